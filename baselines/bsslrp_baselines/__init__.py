@@ -1,0 +1,1 @@
+"""Points of comparison built on OR-Tools: routing with fixed stations, and the exact model."""

@@ -1,0 +1,1 @@
+"""Battery-swap-station location and routing for a fleet of electric vans."""

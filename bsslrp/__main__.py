@@ -1,0 +1,5 @@
+"""`python -m bsslrp`."""
+
+from bsslrp.cli import main
+
+main()
