@@ -1,0 +1,68 @@
+"""`bsslrp generate`: write a feasible random instance."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from bsslrp.atomic import write_text
+from bsslrp.errors import InputError
+
+
+@click.command("generate", short_help="Write a feasible random instance.")
+@click.argument("out", metavar="OUT.json", type=click.Path(dir_okay=False, path_type=Path))
+@click.option("--customers", type=click.IntRange(min=1), default=50, show_default=True, metavar="N")
+@click.option("--seed", type=click.IntRange(min=0), default=1, show_default=True, metavar="N")
+@click.option(
+    "--layout",
+    type=click.Choice(["uniform", "clustered", "corridor"]),
+    default="uniform",
+    show_default=True,
+    help="Customers anywhere, in towns, or along roads from the depot.",
+)
+@click.option(
+    "--battery",
+    type=click.Choice(["tight", "loose"]),
+    default="tight",
+    show_default=True,
+    help="A range of 35 % or 70 % of the area's side.",
+)
+@click.option(
+    "--limit", type=click.Choice(["duration", "fleet"]), help="Add a duration limit or a tight fleet cap."
+)
+@click.option(
+    "--candidates",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Candidate stations to draw; more are added where a customer would be out of reach. "
+    "[default: 2.5 x the square root of the customers]",
+)
+@click.option(
+    "--area",
+    type=(click.IntRange(20, 10**6),) * 2,
+    metavar="WIDTH HEIGHT",
+    help="[default: 200 200, and larger above 100 customers]",
+)
+@click.option("--overwrite", is_flag=True, help="Replace OUT.json if it holds something else.")
+def command(out: Path, overwrite: bool, **recipe: Any) -> None:
+    """Write a random instance that is feasible by construction. The same options give the same file.
+
+    \b
+    Examples:
+      bsslrp generate --customers 100 --seed 1 mine.json
+      bsslrp generate --customers 500 --layout corridor --limit duration roads.json
+    """
+    from bsslrp.formats.native import instance_to_json
+    from bsslrp.generate import Recipe, generate
+
+    if out.suffix.lower() != ".json":
+        raise InputError(f"{out}: an instance is written as JSON, so the name must end in .json")
+    instance = generate(Recipe(**recipe))
+    text = instance_to_json(instance)
+    if out.exists() and not overwrite and out.read_bytes() not in (b"", text.encode()):
+        raise InputError(f"{out}: exists already; choose another name or give --overwrite")
+    write_text(out, text)
+    click.echo(
+        f"{out}: {instance.num_customers} customers, {len(instance.stations)} candidate stations, "
+        f"range {instance.vehicle.range:g}"
+    )
