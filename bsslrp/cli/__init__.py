@@ -1,11 +1,13 @@
 """The `bsslrp` command. Command modules import heavy libraries only when they run, so `--help` is quick."""
 
 import importlib
-import sys
+import io
 
 import click
 
-from bsslrp.errors import BsslrpError
+from bsslrp.parallel.ending import conclude
+from bsslrp.parallel.environment import use_one_thread
+from bsslrp.parallel.world import Alarm
 from bsslrp.version import __version__
 
 COMMANDS = (
@@ -50,9 +52,18 @@ def cli() -> None:
 
 
 def main() -> None:
-    """Run the command line, turning known failures into one message and an exit status."""
+    """Run the command line. A known failure becomes one message and an exit status, however many ranks."""
+    use_one_thread()
+    conclude(_invoke)
+
+
+def _invoke() -> int | None:
     try:
-        cli(prog_name="bsslrp")
-    except BsslrpError as error:
-        click.echo(f"Error: {error}", err=True)
-        sys.exit(error.exit_status)
+        status = cli(prog_name="bsslrp", standalone_mode=False)
+    except click.ClickException as error:
+        message = io.StringIO()
+        error.show(message)
+        raise Alarm(message.getvalue().rstrip(), error.exit_code) from error
+    except click.Abort as error:
+        raise KeyboardInterrupt from error
+    return status if isinstance(status, int) else None

@@ -1,0 +1,150 @@
+"""The ranks of a run. MPI's blocking calls spin, so a rank that has to wait polls and sleeps."""
+
+import time
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from bsslrp.errors import BsslrpError
+from bsslrp.parallel import environment
+from bsslrp.parallel.mailbox import Mailbox
+from bsslrp.parallel.mpirun import relaunch
+
+__all__ = ["Alarm", "World", "join", "joined", "relaunch", "sleep_until"]
+
+T = TypeVar("T")
+
+SHORTEST_NAP = 0.0005
+LONGEST_NAP = 0.02
+
+
+class Alarm(BaseException):
+    """Another rank has failed. Not an `Exception`: a rank that caught it and went on would hang."""
+
+    def __init__(self, message: str, exit_status: int) -> None:
+        super().__init__(message, exit_status)
+        self.message = message
+        self.exit_status = exit_status
+
+
+class World:
+    """This process among the others. Without a communicator it is alone, and MPI is never touched."""
+
+    def __init__(self, comm: Any = None) -> None:
+        self.comm = comm
+        self.rank: int = 0 if comm is None else comm.Get_rank()
+        self.size: int = 1 if comm is None else comm.Get_size()
+        self.mailbox = None if comm is None else Mailbox(comm)
+        # After a failure some ranks are left inside a barrier, which the last one must not be taken for.
+        self.exit_comm: Any = None if comm is None else comm.Dup()
+        self.silent_ranks: list[int] = []  # those that the last search gave up waiting for
+        self._topic = 0
+        self._inbox: list[tuple[int, int, Any]] = []
+
+    def barrier(self) -> None:
+        """Sleep until every rank has come here."""
+        if self.comm is not None:
+            request = self.comm.Ibarrier()
+
+            def all_are_here() -> bool:
+                self._collect()
+                return bool(request.Test())
+
+            sleep_until(all_are_here)
+
+    def broadcast(self, value: T) -> T:
+        """Rank 0's value, on every rank."""
+        shared: T = value if self.comm is None else self._together(self.comm.bcast, value)
+        return value if self.rank == 0 else shared
+
+    def allgather(self, value: T) -> list[T]:
+        """Every rank's value, on every rank."""
+        return [value] if self.comm is None else list(self._together(self.comm.allgather, value))
+
+    def on_root(self, function: Callable[[], T]) -> T:
+        """Call a function on rank 0 while the others sleep. Its result or its `BsslrpError` reaches all."""
+        outcome: Any = None
+        if self.rank == 0:
+            try:
+                outcome = function()
+            except BsslrpError as error:
+                outcome = error
+        outcome = self.broadcast(outcome)
+        if isinstance(outcome, BsslrpError):
+            raise outcome
+        result: T = outcome
+        return result
+
+    def change_topic(self) -> None:
+        """From now on drop what was sent before; a slow rank's messages must not reach the next search."""
+        self._topic += 1
+
+    def send(self, ranks: Iterable[int], message: object) -> None:
+        """Send without waiting."""
+        if self.mailbox is not None:
+            self.mailbox.send(ranks, (self._topic, message))
+
+    def backlog(self, rank: int) -> int:
+        """How many of this rank's messages that one has left unread."""
+        return 0 if self.mailbox is None else self.mailbox.backlog(rank)
+
+    def receive(self) -> list[tuple[int, Any]]:
+        """The messages that have arrived, each with its sender."""
+        self._collect()
+        inbox, self._inbox = self._inbox, []
+        return [(sender, message) for sender, topic, message in inbox if topic == self._topic]
+
+    def _together(self, collective: Callable[[Any], Any], value: object) -> Any:
+        """Spin only once all are here; and go on only once all are through, where an alarm can reach them."""
+        self.barrier()
+        result = collective(value)
+        self.barrier()
+        return result
+
+    def _collect(self) -> None:
+        if self.mailbox is not None:
+            for sender, (topic, message) in self.mailbox.receive():
+                if isinstance(message, Alarm):
+                    raise message
+                self._inbox.append((sender, topic, message))
+
+
+_joined: World | None = None
+
+
+def join() -> World:
+    """The world of this process, the same at every call. Under a launcher all ranks must call it."""
+    global _joined
+    if _joined is None:
+        _joined = World(_connect() if environment.is_launched() else None)
+    return _joined
+
+
+def joined() -> World | None:
+    """The world, if it has been joined."""
+    return _joined
+
+
+def sleep_until(is_ready: Callable[[], bool], seconds: float = float("inf")) -> bool:
+    """Poll, ever more seldom, and say whether the wait ended in time."""
+    deadline, nap = time.monotonic() + seconds, SHORTEST_NAP
+    while not is_ready():
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(nap)
+        nap = min(1.2 * nap, LONGEST_NAP)
+    return True
+
+
+def _connect() -> Any:
+    mpi = environment.load_mpi()
+    if not mpi.Is_initialized():
+        mpi.Init_thread(mpi.THREAD_FUNNELED)
+    if mpi.COMM_WORLD.Get_size() == 1:
+        mpi.Finalize()
+        if environment.launched_size() is not None:
+            raise environment.mismatch(mpi.get_vendor()[0])
+        return None
+    from mpi4py.util import pkl5
+
+    # Unlike the plain communicator, this one broadcasts matrices of over 2 GB, and without a copy.
+    return pkl5.Intracomm(mpi.COMM_WORLD)

@@ -1,0 +1,1 @@
+"""Output folders and the run file, `run.h5`."""

@@ -1,0 +1,19 @@
+"""All that a run must keep to be continued."""
+
+from dataclasses import dataclass
+
+from bsslrp.search.elite import Elite
+from bsslrp.storage.tables import Tables
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checkpoint:
+    """The state of a run that has a plan. Counts include the runs that it was resumed from."""
+
+    elites: tuple[Elite, ...]  # the best plan first
+    tables: Tables
+    seconds: float
+    iterations: int  # over all ranks
+    next_restart: int  # a number that no rank has used
+    resumes: int
+    state: str  # running, interrupted or finished
