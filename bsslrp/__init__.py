@@ -1,1 +1,59 @@
-"""Battery-swap-station location and routing for a fleet of electric vans."""
+"""Battery-swap-station location and routing for a fleet of electric vans.
+
+The names in `__all__` are the whole public interface. Each is loaded on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from bsslrp.errors import BsslrpError, InfeasibleError, InputError, NoneFoundError, NoPlanError
+from bsslrp.version import __version__
+
+__all__ = [
+    "BsslrpError",
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "NoPlanError",
+    "NoneFoundError",
+    "Plan",
+    "Progress",
+    "Run",
+    "Verdict",
+    "__version__",
+    "build_instance",
+    "check",
+    "load_run",
+    "read",
+    "solve",
+]
+
+_MODULES = {
+    "Instance": "model.instance",
+    "Plan": "model.plan",
+    "Progress": "parallel.progress",
+    "Run": "storage.run_file",
+    "Verdict": "model.checker",
+    "build_instance": "api",
+    "check": "api",
+    "load_run": "storage.run_file",
+    "read": "api",
+    "solve": "api",
+}
+
+if TYPE_CHECKING:
+    from bsslrp.api import build_instance, check, read, solve
+    from bsslrp.model.checker import Verdict
+    from bsslrp.model.instance import Instance
+    from bsslrp.model.plan import Plan
+    from bsslrp.parallel.progress import Progress
+    from bsslrp.storage.run_file import Run, load_run
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'bsslrp' has no attribute {name!r}")
+        return getattr(import_module(f"bsslrp.{_MODULES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return list(__all__)

@@ -8,7 +8,7 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from bsslrp.errors import BsslrpError
 from bsslrp.parallel import environment, signals
@@ -100,15 +100,15 @@ class _Parting:
     def __init__(self, world: World) -> None:
         self.alarms: list[Alarm] = []
         self._world = world
-        self._barrier = None
+        self._barrier: Any = None
 
     def is_over(self) -> bool:
         mailbox = self._world.mailbox
         assert mailbox is not None
         self.alarms += [message for _, (_, message) in mailbox.receive() if isinstance(message, Alarm)]
         if self._barrier is None and mailbox.is_delivered():
-            self._barrier = self._world.exit_comm.Ibarrier()
-        return self._barrier is not None and self._barrier.Test()
+            self._barrier = self._world.comm.Ibarrier()
+        return self._barrier is not None and bool(self._barrier.Test())
 
 
 def _show(failure: Alarm) -> None:

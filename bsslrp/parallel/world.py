@@ -1,6 +1,7 @@
 """The ranks of a run. MPI's blocking calls spin, so a rank that has to wait polls and sleeps."""
 
 import time
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
@@ -13,6 +14,8 @@ __all__ = ["Alarm", "World", "join", "joined", "relaunch", "sleep_until"]
 
 T = TypeVar("T")
 
+FAN_OUT = 32  # two levels hold 1,057 ranks
+GATHERING = -1  # the topic of `allgather`'s messages
 SHORTEST_NAP = 0.0005
 LONGEST_NAP = 0.02
 
@@ -27,38 +30,45 @@ class Alarm(BaseException):
 
 
 class World:
-    """This process among the others. Without a communicator it is alone, and MPI is never touched."""
+    """This process among the others. Without a communicator it is alone, and MPI is never touched.
+
+    The ranks form a tree, so that none has to talk to more than `FAN_OUT` + 1 others at a high rate.
+    """
 
     def __init__(self, comm: Any = None) -> None:
         self.comm = comm
         self.rank: int = 0 if comm is None else comm.Get_rank()
         self.size: int = 1 if comm is None else comm.Get_size()
+        self.parents = [(self.rank - 1) // FAN_OUT] if self.rank else []
+        self.children = list(range(self.size)[self.rank * FAN_OUT + 1 :][:FAN_OUT])
         self.mailbox = None if comm is None else Mailbox(comm)
-        # After a failure some ranks are left inside a barrier, which the last one must not be taken for.
-        self.exit_comm: Any = None if comm is None else comm.Dup()
         self.silent_ranks: list[int] = []  # those that the last search gave up waiting for
         self._topic = 0
         self._inbox: list[tuple[int, int, Any]] = []
+        self._gathered: defaultdict[int, deque[Any]] = defaultdict(deque)
+
+    def allgather(self, value: T) -> list[T]:
+        """Every rank's value, which should be small, on every rank. Sleeps until all have come here."""
+        values = {self.rank: value}
+        values |= self._gather_from(self.children)
+        self._post(self.parents, GATHERING, values)
+        values |= self._gather_from(self.parents)
+        self._post(self.children, GATHERING, values)
+        sleep_until(lambda: not any(map(self.backlog, self.children)))  # MPI sends only while it is called
+        return [values[rank] for rank in range(self.size)]
 
     def barrier(self) -> None:
         """Sleep until every rank has come here."""
-        if self.comm is not None:
-            request = self.comm.Ibarrier()
-
-            def all_are_here() -> bool:
-                self._collect()
-                return bool(request.Test())
-
-            sleep_until(all_are_here)
+        self.allgather(None)
 
     def broadcast(self, value: T) -> T:
-        """Rank 0's value, on every rank."""
-        shared: T = value if self.comm is None else self._together(self.comm.bcast, value)
+        """Rank 0's value, of any size, on every rank."""
+        if self.comm is None:
+            return value
+        self.barrier()
+        shared: T = self.comm.bcast(value)
+        self.barrier()  # nobody may fail or leave while a rank is where no alarm can reach it
         return value if self.rank == 0 else shared
-
-    def allgather(self, value: T) -> list[T]:
-        """Every rank's value, on every rank."""
-        return [value] if self.comm is None else list(self._together(self.comm.allgather, value))
 
     def on_root(self, function: Callable[[], T]) -> T:
         """Call a function on rank 0 while the others sleep. Its result or its `BsslrpError` reaches all."""
@@ -80,8 +90,7 @@ class World:
 
     def send(self, ranks: Iterable[int], message: object) -> None:
         """Send without waiting."""
-        if self.mailbox is not None:
-            self.mailbox.send(ranks, (self._topic, message))
+        self._post(ranks, self._topic, message)
 
     def backlog(self, rank: int) -> int:
         """How many of this rank's messages that one has left unread."""
@@ -93,18 +102,25 @@ class World:
         inbox, self._inbox = self._inbox, []
         return [(sender, message) for sender, topic, message in inbox if topic == self._topic]
 
-    def _together(self, collective: Callable[[Any], Any], value: object) -> Any:
-        """Spin only once all are here; and go on only once all are through, where an alarm can reach them."""
-        self.barrier()
-        result = collective(value)
-        self.barrier()
-        return result
+    def _post(self, ranks: Iterable[int], topic: int, message: object) -> None:
+        if self.mailbox is not None:
+            self.mailbox.send(ranks, (topic, message))
+
+    def _gather_from(self, ranks: list[int]) -> dict[int, Any]:
+        def all_have_sent() -> bool:
+            self._collect()
+            return all(self._gathered[rank] for rank in ranks)
+
+        sleep_until(all_have_sent)
+        return {key: value for rank in ranks for key, value in self._gathered[rank].popleft().items()}
 
     def _collect(self) -> None:
-        if self.mailbox is not None:
-            for sender, (topic, message) in self.mailbox.receive():
-                if isinstance(message, Alarm):
-                    raise message
+        for sender, (topic, message) in self.mailbox.receive() if self.mailbox else ():
+            if isinstance(message, Alarm):
+                raise message
+            if topic == GATHERING:
+                self._gathered[sender].append(message)
+            else:
                 self._inbox.append((sender, topic, message))
 
 

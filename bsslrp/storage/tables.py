@@ -1,6 +1,7 @@
 """A search's records as columns, and the thinning that keeps them bounded however long it runs."""
 
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,7 +53,7 @@ class Tables:
             _concatenate([part.weights for part in parts]),
         )
 
-    def thinned(self, samples: int, weights: int) -> "Tables":
+    def thinned(self, samples: int = sys.maxsize, weights: int = sys.maxsize) -> "Tables":
         """At most so many samples and rows of weights, spread evenly over time.
 
         Beside those, each restart keeps its first row and that of its last best, and each rank its last rows.
@@ -66,6 +67,13 @@ class Tables:
         restarts = take(self.restarts, np.sort(np.argsort(self.restarts["best_cost"], kind="stable")[:count]))
         kept = np.isin(_restart_keys(self.trajectory), _restart_keys(restarts))
         return Tables(take(self.trajectory, np.flatnonzero(kept)), restarts, self.weights)
+
+    def history(self) -> list[tuple[float, float]]:
+        """Seconds and cost whenever the best plan of all ranks improved."""
+        order = np.argsort(self.trajectory["seconds"], kind="stable")
+        seconds, best = self.trajectory["seconds"][order], self.trajectory["best"][order]
+        improves = best < np.minimum.accumulate(np.append(np.inf, best))[:-1]
+        return list(zip(seconds[improves].tolist(), best[improves].tolist(), strict=True))
 
     def last_weights(self) -> list[dict[str, float]]:
         """Each rank's latest weights, in rank order."""
@@ -105,8 +113,9 @@ def _concatenate(tables: Sequence[Table]) -> Table:
     }
 
 
-def _restart_keys(table: Mapping[str, NDArray[Any]]) -> NDArray[np.int64]:
-    return table["rank"].astype(np.int64) << 32 | table["restart"]
+def _restart_keys(table: Table) -> NDArray[np.int64]:
+    keys: NDArray[np.int64] = table["rank"].astype(np.int64) << 32 | table["restart"]
+    return keys
 
 
 def _ends(keys: NDArray[Any]) -> Rows:

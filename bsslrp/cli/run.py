@@ -1,0 +1,214 @@
+"""`bsslrp run`: search for the cheapest plan."""
+
+import shlex
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from bsslrp.cli.console import note, print_plan, progress_display
+from bsslrp.cli.options import counted, instance_options, keep_stations, load_instance
+from bsslrp.errors import InputError
+from bsslrp.parallel import signals
+from bsslrp.parallel.seed import draw_seed
+from bsslrp.parallel.world import World, join, relaunch
+from bsslrp.search.settings import DEFAULT_SECONDS, PRESETS, Settings
+from bsslrp.storage.folder import PLAN_FILE, RUN_FILE, claim
+
+if TYPE_CHECKING:
+    from bsslrp.model.instance import Instance
+    from bsslrp.parallel.launcher import Outcome
+    from bsslrp.storage.checkpoint import Checkpoint
+    from bsslrp.storage.run_file import Run
+
+F = TypeVar("F", bound=Callable[..., Any])
+PATH = click.Path(path_type=Path, readable=False)  # not looked at here: only rank 0 need have the file
+
+SEARCH_OPTIONS = (
+    click.option(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help=f"Wall-clock seconds of search.  [default: {DEFAULT_SECONDS:g}, or none with --iterations]",
+    ),
+    click.option(
+        "--iterations",
+        type=int,
+        metavar="N",
+        help="Iterations per rank. Without --time-limit, the same seed and ranks give the same plan.",
+    ),
+    click.option("--seed", type=int, metavar="N", help="Seed of the search.  [default: drawn and printed]"),
+    click.option(
+        "--preset", type=click.Choice(PRESETS), help="The strongest search, or the thesis's AVNS or VNS."
+    ),
+    click.option("--no-share", is_flag=True, help="Keep ranks from building on each other's plans."),
+    click.option("--start", type=PATH, metavar="PLAN", help="Begin from this plan, repaired if need be."),
+    click.option(
+        "--resume", is_flag=True, help="Continue the run in --out; the limits are then further ones."
+    ),
+    click.option("--stations", metavar="IDS", help="Use only these candidates, separated by commas."),
+)
+
+
+def search_options(function: F) -> F:
+    """Add the flags that steer a search."""
+    for option in reversed(SEARCH_OPTIONS):
+        function = option(function)
+    return function
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Request:
+    """The command line."""
+
+    instance: Path | None
+    overrides: dict[str, Any]
+    out: Path | None
+    overwrite: bool
+    time_limit: float | None
+    iterations: int | None
+    seed: int | None
+    preset: str | None
+    no_share: bool
+    start: Path | None
+    resume: bool
+    stations: str | None
+
+
+@click.command("run")
+@click.argument("instance", type=PATH, required=False)
+@search_options
+@click.option("--ranks", type=click.IntRange(min=1), metavar="N", help="Start MPI with N ranks.")
+@click.option("--out", type=PATH, metavar="DIR", help="Output folder.  [default: a new one under runs/]")
+@click.option("--overwrite", is_flag=True, help="Replace an earlier result in --out.")
+@instance_options
+def command(ranks: int | None, **flags: Any) -> None:
+    """Search for the cheapest stations and routes.
+
+    Writes solution.json and run.h5 as soon as there is a plan, and again every few seconds. Ctrl-C, TERM
+    and USR1 save and stop. With no INSTANCE it takes the one in bsslrp.toml, or else a bundled example.
+
+    \b
+    Examples:
+      bsslrp run
+      bsslrp run sites.xlsx --capacity 900 --range 90 --ranks 4
+      mpirun -n 16 bsslrp run CMT3.vrp --range 45 --time-limit 60 --out cmt3
+      bsslrp run --resume --out cmt3 --time-limit 600
+      bsslrp run changed.xlsx --start runs/monday/solution.json
+    """
+    request = _Request(**flags)
+    if request.resume and (request.out is None or request.overwrite):
+        raise click.UsageError("--resume needs --out, the folder of the run, and cannot go with --overwrite")
+    _settings(request, None)  # refuse a bad limit or seed before anything is started or read
+    relaunch(ranks)
+    with signals.deferred(), ExitStack() as stack:
+        world = join()
+        if world.rank == 0:
+            _lead(world, request, stack)
+        else:
+            _follow(world, request)
+
+
+def _lead(world: World, request: _Request, stack: ExitStack) -> None:
+    """Rank 0 alone reads and writes, so that the ranks need no shared disk."""
+    folder, run = _open_resumed(request, stack) if request.resume else (None, None)
+    instance, start, earlier = _read(request, run)
+    settings = _settings(request, run)
+    folder = folder or stack.enter_context(claim(request.out, instance.name, overwrite=request.overwrite))
+    _announce(world, request, settings, folder)
+    world.broadcast((instance, settings, start))
+
+    from bsslrp.parallel.launcher import search
+    from bsslrp.storage.saver import Saver
+
+    share = not request.no_share
+    save = Saver(folder, instance, settings, ranks=world.size, share=share, warn=note)
+    with progress_display() as show:
+        outcome = search(
+            world, instance, settings, share=share, start=start, earlier=earlier, save=save, progress=show
+        )
+    assert outcome is not None
+    _conclude(world, outcome, folder)
+
+
+def _follow(world: World, request: _Request) -> None:
+    job: Any = world.broadcast(None)
+    instance, settings, start = job
+
+    from bsslrp.parallel.launcher import search
+
+    search(world, instance, settings, share=not request.no_share, start=start)
+
+
+def _open_resumed(request: _Request, stack: ExitStack) -> tuple[Path, "Run | None"]:
+    from bsslrp.storage.resume import saved_run
+
+    assert request.out is not None
+    if request.instance is None and not request.out.exists():
+        raise InputError(f"{request.out}: no such folder, so there is no run to resume")
+    folder = stack.enter_context(claim(request.out, "", overwrite=False, resume=True))
+    run = saved_run(folder)
+    if run is None:
+        note(f"{folder} holds no {RUN_FILE} yet, so the run starts afresh")
+    return folder, run
+
+
+def _read(
+    request: _Request, run: "Run | None"
+) -> tuple["Instance", list[list[int]] | None, "Checkpoint | None"]:
+    from bsslrp.model.diagnosis import require_feasible
+    from bsslrp.storage.resume import checkpoint_of, read_start, require_same_instance
+
+    if run is not None and request.instance is None and not request.overrides:
+        instance = run.instance
+    else:
+        instance = load_instance(request.instance, request.overrides)
+    if request.stations is not None:
+        instance = keep_stations(instance, request.stations)
+    earlier = None
+    if run is None:
+        require_feasible(instance)
+    else:
+        assert request.out is not None
+        require_same_instance(run, instance, request.out)
+        earlier = checkpoint_of(run, request.out)
+        note(f"Resuming {instance.name} after {earlier.seconds:.1f} s, at cost {earlier.elites[0].cost:.2f}")
+    return instance, None if request.start is None else read_start(instance, request.start, note), earlier
+
+
+def _settings(request: _Request, run: "Run | None") -> Settings:
+    """A resumed run keeps its seed and preset unless others are given."""
+    saved = {} if run is None else run.attributes["settings"]
+    return Settings(
+        seed=saved.get("seed", draw_seed()) if request.seed is None else request.seed,
+        preset=request.preset or saved.get("preset", PRESETS[0]),
+        time_limit=request.time_limit,
+        iterations=request.iterations,
+    )
+
+
+def _announce(world: World, request: _Request, settings: Settings, folder: Path) -> None:
+    limits = [] if settings.time_limit is None else [f"{settings.time_limit:g} s"]
+    limits += [] if settings.iterations is None else [f"{settings.iterations:,} iterations a rank"]
+    ranks = counted(world.size, "rank")
+    sharing = " that do not share" if request.no_share else ""
+    method = f"preset {settings.preset}, seed {settings.seed}"
+    note(f"Searching for {' or '.join(limits)} on {ranks}{sharing}, {method}")
+    note(f"Saving to {folder}")
+
+
+def _conclude(world: World, outcome: "Outcome", folder: Path) -> None:
+    if world.silent_ranks:
+        silent = ", ".join(map(str, world.silent_ranks))
+        note(f"Warning: no answer from rank {silent}; the last seconds of work there are not in the result")
+    plan = outcome.require_plan()
+    ending = "Stopped" if outcome.interrupted else "Finished"
+    note(f"{ending} after {outcome.seconds:.1f} s and {outcome.iterations:,} iterations")
+    print_plan(plan, [folder / PLAN_FILE, folder / RUN_FILE])
+    quoted = shlex.quote(str(folder))
+    if outcome.interrupted:
+        click.echo(f"To go on    bsslrp run --resume --out {quoted}")
+    click.echo(f"For a map   bsslrp report {quoted}")

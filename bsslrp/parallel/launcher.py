@@ -1,0 +1,121 @@
+"""One search on all the ranks of a world."""
+
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+
+from bsslrp.errors import NoneFoundError
+from bsslrp.model.checker import checked_plan
+from bsslrp.model.instance import Instance
+from bsslrp.model.plan import Plan
+from bsslrp.parallel import signals
+from bsslrp.parallel.root import Root, Save, Watch
+from bsslrp.parallel.warmup import warm_up
+from bsslrp.parallel.worker import Task, Worker
+from bsslrp.parallel.world import World
+from bsslrp.search.elite import Elite
+from bsslrp.search.searcher import Searcher
+from bsslrp.search.settings import Settings
+from bsslrp.storage.checkpoint import Checkpoint
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """What a search came to."""
+
+    plan: Plan | None = None
+    iterations: int = 0  # over all ranks
+    seconds: float = 0.0
+    history: list[tuple[float, float]] = field(default_factory=list)  # seconds and cost of each new best
+    interrupted: bool = False
+
+    def require_plan(self) -> Plan:
+        """The plan, or the error that says why there is none."""
+        if self.plan is not None:
+            return self.plan
+        effort = f"{self.seconds:.1f} s and {self.iterations:,} iterations"
+        if self.interrupted:
+            raise NoneFoundError(f"no plan: none found in time, as the search was stopped after {effort}")
+        raise NoneFoundError(
+            f"no plan: none found in time ({effort}). One may still exist: search for longer, "
+            "or loosen the limit on vehicles or duration"
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Inheritance:
+    """What every rank takes over from a run that is resumed."""
+
+    epoch: int = 0
+    first_restart: int = 0
+    elites: tuple[Elite, ...] = ()
+    weights: Sequence[dict[str, float]] = ()
+
+
+def search(
+    world: World,
+    instance: Instance,
+    settings: Settings,
+    *,
+    share: bool = True,
+    start: list[list[int]] | None = None,
+    earlier: Checkpoint | None = None,
+    save: Save | None = None,
+    progress: Watch | None = None,
+    catch_signals: bool = True,
+) -> Outcome | None:
+    """Search on every rank; all must call this. Only rank 0 gets the outcome.
+
+    `earlier` (a run to resume), `save` and `progress` count on rank 0 alone. A `progress` callback that
+    returns True stops the search.
+    """
+    with signals.deferred() if catch_signals else nullcontext():
+        inheritance = world.broadcast(_inheritance(earlier))
+        if not warm_up(world, settings.preset):
+            plan = None if earlier is None else checked_plan(instance, earlier.elites[0].routes)
+            return Outcome(plan=plan, interrupted=True) if world.rank == 0 else None
+        searcher = _searcher(world, instance, settings, start, inheritance)
+        task = Task(world=world, searcher=searcher, settings=settings, share=share)
+        world.change_topic()
+        world.barrier()  # so that the ranks' clocks start together
+        if world.rank > 0:
+            Worker(task).run()
+            return None
+        root = Root(task, earlier, save, progress)
+        root.run()
+        return Outcome(
+            plan=None if root.best is None else checked_plan(instance, root.best.routes),
+            iterations=root.journal.iterations,
+            seconds=root.seconds,
+            history=root.journal.tables().history(),
+            interrupted=root.interrupted,
+        )
+
+
+def _inheritance(earlier: Checkpoint | None) -> _Inheritance:
+    if earlier is None:
+        return _Inheritance()
+    return _Inheritance(
+        epoch=earlier.resumes + 1,
+        first_restart=earlier.next_restart,
+        elites=earlier.elites,
+        weights=earlier.tables.last_weights(),
+    )
+
+
+def _searcher(
+    world: World, instance: Instance, settings: Settings, start: list[list[int]] | None, past: _Inheritance
+) -> Searcher:
+    searcher = Searcher(
+        instance,
+        settings,
+        rank=world.rank,
+        ranks=world.size,
+        epoch=past.epoch,
+        first_restart=past.first_restart,
+        start=start,
+        weights=past.weights[world.rank % len(past.weights)] if past.weights else None,
+    )
+    for elite in past.elites:
+        searcher.pool.add(elite)
+    return searcher

@@ -1,0 +1,50 @@
+"""When the chores between batches of search are due."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+SHORTEST_SAVE_GAP = 3.0  # seconds
+LONGEST_SAVE_GAP = 60.0
+SAVE_SHARE = 0.01  # of rank 0's time
+
+
+class Every:
+    """Comes due once in each period."""
+
+    def __init__(self, seconds: float, first: float = 0.0) -> None:
+        self._seconds = seconds
+        self._due = time.monotonic() + first
+
+    def is_due(self) -> bool:
+        """Say so, and if so begin the next period."""
+        now = time.monotonic()
+        if now < self._due:
+            return False
+        self._due = now + self._seconds
+        return True
+
+
+class SavePace:
+    """The first save is due at once. Later ones are spaced by what saving costs."""
+
+    def __init__(self) -> None:
+        self._due = 0.0
+        self._last_cost = 0.0
+
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._due
+
+    def hurry(self, seconds: float) -> None:
+        """Save after so many seconds at the latest."""
+        self._due = min(self._due, time.monotonic() + seconds)
+
+    @contextmanager
+    def saving(self) -> Iterator[None]:
+        """Time a save."""
+        began = time.monotonic()
+        yield
+        ended = time.monotonic()
+        cost = min(self._last_cost, ended - began)  # one stall of the disk must not put off the next save
+        self._last_cost = ended - began
+        self._due = ended + min(max(SHORTEST_SAVE_GAP, cost / SAVE_SHARE), LONGEST_SAVE_GAP)
