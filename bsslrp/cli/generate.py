@@ -11,7 +11,7 @@ from bsslrp.errors import InputError
 
 @click.command("generate", short_help="Write a feasible random instance.")
 @click.argument("out", metavar="OUT.json", type=click.Path(dir_okay=False, path_type=Path))
-@click.option("--customers", type=click.IntRange(min=1), default=50, show_default=True, metavar="N")
+@click.option("--customers", type=click.IntRange(1, 40_000), default=50, show_default=True, metavar="N")
 @click.option("--seed", type=click.IntRange(min=0), default=1, show_default=True, metavar="N")
 @click.option(
     "--layout",
@@ -32,7 +32,7 @@ from bsslrp.errors import InputError
 )
 @click.option(
     "--candidates",
-    type=click.IntRange(min=0),
+    type=click.IntRange(0, 5_000),
     metavar="N",
     help="Candidate stations to draw; more are added where a customer would be out of reach. "
     "[default: 2.5 x the square root of the customers]",

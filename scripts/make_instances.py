@@ -1,0 +1,42 @@
+"""Write the instance files of `instances/` from their recipes."""
+
+from pathlib import Path
+
+from bsslrp.atomic import write_text
+from bsslrp.formats.native import instance_to_json
+from bsslrp.generate import Recipe, generate
+
+FOLDER = Path(__file__).resolve().parents[1] / "instances"
+
+RECIPES = (
+    Recipe(customers=10, seed=1, layout="uniform", battery="loose"),
+    Recipe(customers=10, seed=2, layout="clustered", limit="duration"),
+    Recipe(customers=10, seed=3, layout="corridor"),
+    Recipe(customers=12, seed=4, layout="uniform", limit="fleet"),
+    Recipe(customers=15, seed=5, layout="clustered", battery="loose"),
+    Recipe(customers=20, seed=6, layout="uniform"),
+    Recipe(customers=25, seed=7, layout="corridor", battery="loose", limit="duration"),
+    Recipe(customers=40, seed=8, layout="clustered", limit="fleet"),
+    # These two have the sizes, area, demands and capacity of the thesis's numerical example.
+    Recipe(customers=50, seed=9, layout="uniform", battery="loose", area=(200, 400)),
+    Recipe(customers=75, seed=10, layout="uniform", battery="loose", area=(200, 400)),
+    Recipe(customers=75, seed=11, layout="corridor", limit="duration"),
+    Recipe(customers=100, seed=12, layout="uniform"),
+    Recipe(customers=100, seed=13, layout="clustered", limit="duration"),
+    Recipe(customers=150, seed=14, layout="corridor", battery="loose", limit="fleet"),
+    Recipe(customers=200, seed=15, layout="uniform", limit="duration"),
+    Recipe(customers=200, seed=16, layout="clustered"),
+    Recipe(customers=300, seed=17, layout="uniform", limit="fleet"),
+    Recipe(customers=500, seed=18, layout="corridor"),
+    Recipe(customers=500, seed=19, layout="clustered", battery="loose", limit="duration"),
+    Recipe(customers=1000, seed=20, layout="uniform"),
+)
+
+
+def main() -> None:
+    for recipe in RECIPES:
+        write_text(FOLDER / f"{recipe.name}.json", instance_to_json(generate(recipe)))
+
+
+if __name__ == "__main__":
+    main()
