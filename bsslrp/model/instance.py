@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
@@ -39,6 +39,8 @@ class Vehicle:
                 raise InputError(f"vehicle {item.name} must be a number of at least 0, not {value}")
         if self.speed == 0:
             raise InputError("vehicle speed must be above 0")
+        if self.max_count is not None and self.max_count % 1:
+            raise InputError(f"vehicle max_count must be a whole number, not {self.max_count}")
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class Instance:
     station_cost: Floats
     coordinates: Floats | None = None  # x, y; or longitude, latitude
     distance: str = "euclidean"
+    geographic: bool = False  # the coordinates are degrees: always with haversine, and maybe with a matrix
     earth_radius: float = EARTH_RADIUS
     distance_matrix: Floats | None = None  # a row is the origin; inf means no road
     duration_matrix: Floats | None = None
@@ -78,9 +81,12 @@ class Instance:
             raise InputError("an instance needs a depot and at least one customer")
         if len(set(self.ids)) < size:
             raise InputError(f"the id {Counter(self.ids).most_common(1)[0][0]!r} is used more than once")
-        for name in ("demand", "service_time", "station_cost"):
+        owners = {"demand": self.customers, "service_time": self.customers, "station_cost": self.stations}
+        for name, sites in owners.items():
             values = self._freeze(name, (size,))
             self._require(name, np.isfinite(values) & (values >= 0), "a finite number of at least 0")
+            is_owner = (np.arange(size) >= sites.start) & (np.arange(size) < sites.stop)
+            self._require(name, is_owner | (values == 0), "0 at such a site")
         for name in ("distance_matrix", "duration_matrix"):
             if getattr(self, name) is not None:
                 self._require(name, self._freeze(name, (size, size)) >= 0, "numbers of at least 0")
@@ -92,7 +98,10 @@ class Instance:
 
     def _freeze(self, name: str, shape: tuple[int, ...]) -> Floats:
         values: Floats = getattr(self, name)
-        if not isinstance(values, np.ndarray) or values.flags.writeable or values.dtype != np.float64:
+        is_frozen = (
+            isinstance(values, np.ndarray) and values.flags.c_contiguous and not values.flags.writeable
+        )
+        if not is_frozen or values.dtype != np.float64:
             values = np.array(values, dtype=np.float64, order="C")
         if values.shape != shape:
             raise InputError(f"{name} has shape {values.shape}, but the sites need {shape}")
@@ -111,7 +120,9 @@ class Instance:
             raise InputError("distance 'matrix' and distance_matrix go together")
         if self.distance != "matrix" and self.coordinates is None:
             raise InputError(f"distance {self.distance!r} needs coordinates")
-        if self.distance == "haversine" and self.coordinates is not None:
+        if self.distance != "matrix" or self.coordinates is None:
+            object.__setattr__(self, "geographic", self.distance == "haversine")
+        if self.geographic and self.coordinates is not None:
             self._require("latitude", np.abs(self.coordinates[:, 1]) <= 90, "between -90 and 90")
         if not 0 < self.earth_radius < math.inf:
             raise InputError("earth_radius must be a finite number above 0")
@@ -135,6 +146,11 @@ class Instance:
         """Whether travel minutes are known."""
         return self.duration_matrix is not None or self.vehicle.speed is not None
 
+    @property
+    def is_metric(self) -> bool:
+        """Whether distances and minutes are sure to be symmetric and to obey the triangle inequality."""
+        return self.distance in ("euclidean", "haversine") and self.duration_matrix is None
+
     @cached_property
     def index(self) -> dict[str, int]:
         """Site index by id."""
@@ -155,6 +171,11 @@ class Instance:
             distance_matrix=None if self.distance_matrix is None else self.distance_matrix[square],
             duration_matrix=None if self.duration_matrix is None else self.duration_matrix[square],
         )
+
+    def skipping(self, customers: Sequence[Skipped]) -> "Instance":
+        """This instance less these customers, who join `skipped`."""
+        smaller = self.without(self.index[customer.id] for customer in customers)
+        return replace(smaller, skipped=(*self.skipped, *customers))
 
     def distances(self, origins: ArrayLike, targets: ArrayLike) -> Floats:
         """Distances between site indices, which broadcast; inf where either matrix has no road."""
@@ -179,12 +200,12 @@ class Instance:
     def _measure(self, start: NDArray[np.int64], end: NDArray[np.int64]) -> Floats:
         assert self.coordinates is not None
         result: Floats
+        x, y = self.coordinates.T
         if self.distance == "haversine":
-            lon, lat = np.radians(self.coordinates.T)
-            across = np.cos(lat[start]) * np.cos(lat[end]) * np.sin((lon[end] - lon[start]) / 2) ** 2
-            half_chord = np.sqrt(np.sin((lat[end] - lat[start]) / 2) ** 2 + across)
+            lon0, lat0, lon1, lat1 = map(np.radians, (x[start], y[start], x[end], y[end]))
+            across = np.cos(lat0) * np.cos(lat1) * np.sin((lon1 - lon0) / 2) ** 2
+            half_chord = np.sqrt(np.sin((lat1 - lat0) / 2) ** 2 + across)
             result = 2 * self.earth_radius * np.arcsin(np.minimum(half_chord, 1))
             return result
-        x, y = self.coordinates.T
         result = np.hypot(x[start] - x[end], y[start] - y[end])
         return np.floor(result + 0.5) if self.distance == "euclidean-rounded" else result

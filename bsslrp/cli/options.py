@@ -1,0 +1,118 @@
+"""The override flags that every command with an instance takes, and loading with them."""
+
+import functools
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from bsslrp.errors import InputError
+
+if TYPE_CHECKING:
+    from bsslrp.model.instance import Instance
+
+EXAMPLE = Path(__file__).parents[1] / "example.json"
+
+# Flag, placeholder (none for a switch) and help. Values are checked in `bsslrp.formats.overrides`.
+_FLAGS = (
+    ("--range", "N", "Distance on a full battery; inf for no limit."),
+    ("--capacity", "N", "Load of one vehicle."),
+    ("--station-cost", "N", "Cost of building any one station."),
+    ("--max-vehicles", "N", "Most vehicles to use; inf for no limit."),
+    ("--fixed-cost", "N", "Cost of each vehicle used."),
+    ("--cost-per-distance", "N", "Cost of driving one unit of distance."),
+    ("--speed", "N", "Distance per hour."),
+    ("--max-duration", "N", "Most minutes for a route; inf for no limit."),
+    ("--swap-time", "N", "Minutes for a swap."),
+    ("--depot", "X,Y", "Move the depot; on a map, longitude,latitude."),
+    ("--round", None, "Round straight-line distances to whole numbers."),
+    ("--distance-matrix", "FILE", "Road distances: a table, or OSRM's JSON."),
+    ("--duration-matrix", "FILE", "Driving minutes: a table, or OSRM's JSON."),
+    ("--stations-at-customers", None, "Add a candidate at each customer, at --station-cost."),
+    ("--skip-unreachable", None, "Leave out the customers that no route could serve."),
+    ("--decimal-mark", "point|comma", "How a table writes decimals, where it does not show."),
+)
+
+
+def instance_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the override flags. The command gets those that were given as one dict, `overrides`."""
+
+    @functools.wraps(command)
+    def gathered(*args: Any, **values: Any) -> Any:
+        given = {name: values.pop(name) for name in (flag[2:].replace("-", "_") for flag, _, _ in _FLAGS)}
+        overrides = {name: value for name, value in given.items() if value is not None and value is not False}
+        return command(*args, overrides=overrides, **values)
+
+    for flag, placeholder, text in reversed(_FLAGS):
+        kind = float if placeholder == "N" else None
+        click.option(flag, type=kind, metavar=placeholder, is_flag=placeholder is None, help=text)(gathered)
+    return gathered
+
+
+def parse_overrides(words: Iterable[str]) -> dict[str, Any]:
+    """The overrides that these words of a command line give."""
+    words = list(words)
+    parser = click.command("flags", add_help_option=False)(instance_options(lambda overrides: overrides))
+    try:
+        overrides: dict[str, Any] = parser.invoke(parser.make_context("flags", words.copy()))
+    except click.ClickException as error:
+        raise InputError(f"flags {' '.join(words)!r}: {error.format_message()}") from error
+    return overrides
+
+
+def config_table(name: str) -> dict[str, Any]:
+    """A table of `bsslrp.toml` in the working folder, with keys in lower case and with underscores."""
+    from bsslrp.formats.config import read_config
+
+    return read_config().tables.get(name, {})
+
+
+def load_instance(path: str | os.PathLike[str] | None, overrides: Mapping[str, Any]) -> "Instance":
+    """Read the instance under flags and `bsslrp.toml`, and say what was read and derived."""
+    from bsslrp.formats import read_instance
+    from bsslrp.formats.config import CONFIG_FILE, read_config
+
+    config = read_config()
+    source = path or config.instance
+    instance = read_instance(source or EXAMPLE, **{**config.overrides, **overrides})
+    lines = [f"Read {source or 'the bundled example'}: {_sites(instance)}", _vehicle(instance)]
+    if settings := [f"{name} {value}" for name, value in config.overrides.items() if name not in overrides]:
+        lines.append(f"from {CONFIG_FILE}: {', '.join(settings)}")
+    lines += instance.notes
+    lines += [f"skipped customer {customer.id}: {customer.reason}" for customer in instance.skipped]
+    click.echo("\n  ".join(lines), err=True)
+    return instance
+
+
+def keep_stations(instance: "Instance", ids_text: str) -> "Instance":
+    """The instance with only the candidates in a list of ids with commas between."""
+    from bsslrp.formats.faults import Faults, shown, suggestion
+
+    candidates = {instance.ids[site]: site for site in instance.stations}
+    wanted = [ids_text] if ids_text in candidates else [word.strip() for word in ids_text.split(",")]
+    faults = Faults("--stations")
+    for word in filter(None, wanted):
+        if word not in candidates:
+            hint = suggestion(word, candidates) if candidates else "the instance has none"
+            faults.add("", f"{shown(word)} is not a candidate station; {hint}")
+    faults.raise_any()
+    return instance.without(candidates[name] for name in candidates.keys() - wanted)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _sites(instance: "Instance") -> str:
+    customers = counted(instance.num_customers, "customer")
+    stations = counted(len(instance.stations), "candidate station")
+    depot = "" if instance.depot_swaps else ", no swaps at the depot"
+    return f"{customers}, {stations}, {instance.distance} distances{depot}"
+
+
+def _vehicle(instance: "Instance") -> str:
+    values = {name: value for name, value in vars(instance.vehicle).items() if value not in (None, math.inf)}
+    return "vehicle: " + ", ".join(f"{name} {value:.10g}" for name, value in values.items())

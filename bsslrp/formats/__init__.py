@@ -1,0 +1,44 @@
+"""Instance and plan files. Each reader gives a `Draft`, which overrides and derived values complete."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from bsslrp.errors import InputError
+from bsslrp.formats.derive import finish
+from bsslrp.formats.draft import Draft
+from bsslrp.formats.green import read_green
+from bsslrp.formats.native import read_native
+from bsslrp.formats.overrides import Overrides, check_overrides
+from bsslrp.formats.prodhon import read_prodhon
+from bsslrp.formats.vrp import read_evrp, read_vrp
+from bsslrp.model.diagnosis import without_unreachable
+from bsslrp.model.instance import Instance
+
+_READERS: dict[str, Callable[[Path], Draft]] = {
+    ".json": read_native,
+    ".vrp": read_vrp,
+    ".evrp": read_evrp,
+    ".dat": read_prodhon,
+    ".txt": read_green,
+}
+
+
+def read_instance(path: str | os.PathLike[str], **overrides: Any) -> Instance:
+    """Read an instance in the format that its extension names.
+
+    Overrides are named as the flags, with underscores: `range=90, skip_unreachable=True`.
+    `.notes` of the result says what was derived or defaulted, and `.skipped` who was left out.
+    """
+    checked = check_overrides(overrides)
+    draft = _read_draft(Path(path), checked)
+    instance = finish(draft, checked, path)
+    return without_unreachable(instance) if checked.get("skip_unreachable") else instance
+
+
+def _read_draft(path: Path, overrides: Overrides) -> Draft:
+    suffix = path.suffix.lower()
+    if suffix not in _READERS:
+        raise InputError(f"{path}: unknown kind of file; the name must end in {', '.join(_READERS)}")
+    return _READERS[suffix](path)

@@ -1,0 +1,59 @@
+"""`bsslrp.toml`: the instance, its overrides, and a table for `submit`."""
+
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bsslrp.formats.faults import Faults, shown, suggestion
+from bsslrp.formats.limits import MAX_CONFIG_BYTES
+from bsslrp.formats.overrides import OVERRIDES, Overrides, check_overrides
+from bsslrp.formats.text import read_text
+
+CONFIG_FILE = Path("bsslrp.toml")
+_TABLES = ("submit",)
+
+
+@dataclass(frozen=True)
+class Config:
+    instance: Path | None = None
+    overrides: Overrides = field(default_factory=dict)
+    tables: dict[str, dict[str, Any]] = field(default_factory=dict)  # checked by the command of each name
+
+
+def read_config(path: Path = CONFIG_FILE) -> Config:
+    """The settings in `path`, or none if there is no such file."""
+    if not path.exists():
+        return Config()
+    faults = Faults(path)
+    try:
+        document = _folded(tomllib.loads(read_text(path, MAX_CONFIG_BYTES)), faults)
+    except RecursionError:
+        faults.stop("", "lists or tables are nested deeper than the limit")
+    except tomllib.TOMLDecodeError as error:
+        faults.stop("", f"not valid TOML: {error}")
+    for key, value in document.items():
+        if key in _TABLES and not isinstance(value, dict):
+            faults.add(key, f"expected a table, [{key}]")
+        elif key == "instance" and (not isinstance(value, str) or "\0" in value):
+            faults.add(key, f"expected the name of a file in quotes, not {shown(value)}")
+        elif isinstance(value, dict) and key not in _TABLES:
+            faults.add("", f"unknown table [{key}]; overrides such as range go at the top, outside any table")
+        elif key not in (known := ("instance", *OVERRIDES, *_TABLES)):
+            faults.add("", f"unknown key {shown(key)}; {suggestion(key, known)}")
+    faults.raise_any()
+    return Config(
+        instance=Path(document["instance"]) if "instance" in document else None,
+        overrides=check_overrides({key: document[key] for key in OVERRIDES if key in document}, path),
+        tables={name: _folded(document.get(name, {}), faults) for name in _TABLES},
+    )
+
+
+def _folded(table: dict[str, Any], faults: Faults) -> dict[str, Any]:
+    """Keys in lower case, and with underscores where flags have hyphens."""
+    result: dict[str, Any] = {}
+    for key, value in table.items():
+        if (name := key.lower().replace("-", "_")) in result:
+            faults.stop("", f"the key {shown(name)} is given twice")
+        result[name] = value
+    return result

@@ -1,0 +1,88 @@
+"""What a reader found in a file, before overrides and derived values make it an instance."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from bsslrp.formats.faults import Faults, shown
+from bsslrp.model.instance import EARTH_RADIUS, Floats, Instance, Skipped, Vehicle
+
+
+@dataclass(slots=True)
+class Site:
+    """The depot, a customer or a station."""
+
+    id: str
+    point: tuple[float, float] | None = None
+    demand: float = 0.0
+    service_time: float = 0.0
+    cost: float = 0.0
+
+
+@dataclass(kw_only=True)
+class Draft:
+    """The parts of an `Instance`, and the rules of the file's format that are still to apply."""
+
+    name: str
+    depot: Site
+    customers: list[Site]
+    stations: list[Site]
+    vehicle: dict[str, Any]  # the fields of Vehicle that the file gives
+    distance: str = "euclidean"
+    geographic: bool = False
+    earth_radius: float = EARTH_RADIUS
+    distance_matrix: Floats | None = None
+    duration_matrix: Floats | None = None
+    depot_swaps: bool = True
+    skipped: tuple[Skipped, ...] = ()
+    notes: list[str] = field(default_factory=list)
+    file_order: list[str] | None = None  # ids as the file lists them, if not as in `sites`
+    derives_range: bool = False
+    derives_stations: bool = False
+    is_table: bool = False
+
+    @property
+    def sites(self) -> list[Site]:
+        return [self.depot, *self.customers, *self.stations]
+
+    def freeze(self, vehicle: Vehicle) -> Instance:
+        sites = self.sites
+        points = [site.point for site in sites]
+        return Instance(
+            name=self.name,
+            ids=tuple(site.id for site in sites),
+            num_customers=len(self.customers),
+            vehicle=vehicle,
+            demand=np.array([site.demand for site in sites]),
+            service_time=np.array([site.service_time for site in sites]),
+            station_cost=np.array([site.cost for site in sites]),
+            coordinates=None if None in points else np.array(points),
+            distance=self.distance,
+            geographic=self.geographic,
+            earth_radius=self.earth_radius,
+            distance_matrix=self.distance_matrix,
+            duration_matrix=self.duration_matrix,
+            depot_swaps=self.depot_swaps,
+            skipped=self.skipped,
+            notes=tuple(self.notes),
+        )
+
+
+def claim_id(site_id: str, place: str, places: dict[str, str], faults: Faults) -> None:
+    """Record where an id is given, which must be once."""
+    if site_id in places:
+        faults.add(place, f"the id {shown(site_id)} is already used at {places[site_id]}")
+    else:
+        places[site_id] = place
+
+
+def check_degrees(place: str, point: tuple[float, float], faults: Faults) -> None:
+    longitude, latitude = point
+    if abs(latitude) > 90:
+        hint = (
+            "; are latitude and longitude swapped?" if abs(longitude) <= 90 and abs(latitude) <= 180 else ""
+        )
+        faults.add(place, f"latitude {latitude:.10g} is not between -90 and 90{hint}")
+    if not -180 <= longitude <= 360:
+        faults.add(place, f"longitude {longitude:.10g} is not between -180 and 360")

@@ -1,0 +1,91 @@
+"""The Green VRP files of Erdoğan and Miller-Hooks (`.txt`)."""
+
+import re
+from pathlib import Path
+
+from bsslrp.formats.draft import Draft, Site, check_degrees, claim_id
+from bsslrp.formats.faults import Faults, shown
+from bsslrp.formats.limits import MAX_TABLE_BYTES
+from bsslrp.formats.text import filled_lines
+
+_EARTH_RADIUS = 4182.44949
+_SERVICE_MINUTES = 30.0
+_SWAP_MINUTES = 15.0
+_HEADER = ["id", "type", "longitude", "latitude"]
+_PARAMETER = re.compile(r"(\w+)\s[^/]*/([^/]*)/")
+_NEEDED = {"q": "Q (tank capacity)", "r": "r (consumption)", "tl": "TL (tour length)", "v": "v (speed)"}
+
+
+def read_green(path: Path) -> Draft:
+    faults = Faults(path)
+    lines = filled_lines(path, MAX_TABLE_BYTES)
+    _check_header(*next(lines, ("line 1", "")), faults)
+    sites: dict[str, list[Site]] = {"d": [], "c": [], "f": []}
+    places: dict[str, str] = {}
+    given: dict[str, float] = {}
+    for line, text in lines:
+        words = text.split()
+        if parameter := _PARAMETER.fullmatch(text):
+            key = parameter[1].lower()
+            if key in given or key not in (*_NEEDED, "m"):
+                faults.add(line, f"{shown(parameter[1])} is given twice, or is none of Q, r, TL, v and m")
+            given[key] = faults.number(f"{line}, {parameter[1]}", parameter[2])
+        elif len(words) == len(_HEADER) and words[1].lower() in sites:
+            place = f"{line} ({words[0]})"
+            x, y = (faults.number(f"{place}, {_HEADER[at]}", words[at], signed=True) for at in (2, 3))
+            check_degrees(place, (x, y), faults)
+            claim_id(words[0], line, places, faults)
+            faults.limit_sites(line, len(places))
+            sites[words[1].lower()].append(Site(words[0], (x, y)))
+        else:
+            faults.add(line, f"expected an id, a type (d, c or f), longitude and latitude, not {shown(text)}")
+    if len(sites["d"]) != 1:
+        faults.add("", f"{len(sites['d'])} sites of type d: bsslrp solves problems with one depot")
+    faults.raise_any()
+    for customer in sites["c"]:
+        customer.service_time = _SERVICE_MINUTES
+    vehicle = _vehicle(given, faults)
+    note = (
+        f"derived from the file: range {vehicle['range']:g} = Q / r, max_duration {vehicle['max_duration']:g} "
+        f"= 60 x TL - {_SWAP_MINUTES:g}, service_time {_SERVICE_MINUTES:g}, swap_time {_SWAP_MINUTES:g}, "
+        f"earth_radius {_EARTH_RADIUS}, free stations; the fleet line is ignored"
+    )
+    return Draft(
+        name=path.stem,
+        depot=sites["d"][0],
+        customers=sites["c"],
+        stations=sites["f"],
+        vehicle=vehicle,
+        distance="haversine",
+        geographic=True,
+        earth_radius=_EARTH_RADIUS,
+        notes=[note],
+        file_order=list(places),
+    )
+
+
+def _check_header(line: str, text: str, faults: Faults) -> None:
+    if text.lower().split() == _HEADER:
+        return
+    if "readytime" in text.lower() or re.fullmatch(r"R?C?[12]\d\d|R?C?[12]_\d+_\d+", text):
+        faults.stop(line, "a Solomon or E-VRPTW file: bsslrp does not solve problems with time windows")
+    faults.stop(
+        line,
+        f"a Green VRP file begins 'ID Type Longitude Latitude', not {shown(text)}; "
+        "give a site table the extension .csv or .tsv",
+    )
+
+
+def _vehicle(given: dict[str, float], faults: Faults) -> dict[str, float]:
+    for key, name in _NEEDED.items():
+        if not given.get(key):
+            faults.add(
+                name, "must be above 0" if key in given else "the line is missing; is the file cut off?"
+            )
+    faults.raise_any()
+    return {
+        "range": given["q"] / given["r"],
+        "speed": given["v"],
+        "swap_time": _SWAP_MINUTES,
+        "max_duration": 60 * given["tl"] - _SWAP_MINUTES,  # the first fill, at the depot, counts
+    }

@@ -1,0 +1,112 @@
+"""What the JSON files share: parsing, the format and version keys, numbers and matrices."""
+
+import json
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bsslrp.errors import InputError
+from bsslrp.formats.faults import Faults, shown
+from bsslrp.formats.limits import MAX_BYTES, MAX_JSON_BRACKETS, MAX_MATRIX_SITES, MAX_NUMBER, MAX_SITES
+from bsslrp.formats.text import blocks, open_binary, read_text
+from bsslrp.model.instance import Floats
+
+Document = dict[str, Any]
+
+
+def read_json(path: Path) -> Document:
+    """The object in a JSON file. Brackets are counted first, since parsing costs far more."""
+    with open_binary(path, MAX_BYTES) as file:
+        brackets = sum(block.count(b"{") + block.count(b"[") for block in blocks(file))
+    if brackets > MAX_JSON_BRACKETS:
+        raise InputError(
+            f"{path}: more lists and objects than the limit of {MAX_JSON_BRACKETS:,} ({MAX_SITES:,} sites)"
+        )
+    return parse_json(read_text(path, MAX_BYTES), path)
+
+
+def parse_json(text: str, source: object) -> Document:
+    """The object in a JSON text, with keys in lower case. NaN and Infinity stay text, to be refused in place."""
+    faults = Faults(source)
+
+    def folded(pairs: Iterable[tuple[str, Any]]) -> Document:
+        result: Document = {}
+        for key, value in pairs:
+            if (name := key.strip().lower()) in result:
+                place = f"the object with id {shown(result['id'])}" if "id" in result else ""
+                faults.add(place, f"the key {shown(name)} is given twice")
+            result[name] = value
+        return result
+
+    try:
+        document = json.loads(text, object_pairs_hook=folded, parse_constant=str)
+    except json.JSONDecodeError as error:
+        cut_off = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        cause = "the file is empty or cut off" if cut_off else error.msg.removesuffix(" at")
+        faults.stop(f"line {error.lineno}, column {error.colno}", f"not valid JSON: {cause}")
+    except RecursionError:
+        faults.stop("", "lists or objects are nested deeper than the limit")
+    except InputError:
+        raise
+    except ValueError:
+        faults.stop("", "a number has thousands of digits")
+    if not isinstance(document, dict):
+        faults.stop("", f"expected a JSON object, not {shown(document)}")
+    faults.raise_any()
+    return document
+
+
+def check_format(document: Document, name: str, version: int, faults: Faults) -> None:
+    """Refuse a file of another kind or of a later release. Both keys may be left out."""
+    if str(found := document.get("format", name)).lower() != name:
+        faults.stop("format", f"expected {name!r}, not {shown(found)}")
+    found = document.get("version", version)
+    if type(found) not in (int, float) or not found >= 1 or found % 1:
+        faults.stop("version", f"expected a whole number from 1, not {shown(found)}")
+    if found > version:
+        faults.stop(
+            "",
+            f"{name} version {found} is newer than version {version}, which this release reads; upgrade bsslrp",
+        )
+
+
+def json_number(place: str, value: Any, faults: Faults, *, signed: bool = False) -> float:
+    if type(value) in (int, float):
+        return faults.check_number(place, value, value, signed=signed)
+    faults.add(place, f"{shown(value)} is not a finite number")
+    return 0.0
+
+
+def json_matrix(key: str, rows: Any, ids: list[str], faults: Faults) -> Floats:
+    """A list of rows, one per id, in which null means no road."""
+    size = len(ids)
+    faults.limit_sites(key, size, MAX_MATRIX_SITES)
+    if not isinstance(rows, list) or len(rows) != size:
+        found = f"{len(rows)} rows" if isinstance(rows, list) else shown(rows)
+        faults.stop(key, f"expected a row for each of the {size} sites, not {found}")
+    matrix = np.zeros((size, size))
+    for number, (origin, row) in enumerate(zip(ids, rows, strict=True)):
+        place = f"{key}, row {number + 1} (from {origin})"
+        if not isinstance(row, list) or len(row) != size:
+            found = str(len(row)) if isinstance(row, list) else shown(row)
+            faults.add(place, f"expected {size} values, not {found}")
+        elif (values := _faultless(row)) is not None:
+            matrix[number] = values
+        else:
+            for target, value in zip(ids, row, strict=True):
+                if value is not None:
+                    json_number(f"{place}, to {target}", value, faults)
+    return matrix
+
+
+def _faultless(row: list[Any]) -> Floats | None:
+    if set(map(type, row)) <= {int, float, type(None)}:
+        with suppress(OverflowError):
+            values = np.array(row, dtype=np.float64)  # None becomes NaN
+            valid = (values >= 0) & (values <= MAX_NUMBER)
+            if np.count_nonzero(~valid) == row.count(None):
+                return np.where(valid, values, np.inf)
+    return None
