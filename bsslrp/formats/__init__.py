@@ -9,9 +9,11 @@ from bsslrp.errors import InputError
 from bsslrp.formats.derive import finish
 from bsslrp.formats.draft import Draft
 from bsslrp.formats.green import read_green
+from bsslrp.formats.matrices import add_matrices
 from bsslrp.formats.native import read_native
 from bsslrp.formats.overrides import Overrides, check_overrides
 from bsslrp.formats.prodhon import read_prodhon
+from bsslrp.formats.site_table import TABLE_SUFFIXES, read_site_table
 from bsslrp.formats.vrp import read_evrp, read_vrp
 from bsslrp.model.diagnosis import without_unreachable
 from bsslrp.model.instance import Instance
@@ -33,12 +35,19 @@ def read_instance(path: str | os.PathLike[str], **overrides: Any) -> Instance:
     """
     checked = check_overrides(overrides)
     draft = _read_draft(Path(path), checked)
+    add_matrices(draft, checked)
     instance = finish(draft, checked, path)
     return without_unreachable(instance) if checked.get("skip_unreachable") else instance
 
 
 def _read_draft(path: Path, overrides: Overrides) -> Draft:
     suffix = path.suffix.lower()
+    if suffix in TABLE_SUFFIXES:
+        return read_site_table(path, overrides)
     if suffix not in _READERS:
-        raise InputError(f"{path}: unknown kind of file; the name must end in {', '.join(_READERS)}")
+        hint = (
+            "; save it as .xlsx or .csv" if suffix in (".xls", ".xlsb", ".xlsm", ".ods", ".numbers") else ""
+        )
+        endings = ", ".join((*TABLE_SUFFIXES, *_READERS))
+        raise InputError(f"{path}: unknown kind of file: the name must end in {endings}{hint}")
     return _READERS[suffix](path)

@@ -48,9 +48,8 @@ def _vehicle(draft: Draft, overrides: Overrides) -> Vehicle:
     values = draft.vehicle | {name: overrides[name] for name in names if name in overrides}
     if (count := overrides.get("max_vehicles")) is not None:
         values["max_count"] = None if math.isinf(count) else int(count)
-    if draft.duration_matrix is not None:
-        if values.setdefault("speed", None) is not None:
-            draft.notes.append("the speed has no effect: the duration matrix gives the minutes")
+    if draft.duration_matrix is not None and values.setdefault("speed", None) is not None:
+        draft.notes.append("the speed has no effect: the duration matrix gives the minutes")
     if draft.derives_range and "range" not in values:
         values["range"] = _derive_range(draft)
     if draft.is_table and (missing := [name for name in ("capacity", "range") if name not in values]):

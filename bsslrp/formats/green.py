@@ -46,8 +46,9 @@ def read_green(path: Path) -> Draft:
         customer.service_time = _SERVICE_MINUTES
     vehicle = _vehicle(given, faults)
     note = (
-        f"derived from the file: range {vehicle['range']:g} = Q / r, max_duration {vehicle['max_duration']:g} "
-        f"= 60 x TL - {_SWAP_MINUTES:g}, service_time {_SERVICE_MINUTES:g}, swap_time {_SWAP_MINUTES:g}, "
+        f"derived from the file: range {vehicle['range']:g} = Q / r, "
+        f"max_duration {vehicle['max_duration']:g} = 60 x TL - {_SWAP_MINUTES:g}, "
+        f"service_time {_SERVICE_MINUTES:g}, swap_time {_SWAP_MINUTES:g}, "
         f"earth_radius {_EARTH_RADIUS}, free stations; the fleet line is ignored"
     )
     return Draft(

@@ -29,7 +29,7 @@ def read_json(path: Path) -> Document:
 
 
 def parse_json(text: str, source: object) -> Document:
-    """The object in a JSON text, with keys in lower case. NaN and Infinity stay text, to be refused in place."""
+    """The object in a JSON text, with keys in lower case. NaN and Infinity stay text, to be refused."""
     faults = Faults(source)
 
     def folded(pairs: Iterable[tuple[str, Any]]) -> Document:
@@ -69,7 +69,7 @@ def check_format(document: Document, name: str, version: int, faults: Faults) ->
     if found > version:
         faults.stop(
             "",
-            f"{name} version {found} is newer than version {version}, which this release reads; upgrade bsslrp",
+            f"{name} version {found} is newer than this release reads ({version}); upgrade bsslrp",
         )
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -129,7 +129,7 @@ def _fleet_faults(instance: Instance) -> Iterator[str]:
             )
             bounds[f"{cause}, which needs"] = math.ceil(large / most)
     if math.isfinite(vehicle.max_duration) and math.isfinite(work := _least_work(instance)):
-        cause = f"at least {work:.8g} minutes of service and driving at a max_duration of {vehicle.max_duration:.10g}"
+        cause = f"{work:.8g} minutes or more of work at a max_duration of {vehicle.max_duration:.10g}"
         bounds[f"{cause} need"] = math.ceil(work / (vehicle.max_duration + SLACK))
     cause, needed = max(bounds.items(), key=lambda bound: bound[1])
     if needed > vehicle.max_count:
@@ -172,14 +172,13 @@ def _range_remedies(instance: Instance, stranded: Sites) -> Iterator[str]:
 
 
 def _least_range(instance: Instance, customers: Sites) -> float | None:
-    """Bisect over the numbers of about five digits. None if roads are missing, so that no range would do."""
-    untimed = replace(instance, vehicle=replace(instance.vehicle, speed=None, max_duration=math.inf))
+    """Bisect over the numbers of about five digits. None if no range would do, as roads are missing."""
 
     def is_enough(reach: float) -> bool:
-        return bool(direct_stretch(untimed, customers, reach).max() <= reach + SLACK)
+        return bool(direct_stretch(instance, customers, reach).max() <= reach + SLACK)
 
     enough = max(instance.vehicle.range, SLACK)
-    if np.isinf(direct_stretch(untimed, customers, math.inf)).any():
+    if np.isinf(direct_stretch(instance, customers, math.inf)).any():
         return None
     while not is_enough(enough):
         enough *= 2

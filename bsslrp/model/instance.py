@@ -200,7 +200,7 @@ class Instance:
     def _measure(self, start: NDArray[np.int64], end: NDArray[np.int64]) -> Floats:
         assert self.coordinates is not None
         result: Floats
-        x, y = self.coordinates.T
+        x, y = self.coordinates[:, 0], self.coordinates[:, 1]
         if self.distance == "haversine":
             lon0, lat0, lon1, lat1 = map(np.radians, (x[start], y[start], x[end], y[end]))
             across = np.cos(lat0) * np.cos(lat1) * np.sin((lon1 - lon0) / 2) ** 2

@@ -101,7 +101,7 @@ def _hub_minutes(instance: Instance, legs: Legs, reach: float, *, least: bool = 
     while True:
         queue = np.where(waiting, minutes, np.inf)
         targets = np.flatnonzero(waiting if least else np.isinf(minutes))
-        batch = queue.argmin(keepdims=True) if least else queue.argsort()[: block_rows(len(targets))]
+        batch = np.array([queue.argmin()]) if least else queue.argsort()[: block_rows(len(targets))]
         batch = batch[np.isfinite(queue[batch])]
         if not len(batch) or not len(targets):
             return minutes
@@ -162,7 +162,7 @@ def _spread(
 ) -> Floats:
     """Shortest paths from the depot by correcting labels, where a site may change the label that passes."""
     sites = np.arange(instance.num_sites)
-    arriving, leaving = np.full((2, len(sites)), np.inf)
+    arriving, leaving = np.full(len(sites), np.inf), np.full(len(sites), np.inf)
     arriving[0] = 0
     while len(improved := np.flatnonzero((labels := on_leaving(arriving)) < leaving)):
         leaving = labels

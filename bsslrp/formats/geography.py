@@ -1,0 +1,39 @@
+"""Warnings about coordinates that are valid but probably wrong."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bsslrp.formats.draft import Site
+from bsslrp.model.instance import Floats
+
+_INHABITED_LATITUDES = (-56, 71.5)
+_FAR = 6  # times the radius that holds three quarters of the sites
+_MAX_NAMED = 5
+
+
+def doubts(sites: list[Site], geographic: bool) -> Iterator[str]:
+    """Warnings about sites that all have a point."""
+    points = np.array([site.point for site in sites])
+    centre = np.median(points, axis=0)
+    south, north = _INHABITED_LATITUDES
+    if geographic and not south <= centre[1] <= north and south <= centre[0] <= north:
+        yield f"warning: latitude and longitude look swapped: latitude {centre[1]:.4g} is near a pole"
+    spread = np.ptp(points, axis=0).max()
+    if not geographic and (np.abs(points) <= (180, 90)).all() and spread < min(3, np.abs(centre).max() / 5):
+        yield "warning: x and y look like degrees. If they are, call the columns lon and lat"
+
+    def radii(places: Floats) -> Floats:
+        east, up = (places - centre).T
+        if geographic:
+            east = ((east + 180) % 360 - 180) * np.cos(np.radians(centre[1]))
+        result: Floats = np.hypot(east, up)
+        return result
+
+    usual = _FAR * np.quantile(radii(points), 0.75, method="lower")
+    far = np.flatnonzero(radii(points) > usual)
+    if usual > 0 and len(sites) > 3 and len(far) <= _MAX_NAMED:  # more are a region, not a slip
+        for at in far:
+            is_swapped = geographic and radii(points[at, ::-1]) <= usual
+            hint = "its latitude and longitude look swapped" if is_swapped else "check its coordinates"
+            yield f"warning: {sites[at].id} lies far from all the other sites; {hint}"
