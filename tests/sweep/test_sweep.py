@@ -1,0 +1,141 @@
+"""What-if sweeps, on the plan that `small_plan` works out by hand."""
+
+import csv
+import json
+import math
+from dataclasses import replace
+
+import pytest
+
+from bsslrp.errors import InputError
+from bsslrp.formats import read_instance
+from bsslrp.formats.native import instance_to_json
+from bsslrp.formats.plan_file import read_stops
+from bsslrp.model.checker import check_stops, checked_plan
+from bsslrp.sweep import Case, offer, parse_values, varied
+from small_plan import BUILT, FAR, ROUTES, small_instance
+from support import run_cli
+
+
+def cases_of(text):
+    return [Case(value, varied(small_instance(), value)) for value in parse_values(text)]
+
+
+def table(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines(keepends=True)))
+
+
+@pytest.fixture
+def sweep(tmp_path):
+    (tmp_path / "small.json").write_text(instance_to_json(small_instance()), encoding="utf-8")
+
+    def run(vary, *more, instance="small.json", ranks=None):
+        words = ("sweep", instance, "--vary", vary, "--iterations", 200, "--out", "out", *more)
+        return run_cli(*words, cwd=tmp_path, ranks=ranks)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("text", "change"),
+    [
+        ("range=inf", {"range": math.inf}),
+        ("range = 1.5x", {"range": 105}),
+        ("capacity=20", {"capacity": 20}),
+        ("max_vehicles=3", {"max_count": 3}),
+        ("max-vehicles=inf", {}),
+        ("fixed-cost=0", {"fixed_cost": 0}),
+    ],
+)
+def test_only_the_swept_value_changes(text, change):
+    (case,) = cases_of(text)
+    assert case.instance.vehicle == replace(small_instance().vehicle, **change)
+    assert list(case.instance.station_cost) == list(small_instance().station_cost)
+
+
+def test_station_costs_are_set_alike_or_multiplied():
+    alike, doubled = cases_of("station-cost=40,2x")
+    assert list(alike.instance.station_cost) == [0, 0, 0, 0, 40, 40]
+    assert list(doubled.instance.station_cost) == [0, 0, 0, 0, 200, 1000]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("range", "NAME=VALUE"),
+        ("colour=1,2", "station-cost"),
+        ("range=80,,90", "'' is neither"),
+        ("range=-5", "'-5' is neither"),
+        ("range=nan", "'nan' is neither"),
+        ("range=80,80.0", "twice"),
+        ("station-cost=inf", "finite"),
+        ("max-vehicles=2.5", "whole"),
+        ("max-vehicles=2x", "no max-vehicles to multiply"),
+    ],
+)
+def test_bad_values_are_refused_by_name(text, words):
+    with pytest.raises(InputError, match=words):
+        cases_of(text)
+
+
+def test_a_plan_goes_to_the_values_where_it_is_valid_and_cheaper():
+    """The plan's longest stretch is 60. At range 200 three routes without a swap cost 330."""
+    short, own, long = cases = cases_of("range=59,70,200")
+    offer(checked_plan(long.instance, [[1], [2], [3]]), long, cases)
+    assert (own.plan, long.plan.cost.total) == (None, 330)
+    offer(checked_plan(own.instance, ROUTES), own, cases)
+    assert (short.plan, own.plan.cost.total, long.plan.cost.total) == (None, 360, 330)
+
+
+def test_an_offered_plan_is_costed_under_its_new_value():
+    cheap, dear = cases = cases_of("station-cost=1x,2x")
+    offer(checked_plan(dear.instance, [[1], [4, 2, 4], [3]]), dear, cases)
+    offer(checked_plan(cheap.instance, ROUTES), cheap, cases)
+    assert (cheap.plan.cost.total, cheap.note) == (360, "")
+    assert (dear.plan.cost.total, dear.note) == (460, "found under station-cost=1x")
+
+
+def test_two_ranks_write_a_row_per_value_in_order(sweep, tmp_path):
+    done = sweep("range=200,50,70", ranks=2)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.count("range=70") == 1
+    out = tmp_path / "out"
+    long, short, own = table(out / "sweep.csv")
+    assert (short["value"], short["cost"], short["status"]) == ("50", "", "impossible")
+    assert FAR in short["note"]
+    for row, cost, stations in ((long, 260, "0"), (own, 360, "1")):
+        assert (float(row["cost"]), row["stations"], row["vehicles"]) == (cost, stations, "2")
+        folder = out / row["folder"]
+        verdict = check_stops(read_instance(folder / "instance.json"), read_stops(folder / "solution.json"))
+        assert (verdict.faults, verdict.cost.total) == ((), cost)
+    assert table(out / "sweep-stations.csv") == [
+        {"station": f"'{BUILT}", "times_built": "1", "range=200": "0", "range=50": "", "range=70": "1"}
+    ]
+    assert (out / "sweep.png").read_bytes().startswith(b"\x89PNG")
+
+    again = sweep("range=80")
+    assert again.returncode == 2 and "--overwrite" in again.stderr
+
+
+def test_derived_values_come_once_from_the_base(sweep, tmp_path):
+    """The file gives a range of ceil(1.2 x 50) = 60, and so a station cost of 30 under every value."""
+    (tmp_path / "line.vrp").write_text(
+        "NAME: line\nTYPE: CVRP\nDIMENSION: 3\nCAPACITY: 9\nEDGE_WEIGHT_TYPE: EUC_2D\n"
+        "NODE_COORD_SECTION\n1 0 0\n2 25 0\n3 50 0\n"
+        "DEMAND_SECTION\n1 0\n2 1\n3 1\nDEPOT_SECTION\n1\n-1\nEOF\n"
+    )
+    assert sweep("range=50,80", instance="line.vrp").returncode == 0
+    assert [float(row["cost"]) for row in table(tmp_path / "out" / "sweep.csv")] == [130, 130]
+    assert json.loads((tmp_path / "out" / "instance.json").read_text())["vehicle"]["range"] == 60
+
+
+def test_a_spreadsheet_needs_no_flag_for_the_swept_value(sweep, tmp_path):
+    (tmp_path / "sites.csv").write_text("id,type,x,y,demand\nd,depot,0,0,\nc,customer,30,0,1\n")
+    assert sweep("range=50,60", "--capacity", 5, instance="sites.csv").returncode == 0
+    assert [row["status"] for row in table(tmp_path / "out" / "sweep.csv")] == ["impossible", "solved"]
+
+
+def test_with_no_possible_value_the_table_still_gives_the_reasons(sweep, tmp_path):
+    done = sweep("max-vehicles=0,1")
+    assert done.returncode == 3 and "Traceback" not in done.stderr
+    assert [row["status"] for row in table(tmp_path / "out" / "sweep.csv")] == ["impossible"] * 2
