@@ -61,7 +61,7 @@ def search_options(function: F) -> F:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Request:
+class Request:
     """The command line."""
 
     instance: Path | None
@@ -99,10 +99,10 @@ def command(ranks: int | None, **flags: Any) -> None:
       bsslrp run --resume --out cmt3 --time-limit 600
       bsslrp run changed.xlsx --start runs/monday/solution.json
     """
-    request = _Request(**flags)
+    request = Request(**flags)
     if request.resume and (request.out is None or request.overwrite):
         raise click.UsageError("--resume needs --out, the folder of the run, and cannot go with --overwrite")
-    _settings(request, None)  # refuse a bad limit or seed before anything is started or read
+    settings_of(request, None)  # refuse a bad limit or seed before anything is started or read
     relaunch(ranks)
     with signals.deferred(), ExitStack() as stack:
         world = join()
@@ -112,11 +112,11 @@ def command(ranks: int | None, **flags: Any) -> None:
             _follow(world, request)
 
 
-def _lead(world: World, request: _Request, stack: ExitStack) -> None:
+def _lead(world: World, request: Request, stack: ExitStack) -> None:
     """Rank 0 alone reads and writes, so that the ranks need no shared disk."""
     folder, run = _open_resumed(request, stack) if request.resume else (None, None)
-    instance, start, earlier = _read(request, run)
-    settings = _settings(request, run)
+    instance, start, earlier = read_inputs(request, run)
+    settings = settings_of(request, run)
     folder = folder or stack.enter_context(claim(request.out, instance.name, overwrite=request.overwrite))
     _announce(world, request, settings, folder)
     world.broadcast((instance, settings, start))
@@ -134,7 +134,7 @@ def _lead(world: World, request: _Request, stack: ExitStack) -> None:
     _conclude(world, outcome, folder)
 
 
-def _follow(world: World, request: _Request) -> None:
+def _follow(world: World, request: Request) -> None:
     job: Any = world.broadcast(None)
     instance, settings, start = job
 
@@ -143,7 +143,7 @@ def _follow(world: World, request: _Request) -> None:
     search(world, instance, settings, share=not request.no_share, start=start)
 
 
-def _open_resumed(request: _Request, stack: ExitStack) -> tuple[Path, "Run | None"]:
+def _open_resumed(request: Request, stack: ExitStack) -> tuple[Path, "Run | None"]:
     from bsslrp.storage.resume import saved_run
 
     assert request.out is not None
@@ -156,9 +156,10 @@ def _open_resumed(request: _Request, stack: ExitStack) -> tuple[Path, "Run | Non
     return folder, run
 
 
-def _read(
-    request: _Request, run: "Run | None"
+def read_inputs(
+    request: Request, run: "Run | None"
 ) -> tuple["Instance", list[list[int]] | None, "Checkpoint | None"]:
+    """The instance, the plan to start from and the state to resume, each of them checked."""
     from bsslrp.model.diagnosis import require_feasible
     from bsslrp.storage.resume import checkpoint_of, read_start, require_same_instance
 
@@ -179,7 +180,7 @@ def _read(
     return instance, None if request.start is None else read_start(instance, request.start, note), earlier
 
 
-def _settings(request: _Request, run: "Run | None") -> Settings:
+def settings_of(request: Request, run: "Run | None") -> Settings:
     """A resumed run keeps its seed and preset unless others are given."""
     saved = {} if run is None else run.attributes["settings"]
     return Settings(
@@ -190,7 +191,7 @@ def _settings(request: _Request, run: "Run | None") -> Settings:
     )
 
 
-def _announce(world: World, request: _Request, settings: Settings, folder: Path) -> None:
+def _announce(world: World, request: Request, settings: Settings, folder: Path) -> None:
     limits = [] if settings.time_limit is None else [f"{settings.time_limit:g} s"]
     limits += [] if settings.iterations is None else [f"{settings.iterations:,} iterations a rank"]
     ranks = counted(world.size, "rank")

@@ -3,7 +3,6 @@
 import os
 import signal
 import sys
-import threading
 import time
 import traceback
 from collections.abc import Callable
@@ -15,7 +14,7 @@ from bsslrp.parallel import environment, signals
 from bsslrp.parallel.world import Alarm, World, joined, sleep_until
 
 PATIENCE = 10.0  # seconds for which an ending rank waits for one that is busy
-SHORT_PATIENCE = 0.2  # the same, for a rank that has already been waited for
+OUTPUT_SECONDS = 0.2  # for the launcher to pass output on, which an abort would drop
 HEAD_START = 1.0  # seconds for copy 0 to print, before another's exit makes the launcher kill it
 
 
@@ -32,9 +31,9 @@ def conclude(main: Callable[[], int | None]) -> NoReturn:
     elif failure is not None:
         _show(failure)
     status = 0 if failure is None else failure.exit_status
-    if signals.stop_requested() and threading.active_count() > 1:
+    if world is not None and world.is_stuck:
         _flush()
-        os._exit(status)  # an abandoned compiler thread would crash as its library is unloaded
+        os._exit(status)
     sys.exit(status)
 
 
@@ -74,7 +73,7 @@ def _leave_as_root(world: World, failure: Alarm | None) -> Alarm | None:
         _show(failure)
         world.send(range(1, world.size), Alarm("", 0))
     parting = _Parting(world)
-    parted = sleep_until(parting.is_over, SHORT_PATIENCE if world.silent_ranks else PATIENCE)
+    parted = not world.is_stuck and sleep_until(parting.is_over, PATIENCE)
     if failure is None and parting.alarms:
         failure = parting.alarms[0]
         _show(failure)
@@ -118,7 +117,8 @@ def _show(failure: Alarm) -> None:
 
 def _abort(world: World, status: int) -> None:
     _flush()
-    time.sleep(SHORT_PATIENCE)  # the launcher drops output that it has not yet passed on
+    time.sleep(OUTPUT_SECONDS)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())  # the cause has been told in better words
     world.comm.Abort(status)
 
 

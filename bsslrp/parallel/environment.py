@@ -1,6 +1,7 @@
 """What a launcher says about this process, and the MPI library that has to agree with it."""
 
 import os
+import warnings
 from typing import Any
 
 from bsslrp.errors import InputError
@@ -8,6 +9,7 @@ from bsslrp.errors import InputError
 # Innermost launcher first: inside a Slurm job, mpirun starts its own daemons with srun.
 SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
 RANK_VARIABLES = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "PALS_RANKID", "SLURM_PROCID")
+OPEN_MPI = "Open MPI"
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -52,12 +54,36 @@ def load_mpi() -> Any:
     return MPI
 
 
-def mismatch(library: str) -> InputError:
-    """The error for copies that were started together and did not find each other."""
+def library_name() -> str:
+    """The kind of MPI library that Python loads."""
+    return str(load_mpi().get_vendor()[0])
+
+
+def connect() -> Any:
+    """The communicator of all ranks, or None for one. Refuses copies that did not find each other."""
+    mpi = load_mpi()
+    if "OMPI_COMM_WORLD_SIZE" in os.environ and library_name() != OPEN_MPI:
+        raise _mismatch()  # MPICH would abort with a stack of its own
+    if not mpi.Is_initialized():
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "suspicious MPI execution environment")
+            mpi.Init_thread(mpi.THREAD_FUNNELED)
+    if mpi.COMM_WORLD.Get_size() == 1:
+        mpi.Finalize()
+        if launched_size() is not None:
+            raise _mismatch()
+        return None
+    from mpi4py.util import pkl5
+
+    # Unlike the plain communicator, this one broadcasts matrices of over 2 GB, and without a copy.
+    return pkl5.Intracomm(mpi.COMM_WORLD)
+
+
+def _mismatch() -> InputError:
     return InputError(
-        f"{launched_size()} copies were started, but each believes it is alone: the launcher does not match "
-        f"the MPI library ({library}). Nothing was written. Start them with that library's own mpirun or "
-        "with `--ranks N`, give srun its process interface (`srun --mpi=pmi2` for MPICH, `--mpi=pmix` for "
+        f"{launched_size()} copies were started, but each would run alone as rank 0 of 1: the launcher does "
+        f"not match the MPI library ({library_name()}). Nothing was written. Use that library's own mpirun "
+        "or `--ranks N`, give srun its process interface (`srun --mpi=pmi2` for MPICH, `--mpi=pmix` for "
         "Open MPI), or name the launcher's library in MPI4PY_LIBMPI"
     )
 

@@ -33,9 +33,9 @@ class Outcome:
         """The plan, or the error that says why there is none."""
         if self.plan is not None:
             return self.plan
-        effort = f"{self.seconds:.1f} s and {self.iterations:,} iterations"
+        effort = f"{self.seconds:.1f} s, {self.iterations:,} iterations"
         if self.interrupted:
-            raise NoneFoundError(f"no plan: none found in time, as the search was stopped after {effort}")
+            raise NoneFoundError(f"no plan: none found in time, as the search was stopped early ({effort})")
         raise NoneFoundError(
             f"no plan: none found in time ({effort}). One may still exist: search for longer, "
             "or loosen the limit on vehicles or duration"

@@ -25,8 +25,8 @@ def relaunch(ranks: int | None) -> None:
 
 def mpirun_command(ranks: int) -> list[str]:
     """The launcher that belongs to the MPI library that Python loads, with the flags that it needs."""
-    library = environment.load_mpi().get_vendor()[0]
-    is_open_mpi = library == "Open MPI"
+    library = environment.library_name()
+    is_open_mpi = library == environment.OPEN_MPI
     # Open MPI would pin the ranks of two small runs to the same cores.
     flags = ["--oversubscribe", "--allow-run-as-root", "--bind-to", "none"] if is_open_mpi else []
     for folder in (str(Path(sys.prefix, "bin")), *os.get_exec_path()):
@@ -48,12 +48,9 @@ def _supervise(command: list[str]) -> int:
     child = subprocess.Popen(
         command, stdin=subprocess.DEVNULL, start_new_session=True, preexec_fn=_die_with_parent
     )
-    interrupts = 0
 
     def forward(number: int, frame: FrameType | None) -> None:
-        nonlocal interrupts
-        interrupts += number == signal.SIGINT
-        if interrupts > 1:
+        if signals.is_second_interrupt(number):
             child.kill()
             os._exit(signals.INTERRUPTED_STATUS)
         child.send_signal(signal.SIGUSR1)

@@ -97,6 +97,7 @@ class Root(Worker):
             sleep_until(self._is_complete, STOP_GRACE)
         self.interrupted |= stop_requested()
         world.silent_ranks = [rank for rank in range(world.size) if rank not in finals]
+        world.is_stuck = bool(world.silent_ranks)
         for rank in sorted(finals):
             if (elite := finals[rank].last_elite) is not None:
                 self._pool.add(elite)

@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
@@ -11,8 +12,9 @@ STOP_SIGNALS = tuple(
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGUSR1") if hasattr(signal, name)
 )
 INTERRUPTED_STATUS = 128 + signal.SIGINT
+ECHO_SECONDS = 0.05  # wrappers such as timeout(1) deliver one signal twice
 
-_caught: list[int] = []
+_caught: dict[int, float] = {}  # when each signal first came
 
 
 def stop_requested() -> bool:
@@ -44,7 +46,12 @@ def handle_all(handler: Callable[[int, FrameType | None], None] | signal.Handler
         signal.signal(number, handler)
 
 
+def is_second_interrupt(number: int) -> bool:
+    """Remember a signal, and say whether the user has now pressed Ctrl-C again."""
+    first = _caught.setdefault(number, time.monotonic())
+    return number == signal.SIGINT and time.monotonic() - first > ECHO_SECONDS
+
+
 def _note(number: int, frame: FrameType | None) -> None:
-    if number == signal.SIGINT and number in _caught:
+    if is_second_interrupt(number):
         os._exit(INTERRUPTED_STATUS)
-    _caught.append(number)

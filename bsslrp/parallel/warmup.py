@@ -1,12 +1,15 @@
 """Have the kernels compiled once on each host, and stay open to signals meanwhile."""
 
 import socket
+import sys
 import threading
 from concurrent.futures import Future
 
 from bsslrp.parallel.signals import stop_requested
 from bsslrp.parallel.world import World, sleep_until
 from bsslrp.search.searcher import compile_kernels
+
+QUIET_SECONDS = 4.0  # a load from the cache is over by then
 
 
 def warm_up(world: World, preset: str) -> bool:
@@ -15,13 +18,14 @@ def warm_up(world: World, preset: str) -> bool:
     is_first = world.allgather(host).index(host) == world.rank
     for is_my_turn in (is_first, not is_first):
         if is_my_turn:
-            _compile_until_stopped(preset)
+            _compile_until_stopped(preset, may_speak=world.rank == 0)
         if any(world.allgather(stop_requested())):
+            world.is_stuck = True  # a compiler thread would crash as its library is unloaded
             return False
     return True
 
 
-def _compile_until_stopped(preset: str) -> None:
+def _compile_until_stopped(preset: str, may_speak: bool) -> None:
     """The compiler cannot be interrupted safely, so it runs in a thread that can be left behind."""
     outcome: Future[None] = Future()
 
@@ -33,7 +37,12 @@ def _compile_until_stopped(preset: str) -> None:
         else:
             outcome.set_result(None)
 
+    def is_over() -> bool:
+        return outcome.done() or stop_requested()
+
     threading.Thread(target=work, daemon=True).start()
-    sleep_until(lambda: outcome.done() or stop_requested())
+    if not sleep_until(is_over, QUIET_SECONDS) and may_speak:
+        print("Compiling the search for this machine; later runs start at once", file=sys.stderr)
+    sleep_until(is_over)
     if outcome.done():
         outcome.result()

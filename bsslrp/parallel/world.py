@@ -43,6 +43,7 @@ class World:
         self.children = list(range(self.size)[self.rank * FAN_OUT + 1 :][:FAN_OUT])
         self.mailbox = None if comm is None else Mailbox(comm)
         self.silent_ranks: list[int] = []  # those that the last search gave up waiting for
+        self.is_stuck = False  # a rank is silent or still compiling, so there can be no orderly exit
         self._topic = 0
         self._inbox: list[tuple[int, int, Any]] = []
         self._gathered: defaultdict[int, deque[Any]] = defaultdict(deque)
@@ -131,7 +132,7 @@ def join() -> World:
     """The world of this process, the same at every call. Under a launcher all ranks must call it."""
     global _joined
     if _joined is None:
-        _joined = World(_connect() if environment.is_launched() else None)
+        _joined = World(environment.connect() if environment.is_launched() else None)
     return _joined
 
 
@@ -149,18 +150,3 @@ def sleep_until(is_ready: Callable[[], bool], seconds: float = float("inf")) -> 
         time.sleep(nap)
         nap = min(1.2 * nap, LONGEST_NAP)
     return True
-
-
-def _connect() -> Any:
-    mpi = environment.load_mpi()
-    if not mpi.Is_initialized():
-        mpi.Init_thread(mpi.THREAD_FUNNELED)
-    if mpi.COMM_WORLD.Get_size() == 1:
-        mpi.Finalize()
-        if environment.launched_size() is not None:
-            raise environment.mismatch(mpi.get_vendor()[0])
-        return None
-    from mpi4py.util import pkl5
-
-    # Unlike the plain communicator, this one broadcasts matrices of over 2 GB, and without a copy.
-    return pkl5.Intracomm(mpi.COMM_WORLD)
