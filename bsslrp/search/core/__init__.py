@@ -1,0 +1,1 @@
+"""What every neighbourhood works on: the problem, the routes, randomness and their compilation."""

@@ -1,0 +1,1 @@
+"""Neighbourhoods that change the routes and keep the open stations."""

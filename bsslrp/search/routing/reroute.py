@@ -1,0 +1,52 @@
+"""One iteration of string removal: ruin, recreate, price with exact swaps, then keep or undo."""
+
+from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.core.journal import undo
+from bsslrp.search.core.problem import EPSILON, HUGE
+from bsslrp.search.core.rng import uniform
+from bsslrp.search.methods import LONG_STRINGS, TAIL_EXCHANGE
+from bsslrp.search.routing.insertion import reinsert
+from bsslrp.search.routing.string_removal import Ruin, remove_strings
+from bsslrp.search.routing.tail_exchange import exchange_tails
+from bsslrp.search.state import State, allowance, keep_touched, price_touched
+
+
+@kernel
+def reroute(state: State, ruin: Ruin, method: int, seed: int) -> bool:
+    """Rebuild the routes around the site `seed`, and say whether the plan changed."""
+    params, rng = state.params, state.rng
+    # Greedy insertion cannot see that a station or another customer makes a detour short, or a missing
+    # road passable. A few wild iterations try any order, unfiltered.
+    is_wild = uniform(rng) < max(0.002, min(0.5, 10 / state.problem.num_customers**2))
+    drops_swaps = uniform(rng) < params.drop_swaps_rate
+    ruin.blink_rate = 0.5 * uniform(rng) if is_wild else params.blink_rate
+    ruin.stretch_weight = 0.0 if drops_swaps else params.stretch_weight * 2 * uniform(rng) ** 2
+    limit = allowance(state)
+
+    remove_strings(state, ruin, seed, 2.0 if method == LONG_STRINGS else 1.0, drops_swaps)
+    if method == TAIL_EXCHANGE:
+        exchange_tails(state, ruin)
+    is_kept = (
+        reinsert(state, ruin, HUGE if is_wild else limit)
+        and (is_wild or not _is_as_before(state))
+        and price_touched(state, limit, 0.0 if is_wild else params.detour_kept) <= limit
+    )
+    if is_kept:
+        keep_touched(state)
+    else:
+        undo(state.problem, state.plan, state.journal)
+    return is_kept
+
+
+@inline
+def _is_as_before(state: State) -> bool:
+    """Reinsertion often rebuilds the very same routes, which need no pricing."""
+    plan, journal = state.plan, state.journal
+    for index in range(journal.num_touched):
+        route = journal.touched[index]
+        if (
+            abs(plan.length[route] - journal.length[route]) + abs(plan.load[route] - journal.load[route])
+            > EPSILON
+        ):
+            return False
+    return True

@@ -1,0 +1,1 @@
+"""Neighbourhoods that open, close and move whole stations."""

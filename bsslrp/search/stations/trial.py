@@ -1,0 +1,141 @@
+"""A change of stations is judged only after the routes have had a chance to adapt to it.
+
+Trials run a race in stages of growing length. At the end of each stage only the share `race_pass` of the
+trials that are least behind go on, so most of the effort goes to the few close rivals.
+"""
+
+import math
+
+import numpy as np
+
+from bsslrp.search.core.bundle import Bundle, Floats, Ints, ints
+from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.core.journal import forget
+from bsslrp.search.core.plan import Plan, copy_plan, depot_node, make_plan, next_customer, total_cost
+from bsslrp.search.core.problem import DEPOT, NONE, Problem
+from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.methods import NAMES
+from bsslrp.search.state import State, allowance, keep_touched
+from bsslrp.search.stations.moves import (
+    Stations,
+    StationSet,
+    candidate_near,
+    change_stations,
+    make_station_set,
+    price_change,
+    remember,
+    restore,
+)
+from bsslrp.search.swaps.network import close_station, is_open, open_station
+
+RUNNING, WON, LOST = range(3)
+_MOST_STAGES = 16
+
+
+class Trial(Bundle):
+    plan: Plan  # the incumbent, to go back to
+    open_set: StationSet
+    focus: Ints  # the customers of the routes that the change touched
+    bar: Floats  # by method and stage: how far behind a trial may be and still go on
+    num_focus: int = 0
+    method: int = NONE  # NONE between trials
+    goal: float = 0.0  # the cost at which it has won
+    stage: int = 0
+    steps_left: int = 0
+
+
+def make_trial(problem: Problem) -> Trial:
+    return Trial(
+        plan=make_plan(problem),
+        open_set=make_station_set(problem),
+        focus=ints(problem.num_customers),
+        bar=np.full(len(NAMES) * _MOST_STAGES, 0.2 * min(problem.range, problem.longest_leg)),
+    )
+
+
+@kernel
+def begin_trial(state: State, stations: Stations, trial: Trial, method: int) -> int:
+    """Change the stations with the orders kept. That may already win or lose."""
+    network, allowed = state.placer.network, allowance(state)
+    remember(network, stations.before)
+    remember(network, trial.open_set)
+    change_stations(state, stations, method)
+    trial.method, trial.stage, trial.goal = method, 0, total_cost(state.plan) + allowed
+    # The cover is only a guess on road matrices, so it is sometimes left to pricing alone.
+    repairs = state.problem.is_metric or uniform(state.rng) < 0.8
+    behind = price_change(state, stations, allowed + trial.bar[method * _MOST_STAGES], repairs) - allowed
+    if behind > 0 and not _goes_on(state, trial, behind):
+        forget(state.journal)
+        restore(network, stations.before)
+        return LOST
+    if behind > 0:
+        copy_plan(state.problem, state.plan, trial.plan)
+        _focus_on_touched(state, trial)
+    keep_touched(state)
+    return RUNNING if behind > 0 else WON
+
+
+@kernel
+def _focus_on_touched(state: State, trial: Trial) -> None:
+    problem, plan = state.problem, state.plan
+    trial.num_focus = 0
+    for index in range(state.journal.num_touched):
+        customer = next_customer(problem, plan, depot_node(problem, state.journal.touched[index]))
+        while customer != DEPOT:
+            trial.focus[trial.num_focus] = customer
+            trial.num_focus += 1
+            customer = next_customer(problem, plan, customer)
+
+
+@kernel
+def _goes_on(state: State, trial: Trial, behind: float) -> bool:
+    """Judge the end of a stage, and nudge its bar towards the level that lets `race_pass` through."""
+    params, index = state.params, trial.method * _MOST_STAGES + trial.stage
+    passes = behind <= trial.bar[index]
+    bar = trial.bar[index] * math.exp(0.3 * (params.race_pass - passes))
+    trial.bar[index] = min(max(bar, 1e-6 * state.problem.longest_leg), 0.1 * state.penalties.stranded)
+    trial.steps_left = int(params.race_start * params.race_growth**trial.stage)
+    trial.stage += 1
+    return passes and trial.stage <= params.race_stages
+
+
+@inline
+def focus_site(state: State, trial: Trial) -> int:
+    return int(trial.focus[below(state.rng, trial.num_focus)])
+
+
+@kernel
+def slide_new_station(state: State, stations: Stations, trial: Trial) -> None:
+    """Try a station that the trial opened at a site nearby, with the orders kept."""
+    network, site, seen = state.placer.network, NONE, 0
+    for slot in range(network.count):
+        if not trial.open_set.has[network.sites[slot]]:
+            seen += 1
+            if below(state.rng, seen) == 0:
+                site = network.sites[slot]
+    target = NONE if site == NONE else candidate_near(state, site)
+    if target == NONE or is_open(network, target) or trial.open_set.has[target]:
+        return
+    remember(network, stations.before)
+    close_station(network, site)
+    open_station(network, target)
+    limit = allowance(state)
+    if price_change(state, stations, limit, False) <= limit:
+        keep_touched(state)
+    else:
+        forget(state.journal)
+        restore(network, stations.before)
+
+
+@kernel
+def judge_trial(state: State, trial: Trial) -> int:
+    """After each step of a trial: has it won, has it lost, or does it go on?"""
+    behind = total_cost(state.plan) - trial.goal
+    if behind <= 0:
+        return WON
+    trial.steps_left -= 1
+    if trial.steps_left > 0 or _goes_on(state, trial, behind):
+        return RUNNING
+    copy_plan(state.problem, trial.plan, state.plan)
+    restore(state.placer.network, trial.open_set)
+    return LOST

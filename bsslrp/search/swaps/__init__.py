@@ -1,0 +1,1 @@
+"""Exact swap placement for a given customer order and set of open stations."""

@@ -1,0 +1,1 @@
+"""The neighbourhoods of Acevedo and Cáceres (2019), each under the name that the thesis gives it."""
