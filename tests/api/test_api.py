@@ -1,0 +1,68 @@
+"""The Python interface, as docs/python.md shows it."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+
+import bsslrp
+from support import ROOT
+
+MANUAL = (ROOT / "docs" / "python.md").read_text()
+
+
+def line_instance(**vehicle):
+    """A customer 90 from the depot and a station at 60: out and back is 180, and the station costs 40."""
+    return bsslrp.build_instance(
+        depot={"id": "depot", "x": 0, "y": 0},
+        customers=[{"id": "far", "x": 90, "y": 0, "demand": 1}],
+        stations=[{"id": "midway", "x": 60, "y": 0, "cost": 40}],
+        vehicle={"range": 70, **vehicle},
+    )
+
+
+def test_every_public_name_exists_and_is_documented():
+    for name in bsslrp.__all__:
+        assert getattr(bsslrp, name) is not None
+        assert f"`{name}" in MANUAL
+    with pytest.raises(AttributeError):
+        bsslrp.nothing  # noqa: B018
+
+
+def test_the_manuals_examples_run_without_mpi_or_or_tools(tmp_path):
+    (tmp_path / "runs").mkdir()
+    (tmp_path / "runs" / "monday").symlink_to(ROOT / "tests" / "storage" / "version-1")
+    program = [
+        "import sys, bsslrp; assert 'numpy' not in sys.modules",
+        *re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL),
+        "assert not {'mpi4py', 'ortools'} & sys.modules.keys()",
+    ]
+    result = subprocess.run(
+        [sys.executable, "-c", "\n".join(program)], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert result.returncode == 0, result.stderr
+    assert (tmp_path / "solution.json").exists()
+
+
+def test_solve_reports_its_progress():
+    seen = []
+    plan = bsslrp.solve(line_instance(), iterations=200, seed=1, progress=seen.append)
+    assert (plan.cost.total, plan.stations) == (220, ("midway",))
+    assert (seen[-1].fraction, seen[-1].iterations, seen[-1].cost) == (1, 200, 220)
+
+
+def test_a_callback_can_stop_the_search():
+    plan = bsslrp.solve(line_instance(), time_limit=3600, progress=lambda now: now.cost is not None)
+    assert plan.cost.total == 220
+
+
+def test_an_impossible_instance_is_refused_before_any_search():
+    with pytest.raises(bsslrp.InfeasibleError, match="far"):
+        bsslrp.solve(line_instance(range=50), time_limit=3600)
+
+
+def test_check_takes_routes_and_lists_faults():
+    verdict = bsslrp.check(line_instance(), [["depot", "far", "depot"]])
+    assert (verdict.plan, verdict.cost.total) == (None, 180)
+    assert "exceeds the range 70" in verdict.faults[0]

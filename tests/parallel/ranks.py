@@ -1,0 +1,100 @@
+"""Small programs for real ranks, chosen by name. They test the messages without loading the search."""
+
+import json
+import os
+import signal
+import sys
+import time
+from pathlib import Path
+
+from bsslrp.errors import InputError
+from bsslrp.parallel import world as worlds
+from bsslrp.parallel.ending import conclude
+from bsslrp.parallel.world import join, sleep_until
+
+worlds.FAN_OUT = 2  # so that five ranks make a tree of three levels
+
+
+def refuse():
+    raise InputError("a refusal")
+
+
+def refusal(world):
+    world.on_root(refuse)
+
+
+def crash(world):
+    if world.rank >= 2:
+        raise RuntimeError("a crash")
+    world.barrier()
+
+
+def waiting(world):
+    cpu = time.process_time()
+    answer = world.on_root(lambda: time.sleep(1) or "an answer")
+    return answer, time.process_time() - cpu
+
+
+def _pool_and_elite(world):
+    from bsslrp.search.elite import Elite, ElitePool, as_tour
+
+    def elite(cost):
+        # Long enough that MPI cannot send it in one piece.
+        return Elite(cost, as_tour([range(1, 20_000)]), frozenset([int(cost)]), world.rank, 0)
+
+    return ElitePool(), elite
+
+
+def _exchange_until(world, sharing, is_over):
+    def exchange():
+        sharing.exchange(world.receive())
+        return is_over()
+
+    assert sleep_until(exchange, 60)
+
+
+def lock_step(world):
+    """Every rank offers the same cost, the highest ranks first."""
+    from bsslrp.parallel.sharing import LockStep
+
+    pool, elite = _pool_and_elite(world)
+    sharing = LockStep(world, pool)
+    for cost in (200.0, 100.0):
+        time.sleep(0.02 * (world.size - world.rank))
+        sharing.end_restart(None if world.rank == 0 else elite(cost))
+        _exchange_until(world, sharing, lambda: not sharing.must_wait)
+    return [(plan.cost, plan.rank) for plan in pool.elites]
+
+
+def gossip(world):
+    """The last rank is suspended while the others trade plans, and catches up afterwards."""
+    from bsslrp.parallel.sharing import MAX_BACKLOG, Gossip
+
+    pool, elite = _pool_and_elite(world)
+    sharing, sleeper = Gossip(world, pool), world.size - 1
+    pids = world.allgather(os.getpid())
+    if world.rank == sleeper:
+        os.kill(pids[sleeper], signal.SIGSTOP)
+    elif world.rank == 0:
+        sleep_until(lambda: "(stopped)" in Path(f"/proc/{pids[sleeper]}/status").read_text())
+    for turn in range(3 * sleeper if world.rank != sleeper else 0):
+        cost = 1000.0 - 10 * turn
+        if turn % sleeper == world.rank:
+            sharing.end_restart(elite(cost))
+        _exchange_until(world, sharing, lambda cost=cost: bool(pool.elites) and pool.elites[0].cost <= cost)
+    assert world.backlog(sleeper) <= MAX_BACKLOG
+    if world.rank == 0:
+        os.kill(pids[sleeper], signal.SIGCONT)
+    _exchange_until(world, sharing, lambda: any(plan.cost == 890 for plan in pool.elites))
+    _exchange_until(world, sharing, lambda: not sharing._unsent)
+    return pool.elites[0].cost, pool.elites[0].rank
+
+
+def main():
+    world = join()
+    results = world.allgather(globals()[sys.argv[1]](world))
+    if world.rank == 0:
+        print(json.dumps(results))
+
+
+conclude(main)
