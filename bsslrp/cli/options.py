@@ -48,7 +48,8 @@ def instance_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     for flag, placeholder, text in reversed(_FLAGS):
         kind = float if placeholder == "N" else None
-        click.option(flag, type=kind, metavar=placeholder, is_flag=placeholder is None, help=text)(gathered)
+        is_flag = None if placeholder else True  # False would make click take -73,7 for a flag
+        click.option(flag, type=kind, metavar=placeholder, is_flag=is_flag, help=text)(gathered)
     return gathered
 
 

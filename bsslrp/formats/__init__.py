@@ -9,11 +9,13 @@ from bsslrp.errors import InputError
 from bsslrp.formats.derive import finish
 from bsslrp.formats.draft import Draft
 from bsslrp.formats.green import read_green
+from bsslrp.formats.limits import MAX_BYTES
 from bsslrp.formats.matrices import add_matrices
 from bsslrp.formats.native import read_native
 from bsslrp.formats.overrides import Overrides, check_overrides
 from bsslrp.formats.prodhon import read_prodhon
 from bsslrp.formats.site_table import TABLE_SUFFIXES, read_site_table
+from bsslrp.formats.text import LEGACY_ENCODING, encoding_of
 from bsslrp.formats.vrp import read_evrp, read_vrp
 from bsslrp.model.diagnosis import without_unreachable
 from bsslrp.model.instance import Instance
@@ -35,6 +37,8 @@ def read_instance(path: str | os.PathLike[str], **overrides: Any) -> Instance:
     """
     checked = check_overrides(overrides)
     draft = _read_draft(Path(path), checked)
+    if Path(path).suffix.lower() != ".xlsx" and encoding_of(Path(path), MAX_BYTES) == LEGACY_ENCODING:
+        draft.notes.append("the text was read as Windows-1252; if names look wrong, save it as UTF-8")
     add_matrices(draft, checked)
     instance = finish(draft, checked, path)
     return without_unreachable(instance) if checked.get("skip_unreachable") else instance

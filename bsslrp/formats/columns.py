@@ -78,9 +78,7 @@ def choose_columns(header: Header, needs_points: bool, notes: list[str]) -> dict
     if ignored:
         notes.append(f"ignored columns: {listed(ignored, most=30)}")
     if windows := [title for title in ignored if _WINDOW.search("".join(words_of(title)))]:
-        notes.append(
-            f"warning: bsslrp does not solve problems with time windows, so it ignores {listed(windows)}"
-        )
+        notes.append(f"warning: bsslrp does not solve problems with time windows: {listed(windows)}")
     return columns
 
 
@@ -103,7 +101,7 @@ def _check_complete(
         if near:
             faults.add(
                 place,
-                f"is the column {shown(near[0])} the {meaning}? Call it that, or something unlike it",
+                f"is the column {shown(near[0])} the {meaning}? Rename it either way",
             )
         elif meaning in needed:
             hint = " (nor x and y, nor --distance-matrix)" if meaning == "lat" and not geographic else ""
@@ -115,7 +113,7 @@ def _check_units(titles: dict[str, str], place: str, notes: list[str], faults: F
     if units.get("service_time") in ("hours", "seconds"):
         faults.add(
             place,
-            f"the column {titles['service_time']!r} is in {units['service_time']}, but times must be in minutes",
+            f"the column {titles['service_time']!r} is in {units['service_time']}; convert it to minutes",
         )
     if "radians" in (units.get("lat"), units.get("lon")):
         faults.add(place, "latitude and longitude are in radians, but must be in degrees")

@@ -49,7 +49,7 @@ def open_grids(path: Path, max_bytes: int, max_rows: int | None = None) -> Itera
 def as_text(cell: Cell) -> str:
     """A cell as a name: a whole number has no decimals."""
     if isinstance(cell, str):
-        return unicodedata.normalize("NFC", unguarded(cell))
+        return unicodedata.normalize("NFC", cell)
     return f"{cell:.0f}" if cell % 1 == 0 else repr(cell)
 
 
@@ -84,6 +84,6 @@ def _text_rows(path: Path, lines: Iterable[str], delimiter: str) -> Iterator[Row
             if len(cells) > MAX_COLUMNS:
                 raise InputError(f"{path}: row {number}: more columns than the limit of {MAX_COLUMNS:,}")
             if any(stripped := list(map(str.strip, cells))):
-                yield number, list(stripped)
+                yield number, list(map(unguarded, stripped) if "'" in "".join(cells) else stripped)
     except csv.Error as error:
         raise InputError(f"{path}: row {number + 1}: {error}; is a quote left open?") from error

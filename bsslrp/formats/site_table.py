@@ -1,5 +1,6 @@
 """A planner's table with a row per site, in `.csv`, `.tsv` or `.xlsx`."""
 
+import re
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -9,18 +10,18 @@ from bsslrp.formats.draft import Draft, Site, check_degrees, claim_id
 from bsslrp.formats.faults import Faults, listed, shown, suggestion
 from bsslrp.formats.geography import doubts
 from bsslrp.formats.grid import as_text, open_grids
-from bsslrp.formats.headings import TYPES, meaning_of, words_of
+from bsslrp.formats.headings import TYPES, meaning_of
 from bsslrp.formats.limits import MAX_SITES, MAX_TABLE_BYTES
 from bsslrp.formats.numerals import Numerals, marks_shown
 from bsslrp.formats.overrides import Overrides
 from bsslrp.formats.spreadsheet import write_csv, write_workbook
-from bsslrp.formats.text import LEGACY_ENCODING, encoding_of
 from bsslrp.formats.workbook import Cell
 from bsslrp.model.instance import Instance
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
 _KINDS = ("depot", "customer", "station")
+_REMARK = re.compile(r"#\s|(grand )?totals?:?$|suma?:?$", re.IGNORECASE)
 _OWNERS = {"demand": "customer", "service_time": "customer", "cost": "station"}
 
 
@@ -42,10 +43,6 @@ def read_site_table(path: Path, overrides: Overrides) -> Draft:
         columns = choose_columns(header, needs_points, notes)
         faults = Faults(header.grid.source)
         records = _records(header, columns, notes, faults)
-    if header.grid.delimiter and encoding_of(path, MAX_TABLE_BYTES) == LEGACY_ENCODING:
-        notes.append(
-            "the text is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8"
-        )
     numerals = _numerals(header, columns, records, overrides.get("decimal_mark"), faults)
     reader = _SiteReader(
         {name: header.titles[at] for name, at in columns.items()}, numerals, needs_points, faults
@@ -102,6 +99,10 @@ def _records(header: Header, columns: dict[str, int], notes: list[str], faults: 
         if cells == header.titles or _is_remark(record, cells):
             notes.append(f"row {number} is not a site and is ignored")
             continue
+        if not records and record.cells["id"] == "" and not any(map(str.isdigit, str(cells))):
+            faults.stop(
+                f"row {number}", "a second row of headings: put units in the first, as in 'demand (kg)'"
+            )
         if is_text and any(cells[width:]):
             faults.add(
                 f"row {number} ({record.cells['id']})",
@@ -124,14 +125,9 @@ def _records(header: Header, columns: dict[str, int], notes: list[str], faults: 
 
 def _is_remark(record: _Record, cells: list[Cell]) -> bool:
     first = next(cell for cell in cells if cell != "")
-    if not isinstance(first, str) or not first[:5].lower().startswith(("#", "total", "sum", "grand")):
+    if not isinstance(first, str) or not _REMARK.match(first):
         return False
-    has_point = any(record.cells.get(axis, "") != "" for axis in ("x", "lat"))
-    if meaning_of(as_text(record.cells["type"]), TYPES):
-        return False
-    return first.startswith("#") or (
-        not has_point and bool({"total", "totals", "sum", "suma"} & {*words_of(first)})
-    )
+    return meaning_of(as_text(record.cells["type"]), TYPES) is None
 
 
 def _numerals(

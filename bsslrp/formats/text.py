@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -19,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 LEGACY_ENCODING = "cp1252"
+# Western text has no long runs of accented letters, and none of UTF-8's two-byte accents.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]")
 
 
 @contextmanager
@@ -60,8 +63,20 @@ def encoding_of(path: Path, max_bytes: int) -> str:
             for _ in codecs.iterdecode(blocks(file), "utf-8"):
                 pass
         except UnicodeDecodeError:
+            _refuse_other_code_page(path, file)
             return LEGACY_ENCODING
         return "utf-8"
+
+
+def _refuse_other_code_page(path: Path, file: IO[bytes]) -> None:
+    line = 1
+    for block in blocks(file):
+        if found := _NOT_WESTERN.search(block):
+            line += block.count(b"\n", 0, found.start())
+            raise InputError(
+                f"{path}: line {line}: the encoding is not UTF-8 or Windows-1252; save the file as UTF-8"
+            )
+        line += block.count(b"\n")
 
 
 @contextmanager

@@ -18,6 +18,35 @@ class Verdict:
     plan: Plan | None
 
 
+@dataclass
+class _Gauge:
+    """A running sum under a limit, which remembers the stop where it first went over."""
+
+    route: str
+    what: str
+    limit_name: str
+    limit: float
+    value: float = 0.0
+    first_over: str = ""
+    latest: str = ""
+
+    def add(self, amount: float, stop: str) -> None:
+        self.value += amount
+        self.latest = stop
+        if not self.first_over and self.value > self.limit + TOLERANCE:
+            self.first_over = stop
+
+    def close(self, faults: list[str]) -> None:
+        """Report any excess, and start again from zero."""
+        if self.first_over:
+            later = "" if self.latest == self.first_over else f" at {self.latest}"
+            faults.append(
+                f"{self.route}, {self.first_over}: {self.what} exceeds the {self.limit_name} "
+                f"{self.limit:.8g}; it is {self.value:.8g}{later}, over by {self.value - self.limit:.6g}"
+            )
+        self.value, self.first_over = 0.0, ""
+
+
 def check_stops(instance: Instance, routes: Iterable[Sequence[str]]) -> Verdict:
     """Check routes given as ids, each from the depot to the depot."""
     faults: list[str] = []
@@ -59,52 +88,60 @@ def site_routes(instance: Instance, plan: Plan) -> list[list[int]]:
 
 def _drive(instance: Instance, name: str, stops: Sequence[str], faults: list[str]) -> Route:
     """Follow one route stop by stop. Unknown ids are reported and passed over."""
-    vehicle, depot = instance.vehicle, instance.ids[0]
-    if len(stops) < 2 or stops[0] != depot or stops[-1] != depot:
-        faults.append(f"{name}: must start and end at the depot {depot!r}")
-    places, sites = [], []
-    for number, stop in enumerate(stops, 1):
-        places.append(f"{name}, stop {number} ({stop})")
-        if stop in instance.index:
-            sites.append(instance.index[stop])
-        else:
-            faults.append(f"{places.pop()}: no such site")
+    vehicle = instance.vehicle
+    labels, sites = _known_stops(instance, name, stops, faults)
+    ids = tuple(instance.ids[site] for site in sites)
     if len(sites) < 2:
-        return Route(tuple(instance.ids[site] for site in sites), 0.0, 0.0, 0.0, (), ())
+        return Route(ids, 0.0, 0.0, 0.0, (), ())
 
     legs = instance.distances(sites[:-1], sites[1:]).tolist()
     travel = instance.minutes(sites[:-1], sites[1:]).tolist()
-    load = length = clock = used = 0.0
-    arrivals, range_used = [0.0], [0.0]
+    load = _Gauge(name, "load", "capacity", vehicle.capacity)
+    clock = _Gauge(name, "duration", "max_duration", vehicle.max_duration)
+    used = _Gauge(name, "distance since a full battery", "range", vehicle.range)
+    length, arrivals, range_used = 0.0, [0.0], [0.0]
     for position in range(1, len(sites)):
-        site, place, is_last = sites[position], places[position], position == len(sites) - 1
+        site, label = sites[position], labels[position]
         if math.isinf(legs[position - 1]):
-            faults.append(f"{place}: there is no road from {instance.ids[sites[position - 1]]}")
+            faults.append(f"{name}, {label}: there is no road from {ids[position - 1]}")
         else:
             length += legs[position - 1]
-            used += legs[position - 1]
-            clock += travel[position - 1]
-        arrivals.append(clock)
-        range_used.append(used)
-        is_customer = site in instance.customers
-        if (is_last or not is_customer) and used > vehicle.range + TOLERANCE:
-            faults.append(
-                f"{place}: {_excess('distance since a full battery', used, 'range', vehicle.range)}"
-            )
-        if is_customer:
-            load += float(instance.demand[site])
-            clock += float(instance.service_time[site])
-        elif not is_last:
+            used.add(legs[position - 1], label)
+            clock.add(travel[position - 1], label)
+        arrivals.append(clock.value)
+        range_used.append(used.value)
+        if site in instance.customers:
+            load.add(float(instance.demand[site]), label)
+            clock.add(float(instance.service_time[site]), label)
+        elif position < len(sites) - 1:
             if site == 0 and not instance.depot_swaps:
-                faults.append(f"{place}: the depot has no station, so a route cannot pass it")
-            used = 0.0
-            clock += vehicle.swap_time
-    if load > vehicle.capacity + TOLERANCE:
-        faults.append(f"{name}: {_excess('load', load, 'capacity', vehicle.capacity)}")
-    if clock > vehicle.max_duration + TOLERANCE:
-        faults.append(f"{name}: {_excess('duration', clock, 'max_duration', vehicle.max_duration)}")
+                faults.append(f"{name}, {label}: the depot has no station, so a route cannot pass it")
+            used.close(faults)
+            clock.add(vehicle.swap_time, label)
     left = tuple(None if math.isinf(vehicle.range) else max(vehicle.range - d, 0.0) for d in range_used)
-    return Route(tuple(instance.ids[site] for site in sites), load, length, clock, tuple(arrivals), left)
+    route = Route(ids, load.value, length, clock.value, tuple(arrivals), left)
+    for gauge in (used, load, clock):
+        gauge.close(faults)
+    return route
+
+
+def _known_stops(
+    instance: Instance, name: str, stops: Sequence[str], faults: list[str]
+) -> tuple[list[str], list[int]]:
+    """The label for messages, and the site, of each stop that names a site."""
+    depot = instance.ids[0]
+    if len(stops) < 2 or stops[0] != depot or stops[-1] != depot:
+        faults.append(f"{name}: must start and end at the depot {depot!r}")
+    labels, sites = [], []
+    for number, stop in enumerate(stops, 1):
+        if stop in instance.index:
+            labels.append(f"stop {number} ({stop})")
+            sites.append(instance.index[stop])
+        else:
+            is_skipped = any(customer.id == stop for customer in instance.skipped)
+            cause = "this customer is skipped as unreachable" if is_skipped else "no such site"
+            faults.append(f"{name}, stop {number} ({stop}): {cause}")
+    return labels, sites
 
 
 def _check_visits(instance: Instance, routes: Sequence[Route], faults: list[str]) -> None:
@@ -119,7 +156,3 @@ def _check_visits(instance: Instance, routes: Sequence[Route], faults: list[str]
         elif len(numbers) > 1:
             listed = ", ".join(map(str, numbers))
             faults.append(f"customer {customer} is served {len(numbers)} times, by routes {listed}")
-
-
-def _excess(what: str, value: float, limit_name: str, limit: float) -> str:
-    return f"{what} {value:.8g} exceeds the {limit_name} {limit:.8g} by {value - limit:.6g}"

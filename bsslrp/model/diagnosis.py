@@ -168,7 +168,7 @@ def _range_remedies(instance: Instance, stranded: Sites) -> Iterator[str]:
         how = "" if instance.is_metric else " on a trip of its own"
         yield f"The least range that reaches every customer{how} is {reach:.10g} (--range), rounded up."
     if not instance.stations:
-        yield "There are no candidate stations: list some, or add --stations-at-customers with --station-cost."
+        yield "There are no candidate stations: list some, or add --stations-at-customers and --station-cost."
 
 
 def _least_range(instance: Instance, customers: Sites) -> float | None:

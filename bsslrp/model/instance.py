@@ -199,13 +199,11 @@ class Instance:
 
     def _measure(self, start: NDArray[np.int64], end: NDArray[np.int64]) -> Floats:
         assert self.coordinates is not None
-        result: Floats
         x, y = self.coordinates[:, 0], self.coordinates[:, 1]
         if self.distance == "haversine":
             lon0, lat0, lon1, lat1 = map(np.radians, (x[start], y[start], x[end], y[end]))
             across = np.cos(lat0) * np.cos(lat1) * np.sin((lon1 - lon0) / 2) ** 2
             half_chord = np.sqrt(np.sin((lat1 - lat0) / 2) ** 2 + across)
-            result = 2 * self.earth_radius * np.arcsin(np.minimum(half_chord, 1))
-            return result
-        result = np.hypot(x[start] - x[end], y[start] - y[end])
+            return np.asarray(2 * self.earth_radius * np.arcsin(np.minimum(half_chord, 1)))
+        result: Floats = np.hypot(x[start] - x[end], y[start] - y[end])
         return np.floor(result + 0.5) if self.distance == "euclidean-rounded" else result

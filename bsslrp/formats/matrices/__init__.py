@@ -65,6 +65,8 @@ def _note_missing_roads(path: Path, matrix: Floats, ids: list[str], notes: list[
     is_missing = np.isinf(matrix)
     if not is_missing.any():
         return
+    if np.count_nonzero(~is_missing) == len(ids):
+        raise InputError(f"{path}: there is no value for any pair of sites")
     if np.count_nonzero(is_missing == is_missing.T) == len(ids):
         raise InputError(f"{path}: every pair of sites is given one way only; give both directions")
     origin, target = np.unravel_index(is_missing.argmax(), matrix.shape)

@@ -40,7 +40,7 @@ def _read(sheet: Sheet, start: int, origin_at: int, target_at: int, value_at: in
     matrix = np.full((len(sheet.ids), len(sheet.ids)), np.nan)
     labels: dict[str, None] = {}
     for number, cells in sheet.rows(start, filled(sheet.head[0][1])[-1] + 1):
-        origin, target = as_text(cells[origin_at]), as_text(cells[target_at])
+        origin, target = sheet.label(cells[origin_at]), sheet.label(cells[target_at])
         labels[origin] = labels[target] = None
         if origin in sheet.index and target in sheet.index:
             value = road(numerals, number, origin, target, cells[value_at])

@@ -1,5 +1,6 @@
 """What the square and the long layout share: cells, labels and units."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
@@ -31,13 +32,18 @@ class Sheet:
     def __init__(self, grid: Grid, kind: str, ids: list[str], mark: str | None) -> None:
         self.kind, self.ids = kind, ids
         self.index = {site_id: at for at, site_id in enumerate(ids)}
+        self._spellings = {_loosely(site_id): site_id for site_id in ids}
+        if len(self._spellings) < len(ids):  # some ids differ only in letter case
+            self._spellings.clear()
         self.faults = Faults(grid.source)
         self.notes: list[str] = []
         self._delimiter, self._mark = grid.delimiter, mark
         head = list(islice(grid.rows, HEAD_ROWS))
-        while len(head) > 1 and len(used := filled(head[0][1])) == 1 and is_word(head[0][1][used[0]]):
-            number, title = head.pop(0)
-            self.check_unit(number, title[used[0]])
+        widest = max(len(filled(cells)) for _, cells in head)
+        while self._is_title(head[0][1], widest):
+            number, cells = head.pop(0)
+            for cell in cells:
+                self.check_unit(number, cell)
         margin = min(filled(cells)[0] for _, cells in head)
         self.head = [(number, cells[margin:]) for number, cells in head]
         self._rest = ((number, cells[margin:]) for number, cells in grid.rows)
@@ -49,8 +55,18 @@ class Sheet:
                 self.faults.add(f"row {number}", f"{len(cells)} cells, but expected {width}")
             yield number, cells[:width] + [""] * (width - len(cells))
 
+    def label(self, cell: Cell) -> str:
+        """The id that a cell names, in any letter case; or else its text."""
+        text = as_text(cell)
+        return text if text in self.index else self._spellings.get(_loosely(text), text)
+
     def is_id(self, cell: Cell) -> bool:
-        return as_text(cell) in self.index
+        return self.label(cell) in self.index
+
+    def _is_title(self, cells: list[Cell], widest: int) -> bool:
+        texts = [cells[at] for at in filled(cells)]
+        is_short = len(texts) < min(widest, max(widest - 1, 3))  # a header may lack its corner
+        return is_short and is_word(texts[0]) and not any(map(self.is_id, texts))
 
     def check_unit(self, row: int, heading: Cell) -> None:
         unit, wanted = unit_of(as_text(heading)), _UNITS[self.kind]
@@ -91,6 +107,10 @@ def road(numerals: Numerals, row: int, origin: str, target: str, cell: Cell) -> 
     if isinstance(cell, str) and cell.lower() in _NO_ROAD:
         return np.inf
     return numerals.read(f"row {row}, from {origin} to {target}", cell)
+
+
+def _loosely(text: str) -> str:
+    return unicodedata.normalize("NFC", text.strip().casefold())
 
 
 def is_word(cell: Cell) -> bool:

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from bsslrp.formats.grid import as_text
 from bsslrp.formats.limits import MAX_MATRIX_SITES, MAX_NUMBER
 from bsslrp.formats.matrices.sheet import Sheet, filled, is_word, road
 from bsslrp.formats.numerals import Numerals
@@ -37,10 +37,11 @@ def read_square(sheet: Sheet) -> Floats:
         if len(rows) == labels.width and not labels.on_rows:
             faults.stop(f"row {number}", f"more rows than the {labels.width} columns")
         faults.limit_sites(f"row {number}", len(rows) + 1, MAX_MATRIX_SITES)
-        origins.append(as_text(cells[0]) if labels.on_rows else targets[len(rows)])
+        origins.append(sheet.label(cells[0]) if labels.on_rows else targets[len(rows)])
         if (values := _plain_numbers(numerals, cells[left:])) is None:
             pairs = zip(targets, cells[left:], strict=True)
-            values = np.array([road(numerals, number, origins[-1], target, cell) for target, cell in pairs])
+            read = partial(road, numerals, number, origins[-1])
+            values = np.array([read(target, cell) if target in sheet.index else 0 for target, cell in pairs])
         rows.append(values)
     if len(rows) < labels.width and not labels.on_rows:
         faults.stop("", f"{len(rows)} rows for {labels.width} columns; is the file cut off?")
@@ -67,7 +68,7 @@ def _find_labels(sheet: Sheet) -> _Labels:
         return _Labels(None, on_rows, width - on_rows)
     if on_rows and (has_corner or len(titles) == width):  # R leaves the corner out
         sheet.check_unit(number, titles.pop(0))
-    return _Labels([as_text(title) for title in titles], on_rows, len(titles))
+    return _Labels([sheet.label(title) for title in titles], on_rows, len(titles))
 
 
 def _mostly(votes: Iterable[bool]) -> bool:
