@@ -1,0 +1,1 @@
+"""Run a table of benchmark cases, keep the results, and summarise the gaps."""
