@@ -14,6 +14,7 @@ from bsslrp.search.core.rng import STATES
 from bsslrp.search.elite import END_OF_ROUTE, Elite, as_tour
 from bsslrp.search.params import Params
 from bsslrp.search.savings import savings_routes
+from bsslrp.search.tours import Tour, read_tour, write_tour
 
 
 class Engine:
@@ -23,7 +24,7 @@ class Engine:
         self.instance = instance
         self.problem = make_problem(instance)
         self.search = loop.make_search(self.problem, params)
-        self._tour = ints(self.search.best.num_nodes)
+        self._tour = Tour(sites=ints(self.search.best.num_nodes), size=0)
 
     @cached_property
     def savings(self) -> list[list[int]]:
@@ -48,8 +49,11 @@ class Engine:
         state.rng.state = int(rng.integers(*STATES))
         state.penalties.load = 10 * self.typical_leg * problem.num_customers / (problem.demand.sum() or 1)
         state.penalties.minutes = 10 * problem.longest_leg / max(problem.max_minutes, 1e-3) + 1e-3
+        if state.params.is_thesis:  # it never gives up feasibility for cost
+            state.penalties.load *= 1e3
+            state.penalties.minutes *= 1e3
         tour = as_tour([*routes, list(stations)]).astype(np.int64)
-        loop.begin(self.search, tour, len(tour))
+        read_tour(self.search, Tour(sites=tour, size=len(tour)))
 
     def advance(self, steps: int, temperature: float) -> None:
         """Search on at a temperature given in typical legs."""
@@ -68,12 +72,17 @@ class Engine:
 
     @property
     def best_cost(self) -> float:
-        cost = self.search.best_cost
-        return cost * self.problem.cost_unit if cost < HUGE else math.inf
+        cost, best = self.search.best_cost, self.search.best
+        if cost >= HUGE:
+            return math.inf
+        if self.instance.vehicle.cost_per_distance == 0:  # the search's token price for distance is no cost
+            cost -= float(best.length[: best.num_routes].sum())
+        return round(cost * self.problem.cost_unit, 9)
 
     def best(self, rank: int, restart: int) -> Elite | None:
         if math.isinf(self.best_cost):
             return None
-        tour = self._tour[: loop.write_tour(self.problem, self.search.best, self._tour)].astype(np.int32)
+        write_tour(self.problem, self.search.best, self._tour)
+        tour = self._tour.sites[: self._tour.size].astype(np.int32)
         stations = frozenset(tour[tour > self.instance.num_customers].tolist())
         return Elite(self.best_cost, tour, stations, rank, restart)

@@ -27,13 +27,26 @@ class Params(Bundle, constant=True):
     race_pass: float = 0.3
     slide_rate: float = 0.1
     # Annealing, in mean distances between neighbouring stops.
-    hot: float = 1.0
-    cold: float = 0.01
+    hot: float = 4.0
+    cold: float = 0.02
     # Adaptive weights.
     segment: int = 1000
     reaction: float = 0.1
     least_weight: float = 0.3
+    patience: int = 2**62
+    is_thesis: bool = False
+    k_max: int = 8
+    route_radius: float = 1.0
     tail_rate: float = 0.1
     a: float = 0.0
     b: float = 0.0
     c: float = 0.0
+
+
+def preset_params(preset: str) -> Params:
+    if preset == "default":
+        return Params()
+    reaction = 0.3 if preset == "thesis-avns" else 0.0
+    return Params(
+        is_thesis=True, reaction=reaction, segment=25, least_weight=0.05, patience=100, penalty_step=0.0
+    )

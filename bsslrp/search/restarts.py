@@ -20,5 +20,5 @@ def next_restart(progress: float, effort: float, elites: list[Elite], rng: np.ra
     length = min(0.2, max(300 / effort, 0.02))
     end = 1.0 if progress + 1.5 * length > 1 else progress + length
     if not elites or progress < 0.3:
-        return Restart(end, 0.5, 0.02, None)
-    return Restart(end, 0.2, 0.01, elites[int(len(elites) * (1 - progress) * rng.random() ** 2)])
+        return Restart(end, 4, 0.03, None)
+    return Restart(end, 1, 0.02, elites[int(len(elites) * (1 - progress) * rng.random() ** 2)])

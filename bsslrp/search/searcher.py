@@ -10,7 +10,7 @@ from bsslrp.model.instance import Instance, Vehicle
 from bsslrp.search import methods
 from bsslrp.search.elite import Elite, ElitePool
 from bsslrp.search.engine import Engine
-from bsslrp.search.params import Params
+from bsslrp.search.params import preset_params
 from bsslrp.search.records import Records, RestartRow, TrajectoryRow, WeightsRow
 from bsslrp.search.restarts import Restart, next_restart
 from bsslrp.search.settings import Settings
@@ -45,8 +45,9 @@ class Searcher:
             epoch,
             start,
         )
-        self._engine = Engine(instance, Params())
-        self._methods = range(methods.STATION_WHEEL[1])
+        self._engine = Engine(instance, preset_params(settings.preset))
+        self._is_thesis = settings.preset != "default"
+        self._methods = range(7, 15) if self._is_thesis else range(7)
         for method in self._methods:
             self._engine.search.roulette.weight[method] = (weights or {}).get(methods.NAMES[method], 1.0)
         self._records = Records()
@@ -93,7 +94,7 @@ class Searcher:
         restart = self._under_way or self._begin_restart()
         while self.progress < restart.end and self.seconds < until:
             share = (self.progress - self._first_progress) / (restart.end - self._first_progress)
-            steps = 100
+            steps = 4 if self._is_thesis else 100
             if self._settings.iterations:
                 steps = max(
                     1, min(steps, math.ceil(restart.end * self._settings.iterations) - self.iterations)
@@ -127,8 +128,19 @@ class Searcher:
         rate = self.iterations / self.seconds if self.iterations else _NOMINAL_RATE
         budget = min(settings.iterations or math.inf, (settings.time_limit or math.inf) * rate)
         restart = next_restart(self.progress, budget / engine.instance.num_customers, self.pool.elites, rng)
+        if self._is_thesis:
+            restart = Restart(
+                min(1, self.progress + (1 if self._ranks == 1 else 0.25)),
+                1e-30,
+                1e-30,
+                self.pool.elites[0] if self.pool.elites else None,
+            )
         routes = restart.parent.routes if restart.parent else self._start or engine.savings
-        few = engine.instance.stations if len(engine.instance.stations) <= 12 and not restart.parent else ()
+        few = (
+            engine.instance.stations
+            if len(engine.instance.stations) <= 12 and not self._is_thesis and not restart.parent
+            else ()
+        )
         engine.begin(routes, [s for s in few if rng.random() < 0.6], rng)
         self._under_way, self._first_progress, self._first_iteration = restart, self.progress, self.iterations
         parent_rank = restart.parent.rank if restart.parent else -1
@@ -175,4 +187,7 @@ def compile_kernels(preset: str) -> None:
         station_cost=nothing,
         coordinates=np.eye(2),
     )
-    Searcher(instance, Settings(seed=0, iterations=1, preset=preset)).step()
+    engine = Engine(instance, preset_params(preset))
+    engine.begin([], (), np.random.default_rng(0))
+    engine.advance(1, 0.0)
+    engine.best(0, 0)

@@ -46,6 +46,7 @@ class Problem(Bundle, constant=True):
     table: Floats  # [origin * num_sites + target]
     is_rounded: bool
     diameter: float  # of the earth, or 0 in the plane
+    has_points: bool  # distances come from x, y and z
     x: Floats
     y: Floats
     z: Floats
@@ -117,7 +118,7 @@ def make_problem(instance: Instance) -> Problem:
     can_swap = instance.depot_swaps or len(instance.stations) > 0
     # Free driving still needs a small price, to tell a tidy route from a tangled one.
     dearest = max(vehicle.fixed_cost, float(instance.station_cost.max())) or 1.0
-    unit = vehicle.cost_per_distance or 1e-9 * dearest / longest
+    unit = vehicle.cost_per_distance or 1e-6 * dearest / longest
     x, y, z = points(instance).T
     near_customers = nearest(instance, instance.customers, min(_NEAR_CUSTOMERS, instance.num_customers))
     near_stations = nearest(instance, instance.stations, min(_NEAR_STATIONS, len(instance.stations)))
@@ -144,6 +145,7 @@ def make_problem(instance: Instance) -> Problem:
         table=table,
         is_rounded=instance.distance == "euclidean-rounded",
         diameter=2 * instance.earth_radius if instance.distance == "haversine" else 0.0,
+        has_points=instance.distance != "matrix",
         x=x,
         y=y,
         z=z,

@@ -58,6 +58,8 @@ def insert(state: State, ruin: Ruin, customer: int) -> None:
     ruin.best_cost, ruin.best_place = HUGE, NONE
     if _has_spare_vehicle(state) and uniform(state.rng) > ruin.blink_rate:
         ruin.best_cost = _cost_alone(state, customer)
+        if ruin.is_wild and uniform(state.rng) < 0.3 * ruin.blink_rate:
+            ruin.best_cost = -HUGE
     ruin.scan += 1
     for index in range(state.journal.num_touched):
         _scan(state, ruin, customer, state.journal.touched[index])

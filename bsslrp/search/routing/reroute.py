@@ -17,7 +17,7 @@ def reroute(state: State, ruin: Ruin, method: int, seed: int) -> bool:
     params, rng = state.params, state.rng
     # Greedy insertion cannot see that a station or another customer makes a detour short, or a missing
     # road passable. A few wild iterations try any order, unfiltered.
-    is_wild = uniform(rng) < max(0.002, min(0.5, 10 / state.problem.num_customers**2))
+    is_wild = ruin.is_wild = uniform(rng) < max(0.002, min(0.5, 10 / state.problem.num_customers**2))
     drops_swaps = uniform(rng) < params.drop_swaps_rate
     ruin.blink_rate = 0.5 * uniform(rng) if is_wild else params.blink_rate
     ruin.stretch_weight = 0.0 if drops_swaps else params.stretch_weight * 2 * uniform(rng) ** 2

@@ -18,6 +18,7 @@ class Ruin(Bundle):
     scanned: Ints  # by route: the last `scan` that looked at it
     count: int = 0
     scan: int = 0
+    is_wild: bool = False
     blink_rate: float = 0.0
     stretch_weight: float = 0.0  # price of each unit of distance by which a stretch exceeds the range
     best_cost: float = 0.0  # of the best place found so far for the customer in hand
@@ -38,7 +39,11 @@ def remove_strings(state: State, ruin: Ruin, seed: int, scale: float, drops_swap
     """Take one string from each of a few routes that pass near the site `seed`."""
     problem, plan, params = state.problem, state.plan, state.params
     longest = min(scale * params.longest_string, problem.num_customers / plan.num_routes)
-    num_strings = int(uniform(state.rng) * (4 * scale * params.mean_removed / (1 + longest) - 1) + 1)
+    num_strings = int(
+        uniform(state.rng) * (4 * scale * params.mean_removed / (1 + longest) - 1 - 2 * params.b)
+        + 1
+        + params.b
+    )
     longest = max(longest, 2.0)
     ruin.count = 0
     for rank in range(problem.num_near_customers):

@@ -21,6 +21,7 @@ class Cover(Bundle):
     is_barred: Ints  # by site: just closed, so not to be reopened
     num_linked: int = 0
     num_needy: int = 0
+    knows_ways_home: bool = False
 
 
 def make_cover(problem: Problem) -> Cover:
@@ -63,7 +64,8 @@ def _spread(problem: Problem, sites: Ints, count: int, parents: Ints) -> int:
 
 
 @kernel
-def find_ways_home(problem: Problem, cover: Cover) -> None:
+def _find_ways_home(problem: Problem, cover: Cover) -> None:
+    cover.knows_ways_home = True
     cover.options[0] = DEPOT
     for index in range(1, problem.num_sites - problem.num_customers):
         cover.options[index] = problem.num_customers + index
@@ -73,6 +75,8 @@ def find_ways_home(problem: Problem, cover: Cover) -> None:
 @kernel
 def repair_cover(state: State, cover: Cover) -> bool:
     """Open stations until the needy customers are covered, and say whether all of them are."""
+    if not cover.knows_ways_home:
+        _find_ways_home(state.problem, cover)
     is_whole = True
     _drop_covered(state, cover)
     while cover.num_needy > 0:

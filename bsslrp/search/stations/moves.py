@@ -79,6 +79,13 @@ def close_unused(state: State, stations: Stations) -> None:
 
 
 @kernel
+def open_used(state: State) -> None:
+    for site in range(state.problem.num_customers + 1, state.problem.num_sites):
+        if state.plan.uses[site] > 0:
+            open_station(state.placer.network, site)
+
+
+@kernel
 def change_stations(state: State, stations: Stations, method: int) -> None:
     """Close one station, open one, move one, or close two or three neighbours for the cover to replace."""
     network = state.placer.network
@@ -189,11 +196,13 @@ def _touch_routes_of_closed(state: State, cover: Cover) -> None:
 def _touch_routes_that_pass(state: State, site: int) -> None:
     """A route can only gain from a station that lies less far off it than its present detours."""
     problem, plan = state.problem, state.plan
+    takes_all = not problem.is_metric and uniform(state.rng) < 0.2  # shortcuts escape that rule
     for route in range(plan.num_routes):
         if plan.size[route] == 0 or state.journal.is_touched[route]:
             continue
         could_gain = plan.detour[route] > 0 or not problem.is_metric
-        if plan.faults[route] > 1 or (could_gain and _least_detour(state, route, site) < plan.detour[route]):
+        is_in_need = takes_all or plan.faults[route] > 1
+        if is_in_need or (could_gain and _least_detour(state, route, site) < plan.detour[route]):
             touch(state.journal, plan, route)
 
 

@@ -1,0 +1,83 @@
+"""Battery repair, which inserts swaps where the battery runs out, and the removal of needless swaps."""
+
+from bsslrp.search.core.jit import kernel
+from bsslrp.search.core.journal import take_out
+from bsslrp.search.core.plan import add_swap, depot_node, total_cost
+from bsslrp.search.core.pricing import settle
+from bsslrp.search.core.problem import DEPOT, HUGE, NONE, distance, is_customer
+from bsslrp.search.state import State
+from bsslrp.search.thesis.descent import Descent, keep_if_better, list_route
+
+_MOST_HOPS = 50  # insertions a customer, after which the repair has plainly lost its way
+
+
+@kernel
+def repair_battery(state: State, route: int) -> None:
+    """Insert swaps until every stretch is within range, or no station helps."""
+    problem, plan = state.problem, state.plan
+    head = start = depot_node(problem, route)
+    for _ in range(_MOST_HOPS * plan.size[route]):
+        while plan.stretch[start] <= problem.range:
+            start = plan.next[start]
+            while is_customer(problem, start):
+                start = plan.next[start]
+            if start == head:
+                break
+        if plan.stretch[start] <= problem.range or not _insert_swap(state, start):
+            break
+    settle(problem, plan, state.penalties, route)
+
+
+@kernel
+def _insert_swap(state: State, start: int) -> bool:
+    """Between the last swap and the first stop out of reach, try the nearest station at each position.
+
+    Take the cheapest, preferring those that make the rest of the stretch feasible, and then those that at
+    least bring that stop within reach.
+    """
+    problem, plan = state.problem, state.plan
+    node, to_failure = start, plan.leg[start]
+    while to_failure <= problem.range and is_customer(problem, plan.next[node]):
+        node = plan.next[node]
+        to_failure += plan.leg[node]
+    failure, node, used = plan.next[node], start, 0.0
+    best_site, best_after, best = NONE, NONE, (3, HUGE)
+    while True:
+        site = _nearest_station(state, node, used)
+        if site != NONE:
+            way_out = distance(problem, site, plan.site[plan.next[node]])
+            cost = distance(problem, plan.site[node], site) + way_out - plan.leg[node]
+            cost += problem.station_cost[site] if plan.uses[site] == 0 else 0.0
+            slack = problem.range - way_out + used + plan.leg[node]
+            merit = (int(plan.stretch[start] > slack) + int(to_failure > slack), cost)
+            if merit < best:
+                best_site, best_after, best = site, node, merit
+        used, node = used + plan.leg[node], plan.next[node]
+        if node == failure:
+            return best_site != NONE and add_swap(problem, plan, best_site, best_after) != best_after
+
+
+@kernel
+def _nearest_station(state: State, node: int, used: float) -> int:
+    """The station least far off the leg from `node`, among those in reach that leave more battery after it."""
+    problem, plan = state.problem, state.plan
+    origin, target, nearest, least = plan.site[node], plan.site[plan.next[node]], NONE, HUGE
+    for index in range(0 if problem.depot_swaps else 1, problem.num_sites - problem.num_customers):
+        site = problem.num_customers + index if index > 0 else DEPOT
+        way_in, way_out = distance(problem, origin, site), distance(problem, site, target)
+        helps = site != origin and site != target and way_out < used + plan.leg[node]
+        if helps and used + way_in <= problem.range and way_in + way_out < least:
+            nearest, least = site, way_in + way_out
+    return nearest
+
+
+@kernel
+def remove_needless_swap(state: State, descent: Descent, route: int) -> bool:
+    plan, cost = state.plan, total_cost(state.plan)
+    for position in range(1, list_route(state, descent, route) + 1):
+        if descent.nodes[position] >= plan.first_swap_node:
+            take_out(state.problem, plan, state.journal, descent.nodes[position])
+            # A swap that costs nothing goes too, if the route can do without it.
+            if keep_if_better(state, descent, cost * (1 + 2e-12) + 1.5e-7):
+                return True
+    return False

@@ -1,0 +1,88 @@
+"""Shaking by cyclic exchange: each of Ω routes passes a run of at most Γ stops on to the next."""
+
+from bsslrp.search.core.bundle import Bundle, Ints, ints
+from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.core.journal import forget, touch
+from bsslrp.search.core.plan import Plan
+from bsslrp.search.core.problem import NONE, Problem
+from bsslrp.search.state import State
+from bsslrp.search.thesis.battery import repair_battery
+from bsslrp.search.thesis.descent import Descent, keep, make_descent, move_run, run_load, settle_touched
+from bsslrp.search.thesis.selection import (
+    Centroids,
+    draw_first_route,
+    draw_next_route,
+    draw_run,
+    locate_routes,
+    make_centroids,
+)
+
+_DRAWS = 10  # of an exchange that overloads no route, before the local search is left to mend one
+
+
+class Shaker(Bundle):
+    descent: Descent
+    centroids: Centroids
+    first: Ints  # by route of the cycle: its run
+    last: Ints
+    k: int = 1  # the neighbourhood
+    run_method: int = NONE
+
+
+def make_shaker(problem: Problem, plan: Plan) -> Shaker:
+    return Shaker(
+        descent=make_descent(problem, plan),
+        centroids=make_centroids(problem),
+        first=ints(problem.max_routes),
+        last=ints(problem.max_routes),
+    )
+
+
+@inline
+def neighbourhood(k: int) -> tuple[int, int]:
+    """Ω and Γ."""
+    return 2 + (k - 1) // 3, 1 + k // 2
+
+
+@kernel
+def shake(state: State, shaker: Shaker, route_method: int) -> None:
+    """Make a cyclic exchange in neighbourhood k, and repair the batteries of its routes."""
+    journal = state.journal
+    locate_routes(state, shaker.descent, shaker.centroids)
+    for _ in range(_DRAWS):
+        forget(journal)
+        if _draw_cycle(state, shaker, route_method):
+            break
+    count = journal.num_touched
+    if count > 1:
+        # Each run goes in behind the one that it replaces, and the last one to where the first was.
+        first_place = state.plan.previous[shaker.first[0]]
+        for index in range(count):
+            place = shaker.last[index + 1] if index + 1 < count else first_place
+            move_run(state, shaker.first[index], shaker.last[index], place, False)
+    settle_touched(state)
+    for index in range(count):
+        repair_battery(state, journal.touched[index])
+    keep(state, shaker.descent)
+
+
+@kernel
+def _draw_cycle(state: State, shaker: Shaker, route_method: int) -> bool:
+    """Touch the cycle's routes and draw their runs. Say whether all loads would fit."""
+    plan, journal = state.plan, state.journal
+    num_routes, longest = neighbourhood(shaker.k)
+    route = draw_first_route(state, route_method)
+    while route != NONE:
+        touch(journal, plan, route)
+        route = draw_next_route(state, shaker.centroids, route) if journal.num_touched < num_routes else NONE
+    count, fits = journal.num_touched, True
+    for index in range(count):
+        route, target = journal.touched[index], journal.touched[(index + 1) % count]
+        run = draw_run(state, shaker.descent, shaker.centroids, route, target, longest, shaker.run_method)
+        shaker.first[index], shaker.last[index] = run
+    for index in range(count):
+        onward = (index + 1) % count
+        load = plan.load[journal.touched[onward]] + run_load(state, shaker.first[index], shaker.last[index])
+        load -= run_load(state, shaker.first[onward], shaker.last[onward])
+        fits = fits and load <= state.problem.capacity
+    return fits

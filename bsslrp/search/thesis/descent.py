@@ -1,0 +1,133 @@
+"""What the thesis's local moves share: runs of stops, and the rule that keeps only an improving move.
+
+A move's `price_*` gives its change in distance and leaves the plan alone. Only a move that promises a gain
+is made, and it is undone unless the full cost, with battery, duration and stations, has fallen.
+"""
+
+from bsslrp.search.core.bundle import Bundle, Floats, Ints, floats, ints
+from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.core.journal import forget, put_in, release_dropped_swaps, take_out, undo
+from bsslrp.search.core.plan import Plan, depot_node, total_cost
+from bsslrp.search.core.pricing import OVERLOADED, load_penalty, settle
+from bsslrp.search.core.problem import EPSILON, NONE, Problem, distance, is_customer
+from bsslrp.search.state import State
+
+REACH = 100  # a move within a route spans at most so many stops
+
+
+class Descent(Bundle):
+    is_dirty: Ints  # by route: changed since it was last searched
+    nodes: Ints  # the route in hand: its depot node, its stops, its depot node
+    backwards: Floats  # by position: what driving the route up to there in reverse would add
+    routes: Ints  # those of a move that is being undone
+    order: Ints  # of the four moves
+
+
+def make_descent(problem: Problem, plan: Plan) -> Descent:
+    return Descent(
+        is_dirty=ints(problem.max_routes),
+        nodes=ints(plan.num_nodes),
+        backwards=floats(plan.num_nodes),
+        routes=ints(problem.max_routes),
+        order=ints(4),
+    )
+
+
+@inline
+def gap(state: State, node: int, other: int) -> float:
+    """The distance from one node to another."""
+    return distance(state.problem, state.plan.site[node], state.plan.site[other])
+
+
+@kernel
+def list_route(state: State, descent: Descent, route: int) -> int:
+    """Fill `nodes` and `backwards`, and return the number of stops."""
+    plan, node = state.plan, depot_node(state.problem, route)
+    count = plan.size[route] + plan.swaps[route]
+    descent.nodes[0], descent.backwards[0] = node, 0.0
+    for position in range(1, count + 2):
+        following = descent.nodes[position] = plan.next[node]
+        descent.backwards[position] = (
+            descent.backwards[position - 1] + gap(state, following, node) - plan.leg[node]
+        )
+        node = following
+    return int(count)
+
+
+@kernel
+def move_run(state: State, first: int, last: int, after: int, is_reversed: bool) -> None:
+    """Move the stops from `first` to `last` to the place after a node that is not among them."""
+    node = first
+    while True:
+        following = state.plan.next[node]
+        take_out(state.problem, state.plan, state.journal, node)
+        put_in(state.problem, state.plan, state.journal, node, after)
+        if node == last:
+            return
+        after, node = after if is_reversed else node, following
+
+
+@kernel
+def run_load(state: State, first: int, last: int) -> float:
+    load = state.problem.demand[state.plan.site[first]]
+    while first != last:
+        first = state.plan.next[first]
+        load += state.problem.demand[state.plan.site[first]]
+    return float(load)
+
+
+@kernel
+def promises_gain(state: State, change: float, route: int, other: int, load: float) -> bool:
+    """Is a move worth making that adds `change` and takes `load` from `route` to `other`?"""
+    problem, plan, penalties = state.problem, state.plan, state.penalties
+    for changed, shift in ((route, -load), (other, load)):
+        change += load_penalty(problem, penalties, plan.load[changed] + shift)
+        change -= load_penalty(problem, penalties, plan.load[changed])
+    # What a move does for the battery or the duration shows only once it is made.
+    return change < -EPSILON or max(plan.faults[route], plan.faults[other]) > OVERLOADED
+
+
+@kernel
+def settle_touched(state: State) -> None:
+    problem, plan, journal = state.problem, state.plan, state.journal
+    for index in range(journal.num_touched):
+        route = journal.touched[index]
+        while plan.size[route] == 0 and plan.swaps[route] > 0:
+            take_out(problem, plan, journal, plan.next[depot_node(problem, route)])
+        settle(problem, plan, state.penalties, route)
+
+
+@kernel
+def keep(state: State, descent: Descent) -> None:
+    """Keep a settled move, and have its routes searched again."""
+    for index in range(state.journal.num_touched):
+        descent.is_dirty[state.journal.touched[index]] = 1
+    release_dropped_swaps(state.plan, state.journal)
+    forget(state.journal)
+
+
+@kernel
+def keep_if_better(state: State, descent: Descent, cost_before: float) -> bool:
+    problem, plan, journal = state.problem, state.plan, state.journal
+    routing_cost, count = plan.routing_cost, journal.num_touched
+    settle_touched(state)
+    if total_cost(plan) < cost_before - EPSILON - 1e-12 * cost_before:
+        keep(state, descent)
+        return True
+    for index in range(count):
+        descent.routes[index] = journal.touched[index]
+    undo(problem, plan, journal)
+    for index in range(count):
+        settle(problem, plan, state.penalties, descent.routes[index])
+    plan.routing_cost = routing_cost  # a penalty added and taken off again would leave rounding behind
+    return False
+
+
+@inline
+def is_stop(state: State, node: int) -> bool:
+    return is_customer(state.problem, node) or node >= state.plan.first_swap_node
+
+
+@inline
+def is_elsewhere(state: State, customer: int, route: int) -> bool:
+    return bool(state.plan.route[customer] != route and state.plan.route[customer] != NONE)
