@@ -26,11 +26,10 @@ class Every:
 
 
 class SavePace:
-    """The first save is due at once. Later ones are spaced by what saving costs."""
+    """The first save is due at once. Later ones are spaced by the CPU time that saving takes."""
 
     def __init__(self) -> None:
         self._due = 0.0
-        self._last_cost = 0.0
 
     def is_due(self) -> bool:
         return time.monotonic() >= self._due
@@ -42,9 +41,7 @@ class SavePace:
     @contextmanager
     def saving(self) -> Iterator[None]:
         """Time a save."""
-        began = time.monotonic()
+        began = time.thread_time()
         yield
-        ended = time.monotonic()
-        cost = min(self._last_cost, ended - began)  # one stall of the disk must not put off the next save
-        self._last_cost = ended - began
-        self._due = ended + min(max(SHORTEST_SAVE_GAP, cost / SAVE_SHARE), LONGEST_SAVE_GAP)
+        gap = (time.thread_time() - began) / SAVE_SHARE
+        self._due = time.monotonic() + min(max(SHORTEST_SAVE_GAP, gap), LONGEST_SAVE_GAP)

@@ -10,9 +10,9 @@ from bsslrp.storage.checkpoint import Checkpoint
 from bsslrp.storage.tables import Table, Tables, length
 
 # These four keep rank 0's load the same for any number of ranks.
-SHORTEST_REPORT_GAP = 0.5  # seconds
+SHORTEST_REPORT_GAP = 1.0  # seconds
 REPORTS_PER_SECOND = 32
-SAMPLES_PER_REPORT = 50
+SAMPLES_PER_REPORT = 100
 WEIGHTS_PER_REPORT = 4
 
 # These three keep run.h5 under 60 MB beside the instance, however long and often a run goes on.

@@ -1,4 +1,4 @@
-"""Read and write `run.h5`. docs/run-file.md describes the layout."""
+"""Read and lay out `run.h5`. docs/run-file.md describes the layout."""
 
 import io
 import json
@@ -11,7 +11,6 @@ from typing import Any
 import h5py
 import numpy as np
 
-from bsslrp.atomic import replacing
 from bsslrp.errors import InputError
 from bsslrp.formats.native import instance_from_json
 from bsslrp.formats.plan_file import plan_from_json
@@ -68,11 +67,13 @@ def load_run(path: str | os.PathLike[str]) -> Run:
     return Run(instance=instance, plan=plan, attributes=attributes, **tables)
 
 
-def write_run(
-    path: Path, checkpoint: Checkpoint, texts: Mapping[str, str], ranks: int, settings: Mapping[str, Any]
-) -> None:
-    """Replace a run file. `texts` are the JSON of the instance and of the solution, by those names."""
-    # Built in memory, because HDF5 cannot close a file once the disk is full.
+def run_image(
+    checkpoint: Checkpoint, texts: Mapping[str, str], ranks: int, settings: Mapping[str, Any]
+) -> bytes:
+    """The bytes of a run file. `texts` are the JSON of the instance and of the solution, by those names.
+
+    It is built in memory, because HDF5 cannot close a file once the disk is full.
+    """
     image = io.BytesIO()
     with h5py.File(image, "w") as file:
         file.attrs.update(format=RUN_FORMAT, version=RUN_VERSION, package_version=__version__)
@@ -85,8 +86,7 @@ def write_run(
             group = file.create_group(name, track_order=True)
             for column, values in table.items():
                 group[column] = values
-    with replacing(path) as draft:
-        draft.write_bytes(image.getbuffer())
+    return image.getvalue()
 
 
 def _elite_table(checkpoint: Checkpoint) -> Table:
