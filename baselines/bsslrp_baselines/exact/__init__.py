@@ -1,0 +1,1 @@
+"""The mixed-integer model, and lower bounds for instances that it cannot finish."""

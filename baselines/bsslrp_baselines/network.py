@@ -1,0 +1,82 @@
+"""Distances between groups of sites, and the links that lead from one customer to the next."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bsslrp.model.geometry import block_rows
+from bsslrp.model.instance import TOLERANCE, Floats, Instance
+from bsslrp_baselines.progress import Clock
+
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+class Link(NamedTuple):
+    """A way between two consecutive customers, or a customer and the depot: direct, or through swaps."""
+
+    length: float
+    minutes: float  # travel and swaps
+    head: float  # distance driven on the battery that the vehicle leaves with
+    tail: float  # distance driven on the battery that it arrives with
+    swaps: tuple[int, ...]
+
+
+def swap_sites(instance: Instance) -> Ints:
+    """The sites where a vehicle could swap."""
+    return np.array([0] * instance.depot_swaps + list(instance.stations), dtype=np.int64)
+
+
+def reach(instance: Instance) -> float:
+    """The longest stretch that the checker accepts. It is finite, so that a missing road exceeds it."""
+    return min(instance.vehicle.range + TOLERANCE, 1e300)
+
+
+def fewest_vehicles(instance: Instance) -> int:
+    """As many vehicles as the total demand needs."""
+    return max(1, math.ceil(instance.demand.sum() / (instance.vehicle.capacity + TOLERANCE) - 1e-9))
+
+
+def table(
+    measure: Callable[[ArrayLike, ArrayLike], Floats], origins: ArrayLike, targets: ArrayLike, clock: Clock
+) -> Floats:
+    """A row per origin, computed in blocks to spare memory and to watch the clock."""
+    rows, columns = np.asarray(origins, dtype=np.int64), np.asarray(targets, dtype=np.int64)
+    result = np.empty((len(rows), len(columns)))
+    step = block_rows(len(columns))
+    for first in range(0, len(rows), step):
+        clock.check()
+        result[first : first + step] = measure(rows[first : first + step, None], columns)
+    return result
+
+
+def linked(hops: Bools, built: Bools, sources: Bools | None = None) -> Bools:
+    """The built sites that hops lead to from `sources`, or else from the first site, the depot."""
+    found = frontier = np.arange(len(built)) == 0 if sources is None else sources
+    while frontier.any():
+        frontier = hops[frontier].any(axis=0) & built & ~found
+        found = found | frontier
+    return found
+
+
+def shortest_through(lengths: Floats, stops: ArrayLike, clock: Clock) -> Floats:
+    """Shortest paths between all sites that pass only `stops` on the way (Floyd and Warshall)."""
+    result = lengths.copy()
+    for stop in np.asarray(stops):
+        clock.check()
+        np.minimum(result, result[:, stop, None] + result[stop], out=result)
+    return result
+
+
+def shortest_links(instance: Instance, clock: Clock) -> Floats:
+    """Among depot and customers: a length that no link between them can beat, or inf if there is none."""
+    served = instance.num_customers + 1
+    sites = np.arange(served if instance.is_metric else instance.num_sites)
+    lengths = table(instance.distances, sites, sites, clock)
+    if instance.is_metric:
+        return lengths
+    lengths[lengths > reach(instance)] = np.inf
+    return shortest_through(lengths, swap_sites(instance), clock)[:served, :served]
