@@ -22,6 +22,7 @@ from bsslrp.parallel.world import World
 from bsslrp.search.settings import Settings
 
 PARAMETERS = ("range", "station-cost", "capacity", "max-vehicles", "fixed-cost", "max-duration")
+LISTED_FAULTS = 2
 COSTS = ("station-cost", "fixed-cost")
 COLUMNS = (
     *("parameter", "value", "cost", "stations", "vehicles"),
@@ -59,6 +60,16 @@ class Case:
     note: str = ""
     plan: Plan | None = None
     history: Sequence[tuple[float, float]] = ()
+
+    @property
+    def short_note(self) -> str:
+        """The note on one line, for a table. A reason may list many customers, each on an indented line."""
+        head, *rest = self.note.split("\n")
+        faults = [line.strip() for line in rest if line.startswith(" ")]
+        if faults[LISTED_FAULTS:]:
+            faults[LISTED_FAULTS:] = ["and more"]
+        advice = [line for line in rest if not line.startswith(" ")]
+        return " ".join([head, *(["; ".join(faults) + "."] if faults else []), *advice])
 
 
 def parse_values(text: str) -> list[Value]:
@@ -150,8 +161,8 @@ def _diagnose(case: Case) -> None:
 
 
 def _take(case: Case, outcome: Outcome, cases: Sequence[Case]) -> None:
-    case.history = outcome.history
     if outcome.plan is not None:
+        case.history = [*outcome.history, (outcome.seconds, outcome.plan.cost.total)]
         offer(outcome.plan, case, cases)
     elif case.plan is None:
         case.status, case.note = "none found", "none found in time; a plan may exist"
@@ -199,4 +210,4 @@ def _row(case: Case) -> list[object]:
             cost.distance,
             cost.vehicles,
         ]
-    return [value.parameter, value.text, *figures, case.status, value.folder if plan else "", case.note]
+    return [value.parameter, value.text, *figures, case.status, value.folder if plan else "", case.short_note]

@@ -111,7 +111,7 @@ def _search(world: World, cases: Sequence["Case"], settings: Settings, folder: P
 
     def save(case: "Case") -> None:
         write_sweep(folder, cases)
-        note(f"{case.value.label}: {f'{case.plan.cost.total:.2f}' if case.plan else case.status}")
+        note(f"{case.value.label}: {f'{case.plan.cost.total:.2f}' if case.plan else case.note}")
 
     note(f"Sweeping {counted(len(cases), 'value')} on {counted(world.size, 'rank')}, seed {settings.seed}")
     run_sweep(world, cases, settings, save)
@@ -142,8 +142,7 @@ def _print_table(cases: Sequence["Case"]) -> None:
         figures = f"{case.status:>12}"
         if plan is not None:
             figures = f"{plan.cost.total:12.2f}  {len(plan.stations):8}  {len(plan.routes):8}"
-        headline = " ".join(case.note.split("\n")[:2])
-        click.echo(f"{case.value.label:{width}}  {figures}  {' '.join(headline.split())}".rstrip())
+        click.echo(f"{case.value.label:{width}}  {figures}  {case.note if plan else ''}".rstrip())
 
 
 def _print_safe_stations(variants: Sequence["Variant"]) -> None:

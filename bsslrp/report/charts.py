@@ -43,7 +43,7 @@ def cost_chart(results: Results) -> Spec:
 def weights_chart(curves: Sequence[Curve]) -> Spec:
     """The adaptive weights against time."""
     chart = chart_of(_curve_lines(curves, "linear", ".3g"), "seconds", "weight")
-    chart["layout"]["yaxis"]["rangemode"] = "tozero"
+    chart["layout"]["yaxis"] |= {"type": "log", "minorloglabels": "complete"}
     return chart
 
 

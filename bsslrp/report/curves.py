@@ -63,17 +63,16 @@ def take_ups(trajectory: Table, restarts: Table) -> list[TakeUp]:
 
 
 def weight_curves(weights: Table) -> list[Curve]:
-    """Each method's weight, averaged over the ranks' records in equal slices of time."""
-    seconds = weights["seconds"]
-    if not len(seconds):
-        return []
-    slices = np.digitize(seconds, np.linspace(0, seconds.max(), WEIGHT_SAMPLES))
-    curves = []
+    """Each method's weight, as a mean over the ranks. Ranks record at different moments, so interpolate."""
+    seconds, ranks, curves = weights["seconds"], weights["rank"], []
     for name in [name for name in weights if name not in WEIGHTS_KEYS]:
-        known = np.isfinite(weights[name])
-        _, group, counts = np.unique(slices[known], return_inverse=True, return_counts=True)
-        times, means = (np.bincount(group, column[known]) / counts for column in (seconds, weights[name]))
-        curves.append(Curve(name, times, means))
+        known = np.flatnonzero(np.isfinite(weights[name]))  # a run resumed under another preset has gaps
+        known = known[np.argsort(seconds[known])]
+        if len(known):
+            times = np.linspace(seconds[known[0]], seconds[known[-1]], WEIGHT_SAMPLES)
+            by_rank = (known[ranks[known] == rank] for rank in np.unique(ranks[known]))
+            values = [np.interp(times, seconds[rows], weights[name][rows]) for rows in by_rank]
+            curves.append(Curve(name, times, np.mean(values, axis=0)))
     return curves
 
 

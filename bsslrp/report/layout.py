@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -33,6 +34,12 @@ class MapLayout:
     built: list[int]
     unbuilt: list[int]
     scale: float  # of markers and lines: 1 on a sparse map, less on a crowded one
+
+    def has_room_above(self, site: int) -> bool:
+        """Whether a site's legs mostly leave downwards, so that its label is better above it than below."""
+        legs = [leg for route in self.routes for leg in pairwise(route) if site in leg]
+        east, north = (self.points[[a + b - site for a, b in legs]] - self.points[site]).T
+        return bool(np.sin(np.arctan2(north, east)).sum() <= 0)
 
 
 def map_layout(instance: Instance, plan: Plan) -> MapLayout:

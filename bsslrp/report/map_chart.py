@@ -56,7 +56,8 @@ def _markers(instance: Instance, shape: MapLayout, hover: Sequence[str]) -> list
     )
     if len(shape.built) <= layout.MOST_LABELS:
         built["text"] = [plain(layout.short(instance.ids[site])) for site in shape.built]
-        built |= {"mode": "markers+text", "textposition": "top center", "textfont": {"shadow": "auto"}}
+        sides = ["top center" if shape.has_room_above(site) else "bottom center" for site in shape.built]
+        built |= {"mode": "markers+text", "textposition": sides, "textfont": {"shadow": "auto"}}
     return [unbuilt, customers, built, sites("depot", [0], symbol="square", size=13 * large, color=INK)]
 
 

@@ -148,6 +148,7 @@ def _draw_map(axes: Axes, instance: Instance, shape: MapLayout, scale: float) ->
             axes.scatter(
                 x, y, size, marker=marker, fc=face, ec=edge, lw=width, label=label, zorder=1.5 + order
             )
+    axes.margins(0.1, 0.08)
     axes.set_aspect(shape.stretch, adjustable="datalim")
 
 
@@ -158,7 +159,7 @@ def _label_stations(axes: Axes, instance: Instance, shape: MapLayout) -> None:
     figure.draw_without_rendering()
     taken: list[Bbox] = []
     for site in shape.built:
-        for rise in (8, -13):
+        for rise in (8, -14) if shape.has_room_above(site) else (-14, 8):
             label = axes.annotate(
                 short(instance.ids[site]),
                 tuple(shape.points[site]),

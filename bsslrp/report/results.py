@@ -120,18 +120,22 @@ def _side_by_side(kind: str, folder: Path, variants: list[Variant], preferred: l
                 plan=shown.plan,
                 shown=shown,
                 variants=variants,
-                costs=_history(folder),
+                costs=_history(folder, variants),
             )
     raise NoPlanError(f"{folder}: the {kind} holds no plan to report on; {kind}.csv gives the reasons")
 
 
-def _history(folder: Path) -> list[Curve]:
+def _history(folder: Path, variants: Sequence[Variant] = ()) -> list[Curve]:
+    """The file holds the improvements; a method's curve goes on to the end of its time."""
     path = folder / "history.csv"
     points: dict[str, list[tuple[float, float]]] = {}
     for row in _rows(path, "method", "seconds", "cost") if path.is_file() else ():
         points.setdefault(row["method"], []).append(
             (_number(row["seconds"], path), _number(row["cost"], path))
         )
+    for variant in variants:
+        if variant.seconds is not None and variant.label in points:
+            points[variant.label].append((variant.seconds, np.inf))
     return [curves.best_so_far(method, *np.array(pairs).T) for method, pairs in points.items()]
 
 

@@ -36,6 +36,7 @@ def browser():
 def open_report(browser):
     """Opens a folder's page offline. Afterwards: no console error, no request, and no name was run."""
     page = browser.new_page(viewport={"width": 1400, "height": 1300}, offline=True)
+    page.set_default_timeout(120_000)  # a busy machine is slow to parse the 5 MB script
     problems, requests = [], []
     page.on("console", lambda line: line.type == "error" and problems.append(line.text))
     page.on("pageerror", lambda error: problems.append(str(error)))
@@ -73,7 +74,7 @@ def test_the_answer_and_the_names_are_shown_as_text(open_report, tmp_path):
     assert page.locator("#map .textpoint").all_text_contents() == [BUILT]
     for place, name in (((90, 0), FAR), ((0, 30), NORTH), ((60, 0), BUILT)):
         page.mouse.move(*page.evaluate(TO_SCREEN, place))
-        page.locator("#map .hovertext").filter(has_text=name).wait_for(timeout=10_000)
+        page.locator("#map .hovertext").filter(has_text=name).wait_for()
 
 
 def test_a_click_picks_a_route_out_also_after_zooming(open_report, tmp_path):

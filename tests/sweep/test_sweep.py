@@ -102,7 +102,7 @@ def test_two_ranks_write_a_row_per_value_in_order(sweep, tmp_path):
     out = tmp_path / "out"
     long, short, own = table(out / "sweep.csv")
     assert (short["value"], short["cost"], short["status"]) == ("50", "", "impossible")
-    assert FAR in short["note"]
+    assert FAR in short["note"] and "\n" not in short["note"]
     for row, cost, stations in ((long, 260, "0"), (own, 360, "1")):
         assert (float(row["cost"]), row["stations"], row["vehicles"]) == (cost, stations, "2")
         folder = out / row["folder"]
