@@ -11,6 +11,6 @@ if __name__ == "__main__":
     install("mpich", "test")
     # One short run compiles the search, so that the test processes do not all do it at once.
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([BIN / "bsslrp", "run", "--iterations", "1"], cwd=folder, stdout=subprocess.DEVNULL)
+        subprocess.run([BIN / "bsslrp", "run", "--iterations", "1000"], cwd=folder, stdout=subprocess.DEVNULL)
     os.chdir(ROOT)
     become("pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *sys.argv[1:])
