@@ -24,16 +24,17 @@ if TYPE_CHECKING:
 _TABLE_OPTIONS = (
     click.option("--suite", multiple=True, metavar="NAME", help="Only this suite. May repeat."),
     click.option("--case", multiple=True, metavar="NAME", help="Only this case; * matches any. May repeat."),
-    click.option("--seeds", type=click.IntRange(1, 10_000), metavar="K", help="Seeds 1 to K [default: 1]."),
+    click.option("--seeds", type=click.IntRange(1, 10_000), metavar="K", help="Seeds 1 to K.  [default: 1]"),
     click.option(
         "--method",
         multiple=True,
         type=click.Choice(METHODS),
-        help="Method to run [default: avns]. May repeat.",
+        metavar="NAME",
+        help=f"One of {', '.join(METHODS)}. May repeat.  [default: avns]",
     ),
     click.option(
         "--time-factor",
-        type=click.FloatRange(0, 1e6, min_open=True),
+        type=click.FloatRange(0, min_open=True),
         metavar="F",
         help="Multiply each case's seconds by F.",
     ),
@@ -63,7 +64,7 @@ def _parse_part(ctx: click.Context, param: click.Parameter, text: str | None) ->
 @click.option("--iterations", type=int, metavar="N", help="Iterations per rank, in place of the seconds.")
 @click.option("--no-share", is_flag=True, help="Keep the ranks from sharing plans.")
 @click.option("--ranks", type=click.IntRange(min=1), metavar="N", help="Start MPI with this many ranks.")
-@click.option("--out", type=PATH, metavar="DIR", help="[default: new, under runs/]")
+@click.option("--out", type=PATH, metavar="DIR", help="Output folder.  [default: a new one under runs/]")
 @click.option("--resume", is_flag=True, help="Make only the runs that --out lacks.")
 @click.option("--overwrite", is_flag=True, help="Replace an earlier result in --out.")
 @click.option(

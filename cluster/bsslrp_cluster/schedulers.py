@@ -41,11 +41,8 @@ SCHEDULERS = {
 
 
 def detect_scheduler() -> str:
-    """The scheduler whose command is installed. Slurm comes first, as it may bring a `qsub` of its own."""
-    for name, scheduler in SCHEDULERS.items():
-        if shutil.which(scheduler.submit[0]):
-            return name
-    raise InputError("neither sbatch nor qsub is on the PATH; name a --scheduler to see its --dry-run")
+    """PBS only if Slurm is not installed, since Slurm may bring a `qsub` of its own."""
+    return "pbs" if shutil.which("qsub") and not shutil.which("sbatch") else "slurm"
 
 
 def submit(
