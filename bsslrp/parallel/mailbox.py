@@ -7,6 +7,8 @@ from typing import Any
 
 from bsslrp.parallel.environment import load_mpi
 
+PROBES = 8
+
 
 class Mailbox:
     """Sends and receives Python objects; those from one rank arrive in the order in which it sent them."""
@@ -36,8 +38,9 @@ class Mailbox:
 
     def receive(self) -> list[tuple[int, Any]]:
         """The messages that have arrived in full, each with its sender."""
-        # A probe that finds nothing also moves the network on, so that the next may find something.
-        while self._accept() or self._accept():
+        self._sending = {rank: requests for rank, requests in self._sending.items() if self.backlog(rank)}
+        # Each probe moves MPI on by one packet, which may be a mere receipt for something sent.
+        while any(self._accept() for _ in range(PROBES + sum(map(len, self._sending.values())))):
             pass
         messages = []
         for rank, queue in list(self._receiving.items()):

@@ -35,6 +35,21 @@ def waiting(world):
     return answer, time.process_time() - cpu
 
 
+def crowded(world):
+    """Rank 0 looks once, after receipts for its own messages have queued up in front of the answers."""
+    if world.rank == 0:
+        for _ in range(30):
+            world.send([1], "question")
+        sleep_until(Path("answered").exists)
+        return len(world.receive())
+    questions = []
+    sleep_until(lambda: questions.extend(world.receive()) or len(questions) == 30)
+    for _ in range(3):
+        world.send([0], "answer")
+    Path("answered").touch()
+    return len(questions)
+
+
 def _pool_and_elite(world):
     from bsslrp.search.elite import Elite, ElitePool, as_tour
 

@@ -43,6 +43,11 @@ def test_waiting_ranks_sleep():
     assert cpu_seconds < 0.5
 
 
+def test_one_look_takes_in_all_that_has_arrived(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert results("crowded", 2) == [3, 30]
+
+
 def test_lock_step_gives_all_ranks_the_lowest_ranks_plan_among_equals():
     assert results("lock_step", 5) == [[[100, 1], [200, 1]]] * 5
 
