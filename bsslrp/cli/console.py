@@ -53,6 +53,7 @@ def progress_display() -> Iterator[Callable[["Progress"], None]]:
 
     columns = (bars.BarColumn(bar_width=20), bars.TextColumn("{task.description}"))
     with bars.Progress(*columns, console=Console(stderr=True), auto_refresh=False, transient=True) as bar:
+        bar.console.show_cursor()  # a second Ctrl-C exits without tidying up
         task = bar.add_task("", total=1, visible=False)
         yield lambda now: bar.update(
             task, completed=now.fraction, description=_describe(now), visible=True, refresh=True
