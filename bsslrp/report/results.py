@@ -94,7 +94,8 @@ def _comparison(folder: Path) -> Results:
         method = row["method"]
         plan = _plan(instance, folder / method) if row["cost"] else None
         seconds = _number(row["seconds"], folder / "comparison.csv") if row["seconds"] else None
-        variants.append(Variant(method, method, instance, plan, row.get("reason", ""), seconds))
+        note = row.get("reason") or row.get("remark", "")
+        variants.append(Variant(method, method, instance, plan, note, seconds))
     by_cost = sorted(variants, key=lambda variant: round(variant.plan.cost.total, 6) if variant.plan else 0)
     return _side_by_side("comparison", folder, variants, by_cost)
 

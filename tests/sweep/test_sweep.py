@@ -3,6 +3,8 @@
 import csv
 import json
 import math
+import signal
+import subprocess
 from dataclasses import replace
 
 import pytest
@@ -14,7 +16,7 @@ from bsslrp.formats.plan_file import read_stops
 from bsslrp.model.checker import check_stops, checked_plan
 from bsslrp.sweep import Case, offer, parse_values, varied
 from small_plan import BUILT, FAR, ROUTES, small_instance
-from support import run_cli
+from support import BIN, run_cli
 
 
 def cases_of(text):
@@ -139,3 +141,19 @@ def test_with_no_possible_value_the_table_still_gives_the_reasons(sweep, tmp_pat
     done = sweep("max-vehicles=0,1")
     assert done.returncode == 3 and "Traceback" not in done.stderr
     assert [row["status"] for row in table(tmp_path / "out" / "sweep.csv")] == ["impossible"] * 2
+
+
+def test_a_signal_ends_the_sweep_and_keeps_every_row(tmp_path):
+    """Range 40 is impossible, so its line comes at once, with two searches of an hour still ahead."""
+    words = [BIN / "bsslrp", "sweep", "--vary", "range=40,100,120", "--time-limit", "3600", "--out", "out"]
+    with subprocess.Popen(words, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as sweep:
+        next(line for line in sweep.stderr if line.startswith("range=40"))
+        sweep.send_signal(signal.SIGTERM)
+        try:
+            sweep.communicate(timeout=120)
+        finally:
+            sweep.kill()
+    impossible, _, last = table(tmp_path / "out" / "sweep.csv")
+    assert impossible["status"] == "impossible"
+    assert last["note"] in ("the sweep did not get this far", "found under range=100")
+    assert sweep.returncode == (0 if last["cost"] else 3)
