@@ -26,12 +26,14 @@ def read_config(path: Path = CONFIG_FILE) -> Config:
     if not path.exists():
         return Config()
     faults = Faults(path)
+    text = read_text(path, MAX_CONFIG_BYTES)
     try:
-        document = _folded(tomllib.loads(read_text(path, MAX_CONFIG_BYTES)), faults)
+        document = tomllib.loads(text)
     except RecursionError:
         faults.stop("", "lists or tables are nested deeper than the limit")
-    except tomllib.TOMLDecodeError as error:
+    except ValueError as error:
         faults.stop("", f"not valid TOML: {error}")
+    document = _folded(document, faults)
     for key, value in document.items():
         if key in _TABLES and not isinstance(value, dict):
             faults.add(key, f"expected a table, [{key}]")

@@ -1,6 +1,7 @@
 """What the JSON files share: parsing, the format and version keys, numbers and matrices."""
 
 import json
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -16,15 +17,19 @@ from bsslrp.model.instance import Floats
 
 Document = dict[str, Any]
 
+_LONG_ROW = re.compile(rb'\[[^\[\]{"]{%d,}' % (2 * MAX_MATRIX_SITES))
+
 
 def read_json(path: Path) -> Document:
-    """The object in a JSON file. Brackets are counted first, since parsing costs far more."""
+    """The object in a JSON file. Its size is tested on the bytes, since parsing costs far more."""
+    faults, brackets = Faults(path), 0
     with open_binary(path, MAX_BYTES) as file:
-        brackets = sum(block.count(b"{") + block.count(b"[") for block in blocks(file))
-    if brackets > MAX_JSON_BRACKETS:
-        raise InputError(
-            f"{path}: more lists and objects than the limit of {MAX_JSON_BRACKETS:,} ({MAX_SITES:,} sites)"
-        )
+        for block in blocks(file):
+            brackets += block.count(b"{") + block.count(b"[")
+            if brackets > MAX_JSON_BRACKETS:
+                faults.stop("", f"more lists and objects than the limit of {MAX_SITES:,} sites allows")
+            for row in _LONG_ROW.findall(block):
+                faults.limit_sites("a matrix", row.count(b",") + 1, MAX_MATRIX_SITES)
     return parse_json(read_text(path, MAX_BYTES), path)
 
 

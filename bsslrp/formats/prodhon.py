@@ -73,8 +73,7 @@ def read_prodhon(path: Path) -> Draft:
         values.faults.add("last flag", f"expected 0 or 1, not {last_flag:g}")
     values.end()
 
-    points = np.array([customer.point for customer in customers])
-    depot = min(sites, key=lambda site: float(np.hypot(*(points - site.point).T).sum()))
+    depot = _most_central(sites, customers)
     notes = [
         f"derived: depot {depot.id}, the site nearest the customers in total; site capacities are ignored"
     ]
@@ -94,3 +93,20 @@ def read_prodhon(path: Path) -> Draft:
         file_order=[site.id for site in (*sites, *customers)],
         derives_range=True,
     )
+
+
+def _most_central(sites: list[Site], customers: list[Site]) -> Site:
+    """The first site with the least total distance to the customers.
+
+    That total is convex, so its tangent plane at each site tried rules out many others untried.
+    """
+    places, points = (np.array([site.point for site in group]) for group in (sites, customers))
+    totals, bounds = np.full(len(sites), np.inf), np.zeros(len(sites))
+    while np.isfinite(bounds[at := bounds.argmin()]) and bounds[at] <= totals.min() * (1 + 1e-9):
+        offsets = places[at] - points
+        lengths = np.hypot(*offsets.T)
+        totals[at] = lengths.sum()
+        slope = (offsets[lengths > 0] / lengths[lengths > 0, None]).sum(axis=0)
+        bounds = np.maximum(bounds, totals[at] + (places - places[at]) @ slope)
+        bounds[at] = np.inf
+    return sites[totals.argmin()]

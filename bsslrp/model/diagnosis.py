@@ -8,8 +8,8 @@ import numpy as np
 
 from bsslrp.errors import InfeasibleError
 from bsslrp.model.geometry import Sites, in_blocks
-from bsslrp.model.instance import Instance, Skipped
-from bsslrp.model.reach import SLACK, direct_stretch, least_minutes, least_stretch, served_simply
+from bsslrp.model.instance import TOLERANCE, Instance, Skipped
+from bsslrp.model.reach import SLACK, least_minutes, least_range, least_stretch, served_simply
 
 _MAX_LISTED = 50
 _MAX_NEIGHBOUR_SITES = 3000  # finding every customer's nearest neighbour takes quadratic time
@@ -164,27 +164,10 @@ def _remedies(instance: Instance, obstacles: list[_Obstacle], *, can_skip: bool 
 def _range_remedies(instance: Instance, stranded: Sites) -> Iterator[str]:
     if not instance.is_metric:  # others may be reached only by way of a stranded customer
         stranded = np.array(instance.customers)
-    if (reach := _least_range(instance, stranded)) is not None:
+    if math.isfinite(reach := least_range(instance, stranded)):
+        step = 10.0 ** (math.floor(math.log10(reach)) - 4)
+        reach = math.ceil((reach - TOLERANCE / 2) / step) * step  # rounded up to five digits
         how = "" if instance.is_metric else " on a trip of its own"
-        yield f"The least range that reaches every customer{how} is {reach:.10g} (--range), rounded up."
+        yield f"The least range that reaches every customer{how} is {reach:.10g} (--range)."
     if not instance.stations:
         yield "There are no candidate stations: list some, or add --stations-at-customers and --station-cost."
-
-
-def _least_range(instance: Instance, customers: Sites) -> float | None:
-    """Bisect over the numbers of about five digits. None if no range would do, as roads are missing."""
-
-    def is_enough(reach: float) -> bool:
-        return bool(direct_stretch(instance, customers, reach).max() <= reach + SLACK)
-
-    enough = max(instance.vehicle.range, SLACK)
-    if np.isinf(direct_stretch(instance, customers, math.inf)).any():
-        return None
-    while not is_enough(enough):
-        enough *= 2
-    step = 10.0 ** (math.floor(math.log10(enough)) - 4)
-    low, high = math.floor(enough / 2 / step), math.ceil(enough / step)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if is_enough(middle * step) else (middle, high)
-    return high * step

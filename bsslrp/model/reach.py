@@ -23,7 +23,7 @@ def served_simply(instance: Instance) -> NDArray[np.bool_]:
     """A quick test by site: true where a trip out from one hub and back to it keeps range and duration."""
     vehicle, hubs = instance.vehicle, _hubs(instance)
     out, back = _both_ways(instance, partial(_legs, instance))
-    around = _hub_minutes(instance, out, vehicle.range) + _hub_minutes(instance, back, vehicle.range)
+    around = np.add(*_each_way(instance, partial(_hub_minutes, instance)))
     usable = np.flatnonzero(np.isfinite(around))
     served = np.zeros(instance.num_sites, dtype=np.bool_)
     pending = np.array(instance.customers)
@@ -38,23 +38,15 @@ def served_simply(instance: Instance) -> NDArray[np.bool_]:
     return served
 
 
-def direct_stretch(instance: Instance, customers: Sites, reach: float) -> Floats:
-    """The battery that each customer needs on a trip of its own, from hubs that a range of `reach` links."""
-    total = np.zeros(len(customers))
-    for legs in _both_ways(instance, partial(_legs, instance)):
-        hubs = _hubs(instance)[np.isfinite(_hub_minutes(instance, legs, reach))]
-        total += np.concatenate(
-            [legs(hubs, block)[0].min(axis=1) for block in in_blocks(customers, len(hubs))]
-        )
-    return total
-
-
 def least_stretch(instance: Instance, customers: Sites) -> Floats:
     """A lower bound on the distance between the full batteries before and after each customer."""
     if instance.is_metric:
-        return direct_stretch(instance, customers, instance.vehicle.range)
-    out, back = _both_ways(instance, partial(_legs, instance))
-    return (_battery_used(instance, out) + _battery_used(instance, back))[customers]
+        legs = partial(_legs, instance)
+        hubs = _hubs(instance)[np.isfinite(_hub_minutes(instance, legs))]
+        blocks = in_blocks(customers, len(hubs))
+        return np.concatenate([2 * instance.distances(hubs, block).min(axis=1) for block in blocks])
+    there, home = _each_way(instance, partial(_battery_used, instance))
+    return there[customers] + home[customers]
 
 
 def least_minutes(instance: Instance, customers: Sites) -> Floats:
@@ -64,9 +56,26 @@ def least_minutes(instance: Instance, customers: Sites) -> Floats:
     elif instance.num_sites <= _MAX_CLOSURE_SITES:
         minutes = _quickest_trips(instance, _shortcuts(instance), customers)
     else:
-        out, back = _both_ways(instance, partial(_legs, instance))
-        minutes = (_earliest_arrival(instance, out) + _earliest_arrival(instance, back))[customers]
+        there, home = _each_way(instance, partial(_earliest_arrival, instance))
+        minutes = (there + home)[customers]
     return minutes + instance.service_time[customers]
+
+
+def least_range(instance: Instance, customers: Sites) -> float:
+    """The least range that gives each of these customers a trip of its own; inf if roads are missing."""
+    hubs = _hubs(instance)
+    linking = _each_way(instance, partial(_linking_range, instance))
+    ranges = np.union1d(*linking)
+    orders = [needs.argsort() for needs in linking]
+    linked = [np.searchsorted(np.sort(needs), ranges, side="right") - 1 for needs in linking]
+    least = 0.0
+    for block in in_blocks(customers, 2 * len(hubs)):
+        # For each range at which another hub is linked: the way from, and to, the nearest linked hub.
+        there = home = np.minimum.accumulate(instance.distances(hubs[orders[0]], block), axis=1)
+        if linking[0] is not linking[1]:
+            home = np.minimum.accumulate(instance.distances(block, hubs[orders[1]]), axis=1)
+        least = max(least, np.maximum(ranges, there[:, linked[0]] + home[:, linked[1]]).min(axis=1).max())
+    return float(least)
 
 
 def _within(values: Floats, limit: float) -> NDArray[np.bool_]:
@@ -86,11 +95,32 @@ def _legs(instance: Instance, origins: Sites, targets: Sites) -> tuple[Floats, F
 
 def _both_ways(instance: Instance, legs: Legs) -> tuple[Legs, Legs]:
     """The roads as driven from the depot, and reversed, to search back from it."""
-    return legs, legs if instance.is_metric else lambda origins, targets: legs(targets, origins)
+    is_symmetric = instance.distance_matrix is None and instance.duration_matrix is None
+    return legs, legs if is_symmetric else lambda origins, targets: legs(targets, origins)
 
 
-def _hub_minutes(instance: Instance, legs: Legs, reach: float, *, least: bool = False) -> Floats:
-    """Minutes from the depot to a full battery at each hub by hops within `reach`; inf if there is no way.
+def _each_way(instance: Instance, search: Callable[[Legs], Floats]) -> tuple[Floats, Floats]:
+    """The result of a search from the depot, and of one back to it."""
+    out, back = _both_ways(instance, partial(_legs, instance))
+    there = search(out)
+    return there, there if back is out else search(back)
+
+
+def _linking_range(instance: Instance, legs: Legs) -> Floats:
+    """The least range with which hops from the depot reach each hub, by Prim's method."""
+    hubs = _hubs(instance)
+    needs = np.full(len(hubs), np.inf)
+    needs[0] = 0
+    waiting = np.arange(len(hubs))
+    while len(waiting) > 1:
+        at = needs[waiting].argmin()
+        hub, waiting = waiting[at], np.delete(waiting, at)
+        needs[waiting] = np.minimum(needs[waiting], np.maximum(needs[hub], legs(hubs[hub], hubs[waiting])[0]))
+    return needs
+
+
+def _hub_minutes(instance: Instance, legs: Legs, *, least: bool = False) -> Floats:
+    """Minutes from the depot to a full battery at each hub by hops within range; inf if there is no way.
 
     With `least` this is Dijkstra's method. Otherwise the first way found stands, which is far quicker.
     """
@@ -107,7 +137,9 @@ def _hub_minutes(instance: Instance, legs: Legs, reach: float, *, least: bool = 
             return minutes
         waiting[batch] = False
         lengths, travel = legs(hubs[batch, None], hubs[targets])
-        arrivals = np.where(_within(lengths, reach), minutes[batch, None] + travel, np.inf).min(axis=0)
+        arrivals = np.where(
+            _within(lengths, instance.vehicle.range), minutes[batch, None] + travel, np.inf
+        ).min(axis=0)
         minutes[targets] = np.minimum(minutes[targets], arrivals + instance.vehicle.swap_time)
 
 
@@ -115,8 +147,8 @@ def _quickest_trips(instance: Instance, legs: Legs, customers: Sites) -> Floats:
     """The least driving and swapping minutes over all pairs of a hub before and a hub after a customer."""
     hubs, reach = _hubs(instance), instance.vehicle.range
     out, back = _both_ways(instance, legs)
-    to_hub = _hub_minutes(instance, out, reach, least=True)
-    from_hub = to_hub if back is out else _hub_minutes(instance, back, reach, least=True)
+    to_hub = _hub_minutes(instance, out, least=True)
+    from_hub = to_hub if back is out else _hub_minutes(instance, back, least=True)
     result = np.full(len(customers), np.inf)
     for number, customer in enumerate(customers):
         length_in, minutes_in = out(hubs, customer)

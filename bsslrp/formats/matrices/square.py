@@ -34,7 +34,7 @@ def read_square(sheet: Sheet) -> Floats:
     origins: list[str] = []
     rows: list[Floats] = []
     for number, cells in sheet.rows(top, left + labels.width):
-        if len(rows) == labels.width and not labels.on_rows:
+        if len(rows) == labels.width and not (top and left):
             faults.stop(f"row {number}", f"more rows than the {labels.width} columns")
         faults.limit_sites(f"row {number}", len(rows) + 1, MAX_MATRIX_SITES)
         origins.append(sheet.label(cells[0]) if labels.on_rows else targets[len(rows)])
@@ -43,7 +43,7 @@ def read_square(sheet: Sheet) -> Floats:
             read = partial(road, numerals, number, origins[-1])
             values = np.array([read(target, cell) if target in sheet.index else 0 for target, cell in pairs])
         rows.append(values)
-    if len(rows) < labels.width and not labels.on_rows:
+    if len(rows) < labels.width and not (top and left):
         faults.stop("", f"{len(rows)} rows for {labels.width} columns; is the file cut off?")
     order = sheet.match("rows" if labels.on_rows else "columns", origins)
     columns = np.array(sheet.match("columns", targets) if top and left else order)
