@@ -1,5 +1,6 @@
 """End all ranks together: a failure anywhere is printed once, by rank 0, and leaves nobody waiting."""
 
+import gc
 import os
 import signal
 import sys
@@ -34,6 +35,7 @@ def conclude(main: Callable[[], int | None]) -> NoReturn:
     if world is not None and world.is_stuck:
         _flush()
         os._exit(status)
+    gc.freeze()  # collecting Numba's objects at exit would take each rank a third of a second
     sys.exit(status)
 
 

@@ -5,6 +5,8 @@ import sys
 import threading
 from concurrent.futures import Future
 
+from numba.core.registry import cpu_target
+
 from bsslrp.parallel.signals import stop_requested
 from bsslrp.parallel.world import World, sleep_until
 from bsslrp.search.searcher import compile_kernels
@@ -16,6 +18,7 @@ def warm_up(world: World, preset: str) -> bool:
     """One rank on each host compiles while the others sleep and then load its work. False if stopped."""
     host = socket.gethostname()
     is_first = world.allgather(host).index(host) == world.rank
+    cpu_target.target_context.refresh()  # most of a warm start, which the ranks need not take turns for
     for is_my_turn in (is_first, not is_first):
         if is_my_turn:
             _compile_until_stopped(preset, may_speak=world.rank == 0)
