@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from bsslrp.model.geometry import block_rows
 from bsslrp.model.instance import TOLERANCE, Floats, Instance
-from bsslrp_baselines.progress import Clock
+from bsslrp_baselines.progress import Clock, GaveUpError
 
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+MAX_SITES = 3_000  # for work on a full matrix
 
 
 class Link(NamedTuple):
@@ -62,21 +64,22 @@ def linked(hops: Bools, built: Bools, sources: Bools | None = None) -> Bools:
     return found
 
 
-def shortest_through(lengths: Floats, stops: ArrayLike, clock: Clock) -> Floats:
-    """Shortest paths between all sites that pass only `stops` on the way (Floyd and Warshall)."""
-    result = lengths.copy()
+def shortest_through(instance: Instance, stops: ArrayLike, clock: Clock) -> Floats:
+    """Shortest paths between all sites by legs within range, passing only `stops` (Floyd and Warshall)."""
+    if instance.num_sites > MAX_SITES:
+        raise GaveUpError(f"shortest paths between all sites are worked out for at most {MAX_SITES:,} sites")
+    sites = np.arange(instance.num_sites)
+    lengths = table(instance.distances, sites, sites, clock)
+    lengths[lengths > reach(instance)] = np.inf
     for stop in np.asarray(stops):
         clock.check()
-        np.minimum(result, result[:, stop, None] + result[stop], out=result)
-    return result
+        np.minimum(lengths, lengths[:, stop, None] + lengths[stop], out=lengths)
+    return lengths
 
 
 def shortest_links(instance: Instance, clock: Clock) -> Floats:
     """Among depot and customers: a length that no link between them can beat, or inf if there is none."""
-    served = instance.num_customers + 1
-    sites = np.arange(served if instance.is_metric else instance.num_sites)
-    lengths = table(instance.distances, sites, sites, clock)
+    served = np.arange(instance.num_customers + 1)
     if instance.is_metric:
-        return lengths
-    lengths[lengths > reach(instance)] = np.inf
-    return shortest_through(lengths, swap_sites(instance), clock)[:served, :served]
+        return table(instance.distances, served, served, clock)
+    return shortest_through(instance, swap_sites(instance), clock)[np.ix_(served, served)]

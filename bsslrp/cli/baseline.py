@@ -51,7 +51,7 @@ def _route(job: Job, choice: str) -> None:
     name = f"ortools-{choice}" if choice in ("cover", "all") else "ortools"
     with result_folder(job.out, instance, "baseline", job.overwrite) as folder:
         note(f"Routing with OR-Tools for {job.time_limit:g} s on one core")
-        result = run_baseline(name, instance, job.time_limit, stations)
+        result = run_baseline(name, instance, job.time_limit, stations, report=note)
         note(f"{'Stopped' if result.interrupted else 'Finished'} after {result.seconds:.1f} s")
         if result.plan is None:
             raise NoneFoundError(f"no plan: {result.reason}. Try more time, or other --stations")

@@ -99,13 +99,18 @@ def run_alone(name: str, instance: Instance, seconds: float, avns_plan: Plan | N
 
 
 def run_baseline(
-    name: str, instance: Instance, seconds: float, stations: Collection[int] | None
+    name: str,
+    instance: Instance,
+    seconds: float,
+    stations: Collection[int] | None,
+    *,
+    report: Callable[[str], None] = lambda line: None,
 ) -> MethodResult:
     """OR-Tools routing with these stations, or those of a greedy cover if None."""
     from bsslrp_baselines.routing.solve import solve_baseline
 
     clock = Clock(seconds, signals.stop_requested)
-    result = solve_baseline(instance, stations, clock)
+    result = solve_baseline(instance, stations, clock, report=report)
     return MethodResult(
         method=name,
         plan=result.plan,

@@ -9,11 +9,12 @@ import numpy as np
 
 from bsslrp.model.instance import TOLERANCE, Floats, Instance
 from bsslrp_baselines.exact.relaxation import Relaxation
-from bsslrp_baselines.network import Link, reach, swap_sites, table
+from bsslrp_baselines.network import Ints, Link, reach, swap_sites
 from bsslrp_baselines.progress import Clock, GaveUpError
 
 MAX_CHAINS = 50_000
 MAX_LINKS = 60_000
+_TOO_MANY_CHAINS = f"the model would need more than {MAX_CHAINS:,} chains of swaps"
 
 Links = dict[tuple[int, int], list[Link]]
 
@@ -27,7 +28,7 @@ class Allowance:
     slack: float
     cost_per_distance: float
 
-    def extra(self, origin: int, target: int, lengths: Floats) -> Floats:
+    def extra(self, origin: int | Ints, target: int | Ints, lengths: Floats) -> Floats:
         """What links of these lengths add to the bound on the routes."""
         detour = lengths - self.relaxation.lengths[origin, target]
         extra: Floats = self.relaxation.surcharge[origin, target] + self.cost_per_distance * detour
@@ -59,23 +60,29 @@ def all_links(instance: Instance, allowance: Allowance, clock: Clock) -> Links:
     return links
 
 
+def _hops(instance: Instance, budget: float, clock: Clock) -> dict[int, list[tuple[int, float, float]]]:
+    """From each swap site within the budget: the next ones within range, with distance and minutes."""
+    sites = swap_sites(instance)
+    sites = sites[instance.station_cost[sites] <= budget]
+    hops, count = {}, 0
+    for site in sites.tolist():
+        clock.check()
+        affordable = instance.station_cost[site] + instance.station_cost[sites] <= budget
+        near = sites[affordable & (instance.distances(site, sites) <= reach(instance))]
+        columns = near, instance.distances(site, near), instance.minutes(site, near)
+        hops[site] = list(zip(*(column.tolist() for column in columns), strict=True))
+        count += len(near)
+        if count > MAX_CHAINS:
+            raise GaveUpError(_TOO_MANY_CHAINS)
+    return hops
+
+
 def _chains(instance: Instance, budget: float, clock: Clock) -> list[_Chain]:
     """Between any two swap sites, the chains that no other beats in length, minutes and paid stations."""
-    sites, vehicle = swap_sites(instance).tolist(), instance.vehicle
+    vehicle, price = instance.vehicle, instance.station_cost.tolist()
     if math.isinf(vehicle.range) and instance.is_metric:
         return []
-    price = instance.station_cost.tolist()
-    sites = [site for site in sites if price[site] <= budget]
-    lengths, minutes = (
-        table(measure, sites, sites, clock) for measure in (instance.distances, instance.minutes)
-    )
-    hops = {
-        site: [
-            (sites[k], lengths.item(row, k), minutes.item(row, k))
-            for k in np.flatnonzero(lengths[row] <= reach(instance))
-        ]
-        for row, site in enumerate(sites)
-    }
+    hops = _hops(instance, budget, clock)
     is_timed = math.isfinite(vehicle.max_duration)
     fronts: dict[tuple[int, int], list[_Chain]] = defaultdict(list)
     queue: deque[_Chain] = deque()
@@ -100,14 +107,14 @@ def _chains(instance: Instance, budget: float, clock: Clock) -> list[_Chain]:
         queue.append(longer)
         return True
 
-    for site in sites:
+    for site in hops:
         extend(_Chain(0.0, 0.0, 0.0, frozenset(), ()), site, 0.0, 0.0)
     while queue:
         clock.check()
         chain = queue.popleft()
         kept += sum(extend(chain, *hop) for hop in hops[chain.swaps[-1]])
         if kept > MAX_CHAINS:
-            raise GaveUpError(f"the model would need more than {MAX_CHAINS:,} chains of swaps")
+            raise GaveUpError(_TOO_MANY_CHAINS)
     return [chain for front in fronts.values() for chain in front]
 
 

@@ -16,6 +16,8 @@ from bsslrp_baselines.progress import Clock, GaveUpError
 MAX_CUSTOMERS = 1_500
 _FIRST_NEIGHBOURS = 8
 _CUTS_PER_ROUND = 60
+_IDLE_ROUNDS = 6
+_SLACK_COST = 20  # times the dearest arc
 _ATTEMPTS = 6  # of the random separation, before it is believed that no cut is left
 
 
@@ -34,16 +36,19 @@ def relaxations(instance: Instance, clock: Clock) -> Iterator[Relaxation]:
     if instance.num_customers > MAX_CUSTOMERS:
         raise GaveUpError(f"the linear programme takes at most {MAX_CUSTOMERS} customers")
     lengths, shares = shortest_links(instance, clock), _shares(instance, clock)
-    programme = _Programme(instance, lengths, shares)
+    programme = _Programme(instance, lengths, shares, clock)
     rng = np.random.default_rng(0)
     while True:
         flow, relaxation, entering = programme.solve(clock)
         yield relaxation
-        attempts = (violated_sets(flow, shares, rng, clock) for _ in range(1 if entering else _ATTEMPTS))
-        cuts = next(filter(None, attempts), [])
-        if not cuts and not entering:
+        # GLOP loses its basis when rows and columns are added at once.
+        if entering:
+            programme.add_arcs(entering)
+            continue
+        attempts = (violated_sets(flow, shares, rng, clock) for _ in range(_ATTEMPTS))
+        if not (cuts := next(filter(None, attempts), [])):
             return
-        programme.update(entering, cuts[:_CUTS_PER_ROUND], clock)
+        programme.add_cuts(cuts[:_CUTS_PER_ROUND], clock)
 
 
 def _shares(instance: Instance, clock: Clock) -> Floats:
@@ -55,14 +60,14 @@ def _shares(instance: Instance, clock: Clock) -> Floats:
         np.fill_diagonal(travel, np.inf)
         minutes = minutes + travel.min(axis=0)
     limits = np.array([vehicle.capacity, vehicle.max_duration]) + TOLERANCE
-    shares: Floats = np.column_stack([instance.demand[sites], minutes]) / limits
+    shares: Floats = np.minimum(np.column_stack([instance.demand[sites], minutes]) / limits, 1)
     return shares
 
 
 class _Programme:
     """The programme over some arcs and cuts. Symmetric data needs only the arcs i < j."""
 
-    def __init__(self, instance: Instance, lengths: Floats, shares: Floats) -> None:
+    def __init__(self, instance: Instance, lengths: Floats, shares: Floats, clock: Clock) -> None:
         vehicle, size = instance.vehicle, len(lengths)
         self._lengths, self._shares, self._fleet = lengths, shares, vehicle.max_count
         self._symmetric = bool((lengths == lengths.T).all())
@@ -75,26 +80,32 @@ class _Programme:
         self._most = (np.triu(exists) if self._symmetric else exists).astype(float)
         self._most[0] *= 2 if self._symmetric else 1  # out and back on one edge
 
-        self._solver = new_programme()
-        self._arcs: dict[tuple[int, int], Any] = {}
-        self._present = np.zeros((size, size), dtype=bool)
-        self._cuts: list[_Cut] = []
-        self._spare_rows: list[Any] = []
-        self._leave: list[Any] = [None, *(self._degree_row(size) for _ in range(1, size))]
-        self._enter: list[Any] = (
-            self._leave if self._symmetric else [None, *(self._degree_row(size) for _ in range(1, size))]
-        )
-        self._depot = self._solver.Constraint(-math.inf, 2 * (size if self._fleet is None else self._fleet))
-
         first = np.argsort(np.argsort(np.where(exists, lengths, np.inf))) < _FIRST_NEIGHBOURS
         first[0] = True
-        for tail, head in np.argwhere((first | first.T) & (self._most > 0)).tolist():
-            self._add_arc(tail, head)
-        self._add_cut(np.arange(size) > 0)
+        self._present = (first | first.T) & (self._most > 0)
+        self._build([np.arange(size) > 0], clock)
+
+    def _build(self, cuts: list[Bools], clock: Clock) -> None:
+        """Start afresh from the present arcs and these cuts, as GLOP cannot drop rows."""
+        size = len(self._lengths)
+        self._solver = new_programme()
+        self._arcs: dict[tuple[int, int], Any] = {}
+        self._cuts: list[_Cut] = []
+        self._leave = self._degree_rows(size)
+        self._enter = self._leave if self._symmetric else self._degree_rows(size)
+        vehicles = size if self._fleet is None else min(self._fleet, size)
+        self._depot = self._solver.Constraint(-math.inf, 2 * vehicles)
+        self.add_arcs(np.argwhere(self._present).tolist())
+        self.add_cuts(cuts, clock)
 
     def solve(self, clock: Clock) -> tuple[Floats, Relaxation, list[list[int]]]:
         """The flow, the bound that the duals prove over all arcs, and the absent arcs that would lower it."""
-        solve_programme(self._solver, clock)
+        try:
+            solve_programme(self._solver, clock)
+        except GaveUpError:  # the last basis may be too ill-conditioned to go on from
+            clock.check()
+            self._build([cut.members for cut in self._cuts], clock)
+            solve_programme(self._solver, clock)
         flow = np.zeros_like(self._costs)
         for arc, variable in self._arcs.items():
             flow[arc] = variable.solution_value()
@@ -108,16 +119,15 @@ class _Programme:
         entering = [[tail, head] for tail, head in enumerate(heads) if gain[tail, head] < -1e-7]
         return flow + flow.T, Relaxation(bound * self._unit, self._lengths, surcharge, binding), entering
 
-    def update(self, arcs: list[list[int]], cuts: list[Bools], clock: Clock) -> None:
-        """Add arcs and cuts, reusing the rows of cuts that have long been slack."""
-        for cut in self._cuts:
-            if cut.idle > 4:
-                cut.row.Clear()
-                cut.row.SetUb(math.inf)
-                self._spare_rows.append(cut.row)
-        self._cuts = [cut for cut in self._cuts if cut.idle <= 4]
+    def add_arcs(self, arcs: list[list[int]]) -> None:
         for tail, head in arcs:
             self._add_arc(tail, head)
+
+    def add_cuts(self, cuts: list[Bools], clock: Clock) -> None:
+        """Add cuts, and drop the slack ones once they are many."""
+        active = [cut.members for cut in self._cuts if cut.idle < _IDLE_ROUNDS]
+        if len(self._cuts) > 2 * len(active) + _CUTS_PER_ROUND:
+            self._build(active, clock)
         for members in cuts:
             clock.check()
             self._add_cut(members)
@@ -138,13 +148,15 @@ class _Programme:
                 reduced[np.ix_(cut.members, cut.members)] -= dual
         return float(bound + (np.minimum(reduced, 0) * self._most).sum()), reduced
 
-    def _degree_row(self, penalty: float) -> Any:
-        """A customer is entered and left once. A dear slack keeps the programme feasible on few arcs."""
-        degree = 2 if self._symmetric else 1
-        row, slack = self._solver.Constraint(degree, degree), self._solver.NumVar(0, degree, "")
-        row.SetCoefficient(slack, 1)
-        self._solver.Objective().SetCoefficient(slack, 2 * penalty)
-        return row
+    def _degree_rows(self, size: int) -> list[Any]:
+        """A customer is entered and left once. Dear slacks keep the programme feasible on few arcs."""
+        degree, rows = 2 if self._symmetric else 1, [None]
+        for _ in range(1, size):
+            row, slack = self._solver.Constraint(degree, degree), self._solver.NumVar(0, degree, "")
+            row.SetCoefficient(slack, 1)
+            self._solver.Objective().SetCoefficient(slack, _SLACK_COST)
+            rows.append(row)
+        return rows
 
     def _add_arc(self, tail: int, head: int) -> None:
         variable = self._arcs[tail, head] = self._solver.NumVar(0, self._most[tail, head], "")
@@ -156,8 +168,7 @@ class _Programme:
 
     def _add_cut(self, members: Bools) -> None:
         vehicles = int(vehicles_needed(self._shares[members].sum(axis=0)))
-        row = self._spare_rows.pop() if self._spare_rows else self._solver.Constraint(-math.inf, math.inf)
-        row.SetUb(max(int(members.sum()) - vehicles, 0))
+        row = self._solver.Constraint(-math.inf, max(int(members.sum()) - vehicles, 0))
         for tail, head in np.argwhere(self._present & members & members[:, None]).tolist():
             row.SetCoefficient(self._arcs[tail, head], 1)
         self._cuts.append(_Cut(members, vehicles, row))
@@ -168,4 +179,4 @@ class _Cut:
     members: Bools
     vehicles: int
     row: Any
-    idle: int = 0  # rounds since its dual was last not zero
+    idle: int = 0  # rounds for which it has been slack

@@ -1,11 +1,11 @@
 """List the shortest route for each set of customers that a plan below a given cost could serve together."""
 
-from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bsslrp.model.geometry import in_blocks
 from bsslrp.model.instance import TOLERANCE, Floats, Instance
 from bsslrp_baselines.exact.links import Allowance, Links
 from bsslrp_baselines.network import Bools, Ints, Link, reach
@@ -13,7 +13,7 @@ from bsslrp_baselines.progress import Clock, GaveUpError
 
 MAX_CUSTOMERS = 62  # a set of customers is the bits of an integer
 MAX_LABELS = 8_000_000
-MAX_CANDIDATES = 2_000_000  # at one customer, before dominance
+MAX_CANDIDATES = 6_000_000  # with equally many customers, before dominance
 
 
 class _Labels(NamedTuple):
@@ -32,12 +32,28 @@ class _Labels(NamedTuple):
         return _Labels._make(column[rows] for column in self)
 
 
+class _Steps:
+    """The links as columns, with what they take at their target. A limit that does not apply counts 0."""
+
+    def __init__(self, instance: Instance, links: list[tuple[int, int, Link]], allowance: Allowance) -> None:
+        vehicle = instance.vehicle
+        self.origin, self.target = np.array([arc for *arc, _ in links], dtype=np.int64).reshape(-1, 2).T
+        self.length, minutes, self.head, tail = np.array([link[:4] for *_, link in links]).reshape(-1, 4).T
+        self.is_direct = np.array([not link.swaps for *_, link in links], dtype=bool)
+        self.bit = np.where(self.target > 0, 1 << self.target, 0)
+        self.extra = allowance.extra(self.origin, self.target, self.length)
+        self.demand = instance.demand[self.target]
+        self.tail = tail * np.isfinite(vehicle.range)
+        self.minutes = (minutes + instance.service_time[self.target]) * np.isfinite(vehicle.max_duration)
+
+
 class RouteList:
     """Labels are extended one customer at a time; those at one site with the same customers compete."""
 
     def __init__(self, instance: Instance, links: Links, allowance: Allowance, clock: Clock) -> None:
-        self._instance, self._allowance, self._clock = instance, allowance, clock
+        self._instance, self._slack, self._clock = instance, allowance.slack, clock
         self._links = [(*arc, link) for arc, options in links.items() for link in options]
+        self._steps = _Steps(instance, self._links, allowance)
         self._parents: list[Ints] = []
         self._last_links: list[Ints] = []
         self._count = 0
@@ -61,66 +77,54 @@ class RouteList:
             label, number = parents[label], last_links[label]
 
     def _enumerate(self) -> _Labels:
-        into = defaultdict(list)
-        for number, (_, target, _) in enumerate(self._links):
-            into[target].append(number)
         zero, nothing = np.zeros(1), np.zeros(1, dtype=np.int64)
         start = _Labels(nothing, zero, zero, zero, zero, zero, nothing, nothing)
         layer, finished = {0: (-1, start)}, [start.take(nothing[:0])]
         while layer:
-            following = {}
-            for target, numbers in into.items():
-                labels = self._arrivals(layer, numbers)
-                if labels is not None and target == 0:
+            arrivals = self._arrivals(layer)
+            targets = self._steps.target[arrivals.link]
+            layer = {}
+            for target in np.flatnonzero(np.bincount(targets)).tolist():
+                self._clock.check()
+                labels = arrivals.take(np.flatnonzero(targets == target))
+                if target == 0:
                     finished.append(_shortest(labels))
-                elif labels is not None:
-                    following[target] = self._keep(_undominated(labels))
-            layer = following
+                else:
+                    layer[target] = self._keep(_undominated(labels))
         return _joined(finished)
 
-    def _arrivals(self, layer: dict[int, tuple[int, _Labels]], numbers: list[int]) -> _Labels | None:
+    def _arrivals(self, layer: dict[int, tuple[int, _Labels]]) -> _Labels:
+        """Every label of a layer along every link that it can take."""
         parts, count = [], 0
-        for number in numbers:
-            origin, target, link = self._links[number]
-            if origin in layer:
+        for origin, (first, labels) in layer.items():
+            links = np.flatnonzero(self._steps.origin == origin)
+            for rows in in_blocks(np.arange(len(labels.served)), len(links)):
                 self._clock.check()
-                parts.append(self._extend(*layer[origin], origin, target, link, number))
+                parts.append(self._extend(labels, first, rows, links))
                 count += len(parts[-1].served)
                 if count > MAX_CANDIDATES:
                     raise GaveUpError("there are too many routes to list")
-        return _joined(parts) if count else None
+        return _joined(parts)
 
-    def _extend(
-        self, first: int, labels: _Labels, origin: int, target: int, link: Link, number: int
-    ) -> _Labels:
-        instance, vehicle = self._instance, self._instance.vehicle
-        extra = self._allowance.extra(origin, target, np.array(link.length))
-        bit, demand, minutes = 0, 0.0, link.minutes
-        if target:
-            bit, demand, minutes = (
-                1 << target,
-                instance.demand[target],
-                minutes + instance.service_time[target],
-            )
-        if np.isinf(vehicle.max_duration):
-            minutes = 0.0
-        rows = np.flatnonzero(
-            (labels.extra <= self._allowance.slack - extra)
-            & (labels.served & bit == 0)
-            & (labels.used + link.head <= reach(instance))
-            & (labels.load + demand <= vehicle.capacity + TOLERANCE)
-            & (labels.minutes + minutes <= vehicle.max_duration + TOLERANCE)
+    def _extend(self, labels: _Labels, first: int, rows: Ints, links: Ints) -> _Labels:
+        vehicle, steps = self._instance.vehicle, self._steps
+        row, column = np.nonzero(
+            (labels.extra[rows] + steps.extra[links] <= self._slack)
+            & (labels.served[rows] & steps.bit[links] == 0)
+            & (labels.used[rows] + steps.head[links] <= reach(self._instance))
+            & (labels.load[rows] + steps.demand[links] <= vehicle.capacity + TOLERANCE)
+            & (labels.minutes[rows] + steps.minutes[links] <= vehicle.max_duration + TOLERANCE)
         )
-        keeps_battery = not link.swaps and np.isfinite(vehicle.range)
+        rows, links = rows[row, 0], links[column]
         return _Labels(
-            served=labels.served[rows] | bit,
-            length=labels.length[rows] + link.length,
-            extra=labels.extra[rows] + extra,
-            used=labels.used[rows] * keeps_battery + link.tail * np.isfinite(vehicle.range),
-            minutes=labels.minutes[rows] + minutes,
-            load=labels.load[rows] + demand,
+            served=labels.served[rows] | steps.bit[links],
+            length=labels.length[rows] + steps.length[links],
+            extra=labels.extra[rows] + steps.extra[links],
+            used=labels.used[rows] * steps.is_direct[links] + steps.tail[links],
+            minutes=labels.minutes[rows] + steps.minutes[links],
+            load=labels.load[rows] + steps.demand[links],
             parent=rows + first,
-            link=np.full(len(rows), number),
+            link=links,
         )
 
     def _keep(self, labels: _Labels) -> tuple[int, _Labels]:

@@ -24,6 +24,7 @@ OPTIMALITY_GAP = 1e-7  # relative; covers the rounding of costs to integers
 CUTOFF_STEPS = (0.01, 0.03, 0.1, 0.3)  # above the first lower bound
 MAX_STATIONS = 2_000  # for the cover model
 MAX_STATION_SETS = 300  # above this, the link model chooses the stations
+_FEW_CUSTOMERS = 8  # all their routes are soon listed, so lower cutoffs would only repeat work
 _START_SECONDS = 0.5
 _NOISE = 1e-9  # relative error of a bound summed in floating point
 
@@ -100,7 +101,7 @@ class _Proof:
             self._raise_bound(self._relaxation.bound + stations)
         self._report(f"Lower bound {self.bound:.2f}, of which stations {stations:.2f}")
         floor = self.bound
-        for step in CUTOFF_STEPS:
+        for step in CUTOFF_STEPS if instance.num_customers > _FEW_CUSTOMERS else ():
             if floor * (1 + 1.5 * step) < self.best.cost:
                 self._search_below(floor * (1 + step))
         while not self.is_closed:

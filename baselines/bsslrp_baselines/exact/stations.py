@@ -77,8 +77,7 @@ class _Network:
             between = table(instance.distances, self.sites, self.sites, clock)
             self._out = self._back = table(instance.distances, self.sites, customers, clock)
         else:  # the shortest stretch may pass other customers
-            everyone = np.arange(instance.num_sites)
-            paths = shortest_through(table(instance.distances, everyone, everyone, clock), customers, clock)
+            paths = shortest_through(instance, customers, clock)
             between = paths[np.ix_(self.sites, self.sites)]
             self._out, self._back = paths[self.sites][:, customers], paths[customers][:, self.sites].T
         self._hops = between <= self._reach

@@ -4,6 +4,7 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,7 +47,11 @@ class Graph:
 def customer_graph(instance: Instance, clock: Clock) -> Graph:
     """Depot and customers alone, for routing without the battery."""
     sites = _nodes(instance, [])
-    lengths, minutes = shortest_links(instance, clock), _minutes(instance, sites, clock)
+    lengths = table(instance.distances, sites, sites, clock)
+    if not instance.is_metric:
+        with suppress(GaveUpError):  # given the time, ways through stations stand in for missing roads
+            lengths = shortest_links(instance, clock.share(0.05))
+    minutes = _minutes(instance, sites, clock)
     if minutes is not None:
         minutes = np.where(np.isinf(minutes), instance.service_time[sites, None], minutes)
     return Graph(sites, lengths, minutes, has_battery=False)
@@ -75,7 +80,7 @@ def _minutes(instance: Instance, sites: Ints, clock: Clock) -> Floats | None:
 
 
 class Model:
-    """One model for one solve. Customers may be left out at a penalty, so that any start is valid."""
+    """One model for one solve. Until all customers are served, each may be left out at a penalty."""
 
     def __init__(self, instance: Instance, graph: Graph, vehicles: int, clock: Clock) -> None:
         self._sites, self._clock = graph.sites.tolist(), clock
@@ -93,12 +98,11 @@ class Model:
             self._routing.AddDimension(self._register(minutes), 0, day, True, "minutes")
         if graph.has_battery:
             self._add_battery(graph, vehicle.range)
-        for node in range(1, len(graph.sites)):
-            penalty = _UNSERVED if node < self._first_copy else 0
-            self._routing.AddDisjunction([self._manager.NodeToIndex(node)], penalty)
+        self._make_optional(range(self._first_copy, len(graph.sites)), 0)
 
     def construct(self, strategy: str) -> Routes | None:
         """The routes of one of the library's first-solution strategies."""
+        self._make_optional(range(1, self._first_copy), _UNSERVED)
         parameters = self._parameters()
         parameters.first_solution_strategy = getattr(routing_enums_pb2.FirstSolutionStrategy, strategy)
         parameters.solution_limit = 1
@@ -107,6 +111,8 @@ class Model:
 
     def improve(self, start: Routes, visit: Callable[[Routes], object]) -> None:
         """Guided local search until the clock ends. `visit` sees every solution on the way."""
+        if set(range(1, self._first_copy)).difference(*start):
+            self._make_optional(range(1, self._first_copy), _UNSERVED)
         routing, parameters = self._routing, self._parameters()
         parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
         parameters.guided_local_search_lambda_coefficient = _PENALTY_WEIGHT
@@ -125,10 +131,16 @@ class Model:
         routing.AddAtSolutionCallback(at_solution)
         routing.CloseModelWithParameters(parameters)
         assignment = routing.ReadAssignmentFromRoutes(self._indices(start), True)
+        if assignment is None:
+            raise GaveUpError("the library did not take the starting routes")
         parameters.time_limit.FromMilliseconds(self._clock.milliseconds())
         routing.SolveFromAssignmentWithParameters(assignment, parameters)
         if failures and not isinstance(failures[0], GaveUpError):
             raise failures[0]
+
+    def _make_optional(self, nodes: range, penalty: int) -> None:
+        for node in nodes:
+            self._routing.AddDisjunction([self._manager.NodeToIndex(node)], penalty)
 
     def _add_costs(self, instance: Instance, graph: Graph) -> None:
         vehicle, roads = instance.vehicle, np.isfinite(graph.lengths)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -43,7 +43,12 @@ class BaselineResult:
 
 
 def solve_baseline(
-    instance: Instance, stations: Collection[int] | None, clock: Clock, *, improve: bool = True
+    instance: Instance,
+    stations: Collection[int] | None,
+    clock: Clock,
+    *,
+    improve: bool = True,
+    report: Callable[[str], None] = lambda line: None,
 ) -> BaselineResult:
     """Route with the given stations, or those of a greedy cover if None, until the clock ends.
 
@@ -56,7 +61,7 @@ def solve_baseline(
     stages = _Stages(with_stations(instance, chosen), clock, improve)
     cause = "the time ran out"
     try:
-        stages.run()
+        stages.run(report)
     except GaveUpError as error:
         cause = str(error)
     best, count = stages.best, len(stages.instance.stations)
@@ -79,7 +84,7 @@ class _Stages:
         self._routes: Routes = []
         self._score = (instance.num_customers, 0.0)  # customers left out, then cost
 
-    def run(self) -> None:
+    def run(self, report: Callable[[str], None]) -> None:
         instance, clock = self.instance, self._clock
         if self._fleet == 0:
             raise GaveUpError("there are no vehicles")
@@ -90,6 +95,8 @@ class _Stages:
         needs_swaps = math.isfinite(instance.vehicle.range) or not instance.is_metric
         graph = customer_graph(instance, clock)
         start = self._construct(graph)
+        if self.best.plan:
+            report(f"First plan {self.best.cost:.2f}, by {self.strategy}")
         with suppress(GaveUpError):
             stage = clock.share(NO_BATTERY_SHARE if needs_swaps else 1)
             Model(instance, graph, self._vehicles(start), stage).improve(start, self._offer_orders)
@@ -99,7 +106,7 @@ class _Stages:
     def _construct(self, graph: Graph) -> Routes:
         """Try the first-solution strategies, judging each with its swaps put in."""
         vehicles = min(self._fleet, 3 + math.ceil(1.2 * fewest_vehicles(self.instance)))
-        if graph.minutes is not None or not self.instance.is_metric:
+        if graph.minutes is not None or np.isinf(graph.lengths).any():
             vehicles = self._fleet
         trials = self._clock.share(CONSTRUCTION_SHARE)
         start: Routes = []
