@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +10,9 @@ from numpy.typing import NDArray
 
 END_OF_ROUTE = -1
 POOL_SIZE = 12
+_MOST_PER_SET = 4  # beyond this, a set of stations makes room for its own new plans
+_ALIKE = 0.9  # share of arcs in common
+_SAME_COST = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,17 @@ class Elite:
         ends = [-1, *np.flatnonzero(self.tour == END_OF_ROUTE).tolist()]
         return [stops[start + 1 : end] for start, end in pairwise(ends)]
 
+    def __reduce__(self) -> tuple[type["Elite"], tuple[object, ...]]:
+        """Leave `arcs` out of messages: it is twice the size of the rest."""
+        return Elite, (self.cost, self.tour, self.stations, self.rank, self.restart)
+
+    @cached_property
+    def arcs(self) -> NDArray[np.int64]:
+        """A number for each pair of consecutive stops, whichever comes first."""
+        stops = np.maximum(self.tour, 0).astype(np.int64)
+        before = np.roll(stops, 1)
+        return np.unique(np.minimum(stops, before) << 32 | np.maximum(stops, before))
+
 
 def as_tour(routes: Iterable[Sequence[int]]) -> NDArray[np.int32]:
     """The inverse of `Elite.routes`."""
@@ -41,8 +56,25 @@ class ElitePool:
         self.elites: list[Elite] = []
 
     def add(self, elite: Elite) -> bool:
-        """Offer a plan, and say whether it was kept."""
-        if any(abs(other.cost - elite.cost) <= 1e-9 * elite.cost for other in self.elites):
+        """Offer a plan, and say whether it was kept. Of plans that are alike only the cheapest stays."""
+        is_full = len(self.elites) == POOL_SIZE
+        if elite in self.elites or (is_full and elite.cost >= self.elites[-1].cost):
             return False
-        self.elites = sorted([*self.elites, elite], key=lambda other: other.cost)[:POOL_SIZE]
-        return elite in self.elites
+        twins = [other for other in self.elites if _are_alike(elite, other)]
+        if any(other.cost <= elite.cost * (1 + _SAME_COST) for other in twins):
+            return False
+        kept = sorted([*(other for other in self.elites if other not in twins), elite], key=lambda e: e.cost)
+        if len(kept) > POOL_SIZE:
+            same_set = [other for other in kept if other.stations == elite.stations]
+            kept.remove(same_set[-1] if len(same_set) > _MOST_PER_SET else kept[-1])
+        self.elites = kept
+        return elite in kept
+
+
+def _are_alike(one: Elite, other: Elite) -> bool:
+    if len(one.stations ^ other.stations) > 2:  # more than one station moved
+        return False
+    if abs(one.cost - other.cost) <= _SAME_COST * one.cost:
+        return True
+    shared = len(np.intersect1d(one.arcs, other.arcs, assume_unique=True))
+    return shared >= _ALIKE * len(one.arcs)

@@ -108,7 +108,8 @@ def advance(search: Search, steps: int) -> None:
 @inline
 def _between_iterations(search: Search) -> None:
     state = search.state
-    if search.iterations - search.last_improvement > state.params.patience and search.best_cost < HUGE:
+    patience = state.params.patience * state.problem.num_customers
+    if search.iterations - search.last_improvement > patience and search.best_cost < HUGE:
         search.last_improvement = search.iterations
         copy_plan(state.problem, search.best, state.plan)
         open_used(state)
@@ -119,12 +120,15 @@ def _between_iterations(search: Search) -> None:
 
 
 @inline
+def _routing_method(search: Search) -> int:
+    state, first = search.state, ROUTING_WHEEL[0]
+    return spin(search.roulette, state.rng, (first, first + state.params.routing_methods))
+
+
+@inline
 def _reroute_anywhere(search: Search) -> None:
     state, share = search.state, search.state.params.station_share
-    method = spin(search.roulette, state.rng, ROUTING_WHEEL)
-    if state.params.tail_rate >= 0:
-        u = uniform(state.rng)
-        method = 2 if u < state.params.tail_rate else (1 if u > 1 - state.params.a else 0)
+    method = _routing_method(search)
     is_kept = reroute(state, search.ruin, method, 1 + below(state.rng, state.problem.num_customers))
     if is_kept:
         note_best(search)
@@ -138,7 +142,9 @@ def _shake_stations(search: Search) -> None:
     state, work = search.state, search.state.placer.work
     if search.best_cost == HUGE and search.faults > OVERLOADED:
         # Until some plan keeps the range and the duration, only open: it may take several stations at once.
-        open_station(state.placer.network, promising_candidate(state))
+        site = promising_candidate(state)
+        if not search.stations.cover.is_barred[site]:
+            open_station(state.placer.network, site)
         search.station_credit -= _RESCUE_PERIOD
     else:
         close_unused(state, search.stations)
@@ -152,7 +158,7 @@ def _continue_trial(search: Search) -> None:
     if uniform(state.rng) < state.params.slide_rate:
         slide_new_station(state, search.stations, trial)
     else:
-        reroute(state, search.ruin, spin(search.roulette, state.rng, ROUTING_WHEEL), focus_site(state, trial))
+        reroute(state, search.ruin, _routing_method(search), focus_site(state, trial))
         work = state.placer.work
     _end_station_step(search, judge_trial(state, trial), work)
 
@@ -221,8 +227,8 @@ def _adapt_penalties(search: Search) -> None:
     faults = search.faults = rebook(state.problem, state.plan, penalties)
     up = math.exp(params.penalty_step * params.feasible_share) if search.best_cost < HUGE else 1.3
     down = math.exp(-params.penalty_step * (1 - params.feasible_share))
-    penalties.load = min(1e16, max(1e-6, penalties.load * (up if faults & OVERLOADED else down)))
+    penalties.load = min(
+        1e16, max(penalties.least_load, penalties.load * (up if faults & OVERLOADED else down))
+    )
     penalties.minutes = min(1e16, max(1e-6, penalties.minutes * (up if faults & OVERTIME else down)))
-    if params.hard:
-        penalties.load = 1e6
     rebook(state.problem, state.plan, penalties)

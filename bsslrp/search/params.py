@@ -1,52 +1,66 @@
 """Every tunable number of the search. docs/method.md explains them."""
 
+from dataclasses import dataclass
+
 from bsslrp.search.core.bundle import Bundle
 
 
 class Params(Bundle, constant=True):
+    """Within a restart."""
+
+    # Adaptive weights and acceptance.
+    segment: int = 1000  # the thesis's gamma: iterations between updates of the weights
+    reaction: float = 0.1  # rho
+    least_weight: float = 0.3
+    patience: int = 1000  # epsilon, per customer: iterations without a new best before going back to it
     # String removal and reinsertion.
-    mean_removed: float = 10.0
-    longest_string: float = 10.0
+    routing_methods: int = 4  # how many of the routing wheel's methods take part
+    string: int = 8  # customers, at most
+    short_string: int = 3
+    long_string: int = 20
     split_rate: float = 0.5
-    split_growth: float = 0.9
+    split_growth: float = 0.97
     blink_rate: float = 0.01
     drop_swaps_rate: float = 0.3
     stretch_weight: float = 1.0
-    detour_kept: float = 0.5
-    scan_all_routes: int = 30
-    scan_neighbours: int = 30
+    detour_kept: float = 0.3
+    scan_all_routes: int = 12  # with more routes, only those of the nearest customers are looked at
+    scan_neighbours: int = 20
     # Penalties.
     feasible_share: float = 0.5
-    penalty_step: float = 0.05
-    hard: bool = False
+    penalty_step: float = 0.03
     # Station moves.
-    station_share: float = 0.3
+    station_share: float = 0.4
     race_start: float = 20.0
     race_growth: float = 2.5
-    race_stages: int = 6
+    race_stages: int = 3
     race_pass: float = 0.3
     slide_rate: float = 0.1
-    # Annealing, in mean distances between neighbouring stops.
-    hot: float = 4.0
-    cold: float = 0.02
-    # Adaptive weights.
-    segment: int = 1000
-    reaction: float = 0.1
-    least_weight: float = 0.3
-    patience: int = 2**62
+    # The thesis's neighbourhoods, which replace all of the above but the first group.
     is_thesis: bool = False
     k_max: int = 8
-    route_radius: float = 1.0
-    tail_rate: float = 0.1
-    a: float = 0.0
-    b: float = 0.0
-    c: float = 0.0
+    route_radius: float = 1.0  # d_max, in mean distances from the depot to a route's centroid
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schedule:
+    """Between restarts. Temperatures are in typical legs; lengths in n x max(n, 100) iterations."""
+
+    fresh_share: float = 0.35  # of the budget
+    fresh_length: float = 2.0
+    child_length: float = 0.5
+    hot: float = 2.0
+    warm: tuple[float, float] = (0.15, 0.7)
+    cold: float = 0.02
+    crossover_rate: float = 0.7
+    rival_rate: float = 0.5
+    strict_rate: float = 0.5
+    least_budget: float = 8.0  # a smaller budget goes into one long anneal
+    long_share: float = 0.9
 
 
 def preset_params(preset: str) -> Params:
     if preset == "default":
         return Params()
     reaction = 0.3 if preset == "thesis-avns" else 0.0
-    return Params(
-        is_thesis=True, reaction=reaction, segment=25, least_weight=0.05, patience=100, penalty_step=0.0
-    )
+    return Params(is_thesis=True, reaction=reaction, segment=25, least_weight=0.05, penalty_step=0.0)

@@ -1,24 +1,144 @@
-"""How a rank's budget is cut into restarts, and what each begins from."""
+"""How a rank's budget is cut into restarts, and what each begins from.
 
-from dataclasses import dataclass
+A restart's end depends on the budget alone, so with a budget in iterations all ranks keep in step.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from bsslrp.model.instance import Instance
+from bsslrp.search.crossover import regional_child
 from bsslrp.search.elite import Elite
+from bsslrp.search.params import Schedule
+
+Routes = Sequence[Sequence[int]]
+
+_AMPLE_BUDGET = 100.0  # beyond it, restarts grow in length as fast as in number
+_LEAST_SHARE = 0.002
+_POLISH_SHARE = 0.02  # of the budget, for each child after a long anneal
+_MELTING_ITERATIONS = 300  # per customer; a shorter anneal could not undo the disorder of a hot start
+_FEW_CANDIDATES = 12
+_FEW_CUSTOMERS = 12  # so few are as quickly searched from a random plan as from the savings
+_MANY_ROUTES = 40  # with more, some route is nearly always overloaded unless that is ruled out
+_THESIS_SHARE = 0.25
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Restart:
-    end: float  # share of the budget
-    hot: float
-    cold: float
-    parent: Elite | None
+    routes: Routes  # may lack or repeat customers, and break any rule
+    end: float  # as a share of the budget
+    hot: float = 0.0  # the first temperature and the last
+    cold: float = 0.0
+    parent_rank: int = -1
+    is_strict: bool = True  # overloading a route is all but forbidden
+    opened: Sequence[int] = ()  # stations to offer beside those in the routes
+    barred: Sequence[int] = ()  # stations to do without
+
+    def temperature(self, share: float) -> float:
+        """After this share of the restart."""
+        return float(self.hot * (self.cold / self.hot) ** share) if self.hot else 0.0
 
 
-def next_restart(progress: float, effort: float, elites: list[Elite], rng: np.random.Generator) -> Restart:
-    """`effort` is the whole budget in iterations per customer."""
-    length = min(0.2, max(300 / effort, 0.02))
-    end = 1.0 if progress + 1.5 * length > 1 else progress + length
-    if not elites or progress < 0.3:
-        return Restart(end, 4, 0.03, None)
-    return Restart(end, 1, 0.02, elites[int(len(elites) * (1 - progress) * rng.random() ** 2)])
+@dataclass(frozen=True, kw_only=True)
+class Situation:
+    """What the choice of the next restart rests on."""
+
+    instance: Instance
+    savings: Routes
+    start: Routes | None  # a user's plan that has not been searched yet
+    elites: list[Elite]
+    is_resumed: bool
+    ranks: int
+    progress: float
+    iterations: float  # the whole budget, estimated where it is given in seconds
+    rng: np.random.Generator = field(repr=False)
+
+
+def thesis_restart(now: Situation) -> Restart:
+    """The thesis's single run. Several ranks pause now and then to go on from the best plan of all."""
+    end = _end(now, 1.0 if now.ranks == 1 else _THESIS_SHARE)
+    if now.elites and not now.start:
+        return Restart(routes=now.elites[0].routes, end=end, parent_rank=now.elites[0].rank)
+    return Restart(routes=now.start or now.savings, end=end)
+
+
+def default_restart(now: Situation, schedule: Schedule) -> Restart:
+    """Fresh starts fill the pool, and children of its plans improve it."""
+    customers = now.instance.num_customers
+    budget = now.iterations / (customers * max(customers, 100))
+    if budget < schedule.least_budget:
+        return _with_small_budget(now, schedule)
+    unit = 1 / math.sqrt(budget * min(budget, _AMPLE_BUDGET))
+    if now.start or not now.elites or (now.progress < schedule.fresh_share and not now.is_resumed):
+        restart = _fresh(now, schedule, schedule.fresh_length * unit)
+    else:
+        restart = _child(now, schedule, schedule.child_length * unit, schedule.warm)
+    if now.elites and not now.start and now.rng.random() < schedule.rival_rate * (1 - now.progress):
+        restart = replace(restart, barred=_around_a_station(now, restart))
+    is_strict = now.rng.random() < schedule.strict_rate or len(now.savings) > _MANY_ROUTES
+    return replace(restart, is_strict=is_strict)
+
+
+def _with_small_budget(now: Situation, schedule: Schedule) -> Restart:
+    """Too little to evolve a pool: one long anneal, and then a cool polish of the ranks' best plans."""
+    if now.progress >= schedule.long_share and now.elites:
+        return _child(now, schedule, _POLISH_SHARE, (2 * schedule.cold, 6 * schedule.cold))
+    restart = _fresh(now, schedule, schedule.long_share - now.progress)
+    if now.elites and not now.start:
+        best = now.elites[0]
+        restart = replace(
+            restart, routes=best.routes, parent_rank=best.rank, hot=min(restart.hot, schedule.warm[1])
+        )
+    return replace(restart, end=schedule.long_share if now.progress < schedule.long_share else 1.0)
+
+
+def _fresh(now: Situation, schedule: Schedule, length: float) -> Restart:
+    instance = now.instance
+    melting = math.sqrt(min(1.0, now.iterations / (_MELTING_ITERATIONS * instance.num_customers)))
+    hot = max(schedule.cold, melting * (schedule.warm[1] if now.start else schedule.hot))
+    # A cover never holds the stations that only pay together, so with few candidates try any set.
+    few = instance.stations if len(instance.stations) <= _FEW_CANDIDATES and not now.start else ()
+    routes = now.start or now.savings
+    if instance.num_customers <= _FEW_CUSTOMERS and now.elites and not now.start:
+        order = now.rng.permutation(instance.customers)
+        routes = [part.tolist() for part in np.array_split(order, now.rng.integers(1, len(order) + 1))]
+    opened = [site for site in few if now.rng.random() < 0.6]
+    return Restart(routes=routes, end=_end(now, length), hot=hot, cold=schedule.cold, opened=opened)
+
+
+def _child(now: Situation, schedule: Schedule, length: float, warm: tuple[float, float]) -> Restart:
+    """The parent is any elite at first, and the best one in the end."""
+    rng, elites = now.rng, now.elites
+    breadth = min(1.0, (1 - now.progress) / (1 - schedule.fresh_share))
+    parent = elites[int(len(elites) * breadth * rng.random() ** 1.5)]
+    routes = parent.routes
+    if len(elites) > 1 and rng.random() < schedule.crossover_rate:
+        others = [elite for elite in elites if elite is not parent]
+        routes = regional_child(now.instance, parent, others[rng.integers(len(others))], rng)
+    hot = warm[0] * (warm[1] / warm[0]) ** rng.random()
+    return Restart(routes=routes, end=_end(now, length), hot=hot, cold=schedule.cold, parent_rank=parent.rank)
+
+
+def _around_a_station(now: Situation, restart: Restart) -> list[int]:
+    """One built station and its nearest candidates. Barring them gives a rival set a whole restart."""
+    instance = now.instance
+    built = (
+        now.elites[0].stations
+        if restart.parent_rank < 0
+        else {site for route in restart.routes for site in route}
+    )
+    paid = sorted(site for site in built if instance.station_cost[site] > 0)
+    if not paid:
+        return []
+    site = paid[now.rng.integers(len(paid))]
+    count = int((1 + len(instance.stations) / (2 * len(paid) + 4)) ** now.rng.random())
+    nearest = np.argsort(instance.distances(site, instance.stations), kind="stable")[:count]
+    return [site, *(nearest + instance.stations.start).tolist()]
+
+
+def _end(now: Situation, length: float) -> float:
+    length = max(length, _LEAST_SHARE)
+    return 1.0 if now.progress + 1.5 * length > 1 else now.progress + length

@@ -35,7 +35,7 @@ def make_state(problem: Problem, params: Params) -> State:
         plan=plan,
         journal=make_journal(problem, plan),
         placer=make_placer(problem),
-        penalties=Penalties(load=1.0, minutes=1.0, stranded=10 * stranded),
+        penalties=Penalties(load=1.0, least_load=0.0, minutes=1.0, stranded=10 * stranded),
         rng=Rng(),
         prices=floats(problem.max_routes),
     )

@@ -8,6 +8,7 @@ from bsslrp.search.core.pricing import STRANDED, settle
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, is_customer, near_station
 from bsslrp.search.elite import END_OF_ROUTE
 from bsslrp.search.loop import Search, note_best
+from bsslrp.search.mending import mend
 from bsslrp.search.routing.insertion import insert
 from bsslrp.search.state import State
 from bsslrp.search.stations.cover import repair_cover
@@ -25,7 +26,7 @@ class Tour(Bundle):
 
 
 @entry
-def read_tour(search: Search, tour: Tour) -> None:
+def read_tour(search: Search, tour: Tour, mends: bool) -> None:
     """Begin a restart. The tour may lack or repeat customers and break any rule; its stations are opened."""
     state = search.state
     problem, plan = state.problem, state.plan
@@ -44,6 +45,8 @@ def read_tour(search: Search, tour: Tour) -> None:
         search.shaker.descent.is_dirty[route] = 1
     note_best(search)
     _add_swaps(search)
+    if mends:
+        mend(state)
     note_best(search)
 
 
@@ -101,7 +104,9 @@ def _add_swaps(search: Search) -> None:
     if problem.has_swaps and not repair_cover(state, cover):
         for customer in range(problem.num_customers + 1):
             for rank in range(min(_FALLBACK_STATIONS, problem.num_near_stations)):
-                open_station(state.placer.network, near_station(problem, customer, rank))
+                site = near_station(problem, customer, rank)
+                if problem.is_metric or not cover.is_barred[site]:  # there, no cover means no plan
+                    open_station(state.placer.network, site)
     for route in range(plan.num_routes):
         if plan.faults[route] > 0 or not is_thesis:
             place_swaps(problem, plan, state.placer, state.penalties, route, HUGE / 2)

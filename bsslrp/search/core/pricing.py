@@ -10,6 +10,7 @@ OVERLOADED, OVERTIME, STRANDED = 1, 2, 4
 
 class Penalties(Bundle):
     load: float  # per unit above the capacity
+    least_load: float
     minutes: float  # per minute above the duration
     stranded: float  # per route whose battery runs out, and again per range that it falls short
 

@@ -3,8 +3,8 @@
 from bsslrp.search.core.jit import inline, kernel
 from bsslrp.search.core.journal import undo
 from bsslrp.search.core.problem import EPSILON, HUGE
-from bsslrp.search.core.rng import uniform
-from bsslrp.search.methods import LONG_STRINGS, TAIL_EXCHANGE
+from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.methods import LONG_STRINGS, SHORT_STRINGS, TAIL_EXCHANGE
 from bsslrp.search.routing.insertion import reinsert
 from bsslrp.search.routing.string_removal import Ruin, remove_strings
 from bsslrp.search.routing.tail_exchange import exchange_tails
@@ -23,7 +23,8 @@ def reroute(state: State, ruin: Ruin, method: int, seed: int) -> bool:
     ruin.stretch_weight = 0.0 if drops_swaps else params.stretch_weight * 2 * uniform(rng) ** 2
     limit = allowance(state)
 
-    remove_strings(state, ruin, seed, 2.0 if method == LONG_STRINGS else 1.0, drops_swaps)
+    num_strings, longest = _strings(state, method)
+    remove_strings(state, ruin, seed, num_strings, longest, drops_swaps)
     if method == TAIL_EXCHANGE:
         exchange_tails(state, ruin)
     is_kept = (
@@ -36,6 +37,17 @@ def reroute(state: State, ruin: Ruin, method: int, seed: int) -> bool:
     else:
         undo(state.problem, state.plan, state.journal)
     return is_kept
+
+
+@inline
+def _strings(state: State, method: int) -> tuple[int, int]:
+    """How many strings a method removes, and their greatest length."""
+    params = state.params
+    if method == SHORT_STRINGS:
+        return 3 + below(state.rng, 3), params.short_string
+    if method == LONG_STRINGS:
+        return 1 + below(state.rng, 2), params.long_string
+    return 2 + below(state.rng, 2), params.string
 
 
 @inline

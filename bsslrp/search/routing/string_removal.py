@@ -35,22 +35,17 @@ def make_ruin(problem: Problem) -> Ruin:
 
 
 @kernel
-def remove_strings(state: State, ruin: Ruin, seed: int, scale: float, drops_swaps: bool) -> None:
-    """Take one string from each of a few routes that pass near the site `seed`."""
-    problem, plan, params = state.problem, state.plan, state.params
-    longest = min(scale * params.longest_string, problem.num_customers / plan.num_routes)
-    num_strings = int(
-        uniform(state.rng) * (4 * scale * params.mean_removed / (1 + longest) - 1 - 2 * params.b)
-        + 1
-        + params.b
-    )
-    longest = max(longest, 2.0)
+def remove_strings(
+    state: State, ruin: Ruin, seed: int, num_strings: int, longest: int, drops_swaps: bool
+) -> None:
+    """Take a string of at most `longest` customers from each of the routes nearest to the site `seed`."""
+    problem, plan = state.problem, state.plan
     ruin.count = 0
     for rank in range(problem.num_near_customers):
         customer = near_customer(problem, seed, rank)
         route = plan.route[customer]
         if route != NONE and not state.journal.is_touched[route]:
-            size = int(uniform(state.rng) * min(longest, plan.size[route]) + 1)
+            size = 1 + below(state.rng, min(longest, plan.size[route]))
             _remove_string(state, ruin, customer, size, drops_swaps)
             if state.journal.num_touched >= num_strings:
                 break

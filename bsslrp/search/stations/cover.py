@@ -18,7 +18,7 @@ class Cover(Bundle):
     linked: Ints  # the depot, and the open stations that are linked to it
     needy: Ints  # customers that may be uncovered
     options: Ints  # candidates under consideration
-    is_barred: Ints  # by site: just closed, so not to be reopened
+    is_barred: Ints  # by site: above 0 if it is not to be opened, for this restart or for the move in hand
     num_linked: int = 0
     num_needy: int = 0
     knows_ways_home: bool = False

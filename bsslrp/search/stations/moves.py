@@ -148,13 +148,13 @@ def promising_candidate(state: State) -> int:
 
 @kernel
 def price_change(state: State, stations: Stations, limit: float, repairs: bool) -> float:
-    """Touch the routes that the change since `stations.before` bears on. Return its cost, as `price_touched`."""
+    """Touch the routes that the change since `stations.before` bears on, and return its cost or HUGE."""
     network, before, cover = state.placer.network, stations.before, stations.cover
     change = 0.0
     _touch_routes_of_closed(state, cover)
     if repairs and cover.num_needy > 0:
         for index in range(before.count):
-            cover.is_barred[before.sites[index]] = not is_open(network, before.sites[index])
+            cover.is_barred[before.sites[index]] += not is_open(network, before.sites[index])
         is_covered = repair_cover(state, cover)
         for index in range(before.count):
             cover.is_barred[before.sites[index]] = 0
@@ -167,6 +167,8 @@ def price_change(state: State, stations: Stations, limit: float, repairs: bool) 
     for slot in range(network.count):
         site = network.sites[slot]
         if not before.has[site]:
+            if cover.is_barred[site]:
+                return HUGE
             change += state.problem.station_cost[site]
             stations.opened[stations.num_opened] = site
             stations.num_opened += 1

@@ -59,7 +59,7 @@ def _insert_swap(state: State, start: int) -> bool:
 
 @kernel
 def _nearest_station(state: State, node: int, used: float) -> int:
-    """The station least far off the leg from `node`, among those in reach that leave more battery after it."""
+    """The station least far off the leg from `node`, of those in reach that leave more battery after it."""
     problem, plan = state.problem, state.plan
     origin, target, nearest, least = plan.site[node], plan.site[plan.next[node]], NONE, HUGE
     for index in range(0 if problem.depot_swaps else 1, problem.num_sites - problem.num_customers):
