@@ -28,6 +28,7 @@ STRATEGIES = (
 CONSTRUCTION_SHARE = 0.1
 NO_BATTERY_SHARE = 0.25
 SPARE_VEHICLES = 1
+EXTRA_COPIES = 60  # over all stations, while customers are left out
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,7 @@ class _Stages:
         visits = Counter(site for route in self._routes for site in route)
         sites = swap_sites(self.instance).tolist()
         # Idle copies slow the search too, but each customer that is still left out may need two.
-        spare = 1 + min(2 * self._score[0], 4 * self.instance.num_customers // max(len(sites), 1))
+        spare = 1 + min(2 * self._score[0], EXTRA_COPIES // max(len(sites), 1))
         copies = [site for site in sites for _ in range(visits[site] + spare)]
         graph = full_graph(self.instance, copies, self._clock)
         model = Model(self.instance, graph, self._vehicles(self._routes), self._clock)
