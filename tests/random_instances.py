@@ -1,4 +1,4 @@
-"""Seeded tiny instances that mix all the rules of the model. About a quarter have no plan."""
+"""Seeded tiny instances that mix all the rules of the model. About one in six has no plan."""
 
 import math
 from dataclasses import replace

@@ -15,9 +15,7 @@ def cache_folder() -> Path | None:
     """A writable folder named after all the search's sources, since Numba only watches one file."""
     digest = hashlib.sha256()
     for source in sorted(_SOURCES.rglob("*.py")):
-        text = source.read_bytes()
-        if b"core.jit" in text or b"core.bundle" in text or source.parent.name == "core":
-            digest.update(text)
+        digest.update(source.read_bytes())
     for base in _cache_bases():
         folder = base / f"kernels-{digest.hexdigest()[:16]}"
         try:

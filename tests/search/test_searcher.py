@@ -1,0 +1,141 @@
+"""Whole searches: against enumeration, repeated from a seed, and from awkward starts."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from bsslrp.generate import Recipe, generate
+from bsslrp.model.checker import checked_plan
+from bsslrp.search import loop
+from bsslrp.search.elite import POOL_SIZE, Elite, ElitePool, as_tour
+from bsslrp.search.searcher import Searcher
+from bsslrp.search.settings import PRESETS, Settings
+from enumeration import optimal_cost
+from random_instances import random_instance
+from search_support import full_cost, make_instance, random_plan, scattered, search
+
+
+def checked_cost(instance, searcher):
+    cost = checked_plan(instance, searcher.best.routes).cost.total
+    assert searcher.best.cost == pytest.approx(cost, abs=1e-6)
+    return cost
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_the_search_matches_enumeration_on_cost_and_on_infeasibility(seed):
+    instance = random_instance(seed)
+    searcher, optimum = search(instance, 50_000), optimal_cost(instance)
+    if optimum is None:
+        assert searcher.best is None
+    else:
+        assert checked_cost(instance, searcher) == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("preset", PRESETS[1:])
+def test_the_thesis_presets_keep_every_rule(preset):
+    found = 0
+    for instance in map(random_instance, range(60)):
+        searcher = search(instance, 50, preset=preset)
+        if searcher.best:
+            assert checked_cost(instance, searcher) >= optimal_cost(instance) - 1e-6
+            found += 1
+    assert found >= 30
+
+
+@pytest.mark.parametrize("is_thesis", [False, True])
+@pytest.mark.parametrize("asymmetric", [False, True])
+def test_the_compiled_loop_does_what_the_python_does_within_bounds(asymmetric, is_thesis):
+    instance = scattered(7, asymmetric, speed=60, max_duration=330, swap_time=5, max_count=6)
+    compiled, plain = (random_plan(instance, 8, is_thesis=is_thesis, patience=2) for _ in range(2))
+    for engine, advance in ((compiled, loop.advance), (plain, loop.advance.py_func)):
+        engine.search.state.temperature = 0.0 if is_thesis else 5.0
+        advance(engine.search, 60 if is_thesis else 400)
+        assert engine.current_cost == pytest.approx(full_cost(engine))
+    assert compiled.current_cost == pytest.approx(plain.current_cost)
+
+
+def test_a_seed_repeats_exactly_and_another_seed_differs():
+    instance = scattered(2, customers=60)
+    first, again, other = (search(instance, 60_000, seed=seed).take_records().restarts for seed in (5, 5, 6))
+    assert first == again != other
+    assert sum(row.iterations for row in first) == 60_000
+    assert {row.parent_rank for row in first} == {-1, 0}
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("layout", ["uniform", "clustered", "corridor"])
+def test_one_iteration_is_enough_for_a_plan_under_a_duration_limit(layout, preset):
+    instance = generate(Recipe(customers=60, seed=3, layout=layout, battery="tight", limit="duration"))
+    assert checked_cost(instance, search(instance, 1, preset=preset)) > 0
+
+
+def test_a_fleet_that_must_be_packed_exactly():
+    rng = np.random.default_rng(0)
+    cuts = np.sort(rng.integers(1, 100, (8, 4)), axis=1)  # eight full vans of five customers each
+    demand = np.diff(cuts, prepend=0, append=100).ravel()
+    instance = make_instance(rng.uniform(-50, 50, (40, 2)), demand=demand, capacity=100, max_count=8)
+    assert len(checked_plan(instance, search(instance, 100_000).best.routes).routes) == 8
+
+
+@pytest.mark.parametrize("kind", ["euclidean", "euclidean-rounded", "haversine"])
+def test_distances_computed_on_demand_agree_with_the_checker(kind):
+    rng = np.random.default_rng(1)
+    scale = 1 if kind == "haversine" else 100
+    points = rng.uniform(-scale, scale, (2100, 2))
+    instance = replace(make_instance(points[:300], points[300:], capacity=20, range=160), distance=kind)
+    searcher = search(instance, 3000)
+    assert checked_cost(instance, searcher) > 0
+    assert searcher.best.stations
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_feasible_start_is_never_lost(preset):
+    instance = scattered(4)
+    good = search(instance, 50_000).best
+    assert search(instance, 1, preset=preset, start=good.routes).best.cost <= good.cost + 1e-9
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_broken_start_is_repaired(preset):
+    instance = scattered(4)
+    start = [[*range(1, 20), 1, 30, 30], [], [0, 31]]  # overloaded, stranded, repeating and incomplete
+    assert checked_cost(instance, search(instance, 50, preset=preset, start=start)) > 0
+
+
+def test_stopping_early_closes_the_restart():
+    searcher = Searcher(scattered(1), Settings(seed=1, iterations=10**12))
+    assert searcher.step() is None
+    elite = searcher.stop()
+    assert searcher.done
+    assert searcher.pool.elites == [elite]
+    assert searcher.take_records().restarts[-1].best_cost == elite.cost
+
+
+def elite(cost, order_seed, stations=()):
+    order = np.random.default_rng(order_seed).permutation(50) + 1
+    return Elite(cost, as_tour([order.tolist()]), frozenset(stations), 0, 0)
+
+
+def test_the_pool_keeps_the_cheaper_of_two_like_plans():
+    pool = ElitePool()
+    assert [pool.add(elite(cost, 0)) for cost in (10, 11, 10, 9)] == [True, False, False, True]
+    assert [plan.cost for plan in pool.elites] == [9]
+
+
+def test_one_station_set_cannot_crowd_the_others_out_of_a_full_pool():
+    pool = ElitePool()
+    for number in range(POOL_SIZE):
+        pool.add(elite(100 + number, number, [60 + number]))
+    for number in range(POOL_SIZE):
+        pool.add(elite(50 - number, 100 + number, [99]))
+    assert [plan.cost for plan in pool.elites] == [39, 40, 41, 42, *range(100, 108)]
+
+
+def test_an_elite_travels_without_its_derived_arcs():
+    plan = elite(1, 0)
+    size = len(pickle.dumps(plan))
+    assert len(plan.arcs) == 51
+    assert len(pickle.dumps(plan)) == size
+    assert pickle.loads(pickle.dumps(plan)).routes == plan.routes
