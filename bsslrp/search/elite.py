@@ -1,5 +1,6 @@
 """Elite plans, and a pool that keeps them good and different."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +11,8 @@ from numpy.typing import NDArray
 
 END_OF_ROUTE = -1
 POOL_SIZE = 12
-_MOST_PER_SET = 4  # beyond this, a set of stations makes room for its own new plans
+_MOST_PER_SET = 4  # plans with the same stations, while rivals want their place
+_CLOSE_RIVAL = 1.015  # times the best cost
 _ALIKE = 0.9  # share of arcs in common
 _SAME_COST = 1e-9
 
@@ -57,18 +59,29 @@ class ElitePool:
 
     def add(self, elite: Elite) -> bool:
         """Offer a plan, and say whether it was kept. Of plans that are alike only the cheapest stays."""
-        is_full = len(self.elites) == POOL_SIZE
-        if elite in self.elites or (is_full and elite.cost >= self.elites[-1].cost):
+        if elite in self.elites or _surplus(_by_cost([*self.elites, elite])) is elite:
             return False
         twins = [other for other in self.elites if _are_alike(elite, other)]
         if any(other.cost <= elite.cost * (1 + _SAME_COST) for other in twins):
             return False
-        kept = sorted([*(other for other in self.elites if other not in twins), elite], key=lambda e: e.cost)
-        if len(kept) > POOL_SIZE:
-            same_set = [other for other in kept if other.stations == elite.stations]
-            kept.remove(same_set[-1] if len(same_set) > _MOST_PER_SET else kept[-1])
-        self.elites = kept
-        return elite in kept
+        plans = _by_cost([*(other for other in self.elites if other not in twins), elite])
+        surplus = _surplus(plans)
+        self.elites = [plan for plan in plans if plan is not surplus]
+        return elite is not surplus
+
+
+def _by_cost(plans: list[Elite]) -> list[Elite]:
+    return sorted(plans, key=lambda plan: plan.cost)
+
+
+def _surplus(plans: list[Elite]) -> Elite | None:
+    """The plan to drop if there is one too many: the dearest of a crowded set, to spare a close rival."""
+    if len(plans) <= POOL_SIZE:
+        return None
+    if plans[-1].cost > _CLOSE_RIVAL * plans[0].cost:
+        return plans[-1]
+    per_set = Counter(plan.stations for plan in plans)
+    return next((plan for plan in reversed(plans) if per_set[plan.stations] > _MOST_PER_SET), plans[-1])
 
 
 def _are_alike(one: Elite, other: Elite) -> bool:

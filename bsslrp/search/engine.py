@@ -19,7 +19,8 @@ from bsslrp.search.restarts import Restart
 from bsslrp.search.savings import savings_routes
 from bsslrp.search.tours import Tour, read_tour, write_tour
 
-_STEPS, _THESIS_STEPS = 100, 4  # between readings of the clock
+_STEPS, _THESIS_STEPS = 100, 4
+_USUAL_ROUTE = 100  # customers
 _STRICT = 1000  # times the usual penalty
 
 
@@ -47,6 +48,12 @@ class Engine:
         legs = legs[np.isfinite(legs)]
         return max(float(legs.mean()) if len(legs) else longest, 1e-4 * longest)
 
+    @cached_property
+    def _steps(self) -> float:
+        """Between readings of the clock. A step takes time in proportion to its routes' lengths."""
+        route_size = self.instance.num_customers / len(self.savings)
+        return (_THESIS_STEPS if self.is_thesis else _STEPS) * min(1.0, _USUAL_ROUTE / route_size)
+
     def begin(self, restart: Restart, rng: np.random.Generator, mends: bool) -> None:
         """Set up a restart's first plan. With `mends`, split its routes until they keep the rules."""
         search, problem = self.search, self.problem
@@ -67,7 +74,7 @@ class Engine:
     def advance(self, temperature: float, most: float) -> None:
         """Search briefly, for at most `most` iterations, at a temperature given in typical legs."""
         self.search.state.temperature = temperature * self.typical_leg
-        loop.advance(self.search, max(1, int(min(most, _THESIS_STEPS if self.is_thesis else _STEPS))))
+        loop.advance(self.search, max(1, int(min(most, self._steps))))
 
     @property
     def iterations(self) -> int:

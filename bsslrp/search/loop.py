@@ -45,7 +45,8 @@ from bsslrp.search.swaps.network import open_station
 from bsslrp.search.thesis.cyclic_exchange import Shaker, make_shaker, shake
 from bsslrp.search.thesis.local_search import search_locally
 
-_ARCS_PER_REROUTE = 25  # pricing so many arcs takes about as long as one string removal
+_STEP_WORK = 1000  # what a string removal takes without its pricing, by the clock of `Network.work`
+_BATCH_WORK = 2_000_000
 _PENALTY_PERIOD = 50
 _RESCUE_PERIOD = 10
 
@@ -85,9 +86,11 @@ def make_search(problem: Problem, params: Params) -> Search:
 
 @entry
 def advance(search: Search, steps: int) -> None:
-    """Take some steps at the state's temperature. A step is at most one iteration."""
-    params = search.state.params
+    """Take up to so many steps at the state's temperature. A step is at most one iteration."""
+    params, network = search.state.params, search.state.placer.network
+    network.work = 0
     for _ in range(steps):
+        work, credit = network.work, params.station_share - 1
         if search.trial.method == NONE:
             _between_iterations(search)
             if params.is_thesis:
@@ -96,13 +99,17 @@ def advance(search: Search, steps: int) -> None:
                 _shake_stations(search)
             else:
                 _reroute_anywhere(search)
+                credit = params.station_share
         elif params.is_thesis:
             _descend(search)
         else:
             _continue_trial(search)
+        search.station_credit += credit * (1 + (network.work - work) / _STEP_WORK)
         if search.iterations >= search.next_adaptation:
             search.next_adaptation += params.segment
             adapt(search.roulette)
+        if network.work > _BATCH_WORK:
+            return
 
 
 @inline
@@ -127,19 +134,18 @@ def _routing_method(search: Search) -> int:
 
 @inline
 def _reroute_anywhere(search: Search) -> None:
-    state, share = search.state, search.state.params.station_share
+    state = search.state
     method = _routing_method(search)
     is_kept = reroute(state, search.ruin, method, 1 + below(state.rng, state.problem.num_customers))
     if is_kept:
         note_best(search)
     reward(search.roulette, method, _score(search) if is_kept else REJECTED)
-    search.station_credit += share / (1 - share)
     search.iterations += 1
 
 
 @inline
 def _shake_stations(search: Search) -> None:
-    state, work = search.state, search.state.placer.work
+    state = search.state
     if search.best_cost == HUGE and search.faults > OVERLOADED:
         # Until some plan keeps the range and the duration, only open: it may take several stations at once.
         site = promising_candidate(state)
@@ -149,23 +155,21 @@ def _shake_stations(search: Search) -> None:
     else:
         close_unused(state, search.stations)
         method = spin(search.roulette, state.rng, STATION_WHEEL)
-        _end_station_step(search, begin_trial(state, search.stations, search.trial, method), work)
+        _end_station_step(search, begin_trial(state, search.stations, search.trial, method))
 
 
 @inline
 def _continue_trial(search: Search) -> None:
-    state, trial, work = search.state, search.trial, search.state.placer.work
+    state, trial = search.state, search.trial
     if uniform(state.rng) < state.params.slide_rate:
         slide_new_station(state, search.stations, trial)
     else:
         reroute(state, search.ruin, _routing_method(search), focus_site(state, trial))
-        work = state.placer.work
-    _end_station_step(search, judge_trial(state, trial), work)
+    _end_station_step(search, judge_trial(state, trial))
 
 
 @kernel
-def _end_station_step(search: Search, verdict: int, work: int) -> None:
-    search.station_credit -= 1 + (search.state.placer.work - work) / _ARCS_PER_REROUTE
+def _end_station_step(search: Search, verdict: int) -> None:
     search.iterations += 1
     note_best(search)
     if verdict != RUNNING:

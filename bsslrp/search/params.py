@@ -23,19 +23,18 @@ class Params(Bundle, constant=True):
     blink_rate: float = 0.01
     drop_swaps_rate: float = 0.3
     stretch_weight: float = 1.0
-    detour_kept: float = 0.3
     scan_all_routes: int = 12  # with more routes, only those of the nearest customers are looked at
     scan_neighbours: int = 20
     # Penalties.
     feasible_share: float = 0.5
     penalty_step: float = 0.03
     # Station moves.
-    station_share: float = 0.4
+    station_share: float = 0.5
     race_start: float = 20.0
     race_growth: float = 2.5
     race_stages: int = 3
-    race_pass: float = 0.3
-    slide_rate: float = 0.1
+    race_pass: float = 0.35
+    slide_rate: float = 0.15
     # The thesis's neighbourhoods, which replace all of the above but the first group.
     is_thesis: bool = False
     k_max: int = 8
@@ -46,7 +45,7 @@ class Params(Bundle, constant=True):
 class Schedule:
     """Between restarts. Temperatures are in typical legs; lengths in n x max(n, 100) iterations."""
 
-    fresh_share: float = 0.35  # of the budget
+    fresh_share: float = 0.3  # of the budget
     fresh_length: float = 2.0
     child_length: float = 0.5
     hot: float = 2.0

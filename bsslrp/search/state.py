@@ -48,14 +48,10 @@ def allowance(state: State) -> float:
 
 
 @kernel
-def price_touched(state: State, limit: float, detour_kept: float) -> float:
-    """The change in routing cost once the touched routes get their best swaps, or HUGE if above `limit`.
-
-    Routes yet to be priced are assumed to keep the share `detour_kept` of their old detours. At 0 that is a
-    true bound; above it, a few good moves are lost and many bad ones are dropped unpriced.
-    """
+def price_touched(state: State, limit: float) -> float:
+    """The change in routing cost once the touched routes get their best swaps, or HUGE if above `limit`."""
     problem, plan, journal, penalties = state.problem, state.plan, state.journal, state.penalties
-    change = 0.0
+    change = 0.0  # first with a lower bound for each route, which rejects most moves unpriced
     for index in range(journal.num_touched):
         route = journal.touched[index]
         if plan.size[route] == 0:
@@ -64,8 +60,6 @@ def price_touched(state: State, limit: float, detour_kept: float) -> float:
             price = plan.length[route] + overtime_penalty(problem, penalties, plan.minutes[route])
         else:
             price = least_length(problem, plan, state.placer, route)
-            if price > problem.range:
-                price += detour_kept * plan.detour[route]
         state.prices[index] = price
         change += price + standing_cost(problem, plan, penalties, route) - plan.cost[route]
     for index in range(journal.num_touched):

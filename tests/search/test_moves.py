@@ -86,7 +86,7 @@ def test_string_removal_changes_the_cost_by_its_price(instance, exchanges_tails)
         if exchanges_tails:
             exchange_tails(state, ruin)
         assert reinsert(state, ruin, HUGE)
-        price = price_touched(state, HUGE / 2, 0.0)
+        price = price_touched(state, HUGE / 2)
         if step % 2:
             undo(engine.problem, state.plan, state.journal)
             assert current_routes(engine) == routes

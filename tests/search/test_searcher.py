@@ -127,10 +127,21 @@ def test_the_pool_keeps_the_cheaper_of_two_like_plans():
 def test_one_station_set_cannot_crowd_the_others_out_of_a_full_pool():
     pool = ElitePool()
     for number in range(POOL_SIZE):
-        pool.add(elite(100 + number, number, [60 + number]))
+        pool.add(elite(1000 + number, number, [60 + number]))
     for number in range(POOL_SIZE):
-        pool.add(elite(50 - number, 100 + number, [99]))
-    assert [plan.cost for plan in pool.elites] == [39, 40, 41, 42, *range(100, 108)]
+        pool.add(elite(999.5 - number / 2, 100 + number, [99]))
+    assert [plan.cost for plan in pool.elites] == [994, 994.5, 995, 995.5, *range(1000, 1008)]
+
+
+def test_a_full_pool_makes_room_for_a_close_rival_only():
+    pool = ElitePool()
+    for number in range(POOL_SIZE):
+        pool.add(elite(1000 + number / 10, number, [60]))
+    assert [pool.add(elite(cost, 50, [site])) for cost, site in ((1020, 61), (1010, 60), (1010, 61))] == [
+        0,
+        0,
+        1,
+    ]
 
 
 def test_an_elite_travels_without_its_derived_arcs():

@@ -30,7 +30,7 @@ def reroute(state: State, ruin: Ruin, method: int, seed: int) -> bool:
     is_kept = (
         reinsert(state, ruin, HUGE if is_wild else limit)
         and (is_wild or not _is_as_before(state))
-        and price_touched(state, limit, 0.0 if is_wild else params.detour_kept) <= limit
+        and price_touched(state, limit) <= limit
     )
     if is_kept:
         keep_touched(state)

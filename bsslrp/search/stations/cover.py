@@ -100,6 +100,7 @@ def _drop_covered(state: State, cover: Cover) -> None:
             cover.linked[count] = network.sites[slot]
             count += 1
     cover.num_linked = _spread(problem, cover.linked, count, cover.options)
+    network.work += count * (count // 4 + cover.num_needy // 2)
     kept = 0
     for index in range(cover.num_needy):
         customer, way_in, way_out = cover.needy[index], HUGE, HUGE
@@ -139,6 +140,7 @@ def _choose_station(state: State, cover: Cover) -> int:
         ):
             cover.options[count] = site
             count += 1
+    state.placer.network.work += problem.num_sites - problem.num_customers + 10 * count
     for index in range(cover.num_needy):
         count = _narrow(problem, cover, count, needy[index] if index > 0 else NONE)
     best, least = NONE, HUGE

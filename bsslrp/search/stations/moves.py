@@ -175,7 +175,7 @@ def price_change(state: State, stations: Stations, limit: float, repairs: bool) 
             _touch_routes_that_pass(state, site)
     if state.journal.num_touched == 0:
         return HUGE
-    return change + price_touched(state, limit - change, 0.0)
+    return change + price_touched(state, limit - change)
 
 
 @kernel
@@ -198,6 +198,7 @@ def _touch_routes_of_closed(state: State, cover: Cover) -> None:
 def _touch_routes_that_pass(state: State, site: int) -> None:
     """A route can only gain from a station that lies less far off it than its present detours."""
     problem, plan = state.problem, state.plan
+    state.placer.network.work += 2 * problem.num_customers
     takes_all = not problem.is_metric and uniform(state.rng) < 0.2  # shortcuts escape that rule
     for route in range(plan.num_routes):
         if plan.size[route] == 0 or state.journal.is_touched[route]:

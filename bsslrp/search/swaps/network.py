@@ -26,6 +26,7 @@ class Network(Bundle):
     count: int = 0
     key: int = 0  # names the set of open stations: the xor of their salts
     version: int = 1  # rises with every change, as slots move
+    work: int = 0  # spent on stations in this batch, in about the time of one distance; a clock that repeats
 
 
 def make_network(problem: Problem) -> Network:
@@ -73,6 +74,12 @@ def close_station(network: Network, site: int) -> None:
         network.version += 1
 
 
+@inline
+def is_one_hop(problem: Problem, network: Network, first: int, last: int) -> bool:
+    """Whether the best chain between two slots is plainly the direct hop."""
+    return problem.is_metric and distance(problem, network.sites[first], network.sites[last]) <= problem.range
+
+
 @kernel
 def chains_to(problem: Problem, network: Network, last: int, aim: int) -> int:
     """The offset of the tree of SHORTEST or QUICKEST chains that end at the slot `last`."""
@@ -87,6 +94,7 @@ def chains_to(problem: Problem, network: Network, last: int, aim: int) -> int:
 @kernel
 def _grow_tree(problem: Problem, network: Network, offset: int, last: int, aim: int) -> None:
     """Dijkstra's algorithm, backwards, over the hops that are within range."""
+    network.work += network.count**2
     measure = network.minutes if aim == QUICKEST else network.length
     for slot in range(network.count):
         network.length[offset + slot] = network.minutes[offset + slot] = HUGE

@@ -9,7 +9,7 @@ from bsslrp.search.core.jit import inline, kernel
 from bsslrp.search.core.plan import Plan, add_swap, depot_node, next_customer, remove_swaps
 from bsslrp.search.core.pricing import Penalties, overtime_penalty, settle, stranding
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, distance, travel_minutes
-from bsslrp.search.swaps.network import Network, chains_to, make_network
+from bsslrp.search.swaps.network import Network, chains_to, is_one_hop, make_network
 from bsslrp.search.swaps.ways import Ways, find_ways, make_ways
 
 _MOST_LABELS = 32  # at one customer
@@ -37,7 +37,6 @@ class Placer(Bundle):
     num_choices: int = 0
     num_arcs: int = 0
     best_choice: int = NONE  # the last choice of the cheapest placement
-    work: int = 0  # arcs priced so far
 
 
 def make_placer(problem: Problem) -> Placer:
@@ -144,7 +143,7 @@ def _label(problem: Problem, placer: Placer, penalties: Penalties, limit: float)
                 )
                 arrived += 1
         if problem.has_swaps and shortest + placer.rest[position] <= limit:
-            placer.work += 1
+            placer.network.work += 30
             start, end = find_ways(problem, placer.network, ways, origin, target)
             for way in range(start, end):
                 if shortest + ways.length[way] + rest > limit:
@@ -222,7 +221,10 @@ def place_swaps(
         slot, last = network.slot[placer.first[choice]], network.slot[placer.last[choice]]
         node = add_swap(problem, plan, network.sites[slot], node)
         while slot != last:
-            slot = network.onward[chains_to(problem, network, last, placer.aim[choice]) + slot]
+            if is_one_hop(problem, network, slot, last):
+                slot = last
+            else:
+                slot = network.onward[chains_to(problem, network, last, placer.aim[choice]) + slot]
             node = add_swap(problem, plan, network.sites[slot], node)
         choice = placer.earlier[choice]
     settle(problem, plan, penalties, route)

@@ -7,7 +7,7 @@ seldom more than three, and they are cached by arc and by set of open stations.
 from bsslrp.search.core.bundle import Bundle, Floats, Ints, floats, ints
 from bsslrp.search.core.jit import inline, kernel
 from bsslrp.search.core.problem import DEPOT, HUGE, Problem, distance, travel_minutes
-from bsslrp.search.swaps.network import SHORTEST, Network, chains_to, salts
+from bsslrp.search.swaps.network import SHORTEST, Network, chains_to, is_one_hop, salts
 
 _MOST_WAYS = 48  # per arc
 _CHAIN_ENDS = 8  # a chain starts and ends among this many stations near the arc's ends, or at a direct way
@@ -74,6 +74,12 @@ def find_ways(problem: Problem, network: Network, ways: Ways, origin: int, targe
     return ways.start[bucket], ways.end[bucket]
 
 
+@inline
+def _takes_as_metric(problem: Problem, network: Network) -> bool:
+    """Roads are nearly metric. With many stations open, a rare shortcut is not worth trying every chain."""
+    return problem.is_metric or (network.count > _CHAIN_ENDS and not problem.has_minutes_table)
+
+
 @kernel
 def _work_out(problem: Problem, network: Network, ways: Ways, origin: int, target: int) -> int:
     """Append the arc's ways and return where they start."""
@@ -82,6 +88,7 @@ def _work_out(problem: Problem, network: Network, ways: Ways, origin: int, targe
         for bucket in range(ways.num_buckets):
             ways.key[bucket] = 0
     start = ways.used
+    network.work += 20 + 2 * network.count
     closest, least_in, least_out = 0, HUGE, HUGE
     for slot in range(network.count):
         site = network.sites[slot]
@@ -95,7 +102,7 @@ def _work_out(problem: Problem, network: Network, ways: Ways, origin: int, targe
             closest, least_in = slot, way_in
     if max(least_in, least_out) > problem.range:
         return start
-    if problem.is_metric and ways.from_station[closest] == least_out:
+    if _takes_as_metric(problem, network) and ways.from_station[closest] == least_out:
         _offer(
             problem, network, ways, start, origin, target, closest, closest, SHORTEST
         )  # it beats all others
@@ -113,6 +120,7 @@ def _offer_chains(
 ) -> None:
     num_firsts = _chain_ends(problem, network, ways.to_station, ways.from_station, ways.firsts)
     num_lasts = _chain_ends(problem, network, ways.from_station, ways.to_station, ways.lasts)
+    network.work += 4 * (network.count + num_firsts * num_lasts)
     for last_index in range(num_lasts):
         last = ways.lasts[last_index]
         for first_index in range(num_firsts):
@@ -120,7 +128,7 @@ def _offer_chains(
             way_in, way_out = ways.to_station[first], ways.from_station[last]
             if first == last:
                 continue
-            if problem.is_metric:
+            if _takes_as_metric(problem, network):
                 least = way_in + distance(problem, network.sites[first], network.sites[last]) + way_out
                 if _is_beaten(
                     ways,
@@ -183,8 +191,16 @@ def _offer(
     length = way_in + way_out
     minutes = travel_minutes(problem, origin, network.sites[first], way_in) + problem.swap_minutes
     minutes += travel_minutes(problem, network.sites[last], target, way_out)
-    if first != last:
-        chain = chains_to(problem, network, last, aim) + first
+    if first != last and is_one_hop(problem, network, first, last):
+        hop = distance(problem, network.sites[first], network.sites[last])
+        length += hop
+        minutes += hop * problem.minutes_per_distance + problem.swap_minutes
+    elif first != last:
+        # All routes share the stations near the depot, so few trees are needed if they are rooted there.
+        if origin == DEPOT and problem.is_symmetric and not problem.has_minutes_table:
+            chain = chains_to(problem, network, first, aim) + last
+        else:
+            chain = chains_to(problem, network, last, aim) + first
         if network.length[chain] >= HUGE:
             return
         length += network.length[chain]

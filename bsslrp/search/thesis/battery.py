@@ -4,10 +4,11 @@ from bsslrp.search.core.jit import kernel
 from bsslrp.search.core.journal import take_out
 from bsslrp.search.core.plan import add_swap, depot_node, total_cost
 from bsslrp.search.core.pricing import settle
-from bsslrp.search.core.problem import DEPOT, HUGE, NONE, distance, is_customer
+from bsslrp.search.core.problem import DEPOT, HUGE, NONE, distance, is_customer, near_station, num_stations
 from bsslrp.search.state import State
 from bsslrp.search.thesis.descent import Descent, keep_if_better, list_route
 
+_MANY_CANDIDATES = 500
 _MOST_HOPS = 50  # insertions a customer, after which the repair has plainly lost its way
 
 
@@ -48,6 +49,7 @@ def _insert_swap(state: State, start: int) -> bool:
             way_out = distance(problem, site, plan.site[plan.next[node]])
             cost = distance(problem, plan.site[node], site) + way_out - plan.leg[node]
             cost += problem.station_cost[site] if plan.uses[site] == 0 else 0.0
+            cost -= 1e-6 * (used + plan.leg[node] - way_out)  # among equals, the one that gets farthest
             slack = problem.range - way_out + used + plan.leg[node]
             merit = (int(plan.stretch[start] > slack) + int(to_failure > slack), cost)
             if merit < best:
@@ -61,14 +63,29 @@ def _insert_swap(state: State, start: int) -> bool:
 def _nearest_station(state: State, node: int, used: float) -> int:
     """The station least far off the leg from `node`, of those in reach that leave more battery after it."""
     problem, plan = state.problem, state.plan
-    origin, target, nearest, least = plan.site[node], plan.site[plan.next[node]], NONE, HUGE
-    for index in range(0 if problem.depot_swaps else 1, problem.num_sites - problem.num_customers):
-        site = problem.num_customers + index if index > 0 else DEPOT
-        way_in, way_out = distance(problem, origin, site), distance(problem, site, target)
-        helps = site != origin and site != target and way_out < used + plan.leg[node]
-        if helps and used + way_in <= problem.range and way_in + way_out < least:
-            nearest, least = site, way_in + way_out
-    return nearest
+    nearest, least = DEPOT, _way_through(state, node, used, DEPOT) if problem.depot_swaps else HUGE
+    if num_stations(problem) > _MANY_CANDIDATES:  # look at them all only if none near the leg's ends helps
+        for rank in range(problem.num_near_stations):
+            for end in (node, plan.next[node]):
+                site = near_station(problem, plan.site[end], rank)
+                if _way_through(state, node, used, site) < least:
+                    nearest, least = site, _way_through(state, node, used, site)
+    if num_stations(problem) <= _MANY_CANDIDATES or least == HUGE:
+        for site in range(problem.num_customers + 1, problem.num_sites):
+            length = _way_through(state, node, used, site)
+            if length < least:
+                nearest, least = site, length
+    return nearest if least < HUGE else NONE
+
+
+@kernel
+def _way_through(state: State, node: int, used: float, site: int) -> float:
+    """The length of the leg from `node` by way of a station, or HUGE if that is no help."""
+    problem, plan = state.problem, state.plan
+    origin, target = plan.site[node], plan.site[plan.next[node]]
+    way_in, way_out = distance(problem, origin, site), distance(problem, site, target)
+    helps = site != origin and site != target and way_out < used + plan.leg[node]
+    return way_in + way_out if helps and used + way_in <= problem.range else HUGE
 
 
 @kernel
