@@ -71,7 +71,7 @@ def search(
     """
     with signals.deferred() if catch_signals else nullcontext():
         inheritance = world.broadcast(_inheritance(earlier))
-        if not warm_up(world, settings.preset):
+        if not warm_up(world):
             plan = None if earlier is None else checked_plan(instance, earlier.elites[0].routes)
             return Outcome(plan=plan, interrupted=True) if world.rank == 0 else None
         searcher = _searcher(world, instance, settings, start, inheritance)

@@ -26,6 +26,7 @@ class Elite:
     stations: frozenset[int]
     rank: int  # who found it
     restart: int
+    is_partial: bool = False  # from a search of one region: its small difference is what it has to offer
 
     @property
     def routes(self) -> list[list[int]]:
@@ -36,7 +37,7 @@ class Elite:
 
     def __reduce__(self) -> tuple[type["Elite"], tuple[object, ...]]:
         """Leave `arcs` out of messages: it is twice the size of the rest."""
-        return Elite, (self.cost, self.tour, self.stations, self.rank, self.restart)
+        return Elite, (self.cost, self.tour, self.stations, self.rank, self.restart, self.is_partial)
 
     @cached_property
     def arcs(self) -> NDArray[np.int64]:
@@ -89,5 +90,7 @@ def _are_alike(one: Elite, other: Elite) -> bool:
         return False
     if abs(one.cost - other.cost) <= _SAME_COST * one.cost:
         return True
+    if one.is_partial or other.is_partial:
+        return False
     shared = len(np.intersect1d(one.arcs, other.arcs, assume_unique=True))
     return shared >= _ALIKE * len(one.arcs)

@@ -64,6 +64,8 @@ class Engine:
         penalties.least_load = penalties.load if restart.is_strict else 1e-6 * penalties.load
         penalties.minutes = 10 * problem.longest_leg / max(self.instance.vehicle.max_duration, 1e-3)
         penalties.minutes *= _STRICT if self.is_thesis else 1
+        region = restart.region or self.instance.customers
+        search.region[: len(region)], search.region_size = region, len(region)
         is_barred = search.stations.cover.is_barred
         is_barred[:] = 0
         is_barred[list(restart.barred)] = 1
@@ -110,4 +112,5 @@ class Engine:
         write_tour(self.problem, self.search.best, self._tour)
         tour = self._tour.sites[: self._tour.size].astype(np.int32)
         stations = frozenset(tour[tour > self.instance.num_customers].tolist())
-        return Elite(self.best_cost, tour, stations, rank, restart)
+        is_partial = self.search.region_size < self.instance.num_customers
+        return Elite(self.best_cost, tour, stations, rank, restart, is_partial)

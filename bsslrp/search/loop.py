@@ -6,7 +6,7 @@ exchange, becomes a trial that takes several steps, so that the loop can stop be
 
 import math
 
-from bsslrp.search.core.bundle import Bundle
+from bsslrp.search.core.bundle import Bundle, Ints, ints
 from bsslrp.search.core.jit import entry, inline, kernel
 from bsslrp.search.core.plan import Plan, copy_plan, make_plan, total_cost
 from bsslrp.search.core.pricing import OVERLOADED, OVERTIME, rebook
@@ -59,6 +59,8 @@ class Search(Bundle):
     stations: Stations
     trial: Trial
     shaker: Shaker
+    region: Ints  # the customers around which strings are removed
+    region_size: int
     best_cost: float = HUGE
     cost_before: float = 0.0  # the current and the best cost when the iteration in hand began
     best_before: float = 0.0
@@ -80,6 +82,8 @@ def make_search(problem: Problem, params: Params) -> Search:
         stations=make_stations(problem, make_cover(problem)),
         trial=make_trial(problem),
         shaker=make_shaker(problem, state.plan),
+        region=ints(problem.num_customers),
+        region_size=0,
         next_adaptation=params.segment,
     )
 
@@ -98,7 +102,7 @@ def advance(search: Search, steps: int) -> None:
             elif search.station_credit > 0 and search.stations.num_movable > 0:
                 _shake_stations(search)
             else:
-                _reroute_anywhere(search)
+                _reroute_region(search)
                 credit = params.station_share
         elif params.is_thesis:
             _descend(search)
@@ -133,10 +137,10 @@ def _routing_method(search: Search) -> int:
 
 
 @inline
-def _reroute_anywhere(search: Search) -> None:
+def _reroute_region(search: Search) -> None:
     state = search.state
     method = _routing_method(search)
-    is_kept = reroute(state, search.ruin, method, 1 + below(state.rng, state.problem.num_customers))
+    is_kept = reroute(state, search.ruin, method, search.region[below(state.rng, search.region_size)])
     if is_kept:
         note_best(search)
     reward(search.roulette, method, _score(search) if is_kept else REJECTED)

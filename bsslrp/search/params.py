@@ -56,6 +56,8 @@ class Schedule:
     strict_rate: float = 0.5
     least_budget: float = 8.0  # a smaller budget goes into one long anneal
     long_share: float = 0.9
+    region_share: float = 0.07  # of a small budget, for each restart when there are many ranks
+    least_region: int = 100  # customers
 
 
 def preset_params(preset: str) -> Params:

@@ -12,6 +12,7 @@ import numpy as np
 from bsslrp.model.instance import Instance
 from bsslrp.search.crossover import regional_child
 from bsslrp.search.elite import Elite
+from bsslrp.search.merging import merged_routes
 from bsslrp.search.params import Schedule
 
 Routes = Sequence[Sequence[int]]
@@ -23,6 +24,7 @@ _MELTING_ITERATIONS = 300  # per customer; a shorter anneal could not undo the d
 _FEW_CANDIDATES = 12
 _FEW_CUSTOMERS = 12  # so few are as quickly searched from a random plan as from the savings
 _MANY_ROUTES = 40  # with more, some route is nearly always overloaded unless that is ruled out
+_MANY_RANKS = 4
 _THESIS_SHARE = 0.25
 
 
@@ -34,6 +36,7 @@ class Restart:
     cold: float = 0.0
     parent_rank: int = -1
     is_strict: bool = True  # overloading a route is all but forbidden
+    region: Sequence[int] = ()  # the customers to search around; none means all
     opened: Sequence[int] = ()  # stations to offer beside those in the routes
     barred: Sequence[int] = ()  # stations to do without
 
@@ -69,10 +72,12 @@ def default_restart(now: Situation, schedule: Schedule) -> Restart:
     """Fresh starts fill the pool, and children of its plans improve it."""
     customers = now.instance.num_customers
     budget = now.iterations / (customers * max(customers, 100))
+    if budget < schedule.least_budget and now.ranks >= _MANY_RANKS:
+        return _with_many_ranks(now, schedule)
     if budget < schedule.least_budget:
         return _with_small_budget(now, schedule)
     unit = 1 / math.sqrt(budget * min(budget, _AMPLE_BUDGET))
-    if now.start or not now.elites or (now.progress < schedule.fresh_share and not now.is_resumed):
+    if now.start or (now.progress < schedule.fresh_share and not now.is_resumed):
         restart = _fresh(now, schedule, schedule.fresh_length * unit)
     else:
         restart = _child(now, schedule, schedule.child_length * unit, schedule.warm)
@@ -84,15 +89,28 @@ def default_restart(now: Situation, schedule: Schedule) -> Restart:
 
 def _with_small_budget(now: Situation, schedule: Schedule) -> Restart:
     """Too little to evolve a pool: one long anneal, and then a cool polish of the ranks' best plans."""
-    if now.progress >= schedule.long_share and now.elites:
+    if now.progress >= schedule.long_share:
         return _child(now, schedule, _POLISH_SHARE, (2 * schedule.cold, 6 * schedule.cold))
-    restart = _fresh(now, schedule, schedule.long_share - now.progress)
-    if now.elites and not now.start:
-        best = now.elites[0]
-        restart = replace(
-            restart, routes=best.routes, parent_rank=best.rank, hot=min(restart.hot, schedule.warm[1])
-        )
-    return replace(restart, end=schedule.long_share if now.progress < schedule.long_share else 1.0)
+    restart = replace(_fresh(now, schedule, 0.0), end=schedule.long_share)
+    if now.start or not now.elites:
+        return restart
+    best = now.elites[0]
+    return replace(restart, routes=best.routes, parent_rank=best.rank, hot=min(restart.hot, schedule.warm[1]))
+
+
+def _with_many_ranks(now: Situation, schedule: Schedule) -> Restart:
+    """A small budget each, but many ranks: after one anneal, they improve different regions of one plan."""
+    instance = now.instance
+    if now.start or (now.progress == 0 and not now.is_resumed):
+        return _fresh(now, schedule, max(schedule.fresh_share, 2 / now.ranks))
+    size = max(schedule.least_region, 2 * instance.num_customers // now.ranks)
+    child = _child(now, schedule, schedule.region_share, schedule.warm)
+    if size >= instance.num_customers or not now.elites:
+        return child
+    apart = instance.distances(now.rng.choice(instance.customers), instance.customers)
+    region = np.argsort(apart, kind="stable")[:size] + 1
+    routes, best = merged_routes(instance, now.elites), now.elites[0]
+    return replace(child, routes=routes, parent_rank=best.rank, region=region.tolist())
 
 
 def _fresh(now: Situation, schedule: Schedule, length: float) -> Restart:
@@ -112,6 +130,8 @@ def _fresh(now: Situation, schedule: Schedule, length: float) -> Restart:
 def _child(now: Situation, schedule: Schedule, length: float, warm: tuple[float, float]) -> Restart:
     """The parent is any elite at first, and the best one in the end."""
     rng, elites = now.rng, now.elites
+    if not elites:
+        return _fresh(now, schedule, length)
     breadth = min(1.0, (1 - now.progress) / (1 - schedule.fresh_share))
     parent = elites[int(len(elites) * breadth * rng.random() ** 1.5)]
     routes = parent.routes

@@ -169,7 +169,7 @@ class Searcher:
         )
 
 
-def compile_kernels(preset: str) -> None:
+def compile_kernels() -> None:
     """Compile the search, or load it from the cache, by solving the smallest instance there is."""
     nothing = np.zeros(2)
     instance = Instance(
@@ -182,6 +182,6 @@ def compile_kernels(preset: str) -> None:
         station_cost=nothing,
         coordinates=np.eye(2),
     )
-    searcher = Searcher(instance, Settings(seed=0, iterations=1, preset=preset))
+    searcher = Searcher(instance, Settings(seed=0, iterations=1))
     while not searcher.done:
         searcher.step()

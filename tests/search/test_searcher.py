@@ -104,6 +104,24 @@ def test_a_broken_start_is_repaired(preset):
     assert checked_cost(instance, search(instance, 50, preset=preset, start=start)) > 0
 
 
+@pytest.mark.parametrize(("iterations", "ranks"), [(3000, 2), (3000, 16), (30_000, 2)])
+def test_restarts_end_together_whether_or_not_a_rank_has_found_a_plan(iterations, ranks):
+    """Else ranks in lock-step would wait for a restart that another never makes."""
+    possible, impossible = (
+        [row.iterations for row in search(instance, iterations, ranks=ranks).take_records().restarts]
+        for instance in (scattered(1), scattered(1, max_count=1))
+    )
+    assert possible == impossible
+    assert len(possible) > 2
+
+
+def test_many_ranks_on_a_small_budget_search_regions():
+    instance = scattered(1, customers=150)
+    searcher = search(instance, 5000, ranks=16)
+    assert any(elite.is_partial for elite in searcher.pool.elites)
+    assert checked_cost(instance, searcher) < searcher.take_records().restarts[0].best_cost
+
+
 def test_stopping_early_closes_the_restart():
     searcher = Searcher(scattered(1), Settings(seed=1, iterations=10**12))
     assert searcher.step() is None

@@ -1,0 +1,72 @@
+"""What each part of the default search is worth: the mean gap with that part switched off.
+
+Every run has one rank and the same seconds, and two run side by side. Differences are paired by case and
+seed, and come with their standard error.
+"""
+
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import product
+from pathlib import Path
+from statistics import fmean, stdev
+from typing import Any
+
+import click
+
+from bsslrp.bench.summary import markdown_table
+from bsslrp.bench.table import Case, read_cases
+from bsslrp.cli.options import parse_overrides
+from bsslrp.model.checker import checked_plan
+from bsslrp.search.params import Params, Schedule
+from bsslrp.search.searcher import Searcher, compile_kernels
+from bsslrp.search.settings import Settings
+
+# Changes to the Params and to the Schedule.
+VARIANTS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
+    "Everything": ({}, {}),
+    "No station moves": ({"station_share": 0.0}, {}),
+    "Station moves judged without re-routing": ({"race_stages": 0}, {}),
+    "One long anneal in place of a pool": ({}, {"least_budget": float("inf")}),
+    "No crossover": ({}, {"crossover_rate": 0.0}),
+    "No restarts with a station barred": ({}, {"rival_rate": 0.0}),
+    "No overloaded routes on the way": ({}, {"strict_rate": 1.0}),
+    "One kind of string, no tail exchange": ({"routing_methods": 1}, {}),
+    "Equal weights": ({"reaction": 0.0}, {}),
+}
+
+
+@click.command(help=__doc__, context_settings={"show_default": True})
+@click.argument("table", metavar="SUITES.csv", type=click.Path(exists=True, path_type=Path))
+@click.option("--suite", default="short-range")
+@click.option("--cases", default=6, type=click.IntRange(min=1), help="How many of the suite to use.")
+@click.option("--seeds", default=3, type=click.IntRange(min=2))
+@click.option("--seconds", default=3.0, help="Of each run.")
+def main(table: Path, suite: str, cases: int, seeds: int, seconds: float) -> None:
+    runs = list(product(read_cases(table, [suite])[:cases], range(1, seeds + 1), VARIANTS))
+    compile_kernels()
+    with ProcessPoolExecutor(2, initializer=compile_kernels) as pool:
+        gaps = list(pool.map(partial(gap, table, seconds), runs))
+    rows = []
+    for index, name in enumerate(VARIANTS):
+        own = gaps[index :: len(VARIANTS)]
+        worse = [one - other for one, other in zip(own, gaps[:: len(VARIANTS)], strict=True)]
+        change = f"{fmean(worse):+.2f} ± {stdev(worse) / len(worse) ** 0.5:.2f}" if index else ""
+        rows.append([name, f"{fmean(own):.2f}", change])
+    click.echo(markdown_table(["Search", "Mean gap, %", "Change"], rows))
+
+
+def gap(table: Path, seconds: float, run: tuple[Case, int, str]) -> float:
+    case, seed, variant = run
+    instance = case.read(table, parse_overrides)
+    params, schedule = VARIANTS[variant]
+    settings = Settings(seed=seed, time_limit=seconds)
+    searcher = Searcher(instance, settings, params=Params(**params), schedule=Schedule(**schedule))
+    while not searcher.done:
+        searcher.step()
+    if searcher.best is None or case.reference is None:
+        raise click.ClickException(f"{case.name}: no plan, or no reference, for {variant!r}")
+    return 100 * (checked_plan(instance, searcher.best.routes).cost.total / case.reference - 1)
+
+
+if __name__ == "__main__":
+    main()
