@@ -24,6 +24,7 @@ _MELTING_ITERATIONS = 300  # per customer; a shorter anneal could not undo the d
 _FEW_CANDIDATES = 12
 _FEW_CUSTOMERS = 12  # so few are as quickly searched from a random plan as from the savings
 _MANY_ROUTES = 40  # with more, some route is nearly always overloaded unless that is ruled out
+_FEW_STATIONS = 2
 _MANY_RANKS = 4
 _THESIS_SHARE = 0.25
 
@@ -36,6 +37,7 @@ class Restart:
     cold: float = 0.0
     parent_rank: int = -1
     is_strict: bool = True  # overloading a route is all but forbidden
+    fleet: int | None = None  # vehicles to make do with
     region: Sequence[int] = ()  # the customers to search around; none means all
     opened: Sequence[int] = ()  # stations to offer beside those in the routes
     barred: Sequence[int] = ()  # stations to do without
@@ -81,10 +83,15 @@ def default_restart(now: Situation, schedule: Schedule) -> Restart:
         restart = _fresh(now, schedule, schedule.fresh_length * unit)
     else:
         restart = _child(now, schedule, schedule.child_length * unit, schedule.warm)
-    if now.elites and not now.start and now.rng.random() < schedule.rival_rate * (1 - now.progress):
+    has_few_routes = len(now.savings) <= _MANY_ROUTES
+    restart = replace(restart, is_strict=now.rng.random() < schedule.strict_rate or not has_few_routes)
+    if now.start or not now.elites:
+        return restart
+    if has_few_routes and now.rng.random() < schedule.fleet_rate * (1 - now.progress):
+        restart = _with_a_vehicle_less(now, restart)
+    if not restart.fleet and now.rng.random() < schedule.rival_rate * (1 - now.progress):
         restart = replace(restart, barred=_around_a_station(now, restart))
-    is_strict = now.rng.random() < schedule.strict_rate or len(now.savings) > _MANY_ROUTES
-    return replace(restart, is_strict=is_strict)
+    return restart
 
 
 def _with_small_budget(now: Situation, schedule: Schedule) -> Restart:
@@ -142,6 +149,15 @@ def _child(now: Situation, schedule: Schedule, length: float, warm: tuple[float,
     return Restart(routes=routes, end=_end(now, length), hot=hot, cold=schedule.cold, parent_rank=parent.rank)
 
 
+def _with_a_vehicle_less(now: Situation, restart: Restart) -> Restart:
+    """If the demand allows it. Emptying the last route of a tight plan is too steep a climb for annealing."""
+    demand, fleet = now.instance.demand, len(now.elites[0].routes) - 1
+    if fleet == 0 or demand.sum() > fleet * now.instance.vehicle.capacity:
+        return restart
+    fullest = sorted(restart.routes, key=lambda route: -demand[list(route)].sum())
+    return replace(restart, routes=fullest[:fleet], fleet=fleet, is_strict=False)
+
+
 def _around_a_station(now: Situation, restart: Restart) -> list[int]:
     """One built station and its nearest candidates. Barring them gives a rival set a whole restart."""
     instance = now.instance
@@ -154,6 +170,8 @@ def _around_a_station(now: Situation, restart: Restart) -> list[int]:
     if not paid:
         return []
     site = paid[now.rng.integers(len(paid))]
+    if len(paid) <= _FEW_STATIONS and now.rng.random() < 0.3:  # with no other in its place
+        return [other for other in instance.stations if other == site or other not in built]
     count = int((1 + len(instance.stations) / (2 * len(paid) + 4)) ** now.rng.random())
     nearest = np.argsort(instance.distances(site, instance.stations), kind="stable")[:count]
     return [site, *(nearest + instance.stations.start).tolist()]

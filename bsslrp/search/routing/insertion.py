@@ -79,7 +79,7 @@ def insert(state: State, ruin: Ruin, customer: int) -> None:
 
 @inline
 def _has_spare_vehicle(state: State) -> bool:
-    if state.plan.num_routes < state.problem.max_routes:
+    if state.plan.num_routes < state.plan.fleet:
         return True
     for route in range(state.plan.num_routes):  # noqa: SIM110 (no generators in compiled code)
         if state.plan.size[route] == 0:
