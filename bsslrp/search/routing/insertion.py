@@ -4,7 +4,7 @@ from bsslrp.search.core.jit import inline, kernel
 from bsslrp.search.core.journal import put_in
 from bsslrp.search.core.plan import added_minutes, depot_node, empty_route
 from bsslrp.search.core.pricing import overtime_penalty, standing_cost
-from bsslrp.search.core.problem import DEPOT, HUGE, NONE, distance, near_customer, travel_minutes
+from bsslrp.search.core.problem import DEPOT, EPSILON, HUGE, NONE, distance, near_customer, travel_minutes
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.routing.string_removal import Ruin
 from bsslrp.search.state import State
@@ -68,13 +68,21 @@ def insert(state: State, ruin: Ruin, customer: int) -> None:
             route = plan.route[near_customer(problem, customer, rank)]
             if route != NONE:
                 _scan(state, ruin, customer, route)
-    if plan.num_routes <= state.params.scan_all_routes or ruin.best_cost == HUGE:
+    if plan.num_routes <= state.params.scan_all_routes or _any_route_could_win(state, ruin, customer):
         for route in range(plan.num_routes):
             _scan(state, ruin, customer, route)
     if ruin.best_place == NONE:
         route = empty_route(problem, plan)
         ruin.best_place = depot_node(problem, route if route != NONE else below(state.rng, plan.num_routes))
     put_in(problem, plan, state.journal, customer, ruin.best_place)
+
+
+@inline
+def _any_route_could_win(state: State, ruin: Ruin, customer: int) -> bool:
+    """A round trip from the depot fits any route with room, however far away the rest of it runs."""
+    problem = state.problem
+    round_trip = distance(problem, DEPOT, customer) + distance(problem, customer, DEPOT)
+    return ruin.best_cost > round_trip + EPSILON or ruin.best_cost == HUGE
 
 
 @inline
