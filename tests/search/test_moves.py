@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from bsslrp.search import methods
-from bsslrp.search.core.journal import forget, undo
+from bsslrp.search.core.journal import forget, take_out, undo
 from bsslrp.search.core.plan import total_cost
 from bsslrp.search.core.problem import HUGE
-from bsslrp.search.routing.insertion import reinsert
+from bsslrp.search.routing.insertion import insert, reinsert
 from bsslrp.search.routing.string_removal import remove_strings
 from bsslrp.search.routing.tail_exchange import exchange_tails
 from bsslrp.search.state import keep_touched, price_touched
@@ -18,7 +18,15 @@ from bsslrp.search.thesis.exchanges import apply_trade, price_trade
 from bsslrp.search.thesis.local_search import search_locally
 from bsslrp.search.thesis.shifts import price_shift
 from bsslrp.search.thesis.two_opt import apply_two_opt, price_two_opt
-from search_support import current_routes, full_cost, length, random_plan, scattered
+from search_support import (
+    current_routes,
+    engine_with,
+    full_cost,
+    length,
+    make_instance,
+    random_plan,
+    scattered,
+)
 
 TIMED = {"speed": 60, "max_duration": 330, "swap_time": 5}
 
@@ -96,6 +104,19 @@ def test_string_removal_changes_the_cost_by_its_price(instance, exchanges_tails)
                 price + state.plan.station_cost - stations, abs=1e-4
             )
         assert total_cost(state.plan) == pytest.approx(full_cost(engine))
+
+
+def test_insertion_finds_the_only_route_with_room_however_far_it_is():
+    town = np.random.default_rng(0).normal((100, 0), 2, (31, 2))
+    instance = make_instance([*town, (-100, 0)], capacity=2, max_count=16)
+    full = [[first, first + 1] for first in range(1, 31, 2)]
+    engine = engine_with(instance, [*full, [31, 32]])
+    state = engine.search.state
+    state.penalties.load = 1e6
+    take_out(engine.problem, state.plan, state.journal, 31)
+    forget(state.journal)  # routes that the move has touched are always looked at
+    insert(state, engine.search.ruin, 31)
+    assert sorted(map(sorted, current_routes(engine))) == [*full, [31, 32]]
 
 
 @pytest.mark.parametrize("method", range(*methods.STATION_WHEEL), ids=methods.NAMES.__getitem__)
