@@ -54,8 +54,9 @@ def _pool_and_elite(world):
     from bsslrp.search.elite import Elite, ElitePool, as_tour
 
     def elite(cost):
-        # Long enough that MPI cannot send it in one piece.
-        return Elite(cost, as_tour([range(1, 20_000)]), frozenset([int(cost)]), world.rank, 0)
+        tour = as_tour([range(1, 20_000)])  # long enough that MPI cannot send it in one piece
+        stations = frozenset([int(cost), int(cost) + 1])  # so that the pool tells the plans apart
+        return Elite(cost, tour, stations, world.rank, 0)
 
     return ElitePool(), elite
 
