@@ -31,6 +31,7 @@ VARIANTS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "No restarts with a station barred": ({}, {"rival_rate": 0.0}),
     "No restarts with a vehicle less": ({}, {"fleet_rate": 0.0}),
     "No overloaded routes on the way": ({}, {"strict_rate": 1.0}),
+    "No firm range where stations are few": ({"firm_range_rate": 0.0}, {}),
     "One kind of string, no tail exchange": ({"routing_methods": 1}, {}),
     "Equal weights": ({"reaction": 0.0}, {}),
 }

@@ -23,6 +23,8 @@ class Params(Bundle, constant=True):
     blink_rate: float = 0.01
     drop_swaps_rate: float = 0.3
     stretch_weight: float = 1.0
+    firm_range_rate: float = 0.7
+    few_stations: int = 4  # open ones, the depot's included
     scan_all_routes: int = 12  # with more routes, only those of the nearest customers are looked at
     scan_neighbours: int = 20
     # Penalties.

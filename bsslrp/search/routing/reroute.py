@@ -10,6 +10,8 @@ from bsslrp.search.routing.string_removal import Ruin, remove_strings
 from bsslrp.search.routing.tail_exchange import exchange_tails
 from bsslrp.search.state import State, allowance, keep_touched, price_touched
 
+_FIRM = 100.0
+
 
 @kernel
 def reroute(state: State, ruin: Ruin, method: int, seed: int) -> bool:
@@ -21,6 +23,8 @@ def reroute(state: State, ruin: Ruin, method: int, seed: int) -> bool:
     drops_swaps = uniform(rng) < params.drop_swaps_rate
     ruin.blink_rate = 0.5 * uniform(rng) if is_wild else params.blink_rate
     ruin.stretch_weight = 0.0 if drops_swaps else params.stretch_weight * 2 * uniform(rng) ** 2
+    if state.placer.network.count <= params.few_stations and uniform(rng) < params.firm_range_rate:
+        ruin.stretch_weight *= _FIRM  # stations are far, so any excess costs a long detour
     limit = allowance(state)
 
     num_strings, longest = _strings(state, method)
