@@ -20,7 +20,7 @@ from bsslrp.parallel import reports, worker, world
 from bsslrp.parallel.ending import conclude
 from bsslrp.parallel.mailbox import Mailbox
 from bsslrp.parallel.root import Root
-from bsslrp.parallel.sharing import Elites
+from bsslrp.parallel.sharing import MAX_RATE, Elites
 from bsslrp.search.elite import POOL_SIZE
 from bsslrp.search.searcher import Searcher
 
@@ -71,10 +71,12 @@ def entries(offers: int) -> float:
 
 
 def project(seconds: float, restarts: int, size: dict[str, float]) -> None:
-    """Rank 0's messages if every restart of every rank beat the whole pool, and every plan went singly."""
+    """Rank 0's messages if every restart of every rank beat the whole pool."""
     links, rounds = world.FAN_OUT, restarts / seconds
+    paced = MAX_RATE * POOL_SIZE  # each way: a child's messages are spread over as many links as rank 0's
+    received, sent = (min(paced, rounds * links * entries(n)) for n in (math.ceil(RANKS / links), RANKS))
     rates = {
-        "Elites": rounds * links * (entries(math.ceil(RANKS / links)) + entries(RANKS)),
+        "Elites": received + sent,
         "Best": links / worker.BEST_GAP,
         "Report": RANKS / reports.report_gap(RANKS),
     }

@@ -1,6 +1,7 @@
 """Pass elite plans along the tree of ranks: as they come under a time limit, else in lock-step."""
 
 import math
+import time
 from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from bsslrp.parallel.world import World
 from bsslrp.search.elite import Elite, ElitePool
 
 MAX_BACKLOG = 4  # unread messages after which a rank is sent no more, until it catches up
+MAX_RATE = 128  # a rank's messages of elites a second, so that short restarts cannot swamp an inner rank
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Sharing(Protocol):
 
 
 class Gossip:
-    """Forwards at once whatever the pool keeps. Pools fill alike, so most plans die at their first rank."""
+    """Forwards whatever the pool keeps. Pools fill alike, so most plans die at their first rank."""
 
     must_wait = False
 
@@ -49,6 +51,7 @@ class Gossip:
         self._world = world
         self._pool = pool
         self._unsent: dict[int, list[Elite]] = {}
+        self._next_send = 0.0
 
     def end_restart(self, elite: Elite | None) -> None:
         if elite is not None:
@@ -60,7 +63,7 @@ class Gossip:
         for sender, elite in sorted(offers, key=lambda offer: offer[1].cost):
             if self._pool.add(elite):
                 self._queue(elite, sender)
-        if self._unsent:
+        if self._unsent and time.monotonic() >= self._next_send:
             self._send()
 
     def _queue(self, elite: Elite, sender: int) -> None:
@@ -79,6 +82,7 @@ class Gossip:
                 self._unsent[rank] = plans
         for bundle, ranks in receivers.items():
             self._world.send(ranks, Elites(list(bundle)))
+        self._next_send = time.monotonic() + sum(map(len, receivers.values())) / MAX_RATE
 
 
 class LockStep:

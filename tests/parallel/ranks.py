@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from bsslrp.errors import InputError
@@ -104,6 +105,30 @@ def gossip(world):
     _exchange_until(world, sharing, lambda: any(plan.cost == 890 for plan in pool.elites))
     _exchange_until(world, sharing, lambda: not sharing._unsent)
     return pool.elites[0].cost, pool.elites[0].rank
+
+
+def flood(world):
+    """Rank 0 finds a better plan every millisecond. Rank 1 counts the messages beyond the allowed rate."""
+    from bsslrp.parallel.sharing import MAX_RATE, Gossip
+
+    pool, elite = _pool_and_elite(world)
+    sharing, began, messages = Gossip(world, pool), time.monotonic(), []
+    world.barrier()
+    if world.rank == 0:
+        short = replace(elite(0), tour=elite(0).tour[-2:])
+        for cost in range(3000, 0, -10):
+            sharing.end_restart(replace(short, cost=cost, stations=frozenset([cost, cost + 1])))
+            sharing.exchange(world.receive())
+            time.sleep(0.001)
+        _exchange_until(world, sharing, lambda: not sharing._unsent)
+        return None
+
+    def has_the_best():
+        messages.extend(message for _, message in world.receive())
+        return bool(messages) and messages[-1].plans[-1].cost == 10
+
+    assert sleep_until(has_the_best, 60)
+    return max(0, len(messages) - 1 - MAX_RATE * (time.monotonic() - began))
 
 
 def main():

@@ -56,6 +56,10 @@ def test_plans_cross_the_tree_while_a_rank_is_suspended():
     assert results("gossip", 5) == [[890, 3]] * 5
 
 
+def test_a_flood_of_plans_is_bundled_and_the_best_arrives():
+    assert results("flood", 2) == [None, 0]
+
+
 def test_copies_that_believe_they_are_alone_explain_it_and_write_nothing(tmp_path):
     """This is what a rank sees under plain srun."""
     run = run_cli("run", cwd=tmp_path, env=os.environ | {"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"})
