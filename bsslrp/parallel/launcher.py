@@ -74,7 +74,8 @@ def search(
         if not warm_up(world):
             plan = None if earlier is None else checked_plan(instance, earlier.elites[0].routes)
             return Outcome(plan=plan, interrupted=True) if world.rank == 0 else None
-        searcher = _searcher(world, instance, settings, start, inheritance)
+        team = world.size if share else 1  # a rank on its own cannot leave regions to others
+        searcher = _searcher(world.rank, team, instance, settings, start, inheritance)
         task = Task(world=world, searcher=searcher, settings=settings, share=share)
         world.change_topic()
         world.barrier()  # so that the ranks' clocks start together
@@ -104,17 +105,22 @@ def _inheritance(earlier: Checkpoint | None) -> _Inheritance:
 
 
 def _searcher(
-    world: World, instance: Instance, settings: Settings, start: list[list[int]] | None, past: _Inheritance
+    rank: int,
+    team: int,
+    instance: Instance,
+    settings: Settings,
+    start: list[list[int]] | None,
+    past: _Inheritance,
 ) -> Searcher:
     searcher = Searcher(
         instance,
         settings,
-        rank=world.rank,
-        ranks=world.size,
+        rank=rank,
+        ranks=team,
         epoch=past.epoch,
         first_restart=past.first_restart,
         start=start,
-        weights=past.weights[world.rank % len(past.weights)] if past.weights else None,
+        weights=past.weights[rank % len(past.weights)] if past.weights else None,
     )
     for elite in past.elites:
         searcher.pool.add(elite)

@@ -82,6 +82,16 @@ def test_a_seeded_run_repeats_however_the_ranks_are_scheduled(first, tmp_path):
     np.testing.assert_equal(again.elite["cost"], before.elite["cost"])
 
 
+def test_without_sharing_a_rank_searches_as_it_would_alone(tmp_path):
+    costs = []
+    for ranks in (1, 4):
+        result = run_cli("run", *QUICK, "--no-share", "--out", ranks, cwd=tmp_path, ranks=ranks)
+        assert result.returncode == 0, result.stderr
+        restarts = saved(tmp_path / str(ranks)).restarts
+        costs.append(restarts["best_cost"][restarts["rank"] == 0].tolist())
+    assert costs[0] == costs[1]
+
+
 def test_a_resumed_run_keeps_its_history_with_any_number_of_ranks(first, tmp_path):
     shutil.copytree(first, tmp_path / "out")
     result = run_cli("run", "--resume", "--out", "out", "--iterations", 500, cwd=tmp_path)
