@@ -29,7 +29,6 @@ VARIANTS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "One long anneal in place of a pool": ({}, {"least_budget": float("inf")}),
     "No crossover": ({}, {"crossover_rate": 0.0}),
     "No restarts with a station barred": ({}, {"rival_rate": 0.0}),
-    "No restarts with a vehicle less": ({}, {"fleet_rate": 0.0}),
     "No overloaded routes on the way": ({}, {"strict_rate": 1.0}),
     "No firm range where stations are few": ({"firm_range_rate": 0.0}, {}),
     "One kind of string, no tail exchange": ({"routing_methods": 1}, {}),
@@ -41,17 +40,29 @@ VARIANTS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
 @click.argument("table", metavar="SUITES.csv", type=click.Path(exists=True, path_type=Path))
 @click.option("--suite", default="short-range")
 @click.option("--cases", default=6, type=click.IntRange(min=1), help="How many of the suite to use.")
+@click.option("--case", "patterns", multiple=True, help="Only this case; * matches any.")
+@click.option("--row", "words", multiple=True, help="Only the variants with this text in their name.")
 @click.option("--seeds", default=3, type=click.IntRange(min=2))
 @click.option("--seconds", default=3.0, help="Of each run.")
-def main(table: Path, suite: str, cases: int, seeds: int, seconds: float) -> None:
-    runs = list(product(read_cases(table, [suite])[:cases], range(1, seeds + 1), VARIANTS))
+def main(
+    table: Path,
+    suite: str,
+    cases: int,
+    patterns: tuple[str, ...],
+    words: tuple[str, ...],
+    seeds: int,
+    seconds: float,
+) -> None:
+    whole, *parts = VARIANTS
+    names = [whole, *(name for name in parts if not words or any(word in name for word in words))]
+    runs = list(product(read_cases(table, [suite], patterns)[:cases], range(1, seeds + 1), names))
     compile_kernels()
     with ProcessPoolExecutor(2, initializer=compile_kernels) as pool:
         gaps = list(pool.map(partial(gap, table, seconds), runs))
     rows = []
-    for index, name in enumerate(VARIANTS):
-        own = gaps[index :: len(VARIANTS)]
-        worse = [one - other for one, other in zip(own, gaps[:: len(VARIANTS)], strict=True)]
+    for index, name in enumerate(names):
+        own = gaps[index :: len(names)]
+        worse = [one - other for one, other in zip(own, gaps[:: len(names)], strict=True)]
         change = f"{fmean(worse):+.2f} ± {stdev(worse) / len(worse) ** 0.5:.2f}" if index else ""
         rows.append([name, f"{fmean(own):.2f}", change])
     click.echo(markdown_table(["Search", "Mean gap, %", "Change"], rows))

@@ -64,7 +64,6 @@ class Engine:
         penalties.least_load = penalties.load if restart.is_strict else 1e-6 * penalties.load
         penalties.minutes = 10 * problem.longest_leg / max(self.instance.vehicle.max_duration, 1e-3)
         penalties.minutes *= _STRICT if self.is_thesis else 1
-        search.state.plan.fleet = restart.fleet or problem.max_routes
         region = restart.region or self.instance.customers
         search.region[: len(region)], search.region_size = region, len(region)
         is_barred = search.stations.cover.is_barred

@@ -55,7 +55,6 @@ class Schedule:
     cold: float = 0.02
     crossover_rate: float = 0.7
     rival_rate: float = 0.5
-    fleet_rate: float = 0.4
     strict_rate: float = 0.5
     least_budget: float = 8.0  # a smaller budget goes into one long anneal
     long_share: float = 0.9

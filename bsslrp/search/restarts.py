@@ -37,7 +37,6 @@ class Restart:
     cold: float = 0.0
     parent_rank: int = -1
     is_strict: bool = True  # overloading a route is all but forbidden
-    fleet: int | None = None  # vehicles to make do with
     region: Sequence[int] = ()  # the customers to search around; none means all
     opened: Sequence[int] = ()  # stations to offer beside those in the routes
     barred: Sequence[int] = ()  # stations to do without
@@ -87,9 +86,7 @@ def default_restart(now: Situation, schedule: Schedule) -> Restart:
     restart = replace(restart, is_strict=now.rng.random() < schedule.strict_rate or not has_few_routes)
     if now.start or not now.elites:
         return restart
-    if has_few_routes and now.rng.random() < schedule.fleet_rate * (1 - now.progress):
-        restart = _with_a_vehicle_less(now, restart)
-    if not restart.fleet and now.rng.random() < schedule.rival_rate * (1 - now.progress):
+    if now.rng.random() < schedule.rival_rate * (1 - now.progress):
         restart = replace(restart, barred=_around_a_station(now, restart))
     return restart
 
@@ -147,15 +144,6 @@ def _child(now: Situation, schedule: Schedule, length: float, warm: tuple[float,
         routes = regional_child(now.instance, parent, others[rng.integers(len(others))], rng)
     hot = warm[0] * (warm[1] / warm[0]) ** rng.random()
     return Restart(routes=routes, end=_end(now, length), hot=hot, cold=schedule.cold, parent_rank=parent.rank)
-
-
-def _with_a_vehicle_less(now: Situation, restart: Restart) -> Restart:
-    """If the demand allows it. Emptying the last route of a tight plan is too steep a climb for annealing."""
-    demand, fleet = now.instance.demand, len(now.elites[0].routes) - 1
-    if fleet == 0 or demand.sum() > fleet * now.instance.vehicle.capacity:
-        return restart
-    fullest = sorted(restart.routes, key=lambda route: -demand[list(route)].sum())
-    return replace(restart, routes=fullest[:fleet], fleet=fleet, is_strict=False)
 
 
 def _around_a_station(now: Situation, restart: Restart) -> list[int]:

@@ -33,7 +33,6 @@ class Plan(Bundle):
     faults: Ints  # a bit for each broken rule
     # By site.
     uses: Ints  # swaps there
-    fleet: int  # the most routes; a restart may allow itself fewer than the problem does
     num_nodes: int
     first_swap_node: int
     next_swap_node: int  # those from here on have never been used
@@ -71,7 +70,6 @@ def make_plan(problem: Problem) -> Plan:
         stranded=floats(routes),
         faults=ints(routes),
         uses=ints(problem.num_sites),
-        fleet=routes,
         num_nodes=nodes,
         first_swap_node=first_swap,
         next_swap_node=first_swap,
@@ -107,7 +105,7 @@ def empty_route(problem: Problem, plan: Plan) -> int:
         if plan.size[route] + plan.swaps[route] == 0:
             return route
     route = plan.num_routes
-    if route == plan.fleet:
+    if route == problem.max_routes:
         return NONE
     plan.num_routes += 1
     head = depot_node(problem, route)

@@ -87,7 +87,7 @@ def _any_route_could_win(state: State, ruin: Ruin, customer: int) -> bool:
 
 @inline
 def _has_spare_vehicle(state: State) -> bool:
-    if state.plan.num_routes < state.plan.fleet:
+    if state.plan.num_routes < state.problem.max_routes:
         return True
     for route in range(state.plan.num_routes):  # noqa: SIM110 (no generators in compiled code)
         if state.plan.size[route] == 0:
