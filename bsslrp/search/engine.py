@@ -49,6 +49,13 @@ class Engine:
         return max(float(legs.mean()) if len(legs) else longest, 1e-4 * longest)
 
     @cached_property
+    def _penalty_scale(self) -> float:
+        """Above 1 where a vehicle or a station costs more than any round trip, lest faults be a bargain."""
+        problem = self.problem
+        dearest = max(problem.fixed_cost, float(problem.station_cost.max()))
+        return max(1.0, dearest / (2 * problem.longest_leg))
+
+    @cached_property
     def _steps(self) -> float:
         """Between readings of the clock. A step takes time in proportion to its routes' lengths."""
         route_size = self.instance.num_customers / len(self.savings)
@@ -60,10 +67,10 @@ class Engine:
         search.state.rng.state = int(rng.integers(*STATES))
         penalties = search.state.penalties
         penalties.load = 10 * self.typical_leg * problem.num_customers / (problem.demand.sum() or 1)
-        penalties.load *= _STRICT if restart.is_strict else 1
+        penalties.load *= self._penalty_scale * (_STRICT if restart.is_strict else 1)
         penalties.least_load = penalties.load if restart.is_strict else 1e-6 * penalties.load
         penalties.minutes = 10 * problem.longest_leg / max(self.instance.vehicle.max_duration, 1e-3)
-        penalties.minutes *= _STRICT if self.is_thesis else 1
+        penalties.minutes *= self._penalty_scale * (_STRICT if self.is_thesis else 1)
         region = restart.region or self.instance.customers
         search.region[: len(region)], search.region_size = region, len(region)
         is_barred = search.stations.cover.is_barred

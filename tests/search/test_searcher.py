@@ -33,6 +33,16 @@ def test_the_search_matches_enumeration_on_cost_and_on_infeasibility(seed):
         assert checked_cost(instance, searcher) == pytest.approx(optimum)
 
 
+@pytest.mark.parametrize("cost_per_distance", [0.0, 1e-4])
+def test_short_searches_find_the_optimum_where_driving_is_almost_free(cost_per_distance):
+    misses = 0
+    for instance in map(random_instance, range(200)):
+        instance = replace(instance, vehicle=replace(instance.vehicle, cost_per_distance=cost_per_distance))
+        if (optimum := optimal_cost(instance)) is not None:
+            misses += search(instance, 10_000).best_cost != pytest.approx(optimum)
+    assert misses <= 3  # of some 150: a heuristic misses one in a hundred or so
+
+
 @pytest.mark.parametrize("preset", PRESETS[1:])
 def test_the_thesis_presets_keep_every_rule(preset):
     found = 0
