@@ -8,9 +8,9 @@ from bsslrp.model.instance import Instance, Vehicle
 from bsslrp.search.core.plan import depot_node
 from bsslrp.search.engine import Engine
 from bsslrp.search.params import Params
-from bsslrp.search.restarts import Restart
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import Settings
+from bsslrp.search.strategy.restarts import Restart
 
 
 def make_instance(customers, stations=(), *, demand=1.0, cost=10.0, matrix=None, depot_swaps=True, **vehicle):

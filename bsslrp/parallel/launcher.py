@@ -13,9 +13,9 @@ from bsslrp.parallel.root import Root, Save, Watch
 from bsslrp.parallel.warmup import warm_up
 from bsslrp.parallel.worker import Task, Worker
 from bsslrp.parallel.world import World
-from bsslrp.search.elite import Elite
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import Settings
+from bsslrp.search.strategy.elite import Elite
 from bsslrp.storage.checkpoint import Checkpoint
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bsslrp.search.elite import Elite
 from bsslrp.search.records import Records
+from bsslrp.search.strategy.elite import Elite
 from bsslrp.storage.checkpoint import Checkpoint
 from bsslrp.storage.tables import Table, Tables, length
 

@@ -11,7 +11,7 @@ from bsslrp.parallel.reports import Journal, Report
 from bsslrp.parallel.signals import stop_requested
 from bsslrp.parallel.worker import Stop, Task, Worker
 from bsslrp.parallel.world import Alarm, sleep_until
-from bsslrp.search.elite import Elite
+from bsslrp.search.strategy.elite import Elite
 from bsslrp.storage.checkpoint import Checkpoint
 
 PROGRESS_GAP = 0.2  # seconds

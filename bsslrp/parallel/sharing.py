@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from bsslrp.parallel.world import World
-from bsslrp.search.elite import Elite, ElitePool
+from bsslrp.search.strategy.elite import Elite, ElitePool
 
 MAX_BACKLOG = 4  # unread messages after which a rank is sent no more, until it catches up
 MAX_RATE = 128  # a rank's messages of elites a second, so that short restarts cannot swamp an inner rank

@@ -7,9 +7,9 @@ from bsslrp.parallel.reports import Report, report_gap, report_tables
 from bsslrp.parallel.sharing import MAX_BACKLOG, Best, BestRelay, Elites, Gossip, LockStep, Sharing
 from bsslrp.parallel.signals import stop_requested
 from bsslrp.parallel.world import World, sleep_until
-from bsslrp.search.elite import Elite, ElitePool
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import Settings
+from bsslrp.search.strategy.elite import Elite, ElitePool
 
 BEST_GAP = 0.5  # seconds between looks at the searcher's best plan, which takes a moment to make
 

@@ -8,15 +8,15 @@ import numpy as np
 
 from bsslrp.model.instance import Instance
 from bsslrp.search import loop
-from bsslrp.search.core.bundle import ints
+from bsslrp.search.compiler.bundle import ints
 from bsslrp.search.core.plan import total_cost
 from bsslrp.search.core.problem import HUGE, make_problem
 from bsslrp.search.core.rng import STATES
-from bsslrp.search.elite import END_OF_ROUTE, Elite, as_tour
 from bsslrp.search.methods import DEFAULT_METHODS, NAMES, THESIS_METHODS
 from bsslrp.search.params import Params
-from bsslrp.search.restarts import Restart
-from bsslrp.search.savings import savings_routes
+from bsslrp.search.strategy.elite import END_OF_ROUTE, Elite, as_tour
+from bsslrp.search.strategy.restarts import Restart
+from bsslrp.search.strategy.savings import savings_routes
 from bsslrp.search.tours import Tour, read_tour, write_tour
 
 _STEPS, _THESIS_STEPS = 100, 4

@@ -6,13 +6,36 @@ exchange, becomes a trial that takes several steps, so that the loop can stop be
 
 import math
 
-from bsslrp.search.core.bundle import Bundle, Ints, ints
-from bsslrp.search.core.jit import entry, inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Ints, ints
+from bsslrp.search.compiler.jit import entry, inline, kernel
 from bsslrp.search.core.plan import Plan, copy_plan, make_plan, total_cost
 from bsslrp.search.core.pricing import OVERLOADED, OVERTIME, rebook
 from bsslrp.search.core.problem import EPSILON, HUGE, NONE, Problem
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.methods import ROUTE_WHEEL, ROUTING_WHEEL, RUN_WHEEL, STATION_WHEEL
+from bsslrp.search.neighbourhoods.routing.reroute import reroute
+from bsslrp.search.neighbourhoods.routing.string_removal import Ruin, make_ruin
+from bsslrp.search.neighbourhoods.stations.cover import make_cover
+from bsslrp.search.neighbourhoods.stations.moves import (
+    Stations,
+    close_unused,
+    make_stations,
+    open_used,
+    promising_candidate,
+)
+from bsslrp.search.neighbourhoods.stations.trial import (
+    LOST,
+    RUNNING,
+    WON,
+    Trial,
+    begin_trial,
+    focus_site,
+    judge_trial,
+    make_trial,
+    slide_new_station,
+)
+from bsslrp.search.neighbourhoods.thesis.cyclic_exchange import Shaker, make_shaker, shake
+from bsslrp.search.neighbourhoods.thesis.local_search import search_locally
 from bsslrp.search.params import Params
 from bsslrp.search.roulette import (
     ACCEPTED,
@@ -25,25 +48,8 @@ from bsslrp.search.roulette import (
     reward,
     spin,
 )
-from bsslrp.search.routing.reroute import reroute
-from bsslrp.search.routing.string_removal import Ruin, make_ruin
 from bsslrp.search.state import State, allowance, make_state
-from bsslrp.search.stations.cover import make_cover
-from bsslrp.search.stations.moves import Stations, close_unused, make_stations, open_used, promising_candidate
-from bsslrp.search.stations.trial import (
-    LOST,
-    RUNNING,
-    WON,
-    Trial,
-    begin_trial,
-    focus_site,
-    judge_trial,
-    make_trial,
-    slide_new_station,
-)
 from bsslrp.search.swaps.network import open_station
-from bsslrp.search.thesis.cyclic_exchange import Shaker, make_shaker, shake
-from bsslrp.search.thesis.local_search import search_locally
 
 _STEP_WORK = 1000  # what a string removal takes without its pricing, by the clock of `Network.work`
 _BATCH_WORK = 2_000_000

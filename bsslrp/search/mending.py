@@ -1,6 +1,6 @@
 """Make a start feasible at once where the fleet allows it, so that even the shortest run has a plan."""
 
-from bsslrp.search.core.jit import kernel
+from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.plan import depot_node, empty_route, link, remove_swaps, unlink
 from bsslrp.search.core.pricing import OVERLOADED
 from bsslrp.search.core.problem import HUGE, NONE, num_stations

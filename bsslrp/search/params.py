@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bsslrp.search.core.bundle import Bundle
+from bsslrp.search.compiler.bundle import Bundle
 
 
 class Params(Bundle, constant=True):

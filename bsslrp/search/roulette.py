@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bsslrp.search.core.bundle import Bundle, Floats, Ints, floats, ints
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.rng import Rng, uniform
 from bsslrp.search.methods import NAMES
 

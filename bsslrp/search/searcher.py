@@ -7,12 +7,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from bsslrp.model.instance import Instance, Vehicle
-from bsslrp.search.elite import Elite, ElitePool
 from bsslrp.search.engine import Engine
 from bsslrp.search.params import Params, Schedule, preset_params
 from bsslrp.search.records import Records, RestartRow, TrajectoryRow, WeightsRow
-from bsslrp.search.restarts import Restart, Routes, Situation, default_restart, thesis_restart
 from bsslrp.search.settings import Settings
+from bsslrp.search.strategy.elite import Elite, ElitePool
+from bsslrp.search.strategy.restarts import Restart, Routes, Situation, default_restart, thesis_restart
 
 _BATCH_SECONDS = 0.01
 _NOMINAL_RATE = 200_000  # iterations a second, until the true rate is known

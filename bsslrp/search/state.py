@@ -2,8 +2,8 @@
 
 import math
 
-from bsslrp.search.core.bundle import Bundle, Floats, floats
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Floats, floats
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.journal import Journal, forget, make_journal, release_dropped_swaps
 from bsslrp.search.core.plan import Plan, make_plan
 from bsslrp.search.core.pricing import Penalties, overtime_penalty, standing_cost

@@ -1,20 +1,20 @@
 """Into and out of the compiled search. A tour lists each route's sites, then END_OF_ROUTE."""
 
-from bsslrp.search.core.bundle import Bundle, Ints
-from bsslrp.search.core.jit import entry, kernel
+from bsslrp.search.compiler.bundle import Bundle, Ints
+from bsslrp.search.compiler.jit import entry, kernel
 from bsslrp.search.core.journal import forget
 from bsslrp.search.core.plan import Plan, add_swap, clear, depot_node, empty_route, link
 from bsslrp.search.core.pricing import STRANDED, settle
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, is_customer, near_station
-from bsslrp.search.elite import END_OF_ROUTE
 from bsslrp.search.loop import Search, note_best
 from bsslrp.search.mending import mend
-from bsslrp.search.routing.insertion import insert
+from bsslrp.search.neighbourhoods.routing.insertion import insert
+from bsslrp.search.neighbourhoods.stations.cover import repair_cover
+from bsslrp.search.neighbourhoods.thesis.battery import repair_battery
 from bsslrp.search.state import State
-from bsslrp.search.stations.cover import repair_cover
+from bsslrp.search.strategy.elite import END_OF_ROUTE
 from bsslrp.search.swaps.network import close_station, open_station
 from bsslrp.search.swaps.placement import place_swaps
-from bsslrp.search.thesis.battery import repair_battery
 
 _FALLBACK_STATIONS = 8  # opened near every customer where no cover is found
 _HEAD_START = 20.0  # string removals before the first station move, which closes what is unused

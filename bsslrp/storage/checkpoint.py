@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bsslrp.search.elite import Elite
+from bsslrp.search.strategy.elite import Elite
 from bsslrp.storage.tables import Tables
 
 

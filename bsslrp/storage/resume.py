@@ -12,7 +12,7 @@ from bsslrp.formats.native import instance_to_json
 from bsslrp.formats.plan_file import read_stops
 from bsslrp.model.checker import check_stops, checked_plan, site_routes
 from bsslrp.model.instance import Instance
-from bsslrp.search.elite import END_OF_ROUTE, Elite, as_tour
+from bsslrp.search.strategy.elite import END_OF_ROUTE, Elite, as_tour
 from bsslrp.storage.checkpoint import Checkpoint
 from bsslrp.storage.folder import PLAN_FILE, RESULT_FILES, RUN_FILE
 from bsslrp.storage.run_file import Run, load_run

@@ -10,8 +10,8 @@ from bsslrp.errors import BsslrpError
 from bsslrp.formats.native import instance_to_json
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Instance
-from bsslrp.search.elite import Elite
 from bsslrp.search.settings import Settings
+from bsslrp.search.strategy.elite import Elite
 from bsslrp.storage.checkpoint import Checkpoint
 from bsslrp.storage.folder import PLAN_FILE, RUN_FILE
 from bsslrp.storage.lease import require_lease

@@ -52,7 +52,7 @@ def crowded(world):
 
 
 def _pool_and_elite(world):
-    from bsslrp.search.elite import Elite, ElitePool, as_tour
+    from bsslrp.search.strategy.elite import Elite, ElitePool, as_tour
 
     def elite(cost):
         tour = as_tour([range(1, 20_000)])  # long enough that MPI cannot send it in one piece

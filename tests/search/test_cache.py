@@ -2,7 +2,7 @@
 
 import pytest
 
-from bsslrp.search.core import cache
+from bsslrp.search.compiler import cache
 
 
 @pytest.fixture
@@ -17,7 +17,7 @@ def sources(tmp_path, monkeypatch):
 def test_an_edit_to_any_kernel_file_changes_the_folder(sources):
     folders = set()
     for name, text in [
-        ("move.py", "import bsslrp.search.core.jit"),
+        ("move.py", "import bsslrp.search.compiler.jit"),
         ("constants.py", "A = 1"),
         ("constants.py", "A = 2"),
     ]:

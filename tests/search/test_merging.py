@@ -3,9 +3,9 @@
 import numpy as np
 
 from bsslrp.model.checker import checked_plan
-from bsslrp.search.crossover import regional_child
-from bsslrp.search.elite import Elite, as_tour
-from bsslrp.search.merging import merged_routes
+from bsslrp.search.strategy.crossover import regional_child
+from bsslrp.search.strategy.elite import Elite, as_tour
+from bsslrp.search.strategy.merging import merged_routes
 from search_support import make_instance, scattered, search
 
 EAST, WEST = [(10, 0), (20, 0), (20, 5)], [(-10, 0), (-20, 0), (-20, 5)]

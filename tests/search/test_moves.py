@@ -7,17 +7,23 @@ from bsslrp.search import methods
 from bsslrp.search.core.journal import forget, take_out, undo
 from bsslrp.search.core.plan import total_cost
 from bsslrp.search.core.problem import HUGE
-from bsslrp.search.routing.insertion import insert, reinsert
-from bsslrp.search.routing.string_removal import remove_strings
-from bsslrp.search.routing.tail_exchange import exchange_tails
+from bsslrp.search.neighbourhoods.routing.insertion import insert, reinsert
+from bsslrp.search.neighbourhoods.routing.string_removal import remove_strings
+from bsslrp.search.neighbourhoods.routing.tail_exchange import exchange_tails
+from bsslrp.search.neighbourhoods.stations.moves import (
+    change_stations,
+    close_unused,
+    price_change,
+    remember,
+    restore,
+)
+from bsslrp.search.neighbourhoods.thesis.cyclic_exchange import neighbourhood, shake
+from bsslrp.search.neighbourhoods.thesis.descent import list_route, move_run
+from bsslrp.search.neighbourhoods.thesis.exchanges import apply_trade, price_trade
+from bsslrp.search.neighbourhoods.thesis.local_search import search_locally
+from bsslrp.search.neighbourhoods.thesis.shifts import price_shift
+from bsslrp.search.neighbourhoods.thesis.two_opt import apply_two_opt, price_two_opt
 from bsslrp.search.state import keep_touched, price_touched
-from bsslrp.search.stations.moves import change_stations, close_unused, price_change, remember, restore
-from bsslrp.search.thesis.cyclic_exchange import neighbourhood, shake
-from bsslrp.search.thesis.descent import list_route, move_run
-from bsslrp.search.thesis.exchanges import apply_trade, price_trade
-from bsslrp.search.thesis.local_search import search_locally
-from bsslrp.search.thesis.shifts import price_shift
-from bsslrp.search.thesis.two_opt import apply_two_opt, price_two_opt
 from search_support import (
     current_routes,
     engine_with,

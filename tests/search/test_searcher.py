@@ -9,9 +9,9 @@ import pytest
 from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import checked_plan
 from bsslrp.search import loop
-from bsslrp.search.elite import POOL_SIZE, Elite, ElitePool, as_tour
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import PRESETS, Settings
+from bsslrp.search.strategy.elite import POOL_SIZE, Elite, ElitePool, as_tour
 from enumeration import optimal_cost
 from random_instances import random_instance
 from search_support import full_cost, make_instance, random_plan, scattered, search

@@ -9,9 +9,9 @@ from bsslrp.model.checker import checked_plan
 from bsslrp.search import methods
 from bsslrp.search.core.problem import make_problem
 from bsslrp.search.core.rng import Rng
+from bsslrp.search.neighbourhoods.thesis.selection import draw_first_route, draw_run, locate_routes
 from bsslrp.search.roulette import ACCEPTED, BETTER, NEW_BEST, REJECTED, adapt, make_roulette, reward, spin
-from bsslrp.search.savings import savings, savings_routes
-from bsslrp.search.thesis.selection import draw_first_route, draw_run, locate_routes
+from bsslrp.search.strategy.savings import savings, savings_routes
 from search_support import engine_with, length, make_instance, scattered, search
 
 DRAWS = 4000

@@ -1,1 +1,1 @@
-"""What every neighbourhood works on: the problem, the routes, randomness and their compilation."""
+"""The problem, the plan as linked rings, its journal and its prices."""

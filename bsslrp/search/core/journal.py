@@ -1,7 +1,7 @@
 """A record of one move's changes to the plan, so that a rejected move costs no more than it changed."""
 
-from bsslrp.search.core.bundle import Bundle, Floats, Ints, floats, ints
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.plan import Plan, link, release_swap, unlink
 from bsslrp.search.core.problem import NONE, Problem
 

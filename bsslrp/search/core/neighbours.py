@@ -3,7 +3,7 @@
 import numpy as np
 
 from bsslrp.model.instance import Instance
-from bsslrp.search.core.bundle import Floats, Ints
+from bsslrp.search.compiler.bundle import Floats, Ints
 
 _BLOCK = 2**20  # distances held at once
 

@@ -6,8 +6,8 @@ from a full battery, at a depot node or a swap node, to the next such node.
 
 import numpy as np
 
-from bsslrp.search.core.bundle import Bundle, Floats, Ints, floats, ints
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.problem import DEPOT, NONE, Problem, distance, is_customer, travel_minutes
 
 

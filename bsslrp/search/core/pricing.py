@@ -1,7 +1,7 @@
 """What a route costs. Broken limits are priced, so that the search can pass through infeasible plans."""
 
-from bsslrp.search.core.bundle import Bundle
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.plan import Plan, depot_node, measure_stretch
 from bsslrp.search.core.problem import DEPOT, Problem, distance, is_customer, travel_minutes
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from bsslrp.model.instance import TOLERANCE, Instance
-from bsslrp.search.core.bundle import Bundle, Floats, Ints, floats
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.neighbours import nearest, points
 
 DEPOT = 0

@@ -1,7 +1,7 @@
 """Random numbers for kernels: Marsaglia's multiply-with-carry, whose state fits one signed word."""
 
-from bsslrp.search.core.bundle import Bundle
-from bsslrp.search.core.jit import inline
+from bsslrp.search.compiler.bundle import Bundle
+from bsslrp.search.compiler.jit import inline
 
 _MULTIPLIER = 2083801278  # a * 2**32 - 1 is a safe prime, so the period is about 2**62
 _LOW = 2**32 - 1

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bsslrp.search.core.bundle import Bundle, Floats, Ints, floats, ints
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.problem import HUGE, NONE, Problem, distance, travel_minutes
 
 SHORTEST, QUICKEST = 0, 1

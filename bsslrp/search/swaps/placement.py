@@ -4,8 +4,8 @@ A label stands for one way of arriving at a customer: its length so far, the dis
 battery, and its minutes. `price_route` leaves the plan alone; `place_swaps` then writes what it found.
 """
 
-from bsslrp.search.core.bundle import Bundle, Floats, Ints, floats, ints
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.plan import Plan, add_swap, depot_node, next_customer, remove_swaps
 from bsslrp.search.core.pricing import Penalties, overtime_penalty, settle, stranding
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, distance, travel_minutes

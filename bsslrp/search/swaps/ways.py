@@ -4,8 +4,8 @@ Only ways that no other beats on all of distance in, distance out, length and mi
 seldom more than three, and they are cached by arc and by set of open stations.
 """
 
-from bsslrp.search.core.bundle import Bundle, Floats, Ints, floats, ints
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.problem import DEPOT, HUGE, Problem, distance, travel_minutes
 from bsslrp.search.swaps.network import SHORTEST, Network, chains_to, is_one_hop, salts
 

@@ -1,13 +1,13 @@
 """One iteration of string removal: ruin, recreate, price with exact swaps, then keep or undo."""
 
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.journal import undo
 from bsslrp.search.core.problem import EPSILON, HUGE
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.methods import LONG_STRINGS, SHORT_STRINGS, TAIL_EXCHANGE
-from bsslrp.search.routing.insertion import reinsert
-from bsslrp.search.routing.string_removal import Ruin, remove_strings
-from bsslrp.search.routing.tail_exchange import exchange_tails
+from bsslrp.search.neighbourhoods.routing.insertion import reinsert
+from bsslrp.search.neighbourhoods.routing.string_removal import Ruin, remove_strings
+from bsslrp.search.neighbourhoods.routing.tail_exchange import exchange_tails
 from bsslrp.search.state import State, allowance, keep_touched, price_touched
 
 _FIRM = 100.0

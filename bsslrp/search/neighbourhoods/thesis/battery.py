@@ -1,12 +1,12 @@
 """Battery repair, which inserts swaps where the battery runs out, and the removal of needless swaps."""
 
-from bsslrp.search.core.jit import kernel
+from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.journal import take_out
 from bsslrp.search.core.plan import add_swap, depot_node, total_cost
 from bsslrp.search.core.pricing import settle
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, distance, is_customer, near_station, num_stations
+from bsslrp.search.neighbourhoods.thesis.descent import Descent, keep_if_better, list_route
 from bsslrp.search.state import State
-from bsslrp.search.thesis.descent import Descent, keep_if_better, list_route
 
 _MANY_CANDIDATES = 500
 _MOST_HOPS = 50  # insertions a customer, after which the repair has plainly lost its way

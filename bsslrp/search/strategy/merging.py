@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from bsslrp.model.instance import Instance
-from bsslrp.search.elite import Elite
+from bsslrp.search.strategy.elite import Elite
 
 Route = tuple[int, ...]
 

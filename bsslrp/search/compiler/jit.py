@@ -19,8 +19,8 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 from numba.extending import lower_builtin, type_callable
 
-from bsslrp.search.core.bundle import numba_type
-from bsslrp.search.core.cache import cache_folder
+from bsslrp.search.compiler.bundle import numba_type
+from bsslrp.search.compiler.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

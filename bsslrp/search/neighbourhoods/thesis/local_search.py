@@ -1,13 +1,13 @@
 """The thesis's local search, one changed route at a time, so that the clock can be read in between."""
 
-from bsslrp.search.core.jit import kernel
+from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.rng import below
+from bsslrp.search.neighbourhoods.thesis.battery import remove_needless_swap
+from bsslrp.search.neighbourhoods.thesis.descent import Descent
+from bsslrp.search.neighbourhoods.thesis.exchanges import exchange, two_two
+from bsslrp.search.neighbourhoods.thesis.shifts import one_zero, or_opt, relocate
+from bsslrp.search.neighbourhoods.thesis.two_opt import two_opt
 from bsslrp.search.state import State
-from bsslrp.search.thesis.battery import remove_needless_swap
-from bsslrp.search.thesis.descent import Descent
-from bsslrp.search.thesis.exchanges import exchange, two_two
-from bsslrp.search.thesis.shifts import one_zero, or_opt, relocate
-from bsslrp.search.thesis.two_opt import two_opt
 
 
 @kernel

@@ -4,11 +4,11 @@ Straight: A1 _ A2 and B1 _ B2 become A1 _ B2 and B1 _ A2.
 Crossed:  they become A1 _ reversed B1, and reversed A2 _ B2.
 """
 
-from bsslrp.search.core.jit import kernel
+from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.journal import put_in, take_out
 from bsslrp.search.core.plan import depot_node
 from bsslrp.search.core.rng import below
-from bsslrp.search.routing.string_removal import Ruin
+from bsslrp.search.neighbourhoods.routing.string_removal import Ruin
 from bsslrp.search.state import State
 
 

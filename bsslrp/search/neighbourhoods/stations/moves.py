@@ -1,14 +1,14 @@
 """Changes to the set of open stations, priced with every route's order of customers kept."""
 
-from bsslrp.search.core.bundle import Bundle, Ints, ints
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Ints, ints
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.journal import touch
 from bsslrp.search.core.plan import copy_ints, depot_node, next_customer
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, distance, near_station, num_stations
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.methods import MOVE_STATION, OPEN_STATION, REGROUP_STATIONS
+from bsslrp.search.neighbourhoods.stations.cover import Cover, repair_cover
 from bsslrp.search.state import State, price_touched
-from bsslrp.search.stations.cover import Cover, repair_cover
 from bsslrp.search.swaps.network import Network, close_station, is_open, open_station
 
 _FEW_FREE = 64  # so many free stations simply stay open; more would slow every pricing

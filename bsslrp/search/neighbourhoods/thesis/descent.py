@@ -4,8 +4,8 @@ A move's `price_*` gives its change in distance and leaves the plan alone. Only 
 is made, and it is undone unless the full cost, with battery, duration and stations, has fallen.
 """
 
-from bsslrp.search.core.bundle import Bundle, Floats, Ints, floats, ints
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.journal import forget, put_in, release_dropped_swaps, take_out, undo
 from bsslrp.search.core.plan import Plan, depot_node, total_cost
 from bsslrp.search.core.pricing import OVERLOADED, load_penalty, settle

@@ -1,14 +1,20 @@
 """Shaking by cyclic exchange: each of Ω routes passes a run of at most Γ stops on to the next."""
 
-from bsslrp.search.core.bundle import Bundle, Ints, ints
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Ints, ints
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.journal import forget, touch
 from bsslrp.search.core.plan import Plan
 from bsslrp.search.core.problem import NONE, Problem
-from bsslrp.search.state import State
-from bsslrp.search.thesis.battery import repair_battery
-from bsslrp.search.thesis.descent import Descent, keep, make_descent, move_run, run_load, settle_touched
-from bsslrp.search.thesis.selection import (
+from bsslrp.search.neighbourhoods.thesis.battery import repair_battery
+from bsslrp.search.neighbourhoods.thesis.descent import (
+    Descent,
+    keep,
+    make_descent,
+    move_run,
+    run_load,
+    settle_touched,
+)
+from bsslrp.search.neighbourhoods.thesis.selection import (
     Centroids,
     draw_first_route,
     draw_next_route,
@@ -16,6 +22,7 @@ from bsslrp.search.thesis.selection import (
     locate_routes,
     make_centroids,
 )
+from bsslrp.search.state import State
 
 _DRAWS = 10  # of an exchange that overloads no route, before the local search is left to mend one
 

@@ -1,12 +1,12 @@
 """Put removed customers back greedily, skipping a few places at random ("blinks")."""
 
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.journal import put_in
 from bsslrp.search.core.plan import added_minutes, depot_node, empty_route
 from bsslrp.search.core.pricing import overtime_penalty, standing_cost
 from bsslrp.search.core.problem import DEPOT, EPSILON, HUGE, NONE, distance, near_customer, travel_minutes
 from bsslrp.search.core.rng import below, uniform
-from bsslrp.search.routing.string_removal import Ruin
+from bsslrp.search.neighbourhoods.routing.string_removal import Ruin
 from bsslrp.search.state import State
 
 

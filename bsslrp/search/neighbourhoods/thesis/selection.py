@@ -2,8 +2,8 @@
 
 import math
 
-from bsslrp.search.core.bundle import Bundle, Floats, Ints, floats, ints
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.plan import Plan
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, distance
 from bsslrp.search.core.rng import below, uniform
@@ -15,8 +15,8 @@ from bsslrp.search.methods import (
     RUN_LONG_TIES,
     RUN_NEAR_CENTROID,
 )
+from bsslrp.search.neighbourhoods.thesis.descent import Descent, list_route
 from bsslrp.search.state import State
-from bsslrp.search.thesis.descent import Descent, list_route
 
 _TINY = 1e-9  # a weight that counts only when all others are 0
 

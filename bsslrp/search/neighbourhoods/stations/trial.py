@@ -8,15 +8,14 @@ import math
 
 import numpy as np
 
-from bsslrp.search.core.bundle import Bundle, Floats, Ints, ints
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, ints
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.journal import forget
 from bsslrp.search.core.plan import Plan, copy_plan, depot_node, make_plan, next_customer, total_cost
 from bsslrp.search.core.problem import DEPOT, NONE, Problem
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.methods import NAMES
-from bsslrp.search.state import State, allowance, keep_touched
-from bsslrp.search.stations.moves import (
+from bsslrp.search.neighbourhoods.stations.moves import (
     Stations,
     StationSet,
     candidate_near,
@@ -26,6 +25,7 @@ from bsslrp.search.stations.moves import (
     remember,
     restore,
 )
+from bsslrp.search.state import State, allowance, keep_touched
 from bsslrp.search.swaps.network import close_station, is_open, open_station
 
 RUNNING, WON, LOST = range(3)

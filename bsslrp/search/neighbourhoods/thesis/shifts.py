@@ -3,11 +3,10 @@
 a-(b...c)-d and e-f become a-d and e-(b...c)-f, or e-(c...b)-f.
 """
 
-from bsslrp.search.core.jit import kernel
+from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.plan import depot_node, empty_route, total_cost
 from bsslrp.search.core.problem import NONE, is_customer, near_customer
-from bsslrp.search.state import State
-from bsslrp.search.thesis.descent import (
+from bsslrp.search.neighbourhoods.thesis.descent import (
     REACH,
     Descent,
     gap,
@@ -17,6 +16,7 @@ from bsslrp.search.thesis.descent import (
     move_run,
     promises_gain,
 )
+from bsslrp.search.state import State
 
 
 @kernel

@@ -5,8 +5,8 @@ both stations are linked to the depot by hops within range. On metric data a cov
 the customers. Elsewhere it is a good guess, and pricing has the last word.
 """
 
-from bsslrp.search.core.bundle import Bundle, Ints, ints
-from bsslrp.search.core.jit import inline, kernel
+from bsslrp.search.compiler.bundle import Bundle, Ints, ints
+from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, distance
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.state import State

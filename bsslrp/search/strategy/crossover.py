@@ -3,7 +3,7 @@
 import numpy as np
 
 from bsslrp.model.instance import Instance
-from bsslrp.search.elite import Elite
+from bsslrp.search.strategy.elite import Elite
 
 
 def regional_child(

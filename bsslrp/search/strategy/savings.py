@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bsslrp.model.instance import Instance
-from bsslrp.search.core.bundle import Floats, Ints
+from bsslrp.search.compiler.bundle import Floats, Ints
 from bsslrp.search.core.problem import DEPOT, Problem
 
 _ALL_PAIRS = 100  # customers; larger instances join near neighbours only

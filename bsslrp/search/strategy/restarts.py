@@ -10,10 +10,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bsslrp.model.instance import Instance
-from bsslrp.search.crossover import regional_child
-from bsslrp.search.elite import Elite
-from bsslrp.search.merging import merged_routes
 from bsslrp.search.params import Schedule
+from bsslrp.search.strategy.crossover import regional_child
+from bsslrp.search.strategy.elite import Elite
+from bsslrp.search.strategy.merging import merged_routes
 
 Routes = Sequence[Sequence[int]]
 

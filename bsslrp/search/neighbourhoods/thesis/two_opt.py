@@ -1,9 +1,8 @@
 """2-opt: a-(b...c)-d becomes a-(c...b)-d."""
 
-from bsslrp.search.core.jit import kernel
+from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.plan import total_cost
-from bsslrp.search.state import State
-from bsslrp.search.thesis.descent import (
+from bsslrp.search.neighbourhoods.thesis.descent import (
     REACH,
     Descent,
     gap,
@@ -12,6 +11,7 @@ from bsslrp.search.thesis.descent import (
     move_run,
     promises_gain,
 )
+from bsslrp.search.state import State
 
 
 @kernel

@@ -3,11 +3,10 @@
 a-(b...c)-d and e-(f...g)-h become a-(f...g)-d and e-(b...c)-h.
 """
 
-from bsslrp.search.core.jit import kernel
+from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.plan import total_cost
 from bsslrp.search.core.problem import is_customer, near_customer
-from bsslrp.search.state import State
-from bsslrp.search.thesis.descent import (
+from bsslrp.search.neighbourhoods.thesis.descent import (
     Descent,
     gap,
     is_elsewhere,
@@ -18,6 +17,7 @@ from bsslrp.search.thesis.descent import (
     promises_gain,
     run_load,
 )
+from bsslrp.search.state import State
 
 
 @kernel

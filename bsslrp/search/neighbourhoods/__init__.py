@@ -1,0 +1,1 @@
+"""The ways to change a plan, among which the adaptive loop chooses."""

@@ -1,0 +1,1 @@
+"""What each restart begins from: savings, elite plans and their children."""
