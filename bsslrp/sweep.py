@@ -12,7 +12,7 @@ from bsslrp.atomic import write_text
 from bsslrp.errors import InfeasibleError, InputError
 from bsslrp.formats.limits import MAX_NUMBER
 from bsslrp.formats.native import instance_to_json
-from bsslrp.formats.spreadsheet import write_csv
+from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.checker import check_stops
 from bsslrp.model.diagnosis import require_feasible
 from bsslrp.model.instance import TOLERANCE, Instance

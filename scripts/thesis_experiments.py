@@ -22,7 +22,7 @@ from bsslrp.api import read, solve
 from bsslrp.bench.summary import markdown_table
 from bsslrp.bench.table import Case, read_cases
 from bsslrp.cli.options import parse_overrides
-from bsslrp.formats.spreadsheet import write_csv
+from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
 from bsslrp.report.pictures import routes_png

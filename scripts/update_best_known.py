@@ -15,8 +15,8 @@ import click
 
 from bsslrp.atomic import write_text
 from bsslrp.formats import read_instance
-from bsslrp.formats.plan_file import plan_from_json
-from bsslrp.formats.spreadsheet import write_csv
+from bsslrp.formats.native.plan_file import plan_from_json
+from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.instance import TOLERANCE, Instance
 from bsslrp.model.plan import Plan
 

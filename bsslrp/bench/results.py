@@ -9,8 +9,8 @@ from bsslrp.atomic import write_text
 from bsslrp.bench.experiment import Experiment
 from bsslrp.bench.table import Case
 from bsslrp.errors import BsslrpError, InputError
-from bsslrp.formats.plan_file import read_stops
-from bsslrp.formats.spreadsheet import write_csv
+from bsslrp.formats.native.plan_file import read_stops
+from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.checker import check_stops
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan

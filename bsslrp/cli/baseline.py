@@ -73,7 +73,7 @@ def _stations(instance: "Instance", choice: str) -> Collection[int] | None:
 
 def _stations_of_plan(instance: "Instance", path: Path) -> set[int]:
     from bsslrp.formats.faults import listed
-    from bsslrp.formats.plan_file import read_stops
+    from bsslrp.formats.native.plan_file import read_stops
 
     stops = {stop for route in read_stops(path) for stop in route[1:-1]}
     known = {instance.index[stop] for stop in stops if stop in instance.index}

@@ -23,7 +23,7 @@ def command(instance_path: Path, plan_path: Path, overrides: dict[str, Any]) -> 
       bsslrp check city.json runs/city/solution.json
       bsslrp check sites.csv edited.json --capacity 900 --range 90
     """
-    from bsslrp.formats.plan_file import check_plan_file
+    from bsslrp.formats.native.plan_file import check_plan_file
 
     instance = load_instance(instance_path, overrides)
     verdict = check_plan_file(instance, plan_path / "solution.json" if plan_path.is_dir() else plan_path)

@@ -65,7 +65,7 @@ def _solve(job: Job, start: Path | None, cores: int) -> None:
 
 
 def _read_plan(instance: "Instance", path: Path) -> "Plan":
-    from bsslrp.formats.plan_file import read_stops
+    from bsslrp.formats.native.plan_file import read_stops
     from bsslrp.model.checker import check_stops
 
     verdict = check_stops(instance, read_stops(path))

@@ -8,15 +8,15 @@ from typing import Any
 from bsslrp.errors import InputError
 from bsslrp.formats.derive import finish
 from bsslrp.formats.draft import Draft
-from bsslrp.formats.green import read_green
 from bsslrp.formats.limits import MAX_BYTES
 from bsslrp.formats.matrices import add_matrices
 from bsslrp.formats.native import read_native
 from bsslrp.formats.overrides import Overrides, check_overrides
-from bsslrp.formats.prodhon import read_prodhon
-from bsslrp.formats.site_table import TABLE_SUFFIXES, read_site_table
+from bsslrp.formats.public.green import read_green
+from bsslrp.formats.public.prodhon import read_prodhon
+from bsslrp.formats.public.vrp import read_evrp, read_vrp
+from bsslrp.formats.tables.site_table import TABLE_SUFFIXES, read_site_table
 from bsslrp.formats.text import LEGACY_ENCODING, encoding_of
-from bsslrp.formats.vrp import read_evrp, read_vrp
 from bsslrp.model.diagnosis import without_unreachable
 from bsslrp.model.instance import Instance
 

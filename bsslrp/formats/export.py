@@ -9,8 +9,8 @@ from bsslrp.atomic import write_text
 from bsslrp.errors import InputError
 from bsslrp.formats.native import instance_to_json
 from bsslrp.formats.overrides import flag
-from bsslrp.formats.site_table import TABLE_SUFFIXES, write_site_table
-from bsslrp.formats.spreadsheet import write_csv
+from bsslrp.formats.tables.site_table import TABLE_SUFFIXES, write_site_table
+from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.instance import EARTH_RADIUS, Instance
 
 

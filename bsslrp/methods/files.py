@@ -10,7 +10,7 @@ from typing import Any
 from bsslrp.atomic import write_text
 from bsslrp.errors import InputError
 from bsslrp.formats.native import instance_to_json
-from bsslrp.formats.spreadsheet import write_csv
+from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.methods import METHODS
 from bsslrp.methods.runner import MethodResult
 from bsslrp.model.instance import Instance

@@ -10,7 +10,7 @@ import numpy as np
 from bsslrp.errors import InputError, NoPlanError
 from bsslrp.formats.limits import MAX_BYTES
 from bsslrp.formats.native import instance_from_json
-from bsslrp.formats.plan_file import plan_from_json
+from bsslrp.formats.native.plan_file import plan_from_json
 from bsslrp.formats.text import read_text
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan

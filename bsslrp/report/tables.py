@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from bsslrp.formats.spreadsheet import write_csv
+from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan, Route
 from bsslrp.report.results import Variant

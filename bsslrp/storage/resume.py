@@ -9,7 +9,7 @@ from typing import Any
 from bsslrp.errors import BsslrpError, InputError
 from bsslrp.formats.faults import listed
 from bsslrp.formats.native import instance_to_json
-from bsslrp.formats.plan_file import read_stops
+from bsslrp.formats.native.plan_file import read_stops
 from bsslrp.model.checker import check_stops, checked_plan, site_routes
 from bsslrp.model.instance import Instance
 from bsslrp.search.strategy.elite import END_OF_ROUTE, Elite, as_tour

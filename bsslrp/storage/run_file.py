@@ -13,7 +13,7 @@ import numpy as np
 
 from bsslrp.errors import InputError
 from bsslrp.formats.native import instance_from_json
-from bsslrp.formats.plan_file import plan_from_json
+from bsslrp.formats.native.plan_file import plan_from_json
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
 from bsslrp.search.records import RestartRow, TrajectoryRow

@@ -6,7 +6,7 @@ import pytest
 
 from bsslrp.formats import read_instance
 from bsslrp.formats.native import build_instance
-from bsslrp.formats.plan_file import read_stops
+from bsslrp.formats.native.plan_file import read_stops
 from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import check_stops
 from bsslrp_baselines.exact import relaxation, routes, solve

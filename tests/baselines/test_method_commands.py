@@ -7,7 +7,7 @@ import pytest
 
 from bsslrp.formats import read_instance
 from bsslrp.formats.native import instance_to_json
-from bsslrp.formats.plan_file import check_plan_file
+from bsslrp.formats.native.plan_file import check_plan_file
 from bsslrp.generate import Recipe, generate
 from bsslrp.methods.files import comparison_rows
 from bsslrp.methods.runner import run_alone, run_method

@@ -15,7 +15,7 @@ from bsslrp.formats import limits, read_instance
 from bsslrp.formats.config import read_config
 from bsslrp.formats.export import export
 from bsslrp.formats.native import instance_from_json, instance_to_json
-from bsslrp.formats.plan_file import check_plan_file
+from bsslrp.formats.native.plan_file import check_plan_file
 from bsslrp.model.diagnosis import require_feasible
 from samples import CASES, TEXTS, TOWNS, VAN, VRP, assert_same, read, refusal
 

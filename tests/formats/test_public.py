@@ -9,7 +9,7 @@ import pytest
 
 from bsslrp.cli.options import parse_overrides
 from bsslrp.formats import read_instance
-from bsslrp.formats.plan_file import check_plan_file
+from bsslrp.formats.native.plan_file import check_plan_file
 from samples import DAT, EVRP, GREEN, TEXTS, VRP, read, refusal
 from support import DATA, needs_data
 

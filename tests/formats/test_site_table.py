@@ -11,7 +11,7 @@ import pytest
 from bsslrp.cli.options import parse_overrides
 from bsslrp.formats import read_instance
 from bsslrp.formats.export import export
-from bsslrp.formats.spreadsheet import write_csv
+from bsslrp.formats.tables.spreadsheet import write_csv
 from random_instances import random_instance
 from samples import CASES, TOWNS, VAN, assert_same, read, refusal
 

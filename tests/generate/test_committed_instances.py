@@ -6,7 +6,7 @@ import json
 import pytest
 
 from bsslrp.formats import read_instance
-from bsslrp.formats.plan_file import read_stops
+from bsslrp.formats.native.plan_file import read_stops
 from bsslrp.model.checker import check_stops
 from support import ROOT
 

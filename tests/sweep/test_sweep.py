@@ -12,7 +12,7 @@ import pytest
 from bsslrp.errors import InputError
 from bsslrp.formats import read_instance
 from bsslrp.formats.native import instance_to_json
-from bsslrp.formats.plan_file import read_stops
+from bsslrp.formats.native.plan_file import read_stops
 from bsslrp.model.checker import check_stops, checked_plan
 from bsslrp.sweep import Case, offer, parse_values, varied
 from small_plan import BUILT, FAR, ROUTES, small_instance

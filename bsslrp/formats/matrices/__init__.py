@@ -8,14 +8,14 @@ import numpy as np
 from bsslrp.errors import InputError
 from bsslrp.formats.draft import Draft
 from bsslrp.formats.faults import Faults
-from bsslrp.formats.grid import Grid, open_grids
-from bsslrp.formats.headings import meaning_of
 from bsslrp.formats.limits import MAX_BYTES, MAX_MATRIX_SITES
 from bsslrp.formats.matrices.osrm import read_osrm
 from bsslrp.formats.matrices.pairs import read_pairs
 from bsslrp.formats.matrices.sheet import HEAD_ROWS, HEADINGS, Sheet, filled
 from bsslrp.formats.matrices.square import read_square
 from bsslrp.formats.overrides import Overrides
+from bsslrp.formats.tables.grid import Grid, open_grids
+from bsslrp.formats.tables.headings import meaning_of
 from bsslrp.model.instance import Floats
 
 

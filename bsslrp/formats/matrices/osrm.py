@@ -7,7 +7,7 @@ import numpy as np
 
 from bsslrp.formats.draft import Site
 from bsslrp.formats.faults import Faults, listed, shown
-from bsslrp.formats.json_text import json_matrix, read_json
+from bsslrp.formats.native.json_text import json_matrix, read_json
 from bsslrp.model.instance import Floats
 
 _UNITS = {"distance": (1000, "metres to kilometres"), "duration": (60, "seconds to minutes")}

@@ -3,9 +3,9 @@
 import numpy as np
 
 from bsslrp.formats.faults import listed
-from bsslrp.formats.grid import as_text
-from bsslrp.formats.headings import meaning_of
 from bsslrp.formats.matrices.sheet import HEADINGS, Sheet, filled, is_word, road
+from bsslrp.formats.tables.grid import as_text
+from bsslrp.formats.tables.headings import meaning_of
 from bsslrp.model.instance import Floats
 
 

@@ -7,10 +7,10 @@ from itertools import chain, islice
 import numpy as np
 
 from bsslrp.formats.faults import Faults, listed, shown
-from bsslrp.formats.grid import Grid, as_text
-from bsslrp.formats.headings import unit_of, vocabulary
-from bsslrp.formats.numerals import Numerals, marks_shown, readings
-from bsslrp.formats.workbook import Cell, Row
+from bsslrp.formats.tables.grid import Grid, as_text
+from bsslrp.formats.tables.headings import unit_of, vocabulary
+from bsslrp.formats.tables.numerals import Numerals, marks_shown, readings
+from bsslrp.formats.tables.workbook import Cell, Row
 
 HEAD_ROWS = 50
 HEADINGS = vocabulary(

@@ -9,8 +9,8 @@ import numpy as np
 
 from bsslrp.formats.limits import MAX_MATRIX_SITES, MAX_NUMBER
 from bsslrp.formats.matrices.sheet import Sheet, filled, is_word, road
-from bsslrp.formats.numerals import Numerals
-from bsslrp.formats.workbook import Cell
+from bsslrp.formats.tables.numerals import Numerals
+from bsslrp.formats.tables.workbook import Cell
 from bsslrp.model.instance import Floats
 
 _SAMPLE_COLUMNS = 200

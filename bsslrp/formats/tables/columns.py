@@ -7,8 +7,8 @@ from itertools import islice
 
 from bsslrp.errors import InputError
 from bsslrp.formats.faults import Faults, listed, shown
-from bsslrp.formats.grid import Grid, as_text
-from bsslrp.formats.headings import COLUMNS, meaning_of, unit_of, words_of
+from bsslrp.formats.tables.grid import Grid, as_text
+from bsslrp.formats.tables.headings import COLUMNS, meaning_of, unit_of, words_of
 
 AMOUNTS = ("demand", "service_time", "cost")
 

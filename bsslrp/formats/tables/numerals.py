@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from bsslrp.formats.faults import Faults, shown
-from bsslrp.formats.workbook import Cell
+from bsslrp.formats.tables.workbook import Cell
 
 MARKS = {"point": ".", "comma": ","}
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bsslrp.formats.faults import Faults, listed, shown
-from bsslrp.formats.json_text import Document, check_format, json_number, parse_json, read_json
-from bsslrp.formats.native import read_skipped
+from bsslrp.formats.native.instance_file import read_skipped
+from bsslrp.formats.native.json_text import Document, check_format, json_number, parse_json, read_json
 from bsslrp.model.checker import Verdict, check_stops
 from bsslrp.model.diagnosis import unreachable
 from bsslrp.model.instance import Instance, Skipped

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from bsslrp.formats.columns import AMOUNTS, Header, choose_columns, find_header
 from bsslrp.formats.draft import Draft, Site, check_degrees, claim_id
 from bsslrp.formats.faults import Faults, listed, shown, suggestion
-from bsslrp.formats.geography import doubts
-from bsslrp.formats.grid import as_text, open_grids
-from bsslrp.formats.headings import TYPES, meaning_of
 from bsslrp.formats.limits import MAX_SITES, MAX_TABLE_BYTES
-from bsslrp.formats.numerals import Numerals, marks_shown
 from bsslrp.formats.overrides import Overrides
-from bsslrp.formats.spreadsheet import write_csv, write_workbook
-from bsslrp.formats.workbook import Cell
+from bsslrp.formats.tables.columns import AMOUNTS, Header, choose_columns, find_header
+from bsslrp.formats.tables.geography import doubts
+from bsslrp.formats.tables.grid import as_text, open_grids
+from bsslrp.formats.tables.headings import TYPES, meaning_of
+from bsslrp.formats.tables.numerals import Numerals, marks_shown
+from bsslrp.formats.tables.spreadsheet import write_csv, write_workbook
+from bsslrp.formats.tables.workbook import Cell
 from bsslrp.model.instance import Instance
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")

@@ -13,8 +13,15 @@ from numpy.typing import ArrayLike
 from bsslrp.formats.derive import finish
 from bsslrp.formats.draft import Draft, Site, check_degrees, claim_id
 from bsslrp.formats.faults import Faults, shown, suggestion
-from bsslrp.formats.json_text import Document, check_format, json_matrix, json_number, parse_json, read_json
 from bsslrp.formats.limits import MAX_NUMBER
+from bsslrp.formats.native.json_text import (
+    Document,
+    check_format,
+    json_matrix,
+    json_number,
+    parse_json,
+    read_json,
+)
 from bsslrp.model.instance import DISTANCE_KINDS, EARTH_RADIUS, Floats, Instance, Skipped, Vehicle
 
 INSTANCE_FORMAT = "bsslrp-instance"

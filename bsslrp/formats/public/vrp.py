@@ -7,7 +7,7 @@ import numpy as np
 
 from bsslrp.formats.draft import Draft, Site
 from bsslrp.formats.faults import listed, shown
-from bsslrp.formats.tsplib import WEIGHTS, Tsplib, read_tsplib
+from bsslrp.formats.public.tsplib import WEIGHTS, Tsplib, read_tsplib
 
 _POINTS, _PICTURE, _DEMANDS = "NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEMAND_SECTION"
 _DEPOTS, _SERVICE, _STATIONS = "DEPOT_SECTION", "SERVICE_TIME_SECTION", "STATIONS_COORD_SECTION"

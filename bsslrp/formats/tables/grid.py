@@ -12,9 +12,9 @@ from pathlib import Path
 
 from bsslrp.errors import InputError
 from bsslrp.formats.limits import MAX_COLUMNS
-from bsslrp.formats.spreadsheet import unguarded
+from bsslrp.formats.tables.spreadsheet import unguarded
+from bsslrp.formats.tables.workbook import Cell, Row, open_workbook
 from bsslrp.formats.text import read_lines
-from bsslrp.formats.workbook import Cell, Row, open_workbook
 
 _DELIMITERS = "\t;,|"  # on a tie the comma loses to the first two, since it may be a decimal mark
 _SAMPLE_LINES = 50

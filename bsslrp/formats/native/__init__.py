@@ -1,0 +1,10 @@
+"""The native JSON files: instances and plans."""
+
+from bsslrp.formats.native.instance_file import (
+    build_instance,
+    instance_from_json,
+    instance_to_json,
+    read_native,
+)
+
+__all__ = ["build_instance", "instance_from_json", "instance_to_json", "read_native"]
