@@ -1,6 +1,6 @@
 """CPU time and memory for reading and diagnosing an instance, by format and size.
 
-python scripts/measure_reading.py --sites 2000 --sites 20000
+python scripts/measure/reading.py --sites 2000 --sites 20000
 """
 
 import tempfile

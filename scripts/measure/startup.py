@@ -1,6 +1,6 @@
 """Start-up times: `--help`, and a whole short run with the compiled search cached and not.
 
-python scripts/measure_startup.py --repeats 5
+python scripts/measure/startup.py --repeats 5
 """
 
 import tempfile

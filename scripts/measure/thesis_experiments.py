@@ -28,7 +28,7 @@ from bsslrp.model.plan import Plan
 from bsslrp.report.pictures import routes_png
 from bsslrp.report.writer import write_png
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ("uniform-50-loose-s9", "uniform-75-loose-s10")
 AVNS, VNS, DEFAULT = PRESETS = ("thesis-avns", "thesis-vns", "default")
 TIE_PERCENT = 1e-4

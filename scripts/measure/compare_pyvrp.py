@@ -1,6 +1,6 @@
 """Plain routing beside PyVRP: one core and each case's seconds, in turn, with both plans checked.
 
-python scripts/compare_pyvrp.py ../shared/data/suites.csv      needs the extra `bench`
+python scripts/measure/compare_pyvrp.py ../shared/data/suites.csv      needs the extra `bench`
 """
 
 from importlib.metadata import version

@@ -1,6 +1,6 @@
 """Time per iteration and peak memory of one rank, on generated instances of several sizes.
 
-python scripts/measure_size.py --customers 100 --customers 1000 --customers 10000 --time-limit 20
+python scripts/measure/size.py --customers 100 --customers 1000 --customers 10000 --time-limit 20
 """
 
 import tempfile

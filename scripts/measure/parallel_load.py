@@ -1,6 +1,6 @@
 """Measure a real run's messages and its time outside the search, and project the load at 1,024 ranks.
 
-Takes the arguments of `bsslrp run`:  mpirun -n 4 python scripts/parallel_load.py FILE --time-limit 30
+Takes the arguments of `bsslrp run`:  mpirun -n 4 python scripts/measure/parallel_load.py FILE --time-limit 30
 Give each rank an idle core. Otherwise the chores, which go by the clock, weigh too much in a rank's CPU time
 and too little in its wall time.
 """
