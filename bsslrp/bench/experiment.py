@@ -3,8 +3,8 @@
 from dataclasses import dataclass, fields
 
 from bsslrp.bench.table import Case
-from bsslrp.methods import SEARCHES
 from bsslrp.search.settings import Settings
+from bsslrp.solvers import SEARCHES
 from bsslrp.version import __version__
 
 

@@ -8,11 +8,11 @@ from bsslrp.bench.experiment import Experiment
 from bsslrp.bench.results import Results, Row
 from bsslrp.bench.table import Case
 from bsslrp.errors import InputError, NoPlanError
-from bsslrp.methods.runner import MethodResult, run_method
 from bsslrp.model.diagnosis import require_feasible
 from bsslrp.model.instance import Instance
 from bsslrp.parallel import signals
 from bsslrp.parallel.world import World
+from bsslrp.solvers.runner import MethodResult, run_method
 
 Run = tuple[int, Case, str]  # seed, case and method
 

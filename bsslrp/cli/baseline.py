@@ -43,8 +43,8 @@ def command(stations: str, **flags: Any) -> None:
 
 
 def _route(job: Job, choice: str) -> None:
-    from bsslrp.methods.files import result_folder
-    from bsslrp.methods.runner import run_baseline
+    from bsslrp.solvers.files import result_folder
+    from bsslrp.solvers.runner import run_baseline
 
     instance = job.load()
     stations = _stations(instance, choice)

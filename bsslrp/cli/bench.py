@@ -12,10 +12,10 @@ from bsslrp.cli.console import note
 from bsslrp.cli.options import counted, parse_overrides
 from bsslrp.cli.run import PATH
 from bsslrp.errors import InputError, NoPlanError
-from bsslrp.methods import METHODS
 from bsslrp.parallel import signals
 from bsslrp.parallel.world import World, join, relaunch
 from bsslrp.search.settings import PRESETS
+from bsslrp.solvers import METHODS
 
 if TYPE_CHECKING:
     from bsslrp.bench.experiment import Experiment

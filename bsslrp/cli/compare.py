@@ -11,13 +11,13 @@ from bsslrp.cli.console import note
 from bsslrp.cli.method_options import Job, job_options
 from bsslrp.cli.options import counted
 from bsslrp.errors import InfeasibleError, NoneFoundError
-from bsslrp.methods import ALWAYS_COMPARED, METHODS
 from bsslrp.parallel import signals
 from bsslrp.parallel.world import World, join, relaunch
 from bsslrp.search.settings import DEFAULT_SECONDS
+from bsslrp.solvers import ALWAYS_COMPARED, METHODS
 
 if TYPE_CHECKING:
-    from bsslrp.methods.runner import MethodResult
+    from bsslrp.solvers.runner import MethodResult
 
 # Column of comparison.csv, heading and format.
 _FIGURES = (
@@ -61,7 +61,7 @@ def command(also: tuple[str, ...], ranks: int | None, **flags: Any) -> None:
     methods = [name for name in METHODS if name in ALWAYS_COMPARED + also]
     relaunch(ranks)
     with signals.deferred():
-        from bsslrp.methods.comparison import compare
+        from bsslrp.solvers.comparison import compare
 
         world = join()
         if world.rank == 0:
@@ -72,8 +72,8 @@ def command(also: tuple[str, ...], ranks: int | None, **flags: Any) -> None:
 
 
 def _lead(world: World, job: Job, methods: list[str]) -> None:
-    from bsslrp.methods.comparison import compare
-    from bsslrp.methods.files import result_folder
+    from bsslrp.solvers.comparison import compare
+    from bsslrp.solvers.files import result_folder
 
     instance, settings = job.load(), job.settings()
     with result_folder(job.out, instance, "compare", job.overwrite) as folder:
@@ -100,7 +100,7 @@ def _lead(world: World, job: Job, methods: list[str]) -> None:
 
 def _print_table(results: Sequence["MethodResult"]) -> None:
     from bsslrp.bench.summary import figure, markdown_table
-    from bsslrp.methods.files import comparison_rows
+    from bsslrp.solvers.files import comparison_rows
 
     rows = comparison_rows(results)
     cells = [[row["method"], *(figure(row.get(name), style) for name, _, style in _FIGURES)] for row in rows]

@@ -45,8 +45,8 @@ def command(start: Path | None, cores: int, **flags: Any) -> None:
 
 
 def _solve(job: Job, start: Path | None, cores: int) -> None:
-    from bsslrp.methods.files import result_folder
-    from bsslrp.methods.runner import search_and_prove
+    from bsslrp.solvers.files import result_folder
+    from bsslrp.solvers.runner import search_and_prove
 
     instance = job.load()
     plan = None if start is None else _read_plan(instance, start)

@@ -16,10 +16,10 @@ from pathlib import Path
 from bsslrp.bench.summary import figure, markdown_table
 from bsslrp.bench.table import Case, read_cases
 from bsslrp.cli.options import parse_overrides
-from bsslrp.methods.runner import MethodResult, run_alone, run_search, search_and_prove
 from bsslrp.model.instance import Instance
 from bsslrp.parallel.world import World
 from bsslrp.search.settings import Settings
+from bsslrp.solvers.runner import MethodResult, run_alone, run_search, search_and_prove
 from bsslrp_baselines.progress import Clock
 from bsslrp_baselines.routing.solve import solve_baseline
 

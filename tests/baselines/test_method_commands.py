@@ -9,10 +9,10 @@ from bsslrp.formats import read_instance
 from bsslrp.formats.native import instance_to_json
 from bsslrp.formats.native.plan_file import check_plan_file
 from bsslrp.generate import Recipe, generate
-from bsslrp.methods.files import comparison_rows
-from bsslrp.methods.runner import run_alone, run_method
 from bsslrp.parallel.world import World
 from bsslrp.search.settings import Settings
+from bsslrp.solvers.files import comparison_rows
+from bsslrp.solvers.runner import run_alone, run_method
 from bsslrp_baselines.exact.solve import solve_exact
 from bsslrp_baselines.progress import Clock
 from support import BIN, DATA, needs_data, run_cli

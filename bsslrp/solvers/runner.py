@@ -5,12 +5,12 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 
 from bsslrp.errors import InputError
-from bsslrp.methods import METHODS, SEARCHES
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
 from bsslrp.parallel import signals
 from bsslrp.parallel.world import World
 from bsslrp.search.settings import DEFAULT_SECONDS, Settings
+from bsslrp.solvers import METHODS, SEARCHES
 from bsslrp_baselines.progress import Clock
 
 _EASY_CUSTOMERS = 8  # up to here, with as few candidates, a proof is quicker than loading the search

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from bsslrp.methods import SEARCHES
-from bsslrp.methods.runner import MethodResult, run_alone, run_search
 from bsslrp.model.instance import Instance
 from bsslrp.parallel import signals
 from bsslrp.parallel.world import World
 from bsslrp.search.settings import DEFAULT_SECONDS, Settings
+from bsslrp.solvers import SEARCHES
+from bsslrp.solvers.runner import MethodResult, run_alone, run_search
 
 
 def compare(

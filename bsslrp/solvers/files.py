@@ -11,9 +11,9 @@ from bsslrp.atomic import write_text
 from bsslrp.errors import InputError
 from bsslrp.formats.native import instance_to_json
 from bsslrp.formats.tables.spreadsheet import write_csv
-from bsslrp.methods import METHODS
-from bsslrp.methods.runner import MethodResult
 from bsslrp.model.instance import Instance
+from bsslrp.solvers import METHODS
+from bsslrp.solvers.runner import MethodResult
 from bsslrp.storage.folder import PLAN_FILE, claim
 
 TABLE_FILE = "comparison.csv"
