@@ -21,7 +21,7 @@ from bsslrp.storage.folder import claim
 if TYPE_CHECKING:
     from bsslrp.model.instance import Instance
     from bsslrp.report.results import Variant
-    from bsslrp.sweep import Case, Value
+    from bsslrp.sweep.cases import Case, Value
 
 LISTED_STATIONS = 15
 
@@ -70,7 +70,7 @@ def command(
     settings = Settings(seed=draw_seed() if seed is None else seed, **limits)
     relaunch(ranks)
     with signals.deferred():
-        from bsslrp import sweep
+        from bsslrp.sweep import cases as sweep
 
         world = join()
         if world.rank > 0:
@@ -107,7 +107,7 @@ def _prepare(folder: Path, base: "Instance", values: Sequence["Value"], overwrit
 
 
 def _search(world: World, cases: Sequence["Case"], settings: Settings, folder: Path) -> None:
-    from bsslrp.sweep import run_sweep, write_sweep
+    from bsslrp.sweep.cases import run_sweep, write_sweep
 
     def save(case: "Case") -> None:
         write_sweep(folder, cases)

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from bsslrp.atomic import replacing, write_text
-from bsslrp.report import pictures
 from bsslrp.report.geojson import plan_geojson
-from bsslrp.report.page import report_html
+from bsslrp.report.page.document import report_html
+from bsslrp.report.pictures import routes as pictures
 from bsslrp.report.results import Results
 from bsslrp.report.tables import write_choices, write_stops
 

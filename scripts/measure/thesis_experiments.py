@@ -25,7 +25,7 @@ from bsslrp.cli.options import parse_overrides
 from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
-from bsslrp.report.pictures import routes_png
+from bsslrp.report.pictures.routes import routes_png
 from bsslrp.report.writer import write_png
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from bsslrp.formats.native import instance_to_json
-from bsslrp.report.page import report_html
+from bsslrp.report.page.document import report_html
 from bsslrp.report.results import load_results
 from bsslrp.report.writer import write_report
 from bsslrp.storage.run_file import load_run

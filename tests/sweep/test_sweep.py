@@ -14,7 +14,7 @@ from bsslrp.formats import read_instance
 from bsslrp.formats.native import instance_to_json
 from bsslrp.formats.native.plan_file import read_stops
 from bsslrp.model.checker import check_stops, checked_plan
-from bsslrp.sweep import Case, offer, parse_values, varied
+from bsslrp.sweep.cases import Case, offer, parse_values, varied
 from small_plan import BUILT, FAR, ROUTES, small_instance
 from support import BIN, run_cli
 

@@ -8,9 +8,10 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from bsslrp.report import charts, layout
-from bsslrp.report.map_chart import map_chart
-from bsslrp.report.pictures import thumbnail_png
+from bsslrp.report import layout
+from bsslrp.report.page import charts
+from bsslrp.report.page.map_chart import map_chart
+from bsslrp.report.pictures.routes import thumbnail_png
 from bsslrp.report.results import Results, Variant
 from bsslrp.report.tables import route_stops, station_choices, swap_stations
 from bsslrp.version import __version__
@@ -53,7 +54,7 @@ def report_html(results: Results) -> str:
 
 def _environment() -> Environment:
     environment = Environment(
-        loader=PackageLoader("bsslrp.report"),
+        loader=PackageLoader("bsslrp.report.page"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -5,8 +5,8 @@ from typing import Any
 
 from bsslrp.model.instance import Instance
 from bsslrp.report import layout
-from bsslrp.report.charts import Spec, chart_of, plain
 from bsslrp.report.layout import BUILT_COLOUR, INK, UNBUILT_COLOUR, MapLayout, number
+from bsslrp.report.page.charts import Spec, chart_of, plain
 from bsslrp.report.tables import Station, Stop
 
 MOST_CANDIDATES = 1000

@@ -1,0 +1,1 @@
+"""Still pictures, drawn by Matplotlib."""

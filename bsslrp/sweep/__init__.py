@@ -1,0 +1,1 @@
+"""What-if sweeps: one plan for each value of one parameter."""
