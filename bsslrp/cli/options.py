@@ -27,14 +27,32 @@ _FLAGS = (
     ("--speed", "N", "Distance per hour."),
     ("--max-duration", "N", "Most minutes for a route; inf for no limit."),
     ("--swap-time", "N", "Minutes for a swap."),
-    ("--depot", "X,Y", "Move the depot; on a map, longitude,latitude."),
+    ("--depot", "X,Y", "Place the depot; on a map, longitude,latitude."),
     ("--round", None, "Round straight-line distances to whole numbers."),
     ("--distance-matrix", "FILE", "Road distances: a table, or OSRM's JSON."),
     ("--duration-matrix", "FILE", "Driving minutes: a table, or OSRM's JSON."),
     ("--stations-at-customers", None, "Add a candidate at each customer, at --station-cost."),
     ("--skip-unreachable", None, "Leave out the customers that no route could serve."),
+    ("--reserve", "N", "Share of the battery that is never used, such as 0.1."),
+    ("--charging", "partial|full", "Whether a charger may give less than a full battery."),
+    ("--horizon", "DAYS", "Days of driving that the stations' costs cover."),
+    ("--budget", "N", "Most that the stations may cost together."),
+    ("--max-stations", "N", "Most stations to build."),
+    ("--road-factor", "N", "Multiply straight-line distances, such as by 1.3."),
+    ("--truncate", None, "Cut straight-line distances to one decimal."),
+    ("--ceil", None, "Round straight-line distances up to whole numbers."),
+    ("--distance-unit", "km|mi", "Unit of range, speed, prices and results."),
+    ("--matrix-unit", "m|km|mi", "Unit of the distance matrix's file."),
+    ("--duration-unit", "s|min|h", "Unit of the duration matrix's file."),
+    ("--currency", "LABEL", "Name of the money in reports, such as EUR."),
+    ("--candidates", "FILE", "A table of candidate stations."),
+    ("--vehicles", "FILE", "A table of the kinds of vehicle."),
+    ("--days", "FILE", "A table of days, with their weights and range factors."),
+    ("--column", "NAME=HEADING", "Take a table's column as NAME. May repeat."),
+    ("--ignore-column", "HEADING", "Leave out a table's column or sheet. May repeat."),
     ("--decimal-mark", "point|comma", "How a table writes decimals, where it does not show."),
 )
+_REPEATED = ("--column", "--ignore-column")
 
 
 def instance_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -43,13 +61,17 @@ def instance_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(command)
     def gathered(*args: Any, **values: Any) -> Any:
         given = {name: values.pop(name) for name in (flag[2:].replace("-", "_") for flag, _, _ in _FLAGS)}
-        overrides = {name: value for name, value in given.items() if value is not None and value is not False}
+        overrides = {
+            name: value for name, value in given.items() if value is not False and value not in (None, ())
+        }
         return command(*args, overrides=overrides, **values)
 
     for flag, placeholder, text in reversed(_FLAGS):
-        kind = float if placeholder == "N" else None
+        kind = float if placeholder in ("N", "DAYS") else None
         is_flag = None if placeholder else True  # False would make click take -73,7 for a flag
-        click.option(flag, type=kind, metavar=placeholder, is_flag=is_flag, help=text)(gathered)
+        click.option(
+            flag, type=kind, metavar=placeholder, is_flag=is_flag, multiple=flag in _REPEATED, help=text
+        )(gathered)
     return gathered
 
 

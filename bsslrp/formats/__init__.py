@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from bsslrp.errors import InputError
-from bsslrp.formats.derive import finish
+from bsslrp.formats.derive import apply_distance_unit, finish
 from bsslrp.formats.draft import Draft
 from bsslrp.formats.limits import MAX_BYTES
 from bsslrp.formats.matrices import add_matrices
@@ -39,6 +39,7 @@ def read_instance(path: str | os.PathLike[str], **overrides: Any) -> Instance:
     draft = _read_draft(Path(path), checked)
     if Path(path).suffix.lower() != ".xlsx" and encoding_of(Path(path), MAX_BYTES) == LEGACY_ENCODING:
         draft.notes.append("the text was read as Windows-1252; if names look wrong, save it as UTF-8")
+    apply_distance_unit(draft, checked, path)
     add_matrices(draft, checked)
     instance = finish(draft, checked, path)
     return without_unreachable(instance) if checked.get("skip_unreachable") else instance

@@ -39,7 +39,7 @@ def read_config(path: Path = CONFIG_FILE) -> Config:
             faults.add(key, f"expected a table, [{key}]")
         elif key == "instance" and (not isinstance(value, str) or "\0" in value):
             faults.add(key, f"expected the name of a file in quotes, not {shown(value)}")
-        elif isinstance(value, dict) and key not in _TABLES:
+        elif isinstance(value, dict) and key not in (*_TABLES, "column"):
             faults.add("", f"unknown table [{key}]; overrides such as range go at the top, outside any table")
         elif key not in (known := ("instance", *OVERRIDES, *_TABLES)):
             faults.add("", f"unknown key {shown(key)}; {suggestion(key, known)}")

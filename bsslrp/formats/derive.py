@@ -1,66 +1,140 @@
 """From a draft to an instance: apply the overrides, then derive what the format leaves open."""
 
 import math
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bsslrp.errors import InputError
-from bsslrp.formats.draft import Draft, Site
+from bsslrp.formats.draft import DayDraft, Draft, Site
 from bsslrp.formats.faults import listed
 from bsslrp.formats.limits import MAX_MATRIX_SITES
 from bsslrp.formats.overrides import Overrides, flag
 from bsslrp.model.geometry import longest_distance
 from bsslrp.model.instance import Instance, Vehicle
 
+KILOMETRES = {"km": 1.0, "mi": 1.609344}
+
 _RANGE_FACTOR = 1.2
 _TABLE_DEFAULTS = {"swap_time": 15.0, "max_duration": 480.0, "speed": 40.0}
+_VEHICLE_VALUES = (
+    *("capacity", "range", "fixed_cost", "cost_per_distance"),
+    *("max_count", "speed", "max_duration", "swap_time"),
+)
+_ROUNDINGS = {"round": "euclidean-rounded", "truncate": "euclidean-truncated", "ceil": "euclidean-ceiling"}
 
 
 def finish(draft: Draft, overrides: Overrides, source: object) -> Instance:
     """The instance that a draft describes under checked overrides. The draft is used up."""
     try:
-        _override_geometry(draft, overrides)
-        vehicle = _vehicle(draft, overrides)
-        _settle_stations(draft, overrides, vehicle.range)
-        return draft.freeze(vehicle)
+        _move_depot(draft, overrides)
+        _override_distances(draft, overrides)
+        _override_limits(draft, overrides)
+        _settle_vehicles(draft, overrides)
+        _settle_stations(draft, overrides)
+        _apply_horizon(draft, overrides)
+        return draft.freeze()
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
 
 
-def _override_geometry(draft: Draft, overrides: Overrides) -> None:
-    if "depot" in overrides:
-        if draft.distance_matrix is not None or draft.duration_matrix is not None:
-            raise InputError("--depot cannot move the depot, since a matrix gives the roads to and from it")
-        draft.depot.point = overrides["depot"]
-    if overrides.get("round"):
+def apply_distance_unit(draft: Draft, overrides: Overrides, source: object) -> None:
+    """Measure in the unit of `--distance-unit`. Ranges, speeds and prices keep their numbers."""
+    if (unit := overrides.get("distance_unit")) is None:
+        return
+    own = draft.distance_unit
+    if own is None and draft.geographic:
+        own = "km" if draft.earth_radius > 5000 else "mi"
+    if own not in (None, unit):
+        if own not in KILOMETRES or not (draft.geographic or draft.distance == "matrix"):
+            raise InputError(f"{source}: x and y are in {own}, so --distance-unit {unit} cannot apply")
+        factor = KILOMETRES[own] / KILOMETRES[unit]
+        draft.earth_radius *= factor
+        if draft.distance_matrix is not None:
+            draft.distance_matrix = draft.distance_matrix * factor
+        if any("range" in kind for kind in draft.vehicles) and not draft.is_table:
+            draft.notes.append(
+                f"warning: the file's ranges, speeds and prices are taken in {unit}, not {own}"
+            )
+    draft.distance_unit = unit
+
+
+def _move_depot(draft: Draft, overrides: Overrides) -> None:
+    if "depot" not in overrides:
+        return
+    if len(draft.depots) > 1:
+        raise InputError(f"--depot cannot tell which of the {len(draft.depots)} depots to move")
+    has_matrix = draft.distance_matrix is not None or draft.duration_matrix is not None
+    if has_matrix and draft.depots[0].point != overrides["depot"]:
+        raise InputError("--depot cannot move the depot, since a matrix gives the roads to and from it")
+    draft.depots[0].point = overrides["depot"]
+
+
+def _override_distances(draft: Draft, overrides: Overrides) -> None:
+    roundings = [name for name in _ROUNDINGS if overrides.get(name)]
+    if len(roundings) > 1:
+        raise InputError(f"give only one of {' and '.join(map(flag, roundings))}")
+    for name in roundings:
         if draft.distance == "haversine":
-            raise InputError("--round is for x and y, not for latitude and longitude")
+            raise InputError(f"{flag(name)} is for x and y, not for latitude and longitude")
         if draft.distance == "matrix":
-            draft.notes.append("--round has no effect: the distance matrix is used as given")
+            draft.notes.append(f"{flag(name)} has no effect: the distance matrix is used as given")
         else:
-            draft.distance = "euclidean-rounded"
-
-
-def _vehicle(draft: Draft, overrides: Overrides) -> Vehicle:
-    names = [item.name for item in fields(Vehicle)]
-    values = draft.vehicle | {name: overrides[name] for name in names if name in overrides}
-    if (count := overrides.get("max_vehicles")) is not None:
-        values["max_count"] = None if math.isinf(count) else int(count)
-    if draft.duration_matrix is not None and values.setdefault("speed", None) is not None:
-        draft.notes.append("the speed has no effect: the duration matrix gives the minutes")
-    if draft.derives_range and "range" not in values:
-        values["range"] = _derive_range(draft)
-    if draft.is_table and (missing := [name for name in ("capacity", "range") if name not in values]):
+            draft.distance = _ROUNDINGS[name]
+    draft.road_factor = overrides.get("road_factor", draft.road_factor)
+    if draft.distance == "matrix" and draft.road_factor != 1:
         raise InputError(
-            f"a site table does not give the vehicle's {' and '.join(missing)}: "
+            "road_factor (--road-factor) stretches straight lines, so it cannot go with a distance matrix"
+        )
+    if draft.road_factor < 1:
+        draft.notes.append(f"warning: a road_factor of {draft.road_factor:g} makes roads shorter than lines")
+
+
+def _override_limits(draft: Draft, overrides: Overrides) -> None:
+    for name in ("charging", "budget", "currency"):
+        setattr(draft, name, overrides.get(name, getattr(draft, name)))
+    if "max_stations" in overrides:
+        draft.max_stations = _count(overrides["max_stations"])
+
+
+def _count(limit: float) -> int | None:
+    return None if math.isinf(limit) else int(limit)
+
+
+def _settle_vehicles(draft: Draft, overrides: Overrides) -> None:
+    """Apply each vehicle flag to every kind, and fill in what is still open."""
+    flagged = {name: overrides[name] for name in (*_VEHICLE_VALUES, "reserve") if name in overrides}
+    if "max_vehicles" in overrides:
+        flagged["max_count"] = _count(overrides["max_vehicles"])
+    kinds = [kind | flagged for kind in draft.vehicles]
+    if draft.duration_matrix is not None:
+        if any(kind.get("speed") is not None for kind in kinds):
+            draft.notes.append("the speed has no effect: the duration matrix gives the minutes")
+        kinds = [{"speed": None} | kind for kind in kinds]
+    if draft.derives_range and any("range" not in kind for kind in kinds):
+        derived = {"range": _derive_range(draft)}
+        kinds = [derived | kind for kind in kinds]
+    defaults = _TABLE_DEFAULTS if draft.is_table else {}
+    defaulted: dict[str, list[Any]] = {}
+    for kind in kinds:
+        if draft.is_table:
+            _require_limits(kind)
+        values = {name: defaults.get(name, getattr(Vehicle, name)) for name in _VEHICLE_VALUES}
+        spelt = ", ".join(f"{name} {_spelt(value)}" for name, value in values.items() if name not in kind)
+        defaulted.setdefault(spelt, []).append(kind.get("id"))
+    for spelt, ids in defaulted.items():
+        if spelt:
+            draft.notes.append(f"defaults{f' for {listed(ids)}' if len(defaulted) > 1 else ''}: {spelt}")
+    draft.vehicles = [defaults | kind for kind in kinds]
+
+
+def _require_limits(kind: dict[str, Any]) -> None:
+    if missing := [name for name in ("capacity", "range") if name not in kind]:
+        raise InputError(
+            f"the table does not give the vehicle's {' and '.join(missing)}: "
             f"add {' '.join(f'{flag(name)} N' for name in missing)}, or the same in bsslrp.toml"
         )
-    vehicle = Vehicle(**(_TABLE_DEFAULTS | values if draft.is_table else values))
-    if defaulted := [f"{name} {_spelt(getattr(vehicle, name))}" for name in names if name not in values]:
-        draft.notes.append(f"defaults: {', '.join(defaulted)}")
-    return vehicle
 
 
 def _spelt(value: Any) -> str:
@@ -68,8 +142,9 @@ def _spelt(value: Any) -> str:
 
 
 def _derive_range(draft: Draft) -> float:
-    unrounded = replace(draft, distance=draft.distance.removesuffix("-rounded")).freeze(Vehicle())
-    longest = longest_distance(unrounded, np.arange(len(draft.customers) + 1))
+    kind = "euclidean" if draft.distance in _ROUNDINGS.values() else draft.distance
+    unrounded = replace(draft, distance=kind, vehicles=[{"speed": 60.0}]).freeze()
+    longest = longest_distance(unrounded, np.arange(len(draft.depots) + len(draft.customers)))
     reach = math.ceil(_RANGE_FACTOR * longest)
     draft.notes.append(
         f"derived: range {reach} = ceil({_RANGE_FACTOR} x {longest:.6g}, "
@@ -78,10 +153,12 @@ def _derive_range(draft: Draft) -> float:
     return float(reach)
 
 
-def _settle_stations(draft: Draft, overrides: Overrides, reach: float) -> None:
+def _settle_stations(draft: Draft, overrides: Overrides) -> None:
     cost = overrides.get("station_cost")
+    reach = min(kind.get("range", math.inf) for kind in draft.vehicles)
     if draft.derives_stations and math.isinf(reach):
-        draft.depot_swaps = False
+        for depot in draft.depots:
+            depot.swaps = False
         draft.notes.append("derived: plain routing, with no candidates and no swap at the depot")
     elif draft.derives_stations:
         if cost is None:
@@ -92,14 +169,24 @@ def _settle_stations(draft: Draft, overrides: Overrides, reach: float) -> None:
         if cost is None:
             raise InputError("--stations-at-customers needs --station-cost, the cost of building one")
         _add_stations_at_customers(draft)
-    elif draft.is_table and not draft.stations:
+    elif draft.is_table and not draft.stations and math.isfinite(reach):
         draft.notes.append(
-            "warning: no row is a station, so vans can swap only at the depot. To consider a station at "
-            "each customer, add --stations-at-customers with --station-cost"
+            "warning: no row is a station, so vans can swap only at the depot. Give a table of them with "
+            "--candidates, or add --stations-at-customers with --station-cost"
         )
     if cost is not None:
         for station in draft.stations:
-            station.cost = cost
+            station.cost = 0.0 if station.existing else cost
+
+
+def _apply_horizon(draft: Draft, overrides: Overrides) -> None:
+    if (horizon := overrides.get("horizon")) is None:
+        return
+    draft.days = draft.days or [DayDraft("day")]
+    if not (total := math.fsum(day.weight for day in draft.days)):
+        raise InputError("--horizon cannot scale days whose weights are all 0")
+    for day in draft.days:
+        day.weight = day.weight * horizon / total
 
 
 def _add_stations_at_customers(draft: Draft) -> None:
@@ -107,7 +194,7 @@ def _add_stations_at_customers(draft: Draft) -> None:
     added = [Site(f"s{customer.id}", customer.point) for customer in draft.customers]
     if taken := sorted({site.id for site in sites} & {site.id for site in added}):
         raise InputError(f"--stations-at-customers needs the ids {listed(taken)}, which are in use")
-    rows = np.r_[: len(sites), 1 : len(added) + 1]
+    rows = np.r_[: len(sites), len(draft.depots) : len(draft.depots) + len(added)]
     for name in ("distance_matrix", "duration_matrix"):
         if (matrix := getattr(draft, name)) is not None:
             if len(rows) > MAX_MATRIX_SITES:

@@ -1,5 +1,6 @@
 """What a reader found in a file, before overrides and derived values make it an instance."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,13 +12,29 @@ from bsslrp.model.instance import EARTH_RADIUS, Floats, Instance, Skipped, Vehic
 
 @dataclass(slots=True)
 class Site:
-    """The depot, a customer or a station."""
+    """A depot, a customer or a station."""
 
     id: str
     point: tuple[float, float] | None = None
     demand: float = 0.0
     service_time: float = 0.0
     cost: float = 0.0
+    earliest: float = 0.0
+    latest: float = math.inf
+    swap_time: float | None = None  # None leaves it to the vehicle
+    charge_time: float = 0.0
+    swaps: bool = True  # matters only at a depot
+    existing: bool = False  # a station that is built already, so that `--station-cost` leaves it free
+
+
+@dataclass(slots=True)
+class DayDraft:
+    """A day. Its demands are by customer id; without them everyone is visited."""
+
+    id: str
+    weight: float = 1.0
+    range_factor: float = 1.0
+    demand: dict[str, float] | None = None
 
 
 @dataclass(kw_only=True)
@@ -25,18 +42,24 @@ class Draft:
     """The parts of an `Instance`, and the rules of the file's format that are still to apply."""
 
     name: str
-    depot: Site
+    depots: list[Site]
     customers: list[Site]
     stations: list[Site]
-    vehicle: dict[str, Any]  # the fields of Vehicle that the file gives
+    vehicles: list[dict[str, Any]]  # of each kind, the fields of Vehicle that are given; "depot" is an id
+    days: list[DayDraft] = field(default_factory=list)
     distance: str = "euclidean"
     geographic: bool = False
     earth_radius: float = EARTH_RADIUS
     distance_matrix: Floats | None = None
     duration_matrix: Floats | None = None
-    depot_swaps: bool = True
+    charging: str = "partial"
+    budget: float = math.inf
+    max_stations: int | None = None
+    road_factor: float = 1.0
+    distance_unit: str | None = None
+    currency: str | None = None
     skipped: tuple[Skipped, ...] = ()
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # a doubt begins with "warning: "
     file_order: list[str] | None = None  # ids as the file lists them, if not as in `sites`
     derives_range: bool = False
     derives_stations: bool = False
@@ -44,16 +67,16 @@ class Draft:
 
     @property
     def sites(self) -> list[Site]:
-        return [self.depot, *self.customers, *self.stations]
+        return [*self.depots, *self.customers, *self.stations]
 
-    def freeze(self, vehicle: Vehicle) -> Instance:
+    def freeze(self) -> Instance:
         sites = self.sites
         points = [site.point for site in sites]
         return Instance(
             name=self.name,
             ids=tuple(site.id for site in sites),
             num_customers=len(self.customers),
-            vehicle=vehicle,
+            vehicle=Vehicle(**self.vehicles[0]),
             demand=np.array([site.demand for site in sites]),
             service_time=np.array([site.service_time for site in sites]),
             station_cost=np.array([site.cost for site in sites]),
@@ -63,7 +86,7 @@ class Draft:
             earth_radius=self.earth_radius,
             distance_matrix=self.distance_matrix,
             duration_matrix=self.duration_matrix,
-            depot_swaps=self.depot_swaps,
+            depot_swaps=self.depots[0].swaps,
             skipped=self.skipped,
             notes=tuple(self.notes),
         )

@@ -47,7 +47,7 @@ def _limit(value: Any) -> float:
     return math.inf if float(value) == math.inf else _amount(value)
 
 
-def _speed(value: Any) -> float:
+def _positive(value: Any) -> float:
     return _within(value, 1 / MAX_NUMBER, MAX_NUMBER)
 
 
@@ -56,6 +56,14 @@ def _count(value: Any) -> float:
     if count != math.inf and (count < 1 or count % 1):
         raise ValueError
     return count
+
+
+def _whole(value: Any) -> float:
+    return 0.0 if _limit(value) == 0 else _count(value)
+
+
+def _share(value: Any) -> float:
+    return _within(value, 0, math.nextafter(1, 0))
 
 
 def _point(value: Any) -> tuple[float, float]:
@@ -75,14 +83,42 @@ def _file(value: Any) -> Path:
     return Path(value)
 
 
-def _mark(value: Any) -> str:
-    if (name := str(value).lower()) not in ("point", "comma"):
+def _text(value: Any) -> str:
+    if not isinstance(value, str) or not value.strip() or not value.strip().isprintable():
         raise ValueError
-    return name
+    return value.strip()
+
+
+def _label(value: Any) -> str:
+    if len(label := _text(value)) > 20:
+        raise ValueError
+    return label
+
+
+def _headings(value: Any) -> tuple[str, ...]:
+    return tuple(map(_text, [value] if isinstance(value, str) else value))
+
+
+def _columns(value: Any) -> tuple[str, ...]:
+    """`NAME=HEADING` words, which Python and TOML may also give as a mapping."""
+    if isinstance(value, Mapping):
+        value = [f"{name}={heading}" for name, heading in value.items()]
+    words = _headings(value)
+    if not all(word.partition("=")[0].strip() and word.partition("=")[2].strip() for word in words):
+        raise ValueError
+    return words
+
+
+def _choice(*names: str) -> tuple[Callable[[Any], str], str]:
+    def chosen(value: Any) -> str:
+        return names[names.index(str(value).lower())]
+
+    return chosen, f"{', '.join(names[:-1])} or {names[-1]}"
 
 
 _AMOUNT = (_amount, "a finite number of at least 0")
 _LIMIT = (_limit, "a number of at least 0, or inf")
+_POSITIVE = (_positive, "a finite number above 0")
 _SWITCH = (_switch, "true or false")
 _FILE = (_file, "the name of a file")
 
@@ -93,7 +129,7 @@ OVERRIDES: dict[str, tuple[Callable[[Any], Any], str]] = {
     "max_vehicles": (_count, "a whole number of at least 1, or inf"),
     "fixed_cost": _AMOUNT,
     "cost_per_distance": _AMOUNT,
-    "speed": (_speed, "a finite number above 0"),
+    "speed": _POSITIVE,
     "max_duration": _LIMIT,
     "swap_time": _AMOUNT,
     "depot": (_point, "two numbers, X,Y"),
@@ -102,5 +138,22 @@ OVERRIDES: dict[str, tuple[Callable[[Any], Any], str]] = {
     "duration_matrix": _FILE,
     "stations_at_customers": _SWITCH,
     "skip_unreachable": _SWITCH,
-    "decimal_mark": (_mark, "point or comma"),
+    "decimal_mark": _choice("point", "comma"),
+    "column": (_columns, "NAME=HEADING, such as 'demand=Pallets out'"),
+    "ignore_column": (_headings, "the heading of a column"),
+    "candidates": _FILE,
+    "vehicles": _FILE,
+    "days": _FILE,
+    "distance_unit": _choice("km", "mi"),
+    "matrix_unit": _choice("m", "km", "mi"),
+    "duration_unit": _choice("s", "min", "h"),
+    "truncate": _SWITCH,
+    "ceil": _SWITCH,
+    "reserve": (_share, "a share of at least 0 and below 1, such as 0.1 for a tenth"),
+    "charging": _choice("partial", "full"),
+    "budget": _LIMIT,
+    "max_stations": (_whole, "a whole number of at least 0, or inf"),
+    "road_factor": _POSITIVE,
+    "horizon": _POSITIVE,
+    "currency": (_label, "a short label, such as EUR"),
 }

@@ -153,18 +153,18 @@ def _draft(document: Document, name: str, faults: Faults) -> Draft:
     matrices: dict[str, Floats] = {
         key: json_matrix(key, document[key], ids, faults) for key in _MATRICES if key in document
     }
+    depots[0].swaps = _switch("depot, swaps", document["depot"].get("swaps", True), faults)
     draft = Draft(
         name=_text("name", document.get("name") or name, faults),
-        depot=depots[0],
+        depots=depots,
         customers=customers,
         stations=stations,
-        vehicle=vehicle,
+        vehicles=[vehicle],
         distance=distance,
         geographic=geographic,
         earth_radius=json_number("earth_radius", document.get("earth_radius", EARTH_RADIUS), faults),
         distance_matrix=matrices.get("distance_matrix"),
         duration_matrix=matrices.get("duration_matrix"),
-        depot_swaps=_switch("depot, swaps", document["depot"].get("swaps", True), faults),
         skipped=read_skipped(document, faults),
         notes=notes,
     )

@@ -53,10 +53,10 @@ def read_green(path: Path) -> Draft:
     )
     return Draft(
         name=path.stem,
-        depot=sites["d"][0],
+        depots=sites["d"],
         customers=sites["c"],
         stations=sites["f"],
-        vehicle=vehicle,
+        vehicles=[vehicle],
         distance="haversine",
         geographic=True,
         earth_radius=_EARTH_RADIUS,

@@ -81,14 +81,16 @@ def read_prodhon(path: Path) -> Draft:
         notes.append("derived: the file's last flag of 0 means a cost_per_distance of 100")
     return Draft(
         name=path.stem,
-        depot=Site(depot.id, depot.point),
+        depots=[Site(depot.id, depot.point)],
         customers=customers,
         stations=[site for site in sites if site is not depot],
-        vehicle={
-            "capacity": capacity,
-            "fixed_cost": fixed_cost,
-            "cost_per_distance": 1.0 if last_flag else 100.0,
-        },
+        vehicles=[
+            {
+                "capacity": capacity,
+                "fixed_cost": fixed_cost,
+                "cost_per_distance": 1.0 if last_flag else 100.0,
+            }
+        ],
         notes=notes,
         file_order=[site.id for site in (*sites, *customers)],
         derives_range=True,

@@ -68,7 +68,7 @@ def read_evrp(path: Path) -> Draft:
     file.faults.raise_any()
     if consumption == 0:
         file.faults.stop(file.place("ENERGY_CONSUMPTION"), "must be above 0")
-    draft.vehicle["range"] = energy / consumption
+    draft.vehicles[0]["range"] = energy / consumption
     draft.notes.append(
         f"derived: the file's range is {energy / consumption:.6g} = ENERGY_CAPACITY / ENERGY_CONSUMPTION, "
         "and its stations are free"
@@ -97,10 +97,10 @@ def _draft(file: Tsplib, name: str, sites: dict[str, Site], stations: list[Site]
     depot = sites[depots[0]]
     draft = Draft(
         name=name,
-        depot=Site(depot.id, depot.point),
+        depots=[Site(depot.id, depot.point)],
         customers=[site for site in sites.values() if site is not depot],
         stations=stations,
-        vehicle={"capacity": file.number("CAPACITY")},
+        vehicles=[{"capacity": file.number("CAPACITY")}],
         file_order=list(sites),
     )
     if depot.demand:
@@ -112,7 +112,7 @@ def _draft(file: Tsplib, name: str, sites: dict[str, Site], stations: list[Site]
 
 def _read_times(file: Tsplib, draft: Draft, sites: dict[str, Site]) -> None:
     if "DISTANCE" in file.keys:
-        draft.vehicle |= {"max_duration": file.number("DISTANCE"), "speed": 60.0}
+        draft.vehicles[0] |= {"max_duration": file.number("DISTANCE"), "speed": 60.0}
         draft.notes.append(f"derived: DISTANCE is a max_duration of {file.text('DISTANCE')} at speed 60")
     if "SERVICE_TIME" in file.keys:
         minutes = file.number("SERVICE_TIME")

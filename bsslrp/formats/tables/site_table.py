@@ -55,10 +55,10 @@ def read_site_table(path: Path, overrides: Overrides) -> Draft:
         notes += doubts(everyone, geographic)
     return Draft(
         name=path.stem,
-        depot=sites["depot"][0],
+        depots=sites["depot"],
         customers=sites["customer"],
         stations=sites["station"],
-        vehicle={},
+        vehicles=[{}],
         distance="haversine" if geographic else "euclidean",
         geographic=geographic,
         notes=notes,
