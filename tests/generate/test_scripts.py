@@ -27,7 +27,7 @@ def test_a_best_known_plan_gives_way_only_to_a_cheaper_one():
 def test_the_thesis_experiments_print_what_their_runs_gave(tmp_path):
     instance = ROOT / "instances" / "uniform-20-tight-s6.json"
     (tmp_path / "suites.csv").write_text(f"suite,name,path,seconds,reference\nclrp,one,{instance},1,2000\n")
-    script = [sys.executable, ROOT / "scripts" / "thesis_experiments.py", "suites.csv"]
+    script = [sys.executable, ROOT / "scripts" / "measure" / "thesis_experiments.py", "suites.csv"]
     flags = ["--seeds", "2", "--runs", "2", "--iterations", "50", "--processes", "1", "--out", "."]
     done = subprocess.run([*script, *flags], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -1,18 +1,91 @@
-"""Where compiled kernels are kept between runs."""
+"""Keep compiled kernels between runs. A cache that is full or damaged costs only the time to compile.
+
+Numba's own cache numbers its files through a shared index, so two kinds of CPU that compile at the same
+time can end up with each other's code. It also trusts whatever it reads. Here each compiled function has
+one file, which is named after everything that the code depends on and begins with its own checksum.
+"""
 
 import hashlib
 import os
+import pickle
+import sys
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+
+from bsslrp.atomic import replacing
+from bsslrp.errors import BsslrpError
 
 _SOURCES = Path(__file__).resolve().parents[1]
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+def keep_on_disk(dispatcher: Any) -> None:
+    """Give a Numba dispatcher this cache. Its function's module and qualified name must identify its code."""
+    function = dispatcher.py_func
+    dispatcher._cache = _KernelCache(f"{function.__module__}.{function.__qualname__}")
+
+
+class _KernelCache(NullCache):  # type: ignore[misc]
+    """The two methods through which a dispatcher asks for compiled code and hands it in."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        path = self._path(signature, context.codegen())
+        try:
+            content = path.read_bytes() if path else b""
+        except OSError:
+            return None
+        checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        if checksum != hashlib.sha256(payload).digest():
+            return None
+        return CompileResult._rebuild(context, *pickle.loads(payload))
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        path = self._path(signature, compiled.codegen)
+        # Code that holds addresses of this process would crash another one.
+        if path is None or compiled.library.has_dynamic_globals:
+            return
+        payload = dumps(compiled._reduce())
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(path) as draft:
+                draft.write_bytes(hashlib.sha256(payload).digest() + payload)
+        except (OSError, BsslrpError):
+            _warn_once(path.parent)
+
+    def _path(self, signature: Any, codegen: Any) -> Path | None:
+        folder = cache_folder()
+        # The magic tuple holds the platform, the CPU's model and its instruction sets.
+        key = (self._name, str(signature), codegen.magic_tuple(), numba.__version__, sys.version)
+        digest = hashlib.sha256(repr(key).encode()).hexdigest()[:24]
+        return None if folder is None else folder / f"{digest}.kernel"
+
+
+@cache
+def _warn_once(folder: Path) -> None:
+    with suppress(OSError):
+        print(
+            f"Warning: the compiled search cannot be saved in {folder}, so the next run compiles it again. "
+            "Free some space there, or name another folder in NUMBA_CACHE_DIR",
+            file=sys.stderr,
+        )
 
 
 @cache
 def cache_folder() -> Path | None:
-    """A writable folder named after all the search's sources, since Numba only watches one file."""
+    """A writable folder named after all the search's sources, so that an edit never runs stale code."""
     digest = hashlib.sha256()
     for source in sorted(_SOURCES.rglob("*.py")):
         digest.update(source.read_bytes())
