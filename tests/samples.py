@@ -94,4 +94,5 @@ def refusal(folder, name, content, **overrides):
 
 def assert_same(left, right, but=()):
     for name in {item.name for item in fields(left)} - {"notes", *but}:
-        assert np.array_equal(getattr(left, name), getattr(right, name)), name
+        ours, theirs = getattr(left, name), getattr(right, name)
+        assert np.array_equal(ours, theirs, equal_nan=name == "swap_time"), name

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from bsslrp.formats.faults import Faults, shown
-from bsslrp.model.instance import EARTH_RADIUS, Floats, Instance, Skipped, Vehicle
+from bsslrp.errors import InputError
+from bsslrp.formats.faults import Faults, listed, shown
+from bsslrp.model.instance import EARTH_RADIUS, Day, Floats, Instance, Skipped, Vehicle
 
 
 @dataclass(slots=True)
@@ -72,11 +73,19 @@ class Draft:
     def freeze(self) -> Instance:
         sites = self.sites
         points = [site.point for site in sites]
+        depots = {depot.id: site for site, depot in enumerate(self.depots)}
+        for kind in self.vehicles:
+            if kind.get("depot") not in (None, *depots):
+                raise InputError(f"a vehicle's depot {shown(kind['depot'])} is none of {listed(depots)}")
+        kinds: list[dict[str, Any]] = [
+            kind | {"depot": depots.get(kind.get("depot", ""), 0)} for kind in self.vehicles
+        ]
         return Instance(
             name=self.name,
             ids=tuple(site.id for site in sites),
             num_customers=len(self.customers),
-            vehicle=Vehicle(**self.vehicles[0]),
+            num_depots=len(self.depots),
+            vehicles=tuple(Vehicle(**kind) for kind in kinds),
             demand=np.array([site.demand for site in sites]),
             service_time=np.array([site.service_time for site in sites]),
             station_cost=np.array([site.cost for site in sites]),
@@ -86,7 +95,18 @@ class Draft:
             earth_radius=self.earth_radius,
             distance_matrix=self.distance_matrix,
             duration_matrix=self.duration_matrix,
-            depot_swaps=self.depots[0].swaps,
+            earliest=np.array([site.earliest for site in sites]),
+            latest=np.array([site.latest for site in sites]),
+            swap_time=np.array([math.nan if site.swap_time is None else site.swap_time for site in sites]),
+            charge_time=np.array([site.charge_time for site in sites]),
+            swaps=np.array([depot.swaps for depot in self.depots]),
+            charging=self.charging,
+            days=tuple(Day(day.id, day.weight, day.range_factor, day.demand) for day in self.days),
+            budget=self.budget,
+            max_stations=self.max_stations,
+            road_factor=self.road_factor,
+            distance_unit=self.distance_unit,
+            currency=self.currency,
             skipped=self.skipped,
             notes=tuple(self.notes),
         )

@@ -1,158 +1,231 @@
 """The plain-Python checker that every plan passes. It shares no code with the search."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from bsslrp.errors import BsslrpError
-from bsslrp.model.instance import TOLERANCE, Instance
-from bsslrp.model.plan import Cost, Plan, Route
+from bsslrp.model.driving import Findings, Stop, drive
+from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
+from bsslrp.model.plan import Cost, Plan, Route, StatedRoute, Trip
+
+__all__ = [
+    "StatedRoute",
+    "Trip",
+    "Verdict",
+    "check_stops",
+    "checked_plan",
+    "plan_trips",
+    "site_routes",
+    "stated_route",
+]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Verdict:
     """The recomputed cost and every broken rule; `plan` is None unless there is none."""
 
     cost: Cost
     faults: tuple[str, ...]
     plan: Plan | None
+    notes: tuple[str, ...] = ()  # what the plan states to no effect
+
+    def __repr__(self) -> str:
+        outcome = f"faults={len(self.faults)}, first: {self.faults[0]}" if self.faults else "valid"
+        return f"<Verdict: cost={self.cost.total:.10g}, {outcome}>"
 
 
-@dataclass
-class _Gauge:
-    """A running sum under a limit, which remembers the stop where it first went over."""
+@dataclass(frozen=True)
+class _Driven:
+    """A route with its number in the plan, and the indices of its kind and its day where it names them."""
 
-    route: str
-    what: str
-    limit_name: str
-    limit: float
-    value: float = 0.0
-    first_over: str = ""
-    latest: str = ""
-
-    def add(self, amount: float, stop: str) -> None:
-        self.value += amount
-        self.latest = stop
-        if not self.first_over and self.value > self.limit + TOLERANCE:
-            self.first_over = stop
-
-    def close(self, faults: list[str]) -> None:
-        """Report any excess, and start again from zero."""
-        if self.first_over:
-            later = "" if self.latest == self.first_over else f" at {self.latest}"
-            faults.append(
-                f"{self.route}, {self.first_over}: {self.what} exceeds the {self.limit_name} "
-                f"{self.limit:.8g}; it is {self.value:.8g}{later}, over by {self.value - self.limit:.6g}"
-            )
-        self.value, self.first_over = 0.0, ""
+    number: int
+    route: Route
+    kind: int | None
+    day: int | None
 
 
-def check_stops(instance: Instance, routes: Iterable[Sequence[str]]) -> Verdict:
-    """Check routes given as ids, each from the depot to the depot."""
-    faults: list[str] = []
-    driven = [_drive(instance, f"route {n}", stops, faults) for n, stops in enumerate(routes, 1)]
-    _check_visits(instance, driven, faults)
-    vehicle = instance.vehicle
-    if vehicle.max_count is not None and len(driven) > vehicle.max_count:
-        faults.append(f"{len(driven)} routes, but at most {vehicle.max_count} vehicles")
-
-    visited = {instance.index[stop] for route in driven for stop in route.stops}
-    built = sorted(site for site in visited if site > instance.num_customers)
-    stations = math.fsum(instance.station_cost[built])
-    distance = vehicle.cost_per_distance * math.fsum(route.length for route in driven)
-    vehicles = float(vehicle.fixed_cost * len(driven))
+def check_stops(instance: Instance, routes: Iterable[Sequence[str] | StatedRoute | Route]) -> Verdict:
+    """Check routes, each from its depot to its depot. A plain list of ids names no kind, day or charge."""
+    found = Findings()
+    orders = [
+        dict(zip(sites.tolist(), demands.tolist(), strict=True))
+        for sites, demands in map(instance.orders, instance.calendar)
+    ]
+    driven = [
+        _follow(
+            instance,
+            number,
+            route if isinstance(route, StatedRoute | Route) else StatedRoute(route),
+            orders,
+            found,
+        )
+        for number, route in enumerate(routes, 1)
+    ]
+    _check_visits(instance, driven, orders, found.faults)
+    distance, vehicles = _check_fleet(instance, driven, found.faults)
+    visited = {instance.index[stop] for item in driven for stop in item.route.stops}
+    built = sorted(site for site in visited if site in instance.stations)
+    stations = _check_investment(instance, built, found.faults)
     cost = Cost(stations + distance + vehicles, stations, distance, vehicles)
     plan = Plan(
         instance=instance.name,
         cost=cost,
         stations=tuple(instance.ids[site] for site in built),
-        routes=tuple(driven),
+        routes=tuple(item.route for item in driven),
         skipped=instance.skipped,
+        version=instance.version,
     )
-    return Verdict(cost, tuple(faults), None if faults else plan)
+    return Verdict(cost, tuple(found.faults), None if found.faults else plan, tuple(found.notes))
 
 
-def checked_plan(instance: Instance, routes: Iterable[Iterable[int]]) -> Plan:
-    """The plan for a solver's routes: site indices, without the depot at either end."""
-    ids = instance.ids
-    verdict = check_stops(instance, ([ids[0], *(ids[site] for site in route), ids[0]] for route in routes))
+def checked_plan(instance: Instance, routes: Iterable[Trip | Iterable[int]]) -> Plan:
+    """The plan for a solver's routes: trips, or plain site indices for the first kind and day."""
+    trips = (route if isinstance(route, Trip) else Trip(list(route)) for route in routes)
+    verdict = check_stops(instance, (stated_route(instance, trip) for trip in trips))
     if verdict.plan is None:
         raise BsslrpError("internal error: a solver's plan breaks the rules: " + "; ".join(verdict.faults))
     return verdict.plan
 
 
-def site_routes(instance: Instance, plan: Plan) -> list[list[int]]:
+def stated_route(instance: Instance, trip: Trip) -> StatedRoute:
+    """A solver's trip in ids, as `check_stops` takes it."""
+    vehicle = instance.vehicles[trip.vehicle]
+    stops = [instance.ids[site] for site in (vehicle.depot, *trip.sites, vehicle.depot)]
+    charge = None
+    if trip.charge is not None:
+        amounts = (None if amount is None or math.isnan(amount) else float(amount) for amount in trip.charge)
+        charge = [None, *amounts, None]
+    return StatedRoute(stops, vehicle.id, instance.calendar[trip.day].id, charge)
+
+
+def plan_trips(instance: Instance, plan: Plan) -> list[Trip]:
     """The inverse of `checked_plan`."""
+    return [
+        Trip(
+            sites,
+            _choose(instance.vehicles, route.vehicle) or 0,
+            _choose(instance.calendar, route.day) or 0,
+            list(route.charge[1:-1]) if any(amount is not None for amount in route.charge) else None,
+        )
+        for route, sites in zip(plan.routes, site_routes(instance, plan), strict=True)
+    ]
+
+
+def site_routes(instance: Instance, plan: Plan) -> list[list[int]]:
+    """Each route's site indices, without the depot at either end."""
     return [[instance.index[stop] for stop in route.stops[1:-1]] for route in plan.routes]
 
 
-def _drive(instance: Instance, name: str, stops: Sequence[str], faults: list[str]) -> Route:
-    """Follow one route stop by stop. Unknown ids are reported and passed over."""
-    vehicle = instance.vehicle
-    labels, sites = _known_stops(instance, name, stops, faults)
-    ids = tuple(instance.ids[site] for site in sites)
-    if len(sites) < 2:
-        return Route(ids, 0.0, 0.0, 0.0, (), ())
-
-    legs = instance.distances(sites[:-1], sites[1:]).tolist()
-    travel = instance.minutes(sites[:-1], sites[1:]).tolist()
-    load = _Gauge(name, "load", "capacity", vehicle.capacity)
-    clock = _Gauge(name, "duration", "max_duration", vehicle.max_duration)
-    used = _Gauge(name, "distance since a full battery", "range", vehicle.range)
-    length, arrivals, range_used = 0.0, [0.0], [0.0]
-    for position in range(1, len(sites)):
-        site, label = sites[position], labels[position]
-        if math.isinf(legs[position - 1]):
-            faults.append(f"{name}, {label}: there is no road from {ids[position - 1]}")
-        else:
-            length += legs[position - 1]
-            used.add(legs[position - 1], label)
-            clock.add(travel[position - 1], label)
-        arrivals.append(clock.value)
-        range_used.append(used.value)
-        if site in instance.customers:
-            load.add(float(instance.demand[site]), label)
-            clock.add(float(instance.service_time[site]), label)
-        elif position < len(sites) - 1:
-            if site == 0 and not instance.depot_swaps:
-                faults.append(f"{name}, {label}: the depot has no station, so a route cannot pass it")
-            used.close(faults)
-            clock.add(vehicle.swap_time, label)
-    left = tuple(None if math.isinf(vehicle.range) else max(vehicle.range - d, 0.0) for d in range_used)
-    route = Route(ids, load.value, length, clock.value, tuple(arrivals), left)
-    for gauge in (used, load, clock):
-        gauge.close(faults)
-    return route
+def _choose(options: Sequence[Vehicle] | Sequence[Day], name: str | None) -> int | None:
+    """The index of the kind or the day that a route names. It need not name the only one."""
+    names = [option.id for option in options]
+    return 0 if len(names) == 1 else names.index(name) if name in names else None
 
 
-def _known_stops(
-    instance: Instance, name: str, stops: Sequence[str], faults: list[str]
-) -> tuple[list[str], list[int]]:
-    """The label for messages, and the site, of each stop that names a site."""
-    depot = instance.ids[0]
-    if len(stops) < 2 or stops[0] != depot or stops[-1] != depot:
-        faults.append(f"{name}: must start and end at the depot {depot!r}")
-    labels, sites = [], []
-    for number, stop in enumerate(stops, 1):
+def _follow(
+    instance: Instance,
+    number: int,
+    stated: StatedRoute | Route,
+    orders: Sequence[Mapping[int, float]],
+    found: Findings,
+) -> _Driven:
+    name = f"route {number}"
+    kind = _named(name, "vehicle", instance.vehicles, stated.vehicle, found)
+    day = _named(name, "day", instance.calendar, stated.day, found)
+    vehicle = instance.vehicles[kind or 0]
+    depot, ids = instance.ids[vehicle.depot], stated.stops
+    if kind is not None and (len(ids) < 2 or ids[0] != depot or ids[-1] != depot):
+        whose = f" of {vehicle.label}" if instance.num_depots > 1 and vehicle.id is not None else ""
+        found.faults.append(f"{name}: must start and end at the depot {depot!r}{whose}")
+    stops = _known_stops(instance, name, stated, found.faults)
+    # The limits of a route whose kind or day is unknown cannot be judged, so only its length is kept.
+    judged = Findings() if kind is None or day is None else found
+    route = drive(instance, name, stops, vehicle, instance.calendar[day or 0], orders[day or 0], judged)
+    return _Driven(number, route, kind, day)
+
+
+def _named(
+    route: str, what: str, options: Sequence[Vehicle] | Sequence[Day], name: str | None, found: Findings
+) -> int | None:
+    chosen = _choose(options, name)
+    if chosen is None:
+        cause = f"names no {what}" if name is None else f"there is no {what} {name!r}"
+        found.faults.append(f"{route}: {cause}; give one of {', '.join(str(item.id) for item in options)}")
+    elif name not in (None, options[chosen].id):
+        found.notes.append(f"{route}: its {what} {name!r} is taken for the only one that the instance has")
+    return chosen
+
+
+def _known_stops(instance: Instance, name: str, stated: StatedRoute | Route, faults: list[str]) -> list[Stop]:
+    """The stops that name a site. The others are reported and passed over."""
+    charges: Sequence[float | None] = [None] * len(stated.stops)
+    if stated.charge is not None and len(stated.charge) == len(charges):
+        charges = stated.charge
+    elif stated.charge is not None and len(stated.charge):
+        faults.append(f"{name}: charge has {len(stated.charge)} entries, but there are {len(charges)} stops")
+    stops = []
+    for number, (stop, charge) in enumerate(zip(stated.stops, charges, strict=True), 1):
         if stop in instance.index:
-            labels.append(f"stop {number} ({stop})")
-            sites.append(instance.index[stop])
+            amount = None if charge is None or math.isnan(charge) else float(charge)
+            stops.append(Stop(instance.index[stop], f"stop {number} ({stop})", amount))
         else:
             is_skipped = any(customer.id == stop for customer in instance.skipped)
             cause = "this customer is skipped as unreachable" if is_skipped else "no such site"
             faults.append(f"{name}, stop {number} ({stop}): {cause}")
-    return labels, sites
+    return stops
 
 
-def _check_visits(instance: Instance, routes: Sequence[Route], faults: list[str]) -> None:
-    visits: dict[str, list[int]] = {instance.ids[site]: [] for site in instance.customers}
-    for number, route in enumerate(routes, 1):
-        for stop in route.stops:
-            if stop in visits:
-                visits[stop].append(number)
-    for customer, numbers in visits.items():
-        if not numbers:
-            faults.append(f"customer {customer} is not served")
-        elif len(numbers) > 1:
+def _on(day: Day) -> str:
+    return "" if day.id is None else f" on day {day.id!r}"
+
+
+def _check_visits(
+    instance: Instance, driven: Sequence[_Driven], orders: Sequence[Mapping[int, float]], faults: list[str]
+) -> None:
+    visits: dict[int | None, dict[int, list[int]]] = {}  # route numbers, by day and customer
+    for item in driven:
+        for site in (instance.index[stop] for stop in item.route.stops):
+            if site in instance.customers:
+                visits.setdefault(item.day, {}).setdefault(site, []).append(item.number)
+    for index, day in enumerate(instance.calendar):
+        today = visits.get(index, {})
+        for site in sorted(today.keys() | orders[index].keys()):
+            customer, numbers = f"customer {instance.ids[site]}", today.get(site, [])
             listed = ", ".join(map(str, numbers))
-            faults.append(f"customer {customer} is served {len(numbers)} times, by routes {listed}")
+            if site not in orders[index]:
+                faults.append(f"{customer} has no order{_on(day)}, but is visited by route {listed}")
+            elif len(numbers) > 1:
+                faults.append(f"{customer} is served {len(numbers)} times{_on(day)}, by routes {listed}")
+            elif not numbers and site not in visits.get(None, {}):
+                faults.append(f"{customer} is not served{_on(day)}")
+
+
+def _check_fleet(instance: Instance, driven: Sequence[_Driven], faults: list[str]) -> tuple[float, float]:
+    """Count each kind's routes on each day, and return the costs of distance and of vehicles."""
+    groups: dict[tuple[int, int], list[_Driven]] = {}
+    for item in driven:
+        groups.setdefault((item.day or 0, item.kind or 0), []).append(item)
+    distance, vehicles = [], []
+    for (day_index, kind), items in sorted(groups.items()):
+        day, vehicle = instance.calendar[day_index], instance.vehicles[kind]
+        count = sum(item.kind is not None and item.day is not None for item in items)
+        if vehicle.max_count is not None and count > vehicle.max_count:
+            of_kind = "" if vehicle.id is None else f" of {vehicle.label}"
+            faults.append(f"{count} routes{of_kind}{_on(day)}, but at most {vehicle.max_count} vehicles")
+        distance.append(
+            day.weight * vehicle.cost_per_distance * math.fsum(item.route.length for item in items)
+        )
+        vehicles.append(day.weight * vehicle.fixed_cost * len(items))
+    return math.fsum(distance), math.fsum(vehicles)
+
+
+def _check_investment(instance: Instance, built: Sequence[int], faults: list[str]) -> float:
+    """Hold the stations against the budget and their limit, and return their cost."""
+    prices = [float(instance.station_cost[site]) for site in built]
+    cost, new = math.fsum(prices), sum(price > 0 for price in prices)
+    if cost > instance.budget + TOLERANCE:
+        faults.append(f"the stations cost {cost:.10g}, but the budget is {instance.budget:.10g}")
+    if instance.max_stations is not None and new > instance.max_stations:
+        faults.append(f"the plan builds {new} of the stations, but max_stations is {instance.max_stations}")
+    return cost

@@ -1,181 +1,245 @@
-"""A validated, frozen instance. Sites are indexed depot (0), customers (1..n), then stations."""
+"""A validated, frozen instance. Sites are indexed depots first, then customers, then stations."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, wraps
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bsslrp.errors import InputError
+from bsslrp.model.parts import Day, Skipped, Vehicle
+from bsslrp.model.rules import file_version, require_only, rules_in_use
+from bsslrp.model.validation import DISTANCE_KINDS, OPTIONAL_ARRAYS, validate
+
+__all__ = [
+    "DISTANCE_KINDS",
+    "EARTH_RADIUS",
+    "TOLERANCE",
+    "Day",
+    "Floats",
+    "Instance",
+    "Skipped",
+    "Vehicle",
+    "require_only",
+]
 
 Floats = NDArray[np.float64]
 
 TOLERANCE = 1e-6
 EARTH_RADIUS = 6371.0088
-DISTANCE_KINDS = ("euclidean", "euclidean-rounded", "haversine", "matrix")
+
+_SITE_ARRAYS = ("demand", "service_time", "station_cost", "swaps", *OPTIONAL_ARRAYS)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Vehicle:
-    """The one kind of vehicle. A limit that does not apply is infinite, or None for `max_count`."""
-
-    capacity: float = math.inf
-    range: float = math.inf
-    fixed_cost: float = 0.0
-    cost_per_distance: float = 1.0
-    max_count: int | None = None
-    speed: float | None = None  # distance per hour
-    max_duration: float = math.inf  # minutes
-    swap_time: float = 0.0  # minutes
-
-    def __post_init__(self) -> None:
-        for item in fields(self):
-            value = getattr(self, item.name)
-            is_limit = item.name in ("capacity", "range", "max_duration")
-            if value is not None and not (value >= 0 and (is_limit or math.isfinite(value))):
-                raise InputError(f"vehicle {item.name} must be a number of at least 0, not {value}")
-        if self.speed == 0:
-            raise InputError("vehicle speed must be above 0")
-        if self.max_count is not None and self.max_count % 1:
-            raise InputError(f"vehicle max_count must be a whole number, not {self.max_count}")
-
-
-@dataclass(frozen=True)
-class Skipped:
-    """A customer left out because no route could serve it."""
-
-    id: str
-    reason: str
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Instance:
-    """Sites, vehicle and distances. Every array has a row per site and is read-only.
+    """Sites, vehicles, days and distances. Every array has a row per site and is read-only.
 
     Kernels do not check bounds or signs, so this class does. A variant is a new, revalidated object.
+    The constructor and `dataclasses.replace` also take `vehicle` for a single kind, and `depot_swaps`.
     """
 
     name: str
     ids: tuple[str, ...]
     num_customers: int
-    vehicle: Vehicle
-    demand: Floats
+    num_depots: int = 1
+    vehicles: tuple[Vehicle, ...] = ()
+    demand: Floats  # on the days that list no demands of their own
     service_time: Floats
     station_cost: Floats
+    earliest: Floats = field(default_factory=lambda: np.empty(0))  # minutes since midnight; default 0
+    latest: Floats = field(default_factory=lambda: np.empty(0))  # default inf
+    swap_time: Floats = field(default_factory=lambda: np.empty(0))  # default NaN: the vehicle's
+    charge_time: Floats = field(default_factory=lambda: np.empty(0))  # minutes a unit of range; default 0
+    # Where a van may refill. Only the depots' entries are read: all stations may be used, and no customers.
+    swaps: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, dtype=np.bool_))
+    charging: str = "partial"  # or "full", if a charger always fills the battery
+    days: tuple[Day, ...] = ()
+    budget: float = math.inf
+    max_stations: int | None = None  # counts the stations that cost more than 0
     coordinates: Floats | None = None  # x, y; or longitude, latitude
     distance: str = "euclidean"
     geographic: bool = False  # the coordinates are degrees: always with haversine, and maybe with a matrix
     earth_radius: float = EARTH_RADIUS
+    road_factor: float = 1.0
     distance_matrix: Floats | None = None  # a row is the origin; inf means no road
     duration_matrix: Floats | None = None
-    depot_swaps: bool = True
+    distance_unit: str | None = None  # this and `currency` are labels, which change no number
+    currency: str | None = None
     skipped: tuple[Skipped, ...] = ()  # customers of the source that are not among the sites
-    notes: tuple[str, ...] = field(default=(), repr=False)  # what a reader derived, defaulted or doubts
+    notes: tuple[str, ...] = ()  # what a reader derived, defaulted or doubts
+
+    if TYPE_CHECKING:  # A type checker sees two more fields, so that it accepts them as keywords.
+        vehicle: Vehicle = field(default_factory=Vehicle)
+        depot_swaps: bool = True
+    else:
+
+        @property
+        def vehicle(self) -> Vehicle:
+            """The only kind of vehicle."""
+            if len(self.vehicles) > 1:
+                raise InputError(f"{self.name} has several kinds of vehicle, which are in `vehicles`")
+            return self.vehicles[0]
+
+        @property
+        def depot_swaps(self) -> bool:
+            """Whether a van may refill at the first depot."""
+            return bool(self.swaps[0])
 
     def __post_init__(self) -> None:
-        size = len(self.ids)
-        if not 0 < self.num_customers < size:
-            raise InputError("an instance needs a depot and at least one customer")
-        if len(set(self.ids)) < size:
-            raise InputError(f"the id {Counter(self.ids).most_common(1)[0][0]!r} is used more than once")
-        owners = {"demand": self.customers, "service_time": self.customers, "station_cost": self.stations}
-        for name, sites in owners.items():
-            values = self._freeze(name, (size,))
-            self._require(name, np.isfinite(values) & (values >= 0), "a finite number of at least 0")
-            is_owner = (np.arange(size) >= sites.start) & (np.arange(size) < sites.stop)
-            self._require(name, is_owner | (values == 0), "0 at such a site")
-        for name in ("distance_matrix", "duration_matrix"):
-            if getattr(self, name) is not None:
-                self._require(name, self._freeze(name, (size, size)) >= 0, "numbers of at least 0")
-        if self.coordinates is not None:
-            self._require("coordinates", np.isfinite(self._freeze("coordinates", (size, 2))), "finite")
-        self._check_distance_kind()
-        if math.isfinite(self.vehicle.max_duration) and not self.has_times:
-            raise InputError("max_duration needs a speed or a duration matrix")
+        validate(self)
 
-    def _freeze(self, name: str, shape: tuple[int, ...]) -> Floats:
-        values: Floats = getattr(self, name)
-        is_frozen = (
-            isinstance(values, np.ndarray) and values.flags.c_contiguous and not values.flags.writeable
-        )
-        if not is_frozen or values.dtype != np.float64:
-            values = np.array(values, dtype=np.float64, order="C")
-        if values.shape != shape:
-            raise InputError(f"{name} has shape {values.shape}, but the sites need {shape}")
-        values.flags.writeable = False
-        object.__setattr__(self, name, values)
-        return values
-
-    def _require(self, name: str, valid: NDArray[np.bool_], wanted: str) -> None:
-        if not valid.all():
-            raise InputError(f"{name} of {self.ids[np.argwhere(~valid)[0][0]]!r} must be {wanted}")
-
-    def _check_distance_kind(self) -> None:
-        if self.distance not in DISTANCE_KINDS:
-            raise InputError(f"distance must be one of {', '.join(DISTANCE_KINDS)}, not {self.distance!r}")
-        if (self.distance == "matrix") != (self.distance_matrix is not None):
-            raise InputError("distance 'matrix' and distance_matrix go together")
-        if self.distance != "matrix" and self.coordinates is None:
-            raise InputError(f"distance {self.distance!r} needs coordinates")
-        if self.distance != "matrix" or self.coordinates is None:
-            object.__setattr__(self, "geographic", self.distance == "haversine")
-        if self.geographic and self.coordinates is not None:
-            self._require("latitude", np.abs(self.coordinates[:, 1]) <= 90, "between -90 and 90")
-        if not 0 < self.earth_radius < math.inf:
-            raise InputError("earth_radius must be a finite number above 0")
+    def __repr__(self) -> str:
+        sizes = f"depots={self.num_depots}, customers={self.num_customers}, candidates={len(self.stations)}"
+        days = f", days={len(self.days)}" if self.days else ""
+        return f"<Instance {self.name!r}: {sizes}, vehicle kinds={len(self.vehicles)}{days}>"
 
     @property
     def num_sites(self) -> int:
         return len(self.ids)
 
     @property
+    def depots(self) -> range:
+        """The depots' site indices."""
+        return range(self.num_depots)
+
+    @property
     def customers(self) -> range:
         """The customers' site indices."""
-        return range(1, self.num_customers + 1)
+        return range(self.num_depots, self.num_depots + self.num_customers)
 
     @property
     def stations(self) -> range:
         """The candidate stations' site indices."""
-        return range(self.num_customers + 1, self.num_sites)
+        return range(self.num_depots + self.num_customers, self.num_sites)
+
+    @property
+    def calendar(self) -> tuple[Day, ...]:
+        """The days to plan: those that were given, or else one ordinary day."""
+        return self.days or (Day(),)
 
     @property
     def has_times(self) -> bool:
-        """Whether travel minutes are known."""
-        return self.duration_matrix is not None or self.vehicle.speed is not None
+        """Whether travel minutes are known for every kind of vehicle."""
+        return self.duration_matrix is not None or all(kind.speed is not None for kind in self.vehicles)
 
     @property
     def is_metric(self) -> bool:
         """Whether distances and minutes are sure to be symmetric and to obey the triangle inequality."""
         return self.distance in ("euclidean", "haversine") and self.duration_matrix is None
 
+    @property
+    def unit(self) -> str | None:
+        """The unit of distance, if it is given or follows from the earth's radius."""
+        return self.distance_unit or ("km" if self.geographic and self.earth_radius == EARTH_RADIUS else None)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The doubts among `notes`."""
+        return tuple(note for note in self.notes if note.startswith("warning:"))
+
+    @cached_property
+    def rules(self) -> tuple[str, ...]:
+        """The names of the rules of version 2 that this instance uses."""
+        return rules_in_use(self)
+
+    @cached_property
+    def version(self) -> int:
+        """The version in which this instance, its plans and its runs are written."""
+        return file_version(self)
+
     @cached_property
     def index(self) -> dict[str, int]:
         """Site index by id."""
         return {site_id: site for site, site_id in enumerate(self.ids)}
 
+    def orders(self, day: Day | int = 0) -> tuple[NDArray[np.int64], Floats]:
+        """The customers to visit on a day, as rising site indices, and their demands."""
+        listed = self._day(day).demand
+        if listed is None:
+            sites = np.arange(self.customers.start, self.customers.stop)
+            return sites, self.demand[sites]
+        sites = np.array(sorted(self.index[customer] for customer in listed), dtype=np.int64)
+        return sites, np.array([listed[self.ids[site]] for site in sites.tolist()], dtype=np.float64)
+
+    def on_day(self, day: Day | int, *, weighted: bool = False) -> "Instance":
+        """One day as an instance without days: only its customers, with its demands.
+
+        Ranges, and so the amounts charged, are multiplied by the day's range factor. With `weighted`, the
+        vehicles' prices are multiplied by its weight.
+        """
+        day = self._day(day)
+        factor, weight = day.range_factor, day.weight if weighted else 1
+        sites, amounts = self.orders(day)
+        demand = np.zeros(self.num_sites)
+        demand[sites] = amounts
+        vehicles = tuple(
+            replace(
+                kind,
+                range=kind.range * factor,
+                fixed_cost=kind.fixed_cost * weight,
+                cost_per_distance=kind.cost_per_distance * weight,
+            )
+            for kind in self.vehicles
+        )
+        whole = replace(
+            self, days=(), demand=demand, vehicles=vehicles, charge_time=self.charge_time / factor
+        )
+        return whole.without(np.setdiff1d(np.array(self.customers), sites))
+
+    def with_horizon(self, horizon: float) -> "Instance":
+        """This instance with weights that sum to `horizon`. Without days it gets one, named `day`."""
+        days = self.days or (Day("day"),)
+        if not (total := math.fsum(day.weight for day in days)):
+            raise InputError("--horizon cannot scale days whose weights are all 0")
+        return replace(self, days=tuple(replace(day, weight=day.weight * horizon / total) for day in days))
+
+    def _day(self, day: Day | int) -> Day:
+        return day if isinstance(day, Day) else self.calendar[day]
+
     def without(self, sites: Iterable[int]) -> "Instance":
         """This instance less some customers or stations."""
-        keep = np.setdiff1d(np.arange(self.num_sites), np.fromiter(sites, dtype=np.int64))
-        square = np.ix_(keep, keep)
+        gone = np.unique(np.fromiter(sites, dtype=np.int64))
+        if not len(gone):
+            return self
+        if gone[0] < self.num_depots:
+            raise InputError("a depot cannot be left out")
+        keep = np.setdiff1d(np.arange(self.num_sites), gone)
+        names = {self.ids[site] for site in gone}
+        days = tuple(
+            replace(day, demand={name: load for name, load in day.demand.items() if name not in names})
+            if day.demand
+            else day
+            for day in self.days
+        )
+        arrays = {name: getattr(self, name)[keep] for name in _SITE_ARRAYS}
+        for name in ("distance_matrix", "duration_matrix"):
+            if (matrix := getattr(self, name)) is not None:
+                arrays[name] = matrix[np.ix_(keep, keep)]
+                arrays[name].flags.writeable = False  # which spares a second copy
         return replace(
             self,
             ids=tuple(self.ids[site] for site in keep),
-            num_customers=int(np.count_nonzero(keep <= self.num_customers)) - 1,
-            demand=self.demand[keep],
-            service_time=self.service_time[keep],
-            station_cost=self.station_cost[keep],
+            num_customers=int(np.count_nonzero(keep < self.stations.start)) - self.num_depots,
             coordinates=None if self.coordinates is None else self.coordinates[keep],
-            distance_matrix=None if self.distance_matrix is None else self.distance_matrix[square],
-            duration_matrix=None if self.duration_matrix is None else self.duration_matrix[square],
+            days=days,
+            **arrays,
         )
 
     def skipping(self, customers: Sequence[Skipped]) -> "Instance":
-        """This instance less these customers, who join `skipped`."""
+        """This instance less these customers, on all days. They join `skipped`."""
         smaller = self.without(self.index[customer.id] for customer in customers)
         return replace(smaller, skipped=(*self.skipped, *customers))
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write the native instance file."""
+        from bsslrp.formats.native import write_instance  # the formats build on this module
+
+        write_instance(self, path)
 
     def distances(self, origins: ArrayLike, targets: ArrayLike) -> Floats:
         """Distances between site indices, which broadcast; inf where either matrix has no road."""
@@ -189,21 +253,50 @@ class Instance:
             result = np.where(np.isinf(self.duration_matrix[start, end]), np.inf, result)
         return result
 
-    def minutes(self, origins: ArrayLike, targets: ArrayLike) -> Floats:
+    def minutes(self, origins: ArrayLike, targets: ArrayLike, vehicle: Vehicle | int | None = None) -> Floats:
         """Travel minutes between site indices, which broadcast; zero where times are not known."""
         if self.duration_matrix is not None:
             result: Floats = self.duration_matrix[np.asarray(origins), np.asarray(targets)]
             return result
+        if not isinstance(vehicle, Vehicle):
+            vehicle = self.vehicle if vehicle is None else self.vehicles[vehicle]
         distances = self.distances(origins, targets)
-        return np.zeros_like(distances) if self.vehicle.speed is None else distances * 60 / self.vehicle.speed
+        return np.zeros_like(distances) if vehicle.speed is None else distances * 60 / vehicle.speed
 
     def _measure(self, start: NDArray[np.int64], end: NDArray[np.int64]) -> Floats:
         assert self.coordinates is not None
         x, y = self.coordinates[:, 0], self.coordinates[:, 1]
+        result: Floats
         if self.distance == "haversine":
             lon0, lat0, lon1, lat1 = map(np.radians, (x[start], y[start], x[end], y[end]))
             across = np.cos(lat0) * np.cos(lat1) * np.sin((lon1 - lon0) / 2) ** 2
             half_chord = np.sqrt(np.sin((lat1 - lat0) / 2) ** 2 + across)
-            return np.asarray(2 * self.earth_radius * np.arcsin(np.minimum(half_chord, 1)))
-        result: Floats = np.hypot(x[start] - x[end], y[start] - y[end])
+            result = np.asarray(2 * self.earth_radius * np.arcsin(np.minimum(half_chord, 1)))
+        else:
+            result = np.hypot(x[start] - x[end], y[start] - y[end])
+        if self.distance == "euclidean-truncated":  # the small term keeps 0.3 from becoming 0.2
+            return np.floor(10 * self.road_factor * result + 1e-9) / 10
+        if self.road_factor != 1:
+            result = self.road_factor * result
+        if self.distance == "euclidean-ceiling":
+            return np.abs(np.ceil(result - 1e-9))  # `abs` turns -0 into 0
         return np.floor(result + 0.5) if self.distance == "euclidean-rounded" else result
+
+
+def _with_short_keywords(init: Callable[..., None]) -> Callable[..., None]:
+    """Let `vehicle` and `depot_swaps` beat the fields that they stand for, which `replace` always passes."""
+
+    @wraps(init)
+    def wrapper(
+        self: Instance, *, vehicle: Vehicle | None = None, depot_swaps: bool | None = None, **values: Any
+    ) -> None:
+        if vehicle is not None:
+            values["vehicles"] = (vehicle,)
+        if depot_swaps is not None:
+            values["swaps"] = np.full(values.get("num_depots", 1), depot_swaps)
+        init(self, **values)
+
+    return wrapper
+
+
+Instance.__init__ = _with_short_keywords(Instance.__init__)  # type: ignore[method-assign]

@@ -1,20 +1,44 @@
 """A checked plan and its file, `solution.json`. Only the checker makes plans."""
 
 import json
+import math
 import os
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from bsslrp.atomic import write_text
-from bsslrp.model.instance import Skipped
+from bsslrp.model.parts import Skipped
 
 PLAN_FORMAT = "bsslrp-solution"
-PLAN_VERSION = 1
+PLAN_VERSION = 2  # the newest that can be read
+
+_VERSION_1_KEYS = ("stops", "load", "length", "minutes", "arrival_minutes", "range_left")
+_STOPS_IN_REPR = 8
+
+
+class Trip(NamedTuple):
+    """A solver's route, in indices. `sites` and `charge` leave out the depot at either end."""
+
+    sites: Sequence[int]
+    vehicle: int = 0
+    day: int = 0
+    charge: Sequence[float | None] | None = None  # None, or NaN, fills the battery
+
+
+@dataclass(frozen=True)
+class StatedRoute:
+    """A route as a file or a user gives it, in ids and not yet checked."""
+
+    stops: Sequence[str]
+    vehicle: str | None = None
+    day: str | None = None
+    charge: Sequence[float | None] | None = None
 
 
 @dataclass(frozen=True)
 class Cost:
-    """The total and its three parts."""
+    """The total and its three parts. Those of distance and vehicles are weighted over the days."""
 
     total: float
     stations: float
@@ -22,19 +46,31 @@ class Cost:
     vehicles: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Route:
-    """One vehicle's trip from the depot and back, with a value per stop on arrival there."""
+    """One vehicle's trip from its depot and back. Each tuple has a value for every stop."""
 
     stops: tuple[str, ...]
     load: float
     length: float
-    minutes: float
-    arrival_minutes: tuple[float, ...]
-    range_left: tuple[float | None, ...]  # None where the range is unlimited
+    minutes: float  # from leaving to coming back, waiting included
+    arrival_minutes: tuple[float, ...]  # counted from `departure_minute`
+    range_left: tuple[float | None, ...]  # on arrival, reserve included; None where the range is unlimited
+    vehicle: str | None = None  # this and `day` are None where the instance gives no id
+    day: str | None = None
+    depot: str | None = None
+    departure_minute: float = 0.0  # since midnight: the earliest of those that make the route shortest
+    charge: tuple[float | None, ...] = ()  # the range that a part charge puts in, else None
+    waiting_minutes: tuple[float, ...] = ()  # for the customer to open
+    stop_minutes: tuple[float, ...] = ()  # of service, swapping or charging, after any waiting
+    range_added: tuple[float | None, ...] = ()  # by any swap or charge; None where there is neither
+
+    def __repr__(self) -> str:
+        names = "".join(f" {name!r}" for name in (self.day, self.vehicle) if name is not None)
+        return f"<Route{names}: {_shortened(self.stops, ' > ')}; load={self.load:g}, length={self.length:g}>"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Plan:
     """The stations to build and the routes to drive."""
 
@@ -45,12 +81,44 @@ class Plan:
     skipped: tuple[Skipped, ...] = ()
     lower_bound: float | None = None  # this and `optimal` come from the exact model
     optimal: bool | None = None
+    version: int = 1  # of its file, which is that of the instance
+
+    def __repr__(self) -> str:
+        sizes = f"routes={len(self.routes)}, stations=[{_shortened(self.stations, ', ')}]"
+        return f"<Plan for {self.instance!r}: cost={self.cost.total:.10g}, {sizes}>"
+
+    def table(self) -> dict[str, list[Any]]:
+        """A row for each stop, as columns that `pandas.DataFrame` takes. Minutes are since midnight."""
+        columns: dict[str, list[Any]] = {}
+        built = set(self.stations)
+        for number, route in enumerate(self.routes, 1):
+            for at, stop in enumerate(route.stops):
+                is_depot = stop == route.depot or route.range_added[at] is not None
+                arrival = route.departure_minute + route.arrival_minutes[at]
+                left = route.range_left[at]
+                row = {
+                    "route": number,
+                    "day": route.day,
+                    "vehicle": route.vehicle,
+                    "depot": route.depot,
+                    "stop": at + 1,
+                    "id": stop,
+                    "type": "station" if stop in built else "depot" if is_depot else "customer",
+                    "arrival_minute": arrival,
+                    "waiting_minutes": route.waiting_minutes[at],
+                    "departure_minute": arrival + route.waiting_minutes[at] + route.stop_minutes[at],
+                    "range_left": math.inf if left is None else left,
+                    "range_added": route.range_added[at] or 0.0,
+                }
+                for name, value in row.items():
+                    columns.setdefault(name, []).append(value)
+        return columns
 
     def to_json(self) -> str:
         """The text of `solution.json`, with a line per route."""
         head: dict[str, Any] = {
             "format": PLAN_FORMAT,
-            "version": PLAN_VERSION,
+            "version": self.version,
             "instance": self.instance,
             "cost": asdict(self.cost),
             "stations": self.stations,
@@ -60,8 +128,14 @@ class Plan:
         if self.lower_bound is not None:
             head |= {"lower_bound": self.lower_bound, "optimal": bool(self.optimal)}
         lines = "".join(f' "{key}": {_dump(value)},\n' for key, value in head.items())
-        routes = ",\n".join(f"  {_dump(vars(route))}" for route in self.routes)
+        routes = ",\n".join(f"  {_dump(self._route_object(route))}" for route in self.routes)
         return f'{{\n{lines} "routes": [\n{routes}\n ]\n}}\n'
+
+    def _route_object(self, route: Route) -> dict[str, Any]:
+        if self.version == 1:
+            return {key: getattr(route, key) for key in _VERSION_1_KEYS}
+        values = {"day": None, "vehicle": None, "depot": None} | vars(route)
+        return {key: value for key, value in values.items() if value is not None}
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the plan as `solution.json` lays it out."""
@@ -70,3 +144,9 @@ class Plan:
 
 def _dump(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def _shortened(ids: Sequence[str], separator: str) -> str:
+    if len(ids) > _STOPS_IN_REPR:
+        ids = [*ids[: _STOPS_IN_REPR - 2], f"({len(ids) - _STOPS_IN_REPR + 1} more)", ids[-1]]
+    return separator.join(ids)

@@ -5,6 +5,7 @@ from bsslrp.formats.native.instance_file import (
     instance_from_json,
     instance_to_json,
     read_native,
+    write_instance,
 )
 
-__all__ = ["build_instance", "instance_from_json", "instance_to_json", "read_native"]
+__all__ = ["build_instance", "instance_from_json", "instance_to_json", "read_native", "write_instance"]

@@ -2,14 +2,16 @@
 
 import json
 import math
+import os
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bsslrp.atomic import write_text
 from bsslrp.formats.derive import finish
 from bsslrp.formats.draft import Draft, Site, check_degrees, claim_id
 from bsslrp.formats.faults import Faults, shown, suggestion
@@ -23,6 +25,7 @@ from bsslrp.formats.native.json_text import (
     read_json,
 )
 from bsslrp.model.instance import DISTANCE_KINDS, EARTH_RADIUS, Floats, Instance, Skipped, Vehicle
+from bsslrp.model.parts import VEHICLE_NUMBERS
 
 INSTANCE_FORMAT = "bsslrp-instance"
 INSTANCE_VERSION = 1
@@ -32,7 +35,7 @@ _KEYS = (
     *("format", "version", "name", "distance", "geographic", "earth_radius", "vehicle"),
     *("depot", "customers", "stations", "skipped", *_MATRICES),
 )
-_VEHICLE_KEYS = tuple(item.name for item in fields(Vehicle))
+_VEHICLE_KEYS = VEHICLE_NUMBERS
 _AMOUNTS = {"depot": (), "customers": ("demand", "service_time"), "stations": ("cost",)}
 _OTHER_PROBLEMS = {
     "depots": "several depots",
@@ -97,6 +100,11 @@ def _plain(value: Any, is_matrix: bool) -> Any:
     return None if is_matrix and value == math.inf else value
 
 
+def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
+    """Write the native file."""
+    write_text(path, instance_to_json(instance))
+
+
 def instance_to_json(instance: Instance) -> str:
     """The native file, with a line per site. Reading it gives the same instance, to the last bit."""
     head: Document = {"format": INSTANCE_FORMAT, "version": INSTANCE_VERSION, "name": instance.name}
@@ -105,7 +113,7 @@ def instance_to_json(instance: Instance) -> str:
         head["geographic"] = True
     if instance.geographic:
         head["earth_radius"] = instance.earth_radius
-    head["vehicle"] = {key: _exact(value) for key, value in asdict(instance.vehicle).items()}
+    head["vehicle"] = {key: _exact(value) for key, value in instance.vehicle.numbers.items()}
     head["depot"] = _site_object(instance, 0) | {"swaps": instance.depot_swaps}
     lists: dict[str, Iterable[object]] = {
         "customers": (_site_object(instance, site) for site in instance.customers),

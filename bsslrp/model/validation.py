@@ -1,0 +1,167 @@
+"""The checks that an instance passes once, when it is made. Kernels rely on them and check nothing."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bsslrp.errors import InputError
+
+if TYPE_CHECKING:
+    from bsslrp.model.instance import Instance
+
+DISTANCE_KINDS = (
+    "euclidean",
+    "euclidean-rounded",
+    "euclidean-truncated",
+    "euclidean-ceiling",
+    "haversine",
+    "matrix",
+)
+CHARGING_KINDS = ("partial", "full")
+
+# The arrays that may be left out, with the value that means that nothing is said of a site.
+OPTIONAL_ARRAYS = {"earliest": 0.0, "latest": math.inf, "swap_time": math.nan, "charge_time": 0.0}
+
+
+def validate(instance: "Instance") -> None:
+    """Raise `InputError` at the first fault. Fill in the arrays that were left out, and freeze all."""
+    size = len(instance.ids)
+    if not (instance.num_depots > 0 and 0 < instance.num_customers <= size - instance.num_depots):
+        raise InputError("an instance needs a depot and at least one customer")
+    _require_unique("id", instance.ids)
+    _check_site_values(instance)
+    _check_distances(instance)
+    _check_vehicles(instance)
+    _check_days(instance)
+    if instance.charging not in CHARGING_KINDS:
+        raise InputError(f"charging must be {' or '.join(CHARGING_KINDS)}, not {instance.charging!r}")
+    if not instance.budget >= 0:
+        raise InputError(f"budget must be a number of at least 0, not {instance.budget}")
+    if (most := instance.max_stations) is not None and not (most >= 0 and most % 1 == 0):
+        raise InputError(f"max_stations must be a whole number of at least 0, not {most}")
+
+
+def _check_site_values(instance: "Instance") -> None:
+    sites = np.arange(instance.num_sites)
+    is_station = sites >= instance.stations.start
+    is_customer = (sites >= instance.num_depots) & ~is_station
+    for name, owners in {
+        "demand": is_customer,
+        "service_time": is_customer,
+        "station_cost": is_station,
+    }.items():
+        values = _freeze(instance, name, sites.shape)
+        _require(instance, name, np.isfinite(values) & (values >= 0), "a finite number of at least 0")
+        _require(instance, name, owners | (values == 0), "0 at such a site")
+    for name, nothing in OPTIONAL_ARRAYS.items():
+        given = getattr(instance, name)
+        # An array that says nothing fits any sites, so `replace` may change their number without naming it.
+        if given is None or (np.shape(given) != sites.shape and _equals(given, nothing).all()):
+            object.__setattr__(instance, name, np.full(sites.shape, nothing))
+        values = _freeze(instance, name, sites.shape)
+        unsaid = _equals(values, nothing)
+        _require(
+            instance, name, unsaid | (np.isfinite(values) & (values >= 0)), "a finite number of at least 0"
+        )
+        owners = ~is_station if name in ("earliest", "latest") else ~is_customer
+        _require(instance, name, owners | unsaid, "left out at such a site")
+    _require(instance, "latest", instance.earliest <= instance.latest, "no sooner than its earliest")
+
+    swaps = ~is_customer
+    if instance.swaps is not None and len(instance.swaps):
+        if len(instance.swaps) < instance.num_depots:
+            raise InputError("swaps needs a value for each depot")
+        swaps[: instance.num_depots] = instance.swaps[: instance.num_depots]
+    swaps.flags.writeable = False
+    object.__setattr__(instance, "swaps", swaps)
+
+
+def _check_distances(instance: "Instance") -> None:
+    size, kind = instance.num_sites, instance.distance
+    for name in ("distance_matrix", "duration_matrix"):
+        if getattr(instance, name) is not None:
+            least = _freeze(instance, name, (size, size)).min(axis=1)
+            _require(instance, name, least >= 0, "numbers of at least 0")
+    if instance.coordinates is not None:
+        _require(instance, "coordinates", np.isfinite(_freeze(instance, "coordinates", (size, 2))), "finite")
+    if kind not in DISTANCE_KINDS:
+        raise InputError(f"distance must be one of {', '.join(DISTANCE_KINDS)}, not {kind!r}")
+    if (kind == "matrix") != (instance.distance_matrix is not None):
+        raise InputError("distance 'matrix' and distance_matrix go together")
+    if kind != "matrix" and instance.coordinates is None:
+        raise InputError(f"distance {kind!r} needs coordinates")
+    if kind != "matrix" or instance.coordinates is None:
+        object.__setattr__(instance, "geographic", kind == "haversine")
+    if instance.geographic and instance.coordinates is not None:
+        _require(instance, "latitude", np.abs(instance.coordinates[:, 1]) <= 90, "between -90 and 90")
+    for name in ("earth_radius", "road_factor"):
+        if not 0 < getattr(instance, name) < math.inf:
+            raise InputError(f"{name} must be a finite number above 0")
+    if kind == "matrix" and instance.road_factor != 1:
+        raise InputError("road_factor stretches straight lines, so it cannot go with a distance matrix")
+
+
+def _check_vehicles(instance: "Instance") -> None:
+    vehicles = tuple(instance.vehicles)
+    object.__setattr__(instance, "vehicles", vehicles)
+    if not vehicles:
+        raise InputError("an instance needs at least one kind of vehicle")
+    if len(vehicles) > 1 and any(vehicle.id is None for vehicle in vehicles):
+        raise InputError("each of several kinds of vehicle needs an id")
+    _require_unique("vehicle id", (vehicle.id for vehicle in vehicles))
+    has_windows = instance.earliest.any() or np.isfinite(instance.latest).any()
+    for vehicle in vehicles:
+        if vehicle.depot not in instance.depots:
+            raise InputError(f"{vehicle.label}: depot must be the index of a depot, not {vehicle.depot!r}")
+        if vehicle.speed is None and instance.duration_matrix is None:
+            whose = "" if vehicle.id is None else f"{vehicle.label}: "
+            if math.isfinite(vehicle.max_duration):
+                raise InputError(f"{whose}max_duration needs a speed or a duration matrix")
+            if has_windows:
+                raise InputError(f"{whose}time windows (earliest, latest) need a speed or a duration matrix")
+
+
+def _check_days(instance: "Instance") -> None:
+    days = tuple(instance.days)
+    object.__setattr__(instance, "days", days)
+    if len(days) > 1 and any(day.id is None for day in days):
+        raise InputError("each of several days needs an id")
+    _require_unique("day id", (day.id for day in days))
+    for day in days:
+        for customer in day.demand or ():
+            if instance.index.get(customer, -1) not in instance.customers:
+                raise InputError(f"day {day.id!r} has a demand for {customer!r}, which is no customer")
+    if days and all(day.demand == {} for day in days):
+        raise InputError("no customer is visited on any of the days")
+
+
+def _equals(values: NDArray[np.float64], value: float) -> NDArray[np.bool_]:
+    return np.asarray(np.isnan(values) if math.isnan(value) else np.equal(values, value))
+
+
+def _freeze(instance: "Instance", name: str, shape: tuple[int, ...]) -> NDArray[np.float64]:
+    """Make an attribute a read-only array. One that is so already, such as a mapped file, is not copied."""
+    values: NDArray[np.float64] = getattr(instance, name)
+    is_frozen = isinstance(values, np.ndarray) and values.flags.c_contiguous and not values.flags.writeable
+    if not is_frozen or values.dtype != np.float64:
+        values = np.array(values, dtype=np.float64, order="C")
+    if values.shape != shape:
+        raise InputError(f"{name} has shape {values.shape}, but the sites need {shape}")
+    values.flags.writeable = False
+    object.__setattr__(instance, name, values)
+    return values
+
+
+def _require(instance: "Instance", name: str, valid: NDArray[np.bool_], wanted: str) -> None:
+    if not valid.all():
+        raise InputError(f"{name} of {instance.ids[np.argwhere(~valid)[0][0]]!r} must be {wanted}")
+
+
+def _require_unique(what: str, names: Iterable[str | None]) -> None:
+    for name, count in Counter(names).most_common(1):
+        if count > 1:
+            raise InputError(f"the {what} {name!r} is used more than once")
