@@ -1,5 +1,6 @@
 """INT, TERM and USR1 ask a run to save and stop; a second INT stops it at once."""
 
+import _thread
 import os
 import signal
 import threading
@@ -13,8 +14,17 @@ STOP_SIGNALS = tuple(
 )
 INTERRUPTED_STATUS = 128 + signal.SIGINT
 ECHO_SECONDS = 0.05  # wrappers such as timeout(1) deliver one signal twice
+IMPORT_SECONDS = 0.02  # for which a Ctrl-C is put off again and again while a module loads
 
 _caught: dict[int, float] = {}  # when each signal first came
+
+
+def prepare() -> None:
+    """Set the handlers that a command has outside a search."""
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _interrupt_after_imports)
+    if hasattr(signal, "SIGUSR1"):
+        signal.signal(signal.SIGUSR1, _note)  # it may come while a rank is still starting
 
 
 def stop_requested() -> bool:
@@ -50,6 +60,20 @@ def is_second_interrupt(number: int) -> bool:
     """Remember a signal, and say whether the user has now pressed Ctrl-C again."""
     first = _caught.setdefault(number, time.monotonic())
     return number == signal.SIGINT and time.monotonic() - first > ECHO_SECONDS
+
+
+def _interrupt_after_imports(number: int, frame: FrameType | None) -> None:
+    """A library that is interrupted while it loads may report a broken install, or drop the interrupt."""
+    while frame is not None and not frame.f_code.co_filename.startswith("<frozen importlib"):
+        frame = frame.f_back
+    if frame is None:
+        raise KeyboardInterrupt
+    _thread.start_new_thread(_interrupt_soon, ())  # `threading` takes locks that this thread may hold
+
+
+def _interrupt_soon() -> None:
+    time.sleep(IMPORT_SECONDS)
+    _thread.interrupt_main()
 
 
 def _note(number: int, frame: FrameType | None) -> None:

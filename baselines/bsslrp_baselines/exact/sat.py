@@ -44,6 +44,8 @@ def solve_model(model: Any, clock: Clock, cores: int = 1) -> Answer:
     solver.parameters.num_workers = cores
     solver.parameters.linearization_level = 2
     solver.parameters.catch_sigint_signal = False
+    # With this step of its presolve, CP-SAT 9.15 can prove a wrong optimum once coefficients pass 2^31.
+    solver.parameters.presolve_inclusion_work_limit = 0
     with ThreadPoolExecutor(1) as pool:
         solving = pool.submit(solver.solve, model)
         try:
