@@ -14,7 +14,7 @@ from bsslrp.storage.lease import Lease
 RUN_FILE = "run.h5"
 PLAN_FILE = "solution.json"
 RESULT_FILES = (RUN_FILE, PLAN_FILE, "comparison.csv", "sweep.csv", "results.csv", "bench.json")
-REPORT_FILES = ("report.html", "routes.png", "convergence.png", "stops.csv", "plan.geojson")
+REPORT_FILES = ("report.html", "routes.png", "convergence.png", "stops.csv", "stops.xlsx", "plan.geojson")
 
 
 @contextmanager

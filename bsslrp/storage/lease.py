@@ -23,12 +23,16 @@ SILENCE_SECONDS = 90.0  # longer than the minute for which NFS may cache a file'
 CLOCK_SKEW_SECONDS = 300.0
 ATTEMPTS = 4
 
+# The marker of each folder that this process holds. Its name cannot be worked out again later, since a
+# laptop changes its host name with the network.
+_markers: dict[Path, Path] = {}
+
 
 class Lease:
     """The right to write to a folder, from construction until `release`."""
 
     def __init__(self, folder: Path) -> None:
-        self._marker = _marker(folder)
+        self._marker = folder / f"{PREFIX}{_host()}-{os.getpid()}"
         self._released = threading.Event()
         for attempts_left in reversed(range(ATTEMPTS)):
             self._file = self._marker.open("wb")
@@ -42,6 +46,7 @@ class Lease:
                     f"{folder}: another run is writing here{_describe(rival)}; choose another --out"
                 )
             time.sleep(random.uniform(0.01, 0.15))  # two that came together must not both give up
+        _markers[folder.absolute()] = self._marker
         self._heart = threading.Thread(target=self._beat, daemon=True)
         self._heart.start()
 
@@ -64,12 +69,9 @@ class Lease:
 
 def require_lease(folder: Path) -> None:
     """Raise if this process was silent for so long that another run has taken the folder."""
-    if not _marker(folder).exists():
+    marker = _markers.get(folder.absolute())
+    if marker is None or not marker.exists():
         raise BsslrpError(f"{folder}: the folder was removed, or another run has taken it over")
-
-
-def _marker(folder: Path) -> Path:
-    return folder / f"{PREFIX}{_host()}-{os.getpid()}"
 
 
 def _host() -> str:
@@ -92,13 +94,13 @@ def _survives(marker: Path) -> bool:
             was_free = _lock(file)
     except OSError:
         was_free = None
-    if was_free is False:
-        return True
-    # Some file systems keep their locks to one host, so a free lock says nothing about the others.
-    if not (was_free and _owner(marker)[0] == _host()) and _has_heartbeat(marker):
-        return True
-    marker.unlink(missing_ok=True)
-    return False
+    # Only a lock of this host can be trusted. Some file systems do not show locks to other hosts, and NFS
+    # keeps those of a host that has crashed.
+    is_certain = was_free is not None and _owner(marker)[0] == _host()
+    is_alive = not was_free if is_certain else _has_heartbeat(marker)
+    if not is_alive:
+        marker.unlink(missing_ok=True)
+    return is_alive
 
 
 def _lock(file: IO[bytes]) -> bool | None:

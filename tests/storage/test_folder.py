@@ -1,6 +1,8 @@
 """Claiming an output folder: earlier results, live runs and dead ones."""
 
+import fcntl
 import os
+import socket
 import subprocess
 import sys
 import threading
@@ -8,6 +10,7 @@ import time
 
 import pytest
 
+from bsslrp.atomic import write_text
 from bsslrp.errors import BsslrpError, InputError
 from bsslrp.storage import lease
 from bsslrp.storage.folder import claim
@@ -120,3 +123,26 @@ def test_a_run_that_lost_its_folder_may_not_write(tmp_path):
         next(tmp_path.iterdir()).unlink()
         with pytest.raises(BsslrpError, match="taken it over"):
             lease.require_lease(tmp_path)
+
+
+def test_a_run_keeps_its_folder_when_the_host_changes_its_name(tmp_path, monkeypatch):
+    with claim(tmp_path, "", overwrite=False):
+        monkeypatch.setattr(socket, "gethostname", lambda: "on-another-network")
+        lease.require_lease(tmp_path)
+    assert names(tmp_path) == []
+
+
+def test_the_lock_that_a_dead_host_left_behind_expires(tmp_path, quick_heartbeat):
+    marker = tmp_path / ".running-elsewhere-1"
+    with marker.open("wb") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        with claim(tmp_path, "", overwrite=False):
+            assert not marker.exists()
+
+
+def test_a_file_is_synced_before_its_rename_and_the_folder_after(tmp_path, monkeypatch):
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda file: synced.append((os.fstat(file).st_ino, plan.exists())))
+    plan = tmp_path / "solution.json"
+    write_text(plan, "{}")
+    assert synced == [(plan.stat().st_ino, False), (tmp_path.stat().st_ino, True)]
