@@ -8,7 +8,9 @@ comes from SBATCH_PARTITION and SBATCH_ACCOUNT. `requeued` needs the right to mo
 """
 
 import csv
+import os
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -30,7 +32,7 @@ PATIENCE = 240.0
 
 
 def output_of(*command: str) -> str:
-    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+    done = subprocess.run(command, input="", capture_output=True, text=True, timeout=PATIENCE)
     require(done.returncode == 0, f"{command} exited with {done.returncode}:\n{done.stdout}{done.stderr}")
     return done.stdout
 
@@ -87,6 +89,28 @@ def refused() -> str:
     require(done.returncode == 2 and "invalid partition" in done.stderr, f"no refusal:\n{done.stderr}")
     require(not (OUT / "job.sh").exists(), "the folder is still taken")
     return "exit 2 with Slurm's own words"
+
+
+def variables() -> str:
+    """Such variables often stand in a user's profile."""
+    profile = {"SBATCH_TIMELIMIT": "7", "SBATCH_JOB_NAME": "theirs", "SBATCH_OUTPUT": os.devnull}
+    profile["SBATCH_ARRAY_INX"] = "1-2"
+    show = "echo \"job: $(squeue -h -o '%j %l %K' -j $SLURM_JOB_ID)\"; exit"
+    flags = ("--walltime", "0:05:00", "--directive=-J mine", "--setup", show, "--out", str(OUT), "--wait")
+    output_of("env", *(f"{name}={value}" for name, value in profile.items()), *SUBMIT, *flags)
+    require("job: mine 5:00 N/A" in (OUT / "job.log").read_text(), "the variables have won")
+    return "the flags beat SBATCH_* variables"
+
+
+def terminal() -> str:
+    """`script` stands in for the user's terminal."""
+    run = shlex.join([BSSLRP, "run", "--iterations", "1000", "--ranks", "2", "--out", str(OUT)])
+    copies = f"srun --overlap --mpi=none -n 2 {shlex.quote(BSSLRP)} run"
+    typed = f"[[ -t 0 ]] || exit 0; {run} && ! {copies}"  # only the shell with the terminal stays
+    shell = shlex.join(["srun", "-n", "2", "--pty", "bash", "-c", typed])
+    said = output_of("script", "--quiet", "--return", "--command", shell, os.devnull)
+    require("2 copies were started" in said, f"a further srun was taken for the shell:\n{said}")
+    return f"--ranks in the shell of srun --pty gave {describe(checked_run())}"
 
 
 def walltime() -> str:
@@ -146,7 +170,10 @@ def array() -> str:
     return "4 checked plans gathered from 2 tasks"
 
 
-SCENARIOS = {each.__name__: each for each in (normal, refused, walltime, cancelled, requeued, array)}
+SCENARIOS = {
+    each.__name__: each
+    for each in (normal, refused, variables, terminal, walltime, cancelled, requeued, array)
+}
 
 
 @click.command(help=__doc__)

@@ -65,5 +65,7 @@ def _invoke() -> int | None:
         error.show(message)
         raise Alarm(message.getvalue().rstrip(), error.exit_code) from error
     except click.Abort as error:
+        if isinstance(error.__cause__, EOFError):  # click takes any file that ends too soon for Ctrl-D
+            raise error.__cause__ from None
         raise KeyboardInterrupt from error
     return status if isinstance(status, int) else None

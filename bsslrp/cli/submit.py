@@ -1,5 +1,6 @@
 """`bsslrp submit`: check a run or a benchmark, write its job script and queue it."""
 
+import os
 import shlex
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -33,7 +34,7 @@ LOG_LINES = 15
 @click.option(
     "--directive", "directives", multiple=True, metavar="OPTION", help="An extra directive. May repeat."
 )
-@click.option("--launcher", metavar="COMMAND", help="Such as 'srun --mpi=pmix'.  [default: mpirun]")
+@click.option("--launcher", metavar="COMMAND", help="Such as 'srun --mpi=pmix'.  [default: mpiexec]")
 @click.option("--out", type=PATH, metavar="DIR", help="Output folder.  [default: a new one under runs/]")
 @click.option("--overwrite", is_flag=True, help="Replace an earlier result in --out.")
 @click.option("--dry-run", is_flag=True, help="Print the script and submit nothing.")
@@ -65,12 +66,19 @@ def command(dry_run: bool, wait: bool, **flags: Any) -> int:
         script = job_script(resources, work)
         if dry_run:
             click.echo(script, nl=False)
+            _warn_of_variables(resources)
             return 0
         write_text(work.out / SCRIPT_FILE, script)
     status = _queue(resources, work, wait)
     if wait:
         _show_ending(work, status)
     return status
+
+
+def _warn_of_variables(resources: "Resources") -> None:
+    names = sorted(name for name in os.environ if name.startswith("SBATCH_"))
+    if names and resources.scheduler == "slurm":
+        note(f"Warning: if you queue this script yourself, {', '.join(names)} will beat its #SBATCH lines")
 
 
 def _queue(resources: "Resources", work: "Work", wait: bool) -> int:

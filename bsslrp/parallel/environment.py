@@ -1,7 +1,9 @@
 """What a launcher says about this process, and the MPI library that has to agree with it."""
 
 import os
+import sys
 import warnings
+from pathlib import Path
 from typing import Any
 
 from bsslrp.errors import InputError
@@ -9,7 +11,9 @@ from bsslrp.errors import InputError
 # Innermost launcher first: inside a Slurm job, mpirun starts its own daemons with srun.
 SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
 RANK_VARIABLES = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "PALS_RANKID", "SLURM_PROCID")
+MPIRUN_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "MPI_LOCALNRANKS", "PALS_RANKID")  # srun sets none of these
 OPEN_MPI = "Open MPI"
+INTEL_MPI = "Intel MPI"
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -25,11 +29,39 @@ def launched_rank() -> int:
 
 def is_launched() -> bool:
     """Whether this process may be one of several ranks."""
+    if is_in_slurm_terminal():
+        return False
     size = launched_size()
     if size is not None:
         return size > 1
     # A batch script has SLURM_PROCID too, though it runs once.
     return any(name in os.environ for name in RANK_VARIABLES if name != "SLURM_PROCID")
+
+
+def is_in_slurm_terminal() -> bool:
+    """Whether this command was typed into the shell of `srun --pty`.
+
+    That shell has the variables of a step with several tasks, though the other tasks have ended at once.
+    """
+    if "SLURM_PTY_PORT" not in os.environ or any(name in os.environ for name in MPIRUN_VARIABLES):
+        return False
+    task = _first_number(("SLURM_TASK_PID",))
+    if _first_number(("SLURM_PROCID",)) or task == os.getpid():
+        return False
+    # A further srun from that shell passes the port on, but gives its tasks no terminal.
+    try:
+        terminal = Path(f"/proc/{task}/stat").read_text().rpartition(")")[2].split()[4]
+    except OSError:
+        return True
+    return terminal != "0"
+
+
+def launcher_variables() -> dict[str, str]:
+    """The environment in which this process starts a launcher of its own."""
+    if not is_in_slurm_terminal():
+        return dict(os.environ)
+    own = {name: value for name, value in os.environ.items() if not name.startswith(("PMI_", "PMIX_"))}
+    return own | {"SLURM_OVERLAP": "1"}  # the shell's step holds the CPUs on which the ranks are to run
 
 
 def use_one_thread() -> None:
@@ -80,10 +112,14 @@ def connect() -> Any:
 
 
 def _mismatch() -> InputError:
+    if any(word.partition("=")[0] == "--ranks" for word in sys.argv):
+        remedy = "Leave out any srun or mpirun in front of the command, as it starts its ranks itself"
+    else:
+        remedy = "Use that library's own mpirun or `--ranks N`"
     return InputError(
         f"{launched_size()} copies were started, but each would run alone as rank 0 of 1: the launcher does "
-        f"not match the MPI library ({library_name()}). Nothing was written. Use that library's own mpirun "
-        "or `--ranks N`, give srun its process interface (`srun --mpi=pmi2` for MPICH, `--mpi=pmix` for "
+        f"not match the MPI library ({library_name()}). Nothing was written. {remedy}, "
+        "give srun its process interface (`srun --mpi=pmi2` for MPICH, `--mpi=pmix` for "
         "Open MPI), or name the launcher's library in MPI4PY_LIBMPI"
     )
 

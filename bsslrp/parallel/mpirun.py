@@ -12,7 +12,8 @@ from types import FrameType
 from bsslrp.errors import InputError
 from bsslrp.parallel import environment, signals
 
-LAUNCHER_NAMES = ("mpirun", "mpiexec", "mpirun.openmpi", "mpirun.mpich")
+# mpiexec comes first: Intel's mpirun is a shell script, which dies of USR1 and leaves its ranks running.
+LAUNCHER_NAMES = ("mpiexec", "mpirun", "mpirun.openmpi", "mpirun.mpich")
 PR_SET_PDEATHSIG = 1
 
 
@@ -25,28 +26,61 @@ def relaunch(ranks: int | None) -> None:
 
 def mpirun_command(ranks: int) -> list[str]:
     """The launcher that belongs to the MPI library that Python loads, with the flags that it needs."""
+    if sys.platform == "win32":
+        raise InputError(
+            f"--ranks {ranks} cannot start MPI on Windows. Leave it out to search on one core, "
+            "or install bsslrp under WSL"
+        )
     library = environment.library_name()
-    is_open_mpi = library == environment.OPEN_MPI
-    # Open MPI would pin the ranks of two small runs to the same cores.
-    flags = ["--oversubscribe", "--allow-run-as-root", "--bind-to", "none"] if is_open_mpi else []
+    launcher = _launcher_of(library)
+    if launcher is None:
+        raise InputError(
+            f"--ranks {ranks} needs the mpiexec or mpirun of {library}, which is not on the PATH. "
+            "Load the cluster's MPI module, or leave the flag out to search on one core"
+        )
+    # Open MPI and Intel MPI would pin the ranks of two small runs to the same cores.
+    flags = {
+        environment.OPEN_MPI: ["--oversubscribe", "--allow-run-as-root", "--bind-to", "none"],
+        environment.INTEL_MPI: ["-genv", "I_MPI_PIN", os.environ.get("I_MPI_PIN", "0")],
+    }
+    return [launcher, *flags.get(library, []), "-n", str(ranks)]
+
+
+def _launcher_of(library: str) -> str | None:
+    """The library's own launcher. Failing that, all but Open MPI can use each other's."""
+    wanted = library if library in (environment.OPEN_MPI, environment.INTEL_MPI) else ""
+    substitute = None
     for folder in (str(Path(sys.prefix, "bin")), *os.get_exec_path()):
         for name in LAUNCHER_NAMES:
-            launcher = shutil.which(name, path=folder)
-            if launcher and _is_open_mpi(launcher) == is_open_mpi:
-                return [launcher, *flags, "-n", str(ranks)]
-    raise InputError(f"--ranks {ranks} needs the mpirun of {library}, which is not on the PATH")
+            if launcher := shutil.which(name, path=folder):
+                vendor = _vendor(launcher)
+                if vendor == wanted:
+                    return launcher
+                if vendor is not None and environment.OPEN_MPI not in (vendor, wanted):
+                    substitute = substitute or launcher
+    return substitute
 
 
-def _is_open_mpi(launcher: str) -> bool:
-    answer = subprocess.run([launcher, "--version"], capture_output=True, text=True, stdin=subprocess.DEVNULL)
-    return "open-mpi" in answer.stdout or "Open MPI" in answer.stdout
+def _vendor(launcher: str) -> str | None:
+    """Open MPI, Intel MPI, or empty for MPICH and its relatives. None if the launcher cannot run."""
+    try:
+        answer = subprocess.run([launcher, "--version"], capture_output=True, stdin=subprocess.DEVNULL).stdout
+    except OSError:
+        return None
+    if b"open-mpi" in answer or b"Open MPI" in answer:
+        return environment.OPEN_MPI
+    return environment.INTEL_MPI if b"Intel(R) MPI" in answer else ""
 
 
 def _supervise(command: list[str]) -> int:
     """Pass every stop signal on as USR1, the only one after which all launchers let their ranks save."""
     # In a session of its own, mpirun does not see the terminal's Ctrl-C.
     child = subprocess.Popen(
-        command, stdin=subprocess.DEVNULL, start_new_session=True, preexec_fn=_die_with_parent
+        command,
+        stdin=subprocess.DEVNULL,
+        env=environment.launcher_variables(),
+        start_new_session=True,
+        preexec_fn=_die_with_parent,
     )
 
     def forward(number: int, frame: FrameType | None) -> None:

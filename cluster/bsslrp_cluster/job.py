@@ -39,10 +39,11 @@ class Resources:
                     f"--directive {directive!r}: must be one line of the scheduler's options, "
                     "such as --mem=4G or '-m ae'"
                 )
-        try:
-            shlex.split(self.launcher or "")
-        except ValueError as error:
-            raise InputError(f"--launcher {self.launcher!r}: {str(error).lower()}") from error
+        for flag, words in (("--launcher", self.launcher), *(("--directive", d) for d in self.directives)):
+            try:
+                shlex.split(words or "")
+            except ValueError as error:
+                raise InputError(f"{flag} {words!r}: {str(error).lower()}") from error
 
     @property
     def warning_seconds(self) -> int:

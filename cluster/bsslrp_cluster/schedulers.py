@@ -1,11 +1,14 @@
 """Hand a job script to Slurm or PBS."""
 
+import os
 import re
+import shlex
 import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 from bsslrp.errors import InputError
@@ -39,6 +42,9 @@ SCHEDULERS = {
     ),
 }
 
+# These would turn one run into an array, make `submit` wait, or take the messages out of the job's log.
+_HARMFUL_VARIABLES = ("SBATCH_ARRAY_INX", "SBATCH_WAIT", "SBATCH_ERROR")
+
 
 def detect_scheduler() -> str:
     """PBS only if Slurm is not installed, since Slurm may bring a `qsub` of its own."""
@@ -54,7 +60,8 @@ def submit(
         raise InputError(f"{program} is not on the PATH; submit on a login node, or see the --dry-run")
     # Without this the id may stay in the command's buffer until the job has ended.
     unbuffered = ["stdbuf", "-oL"] if wait and shutil.which("stdbuf") else []
-    command = [*unbuffered, *scheduler.submit, *(scheduler.wait if wait else ()), script.name]
+    flags = [*_slurm_flags(script), *(scheduler.wait if wait else ())]
+    command = [*unbuffered, *scheduler.submit, *flags, script.name]
     remarks, queued = [], False
     # A file takes the errors: qsub leaves a daemon behind that could hold a pipe open.
     with (
@@ -62,6 +69,7 @@ def submit(
         subprocess.Popen(
             command,
             cwd=script.parent,
+            env={name: value for name, value in os.environ.items() if name not in _HARMFUL_VARIABLES},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=errors,
@@ -82,3 +90,10 @@ def submit(
     if not queued:
         on_queued("")
     return status, said
+
+
+def _slurm_flags(script: Path) -> list[str]:
+    """The script's `#SBATCH` lines again as flags, since only flags beat the user's SBATCH_* variables."""
+    head = takewhile(lambda line: line.startswith("#"), script.read_text(encoding="utf-8").split("\n"))
+    lines = [line for line in head if line.startswith("#SBATCH ")]
+    return [word for line in lines for word in shlex.split(line.removeprefix("#SBATCH "), comments=True)]

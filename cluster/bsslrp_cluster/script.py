@@ -45,6 +45,7 @@ def job_script(resources: Resources, work: Work) -> str:
         keep_trailing_newline=True,
     )
     templates.filters.update(shell=_shell_word, slurm_path=_slurm_path, clock=clock_time)
+    launcher = shlex.split(resources.launcher or "") or [_default_launcher()]
     return templates.get_template(f"{resources.scheduler}.sh.jinja").render(
         job=resources,
         work=work,
@@ -52,15 +53,16 @@ def job_script(resources: Resources, work: Work) -> str:
         chunks=_pbs_chunks(resources),
         workdir=Path.cwd(),
         python=sys.executable,
-        launcher=shlex.split(resources.launcher or "") or [_default_launcher()],
+        launcher=launcher,
+        may_be_intels_script=Path(launcher[0]).name == "mpirun",
         script_file=SCRIPT_FILE,
     )
 
 
 def _default_launcher() -> str:
-    """The environment's own mpirun if it has one, or else the one that the set-up lines provide."""
-    bundled = Path(sys.executable).with_name("mpirun")
-    return str(bundled) if bundled.exists() else "mpirun"
+    """The environment's own mpiexec if it has one, or else the one that the set-up lines provide."""
+    bundled = Path(sys.executable).with_name("mpiexec")
+    return str(bundled) if bundled.exists() else "mpiexec"
 
 
 def _pbs_chunks(resources: Resources) -> str:

@@ -15,8 +15,8 @@ WITH_SLURM = ROOT.parent / "shared" / "tools" / "with_slurm.sh"
 @pytest.mark.skipif(not WITH_SLURM.exists(), reason="../shared/tools/with_slurm.sh is not there")
 @pytest.mark.skipif(not shutil.which("slurmctld", path="/usr/sbin"), reason="Slurm is not installed")
 @pytest.mark.skipif(os.geteuid() != 0, reason="a private Slurm needs root")
-def test_a_job_a_refusal_and_an_array(tmp_path):
-    scenarios = ["normal", "refused", "array"]
+def test_the_short_scenarios(tmp_path):
+    scenarios = ["normal", "refused", "variables", "terminal", "array"]
     command = ["bash", WITH_SLURM, sys.executable, ROOT / "scripts" / "try_slurm.py", *scenarios]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stderr

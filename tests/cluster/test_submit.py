@@ -214,3 +214,17 @@ def test_a_table_with_a_missing_file_is_not_queued():
     Path("table.csv").write_text("suite,name,path,seconds\ns,a,missing.json,1\n")
     with pytest.raises(InputError, match=r"case s/a: missing\.json"):
         script("--bench", "table.csv")
+
+
+def test_pbs_passes_the_environment_on_and_names_its_nodes_without_a_flag(install):
+    install("mpirun", 'echo "$HYDRA_HOST_FILE $PRTE_MCA_prte_default_hostfile $*"')
+    text = script("--launcher", "mpirun", scheduler="pbs")
+    assert "#PBS -V\n" in text
+    subprocess.run(["bash", "-c", text], check=True)
+    (log,) = Path("runs").glob("*/job.log")
+    assert log.read_text().startswith(f"{Path('nodes').absolute()} " * 2 + "-n 1 ")
+
+
+def test_a_dry_run_warns_of_variables_that_beat_the_script(monkeypatch):
+    monkeypatch.setenv("SBATCH_PARTITION", "other")
+    assert "SBATCH_PARTITION will beat" in invoke("submit", "--scheduler", "slurm", "--dry-run").stderr
