@@ -5,9 +5,9 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from bsslrp.errors import BsslrpError
+from bsslrp.parallel.journal import Journal, Report
 from bsslrp.parallel.pacing import Every, SavePace
 from bsslrp.parallel.progress import Progress
-from bsslrp.parallel.reports import Journal, Report
 from bsslrp.parallel.signals import stop_requested
 from bsslrp.parallel.worker import Stop, Task, Worker
 from bsslrp.parallel.world import Alarm, sleep_until

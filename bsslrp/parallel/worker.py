@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from bsslrp.parallel.journal import Report, report_gap, report_tables
 from bsslrp.parallel.pacing import Every
-from bsslrp.parallel.reports import Report, report_gap, report_tables
 from bsslrp.parallel.sharing import MAX_BACKLOG, Best, BestRelay, Elites, Gossip, LockStep, Sharing
 from bsslrp.parallel.signals import stop_requested
 from bsslrp.parallel.world import World, sleep_until

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bsslrp.parallel.reports import SAMPLES_PER_REPORT, WEIGHTS_PER_REPORT, Journal, Report
+from bsslrp.parallel.journal import SAMPLES_PER_REPORT, WEIGHTS_PER_REPORT, Journal, Report
 from bsslrp.search.records import Records, RestartRow, TrajectoryRow, WeightsRow
 from bsslrp.storage.checkpoint import Checkpoint
 from bsslrp.storage.run_file import run_image

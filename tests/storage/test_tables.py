@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bsslrp.parallel import reports
-from bsslrp.parallel.reports import Journal, Report
+from bsslrp.parallel.journal import Journal, Report
 from bsslrp.search.records import Records, RestartRow, TrajectoryRow, WeightsRow
 from bsslrp.storage.tables import Tables, length
 
