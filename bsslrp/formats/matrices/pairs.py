@@ -3,7 +3,7 @@
 import numpy as np
 
 from bsslrp.formats.faults import listed
-from bsslrp.formats.matrices.sheet import HEADINGS, Sheet, filled, is_word, road
+from bsslrp.formats.matrices.sheet import HEADINGS, Sheet, filled, is_word
 from bsslrp.formats.tables.grid import as_text
 from bsslrp.formats.tables.headings import meaning_of
 from bsslrp.model.instance import Floats
@@ -15,10 +15,10 @@ def read_pairs(sheet: Sheet) -> Floats | None:
     meanings = [meaning_of(as_text(cell), HEADINGS) for cell in first]
     if "origin" in meanings and "target" in meanings and not all(map(sheet.is_id, first[1:])):
         value_at = _value_column(sheet, meanings)
-        sheet.check_unit(number, first[value_at])
+        sheet.note_unit(number, first[value_at])
         return _read(sheet, 1, meanings.index("origin"), meanings.index("target"), value_at)
     is_narrow = len(sheet.head) > 4 and all(len(cells) == 3 for _, cells in sheet.head)
-    if is_narrow and sheet.is_id(first[0]) and sheet.is_id(first[1]) and not is_word(first[2]):
+    if is_narrow and all(map(sheet.resembles_id, first[:2])) and not is_word(first[2]):
         return _read(sheet, 0, 0, 1, 2)
     return None
 
@@ -43,7 +43,7 @@ def _read(sheet: Sheet, start: int, origin_at: int, target_at: int, value_at: in
         origin, target = sheet.label(cells[origin_at]), sheet.label(cells[target_at])
         labels[origin] = labels[target] = None
         if origin in sheet.index and target in sheet.index:
-            value = road(numerals, number, origin, target, cells[value_at])
+            value = sheet.road(numerals, number, origin, target, cells[value_at])
             pair = sheet.index[origin], sheet.index[target]
             if (earlier := matrix[pair]) >= 0 and earlier != value:
                 sheet.faults.add(f"row {number}", f"{origin} to {target} was given before, as {earlier:g}")

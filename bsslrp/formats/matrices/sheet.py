@@ -1,12 +1,13 @@
 """What the square and the long layout share: cells, labels and units."""
 
-import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
 import numpy as np
 
-from bsslrp.formats.faults import Faults, listed, shown
+from bsslrp.formats.faults import Faults, shown
+from bsslrp.formats.matrices.labels import Labels
+from bsslrp.formats.matrices.units import SIZES, SYMBOLS, Units
 from bsslrp.formats.tables.grid import Grid, as_text
 from bsslrp.formats.tables.headings import unit_of, vocabulary
 from bsslrp.formats.tables.numerals import Numerals, marks_shown, readings
@@ -23,30 +24,50 @@ HEADINGS = vocabulary(
 )
 
 _NO_ROAD = ("", "-", "null", "none", "na", "n/a")
-_UNITS = {"distance": "kilometres", "duration": "minutes"}
 
 
 class Sheet:
     """A grid that holds a matrix. Its first rows show the layout and the decimal mark; the rest stream by."""
 
-    def __init__(self, grid: Grid, kind: str, ids: list[str], mark: str | None) -> None:
-        self.kind, self.ids = kind, ids
-        self.index = {site_id: at for at, site_id in enumerate(ids)}
-        self._spellings = {_loosely(site_id): site_id for site_id in ids}
-        if len(self._spellings) < len(ids):  # some ids differ only in letter case
-            self._spellings.clear()
+    def __init__(self, grid: Grid, units: Units, ids: list[str], mark: str | None) -> None:
+        self.kind, self.units, self.ids = units.kind, units, ids
+        self.labels = Labels(ids)
+        self.index = self.labels.index
         self.faults = Faults(grid.source)
         self.notes: list[str] = []
         self._delimiter, self._mark = grid.delimiter, mark
         head = list(islice(grid.rows, HEAD_ROWS))
+        self.is_whole = len(head) < HEAD_ROWS
+        if grid.name and SYMBOLS.get(unit_of(grid.name) or "") in SIZES[self.kind]:
+            self.note_unit(0, grid.name)
         widest = max(len(filled(cells)) for _, cells in head)
         while self._is_title(head[0][1], widest):
             number, cells = head.pop(0)
             for cell in cells:
-                self.check_unit(number, cell)
+                self.note_unit(number, cell)
         margin = min(filled(cells)[0] for _, cells in head)
-        self.head = [(number, cells[margin:]) for number, cells in head]
-        self._rest = ((number, cells[margin:]) for number, cells in grid.rows)
+        self.head: list[Row] = head
+        self._rest: Iterator[Row] = grid.rows
+        self._change(lambda cells: cells[margin:])
+
+    def _change(self, change: Callable[[list[Cell]], list[Cell]]) -> None:
+        self.head = [(number, change(cells)) for number, cells in self.head]
+        self._rest = ((number, change(cells)) for number, cells in self._rest)
+
+    def move_to_front(self, at: int) -> None:
+        self._change(lambda cells: [*(cells[at : at + 1] or [""]), *cells[:at], *cells[at + 1 :]])
+
+    def drop_column(self, at: int) -> None:
+        self._note_corner(at)
+        self._change(lambda cells: cells[:at] + cells[at + 1 :])
+
+    def drop_header(self) -> None:
+        self._note_corner(0)
+        del self.head[0]
+
+    def _note_corner(self, at: int) -> None:
+        number, cells = self.head[0]
+        self.note_unit(number, cells[at])
 
     def rows(self, start: int, width: int) -> Iterator[Row]:
         """The rows from `start`, each of this width. Only a workbook may leave out empty cells at the end."""
@@ -57,25 +78,31 @@ class Sheet:
 
     def label(self, cell: Cell) -> str:
         """The id that a cell names, in any letter case; or else its text."""
-        text = as_text(cell)
-        return text if text in self.index else self._spellings.get(_loosely(text), text)
+        return self.labels.id_of(as_text(cell))
 
     def is_id(self, cell: Cell) -> bool:
         return self.label(cell) in self.index
+
+    def resembles_id(self, cell: Cell) -> bool:
+        return self.labels.resembles_id(as_text(cell))
 
     def _is_title(self, cells: list[Cell], widest: int) -> bool:
         texts = [cells[at] for at in filled(cells)]
         is_short = len(texts) < min(widest, max(widest - 1, 3))  # a header may lack its corner
         return is_short and is_word(texts[0]) and not any(map(self.is_id, texts))
 
-    def check_unit(self, row: int, heading: Cell) -> None:
-        unit, wanted = unit_of(as_text(heading)), _UNITS[self.kind]
-        if unit not in (None, wanted) and not self.is_id(heading):
-            also = ", or in the unit of the range" if self.kind == "distance" else ""
+    def note_unit(self, row: int, heading: Cell) -> None:
+        """Take the matrix's unit from a title or heading that names one."""
+        name = unit_of(as_text(heading))
+        if name is None or self.is_id(heading):
+            return
+        if SYMBOLS.get(name) in SIZES[self.kind]:
+            self.units.stated = SYMBOLS[name]
+        elif not self.units.flagged:
             self.faults.stop(
                 f"row {row}",
-                f"{shown(heading)} says {unit}, but {self.kind}s must be in {wanted}{also}: "
-                "convert the values if need be, and take the unit out of the heading",
+                f"{shown(heading)} says {name}, but the file is given as --{self.kind}-matrix; "
+                f"if it does hold {self.kind}s, take the unit out of the heading",
             )
 
     def numerals(self, sample: Iterable[Cell]) -> Numerals:
@@ -83,34 +110,24 @@ class Sheet:
 
     def match(self, place: str, labels: Iterable[str]) -> list[int]:
         """Where each site is among the labels."""
-        position: dict[str, int] = {}
-        for at, label in enumerate(labels):
-            if position.setdefault(label, at) != at:
-                self.faults.add(place, f"the id {shown(label)} is given twice")
-        extra = listed(label for label in position if label not in self.index)
-        if missing := listed(site_id for site_id in self.ids if site_id not in position):
-            unknown = f"; the table has {extra}, which no site has as its id" if extra else ""
-            self.faults.add(place, f"nothing for the sites {missing}{unknown}")
-        elif extra and (note := f"warning: no site has the ids {extra} of the matrix") not in self.notes:
-            self.notes.append(note)
-        return [position.get(site_id, 0) for site_id in self.ids]
+        return self.labels.match(place, labels, self.faults, self.notes)
+
+    def road(self, numerals: Numerals, row: int, origin: str, target: str, cell: Cell) -> float:
+        """The value in a cell; inf where it says that there is no road."""
+        if isinstance(cell, str) and cell.lower() in _NO_ROAD:
+            return np.inf
+        if str(cell).startswith("-"):
+            values = readings(cell).values() if isinstance(cell, str) else [cell]
+            # A table saved from OSRM has its rounding errors, but -1 is a usual mark for no road.
+            if any(self.units.lowest <= value <= 0 and value != -1 for value in values):
+                return 0.0
+        return numerals.read(f"row {row}, from {origin} to {target}", cell)
 
     def finish(self, numerals: Numerals, layout: str) -> None:
         self.faults.raise_any()
         self.notes.insert(0, f"{self.faults.source}: {self.kind}s as {layout}")
         if numerals.remark:
             self.notes.append(f"{self.faults.source}: {numerals.remark}")
-
-
-def road(numerals: Numerals, row: int, origin: str, target: str, cell: Cell) -> float:
-    """The value in a cell; inf where it says that there is no road."""
-    if isinstance(cell, str) and cell.lower() in _NO_ROAD:
-        return np.inf
-    return numerals.read(f"row {row}, from {origin} to {target}", cell)
-
-
-def _loosely(text: str) -> str:
-    return unicodedata.normalize("NFC", text.strip().casefold())
 
 
 def is_word(cell: Cell) -> bool:

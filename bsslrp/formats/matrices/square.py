@@ -8,7 +8,8 @@ from functools import partial
 import numpy as np
 
 from bsslrp.formats.limits import MAX_MATRIX_SITES, MAX_NUMBER
-from bsslrp.formats.matrices.sheet import Sheet, filled, is_word, road
+from bsslrp.formats.matrices.margins import tidy_margins
+from bsslrp.formats.matrices.sheet import Sheet, filled, is_word
 from bsslrp.formats.tables.numerals import Numerals
 from bsslrp.formats.tables.workbook import Cell
 from bsslrp.model.instance import Floats
@@ -24,6 +25,7 @@ class _Labels:
 
 
 def read_square(sheet: Sheet) -> Floats:
+    tidy_margins(sheet)
     labels, faults = _find_labels(sheet), sheet.faults
     faults.limit_sites(f"row {sheet.head[0][0]}", labels.width, MAX_MATRIX_SITES)
     if labels.columns is None and labels.width != len(sheet.ids):
@@ -40,13 +42,13 @@ def read_square(sheet: Sheet) -> Floats:
         origins.append(sheet.label(cells[0]) if labels.on_rows else targets[len(rows)])
         if (values := _plain_numbers(numerals, cells[left:])) is None:
             pairs = zip(targets, cells[left:], strict=True)
-            read = partial(road, numerals, number, origins[-1])
+            read = partial(sheet.road, numerals, number, origins[-1])
             values = np.array([read(target, cell) if target in sheet.index else 0 for target, cell in pairs])
         rows.append(values)
     if len(rows) < labels.width and not (top and left):
         faults.stop("", f"{len(rows)} rows for {labels.width} columns; is the file cut off?")
     order = sheet.match("rows" if labels.on_rows else "columns", origins)
-    columns = np.array(sheet.match("columns", targets) if top and left else order)
+    columns = np.array(sheet.match("columns", targets) if top and left and targets != origins else order)
     layout = "labelled by id" if top or left else "unlabelled, so taken in the order of the sites' rows"
     sheet.finish(numerals, f"a square table, {layout}; a row is the origin")
     return np.array([rows[at][columns] for at in order])
@@ -57,17 +59,17 @@ def _find_labels(sheet: Sheet) -> _Labels:
     size, (number, first) = len(sheet.ids), sheet.head[0]
     titles = first[: filled(first)[-1] + 1]
     has_corner = titles[0] == "" or (is_word(titles[0]) and not sheet.is_id(titles[0]))
-    lists_ids = _mostly(map(sheet.is_id, titles[has_corner:])) and len(set(titles)) == len(titles)
+    lists_ids = _mostly(map(sheet.resembles_id, titles[has_corner:])) and len(set(titles)) == len(titles)
     has_header = _mostly(map(is_word, titles[1:])) or (lists_ids and (has_corner or len(sheet.head) != size))
     width = max(filled(cells)[-1] + 1 for _, cells in sheet.head)
     starts = [cells[0] for _, cells in sheet.head[has_header:]]
     on_rows = _mostly(map(is_word, starts)) or (
-        _mostly(map(sheet.is_id, starts)) and (width == size + 1 or (has_header and has_corner))
+        _mostly(map(sheet.resembles_id, starts)) and (width == size + 1 or (has_header and has_corner))
     )
     if not has_header:
         return _Labels(None, on_rows, width - on_rows)
     if on_rows and (has_corner or len(titles) == width):  # R leaves the corner out
-        sheet.check_unit(number, titles.pop(0))
+        sheet.note_unit(number, titles.pop(0))
     return _Labels([sheet.label(title) for title in titles], on_rows, len(titles))
 
 
