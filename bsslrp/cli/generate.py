@@ -1,5 +1,6 @@
 """`bsslrp generate`: write a feasible random instance."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,12 @@ import click
 
 from bsslrp.atomic import write_text
 from bsslrp.errors import InputError
+
+
+def _number(ctx: click.Context, param: click.Parameter, value: float) -> float:
+    if math.isnan(value):  # it passes every test of a range
+        raise click.BadParameter("must be a number")
+    return value
 
 
 @click.command("generate", short_help="Write a feasible random instance.")
@@ -43,6 +50,40 @@ from bsslrp.errors import InputError
     metavar="WIDTH HEIGHT",
     help="[default: 200 200, and larger above 100 customers]",
 )
+@click.option(
+    "--windows", type=click.IntRange(1, 1440), metavar="MINUTES", help="Time windows of this length."
+)
+@click.option(
+    "--chargers",
+    type=click.FloatRange(0, 1),
+    default=0.0,
+    callback=_number,
+    metavar="SHARE",
+    help="The share of the candidate sites that also offer a cheaper, slower charger.",
+)
+@click.option(
+    "--reserve",
+    type=click.FloatRange(0, 0.5),
+    default=0.0,
+    callback=_number,
+    metavar="SHARE",
+    help="The share of the battery that is never used.",
+)
+@click.option(
+    "--kinds",
+    type=click.IntRange(1, 4),
+    default=1,
+    metavar="N",
+    help="Kinds of vehicle at each depot: van, truck, mini and lorry.",
+)
+@click.option("--depots", type=click.IntRange(1, 50), default=1, metavar="N", help="Depots.")
+@click.option("--days", type=click.IntRange(1, 366), metavar="N", help="Days, each with its own orders.")
+@click.option(
+    "--orders",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Orders on each day.  [default: 25 % to 85 % of the customers, by weekday]",
+)
 @click.option("--overwrite", is_flag=True, help="Replace OUT.json if it holds something else.")
 def command(out: Path, overwrite: bool, **recipe: Any) -> None:
     """Write a random instance that is feasible by construction. The same options give the same file.
@@ -51,6 +92,7 @@ def command(out: Path, overwrite: bool, **recipe: Any) -> None:
     Examples:
       bsslrp generate --customers 100 --seed 1 mine.json
       bsslrp generate --customers 500 --layout corridor --limit duration roads.json
+      bsslrp generate --customers 150 --days 7 --windows 120 --kinds 2 --reserve 0.1 week.json
     """
     from bsslrp.formats.native import instance_to_json
     from bsslrp.generate import Recipe, generate
@@ -62,7 +104,13 @@ def command(out: Path, overwrite: bool, **recipe: Any) -> None:
     if out.exists() and not overwrite and out.read_bytes() not in (b"", text.encode()):
         raise InputError(f"{out}: exists already; choose another name or give --overwrite")
     write_text(out, text)
+    counts = {
+        "depots": instance.num_depots,
+        "kinds of vehicle": len(instance.vehicles),
+        "days": len(instance.days),
+    }
+    more = "".join(f", {count} {name}" for name, count in counts.items() if count > 1)
     click.echo(
         f"{out}: {instance.num_customers} customers, {len(instance.stations)} candidate stations, "
-        f"range {instance.vehicle.range:g}"
+        f"range {instance.vehicles[0].range:g}{more}"
     )

@@ -2,11 +2,14 @@
 
 import csv
 import json
+import runpy
 
 import pytest
 
 from bsslrp.formats import read_instance
+from bsslrp.formats.native import instance_to_json
 from bsslrp.formats.native.plan_file import read_stops
+from bsslrp.generate import generate
 from bsslrp.model.checker import check_stops
 from support import ROOT
 
@@ -31,3 +34,8 @@ def test_the_reference_is_the_cost_of_a_valid_plan(row):
     assert row["source"] == ("optimal" if stated.get("optimal") else "best-known")
     if stated.get("optimal"):
         assert stated["lower_bound"] == pytest.approx(verdict.cost.total, rel=1e-5)
+
+
+def test_the_recipes_still_give_the_committed_files():
+    for recipe in runpy.run_path(str(ROOT / "scripts" / "make_instances.py"))["RECIPES"]:
+        assert instance_to_json(generate(recipe)) == (FOLDER / f"{recipe.name}.json").read_text()

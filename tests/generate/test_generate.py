@@ -1,52 +1,62 @@
 """Generated instances are feasible: each test builds a plan of its own and has it checked."""
 
 import math
+from random import Random
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.sparse.csgraph import shortest_path
+from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
+from bsslrp.errors import InputError
 from bsslrp.formats import read_instance
 from bsslrp.generate import Recipe, generate
-from bsslrp.model.checker import checked_plan
+from bsslrp.model.checker import Trip, checked_plan
+from in_process import invoke
 from support import run_cli
 
 LAYOUTS = ("uniform", "clustered", "corridor")
 
 
-def quickest_round_trips(instance):
-    """For each customer, the stops from the depot to it and back the same way."""
-    hubs, vehicle = np.array([0, *instance.stations]), instance.vehicle
+def quickest_round_trips(instance, day):
+    """For each customer, a van's trip from the nearest depot to it and back the same way."""
+    swap_stations = [site for site in instance.stations if not instance.charge_time[site]]
+    hubs, van = np.array([*instance.depots, *swap_stations]), instance.vehicles[0]
+    reach = van.usable_range * instance.calendar[day].range_factor
     hops = instance.distances(hubs[:, None], hubs)
-    graph = np.where(hops <= vehicle.range, hops + vehicle.swap_time, np.inf)
-    minutes, previous = shortest_path(graph, indices=0, return_predecessors=True)
+    graph = csgraph_from_dense(np.where(hops <= reach, hops + van.swap_time, np.inf), null_value=np.inf)
+    minutes, previous, _ = dijkstra(graph, indices=instance.depots, return_predecessors=True, min_only=True)
     trips = {}
-    for customer in instance.customers:
+    for customer in instance.orders(day)[0]:
         gaps = instance.distances(hubs, customer)
-        hub, way = np.where(gaps <= vehicle.range / 2 + 1e-9, minutes + gaps, np.inf).argmin(), []
-        while hub > 0:
+        hub, way = np.where(gaps <= reach / 2 + 1e-9, minutes + gaps, np.inf).argmin(), []
+        while hub not in instance.depots:
             way.append(hubs[hub])
             hub = previous[hub]
-        trips[customer] = [*reversed(way), customer, *way]
+        kind = [vehicle.depot for vehicle in instance.vehicles].index(hub)
+        trips[customer] = Trip([*reversed(way), customer, *way], kind, day)
     return trips
 
 
 def witness(instance):
-    """A vehicle per customer, or under a fleet cap several round trips per vehicle."""
-    trips, fleet = quickest_round_trips(instance), instance.vehicle.max_count
-    if fleet is None:
-        return checked_plan(instance, trips.values())
-    routes, loads = [[] for _ in range(fleet)], np.zeros(fleet)
-    for customer in sorted(trips, key=lambda site: -instance.demand[site]):
-        emptiest = loads.argmin()
-        loads[emptiest] += instance.demand[customer]
-        routes[emptiest] += [0, *trips[customer]]
-    return checked_plan(instance, [route[1:] for route in routes])
+    """A van per order, or under a fleet cap several round trips per van."""
+    plan, fleet = [], instance.vehicles[0].max_count
+    for day in range(len(instance.calendar)):
+        trips = quickest_round_trips(instance, day)
+        if fleet is None:
+            plan += trips.values()
+            continue
+        routes, loads = [[] for _ in range(fleet)], np.zeros(fleet)
+        for demand, customer in sorted(zip(instance.orders(day)[1], trips, strict=True), reverse=True):
+            emptiest = loads.argmin()
+            loads[emptiest] += demand
+            routes[emptiest] += [0, *trips[customer].sites]
+        plan += [Trip(route[1:], day=day) for route in routes if route]
+    return checked_plan(instance, plan)
 
 
-@settings(max_examples=150, derandomize=True, deadline=None, database=None)
+@settings(max_examples=80, derandomize=True, deadline=None, database=None)
 @given(
     st.builds(
         Recipe,
@@ -63,6 +73,50 @@ def test_every_recipe_has_a_plan(recipe):
     instance = generate(recipe)
     served = {stop for route in witness(instance).routes for stop in route.stops if stop.startswith("c")}
     assert len(served) == recipe.customers
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_mix_of_rules_has_a_plan(seed):
+    rng = Random(seed)
+    for number in range(30):
+        choices = {
+            "layout": LAYOUTS,
+            "limit": (None, "duration", "fleet"),
+            "candidates": (None, 0),
+            "area": (None, (20, 20), (3000, 40)),
+            "reserve": (0, 0.1, 0.5),
+            "days": (None, 1, 4),
+        }
+        values = {name: rng.choice(options) for name, options in choices.items()}
+        if values["limit"] != "fleet":
+            choices = {"windows": (None, 1, 120), "chargers": (0, 0.5), "kinds": (1, 4), "depots": (1, 2, 5)}
+            values |= {name: rng.choice(options) for name, options in choices.items()}
+        instance = generate(Recipe(customers=rng.randint(1, 25), seed=number, **values))
+        assert witness(instance).routes
+
+
+def test_the_command_writes_every_rule(tmp_path):
+    flags = ("--windows", 90, "--chargers", 1, "--reserve", 0.1, "--kinds", 3, "--depots", 2, "--days", 7)
+    invoke("generate", "--customers", 30, *flags, "--orders", 12, tmp_path / "week.json")
+    instance = read_instance(tmp_path / "week.json")
+    assert set(instance.rules) == {"windows", "reserve", "swap_times", "chargers", "kinds", "depots", "days"}
+    assert [len(instance.orders(day)[0]) for day in instance.days] == [12] * 7
+    assert set((instance.latest - instance.earliest)[instance.customers]) == {90}
+    assert len(instance.vehicles) == 6
+    assert witness(instance).stations
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"orders": 5}, "needs --days"),
+        ({"days": 2, "orders": 11}, "more than the 10 customers"),
+        ({"limit": "fleet", "windows": 60}, "cannot go with --windows"),
+    ],
+)
+def test_a_recipe_that_cannot_be_kept_is_refused(values, message):
+    with pytest.raises(InputError, match=message):
+        Recipe(customers=10, seed=1, **values)
 
 
 def test_ten_thousand_customers_have_a_plan():

@@ -1,0 +1,120 @@
+"""Days, hours, chargers and fleets for a random instance. None of them takes away its simplest plan."""
+
+import heapq
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+
+from bsslrp.generate.network import SERVICE_MINUTES
+from bsslrp.generate.recipe import Recipe
+from bsslrp.model.instance import Day, Instance, Vehicle
+
+MAX_DEMAND = 50
+WEEK = (0.7, 0.55, 0.6, 0.65, 0.85, 0.4, 0.25)  # the share of the customers that order on each weekday
+COLD = 0.8  # the range factor of one day a week
+OPENING_MINUTE = 360
+SHORTEST_DAY = 720  # minutes for which the depots are open
+CHARGER_PRICE = 0.35  # of the swap station's on the same site
+PLUG_MINUTES = 5.0
+FULL_CHARGE_MINUTES = 60.0
+# Name; then capacity, range, fixed cost and cost per distance as multiples of the van's.
+KINDS = (
+    ("van", 1, 1, 1, 1),
+    ("truck", 2, 0.7, 1.8, 1.3),
+    ("mini", 0.5, 0.8, 0.5, 0.75),
+    ("lorry", 3, 0.55, 2.6, 1.6),
+)
+
+
+def draw_days(recipe: Recipe, demands: Sequence[int]) -> tuple[Day, ...]:
+    """Days of weight 1, each with its own orders. The third day of every week is cold."""
+    rng, days = _stream(recipe, "days"), []
+    for day in range(recipe.days or 0):
+        count = recipe.orders or math.ceil(WEEK[day % len(WEEK)] * recipe.customers)
+        orders = {
+            f"c{customer + 1}": min(math.ceil(demands[customer] * rng.uniform(0.5, 1.5)), MAX_DEMAND)
+            for customer in sorted(rng.sample(range(recipe.customers), count))
+        }
+        days.append(Day(f"day{day + 1}", range_factor=COLD if day % len(WEEK) == 2 else 1.0, demand=orders))
+    return tuple(days)
+
+
+def with_windows(instance: Instance, recipe: Recipe, round_trips: Sequence[float]) -> Instance:
+    """Each window lies around a minute at which a van that serves only this customer could be there."""
+    rng, length = _stream(recipe, "windows"), recipe.windows or 0
+    closing = OPENING_MINUTE + max(SHORTEST_DAY, 30 * math.ceil(1.2 * max(round_trips) / 30))
+    earliest, latest = np.zeros(instance.num_sites), np.full(instance.num_sites, np.inf)
+    earliest[instance.depots], latest[instance.depots] = OPENING_MINUTE, closing
+    for customer, minutes in zip(instance.customers, round_trips, strict=True):
+        arrival = rng.uniform(OPENING_MINUTE, closing - minutes) + (minutes - SERVICE_MINUTES) / 2
+        earliest[customer] = max(math.floor(arrival - (length - 1) / 2), OPENING_MINUTE)
+        latest[customer] = earliest[customer] + length
+    return replace(instance, earliest=earliest, latest=latest)
+
+
+def with_chargers(instance: Instance, recipe: Recipe) -> Instance:
+    """Some sites also offer a charger, which is cheaper to build than their swap station, and slower."""
+    assert instance.coordinates is not None
+    count = math.ceil(recipe.chargers * len(instance.stations))
+    sites = sorted(_stream(recipe, "chargers").sample(instance.stations, count))
+    added = {
+        "demand": 0,
+        "service_time": 0,
+        "station_cost": np.ceil(CHARGER_PRICE * instance.station_cost[sites]),
+        "earliest": 0,
+        "latest": np.inf,
+        "swap_time": PLUG_MINUTES,
+        "charge_time": float(f"{FULL_CHARGE_MINUTES / instance.vehicle.range:.2g}"),
+        "swaps": True,
+    }
+    return replace(
+        instance,
+        ids=(*instance.ids, *(f"{instance.ids[site]}-charger" for site in sites)),
+        coordinates=np.vstack([instance.coordinates, instance.coordinates[sites]]),
+        **{name: np.append(getattr(instance, name), np.full(count, value)) for name, value in added.items()},
+    )
+
+
+def with_kinds(instance: Instance, recipe: Recipe) -> Instance:
+    """Every depot gets every kind. Only the vans are unlimited in number, and they reach every customer."""
+    van = instance.vehicle
+    busiest = max(float(instance.orders(day)[1].sum()) for day in instance.calendar)
+    kinds = [
+        replace(
+            van,
+            id=name if instance.num_depots == 1 else f"{name}-{depot + 1}",
+            depot=depot,
+            capacity=load * van.capacity,
+            range=round(reach * van.range),
+            fixed_cost=round(fixed * van.fixed_cost),
+            cost_per_distance=price,
+            max_count=None if load == 1 else math.ceil(busiest / (2 * load * van.capacity * recipe.depots)),
+        )
+        for depot in instance.depots
+        for name, load, reach, fixed, price in KINDS[: recipe.kinds]
+    ]
+    return replace(instance, vehicles=tuple(kinds))
+
+
+def tight_fleet(instance: Instance) -> Vehicle:
+    """No vehicle to spare on the busiest day, and a capacity with which the loads are known to fit."""
+    days = [instance.orders(day)[1].tolist() for day in instance.calendar]
+    fleet = math.ceil(max(map(sum, days)) / instance.vehicle.capacity)
+    load = max(_heaviest_load(demands, fleet) for demands in days)
+    return replace(instance.vehicle, max_count=fleet, capacity=math.ceil(1.02 * load))
+
+
+def _heaviest_load(demands: list[float], fleet: int) -> float:
+    """The capacity that suffices when each demand, largest first, goes to the emptiest vehicle."""
+    loads = [0.0] * fleet
+    for demand in sorted(demands, reverse=True):
+        heapq.heapreplace(loads, loads[0] + demand)
+    return max(loads)
+
+
+def _stream(recipe: Recipe, rule: str) -> Random:
+    """Each rule draws from its own stream, so that adding one leaves the others as they were."""
+    return Random(f"{rule} {recipe.seed}")
