@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bsslrp.parallel import reports
+from bsslrp.parallel import journal as journals
 from bsslrp.parallel.journal import Journal, Report
 from bsslrp.search.records import Records, RestartRow, TrajectoryRow, WeightsRow
 from bsslrp.storage.tables import Tables, length
@@ -54,7 +54,7 @@ def test_history_has_the_improvements_over_all_ranks():
 
 def test_the_journal_stays_bounded_over_many_resumes(monkeypatch):
     for name, limit in {"MAX_SAMPLES": 200, "MAX_WEIGHTS": 40, "MAX_RESTARTS": 50}.items():
-        monkeypatch.setattr(reports, name, limit)
+        monkeypatch.setattr(journals, name, limit)
     checkpoint = None
     for resumes in range(12):
         journal = Journal(checkpoint)
