@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bsslrp.atomic import write_text
 from bsslrp.errors import InputError
-from bsslrp.formats.json_text import read_json
+from bsslrp.formats.native.json_text import read_json
 from bsslrp.model.instance import Instance
 
 NOTES_FILE = "notes.json"
