@@ -1,11 +1,18 @@
 """`bsslrp check`."""
 
+import math
+from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from bsslrp.cli.options import counted, instance_options, load_instance
+
+if TYPE_CHECKING:
+    from bsslrp.model.instance import Instance
+    from bsslrp.model.plan import Plan
 
 
 @click.command("check")
@@ -15,18 +22,21 @@ from bsslrp.cli.options import counted, instance_options, load_instance
 def command(instance_path: Path, plan_path: Path, overrides: dict[str, Any]) -> None:
     """Recompute a plan's cost and list every broken rule.
 
-    PLAN is a solution.json, or the folder that holds one. Give the flags that the plan was made with.
-    The exit status is 0 for a valid plan and 1 for one with faults.
+    PLAN is a solution.json, the folder that holds one, or a .sol file of CVRPLIB. Give the flags that the
+    plan was made with. The exit status is 0 for a valid plan and 1 for one with faults.
 
     \b
     Examples:
       bsslrp check city.json runs/city/solution.json
       bsslrp check sites.csv edited.json --capacity 900 --range 90
+      bsslrp check X-n101-k25.vrp X-n101-k25.sol --round --range inf
     """
     from bsslrp.formats.native.plan_file import check_plan_file
 
     instance = load_instance(instance_path, overrides)
-    verdict = check_plan_file(instance, plan_path / "solution.json" if plan_path.is_dir() else plan_path)
+    verdict = check_plan_file(instance, plan_path)
+    for note in verdict.notes:
+        click.echo(f"{plan_path}: {note}", err=True)
     cost, plan = verdict.cost, verdict.plan
     click.echo(
         f"Cost {cost.total:.6f} = stations {cost.stations:.6f} + distance {cost.distance:.6f}"
@@ -38,5 +48,63 @@ def command(instance_path: Path, plan_path: Path, overrides: dict[str, Any]) -> 
     click.echo(
         f"The plan is valid: {counted(len(plan.routes), 'route')}, {counted(len(plan.stations), 'station')}."
     )
+    for line in (*_fleet(instance, plan), *_days(instance, plan), *_margins(instance, plan)):
+        click.echo(f"  {line}")
     for customer in plan.skipped:
         click.echo(f"  It skips customer {customer.id}: {customer.reason}")
+
+
+def _fleet(instance: "Instance", plan: "Plan") -> Iterator[str]:
+    """How many vehicles of each kind the plan needs, which is the most that it uses on one day."""
+    if len(instance.vehicles) == 1 and instance.num_depots == 1:
+        return
+    for kind in instance.vehicles:
+        daily = Counter(route.day for route in plan.routes if route.vehicle == kind.id)
+        limit = "" if kind.max_count is None else f" of {kind.max_count}"
+        when = " on its busiest day" if len(instance.days) > 1 else ""
+        used = f"{max(daily.values(), default=0)}{limit} in use{when}"
+        yield f"Vehicle {kind.id + ' ' if kind.id else ''}from depot {instance.ids[kind.depot]}: {used}."
+
+
+def _days(instance: "Instance", plan: "Plan") -> Iterator[str]:
+    for day in instance.days:
+        routes = [route for route in plan.routes if route.day == day.id]
+        cold = "" if day.range_factor == 1 else f", range_factor {day.range_factor:g}"
+        length = math.fsum(route.length for route in routes)
+        driven = f"{counted(len(routes), 'route')}, distance {length:.2f}"
+        yield f"Day {day.id} (weight {day.weight:g}{cold}): {driven}."
+
+
+def _margins(instance: "Instance", plan: "Plan") -> Iterator[str]:
+    """How the plan stands against each further rule that the instance uses."""
+    from bsslrp.model.clock import clock_time
+
+    rules, routes = instance.rules, plan.routes
+    if "windows" in rules:
+        first = min(route.departure_minute for route in routes)
+        last = max(route.departure_minute + route.minutes for route in routes)
+        waiting = sum(sum(route.waiting_minutes) for route in routes)
+        yield (
+            f"Every time window is met: the first van leaves at {clock_time(round(first, 2))}, the last is "
+            f"back at {clock_time(round(last, 2))}, and they wait {waiting:.1f} minutes in all."
+        )
+    if "chargers" in rules:
+        charges = [
+            amount
+            for route in routes
+            for stop, amount, added in zip(route.stops, route.charge, route.range_added, strict=True)
+            if added is not None and instance.charge_time[instance.index[stop]]
+        ]
+        partial = sum(amount is not None for amount in charges)
+        yield f"It has {counted(len(charges), 'stop')} at chargers, {partial} of them for a part charge."
+    for kind in instance.vehicles:
+        lefts = [left for route in routes if route.vehicle == kind.id for left in route.range_left]
+        if kind.reserve and lefts and None not in lefts:
+            lowest = min(left for left in lefts if left is not None)
+            reserve = kind.reserve * kind.range
+            yield f"The lowest battery of any {kind.label} is {lowest:.6g}; its reserve is {reserve:.6g}."
+    if "budget" in rules:
+        yield f"The stations cost {plan.cost.stations:.10g} of a budget of {instance.budget:.10g}."
+    if "max_stations" in rules:
+        new = sum(bool(instance.station_cost[instance.index[station]]) for station in plan.stations)
+        yield f"It builds {counted(new, 'new station')}; max_stations is {instance.max_stations}."

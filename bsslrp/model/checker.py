@@ -130,6 +130,8 @@ def _follow(
     orders: Sequence[Mapping[int, float]],
     found: Findings,
 ) -> _Driven:
+    if isinstance(stated, StatedRoute) and stated.number is not None:
+        number = stated.number
     name = f"route {number}"
     kind = _named(name, "vehicle", instance.vehicles, stated.vehicle, found)
     day = _named(name, "day", instance.calendar, stated.day, found)

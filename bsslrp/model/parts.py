@@ -28,6 +28,8 @@ class Vehicle:
     reserve: float = 0.0  # the share of the range that stays in the battery
     id: str | None = None  # the only kind needs none
     depot: int = 0  # a site index
+    # The numbers of these vehicles in a file with a line for each, by which a `.sol` file names them.
+    serials: tuple[int, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for name in VEHICLE_NUMBERS:

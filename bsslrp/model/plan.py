@@ -34,6 +34,7 @@ class StatedRoute:
     vehicle: str | None = None
     day: str | None = None
     charge: Sequence[float | None] | None = None
+    number: int | None = None  # for messages, where the file numbers its routes
 
 
 @dataclass(frozen=True)

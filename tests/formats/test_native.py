@@ -38,8 +38,8 @@ def test_version_1_files_still_open():
 
 
 def test_newer_versions_are_refused_by_name(tmp_path):
-    message = refusal(tmp_path, "a.json", json.dumps(REVISIT | {"version": 2, "novelty": 1}))
-    assert message.startswith("a.json: bsslrp-instance version 2 is newer")
+    message = refusal(tmp_path, "a.json", json.dumps(REVISIT | {"version": 3, "novelty": 1}))
+    assert message.startswith("a.json: bsslrp-instance version 3 is newer")
     (tmp_path / "plan.json").write_text('{"format": "bsslrp-solution", "version": 3}')
     with pytest.raises(InputError, match="bsslrp-solution version 3 is newer"):
         read_stops(tmp_path / "plan.json")
@@ -62,7 +62,7 @@ def test_all_faults_come_together_with_their_places(tmp_path):
     ("change", "words"),
     [
         ({"format": "bsslrp-solution"}, "expected 'bsslrp-instance'"),
-        ({"depots": []}, "several depots"),
+        ({"depots": []}, "either 'depot' or 'depots'"),
         ({"customers": [{"id": "a", "time_window": [0, 1]}]}, "time windows"),
         ({"customers": []}, "at least one"),
         ({"vehicle": {"max_duration": 60}}, "max_duration needs a speed"),

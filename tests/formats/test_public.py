@@ -90,9 +90,15 @@ def test_green(tmp_path):
 @pytest.mark.parametrize(
     ("suffix", "old", "new", "words"),
     [
-        (".vrp", "CVRP", "CVRPTW", "line 2, TYPE CVRPTW: bsslrp does not solve problems with time windows"),
-        (".vrp", "EOF", "TIME_WINDOW_SECTION\n1 0 9", "time windows"),
-        (".vrp", "1\n-1", "1\n2\n-1", "several depots"),
+        (".vrp", "CVRP", "CVRPTW", "TIME_WINDOW_SECTION is missing"),
+        (".vrp", "CVRP", "VRPB", "line 2, TYPE VRPB: bsslrp does not solve problems with pickups"),
+        (".vrp", "EOF", "TIME_WINDOW_SECTION\n1 0 9", "1 rows, but DIMENSION is 3"),
+        (".vrp", "EOF", "TIME_WINDOW_SECTION\n1 0 9\n2 5 4\n3 0 9", "node 2: latest 4 is before earliest 5"),
+        (".vrp", "EOF", "RELEASE_TIME_SECTION\n1 0", "release times"),
+        (".vrp", "EOF", "VEHICLES_MAX_DISTANCE: 9", "a limit on a route's distance"),
+        (".vrp", "EOF", "VEHICLES: 2\nCAPACITY_SECTION\n1 9", "1 rows, but VEHICLES is 2"),
+        (".vrp", "EOF", "VEHICLES_DEPOT_SECTION\n1 2", "vehicle 1: node 2 is not in DEPOT_SECTION"),
+        (".vrp", "1\n-1", "1\n1\n-1", "listed twice"),
         (".vrp", "EUC_2D", "GEO", "'GEO' is not supported"),
         (".vrp", "CAPACITY", "CAPACTY", "line 5: unknown key 'CAPACTY'; did you mean 'CAPACITY'?"),
         (".vrp", "30 40", "3O 40", "line 8, x of node 2: '3O' is not a number"),
@@ -106,7 +112,7 @@ def test_green(tmp_path):
         (".dat", "\n3\n", "\ninf\n", "line 15, demand of 1: 'inf' is not a finite number"),
         (".dat", "\n7\n\n1\n", "\n7\n\n1\n5", "follows the last flag"),
         (".txt", "F1 f", "F1 d", "one depot"),
-        (".txt", "Longitude Latitude", "x y demand ReadyTime DueDate", "time windows"),
+        (".txt", "Longitude Latitude", "x y demand ReadyTime DueDate", "an E-VRPTW file begins"),
         (".txt", "v average Velocity /40/", "", "v (speed): the line is missing"),
     ],
 )

@@ -1,11 +1,20 @@
 """The native JSON files: instances and plans."""
 
-from bsslrp.formats.native.instance_file import (
-    build_instance,
-    instance_from_json,
+from bsslrp.formats.native.instance_file import build_instance, draft_of, instance_from_json, read_native
+from bsslrp.formats.native.instance_writer import (
+    has_large_matrices,
+    instance_parts,
     instance_to_json,
-    read_native,
     write_instance,
 )
 
-__all__ = ["build_instance", "instance_from_json", "instance_to_json", "read_native", "write_instance"]
+__all__ = [
+    "build_instance",
+    "draft_of",
+    "has_large_matrices",
+    "instance_from_json",
+    "instance_parts",
+    "instance_to_json",
+    "read_native",
+    "write_instance",
+]

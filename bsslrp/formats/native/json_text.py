@@ -2,14 +2,13 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from bsslrp.errors import InputError
 from bsslrp.formats.faults import Faults, shown
 from bsslrp.formats.limits import MAX_BYTES, MAX_JSON_BRACKETS, MAX_MATRIX_SITES, MAX_NUMBER, MAX_SITES
 from bsslrp.formats.text import blocks, open_binary, read_text
@@ -33,18 +32,33 @@ def read_json(path: Path) -> Document:
     return parse_json(read_text(path, MAX_BYTES), path)
 
 
-def parse_json(text: str, source: object) -> Document:
-    """The object in a JSON text, with keys in lower case. NaN and Infinity stay text, to be refused."""
-    faults = Faults(source)
+class _Respelt(dict[str, Any]):
+    """An object in which some key was changed to lower case or repeated. `pairs` has it as written."""
 
-    def folded(pairs: Iterable[tuple[str, Any]]) -> Document:
-        result: Document = {}
-        for key, value in pairs:
-            if (name := key.strip().lower()) in result:
-                place = f"the object with id {shown(result['id'])}" if "id" in result else ""
-                faults.add(place, f"the key {shown(name)} is given twice")
-            result[name] = value
-        return result
+    pairs: list[tuple[str, Any]]
+
+
+def parse_json(text: str, source: object) -> Document:
+    """The object in a JSON text. NaN and Infinity stay text, to be refused.
+
+    Keys are put in lower case, except those of a `demand`, which are the ids of customers.
+    """
+    faults = Faults(source)
+    with_repeats: dict[int, _Respelt] = {}
+
+    def folded(pairs: list[tuple[str, Any]]) -> Document:
+        result = {key.strip().lower(): value for key, value in pairs}
+        if isinstance(demand := result.get("demand"), _Respelt):
+            result["demand"] = dict(demand.pairs)
+            if len(result["demand"]) == len(demand.pairs):
+                with_repeats.pop(id(demand), None)
+        if list(result) == [key for key, _ in pairs]:
+            return result
+        respelt = _Respelt(result)
+        respelt.pairs = pairs
+        if len(result) < len(pairs):
+            with_repeats[id(respelt)] = respelt
+        return respelt
 
     try:
         document = json.loads(text, object_pairs_hook=folded, parse_constant=str)
@@ -54,10 +68,13 @@ def parse_json(text: str, source: object) -> Document:
         faults.stop(f"line {error.lineno}, column {error.colno}", f"not valid JSON: {cause}")
     except RecursionError:
         faults.stop("", "lists or objects are nested deeper than the limit")
-    except InputError:
-        raise
     except ValueError:
         faults.stop("", "a number has thousands of digits")
+    for item in with_repeats.values():
+        place = f"the object with id {shown(item['id'])}" if "id" in item else ""
+        for name, count in Counter(key.strip().lower() for key, _ in item.pairs).items():
+            if count > 1:
+                faults.add(place, f"the key {shown(name)} is given twice")
     if not isinstance(document, dict):
         faults.stop("", f"expected a JSON object, not {shown(document)}")
     faults.raise_any()

@@ -1,34 +1,51 @@
-"""Read a plan file back. Only `routes[].stops` is needed; the checker works out the rest."""
+"""Read a plan back. Only each route's stops, kind, day and charges count; the checker works out the rest."""
 
 import math
 import os
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
+from typing import Any
 
-from bsslrp.formats.faults import Faults, listed, shown
-from bsslrp.formats.native.instance_file import read_skipped
+from bsslrp.errors import InputError
+from bsslrp.formats.faults import Faults, listed, shown, suggestion
 from bsslrp.formats.native.json_text import Document, check_format, json_number, parse_json, read_json
+from bsslrp.formats.native.values import read_skipped
+from bsslrp.formats.public.solution import is_sol_file, read_sol
 from bsslrp.model.checker import Verdict, check_stops
 from bsslrp.model.diagnosis import unreachable
 from bsslrp.model.instance import Instance, Skipped
-from bsslrp.model.plan import PLAN_FORMAT, PLAN_VERSION, Plan
+from bsslrp.model.plan import PLAN_FORMAT, PLAN_VERSION, Plan, Route, StatedRoute
+
+_KEYS = ("format", "version", "instance", "cost", "stations", "skipped", "lower_bound", "optimal", "routes")
+_ROUTE_KEYS = tuple(item.name for item in fields(Route))
 
 
 @dataclass(frozen=True)
 class _Stated:
     """What a plan file says, right or wrong."""
 
-    stops: list[list[str]]
-    skipped: tuple[Skipped, ...]
-    total: float | None
-    stations: list[str] | None
-    lower_bound: float | None
-    optimal: bool | None
+    routes: list[StatedRoute]
+    skipped: tuple[Skipped, ...] = ()
+    total: float | None = None
+    stations: list[str] | None = None
+    lower_bound: float | None = None
+    optimal: bool | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def read_routes(instance: Instance, path: str | os.PathLike[str]) -> list[StatedRoute]:
+    """The routes of a `solution.json`, of the folder that holds one, or of CVRPLIB's `.sol`. Unchecked."""
+    file = _plan_path(path)
+    return read_sol(instance, file)[0] if is_sol_file(file) else _stated(read_json(file), file).routes
 
 
 def read_stops(path: str | os.PathLike[str]) -> list[list[str]]:
-    """The ids on each route of a plan file, unchecked."""
-    return _stated(read_json(Path(path)), path).stops
+    """Only the ids on each route of a `solution.json`, unchecked."""
+    if is_sol_file(Path(path)):
+        raise InputError(f"{path}: a .sol file is not read here; give a solution.json")
+    return [list(route.stops) for route in _stated(read_json(Path(path)), path).routes]
 
 
 def plan_from_json(instance: Instance, text: str, source: object) -> Plan:
@@ -44,32 +61,63 @@ def plan_from_json(instance: Instance, text: str, source: object) -> Plan:
 
 
 def check_plan_file(instance: Instance, path: str | os.PathLike[str]) -> Verdict:
-    """Check a plan file's routes, and the total cost and the stations if it states them."""
-    stated = _stated(read_json(Path(path)), path)
+    """Check the routes that `read_routes` reads, and the total cost and the stations if they are stated."""
+    file = _plan_path(path)
+    if is_sol_file(file):
+        return _check_sol(instance, file)
+    stated = _stated(read_json(file), file)
     verdict = _check_routes(instance, stated)
     faults = list(verdict.faults)
     total = verdict.cost.total
-    if stated.total is not None and not math.isclose(stated.total, total, rel_tol=1e-6, abs_tol=0.005):
+    if _differs(stated.total, total):
         faults.append(
             f"cost: the file states a total of {stated.total:.10g}, but the routes cost {total:.10g}"
         )
-    stops = {stop for route in stated.stops for stop in route}
+    stops = {stop for route in stated.routes for stop in route.stops}
     visited = sorted(stop for stop in stops if instance.index.get(stop, 0) in instance.stations)
     if stated.stations is not None and sorted(stated.stations) != visited:
         faults.append(
             f"stations: the file lists {listed(sorted(stated.stations)) or 'none'}, "
             f"but the routes visit {listed(visited) or 'none'}"
         )
-    return Verdict(verdict.cost, tuple(faults), None if faults else verdict.plan)
+    notes = (*stated.notes, *verdict.notes)
+    return Verdict(verdict.cost, tuple(faults), None if faults else verdict.plan, notes)
+
+
+def _plan_path(path: str | os.PathLike[str]) -> Path:
+    with suppress(OSError):  # reading says what is wrong with the path
+        if Path(path).is_dir():
+            return Path(path, "solution.json")
+    return Path(path)
+
+
+def _differs(stated: float | None, total: float) -> bool:
+    return stated is not None and not math.isclose(stated, total, rel_tol=1e-6, abs_tol=0.005)
+
+
+def _check_sol(instance: Instance, path: Path) -> Verdict:
+    """Published costs come in several roundings and scales, so one that differs is no fault."""
+    routes, cost = read_sol(instance, path)
+    verdict = check_stops(instance, routes)
+    notes = list(verdict.notes)
+    if _differs(cost, verdict.cost.total):
+        notes.append(
+            f"the file states a cost of {cost:.10g}, but the routes cost {verdict.cost.total:.10g}; "
+            "a published cost may be scaled, or may need --round or --truncate"
+        )
+    if verdict.faults and any(math.isfinite(vehicle.range) for vehicle in instance.vehicles):
+        notes.append("a .sol file is usually a plan for routing without batteries, which is --range inf")
+    return replace(verdict, notes=tuple(notes))
 
 
 def _check_routes(instance: Instance, stated: _Stated) -> Verdict:
     """A customer that the plan skips is excused only where a test proves that no route could serve it."""
     claimed = {customer.id for customer in stated.skipped} & instance.index.keys()
     excused = [customer for customer in unreachable(instance) if customer.id in claimed] if claimed else []
-    if 0 < len(excused) < instance.num_customers:
+    ordering = {site for day in instance.calendar for site in instance.orders(day)[0].tolist()}
+    if 0 < len(excused) < len(ordering):
         instance = instance.skipping(excused)
-    return check_stops(instance, stated.stops)
+    return check_stops(instance, stated.routes)
 
 
 def _stated(document: Document, source: object) -> _Stated:
@@ -83,26 +131,53 @@ def _stated(document: Document, source: object) -> _Stated:
         )
     cost, bound = document.get("cost"), document.get("lower_bound")
     total = cost.get("total") if isinstance(cost, dict) else cost
+    route_keys = {key: None for route in routes if isinstance(route, dict) for key in route}
     stated = _Stated(
-        stops=[
-            _ids(f"route {number}, stops", route.get("stops") if isinstance(route, dict) else None, faults)
-            for number, route in enumerate(routes, 1)
-        ],
+        routes=[_route(f"route {number}", route, faults) for number, route in enumerate(routes, 1)],
         skipped=read_skipped(document, faults),
         total=None if total is None else json_number("cost, total", total, faults),
         stations=_ids("stations", document["stations"], faults) if "stations" in document else None,
         lower_bound=None if bound is None else json_number("lower_bound", bound, faults, signed=True),
         optimal=None if bound is None else document.get("optimal") is True,
+        notes=[*_ignored("the key", document, _KEYS), *_ignored("a route's key", route_keys, _ROUTE_KEYS)],
     )
     faults.raise_any()
     return stated
+
+
+def _ignored(what: str, keys: Collection[str], known: Collection[str]) -> list[str]:
+    """Other programs may add keys of their own to a plan, so an unknown one is only a note."""
+    return [f"{what} {shown(key)} is ignored; {suggestion(key, known)}" for key in keys if key not in known]
+
+
+def _route(place: str, item: Any, faults: Faults) -> StatedRoute:
+    item = item if isinstance(item, dict) else {}
+    stops = _ids(f"{place}, stops", item.get("stops"), faults)
+    vehicle, day = (
+        None if item.get(key) is None else _id(f"{place}, {key}", item[key], faults)
+        for key in ("vehicle", "day")
+    )
+    charge = item.get("charge")
+    if isinstance(charge, list):
+        charge = [
+            None
+            if amount is None
+            else json_number(f"{place}, charge, entry {at}", amount, faults, signed=True)
+            for at, amount in enumerate(charge, 1)
+        ]
+    elif charge is not None:
+        faults.add(f"{place}, charge", f"expected a list with an entry for each stop, not {shown(charge)}")
+    return StatedRoute(stops, vehicle, day, charge)
 
 
 def _ids(place: str, values: object, faults: Faults) -> list[str]:
     if not isinstance(values, list):
         faults.add(place, f"expected a list of ids, not {shown(values)}")
         return []
-    for number, value in enumerate(values, 1):
-        if type(value) not in (str, int):
-            faults.add(f"{place}, entry {number}", f"expected an id, not {shown(value)}")
-    return [str(value).encode(errors="replace").decode() for value in values]
+    return [_id(f"{place}, entry {number}", value, faults) for number, value in enumerate(values, 1)]
+
+
+def _id(place: str, value: object, faults: Faults) -> str:
+    if type(value) not in (str, int):
+        faults.add(place, f"expected an id, not {shown(value)}")
+    return str(value).encode(errors="replace").decode()

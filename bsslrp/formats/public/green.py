@@ -6,6 +6,7 @@ from pathlib import Path
 from bsslrp.formats.draft import Draft, Site, check_degrees, claim_id
 from bsslrp.formats.faults import Faults, shown
 from bsslrp.formats.limits import MAX_TABLE_BYTES
+from bsslrp.formats.public.schneider import read_schneider
 from bsslrp.formats.text import filled_lines
 
 _EARTH_RADIUS = 4182.44949
@@ -17,9 +18,13 @@ _NEEDED = {"q": "Q (tank capacity)", "r": "r (consumption)", "tl": "TL (tour len
 
 
 def read_green(path: Path) -> Draft:
+    """Read a `.txt` file, which may also be one of Schneider's: the header tells them apart."""
     faults = Faults(path)
     lines = filled_lines(path, MAX_TABLE_BYTES)
-    _check_header(*next(lines, ("line 1", "")), faults)
+    line, header = next(lines, ("line 1", ""))
+    if "readytime" in header.lower():
+        return read_schneider(path)
+    _check_header(line, header, faults)
     sites: dict[str, list[Site]] = {"d": [], "c": [], "f": []}
     places: dict[str, str] = {}
     given: dict[str, float] = {}
@@ -40,7 +45,7 @@ def read_green(path: Path) -> Draft:
         else:
             faults.add(line, f"expected an id, a type (d, c or f), longitude and latitude, not {shown(text)}")
     if len(sites["d"]) != 1:
-        faults.add("", f"{len(sites['d'])} sites of type d: bsslrp solves problems with one depot")
+        faults.add("", f"{len(sites['d'])} sites of type d: such a file has one depot")
     faults.raise_any()
     for customer in sites["c"]:
         customer.service_time = _SERVICE_MINUTES
@@ -68,12 +73,14 @@ def read_green(path: Path) -> Draft:
 def _check_header(line: str, text: str, faults: Faults) -> None:
     if text.lower().split() == _HEADER:
         return
-    if "readytime" in text.lower() or re.fullmatch(r"R?C?[12]\d\d|R?C?[12]_\d+_\d+", text):
-        faults.stop(line, "a Solomon or E-VRPTW file: bsslrp does not solve problems with time windows")
+    if re.fullmatch(r"R?C?[12]\d\d|R?C?[12]_\d+_\d+", text, re.IGNORECASE):
+        faults.stop(
+            line, "Solomon's own layout is not read; give the instance's .vrp file, with time windows"
+        )
     faults.stop(
         line,
-        f"a Green VRP file begins 'ID Type Longitude Latitude', not {shown(text)}; "
-        "give a site table the extension .csv or .tsv",
+        f"a Green VRP file begins 'ID Type Longitude Latitude', and an E-VRPTW file 'StringID Type x y', "
+        f"not {shown(text)}; give a site table the extension .csv or .tsv",
     )
 
 

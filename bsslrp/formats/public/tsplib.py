@@ -17,11 +17,13 @@ WEIGHTS = "EDGE_WEIGHT_SECTION"
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z_0-9]*)\s*(:?)\s*(.*)")
 _REMARKS = ("COMMENT", "VEHICLES", "OPTIMAL_VALUE", "BEST_KNOWN", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE")
 _OTHER_PROBLEMS = {
-    "TIME_WINDOW|TW$|RELEASE_TIME": "time windows",
-    "BACKHAUL|VRPB$|PICKUP|PD": "pickups or backhauls",
-    "^MD|VEHICLES_DEPOT": "several depots",
-    "PRIZE": "optional customers",
-    "^HF|^CAPACITY_SECTION|^VEHICLES_.*SECTION": "several kinds of vehicle",
+    "RELEASE_TIME": "release times",
+    "BACKHAUL|VRPB|PICKUP|PD": "pickups or backhauls",
+    "PRIZE|^PC": "optional customers",
+    "RELOAD|^MT": "reloads",
+    "ALLOWED_CLIENTS|^SD": "customers that only some vehicles may serve",
+    "MUTUALLY_EXCLUSIVE|^GVRP": "groups of customers of which one is served",
+    "MAX_DISTANCE": "a limit on a route's distance; --range limits that between two full batteries",
     "^OVRP": "open routes",
 }
 # Each triangle as NumPy lists it. A column layout is the row layout of the other triangle.
@@ -44,6 +46,7 @@ class Tsplib:
     faults: Faults
     keys: dict[str, tuple[str, str]] = field(default_factory=dict)
     sections: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     def text(self, key: str) -> str:
         return self.keys[key][1] if key in self.keys else ""
@@ -64,19 +67,19 @@ class Tsplib:
             self.faults.stop("", f"{section} is missing; is the file cut off?")
         return self.sections[section]
 
-    def table(self, section: str, *columns: str) -> dict[str, list[float]]:
-        """A section with a line per node: its values by node number."""
+    def table(self, section: str, *columns: str, of: str = "node") -> dict[str, list[float]]:
+        """A section with a line per node, or per vehicle: its values by their number."""
         rows: dict[str, list[float]] = {}
         for line, text in self.lines(section):
             place, (word, *words) = f"{line}, {section}", text.split()
             node = str(self.faults.count(place, word))
             if node in rows:
-                self.faults.add(place, f"node {node} is listed twice")
+                self.faults.add(place, f"{of} {node} is listed twice")
             if len(words) != len(columns):
-                self.faults.add(place, f"expected {', '.join(('node', *columns))}, not {shown(text)}")
+                self.faults.add(place, f"expected {', '.join((of, *columns))}, not {shown(text)}")
                 words = ["0"] * len(columns)
             rows[node] = [
-                self.faults.number(f"{line}, {column} of node {node}", word, signed=column in ("x", "y"))
+                self.faults.number(f"{line}, {column} of {of} {node}", word, signed=column in ("x", "y"))
                 for column, word in zip(columns, words, strict=True)
             ]
         return rows
@@ -127,10 +130,13 @@ def read_tsplib(path: Path, types: tuple[str, ...], known: tuple[str, ...]) -> T
     """Split a file of one of these types into its known keys and sections, which may come in any order."""
     file = Tsplib(Faults(path))
     section = None
-    for line, text in filled_lines(path, MAX_BYTES):
+    lines = filled_lines(path, MAX_BYTES)
+    for line, text in lines:
         if keyword := _KEYWORD.fullmatch(text):
             key, value = keyword[1].upper(), keyword[3]
             if key == "EOF":
+                if rest := next(lines, None):
+                    file.notes.append(f"warning: the text after EOF, from {rest[0]} on, is ignored")
                 break
             if section is None or keyword[2] or "SECTION" in key or key in (*known, *_REMARKS):
                 section = _begin(file, line, key, value, types, known)
@@ -153,6 +159,8 @@ def _begin(
         file.faults.stop(line, f"TYPE {shown(value)} is not read from such a file; expected {types[0]}")
     if key not in (*known, *_REMARKS):
         _refuse_other_problem(file, f"{line}, {key}", key)
+        if "ENERGY_CAPACITY" in known and re.search("TIME|^VEHICLES_|^CAPACITY_|^DISTANCE", key):
+            file.faults.stop(line, f"{key} is read from a .vrp file, but not from an .evrp")
         file.faults.stop(line, f"unknown key {shown(key)}; {suggestion(key, (*known, *_REMARKS))}")
     if key not in _REMARKS and (key in file.keys or key in file.sections):
         file.faults.stop(line, f"{key} is given twice")

@@ -1,12 +1,14 @@
 """CVRPLIB's `.vrp` files, and the `.evrp` files of the WCCI 2020 competition."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from bsslrp.formats.draft import Draft, Site
 from bsslrp.formats.faults import listed, shown
+from bsslrp.formats.public.fleet import FLEET_SECTIONS, read_fleet
 from bsslrp.formats.public.tsplib import WEIGHTS, Tsplib, read_tsplib
 
 _POINTS, _PICTURE, _DEMANDS = "NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEMAND_SECTION"
@@ -15,13 +17,19 @@ _KEYS = (
     *("NAME", "TYPE", "DIMENSION", "CAPACITY", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
     *(_POINTS, _DEMANDS, _DEPOTS),
 )
-_VRP_KEYS = (*_KEYS, "DISTANCE", "SERVICE_TIME", WEIGHTS, _PICTURE, _SERVICE)
+_WINDOWS, _DURATIONS = "TIME_WINDOW_SECTION", ("DISTANCE", "VEHICLES_MAX_DURATION")
+_VRP_KEYS = (*_KEYS, *_DURATIONS, "SERVICE_TIME", WEIGHTS, _PICTURE, _SERVICE, _WINDOWS, *FLEET_SECTIONS)
+_VRP_TYPES = tuple(
+    f"{start}VRP{end}"
+    for end in ("", "TW")
+    for start in ("C", "DC", "AC", "", "MD", "MDC", "H", "HF", "MDHF")
+)
 _EVRP_KEYS = (*_KEYS, "STATIONS", "ENERGY_CAPACITY", "ENERGY_CONSUMPTION", _STATIONS)
 _PLANAR = ("EUC_2D", "EXACT_2D", "CEIL_2D", "FLOOR_2D")
 
 
 def read_vrp(path: Path) -> Draft:
-    file = read_tsplib(path, ("CVRP", "DCVRP", "ACVRP", "VRP"), _VRP_KEYS)
+    file = read_tsplib(path, _VRP_TYPES, _VRP_KEYS)
     size = file.count("DIMENSION")
     kind = _distance_kind(file, (*_PLANAR, "EXPLICIT"))
     is_explicit = kind == "EXPLICIT"
@@ -34,14 +42,18 @@ def read_vrp(path: Path) -> Draft:
     if not is_explicit or point_section in file.sections:
         for node, (x, y) in _per_node(file, sites, point_section, "x", "y").items():
             sites[node].point = x, y
-    draft = _draft(file, file.text("NAME") or path.stem, sites, [])
+    if point_section == _POINTS and _PICTURE in file.sections:
+        file.notes.append(f"{_PICTURE} is ignored: pictures use {_POINTS}")
+    limits = _read_times(file, sites)
+    draft = _draft(file, file.text("NAME") or path.stem, sites, [], limits)
     draft.derives_range = draft.derives_stations = True
-    _read_times(file, draft, sites)
     if is_explicit:
         row = {node: number for number, node in enumerate(sites)}
         order = [row[site.id] for site in draft.sites]
         draft.distance, draft.distance_matrix = "matrix", file.matrix(size)[np.ix_(order, order)]
-    elif kind != "EUC_2D":
+    elif kind == "CEIL_2D":
+        draft.notes.append("CEIL_2D: distances are unrounded unless --ceil is given, which rounds them up")
+    elif kind == "FLOOR_2D":
         draft.notes.append(f"{kind} is read as EUC_2D: distances are unrounded unless --round is given")
     file.faults.raise_any()
     return draft
@@ -62,7 +74,9 @@ def read_evrp(path: Path) -> Draft:
     _check_nodes(file, _POINTS, points, [*demands, *stations])
     sites = {node: Site(node, (x, y), *demands.get(node, ())) for node, (x, y) in points.items()}
     name = path.stem  # NAME is a remark in most of these files
-    draft = _draft(file, name, {node: sites[node] for node in demands}, [sites[node] for node in stations])
+    draft = _draft(
+        file, name, {node: sites[node] for node in demands}, [sites[node] for node in stations], {}
+    )
     draft.file_order = list(points)
     energy, consumption = file.number("ENERGY_CAPACITY"), file.number("ENERGY_CONSUMPTION")
     file.faults.raise_any()
@@ -88,39 +102,58 @@ def _distance_kind(file: Tsplib, known: tuple[str, ...]) -> str:
     return kind
 
 
-def _draft(file: Tsplib, name: str, sites: dict[str, Site], stations: list[Site]) -> Draft:
-    depots = file.nodes(_DEPOTS)
-    if len(depots) > 1:
-        file.faults.stop(_DEPOTS, f"{listed(depots)}: bsslrp does not solve problems with several depots")
-    if not depots or depots[0] not in sites:
-        file.faults.stop(_DEPOTS, f"expected a node of {_DEMANDS}, not {listed(depots) or 'nothing'}")
-    depot = sites[depots[0]]
-    draft = Draft(
-        name=name,
-        depots=[Site(depot.id, depot.point)],
-        customers=[site for site in sites.values() if site is not depot],
-        stations=stations,
-        vehicles=[{"capacity": file.number("CAPACITY")}],
-        file_order=list(sites),
-    )
-    if depot.demand:
-        draft.notes.append(f"warning: the depot's demand of {depot.demand:g} is ignored")
-    if "VEHICLES" in file.keys:
-        draft.notes.append("VEHICLES is ignored; --max-vehicles limits the fleet")
-    return draft
-
-
-def _read_times(file: Tsplib, draft: Draft, sites: dict[str, Site]) -> None:
-    if "DISTANCE" in file.keys:
-        draft.vehicles[0] |= {"max_duration": file.number("DISTANCE"), "speed": 60.0}
-        draft.notes.append(f"derived: DISTANCE is a max_duration of {file.text('DISTANCE')} at speed 60")
-    if "SERVICE_TIME" in file.keys:
+def _draft(
+    file: Tsplib, name: str, sites: dict[str, Site], stations: list[Site], limits: dict[str, float]
+) -> Draft:
+    homes = file.nodes(_DEPOTS)
+    if not homes or not sites.keys() >= set(homes):
+        file.faults.stop(_DEPOTS, f"expected nodes of {_DEMANDS}, not {listed(homes) or 'nothing'}")
+    if len(set(homes)) < len(homes):
+        file.faults.stop(_DEPOTS, "a node is listed twice")
+    for depot in (sites[node] for node in homes):
+        for what, value in {"demand": depot.demand, "service time": depot.service_time}.items():
+            if value:
+                whose = "the depot's" if len(homes) == 1 else f"depot {depot.id}'s"
+                file.notes.append(f"warning: {whose} {what} of {value:g} is ignored")
+    customers = [site for node, site in sites.items() if node not in homes]
+    if "SERVICE_TIME" in file.keys and _SERVICE in file.sections:
+        file.notes.append(f"SERVICE_TIME is ignored: {_SERVICE} gives each customer's")
+    elif "SERVICE_TIME" in file.keys:
         minutes = file.number("SERVICE_TIME")
-        for customer in draft.customers:
+        for customer in customers:
             customer.service_time = minutes
+    return Draft(
+        name=name,
+        depots=[replace(sites[node], demand=0.0, service_time=0.0) for node in homes],
+        customers=customers,
+        stations=stations,
+        vehicles=[limits | kind for kind in read_fleet(file, homes)],
+        file_order=list(sites),
+        notes=file.notes,
+    )
+
+
+def _read_times(file: Tsplib, sites: dict[str, Site]) -> dict[str, float]:
+    """Give the sites their service times and windows, and return what follows for every vehicle."""
+    limits = {}
     if _SERVICE in file.sections:
         for node, (minutes,) in _per_node(file, sites, _SERVICE, "service time").items():
             sites[node].service_time = minutes
+    if _WINDOWS in file.sections or file.text("TYPE").upper().endswith("TW"):
+        for node, (earliest, latest) in _per_node(file, sites, _WINDOWS, "earliest", "latest").items():
+            if latest < earliest:
+                cause = f"latest {latest:.10g} is before earliest {earliest:.10g}"
+                file.faults.add(f"{_WINDOWS}, node {node}", cause)
+            sites[node].earliest, sites[node].latest = earliest, latest
+        limits["speed"] = 60.0
+        file.notes.append("derived: speed 60, so that a unit of distance takes a minute")
+    for key in _DURATIONS:
+        if key in file.keys and "max_duration" in limits:
+            file.notes.append(f"warning: {key} is ignored, since DISTANCE gives the max_duration")
+        elif key in file.keys:
+            limits |= {"max_duration": file.number(key), "speed": 60.0}
+            file.notes.append(f"derived: {key} is a max_duration of {file.text(key)} at speed 60")
+    return limits
 
 
 def _per_node(file: Tsplib, sites: dict[str, Site], section: str, *columns: str) -> dict[str, list[float]]:

@@ -1,0 +1,74 @@
+"""The depots, customers and stations of a native instance file."""
+
+from bsslrp.formats.draft import Site, check_degrees, claim_id
+from bsslrp.formats.faults import Faults, shown
+from bsslrp.formats.native.json_text import Document, json_number
+from bsslrp.formats.native.values import given, objects, one_or_several, switch, text
+
+_HOURS, _REFILLING = ("earliest", "latest"), ("swap_time", "charge_time")
+_AMOUNTS = {"depots": (), "customers": ("demand", "service_time"), "stations": ("cost",)}
+_OPTIONS = {"depots": ("swaps", *_HOURS, *_REFILLING), "customers": _HOURS, "stations": _REFILLING}
+
+
+def read_sites(
+    document: Document, distance: str, geographic: bool, notes: list[str], faults: Faults
+) -> list[list[Site]]:
+    """The depots, the customers and the stations."""
+    depots = one_or_several(document, "depot", faults)
+    if not depots:
+        faults.stop("depot", "expected an object, not null")
+    if len(depots) == 1:
+        depots = [(place, {"id": "depot"} | item) for place, item in depots]
+    groups = {"depots": depots} | {key: objects(document, key, faults) for key in ("customers", "stations")}
+    faults.limit_sites("", sum(map(len, groups.values())))
+    if not groups["customers"]:
+        faults.add("customers", "there must be at least one")
+    places: dict[str, str] = {}
+    sites: dict[str, list[Site]] = {group: [] for group in groups}
+    for group, items in groups.items():
+        for place, item in items:
+            site = _site(group, place, item, distance != "matrix", faults)
+            claim_id(site.id, place, places, faults)
+            if geographic and site.point:
+                check_degrees(f"{place} ({site.id})", site.point, faults)
+            sites[group].append(site)
+        for key in _AMOUNTS[group]:
+            missing = sum(item.get(key) is None for _, item in items)
+            if missing and not (key == "demand" and _days_give_demands(document)):
+                notes.append(f"default: {key} 0 for {missing} of {len(items)} {group}")
+    if len({site.point is None for group in sites.values() for site in group}) > 1:
+        notes.append("warning: only some sites have coordinates, so there will be no map")
+    for depot in sites["depots"]:
+        if not depot.swaps and (depot.charge_time or depot.swap_time is not None):
+            notes.append(
+                f"warning: no van refills at {depot.id}, whose swaps is false, so its times are unused"
+            )
+    return list(sites.values())
+
+
+def _days_give_demands(document: Document) -> bool:
+    days = document.get("days")
+    return isinstance(days, list) and bool(days) and all(isinstance(d, dict) and "demand" in d for d in days)
+
+
+def _site(group: str, place: str, item: Document, needs_point: bool, faults: Faults) -> Site:
+    site = Site(text(f"{place}, id", item.get("id"), faults))
+    if site.id == item.get("id") != place:
+        place = f"{place} ({site.id})"
+    item = given(place, item, ("id", "x", "y", *_AMOUNTS[group], *_OPTIONS[group]), faults)
+    if "x" in item and "y" in item:
+        x, y = (json_number(f"{place}, {key}", item[key], faults, signed=True) for key in "xy")
+        site.point = x, y
+    elif needs_point or "x" in item or "y" in item:
+        faults.add(place, f"no {' and no '.join(key for key in 'xy' if key not in item)}")
+    for key in (*_AMOUNTS[group], *_OPTIONS[group]):
+        if key in _HOURS and isinstance(item.get(key), str):
+            cause = f"expected minutes since midnight, such as 510 for 8:30, not {shown(item[key])}"
+            faults.add(f"{place}, {key}", cause)
+        elif key in item:
+            read = switch if key == "swaps" else json_number
+            setattr(site, key, read(f"{place}, {key}", item[key], faults))
+    if site.latest < site.earliest:
+        cause = f"latest {site.latest:.10g} is before earliest {site.earliest:.10g}"
+        faults.add(place, f"{cause}; for a time after midnight, add 1440")
+    return site
