@@ -15,9 +15,10 @@ from bsslrp.errors import InputError
 @click.option("--overwrite", is_flag=True, help="Replace a site table that exists, or the instance itself.")
 @instance_options
 def command(paths: tuple[Path, ...], overwrite: bool, overrides: dict[str, Any]) -> None:
-    """Write an instance, with its overrides applied, as a native file or a site table.
+    """Write an instance, with its overrides applied, as a native file or as tables.
 
-    OUT ends in .json for the native file, or in .csv, .tsv or .xlsx for a site table.
+    OUT ends in .json for the native file, or in .csv, .tsv or .xlsx for tables. A workbook holds the
+    sites, vehicles and days; whatever else a table cannot hold is printed as flags.
     With no INSTANCE: the one in bsslrp.toml, else the bundled example, which serves as a template.
 
     \b
@@ -26,7 +27,7 @@ def command(paths: tuple[Path, ...], overwrite: bool, overrides: dict[str, Any])
       bsslrp convert sites.xlsx city.json --capacity 900 --range 90
       bsslrp convert CMT3.vrp cmt3.json --range 45
     """
-    from bsslrp.formats.export import export, lost_in_table
+    from bsslrp.formats.export import export
 
     if len(paths) > 2:
         raise click.UsageError("give one instance and one file to write")
@@ -36,11 +37,11 @@ def command(paths: tuple[Path, ...], overwrite: bool, overrides: dict[str, Any])
     if out.is_dir() or not out.parent.is_dir():
         raise InputError(f"{out}: cannot be written: it must name a file in a folder that exists")
     instance = load_instance(source, overrides)
-    flags = export(instance, out, overwrite=overwrite)
+    flags = export(instance, out, overwrite=overwrite, is_template=source is None)
     click.echo(f"Wrote {out}")
-    if flags:
-        click.echo(
-            f"A table holds only the sites. To solve it:\n  {shlex.join(['bsslrp', 'run', str(out), *flags])}"
-        )
-        for loss in lost_in_table(instance):
-            click.echo(f"warning: a site table cannot say {loss}; the .json format can", err=True)
+    if out.suffix.lower() != ".json":
+        click.echo(f"To solve it:\n  {shlex.join(['bsslrp', 'run', str(out), *flags])}")
+        if instance.skipped:
+            click.echo(
+                "warning: a table does not list the skipped customers; the .json format does", err=True
+            )

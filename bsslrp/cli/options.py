@@ -3,7 +3,7 @@
 import functools
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -29,8 +29,8 @@ _FLAGS = (
     ("--swap-time", "N", "Minutes for a swap."),
     ("--depot", "X,Y", "Place the depot; on a map, longitude,latitude."),
     ("--round", None, "Round straight-line distances to whole numbers."),
-    ("--distance-matrix", "FILE", "Road distances: a table, or OSRM's JSON."),
-    ("--duration-matrix", "FILE", "Driving minutes: a table, or OSRM's JSON."),
+    ("--distance-matrix", "FILE", "Road distances: a table, or a routing service's JSON."),
+    ("--duration-matrix", "FILE", "Driving minutes: a table, or a routing service's JSON."),
     ("--stations-at-customers", None, "Add a candidate at each customer, at --station-cost."),
     ("--skip-unreachable", None, "Leave out the customers that no route could serve."),
     ("--reserve", "N", "Share of the battery that is never used, such as 0.1."),
@@ -42,6 +42,7 @@ _FLAGS = (
     ("--truncate", None, "Cut straight-line distances to one decimal."),
     ("--ceil", None, "Round straight-line distances up to whole numbers."),
     ("--distance-unit", "km|mi", "Unit of range, speed, prices and results."),
+    ("--earth-radius", "N", "Radius for distances from latitude and longitude."),
     ("--matrix-unit", "m|km|mi", "Unit of the distance matrix's file."),
     ("--duration-unit", "s|min|h", "Unit of the duration matrix's file."),
     ("--currency", "LABEL", "Name of the money in reports, such as EUR."),
@@ -52,6 +53,7 @@ _FLAGS = (
     ("--ignore-column", "HEADING", "Leave out a table's column or sheet. May repeat."),
     ("--decimal-mark", "point|comma", "How a table writes decimals, where it does not show."),
 )
+_MAX_LISTED = 8
 _REPEATED = ("--column", "--ignore-column")
 
 
@@ -101,7 +103,11 @@ def load_instance(path: str | os.PathLike[str] | None, overrides: Mapping[str, A
     config = read_config()
     source = path or config.instance
     instance = read_instance(source or EXAMPLE, **{**config.overrides, **overrides})
-    lines = [f"Read {source or 'the bundled example'}: {_sites(instance)}", _vehicle(instance)]
+    lines = [
+        f"Read {source or 'the bundled example'}: {_sites(instance)}",
+        *_vehicles(instance),
+        *_period(instance),
+    ]
     if settings := [f"{name} {value}" for name, value in config.overrides.items() if name not in overrides]:
         lines.append(f"from {CONFIG_FILE}: {', '.join(settings)}")
     lines += instance.notes
@@ -112,17 +118,11 @@ def load_instance(path: str | os.PathLike[str] | None, overrides: Mapping[str, A
 
 def keep_stations(instance: "Instance", ids_text: str) -> "Instance":
     """The instance with only the candidates in a list of ids with commas between."""
-    from bsslrp.formats.faults import Faults, shown, suggestion
+    from bsslrp.formats.candidates import named_candidates
 
-    candidates = {instance.ids[site]: site for site in instance.stations}
-    wanted = [ids_text] if ids_text in candidates else [word.strip() for word in ids_text.split(",")]
-    faults = Faults("--stations")
-    for word in filter(None, wanted):
-        if word not in candidates:
-            hint = suggestion(word, candidates) if candidates else "the instance has none"
-            faults.add("", f"{shown(word)} is not a candidate station; {hint}")
-    faults.raise_any()
-    return instance.without(candidates[name] for name in candidates.keys() - wanted)
+    is_one = ids_text in (instance.ids[site] for site in instance.stations)
+    wanted = [ids_text] if is_one else [word for word in map(str.strip, ids_text.split(",")) if word]
+    return instance.without(set(instance.stations) - named_candidates(instance, wanted, "--stations"))
 
 
 def counted(number: int, noun: str) -> str:
@@ -130,12 +130,43 @@ def counted(number: int, noun: str) -> str:
 
 
 def _sites(instance: "Instance") -> str:
-    customers = counted(instance.num_customers, "customer")
-    stations = counted(len(instance.stations), "candidate station")
-    depot = "" if instance.depot_swaps else ", no swaps at the depot"
-    return f"{customers}, {stations}, {instance.distance} distances{depot}"
+    parts = [counted(instance.num_depots, "depot")] if instance.num_depots > 1 else []
+    parts += [
+        counted(instance.num_customers, "customer"),
+        counted(len(instance.stations), "candidate station"),
+    ]
+    parts.append(
+        f"{instance.distance} distances" + (f" in {instance.distance_unit}" if instance.distance_unit else "")
+    )
+    if instance.road_factor != 1:
+        parts.append(f"road_factor {instance.road_factor:g}")
+    if windows := int(((instance.earliest > 0) | (instance.latest < math.inf)).sum()):
+        parts.append(f"hours at {counted(windows, 'site')}")
+    if chargers := int((instance.charge_time > 0).sum()):
+        parts.append(f"{counted(chargers, 'charger')} with {instance.charging} charging")
+    if dry := [instance.ids[depot] for depot in instance.depots if not instance.swaps[depot]]:
+        parts.append(f"no swaps at {'the depot' if instance.num_depots == 1 else ', '.join(dry)}")
+    return ", ".join(parts)
 
 
-def _vehicle(instance: "Instance") -> str:
-    values = {name: value for name, value in vars(instance.vehicle).items() if value not in (None, math.inf)}
-    return "vehicle: " + ", ".join(f"{name} {value:.10g}" for name, value in values.items())
+def _vehicles(instance: "Instance") -> Iterator[str]:
+    for kind in instance.vehicles[:_MAX_LISTED]:
+        values = [
+            f"{name} {value:.10g}" for name, value in kind.numbers.items() if value not in (None, math.inf)
+        ]
+        home = f" at {instance.ids[kind.depot]}" if instance.num_depots > 1 else ""
+        yield f"{kind.label}{home}: {', '.join(values)}"
+    if len(instance.vehicles) > _MAX_LISTED:
+        yield f"and {counted(len(instance.vehicles) - _MAX_LISTED, 'further kind')} of vehicle"
+
+
+def _period(instance: "Instance") -> Iterator[str]:
+    for day in instance.days[:_MAX_LISTED]:
+        cold = "" if day.range_factor == 1 else f", range_factor {day.range_factor:g}"
+        orders = counted(len(instance.orders(day)[0]), "order")
+        yield f"day {day.id!r}: {orders}, weight {day.weight:.10g}{cold}"
+    if len(instance.days) > _MAX_LISTED:
+        yield f"and {counted(len(instance.days) - _MAX_LISTED, 'further day')}"
+    limits = {"budget": instance.budget, "max_stations": instance.max_stations}
+    if given := [f"{name} {value:.10g}" for name, value in limits.items() if value not in (None, math.inf)]:
+        yield f"limits on stations: {', '.join(given)}"

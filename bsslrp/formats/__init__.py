@@ -7,19 +7,22 @@ from typing import Any
 
 from bsslrp.errors import InputError
 from bsslrp.formats.derive import apply_distance_unit, finish
+from bsslrp.formats.doubts import with_doubts
 from bsslrp.formats.draft import Draft
 from bsslrp.formats.limits import MAX_BYTES
-from bsslrp.formats.matrices import add_matrices
+from bsslrp.formats.matrices import add_matrices, hold_against_lines
 from bsslrp.formats.native import read_native
-from bsslrp.formats.overrides import Overrides, check_overrides
+from bsslrp.formats.overrides import check_overrides
 from bsslrp.formats.public.green import read_green
 from bsslrp.formats.public.prodhon import read_prodhon
 from bsslrp.formats.public.vrp import read_evrp, read_vrp
-from bsslrp.formats.tables.site_table import TABLE_SUFFIXES, read_site_table
+from bsslrp.formats.tables.reading import Reading
+from bsslrp.formats.tables.site_table import TABLE_SUFFIXES, add_tables, read_site_table
 from bsslrp.formats.text import LEGACY_ENCODING, encoding_of
 from bsslrp.model.diagnosis import without_unreachable
 from bsslrp.model.instance import Instance
 
+_TABLES = (*TABLE_SUFFIXES, ".geojson")
 _READERS: dict[str, Callable[[Path], Draft]] = {
     ".json": read_native,
     ".vrp": read_vrp,
@@ -36,23 +39,27 @@ def read_instance(path: str | os.PathLike[str], **overrides: Any) -> Instance:
     `.notes` of the result says what was derived or defaulted, and `.skipped` who was left out.
     """
     checked = check_overrides(overrides)
-    draft = _read_draft(Path(path), checked)
+    reading = Reading(checked)
+    draft = _read_draft(Path(path), reading)
+    draft.notes += reading.close(path)
     if Path(path).suffix.lower() != ".xlsx" and encoding_of(Path(path), MAX_BYTES) == LEGACY_ENCODING:
         draft.notes.append("the text was read as Windows-1252; if names look wrong, save it as UTF-8")
     apply_distance_unit(draft, checked, path)
     add_matrices(draft, checked)
-    instance = finish(draft, checked, path)
+    instance = with_doubts(hold_against_lines(finish(draft, checked, path), checked), checked)
     return without_unreachable(instance) if checked.get("skip_unreachable") else instance
 
 
-def _read_draft(path: Path, overrides: Overrides) -> Draft:
+def _read_draft(path: Path, reading: Reading) -> Draft:
     suffix = path.suffix.lower()
-    if suffix in TABLE_SUFFIXES:
-        return read_site_table(path, overrides)
+    if suffix in _TABLES:
+        return read_site_table(path, reading)
     if suffix not in _READERS:
         hint = (
             "; save it as .xlsx or .csv" if suffix in (".xls", ".xlsb", ".xlsm", ".ods", ".numbers") else ""
         )
-        endings = ", ".join((*TABLE_SUFFIXES, *_READERS))
+        endings = ", ".join((*_TABLES, *_READERS))
         raise InputError(f"{path}: unknown kind of file: the name must end in {endings}{hint}")
-    return _READERS[suffix](path)
+    draft = _READERS[suffix](path)
+    add_tables(draft, reading)
+    return draft

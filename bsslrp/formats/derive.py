@@ -7,22 +7,19 @@ from typing import Any
 import numpy as np
 
 from bsslrp.errors import InputError
-from bsslrp.formats.draft import DayDraft, Draft, Site
-from bsslrp.formats.faults import listed
+from bsslrp.formats.draft import Draft, Site
+from bsslrp.formats.faults import listed, shown
 from bsslrp.formats.limits import MAX_MATRIX_SITES
 from bsslrp.formats.overrides import Overrides, flag
 from bsslrp.model.geometry import longest_distance
 from bsslrp.model.instance import Instance, Vehicle
+from bsslrp.model.parts import VEHICLE_NUMBERS
 
 KILOMETRES = {"km": 1.0, "mi": 1.609344}
 
 _RANGE_FACTOR = 1.2
 _TABLE_DEFAULTS = {"swap_time": 15.0, "max_duration": 480.0, "speed": 40.0}
-_VEHICLE_VALUES = (
-    *("capacity", "range", "fixed_cost", "cost_per_distance"),
-    *("max_count", "speed", "max_duration", "swap_time"),
-)
-_ROUNDINGS = {"round": "euclidean-rounded", "truncate": "euclidean-truncated", "ceil": "euclidean-ceiling"}
+ROUNDINGS = {"round": "euclidean-rounded", "truncate": "euclidean-truncated", "ceil": "euclidean-ceiling"}
 
 
 def finish(draft: Draft, overrides: Overrides, source: object) -> Instance:
@@ -33,8 +30,8 @@ def finish(draft: Draft, overrides: Overrides, source: object) -> Instance:
         _override_limits(draft, overrides)
         _settle_vehicles(draft, overrides)
         _settle_stations(draft, overrides)
-        _apply_horizon(draft, overrides)
-        return draft.freeze()
+        instance = draft.freeze()
+        return instance.with_horizon(overrides["horizon"]) if "horizon" in overrides else instance
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
 
@@ -53,7 +50,7 @@ def apply_distance_unit(draft: Draft, overrides: Overrides, source: object) -> N
         draft.earth_radius *= factor
         if draft.distance_matrix is not None:
             draft.distance_matrix = draft.distance_matrix * factor
-        if any("range" in kind for kind in draft.vehicles) and not draft.is_table:
+        if not draft.is_table and any("range" in kind for kind in draft.vehicles):
             draft.notes.append(
                 f"warning: the file's ranges, speeds and prices are taken in {unit}, not {own}"
             )
@@ -72,7 +69,7 @@ def _move_depot(draft: Draft, overrides: Overrides) -> None:
 
 
 def _override_distances(draft: Draft, overrides: Overrides) -> None:
-    roundings = [name for name in _ROUNDINGS if overrides.get(name)]
+    roundings = [name for name in ROUNDINGS if overrides.get(name)]
     if len(roundings) > 1:
         raise InputError(f"give only one of {' and '.join(map(flag, roundings))}")
     for name in roundings:
@@ -81,7 +78,11 @@ def _override_distances(draft: Draft, overrides: Overrides) -> None:
         if draft.distance == "matrix":
             draft.notes.append(f"{flag(name)} has no effect: the distance matrix is used as given")
         else:
-            draft.distance = _ROUNDINGS[name]
+            draft.distance = ROUNDINGS[name]
+    if "earth_radius" in overrides:
+        if not draft.geographic:
+            raise InputError("--earth-radius is for latitude and longitude, not for x and y")
+        draft.earth_radius = overrides["earth_radius"]
     draft.road_factor = overrides.get("road_factor", draft.road_factor)
     if draft.distance == "matrix" and draft.road_factor != 1:
         raise InputError(
@@ -104,9 +105,19 @@ def _count(limit: float) -> int | None:
 
 def _settle_vehicles(draft: Draft, overrides: Overrides) -> None:
     """Apply each vehicle flag to every kind, and fill in what is still open."""
-    flagged = {name: overrides[name] for name in (*_VEHICLE_VALUES, "reserve") if name in overrides}
+    flagged = {name: overrides[name] for name in (*VEHICLE_NUMBERS, "reserve") if name in overrides}
     if "max_vehicles" in overrides:
         flagged["max_count"] = _count(overrides["max_vehicles"])
+    if len(draft.vehicles) > 1 or draft.is_table:
+        beaten = [
+            name
+            for name in flagged
+            if any(kind.get(name, flagged[name]) != flagged[name] for kind in draft.vehicles)
+        ]
+        if beaten:
+            draft.notes.append(
+                f"warning: flags or bsslrp.toml replace every vehicle's own {', '.join(beaten)}"
+            )
     kinds = [kind | flagged for kind in draft.vehicles]
     if draft.duration_matrix is not None:
         if any(kind.get("speed") is not None for kind in kinds):
@@ -120,7 +131,7 @@ def _settle_vehicles(draft: Draft, overrides: Overrides) -> None:
     for kind in kinds:
         if draft.is_table:
             _require_limits(kind)
-        values = {name: defaults.get(name, getattr(Vehicle, name)) for name in _VEHICLE_VALUES}
+        values = {name: defaults.get(name, getattr(Vehicle, name)) for name in VEHICLE_NUMBERS}
         spelt = ", ".join(f"{name} {_spelt(value)}" for name, value in values.items() if name not in kind)
         defaulted.setdefault(spelt, []).append(kind.get("id"))
     for spelt, ids in defaulted.items():
@@ -131,8 +142,9 @@ def _settle_vehicles(draft: Draft, overrides: Overrides) -> None:
 
 def _require_limits(kind: dict[str, Any]) -> None:
     if missing := [name for name in ("capacity", "range") if name not in kind]:
+        who = shown(kind["id"]) if "id" in kind else "the vehicle"
         raise InputError(
-            f"the table does not give the vehicle's {' and '.join(missing)}: "
+            f"no table gives the {' and '.join(missing)} of {who}: "
             f"add {' '.join(f'{flag(name)} N' for name in missing)}, or the same in bsslrp.toml"
         )
 
@@ -142,7 +154,7 @@ def _spelt(value: Any) -> str:
 
 
 def _derive_range(draft: Draft) -> float:
-    kind = "euclidean" if draft.distance in _ROUNDINGS.values() else draft.distance
+    kind = "euclidean" if draft.distance in ROUNDINGS.values() else draft.distance
     unrounded = replace(draft, distance=kind, vehicles=[{"speed": 60.0}]).freeze()
     longest = longest_distance(unrounded, np.arange(len(draft.depots) + len(draft.customers)))
     reach = math.ceil(_RANGE_FACTOR * longest)
@@ -177,16 +189,6 @@ def _settle_stations(draft: Draft, overrides: Overrides) -> None:
     if cost is not None:
         for station in draft.stations:
             station.cost = 0.0 if station.existing else cost
-
-
-def _apply_horizon(draft: Draft, overrides: Overrides) -> None:
-    if (horizon := overrides.get("horizon")) is None:
-        return
-    draft.days = draft.days or [DayDraft("day")]
-    if not (total := math.fsum(day.weight for day in draft.days)):
-        raise InputError("--horizon cannot scale days whose weights are all 0")
-    for day in draft.days:
-        day.weight = day.weight * horizon / total
 
 
 def _add_stations_at_customers(draft: Draft) -> None:

@@ -154,6 +154,7 @@ OVERRIDES: dict[str, tuple[Callable[[Any], Any], str]] = {
     "budget": _LIMIT,
     "max_stations": (_whole, "a whole number of at least 0, or inf"),
     "road_factor": _POSITIVE,
+    "earth_radius": _POSITIVE,
     "horizon": _POSITIVE,
     "currency": (_label, "a short label, such as EUR"),
 }

@@ -102,7 +102,8 @@ def use_instance(path, **overrides):
 
 
 def use_matrix(path):
-    read_instance(VERSION_1 / "instance.json", distance_matrix=path)
+    sites = "id,type,demand\ndepot,depot,\n007,customer,1\nCurití,station,\n"
+    read(path.parent, "sites.csv", sites, distance_matrix=path)
 
 
 def use_plan(path):

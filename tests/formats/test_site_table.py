@@ -117,12 +117,10 @@ def test_separators(tmp_path, delimiter, cells, mark, expected):
         (demands(";", "1.200"), "it could be 1200 or 1.2"),
         (demands(";", "1,200", "2,5", "2.5"), "ambiguous"),
         (TOWNS.replace("cost", "Peso"), "'demand', 'Peso' could each be the demand"),
-        (TOWNS.replace("service_time", "service (h)"), "is in hours"),
         (TOWNS.replace("demand", "demnad"), "is the column 'demnad' the demand?"),
         (TOWNS.replace("lon,", "place,"), "no column 'lon'"),
         (TOWNS.replace("service_time,cost", "x,y"), "both x, y and lat, lon"),
         (TOWNS.replace("Socorro,customer", "Socorro,costumer"), "did you mean 'customer'?"),
-        (TOWNS.replace("Socorro,customer", "Socorro,depot"), "several depots"),
         (TOWNS.replace("Socorro", "Girón"), "row 5: the id 'Girón' is already used at row 3"),
         (TOWNS.replace("6.468", "96.468"), "row 5 (Socorro): latitude 96.468"),
         (TOWNS.replace("6.468,-73.26", "6,468,-73,26"), "9 cells under 7 headings"),
@@ -178,7 +176,7 @@ def test_a_written_table_and_its_flags_give_the_same_instance(tmp_path, suffix):
     for seed in range(15):
         instance = random_instance(seed)
         ids = ("=1+1", "007", "'-a", 'x;"y",z', "@é", *instance.ids[5:])
-        instance = replace(instance, ids=ids, depot_swaps=True, name="a")
+        instance = replace(instance, ids=ids, name="a")
         flags = export(instance, tmp_path / f"a{suffix}", overwrite=True)
         assert_same(read_instance(tmp_path / f"a{suffix}", **parse_overrides(flags)), instance)
 

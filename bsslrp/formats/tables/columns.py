@@ -1,127 +1,139 @@
-"""Find the header of a site table, and what each of its columns holds."""
+"""Decide what each column of a table holds. Whatever is doubtful becomes a question to the user."""
 
 import difflib
-import re
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Callable, Collection
 
-from bsslrp.errors import InputError
-from bsslrp.formats.faults import Faults, listed, shown
-from bsslrp.formats.tables.grid import Grid, as_text
-from bsslrp.formats.tables.headings import COLUMNS, meaning_of, unit_of, words_of
+from bsslrp.formats.faults import listed, shown
+from bsslrp.formats.tables.clock import duration_minutes
+from bsslrp.formats.tables.headings import words_of
+from bsslrp.formats.tables.numerals import readings
+from bsslrp.formats.tables.table import Table, is_nothing, says_something
+from bsslrp.formats.tables.terms import AMONG_WORDS, LOAD_UNITS, USUAL, WEAK, terms_in
+from bsslrp.formats.tables.workbook import Cell, Formula
 
-AMOUNTS = ("demand", "service_time", "cost")
+Fits = Callable[[str, int], bool]  # whether the cells at a position suit a meaning
 
-_HEADER_ROWS = 100
-_WINDOW = re.compile(r"window|ventana|readytime|duetime|duedate|earliest|latest|^tw")
-
-
-@dataclass(frozen=True)
-class Header:
-    """A row of headings in a grid whose remaining rows are the sites."""
-
-    grid: Grid
-    row: int
-    titles: list[str]
-    positions: dict[str, list[int]]  # of the known columns, by meaning
-
-    @property
-    def is_convincing(self) -> bool:
-        return len(self.positions) >= 3 or ("type" in self.positions and len(self.positions) == 2)
+# A name serves as the id only where no column is surely an id.
+_ID_ORDER = [
+    *(("id", USUAL), ("id", WEAK), ("name", USUAL)),
+    *(("name", WEAK), ("id", AMONG_WORDS), ("name", AMONG_WORDS)),
+]
+_UNCOUNTED = ("id", "type", "x", "y", "lat", "lon", "day")
 
 
-def find_header(grids: list[Grid], source: object) -> Header:
-    """The header of the one grid that holds sites."""
-    headers = [header for grid in grids if (header := _first_header(grid))]
-    headers = [header for header in headers if "type" in header.positions] or headers[:1]
-    if len(headers) > 1:
-        sheets = "; ".join(header.grid.source for header in headers)
-        raise InputError(f"more than one sheet holds a site table ({sheets}): hide or remove all but one")
-    if not headers:
-        raise InputError(
-            f"{source}: found no header row. It should name the columns id, type, lat and lon (or x and y), "
-            "demand, service_time and cost; `bsslrp convert template.xlsx` writes an example"
-        )
-    return headers[0]
+def mostly(cells: list[Cell], test: Callable[[Cell], object]) -> bool:
+    """Whether some cells are filled, and at least half of those pass the test."""
+    filled = [cell for cell in cells if not is_nothing(cell)][:200]
+    return bool(filled) and 2 * sum(bool(test(cell)) for cell in filled) >= len(filled)
 
 
-def _first_header(grid: Grid) -> Header | None:
-    for number, cells in islice(grid.rows, _HEADER_ROWS):
-        header = Header(grid, number, [as_text(cell) for cell in cells], {})
-        for position, title in enumerate(header.titles):
-            if meaning := meaning_of(title, COLUMNS):
-                header.positions.setdefault(meaning, []).append(position)
-        if header.is_convincing:
-            return header
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or isinstance(cell, Formula) or bool(readings(cell.removesuffix("%")))
+
+
+def is_amount(cell: Cell) -> bool:
+    """Whether a cell is a number or a duration, or begins as one, as "40 kg" does."""
+    return is_number(cell) or is_number(str(cell).split()[0]) or duration_minutes(str(cell)) is not None
+
+
+def unused(table: Table) -> list[int]:
+    """The positions of the columns that have no meaning yet, and that the user has not set aside."""
+    taken = set(table.columns.values())
+    return [
+        at for at, title in enumerate(table.titles) if at not in taken and not table.reading.ignores(title)
+    ]
+
+
+def take_named(table: Table) -> None:
+    """Take the columns to which the user gave a meaning."""
+    for position, title in enumerate(table.titles):
+        if name := table.reading.named(title, table.schema):
+            name = "id" if name == "name" else name
+            if name in table.columns:
+                table.faults.add(
+                    "--column", f"both {shown(table.title(name))} and {shown(title)} are the {name}"
+                )
+            table.columns[name] = position
+
+
+def choose_columns(table: Table, names: Collection[str], fits: Fits) -> None:
+    """Give each of these meanings to the column whose heading has it most surely."""
+    found: dict[str, dict[int, list[int]]] = {}
+    for position in unused(table):
+        title = table.titles[position]
+        if not (meaning := table.schema.meaning(title)):
+            continue
+        name, sureness = meaning
+        rank = _ID_ORDER.index(meaning) if name in ("id", "name") else sureness
+        name = "id" if name == "name" else name
+        is_plain = sureness != AMONG_WORDS or not table.schema.lacks(title)
+        if (
+            name in names
+            and name not in table.columns
+            and is_plain
+            and (sureness == USUAL or fits(name, position))
+        ):
+            found.setdefault(name, {}).setdefault(rank, []).append(position)
+    for name, by_rank in found.items():
+        best = by_rank[min(by_rank)]
+        if len(best) > 1:
+            titles = [table.titles[position] for position in best]
+            table.faults.add(
+                f"row {table.header}",
+                f"the columns {listed(titles)} could each be the {name}, of which bsslrp takes one: "
+                "choose with "
+                f"{table.reading.to_name(name, titles[0])}, or leave one out with "
+                f"{table.reading.to_ignore(titles[1])}",
+            )
+        table.columns[name] = best[0]
+
+
+def refuse_lacking(table: Table) -> None:
+    """Refuse the filled columns that state a rule which the model does not have."""
+    for position in unused(table):
+        title = table.titles[position]
+        if (rule := table.schema.lacks(title)) and any(map(says_something, table.cells(position))):
+            table.faults.add(
+                f"column {shown(title)}",
+                f"bsslrp does not solve problems with {rule}. To plan without that, give "
+                f"{table.reading.to_ignore(title)}",
+            )
+
+
+def misspelt(table: Table, name: str) -> str | None:
+    """The heading of an unused column that is nearly a spelling of this name."""
+    spellings = [word for word, meaning in table.schema.usual.items() if meaning == name]
+    for position in unused(table):
+        word = "".join(words_of(title := table.titles[position]))
+        if difflib.get_close_matches(word, spellings, 1, 0.8) and mostly(
+            table.cells(position), says_something
+        ):
+            return title
     return None
 
 
-def choose_columns(header: Header, needs_points: bool, notes: list[str]) -> dict[str, int]:
-    """The position of each column that is used. Anything doubtful is a fault."""
-    faults, place = Faults(header.grid.source), f"row {header.row}"
-    positions = dict(header.positions)
-    if names := positions.pop("name", None):
-        positions.setdefault("id", names)
-    for meaning, found in positions.items():
-        if len(found) > 1:
-            titles = listed(header.titles[position] for position in found)
-            faults.add(
-                place, f"the columns {titles} could each be the {meaning}: rename or remove all but one"
-            )
-    columns = {meaning: found[0] for meaning, found in positions.items()}
-    ignored = [title for at, title in enumerate(header.titles) if title and at not in columns.values()]
-    _check_complete(columns, ignored, needs_points, place, faults)
-    _check_units({meaning: header.titles[at] for meaning, at in columns.items()}, place, notes, faults)
-    faults.raise_any()
-    understood = (f"{meaning} = {header.titles[at]!r}" for meaning, at in columns.items())
-    notes.append(f"columns in row {header.row}: {', '.join(understood)}")
-    if ignored:
-        notes.append(f"ignored columns: {listed(ignored, most=30)}")
-    if windows := [title for title in ignored if _WINDOW.search("".join(words_of(title)))]:
-        notes.append(f"warning: bsslrp does not solve problems with time windows: {listed(windows)}")
-    return columns
-
-
-def _check_complete(
-    columns: dict[str, int], ignored: list[str], needs_points: bool, place: str, faults: Faults
-) -> None:
-    planar, geographic = columns.keys() & {"x", "y"}, columns.keys() & {"lat", "lon"}
-    if planar and geographic:
-        faults.add(place, "there are both x, y and lat, lon columns: rename or remove one pair")
-    needed = ["id", "type", *(("x", "y") if planar else ("lat", "lon") if geographic or needs_points else ())]
-    for meaning in (*needed, *AMOUNTS):
-        if meaning in columns:
+def note_columns(table: Table) -> None:
+    """Say how each column was taken, and warn of those that lost their meaning to another."""
+    reading, titles = table.reading, table.titles
+    understood = (
+        f"{name} = {titles[at]!r}" for name, at in sorted(table.columns.items(), key=lambda item: item[1])
+    )
+    where = f" in row {table.header}" if table.header else ""
+    reading.notes.append(f"columns of {table.grid.source}{where}: {', '.join(understood)}")
+    taken = set(table.columns.values())
+    if ignored := [title for at, title in enumerate(titles) if title and at not in taken]:
+        reading.notes.append(f"ignored columns: {listed(ignored, most=30)}")
+    for position in unused(table):
+        name, _ = table.schema.meaning(titles[position]) or ("", 0)
+        if not mostly(table.cells(position), is_amount):
             continue
-        spellings = [word for word in COLUMNS if COLUMNS[word] == meaning]
-        near = [
-            title
-            for title in ignored
-            if difflib.get_close_matches("".join(words_of(title)), spellings, 1, 0.8)
-        ]
-        if near:
-            faults.add(
-                place,
-                f"is the column {shown(near[0])} the {meaning}? Rename it either way",
+        if name in table.columns and name not in _UNCOUNTED:
+            reading.warn(
+                f"the column {shown(titles[position])} is ignored; the {name} is {shown(table.title(name))}"
             )
-        elif meaning in needed:
-            hint = " (nor x and y, nor --distance-matrix)" if meaning == "lat" and not geographic else ""
-            faults.add(place, f"no column {meaning!r}{hint}")
-
-
-def _check_units(titles: dict[str, str], place: str, notes: list[str], faults: Faults) -> None:
-    units = {meaning: unit for meaning, title in titles.items() if (unit := unit_of(title))}
-    if units.get("service_time") in ("hours", "seconds"):
-        faults.add(
-            place,
-            f"the column {titles['service_time']!r} is in {units['service_time']}; convert it to minutes",
-        )
-    if "radians" in (units.get("lat"), units.get("lon")):
-        faults.add(place, "latitude and longitude are in radians, but must be in degrees")
-    lengths = sorted({units[axis] for axis in "xy" if axis in units})
-    if len(lengths) > 1:
-        faults.add(place, f"x and y are in different units: {' and '.join(lengths)}")
-    elif lengths and lengths != ["kilometres"]:
-        notes.append(
-            f"warning: x and y are in {lengths[0]}, so the range is taken as {lengths[0]} "
-            f"and the speed as {lengths[0]} per hour"
-        )
+        elif not titles[position] and position:  # a first column without a heading only numbers the rows
+            reading.warn(f"column {position + 1} holds numbers but has no heading, and is ignored")
+    for name in table.columns:
+        if name == "capacity" or name.startswith("demand"):
+            for unit in list(terms_in(table.title(name), LOAD_UNITS))[-1:]:
+                reading.load_units[unit] = table.title(name)

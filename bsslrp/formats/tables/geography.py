@@ -9,6 +9,7 @@ from bsslrp.model.instance import Floats
 
 _INHABITED_LATITUDES = (-56, 71.5)
 _FAR = 6  # times the radius that holds three quarters of the sites
+_NEAR = 0.25  # degrees; a site within this distance of the others is no slip
 _MAX_NAMED = 5
 
 
@@ -19,9 +20,6 @@ def doubts(sites: list[Site], geographic: bool) -> Iterator[str]:
     south, north = _INHABITED_LATITUDES
     if geographic and not south <= centre[1] <= north and south <= centre[0] <= north:
         yield f"warning: latitude and longitude look swapped: latitude {centre[1]:.4g} is near a pole"
-    spread = np.ptp(points, axis=0).max()
-    if not geographic and (np.abs(points) <= (180, 90)).all() and spread < min(3, np.abs(centre).max() / 5):
-        yield "warning: x and y look like degrees. If they are, call the columns lon and lat"
 
     def radii(places: Floats) -> Floats:
         east, up = (places - centre).T
@@ -30,7 +28,8 @@ def doubts(sites: list[Site], geographic: bool) -> Iterator[str]:
         result: Floats = np.hypot(east, up)
         return result
 
-    usual = _FAR * np.quantile(radii(points), 0.75, method="lower")
+    usual = _FAR * float(np.quantile(radii(points), 0.75, method="lower"))
+    usual = max(usual, _NEAR) if geographic and usual > 0 else usual
     far = np.flatnonzero(radii(points) > usual)
     if usual > 0 and len(sites) > 3 and len(far) <= _MAX_NAMED:  # more are a region, not a slip
         for at in far:

@@ -6,14 +6,14 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
 
 from bsslrp.errors import InputError
 from bsslrp.formats.limits import MAX_COLUMNS
 from bsslrp.formats.tables.spreadsheet import unguarded
-from bsslrp.formats.tables.workbook import Cell, Row, open_workbook
+from bsslrp.formats.tables.workbook import Cell, Layout, Row, open_workbook
 from bsslrp.formats.text import read_lines
 
 _DELIMITERS = "\t;,|"  # on a tie the comma loses to the first two, since it may be a decimal mark
@@ -28,14 +28,22 @@ class Grid:
     rows: Iterator[Row]
     delimiter: str | None = None  # None in a workbook
     name: str = ""  # of the sheet
+    layout: Layout = field(default_factory=Layout)
+    row_word: str = "row"  # what messages call a row
 
 
 @contextmanager
-def open_grids(path: Path, max_bytes: int, max_rows: int | None = None) -> Iterator[list[Grid]]:
-    """The visible sheets of a workbook, or the one table of a text file."""
+def open_grids(
+    path: Path, max_bytes: int, max_rows: int | None = None, *, hidden: bool = False
+) -> Iterator[list[Grid]]:
+    """The sheets of a workbook, hidden ones only if asked for, or the one table of a text file."""
     if path.suffix.lower() == ".xlsx":
         with open_workbook(path, max_rows) as sheets:
-            yield [Grid(f"{path}, sheet {name!r}", rows, name=name) for name, rows in sheets.items()]
+            yield [
+                Grid(f"{path}, sheet {name!r}", rows, name=name, layout=layout)
+                for name, (rows, layout) in sheets.items()
+                if hidden or not layout.is_hidden
+            ]
         return
     lines = read_lines(path, max_bytes)
     head = list(islice(lines, _SAMPLE_LINES))

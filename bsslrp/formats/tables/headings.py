@@ -1,4 +1,4 @@
-"""The words that people put above columns and in the type column, in English and Spanish."""
+"""Take a heading apart into its words and its unit."""
 
 import re
 import unicodedata
@@ -11,26 +11,7 @@ def vocabulary(**spellings: str) -> Vocabulary:
     return {word: meaning for meaning, words in spellings.items() for word in words.split()}
 
 
-# Spellings are without accents, spaces or underscores. A name is the id only where no column is one.
-COLUMNS = vocabulary(
-    id="id siteid stopid locationid customerid code codigo identifier identificador",
-    name="name sitename stopname locationname customername site location label nombre sitio lugar",
-    type="type sitetype stoptype locationtype kind role category tipo tipodesitio clase categoria",
-    x="x xcoord xcoordinate coordx coordenadax easting",
-    y="y ycoord ycoordinate coordy coordenaday northing",
-    lat="lat latitude latitud",
-    lon="lon lng long longitude longitud",
-    demand="demand demands load quantity qty weight volume demanda carga cantidad peso volumen pedido",
-    service_time="servicetime service serviceduration stoptime servicio tiempodeservicio tiemposervicio",
-    cost="cost costs stationcost buildcost buildingcost openingcost costo coste costodeapertura "
-    "costodeestacion costoestacion costodeconstruccion",
-)
-TYPES = vocabulary(
-    depot="depot warehouse base deposito almacen bodega",
-    customer="customer customers client delivery cliente clientes entrega",
-    station="station stations swapstation batteryswapstation swap candidate candidatestation bss "
-    "estacion estaciones estaciondecambio estaciondeintercambio candidata candidato",
-)
+# Spellings are without accents, spaces or underscores.
 UNITS = vocabulary(
     minutes="min mins minute minutes minuto minutos",
     hours="h hr hrs hour hours hora horas",

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from bsslrp.formats.faults import Faults, shown
-from bsslrp.formats.tables.workbook import Cell
+from bsslrp.formats.tables.workbook import UNCALCULATED, Cell
 
 MARKS = {"point": ".", "comma": ","}
 
@@ -62,8 +62,8 @@ class Numerals:
             return self.faults.check_number(place, cell, cell, signed=signed)
         values = readings(cell)
         if not values:
-            hint = "; open the workbook in a spreadsheet program and save it" if cell.startswith("=") else ""
-            self.faults.add(place, f"{shown(cell)} is not a number{hint}")
+            cause = UNCALCULATED if cell.startswith("=") else "is not a number"
+            self.faults.add(place, f"{shown(cell)} {cause}")
             return 0.0
         value = min(values.values(), key=abs)
         if len(set(values.values())) > 1:

@@ -1,251 +1,134 @@
-"""A planner's table with a row per site, in `.csv`, `.tsv` or `.xlsx`."""
+"""An instance from a planner's tables, and tables that add to an instance of any format."""
 
-import re
-from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 
-from bsslrp.formats.draft import Draft, Site, check_degrees, claim_id
-from bsslrp.formats.faults import Faults, listed, shown, suggestion
-from bsslrp.formats.limits import MAX_SITES, MAX_TABLE_BYTES
-from bsslrp.formats.overrides import Overrides
-from bsslrp.formats.tables.columns import AMOUNTS, Header, choose_columns, find_header
+from bsslrp.errors import InputError
+from bsslrp.formats.draft import DayDraft, Draft, Site, check_degrees
+from bsslrp.formats.faults import Faults, listed
+from bsslrp.formats.tables.day_table import day_ids, read_days
+from bsslrp.formats.tables.fleet_table import read_vehicles
 from bsslrp.formats.tables.geography import doubts
-from bsslrp.formats.tables.grid import as_text, open_grids
-from bsslrp.formats.tables.headings import TYPES, meaning_of
-from bsslrp.formats.tables.numerals import Numerals, marks_shown
-from bsslrp.formats.tables.spreadsheet import write_csv, write_workbook
-from bsslrp.formats.tables.workbook import Cell
-from bsslrp.model.instance import Instance
+from bsslrp.formats.tables.reading import Reading
+from bsslrp.formats.tables.sheets import read_book, read_one
+from bsslrp.formats.tables.site_rows import Sites, read_sites
+from bsslrp.formats.tables.table import Table
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
-_KINDS = ("depot", "customer", "station")
-_REMARK = re.compile(r"#\s|(grand )?totals?:?$|suma?:?$", re.IGNORECASE)
-_OWNERS = {"demand": "customer", "service_time": "customer", "cost": "station"}
 
-
-@dataclass(slots=True)
-class _Record:
-    """The used cells of a row, by meaning."""
-
-    row: int
-    cells: dict[str, Cell]
-
-
-def read_site_table(path: Path, overrides: Overrides) -> Draft:
-    notes: list[str] = []
+def read_site_table(path: Path, reading: Reading) -> Draft:
+    """The sites in a file, with its other sheets and the tables that the overrides name."""
+    overrides = reading.overrides
+    book = read_book(path, reading)
+    others = book.others | _flagged_tables(reading)
+    days = day_ids(others["days"]) if "days" in others else []
+    sites = Sites()
     needs_points = "distance_matrix" not in overrides
-    with open_grids(path, MAX_TABLE_BYTES, MAX_SITES) as grids:
-        header = find_header(grids, path)
-        if len(grids) > 1:
-            notes.append(f"the table is in {header.grid.source}")
-        columns = choose_columns(header, needs_points, notes)
-        faults = Faults(header.grid.source)
-        records = _records(header, columns, notes, faults)
-    numerals = _numerals(header, columns, records, overrides.get("decimal_mark"), faults)
-    reader = _SiteReader(
-        {name: header.titles[at] for name, at in columns.items()}, numerals, needs_points, faults
-    )
-    sites = reader.read(records)
-    geographic = "lat" in columns
-    everyone = [site for group in sites.values() for site in group]
-    notes += reader.notes()
-    if all(site.point for site in everyone):
-        notes += doubts(everyone, geographic)
-    return Draft(
+    for table, default in book.sites:
+        read_sites(table, sites, default, needs_points, days)
+    if not sites.groups["depot"]:
+        _place_depot(path, sites, reading)
+    if not sites.groups["customer"]:
+        raise InputError(f"{path}: no row has the type 'customer'")
+    if "candidates" in overrides:
+        _read_candidates(sites, needs_points, reading)
+    draft = Draft(
         name=path.stem,
-        depots=sites["depot"],
-        customers=sites["customer"],
-        stations=sites["station"],
+        depots=sites.groups["depot"],
+        customers=sites.groups["customer"],
+        stations=sites.groups["station"],
         vehicles=[{}],
-        distance="haversine" if geographic else "euclidean",
-        geographic=geographic,
-        notes=notes,
-        file_order=list(reader.places),
+        days=days_of(sites, others.get("days"), reading),
+        distance="haversine" if sites.geographic else "euclidean",
+        geographic=bool(sites.geographic),
+        file_order=list(sites.places),
         is_table=True,
     )
-
-
-def write_site_table(instance: Instance, path: Path) -> None:
-    """Write the sites alone: a table has no place for the vehicle or for matrices."""
-    points = instance.coordinates
-    axes = {} if points is None else {"lat": 1, "lon": 0} if instance.geographic else {"x": 0, "y": 1}
-    amounts = {
-        "demand": instance.demand,
-        "service_time": instance.service_time,
-        "cost": instance.station_cost,
-    }
-    rows = []
-    for site, site_id in enumerate(instance.ids):
-        kind = "customer" if site in instance.customers else "station" if site else "depot"
-        point = [] if points is None else [float(points[site, axis]) for axis in axes.values()]
-        values = [float(column[site]) if _OWNERS[name] == kind else None for name, column in amounts.items()]
-        rows.append([site_id, kind, *point, *values])
-    header = ["id", "type", *axes, *amounts]
-    if path.suffix.lower() == ".xlsx":
-        write_workbook(path, header, rows)
-    else:
-        write_csv(path, header, rows, "\t" if path.suffix.lower() == ".tsv" else ",")
-
-
-def _records(header: Header, columns: dict[str, int], notes: list[str], faults: Faults) -> list[_Record]:
-    """The rows below the header, less totals, comments and repeated headers."""
-    records: list[_Record] = []
-    is_text, width = header.grid.delimiter is not None, len(header.titles)
-    short_rows = []
-    for number, cells in islice(header.grid.rows, 2 * MAX_SITES):
-        record = _Record(number, {name: cells[at] if at < len(cells) else "" for name, at in columns.items()})
-        if cells == header.titles or _is_remark(record, cells):
-            notes.append(f"row {number} is not a site and is ignored")
-            continue
-        if not records and record.cells["id"] == "" and not any(map(str.isdigit, str(cells))):
-            faults.stop(
-                f"row {number}", "a second row of headings: put units in the first, as in 'demand (kg)'"
-            )
-        if is_text and any(cells[width:]):
-            faults.add(
-                f"row {number} ({record.cells['id']})",
-                f"{len(cells)} cells under {width} headings; put quotes around cells that hold "
-                f"{header.grid.delimiter!r}",
-            )
-            continue
-        if is_text and len(cells) <= max(columns.values()):
-            short_rows.append(number)
-        records.append(record)
-        faults.limit_sites(f"row {number}", len(records))
-    if next(header.grid.rows, None):
-        faults.stop("", f"more rows than the limit of {MAX_SITES:,}")
-    if len(records) > 1 and short_rows == [records[-1].row]:
-        faults.add(
-            f"row {short_rows[0]}", "the last row has fewer cells than all others; is the file cut off?"
+    Faults(path).limit_sites("", len(draft.sites))
+    depots = [depot.id for depot in draft.depots]
+    if "vehicles" in others:
+        draft.vehicles = read_vehicles(others["vehicles"], depots)
+    elif len(depots) > 1:
+        draft.vehicles = [{"id": depot, "depot": depot} for depot in depots]
+        reading.notes.append(
+            "derived: each depot has vehicles of the same kind, named after it, and --max-vehicles counts "
+            "at each; a vehicle table can say otherwise"
         )
-    return records
+    if all(site.point for site in draft.sites):
+        reading.notes += doubts(draft.sites, draft.geographic)
+    if not any(site.demand for site in draft.customers) and not draft.days and sites.has_own_demands:
+        reading.warn("every demand is 0")
+    return draft
 
 
-def _is_remark(record: _Record, cells: list[Cell]) -> bool:
-    first = next(cell for cell in cells if cell != "")
-    if not isinstance(first, str) or not _REMARK.match(first):
-        return False
-    return meaning_of(as_text(record.cells["type"]), TYPES) is None
+def add_tables(draft: Draft, reading: Reading) -> None:
+    """Apply `--candidates`, `--vehicles` and `--days` to an instance that is not a table itself."""
+    reading.distance_unit = (
+        reading.distance_unit or draft.distance_unit or ("km" if draft.geographic else None)
+    )
+    if "candidates" in reading.overrides:
+        if draft.distance_matrix is not None or draft.duration_matrix is not None:
+            raise InputError(
+                f"{reading.overrides['candidates']}: the instance's matrix has no roads to these candidates"
+            )
+        sites = Sites(places={site.id: "the instance" for site in draft.sites}, geographic=draft.geographic)
+        _read_candidates(sites, "distance_matrix" not in reading.overrides, reading)
+        draft.stations += sites.groups["station"]
+        draft.derives_stations = False
+        if draft.file_order:
+            draft.file_order += [site.id for site in sites.groups["station"]]
+    tables = _flagged_tables(reading)
+    if "vehicles" in tables:
+        own = draft.vehicles[0] if len(draft.vehicles) == 1 else {}
+        inherited = {name: value for name, value in own.items() if name not in ("id", "depot", "max_count")}
+        kinds = read_vehicles(tables["vehicles"], [depot.id for depot in draft.depots])
+        if kept := [name for name in inherited if any(name not in kind for kind in kinds)]:
+            reading.notes.append(f"from the instance's own vehicle: {', '.join(kept)}")
+        draft.vehicles = [inherited | kind for kind in kinds]
+    if "days" in tables:
+        day_ids(tables["days"])
+        draft.days = read_days(tables["days"], draft.days, has_own_demands=True)
 
 
-def _numerals(
-    header: Header, columns: dict[str, int], records: list[_Record], option: str | None, faults: Faults
-) -> dict[str, Numerals]:
-    """A reader for each column of numbers. A column's own decimal mark beats that of the others."""
-    marks = {
-        name: marks_shown((record.cells[name] for record in records), is_small=name in ("lat", "lon"))
-        for name in columns.keys() - {"id", "type"}
-    }
-    anywhere = set().union(*marks.values())
-    delimiter = header.grid.delimiter
-    if delimiter == ";" and not any("." in marks.get(name, ()) for name in AMOUNTS) and "." in anywhere:
-        anywhere.add(",")  # coordinates pasted from a map keep their points in any locale
-    return {
-        name: Numerals.deduced(marks[name] or anywhere, option, delimiter, faults)
-        for name in columns
-        if name in marks
-    }
+def days_of(sites: Sites, table: Table | None, reading: Reading) -> list[DayDraft]:
+    """The days that the orders name, with what a day table adds."""
+    days = [DayDraft(day, demand=orders) for day, orders in sites.orders.items()]
+    if table is not None:
+        return read_days(table, days, sites.has_own_demands)
+    if days:
+        reading.notes.append(f"default: the days {listed(sites.orders)} each have weight 1")
+    if days and sites.has_own_demands:
+        reading.warn("each day has a column of its own, so the plain demand counts only where a day ticks it")
+    return days
 
 
-class _SiteReader:
-    """Turns records into sites, and keeps count of the cells that it defaulted or passed over."""
+def _flagged_tables(reading: Reading) -> dict[str, Table]:
+    roles = [role for role in ("vehicles", "days") if role in reading.overrides]
+    return {role: read_one(reading.overrides[role], role, reading) for role in roles}
 
-    def __init__(
-        self, titles: dict[str, str], numerals: dict[str, Numerals], needs_points: bool, faults: Faults
-    ) -> None:
-        self.places: dict[str, str] = {}
-        self._titles, self._numerals, self._needs_points, self._faults = (
-            titles,
-            numerals,
-            needs_points,
-            faults,
+
+def _place_depot(path: Path, sites: Sites, reading: Reading) -> None:
+    faults = Faults(path)
+    if (point := reading.overrides.get("depot")) is None:
+        order = "X,Y" if sites.geographic is False else "LONGITUDE,LATITUDE"
+        faults.stop("", f"no row has the type 'depot'; add one, or give --depot {order}")
+    if taken := [site_id for site_id in sites.places if site_id.casefold() == "depot"]:
+        faults.stop(
+            "", f"--depot adds a depot, but the customer {listed(taken)} is called so; add a column 'type'"
         )
-        self._axes = [axis for axis in ("x", "y", "lon", "lat") if axis in titles]
-        self._kinds: dict[Cell, str | None] = {}
-        self._blank: dict[str, list[str]] = {name: [] for name in AMOUNTS}
-        self._unused: dict[str, list[str]] = {name: [] for name in AMOUNTS}
+    if sites.geographic:
+        check_degrees("--depot", point, faults)
+        faults.raise_any()
+        reading.notes.append(f"the depot is at longitude {point[0]:.10g}, latitude {point[1]:.10g}")
+    sites.groups["depot"].append(Site("depot", point))
+    sites.places = {"depot": "--depot"} | sites.places
 
-    def read(self, records: list[_Record]) -> dict[str, list[Site]]:
-        """The sites by kind."""
-        sites: dict[str, list[Site]] = {kind: [] for kind in _KINDS}
-        for record in records:
-            site, row = Site(as_text(record.cells["id"])), f"row {record.row}"
-            place = f"{row} ({site.id})" if site.id else row
-            if site.id:
-                claim_id(site.id, row, self.places, self._faults)
-            else:
-                self._faults.add(self._cell(place, "id"), "the cell is empty")
-            kind = self._kind(place, record.cells["type"])
-            site.point = self._point(place, record)
-            self._read_amounts(place, record, site, kind)
-            if kind:
-                sites[kind].append(site)
-        if len(depots := [site.id for site in sites["depot"]]) > 1:
-            self._faults.add(
-                "", f"{listed(depots)} are depots: bsslrp does not solve problems with several depots"
-            )
-        for kind in ("depot", "customer"):
-            if not sites[kind]:
-                self._faults.add("", f"no row has the type {kind!r}")
-        self._faults.raise_any()
-        return sites
 
-    def notes(self) -> list[str]:
-        notes = [numerals.remark for numerals in self._numerals.values() if numerals.remark]
-        for name, owner in _OWNERS.items():
-            if blank := self._blank[name]:
-                who = (
-                    listed(blank, most=5)
-                    if name in self._titles
-                    else f"every {owner}, as there is no such column"
-                )
-                notes.append(f"default: {name} 0 for {who}")
-            if unused := self._unused[name]:
-                notes.append(
-                    f"warning: only a {owner} has a {name}; it is ignored for {listed(unused, most=5)}"
-                )
-        return notes
-
-    def _cell(self, place: str, name: str) -> str:
-        title = self._titles[name]
-        return f"{place}, column {title!r}" + ("" if title.lower() == name else f" ({name})")
-
-    def _kind(self, place: str, cell: Cell) -> str | None:
-        if cell not in self._kinds:
-            self._kinds[cell] = meaning_of(as_text(cell), TYPES)
-        if (kind := self._kinds[cell]) is None:
-            found = f"unknown type {shown(cell)}" if cell != "" else "the cell is empty"
-            self._faults.add(
-                self._cell(place, "type"), f"{found}; {suggestion(as_text(cell).lower(), _KINDS)}"
-            )
-        return kind
-
-    def _point(self, place: str, record: _Record) -> tuple[float, float] | None:
-        empty = [axis for axis in self._axes if record.cells[axis] == ""]
-        if empty == self._axes and not self._needs_points:
-            return None
-        for axis in empty:
-            self._faults.add(self._cell(place, axis), "the cell is empty")
-        if empty:
-            return None
-        x, y = (self._number(place, record, axis) for axis in self._axes)
-        if "lat" in self._axes:
-            check_degrees(place, (x, y), self._faults)
-        return x, y
-
-    def _read_amounts(self, place: str, record: _Record, site: Site, kind: str | None) -> None:
-        for name, owner in _OWNERS.items():
-            cell = record.cells.get(name, "")
-            if kind == owner and cell == "":
-                self._blank[name].append(site.id)
-            elif kind == owner:
-                setattr(site, name, self._number(place, record, name))
-            elif as_text(cell).lower().strip("0.,-") not in ("", "na", "n/a", "null"):
-                self._unused[name].append(site.id)
-
-    def _number(self, place: str, record: _Record, name: str) -> float:
-        return self._numerals[name].read(
-            self._cell(place, name), record.cells[name], signed=name in self._axes
+def _read_candidates(sites: Sites, needs_points: bool, reading: Reading) -> None:
+    table = read_one(reading.overrides["candidates"], "candidates", reading)
+    before = len(sites.groups["depot"]), len(sites.groups["customer"])
+    read_sites(table, sites, "station", needs_points, [])
+    if strangers := [*sites.groups["depot"][before[0] :], *sites.groups["customer"][before[1] :]]:
+        table.faults.stop(
+            "", f"--candidates takes only stations, which {listed(site.id for site in strangers)} are not"
         )

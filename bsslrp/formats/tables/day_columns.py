@@ -1,0 +1,90 @@
+"""Columns such as `demand Mon`, each of which holds the orders of one day."""
+
+import re
+
+from bsslrp.formats.faults import shown
+from bsslrp.formats.tables.columns import is_amount, mostly, unused
+from bsslrp.formats.tables.headings import meaning_of, words_of
+from bsslrp.formats.tables.table import Table, is_nothing, switch_of
+from bsslrp.formats.tables.terms import LOAD_UNITS, SITES, WEEKDAYS, is_harmless
+
+_WORD = re.compile(r"[A-Z]?[a-z]+(?=[A-Z\d])|[^\W_]+")
+_SUMMARIES = ("total", "sum", "average", "avg", "mean", "max", "min", "daily", "weekly", "per")
+
+
+def day_key(day: str) -> str:
+    """The same text for every spelling of one day."""
+    key = " ".join(words_of(day)) or day
+    return WEEKDAYS.get(key, key)
+
+
+def take_day_columns(table: Table, day_ids: list[str]) -> None:
+    """Give such columns the name `demand <day>`. `day_ids` are those of the day table, if there is one."""
+    listed_days = set(map(day_key, day_ids))
+    by_term: dict[str, dict[int, str]] = {}
+    has_plain = "demand" in table.columns
+    for position in unused(table):
+        title, cells = table.titles[position], table.cells(position)
+        if title.startswith("demand ") and title[7:] in day_ids:
+            table.columns.setdefault(title, position)
+            continue
+        term, day = _split(title)
+        is_day = day_key(day) in listed_days or day_key(day) in WEEKDAYS.values()
+        if term and not day:
+            has_plain = has_plain or term == "demand" or meaning_of(title, SITES.usual) == "demand"
+        elif SITES.lacks(title) or not (
+            all(map(is_nothing, cells)) or mostly(cells, lambda cell: is_amount(cell) or switch_of(cell))
+        ):
+            continue
+        elif is_day or (term and _may_be_day(title, day)):
+            by_term.setdefault(term, {})[position] = day
+    for term, days in by_term.items():
+        are_known = all(
+            day_key(day) in listed_days or day_key(day) in WEEKDAYS.values() for day in days.values()
+        )
+        if are_known or (len(days) > 1 and term in ("demand", "demands", "demanda")):
+            _take(table, days)
+        elif has_plain and term == "demand" and any(mostly(table.cells(at), is_amount) for at in days):
+            title = table.titles[next(iter(days))]
+            table.faults.add(
+                f"column {shown(title)}",
+                "is this the demand of another day? If so, name every day's column in that way, or list "
+                f"the days in a day table; if not, give {table.reading.to_ignore(title)}",
+            )
+
+
+def _take(table: Table, days: dict[int, str]) -> None:
+    for position, day in days.items():
+        for name in table.columns:
+            if name.startswith("demand ") and day_key(name[7:]) == day_key(day):
+                titles = f"{shown(table.title(name))} and {shown(table.titles[position])}"
+                advice = table.reading.to_ignore(table.titles[position])
+                table.faults.add(
+                    "",
+                    f"the columns {titles} are both the demand of one day; leave one out, as with {advice}",
+                )
+        table.columns[f"demand {day}"] = position
+
+
+def _split(title: str) -> tuple[str, str]:
+    """The word for a demand in a heading, if any, and what the heading says besides that and its unit."""
+    terms: list[str] = []
+
+    def kept(found: re.Match[str]) -> str:
+        word = "".join(words_of(found[0]))
+        if word in LOAD_UNITS or (not terms and SITES.usual.get(word) == "demand"):
+            terms.extend([] if word in LOAD_UNITS else [word])
+            return ""
+        return found[0]
+
+    rest = re.sub(r"[()\[\]{}]", " ", _WORD.sub(kept, re.sub(r"(?i)\bm[3³]\b|_m3\b", "", title[:200])))
+    rest = re.sub(
+        r"(?i)^(on|for|in|en|del?) | (in|en)$|^(in|en)$", "", " ".join(rest.split()).strip(" _-:.,/")
+    )
+    return "".join(terms), rest
+
+
+def _may_be_day(title: str, day: str) -> bool:
+    meaning = SITES.meaning(title)
+    is_summary = any(word in _SUMMARIES for word in words_of(day))
+    return not is_summary and not is_harmless(title) and (meaning is None or meaning[0] == "demand")

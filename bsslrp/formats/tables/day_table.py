@@ -1,0 +1,57 @@
+"""A table with a row for each day, and its match with the days that the orders name."""
+
+from bsslrp.formats.draft import DayDraft, claim_id
+from bsslrp.formats.faults import listed
+from bsslrp.formats.tables.day_columns import day_key
+from bsslrp.formats.tables.fleet_table import choose_plain_columns
+from bsslrp.formats.tables.table import Table, is_nothing
+
+
+def day_ids(table: Table) -> list[str]:
+    """Settle the table's columns, and name its days."""
+    choose_plain_columns(table, ("id",))
+    if "id" not in table.columns:
+        table.faults.stop(f"row {table.header}", "no column 'id' or 'day' names the days")
+    return [table.text(row, "id") for row in table.rows]
+
+
+def read_days(table: Table, days: list[DayDraft], has_own_demands: bool) -> list[DayDraft]:
+    """`days` with the table's weights and range factors, and its further days, which visit everyone."""
+    known = {day_key(day.id): day for day in days}
+    exact = {day.id: day for day in days}
+    result, further = [], []
+    places: dict[str, str] = {}
+    for row in table.rows:
+        if not (name := table.text(row, "id")):
+            table.fault(row, "id", "")
+        if (day := exact.get(name) or known.get(day_key(name))) is None:
+            further.append(day := DayDraft(name))
+        claim_id(day.id, f"row {row[0]}", places, table.faults)
+        for key in ("weight", "range_factor"):
+            if not is_nothing(table.cell(row, key)):
+                setattr(day, key, table.share(row, key))
+        if day.range_factor == 0:
+            table.fault(row, "range_factor", "is not above 0")
+        elif day.range_factor > 2:
+            table.fault(
+                row, "range_factor", "is not a share of the usual range; write three quarters as 0.75 or 75%"
+            )
+        result.append(day)
+    unlisted = [day for day in days if day.id not in places]
+    if further and days and (unlisted or not has_own_demands):
+        table.faults.add(
+            "",
+            f"there are no orders for {listed(day.id for day in further)}; the days with orders are "
+            f"{listed(day.id for day in days)}. Use the same names, or add a column 'demand {further[0].id}'",
+        )
+    table.finish()
+    if unlisted:
+        table.reading.warn(
+            f"the day table does not list {listed(day.id for day in unlisted)}, so the weight stays "
+            f"as it was: {unlisted[0].weight:g}"
+        )
+    if further and days:
+        table.reading.notes.append(
+            f"default: on {listed(day.id for day in further)}, everyone is visited with their own demand"
+        )
+    return result + unlisted

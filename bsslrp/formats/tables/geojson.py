@@ -1,0 +1,66 @@
+"""GeoJSON points as a grid: the properties are its columns, and each feature is a row."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from bsslrp.formats.faults import Faults, shown
+from bsslrp.formats.limits import MAX_COLUMNS, MAX_TABLE_BYTES
+from bsslrp.formats.native.json_text import parse_json
+from bsslrp.formats.tables.grid import Grid
+from bsslrp.formats.tables.terms import AMONG_WORDS, SITES
+from bsslrp.formats.tables.workbook import Cell, as_cell
+from bsslrp.formats.text import read_text
+
+
+def read_geojson(path: Path) -> Grid:
+    faults = Faults(path)
+    text = read_text(path, MAX_TABLE_BYTES)
+    document = parse_json(text, path)
+    features = document.get("features")
+    if not isinstance(features, list) or not features:
+        faults.stop("", "expected a GeoJSON FeatureCollection with a point for each site")
+    faults.limit_sites("", len(features))
+    system = json.dumps(document.get("crs") or "CRS84")
+    if "CRS84" not in system.upper() and "4326" not in system:
+        faults.stop("crs", "the points are not in longitude and latitude; export them in WGS 84 (EPSG:4326)")
+    # The checked document has its keys in lower case, but the names of days keep their capitals.
+    originals = _entry(json.loads(text, parse_constant=str), "features")
+    records = [_record(f"feature {number}", feature, faults) for number, feature in enumerate(originals, 1)]
+    faults.raise_any()
+    titles = list(dict.fromkeys(title for record in records for title in record))
+    if len(titles) > MAX_COLUMNS:
+        faults.stop("", f"more properties than the limit of {MAX_COLUMNS:,}")
+    rows = ((number, [record.get(title, "") for title in titles]) for number, record in enumerate(records, 1))
+    header: list[Cell] = [*titles]
+    return Grid(str(path), iter([(0, header), *rows]), row_word="feature")
+
+
+def _entry(item: Any, key: str) -> Any:
+    entries = item.items() if isinstance(item, dict) else ()
+    return next((value for name, value in entries if name.strip().lower() == key), None)
+
+
+def _record(place: str, feature: Any, faults: Faults) -> dict[str, Cell]:
+    geometry, properties = _entry(feature, "geometry"), _entry(feature, "properties") or {}
+    kind, point = str(_entry(geometry, "type")).lower(), _entry(geometry, "coordinates")
+    if kind == "multipoint" and isinstance(point, list) and len(point) == 1:
+        kind, point = "point", point[0]
+    if kind != "point" or not isinstance(point, list) or len(point) not in (2, 3):
+        faults.add(
+            place, f"expected a Point with longitude and latitude, not {shown(_entry(geometry, 'type'))}"
+        )
+        return {}
+    if not isinstance(properties, dict):
+        faults.stop(place, f"expected properties, not {shown(properties)}")
+    record = {"lon": as_cell(point[0]), "lat": as_cell(point[1])}
+    names = set()
+    for title, value in properties.items():
+        name, sureness = SITES.meaning(title) or ("", 0)
+        names.add(name)
+        if name not in ("x", "y", "lat", "lon") or sureness == AMONG_WORDS:  # the geometry has the last word
+            is_span = name == "window" and isinstance(value, list) and len(value) == 2
+            record[title.strip()] = as_cell(" - ".join(map(str, value)) if is_span else value)
+    if not names & {"id", "name"} and _entry(feature, "id") is not None:
+        record["id"] = as_cell(_entry(feature, "id"))
+    return record

@@ -1,0 +1,261 @@
+"""Turn the rows of a site table into depots, customers, stations and each day's orders."""
+
+import math
+import re
+from dataclasses import dataclass, field
+
+from bsslrp.formats.draft import Site, check_degrees
+from bsslrp.formats.faults import listed, shown, suggestion
+from bsslrp.formats.tables.clock import DAY
+from bsslrp.formats.tables.day_columns import day_key
+from bsslrp.formats.tables.headings import words_of
+from bsslrp.formats.tables.hours import read_windows
+from bsslrp.formats.tables.site_columns import HOURS, OWNERS, choose_site_columns, kind_of
+from bsslrp.formats.tables.table import Table, is_nothing, says_something, switch_of
+from bsslrp.formats.tables.terms import WEEKDAYS
+from bsslrp.formats.tables.workbook import Row
+
+KINDS = ("depot", "customer", "station")
+
+_SLOWEST_CHARGE = 10  # minutes for a unit of range; a household socket needs about five for a kilometre
+
+
+@dataclass
+class Sites:
+    """What the site tables of one instance have given so far."""
+
+    groups: dict[str, list[Site]] = field(default_factory=lambda: {kind: [] for kind in KINDS})
+    orders: dict[str, dict[str, float]] = field(default_factory=dict)  # the demands of each day, by id
+    places: dict[str, str] = field(default_factory=dict)  # where each id is given, in the order of the rows
+    geographic: bool | None = None  # None until a table has coordinates
+    has_own_demands: bool = False  # whether a column gives the demand of a day without orders of its own
+
+
+def read_sites(table: Table, sites: Sites, default: str, needs_points: bool, day_ids: list[str]) -> None:
+    """Add a table's rows to `sites`. Without a type column, each row is of the type `default`."""
+    labels = choose_site_columns(table, default, needs_points, day_ids)
+    if table.columns.keys() & {"x", "lat"}:
+        if sites.geographic not in (None, "lat" in table.columns):
+            table.faults.stop("", "some sites have x and y and others lat and lon; use one pair for all")
+        sites.geographic = "lat" in table.columns
+    if sites.geographic:
+        table.reading.distance_unit = table.reading.distance_unit or "km"
+    reader = _RowReader(table, sites, needs_points)
+    for row, label, window in zip(table.rows, labels, read_windows(table), strict=True):
+        reader.read(row, label, window)
+    table.finish()
+    reader.note()
+
+
+class _RowReader:
+    """Reads row by row, and keeps count of the cells that it defaulted or passed over."""
+
+    def __init__(self, table: Table, sites: Sites, needs_points: bool) -> None:
+        self._table, self._sites, self._needs_points = table, sites, needs_points
+        self._axes = [axis for axis in ("x", "y", "lon", "lat") if axis in table.columns]
+        self._day_columns = [name for name in table.columns if name.startswith("demand ")]
+        self._days: dict[str, str] = {day_key(day): day for day in sites.orders}
+        self._customers: dict[str, Site] = {}
+        self._earlier = set(sites.places)
+        self._doubts: dict[str, list[str]] = {}  # the ids that each note is about, by its text
+        for name in self._day_columns:
+            sites.orders.setdefault(self._days.setdefault(day_key(name[7:]), name[7:]), {})
+        sites.has_own_demands |= "demand" in table.columns and "day" not in table.columns
+
+    def read(self, row: Row, label: str | None, window: tuple[float, float]) -> None:
+        table, kind = self._table, kind_of(label)
+        if kind is None:
+            self._refuse_type(row)
+        site = Site(self._id(row, kind), existing=label == "existing")
+        is_repeated = kind == "customer" and "day" in table.columns and site.id in self._customers
+        site.point = self._point(row, self._needs_points and not is_repeated)
+        site.earliest, site.latest = window
+        if kind == "customer":
+            self._read_customer(row, site, is_repeated)
+        elif kind:
+            self._read_stop(row, site, kind, label)
+        for name in table.columns:
+            owners = OWNERS.get(name.split()[0])
+            if (
+                kind
+                and owners
+                and kind not in owners
+                and name not in ("day", "existing")
+                and says_something(table.cell(row, name))
+            ):
+                self._doubt(
+                    f"warning: only a {' or '.join(owners)} has a {name}; it is ignored for {{}}", site
+                )
+        if is_repeated:
+            self._merge(row, self._customers[site.id], site)
+        elif site.id in self._sites.places:
+            place = self._sites.places[site.id]
+            place = place if site.id in self._earlier else place.removeprefix(f"{table.grid.source}, ")
+            table.faults.add(
+                f"{table.grid.row_word} {row[0]}", f"the id {shown(site.id)} is already used at {place}"
+            )
+        elif kind and site.id:
+            self._sites.places[site.id] = f"{table.grid.source}, {table.grid.row_word} {row[0]}"
+            self._sites.groups[kind].append(site)
+            if kind == "customer":
+                self._customers[site.id] = site
+
+    def note(self) -> None:
+        notes = self._table.reading.notes
+        if "id" not in self._table.columns:
+            notes.append("default: no column is the id, so the sites are numbered in order")
+        for text, ids in self._doubts.items():
+            notes.append(text.replace("{}", listed(dict.fromkeys(ids), most=5)))
+
+    def _doubt(self, text: str, site: Site) -> None:
+        self._doubts.setdefault(text, []).append(site.id)
+
+    def _refuse_type(self, row: Row) -> None:
+        table, text = self._table, self._table.text(row, "type")
+        found = f"unknown type {shown(text)}" if text else "the cell is empty"
+        advice = suggestion(text.lower(), KINDS)
+        if advice.startswith("expected"):
+            advice += f". If every row is a customer, give {table.reading.to_ignore(table.title('type'))}"
+        table.faults.add(table.place(row, "type"), f"{found}; {advice}")
+
+    def _id(self, row: Row, kind: str | None) -> str:
+        if "id" not in self._table.columns:
+            return f"{(kind or 'c')[0]}{len(self._sites.groups[kind or 'customer']) + 1}"
+        if not (text := self._table.text(row, "id")):
+            self._table.fault(row, "id", "")
+        return text
+
+    def _point(self, row: Row, is_needed: bool) -> tuple[float, float] | None:
+        table = self._table
+        empty = [axis for axis in self._axes if table.cell(row, axis) == ""]
+        if empty == self._axes and not is_needed:
+            return None
+        for axis in empty:
+            table.fault(row, axis, "")
+        if empty:
+            return None
+        x, y = (table.number(row, axis) for axis in self._axes)
+        if "lat" in self._axes:
+            check_degrees(table.place(row), (x, y), table.faults)
+        return x, y
+
+    def _default(self, name: str, site: Site, prefix: str = "warning") -> None:
+        who = "{}" if name in self._table.columns else f"every {OWNERS[name][0]}, as there is no such column"
+        self._doubt(f"{prefix}: {name} 0 for {who}", site)
+
+    def _read_customer(self, row: Row, site: Site, is_repeated: bool) -> None:
+        table = self._table
+        if table.cell(row, "demand") != "":
+            site.demand = table.number(row, "demand")
+        elif not self._day_columns:
+            self._default("demand", site)
+        if table.cell(row, "service_time") != "":
+            site.service_time = table.minutes(row, "service_time")
+        elif not is_repeated:
+            self._default("service_time", site, "default")
+        for name in self._day_columns:
+            self._read_day_column(row, site, name)
+        if (
+            self._day_columns
+            and not any(site.id in orders for orders in self._sites.orders.values())
+            and "demand" not in table.columns
+        ):
+            self._doubt("warning: no day has an order for {}", site)
+        if "day" in table.columns:
+            if is_nothing(table.cell(row, "day")):
+                table.faults.add(table.place(row, "day"), "the order has no day")
+            for day in _days_in(table.text(row, "day")):
+                orders = self._sites.orders.setdefault(self._days.setdefault(day_key(day), day), {})
+                if site.id in orders:
+                    self._doubt("warning: several orders on one day are added up into one visit for {}", site)
+                orders[site.id] = orders.get(site.id, 0.0) + site.demand
+
+    def _read_day_column(self, row: Row, site: Site, name: str) -> None:
+        table, cell = self._table, self._table.cell(row, name)
+        if is_nothing(cell):
+            return
+        orders = self._sites.orders[self._days[day_key(name[7:])]]
+        # Beside a demand, a column headed with a day alone may just tick who is visited.
+        may_tick = "demand" in table.columns and day_key(table.title(name)) == day_key(name[7:])
+        if may_tick and (is_visited := switch_of(cell)) is not None:
+            orders.update({site.id: site.demand} if is_visited else {})
+            return
+        orders[site.id] = table.number(row, name)
+        if orders[site.id] == 0:
+            self._doubt("warning: a day's demand of 0 is still a visit, for {}; an empty cell is none", site)
+
+    def _read_stop(self, row: Row, site: Site, kind: str, label: str | None) -> None:
+        """The cells of a station or a depot."""
+        table = self._table
+
+        def has(name: str) -> bool:
+            return not is_nothing(table.cell(row, name))
+
+        if has("swap_time"):
+            site.swap_time = table.minutes(row, "swap_time")
+        if has("charge_time"):
+            site.charge_time = table.distance_rate(row, "charge_time")
+            if site.charge_time > _SLOWEST_CHARGE:
+                self._doubt(
+                    "warning: charge_time is minutes for each unit of range, not for a whole charge; "
+                    "check {}",
+                    site,
+                )
+        elif label == "charger":
+            table.faults.add(
+                table.place(row), "a charger needs a charge_time, the minutes for each unit of range"
+            )
+        if kind == "depot":
+            site.swaps = not has("swaps") or table.switch(row, "swaps")
+            return
+        if site.earliest > 0 or site.latest < DAY - 1:
+            name = next(name for name in HOURS if has(name))
+            table.fault(
+                row,
+                name,
+                "gives a station opening hours, but in bsslrp stations are always open; empty its hours",
+            )
+        site.earliest, site.latest = 0.0, math.inf
+        site.existing |= has("existing") and table.switch(row, "existing")
+        if site.existing:
+            self._doubt("existing stations cost nothing: {}", site)
+        elif table.cell(row, "cost") != "":
+            site.cost = table.number(row, "cost")
+        elif "station_cost" not in table.reading.overrides:
+            self._default("cost", site)
+
+    def _merge(self, row: Row, first: Site, again: Site) -> None:
+        """A further order of a customer. Only its day and demand may differ from the first."""
+        table = self._table
+        first.demand = max(first.demand, again.demand)
+        has_point, has_service = again.point is not None, table.cell(row, "service_time") != ""
+        has_hours = (again.earliest, again.latest) != (0, math.inf)
+        differences = {
+            "coordinates": has_point and again.point != first.point,
+            "service time": has_service and again.service_time != first.service_time,
+            "hours": has_hours and (again.earliest, again.latest) != (first.earliest, first.latest),
+        }
+        if not has_hours and (first.earliest, first.latest) != (0, math.inf):
+            self._doubt("warning: the hours in a customer's first row hold on all its days, for {}", first)
+        for what in (what for what, differs in differences.items() if differs):
+            place = self._sites.places[first.id].removeprefix(f"{table.grid.source}, ")
+            table.faults.add(
+                table.place(row),
+                f"this order differs in its {what} from that in {place}, but a customer has the same on "
+                "every day; make them agree, or give this order an id of its own",
+            )
+
+
+def _days_in(text: str) -> list[str]:
+    """The days that a cell names: one, or weekdays as in "Mon, Wed" and "Mon-Fri"."""
+    week = list(dict.fromkeys(WEEKDAYS.values()))
+    words = [word for word in words_of(text) if word not in ("and", "y", "to", "a")]
+    if len(words) < 2 or not all(word in WEEKDAYS for word in words):
+        return [text]
+    days: list[str] = []
+    for part in re.split(r"[,;/+&]| and | y ", text):
+        ends = [week.index(WEEKDAYS[word]) for word in words_of(part) if word in WEEKDAYS]
+        if len(ends) == 2 and re.search(r"[-\u2013]| to | a ", part):
+            ends = [(ends[0] + step) % 7 for step in range((ends[1] - ends[0]) % 7 + 1)]
+        days += [week[end] for end in ends]
+    return list(dict.fromkeys(days))
