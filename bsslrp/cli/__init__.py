@@ -14,6 +14,7 @@ COMMANDS = (
     "run",
     "check",
     "convert",
+    "roads",
     "report",
     "sweep",
     "baseline",

@@ -1,0 +1,110 @@
+"""Name the sites that the roads do not serve well."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bsslrp.errors import InputError
+from bsslrp.formats.faults import shown
+from bsslrp.model.geometry import Sites
+from bsslrp.model.instance import Floats, Instance, Skipped
+from bsslrp.roads.engine import Engine, points_of
+
+# OSRM moves every site to some road, however far. These are metres from the site to that road.
+FAR = 200.0
+OUTSIDE_THE_BOX = 1000.0  # for a site that also lies beyond the extract's outermost roads
+OUTSIDE = 5000.0
+_MAX_NAMED = 20
+
+
+def judge_sites(
+    instance: Instance, snaps: Floats, engine: Engine, *, skip: bool
+) -> tuple[Instance, list[str]]:
+    """The instance, which has its roads, and the warnings. Sites off the map are refused or left out."""
+    is_beyond = np.zeros(instance.num_sites, dtype=bool)
+    if engine.box is not None:
+        is_beyond = ~_inside(np.array(points_of(instance)), engine.box)
+    is_outside = snaps > np.where(is_beyond, OUTSIDE_THE_BOX, OUTSIDE)
+    outside = np.flatnonzero(is_outside)
+    can_skip = not is_outside[instance.depots].any() and not is_outside[instance.customers].all()
+    if len(outside) and not (skip and can_skip):
+        raise InputError(
+            f"{engine.name}: these sites lie outside the map, or far from all its roads: "
+            f"{_with_snaps(instance, outside, snaps)}. {_remedy(instance, outside, engine.box, can_skip)}"
+        )
+    warnings = []
+    for is_named, where in ((is_beyond, "outside the extract"), (~is_beyond, "far from a road")):
+        if len(far := np.flatnonzero(is_named & (snaps > FAR) & ~is_outside)):
+            warnings.append(
+                f"warning: these sites lie {where}, and the way from the nearest road is not counted: "
+                f"{_with_snaps(instance, far, snaps)}"
+            )
+    if len(outside):
+        instance = _without(instance, outside, snaps, warnings)
+    return instance, [*warnings, *_cut_off(instance)]
+
+
+def _inside(points: Floats, box: Floats) -> NDArray[np.bool_]:
+    return np.asarray(((box[0] <= points) & (points <= box[1])).all(axis=1))
+
+
+def _remedy(instance: Instance, outside: Sites, box: Floats | None, can_skip: bool) -> str:
+    text = "Check their coordinates, or use a map that covers them"
+    if box is not None:
+        (west, south), (east, north) = box
+        text += f"; this one spans latitude {south:.3f} to {north:.3f} and longitude {west:.3f} to {east:.3f}"
+        if _inside(np.array(points_of(instance))[outside, ::-1], box).any():
+            text = f"Latitude and longitude look swapped. {text}"
+    return f"{text}. --skip-unreachable leaves them out" if can_skip else text
+
+
+def _without(instance: Instance, outside: Sites, snaps: Floats, warnings: list[str]) -> Instance:
+    stations = outside[outside >= instance.stations.start]
+    if len(stations):
+        warnings.append(
+            f"warning: candidates outside the map are left out: {_with_snaps(instance, stations, snaps)}"
+        )
+    skipped = [
+        Skipped(instance.ids[site], f"it lies outside the map, {_length(snaps[site])} from the nearest road")
+        for site in outside[outside < instance.stations.start]
+    ]
+    instance = instance.without(stations) if len(stations) else instance
+    return instance.skipping(skipped) if skipped else instance
+
+
+def _cut_off(instance: Instance) -> Iterator[str]:
+    """A table holds whole ways, so a site that no depot reaches directly is not reached at all."""
+    sites, depots = np.arange(instance.num_sites), np.array(instance.depots)[:, None]
+    there, back = (
+        np.isfinite(instance.distances(depots, sites)),
+        np.isfinite(instance.distances(sites, depots)),
+    )
+    is_served = (there & back).any(axis=0)
+    for depot in instance.depots:
+        if not (there & back)[depot, instance.customers].any():
+            name = shown(instance.ids[depot])
+            yield f"warning: no road links the depot {name} with any customer; check its coordinates"
+    reached, left = there.any(axis=0), back.any(axis=0)
+    kinds = {
+        "can be neither reached from a depot nor left": ~reached & ~left,
+        "cannot be reached from a depot": ~reached & left,
+        "can be reached but not left, as no road leads back": reached & ~is_served,
+    }
+    for what, is_named in kinds.items():
+        if names := [shown(instance.ids[site]) for site in np.flatnonzero(is_named)]:
+            yield f"warning: these sites {what}, so no plan can visit them: {_some(names)}"
+
+
+def _with_snaps(instance: Instance, sites: Sites, snaps: Floats) -> str:
+    farthest_first = sites[np.argsort(-snaps[sites], kind="stable")]
+    return _some([f"{shown(instance.ids[site])} ({_length(snaps[site])})" for site in farthest_first])
+
+
+def _some(names: list[str]) -> str:
+    rest = f" and {len(names) - _MAX_NAMED:,} more" if len(names) > _MAX_NAMED else ""
+    return ", ".join(names[:_MAX_NAMED]) + rest
+
+
+def _length(metres: float) -> str:
+    return f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
