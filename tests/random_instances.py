@@ -32,8 +32,8 @@ def random_instance(seed, customers=6):
         station_cost=column(0, price),
         coordinates=points / 111 + (-73, 7) if kind == "haversine" else points,
         distance=kind,
-        distance_matrix=_matrix(rng, points) if kind == "matrix" else None,
-        duration_matrix=_matrix(rng, points) if rng.random() < 0.25 else None,
+        distance_matrix=road_matrix(rng, points) if kind == "matrix" else None,
+        duration_matrix=road_matrix(rng, points) if rng.random() < 0.25 else None,
         depot_swaps=bool(rng.random() < 0.7),
     )
     return replace(instance, vehicle=_vehicle(rng, instance))
@@ -53,7 +53,7 @@ def _points(rng, customers, stations):
     return points.round(int(rng.choice([0, 3])))
 
 
-def _matrix(rng, points):
+def road_matrix(rng, points):
     """An asymmetric matrix, often far from metric, and often with missing roads."""
     straight = np.linalg.norm(points[:, None] - points, axis=2)
     spread = rng.choice([0.05, 0.3, 0.7])
