@@ -4,22 +4,28 @@ import shlex
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from bsslrp.cli.console import note, print_plan, progress_display
-from bsslrp.cli.options import counted, instance_options, keep_stations, load_instance
+from bsslrp.cli.options import counted, instance_options, keep_stations
+from bsslrp.cli.roads import keep_road_source, load_on_roads, road_options
 from bsslrp.errors import InputError
 from bsslrp.parallel import signals
 from bsslrp.parallel.seed import draw_seed
+from bsslrp.parallel.shared_memory import broadcast_shared
 from bsslrp.parallel.world import World, join, relaunch
+from bsslrp.roads.source import Source
 from bsslrp.search.settings import DEFAULT_SECONDS, PRESETS, Settings
 from bsslrp.storage.folder import PLAN_FILE, RUN_FILE, claim
 
 if TYPE_CHECKING:
     from bsslrp.model.instance import Instance
+    from bsslrp.model.plan import Trip
+    from bsslrp.parallel.job import Job
     from bsslrp.parallel.launcher import Outcome
     from bsslrp.storage.checkpoint import Checkpoint
     from bsslrp.storage.run_file import Run
@@ -84,8 +90,9 @@ class Request:
 @click.option("--ranks", type=click.IntRange(min=1), metavar="N", help="Start MPI with N ranks.")
 @click.option("--out", type=PATH, metavar="DIR", help="Output folder.  [default: a new one under runs/]")
 @click.option("--overwrite", is_flag=True, help="Replace an earlier result in --out.")
+@road_options
 @instance_options
-def command(ranks: int | None, **flags: Any) -> None:
+def command(ranks: int | None, roads: Source | None, **flags: Any) -> None:
     """Search for the cheapest stations and routes.
 
     Writes solution.json and run.h5 as soon as there is a plan, and again every few seconds. Ctrl-C, TERM
@@ -95,6 +102,7 @@ def command(ranks: int | None, **flags: Any) -> None:
     Examples:
       bsslrp run
       bsslrp run sites.xlsx --capacity 900 --range 90 --ranks 4
+      bsslrp run sites.xlsx --capacity 900 --range 90 --osm region.osm.pbf
       mpirun -n 16 bsslrp run CMT3.vrp --range 45 --time-limit 60 --out cmt3
       bsslrp run --resume --out cmt3 --time-limit 600
       bsslrp run changed.xlsx --start runs/monday/solution.json
@@ -102,45 +110,47 @@ def command(ranks: int | None, **flags: Any) -> None:
     request = Request(**flags)
     if request.resume and (request.out is None or request.overwrite):
         raise click.UsageError("--resume needs --out, the folder of the run, and cannot go with --overwrite")
-    settings_of(request, None)  # refuse a bad limit or seed before anything is started or read
+    # Refuse a bad limit or seed before anything is started or read. A resumed run's preset is not known yet.
+    settings_of(request, None)
     relaunch(ranks)
     with signals.deferred(), ExitStack() as stack:
         world = join()
         if world.rank == 0:
-            _lead(world, request, stack)
+            _lead(world, request, roads, stack)
         else:
-            _follow(world, request)
+            _follow(world)
 
 
-def _lead(world: World, request: Request, stack: ExitStack) -> None:
+def _lead(world: World, request: Request, roads: Source | None, stack: ExitStack) -> None:
     """Rank 0 alone reads and writes, so that the ranks need no shared disk."""
-    folder, run = _open_resumed(request, stack) if request.resume else (None, None)
-    instance, start, earlier = read_inputs(request, run)
-    settings = settings_of(request, run)
-    folder = folder or stack.enter_context(claim(request.out, instance.name, overwrite=request.overwrite))
-    _announce(world, request, settings, folder)
-    world.broadcast((instance, settings, start))
-
-    from bsslrp.parallel.launcher import search
-    from bsslrp.storage.saver import Saver
-
-    share = not request.no_share
-    save = Saver(folder, instance, settings, ranks=world.size, share=share, warn=note)
+    job, folder, earlier = _prepare(world, request, roads, stack)
+    job = broadcast_shared(world, job)
     with progress_display() as show:
-        outcome = search(
-            world, instance, settings, share=share, start=start, earlier=earlier, save=save, progress=show
-        )
-    assert outcome is not None
-    _conclude(world, outcome, folder)
+        outcome = job.lead(world, folder, warn=note, earlier=earlier, progress=show)
+    _conclude(world, job.instance, outcome, folder)
 
 
-def _follow(world: World, request: Request) -> None:
-    job: Any = world.broadcast(None)
-    instance, settings, start = job
+def _follow(world: World) -> None:
+    import_module("bsslrp.parallel.job")  # while rank 0 is reading
+    job: Job | None = broadcast_shared(world, None)
+    assert job is not None
+    job.follow(world)
 
-    from bsslrp.parallel.launcher import search
 
-    search(world, instance, settings, share=not request.no_share, start=start)
+def _prepare(
+    world: World, request: Request, roads: Source | None, stack: ExitStack
+) -> tuple["Job", Path, "Checkpoint | None"]:
+    """Accept all the input, and only then claim the folder."""
+    folder, run = _open_resumed(request, stack) if request.resume else (None, None)
+    settings = settings_of(request, run)
+    instance, start, earlier = read_inputs(request, run, roads)
+    folder = folder or stack.enter_context(claim(request.out, instance.name, overwrite=request.overwrite))
+    keep_road_source(instance, folder)
+    _announce(world, request, settings, folder)
+
+    from bsslrp.parallel.job import Job
+
+    return Job(instance=instance, settings=settings, share=not request.no_share, start=start), folder, earlier
 
 
 def _open_resumed(request: Request, stack: ExitStack) -> tuple[Path, "Run | None"]:
@@ -157,19 +167,21 @@ def _open_resumed(request: Request, stack: ExitStack) -> tuple[Path, "Run | None
 
 
 def read_inputs(
-    request: Request, run: "Run | None"
-) -> tuple["Instance", list[list[int]] | None, "Checkpoint | None"]:
+    request: Request, run: "Run | None", roads: Source | None = None
+) -> tuple["Instance", "list[Trip] | None", "Checkpoint | None"]:
     """The instance, the plan to start from and the state to resume, each of them checked."""
+    from bsslrp.formats.native.plan_file import read_routes
     from bsslrp.model.diagnosis import require_feasible
-    from bsslrp.storage.resume import checkpoint_of, read_start, require_same_instance
+    from bsslrp.storage.resume import checkpoint_of, require_same_instance
+    from bsslrp.storage.start import starting_trips
 
-    if run is not None and request.instance is None and not request.overrides:
+    if run is not None and request.instance is None and not request.overrides and roads is None:
         instance = run.instance
     else:
-        instance = load_instance(request.instance, request.overrides)
+        instance = load_on_roads(request.instance, request.overrides, roads)
     if request.stations is not None:
         instance = keep_stations(instance, request.stations)
-    earlier = None
+    start = earlier = None
     if run is None:
         require_feasible(instance)
     else:
@@ -177,11 +189,19 @@ def read_inputs(
         require_same_instance(run, instance, request.out)
         earlier = checkpoint_of(run, request.out)
         note(f"Resuming {instance.name} after {earlier.seconds:.1f} s, at cost {earlier.elites[0].cost:.2f}")
-    return instance, None if request.start is None else read_start(instance, request.start, note), earlier
+        if operators := run.attributes["settings"].get("operators"):
+            note(f"The run goes on without its Python operators: {', '.join(operators)}")
+    if request.start is not None:
+        start, remark = starting_trips(instance, read_routes(instance, request.start), request.start)
+        note(remark)
+    return instance, start, earlier
 
 
 def settings_of(request: Request, run: "Run | None") -> Settings:
-    """A resumed run keeps its seed and preset unless others are given."""
+    """A resumed run keeps its seed, preset and parameters unless others are given.
+
+    Parameters belong to a preset, so another preset begins with its own defaults.
+    """
     saved = {} if run is None else run.attributes["settings"]
     return Settings(
         seed=saved.get("seed", draw_seed()) if request.seed is None else request.seed,
@@ -201,7 +221,7 @@ def _announce(world: World, request: Request, settings: Settings, folder: Path) 
     note(f"Saving to {folder}")
 
 
-def _conclude(world: World, outcome: "Outcome", folder: Path) -> None:
+def _conclude(world: World, instance: "Instance", outcome: "Outcome", folder: Path) -> None:
     if world.silent_ranks:
         silent = ", ".join(map(str, world.silent_ranks))
         note(f"Warning: no answer from rank {silent}; the last seconds of work there are not in the result")

@@ -7,6 +7,7 @@ import numpy as np
 from bsslrp.search.records import Records
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.storage.checkpoint import Checkpoint
+from bsslrp.storage.station_sets import StationSet, cheapest_sets, station_set
 from bsslrp.storage.tables import Table, Tables, length
 
 # These four keep rank 0's load the same for any number of ranks.
@@ -29,9 +30,11 @@ class Report:
     tables: Tables
     iterations: int
     next_restart: int
+    station_sets: tuple[StationSet, ...] = ()  # of the restarts that have ended
     is_final: bool = False  # only a final report has the fields below
     best: Elite | None = None
     last_elite: Elite | None = None
+    over_budget: frozenset[int] | None = None  # stations that would do, but for the budget or their limit
     interrupted: bool = False
 
 
@@ -52,6 +55,7 @@ class Journal:
         self.finals: dict[int, Report] = {}
         self.next_restart = 0 if earlier is None else earlier.next_restart
         self._earlier = earlier
+        self._station_sets = () if earlier is None else earlier.station_sets
         self._parts = [Tables.of(Records()) if earlier is None else earlier.tables]
         self._iterations: dict[int, int] = {}
         self._iterations_before = _last_iterations(self._parts[0].trajectory)
@@ -69,6 +73,8 @@ class Journal:
         """File a rank's report."""
         self._iterations[rank] = report.iterations
         self.next_restart = max(self.next_restart, report.next_restart)
+        if report.station_sets:
+            self._station_sets = cheapest_sets(self._station_sets, report.station_sets)
         if report.is_final:
             self.finals[rank] = report
         tables = report.tables
@@ -99,6 +105,7 @@ class Journal:
         earlier = self._earlier
         return Checkpoint(
             elites=tuple(elites),
+            station_sets=cheapest_sets(self._station_sets, (station_set(e.cost, e.stations) for e in elites)),
             tables=self.tables(),
             seconds=seconds + (earlier.seconds if earlier else 0.0),
             iterations=self.iterations + (earlier.iterations if earlier else 0),

@@ -1,13 +1,16 @@
 """One search on all the ranks of a world."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from bsslrp.errors import NoneFoundError
+from bsslrp.formats.faults import listed
 from bsslrp.model.checker import checked_plan
-from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Plan
+from bsslrp.model.instance import TOLERANCE, Instance
+from bsslrp.model.plan import Plan, Trip
 from bsslrp.parallel import signals
 from bsslrp.parallel.root import Root, Save, Watch
 from bsslrp.parallel.warmup import warm_up
@@ -17,6 +20,9 @@ from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.storage.checkpoint import Checkpoint
+from bsslrp.storage.known import WithCharges, as_elite, valid_plan
+
+Operator = Callable[[Elite, np.random.Generator], list[Trip]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,12 +34,16 @@ class Outcome:
     seconds: float = 0.0
     history: list[tuple[float, float]] = field(default_factory=list)  # seconds and cost of each new best
     interrupted: bool = False
+    obstacle: str = ""  # with no plan: the limit on stations that was in the way, and a set that would do
 
     def require_plan(self) -> Plan:
         """The plan, or the error that says why there is none."""
         if self.plan is not None:
             return self.plan
         effort = f"{self.seconds:.1f} s, {self.iterations:,} iterations"
+        if self.obstacle:
+            early = ", stopped early" if self.interrupted else ""
+            raise NoneFoundError(f"no plan: none found in time ({effort}{early}) {self.obstacle}")
         if self.interrupted:
             raise NoneFoundError(f"no plan: none found in time, as the search was stopped early ({effort})")
         raise NoneFoundError(
@@ -58,7 +68,8 @@ def search(
     settings: Settings,
     *,
     share: bool = True,
-    start: list[list[int]] | None = None,
+    start: list[Trip] | None = None,
+    operators: Mapping[str, Operator] | None = None,
     earlier: Checkpoint | None = None,
     save: Save | None = None,
     progress: Watch | None = None,
@@ -71,18 +82,19 @@ def search(
     """
     with signals.deferred() if catch_signals else nullcontext():
         inheritance = world.broadcast(_inheritance(earlier))
+        known = _known_best(instance, start, earlier) if world.rank == 0 else None
         if not warm_up(world):
             plan = None if earlier is None else checked_plan(instance, earlier.elites[0].routes)
             return Outcome(plan=plan, interrupted=True) if world.rank == 0 else None
         team = world.size if share else 1  # a rank on its own cannot leave regions to others
-        searcher = _searcher(world.rank, team, instance, settings, start, inheritance)
+        searcher = _searcher(world.rank, team, instance, settings, start, operators or {}, inheritance)
         task = Task(world=world, searcher=searcher, settings=settings, share=share)
         world.change_topic()
         world.barrier()  # so that the ranks' clocks start together
         if world.rank > 0:
             Worker(task).run()
             return None
-        root = Root(task, earlier, save, progress)
+        root = Root(task, earlier, known, save, progress)
         root.run()
         return Outcome(
             plan=None if root.best is None else checked_plan(instance, root.best.routes),
@@ -90,7 +102,42 @@ def search(
             seconds=root.seconds,
             history=root.journal.tables().history(),
             interrupted=root.interrupted,
+            obstacle=""
+            if root.best
+            else _obstacle(instance, (final.over_budget for final in root.journal.finals.values())),
         )
+
+
+def _known_best(instance: Instance, start: list[Trip] | None, earlier: Checkpoint | None) -> Elite | None:
+    """The plan to beat: a search never ends above the run that it resumes, or above a valid start."""
+    plans = [] if earlier is None else [earlier.elites[0]]
+    if start is not None and (plan := valid_plan(instance, start)) is not None:
+        plans.append(as_elite(instance, plan, 0, 0 if earlier is None else earlier.next_restart))
+    return min(plans, key=lambda elite: elite.cost, default=None)
+
+
+def _obstacle(instance: Instance, sets: Iterable[frozenset[int] | None]) -> str:
+    """Name the limits that the cheapest of the ranks' sets breaks."""
+    found = [sorted(stations) for stations in sets if stations is not None]
+    if not found:
+        return ""
+    stations = min(found, key=lambda sites: (instance.station_cost[sites].sum(), len(sites), sites))
+    prices = instance.station_cost[stations]
+    cost, count = prices.sum(), np.count_nonzero(prices)
+    limits, flags = [], []
+    if cost > instance.budget + TOLERANCE:
+        limits.append(f"the budget of {instance.budget:.10g}")
+        flags.append(f"--budget {cost:.15g}")
+    if instance.max_stations is not None and count > instance.max_stations:
+        limits.append(f"max_stations {instance.max_stations}")
+        flags.append(f"--max-stations {count}")
+    if not limits:
+        return ""
+    names = listed((instance.ids[site] for site in stations), most=40)
+    return (
+        f"within {' and '.join(limits)}. The cheapest set found that would do is {names}, which costs "
+        f"{cost:.10g}. Allow it with {' '.join(flags)}, or search for longer"
+    )
 
 
 def _inheritance(earlier: Checkpoint | None) -> _Inheritance:
@@ -99,7 +146,7 @@ def _inheritance(earlier: Checkpoint | None) -> _Inheritance:
     return _Inheritance(
         epoch=earlier.resumes + 1,
         first_restart=earlier.next_restart,
-        elites=earlier.elites,
+        elites=tuple(elite for elite in earlier.elites if not isinstance(elite, WithCharges)),
         weights=earlier.tables.last_weights(),
     )
 
@@ -109,7 +156,8 @@ def _searcher(
     team: int,
     instance: Instance,
     settings: Settings,
-    start: list[list[int]] | None,
+    start: list[Trip] | None,
+    operators: Mapping[str, Operator],
     past: _Inheritance,
 ) -> Searcher:
     searcher = Searcher(
@@ -119,7 +167,7 @@ def _searcher(
         ranks=team,
         epoch=past.epoch,
         first_restart=past.first_restart,
-        start=start,
+        start=None if start is None else [list(trip.sites) for trip in start],
         weights=past.weights[rank % len(past.weights)] if past.weights else None,
     )
     for elite in past.elites:

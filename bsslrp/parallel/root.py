@@ -27,14 +27,19 @@ class Root(Worker):
     """Rank 0's part in a search."""
 
     def __init__(
-        self, task: Task, earlier: Checkpoint | None, save: Save | None, watch: Watch | None
+        self,
+        task: Task,
+        earlier: Checkpoint | None,
+        known: Elite | None,
+        save: Save | None,
+        watch: Watch | None,
     ) -> None:
         super().__init__(task)
         self.journal = Journal(earlier)
         self.seconds = 0.0
         self.interrupted = False
-        self._earlier_best = None if earlier is None else earlier.elites[0]
-        self._relay.offer(self._earlier_best)
+        self._known = known  # the best plan from before the search
+        self._relay.offer(known)
         self._time_limit = task.settings.time_limit
         self._save, self._watch = save, watch
         self._save_pace = SavePace()
@@ -45,7 +50,7 @@ class Root(Worker):
     def best(self) -> Elite | None:
         """The cheapest plan. Of equals the lowest rank's wins, not the first to arrive."""
         finals = self.journal.finals
-        plans = [self._earlier_best, *(finals[rank].best for rank in sorted(finals))]
+        plans = [self._known, *(finals[rank].best for rank in sorted(finals))]
         if len(finals) < self._world.size:
             plans.append(self._relay.best)
         return min((plan for plan in plans if plan is not None), key=lambda plan: plan.cost, default=None)
@@ -53,8 +58,10 @@ class Root(Worker):
     def run(self) -> None:
         try:
             super().run()
-        except (Alarm, Exception):
+        except (Alarm, Exception, KeyboardInterrupt):
             with suppress(BsslrpError):  # the first failure is the one to tell
+                if 0 not in self.journal.finals:
+                    self._hand_in(self._report())
                 self._write("interrupted")
             raise
         self._write("interrupted" if self.interrupted else "finished")

@@ -4,6 +4,7 @@ The arrays live in a file that has no name once the ranks have opened it. The sy
 them ends, however that happens.
 """
 
+import io
 import mmap
 import os
 import pickle
@@ -15,7 +16,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import accumulate
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from bsslrp.parallel.world import World
 
@@ -39,10 +40,20 @@ def broadcast_shared(world: World, value: T) -> T:
             return False
         return True
 
-    rest = pickle.dumps(value, 5, buffer_callback=is_copied) if world.rank == 0 else b""
-    rest, sizes = world.broadcast((rest, [data.nbytes for data in large]))
+    stream = io.BytesIO()
+    _Pickler(stream, 5, buffer_callback=is_copied).dump(value if world.rank == 0 else None)
+    rest, sizes = world.broadcast((stream.getvalue(), [data.nbytes for data in large]))
     shared: T = pickle.loads(rest, buffers=_spread(world, sizes, large) if sizes else [])
     return shared
+
+
+class _Pickler(pickle.Pickler):
+    """NumPy would put the data of a mapped file into the pickle itself."""
+
+    def reducer_override(self, obj: Any) -> Any:
+        import numpy as np  # not at the top, where it would slow down `--help`
+
+        return np.asarray(obj).__reduce_ex__(5) if isinstance(obj, np.memmap) else NotImplemented
 
 
 def _spread(world: World, sizes: Sequence[int], sources: Sequence[memoryview]) -> list[memoryview]:

@@ -10,6 +10,7 @@ from bsslrp.parallel.world import World, sleep_until
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite, ElitePool
+from bsslrp.storage.station_sets import StationSet, cheapest_sets, station_set
 
 BEST_GAP = 0.5  # seconds between looks at the searcher's best plan, which takes a moment to make
 
@@ -39,6 +40,7 @@ class Worker:
         self._sharing: Sharing = policy(world, self._pool)
         self._relay = BestRelay(world, None)
         self._last_elite: Elite | None = None
+        self._station_sets: list[StationSet] = []  # not yet reported
         self._is_stopped = False
         self._best_timer = Every(BEST_GAP)
         gap = report_gap(world.size)
@@ -51,22 +53,29 @@ class Worker:
             sleep_until(self._tend)
         interrupted = not self._searcher.done
         if interrupted:
-            self._last_elite = self._searcher.stop()
-        best = self._searcher.best
-        self._hand_in(
-            replace(
-                self._report(), is_final=True, best=best, last_elite=self._last_elite, interrupted=interrupted
-            )
+            self._last_elite = self._noted(self._searcher.stop())
+        final = replace(
+            self._report(),
+            is_final=True,
+            best=self._searcher.best,
+            last_elite=self._last_elite,
+            interrupted=interrupted,
         )
+        self._hand_in(final)
         self._wind_down()
 
     def _step(self) -> None:
         searcher = self._searcher
-        elite = searcher.step()
+        elite = self._noted(searcher.step())
         if searcher.done:
             self._last_elite = elite
         elif elite is not None or searcher.between_restarts:
             self._sharing.end_restart(elite)
+
+    def _noted(self, elite: Elite | None) -> Elite | None:
+        if elite is not None:
+            self._station_sets.append(station_set(elite.cost, elite.stations))
+        return elite
 
     def _tend(self) -> bool:
         """Do the chores that are due, and say whether the loop may go on."""
@@ -96,7 +105,13 @@ class Worker:
     def _report(self) -> Report:
         searcher = self._searcher
         tables = report_tables(searcher.take_records())
-        return Report(tables=tables, iterations=searcher.iterations, next_restart=searcher.restart + 1)
+        sets, self._station_sets = cheapest_sets(self._station_sets), []
+        return Report(
+            tables=tables,
+            iterations=searcher.iterations,
+            next_restart=searcher.restart + 1,
+            station_sets=sets,
+        )
 
     def _take(self, sender: int, message: Report | Stop) -> None:
         self._is_stopped = True

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from bsslrp.search.strategy.elite import Elite
+from bsslrp.storage.station_sets import StationSet
 from bsslrp.storage.tables import Tables
 
 
@@ -11,6 +12,7 @@ class Checkpoint:
     """The state of a run that has a plan. Counts include the runs that it was resumed from."""
 
     elites: tuple[Elite, ...]  # the best plan first
+    station_sets: tuple[StationSet, ...]
     tables: Tables
     seconds: float
     iterations: int  # over all ranks

@@ -1,21 +1,24 @@
-"""What a search can begin from: a saved run, or a user's plan."""
+"""Continue a saved run."""
 
 import json
-from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from bsslrp.errors import BsslrpError, InputError
-from bsslrp.formats.faults import listed
-from bsslrp.formats.native import instance_to_json
-from bsslrp.formats.native.plan_file import read_stops
-from bsslrp.model.checker import check_stops, checked_plan, site_routes
+from bsslrp.formats.native import instance_parts
+from bsslrp.formats.native.plan_file import read_routes
+from bsslrp.model.checker import check_stops, checked_plan
 from bsslrp.model.instance import Instance
-from bsslrp.search.strategy.elite import END_OF_ROUTE, Elite, as_tour
+from bsslrp.search.strategy.elite import Elite
 from bsslrp.storage.checkpoint import Checkpoint
 from bsslrp.storage.folder import PLAN_FILE, RESULT_FILES, RUN_FILE
-from bsslrp.storage.run_file import Run, load_run
+from bsslrp.storage.known import WithCharges, as_elite
+from bsslrp.storage.run_file import MATRICES, Run, load_run
+from bsslrp.storage.run_layout import COUNTERS
+from bsslrp.storage.station_sets import station_set
 from bsslrp.storage.tables import Tables
 
 
@@ -33,10 +36,9 @@ def saved_run(folder: Path) -> Run | None:
 
 def require_same_instance(run: Run, instance: Instance, folder: Path) -> None:
     """Refuse other data than the run's. The name may differ, as it often comes from the file's."""
-    saved, given = instance_to_json(run.instance), instance_to_json(instance)
-    if saved == given:
+    if instance is run.instance:
         return
-    changes = _differences(json.loads(saved) | {"name": ""}, json.loads(given) | {"name": ""})
+    changes = _differences(*(_document(one) for one in (run.instance, instance)))
     if changes:
         raise InputError(
             f"{folder / RUN_FILE}: was made for a different instance ({run.instance.name}): "
@@ -47,68 +49,48 @@ def require_same_instance(run: Run, instance: Instance, folder: Path) -> None:
 
 def checkpoint_of(run: Run, folder: Path) -> Checkpoint:
     """The state of a saved run. Every plan is checked again, since the kernels trust what they are given."""
+    instance = run.instance
     try:
         columns = (run.elite[name] for name in ("cost", "tour", "rank", "restart"))
-        elites = [_elite(run.instance, *row) for row in zip(*columns, strict=True)]
-        fields = {
-            name: run.attributes[name]
-            for name in ("seconds", "iterations", "next_restart", "resumes", "state")
-        }
-        best = elites[0]
-    except (BsslrpError, LookupError, ValueError) as error:
+        best, *others = (_elite(instance, *row) for row in zip(*columns, strict=True))
+        whole = as_elite(instance, run.plan, best.rank, best.restart)
+        elites = [whole if isinstance(whole, WithCharges) else _verified(instance, best)]
+        elites += [_verified(instance, elite) for elite in others]
+        counters = {name: kind(run.attributes[name]) for name, kind in COUNTERS.items()}
+    except (BsslrpError, LookupError, ValueError, TypeError) as error:
         raise InputError(
             f"{folder / RUN_FILE}: is damaged: its elite plans or counters are not valid"
         ) from error
     # On a full disk the plan may have been saved for longer than the run file.
     with suppress(InputError):
-        plan = check_stops(run.instance, read_stops(folder / PLAN_FILE)).plan
+        plan = check_stops(instance, read_routes(instance, folder / PLAN_FILE)).plan
         if plan is not None and plan.cost.total < run.plan.cost.total:
-            tour = as_tour(site_routes(run.instance, plan))
-            elites.insert(0, _elite(run.instance, plan.cost.total, tour, best.rank, best.restart))
-    return Checkpoint(
-        elites=tuple(elites), tables=Tables(run.trajectory, run.restarts, run.weights), **fields
-    )
-
-
-def read_start(instance: Instance, path: Path, note: Callable[[str], None]) -> list[list[int]]:
-    """A plan's routes as site indices, less the stops that the instance no longer has or that repeat."""
-    routes = read_stops(path)
-    unknown = list(dict.fromkeys(stop for route in routes for stop in route if stop not in instance.index))
-    start = _usable_routes(instance, routes)
-    if not start:
-        raise InputError(f"{path}: serves none of the customers of {instance.name}")
-    verdict = check_stops(instance, routes)
-    if verdict.plan is not None:
-        note(f"Starting from {path}, which costs {verdict.cost.total:.2f}")
-    else:
-        cause = f"the instance has no {listed(unknown)}" if unknown else verdict.faults[0]
-        note(f"Starting from {path}, which needs repair: {cause}")
-    return start
-
-
-def _usable_routes(instance: Instance, routes: Sequence[Sequence[str]]) -> list[list[int]]:
-    unserved, usable = set(instance.customers), []
-    for route in routes:
-        sites: list[int] = []
-        for site in (instance.index[stop] for stop in route if stop in instance.index):
-            is_swap = site > instance.num_customers or (site == 0 and instance.depot_swaps and bool(sites))
-            if is_swap or site in unserved:
-                sites.append(site)
-                unserved.discard(site)
-        while sites and sites[-1] == 0:
-            sites.pop()
-        if any(site in instance.customers for site in sites):
-            usable.append(sites)
-    return usable
+            pooled = [elite for elite in elites if not isinstance(elite, WithCharges)]
+            elites = [as_elite(instance, plan, best.rank, best.restart), *pooled]
+    sets = (station_set(cost, (instance.index[name] for name in ids)) for cost, ids in run.station_sets)
+    tables = Tables(run.trajectory, run.restarts, run.weights, run.operators)
+    return Checkpoint(elites=tuple(elites), station_sets=tuple(sets), tables=tables, **counters)
 
 
 def _elite(instance: Instance, cost: float, tour: Any, rank: int, restart: int) -> Elite:
-    stations = frozenset(tour[tour > instance.num_customers].tolist())
-    elite = Elite(float(cost), tour, stations, int(rank), int(restart))
+    classes = len(instance.vehicles) * len(instance.calendar)
+    if tour.dtype != np.int32 or tour.min() < -classes or tour.max() >= instance.num_sites or tour[-1] >= 0:
+        raise ValueError("not a tour")
+    stations = frozenset(tour[tour >= instance.stations.start].tolist())
+    return Elite(float(cost), tour, stations, int(rank), int(restart))
+
+
+def _verified(instance: Instance, elite: Elite) -> Elite:
     total = checked_plan(instance, elite.routes).cost.total
-    if tour.min() < END_OF_ROUTE or tour[-1] != END_OF_ROUTE or abs(total - cost) > 1e-6 * (1 + total):
+    if not abs(total - elite.cost) <= 1e-6 * (1 + total):
         raise ValueError("not the plan that was saved")
     return elite
+
+
+def _document(instance: Instance) -> dict[str, Any]:
+    """A list stands for each matrix, so that a message says only that it has changed."""
+    document = json.loads(instance_parts(instance)[0])
+    return dict(document, name="") | {name: [document[name]] for name in MATRICES if name in document}
 
 
 def _differences(saved: dict[str, Any], given: dict[str, Any]) -> list[str]:

@@ -1,40 +1,47 @@
-"""Read and lay out `run.h5`. docs/run-file.md describes the layout."""
+"""Read `run.h5`. docs/run-file.md describes it."""
 
-import io
 import json
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import h5py
 import numpy as np
 
 from bsslrp.errors import InputError
+from bsslrp.formats.limits import MAX_MATRIX_SITES
 from bsslrp.formats.native import instance_from_json
 from bsslrp.formats.native.plan_file import plan_from_json
-from bsslrp.model.instance import Instance
+from bsslrp.model.instance import Floats, Instance
 from bsslrp.model.plan import Plan
 from bsslrp.search.records import RestartRow, TrajectoryRow
-from bsslrp.storage.checkpoint import Checkpoint
 from bsslrp.storage.folder import RUN_FILE
-from bsslrp.storage.tables import WEIGHTS_KEYS, Table
+from bsslrp.storage.run_layout import RUN_FORMAT, RUN_VERSION
+from bsslrp.storage.station_sets import cheapest_sets, station_set
+from bsslrp.storage.tables import OPERATORS_KEYS, WEIGHTS_KEYS, Table, no_operators
 from bsslrp.version import __version__
 
-RUN_FORMAT = "bsslrp-run"
-RUN_VERSION = 1
-REQUIRED_COLUMNS = {
+COLUMNS = {
     "trajectory": TrajectoryRow._fields,
     "restarts": RestartRow._fields,
     "weights": WEIGHTS_KEYS,
     "elite": ("cost", "rank", "restart", "tour"),
+    "operators": OPERATORS_KEYS,
+    "station_sets": ("cost", "stations"),
 }
+NEWER_TABLES = ("operators", "station_sets")  # the first release wrote neither
+MATRICES = ("distance_matrix", "duration_matrix")
+ATTEMPTS = 3
+DAMAGE = (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Run:
-    """The contents of a run file. Each table maps column names to equally long arrays."""
+    """The contents of a run file. Each table maps column names to equally long arrays.
+
+    `station_sets` has, for each set of stations, the cost of its best plan and their ids, cheapest first.
+    """
 
     instance: Instance
     plan: Plan
@@ -43,63 +50,85 @@ class Run:
     restarts: Table
     weights: Table
     elite: Table
+    operators: Table = field(default_factory=no_operators)
+    station_sets: tuple[tuple[float, tuple[str, ...]], ...] = ()
+
+    def __repr__(self) -> str:
+        facts = "".join(f", {name}={self.attributes.get(name)}" for name in ("ranks", "iterations", "state"))
+        return f"<Run of {self.instance.name!r}: cost={self.plan.cost.total:.10g}{facts}>"
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Contents:
+    """What the file holds, not yet checked against the model."""
+
+    attributes: dict[str, Any]
+    tables: dict[str, Table]
+    instance: str
+    solution: str
+    notes: tuple[str, ...] | None
+    matrices: dict[str, Floats]
 
 
 def load_run(path: str | os.PathLike[str]) -> Run:
     """Read a run file, or the one in a folder, and check its plan. The run may still be going."""
     source = Path(path, RUN_FILE) if Path(path).is_dir() else Path(path)
+    contents = _snapshot(source)
+    instance = instance_from_json(contents.instance, f"{source}, /instance", matrices=contents.matrices)
+    if contents.notes is not None:
+        instance = replace(instance, notes=contents.notes)
+    plan = plan_from_json(instance, contents.solution, f"{source}, /solution")
+    tables = contents.tables
     try:
-        # One read, so that a live run cannot replace the file half way; and no lock, which NFS may refuse.
-        image = io.BytesIO(source.read_bytes())
-    except OSError as error:
-        raise InputError(f"{source}: cannot be read: {error.strerror}") from error
-    try:
-        with h5py.File(image, "r") as file:
-            attributes = _read_attributes(file, source)
-            tables = {name: _read_table(file, name) for name in REQUIRED_COLUMNS}
-            instance_text, plan_text = file["instance"].asstr()[()], file["solution"].asstr()[()]
-    except InputError:
-        raise
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"{source}: is damaged, or is not a run file: {error}") from error
-    instance = instance_from_json(instance_text, f"{source}, /instance")
-    plan = plan_from_json(instance, plan_text, f"{source}, /solution")
-    return Run(instance=instance, plan=plan, attributes=attributes, **tables)
+        sets = _station_sets(instance, tables["elite"], tables.pop("station_sets", None))
+    except DAMAGE as error:
+        raise _damaged(source, error) from error
+    return Run(instance=instance, plan=plan, attributes=contents.attributes, station_sets=sets, **tables)
 
 
-def run_image(
-    checkpoint: Checkpoint, texts: Mapping[str, str], ranks: int, settings: Mapping[str, Any]
-) -> bytes:
-    """The bytes of a run file. `texts` are the JSON of the instance and of the solution, by those names.
-
-    It is built in memory, because HDF5 cannot close a file once the disk is full.
-    """
-    image = io.BytesIO()
-    with h5py.File(image, "w") as file:
-        file.attrs.update(format=RUN_FORMAT, version=RUN_VERSION, package_version=__version__)
-        file.attrs.update(ranks=ranks, seed=settings["seed"], settings=json.dumps(settings))
-        for name in ("seconds", "iterations", "next_restart", "resumes", "state"):
-            file.attrs[name] = getattr(checkpoint, name)
-        for name, text in texts.items():
-            file[name] = text
-        for name, table in {**vars(checkpoint.tables), "elite": _elite_table(checkpoint)}.items():
-            group = file.create_group(name, track_order=True)
-            for column, values in table.items():
-                group[column] = values
-    return image.getvalue()
+def _snapshot(source: Path) -> _Contents:
+    """Read again if a live run got in the way: NFS drops a replaced file, and a large one is used again."""
+    for attempts_left in reversed(range(ATTEMPTS)):
+        try:
+            stream = source.open("rb")  # given a stream, HDF5 takes no lock, which NFS may refuse
+        except OSError as error:
+            raise InputError(f"{source}: cannot be read: {error.strerror}") from error
+        with stream:
+            try:
+                return _read(stream, source)
+            except InputError:
+                raise
+            except DAMAGE as error:
+                if not attempts_left:
+                    raise _damaged(source, error) from error
+    raise AssertionError("the last attempt returns or raises")
 
 
-def _elite_table(checkpoint: Checkpoint) -> Table:
-    elites = checkpoint.elites
-    tours = np.empty(len(elites), dtype=h5py.vlen_dtype(np.int32))
-    for row, elite in enumerate(elites):
-        tours[row] = elite.tour
-    return {
-        "cost": np.array([elite.cost for elite in elites]),
-        "rank": np.array([elite.rank for elite in elites], np.int32),
-        "restart": np.array([elite.restart for elite in elites], np.int32),
-        "tour": tours,
-    }
+def _read(stream: IO[bytes], source: Path) -> _Contents:
+    written = os.fstat(stream.fileno()).st_mtime_ns
+    with h5py.File(stream, "r") as file:
+        attributes = _read_attributes(file, source)
+        tables = {
+            name: _read_table(file, name) for name in COLUMNS if name in file or name not in NEWER_TABLES
+        }
+        instance, solution = (file[name].asstr()[()] for name in ("instance", "solution"))
+        notes = tuple(map(str, json.loads(file["notes"][()]))) if "notes" in file else None
+        datasets = {name: file[name] for name in MATRICES if name in file}
+        if os.fstat(stream.fileno()).st_mtime_ns != written:  # the matrices alone never change
+            raise ValueError("it changed while it was being read")
+        matrices = {name: _read_matrix(name, dataset) for name, dataset in datasets.items()}
+    return _Contents(
+        attributes=attributes,
+        tables=tables,
+        instance=instance,
+        solution=solution,
+        notes=notes,
+        matrices=matrices,
+    )
+
+
+def _damaged(source: Path, error: Exception) -> InputError:
+    return InputError(f"{source}: is damaged, or is not a run file: {error}")
 
 
 def _read_attributes(file: Any, source: Path) -> dict[str, Any]:
@@ -113,11 +142,35 @@ def _read_attributes(file: Any, source: Path) -> dict[str, Any]:
             f"{source}: is a {RUN_FORMAT} file of version {attributes['version']}, but bsslrp {__version__} "
             f"reads up to version {RUN_VERSION}; upgrade bsslrp"
         )
-    return attributes | {"settings": json.loads(attributes["settings"])}
+    return attributes | {"settings": dict(json.loads(attributes["settings"]))}
 
 
 def _read_table(file: Any, name: str) -> Table:
-    table = {column: values[()] for column, values in file[name].items()}
-    if not table.keys() >= set(REQUIRED_COLUMNS[name]) or len({len(v) for v in table.values()}) > 1:
+    table = {
+        column: values.asstr()[()].astype(str) if h5py.check_string_dtype(values.dtype) else values[()]
+        for column, values in file[name].items()
+    }
+    if not table.keys() >= set(COLUMNS[name]) or len({len(values) for values in table.values()}) > 1:
         raise ValueError(f"/{name} lacks a column, or its columns differ in length")
     return table
+
+
+def _read_matrix(name: str, dataset: Any) -> Floats:
+    if dataset.ndim != 2 or max(dataset.shape) > MAX_MATRIX_SITES:
+        raise ValueError(f"/{name} has the shape {dataset.shape}")
+    matrix: Floats = np.asarray(dataset[()], np.float64)
+    matrix.flags.writeable = False  # so that the instance takes it without a copy
+    return matrix
+
+
+def _station_sets(
+    instance: Instance, elite: Table, stored: Table | None
+) -> tuple[tuple[float, tuple[str, ...]], ...]:
+    """A file without the table still knows the sets of its elite plans."""
+    if stored is None:
+        rows = [set(tour[tour >= instance.stations.start].tolist()) for tour in elite["tour"]]
+        stored = {"cost": elite["cost"], "stations": np.array(rows, dtype=object)}
+    sets = cheapest_sets(map(station_set, stored["cost"], stored["stations"]))
+    if any(site not in instance.stations for _, sites in sets for site in sites):
+        raise ValueError("a set of stations names a site that is no candidate")
+    return tuple((cost, tuple(instance.ids[site] for site in sites)) for cost, sites in sets)

@@ -1,25 +1,28 @@
 """Save a run as it goes: `run.h5` and `solution.json`, each replaced whole."""
 
 import threading
-from collections.abc import Callable
-from dataclasses import asdict
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
-from bsslrp.atomic import replacing, write_text
+from bsslrp.atomic import write_text
 from bsslrp.errors import BsslrpError
-from bsslrp.formats.native import instance_to_json
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Instance
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.storage.checkpoint import Checkpoint
 from bsslrp.storage.folder import PLAN_FILE, RUN_FILE
+from bsslrp.storage.image import Image, ImageWriter
 from bsslrp.storage.lease import require_lease
-from bsslrp.storage.run_file import run_image
+from bsslrp.storage.run_layout import Constants, run_image
 
 
 class Saver:
-    """Writes checkpoints to a claimed folder. A plan is checked once, however often it is saved."""
+    """Writes checkpoints to a claimed folder. A plan is checked once, however often it is saved.
+
+    `facts` are stored among the settings.
+    """
 
     def __init__(
         self,
@@ -28,37 +31,47 @@ class Saver:
         settings: Settings,
         *,
         ranks: int,
-        share: bool,
+        facts: Mapping[str, Any],
         warn: Callable[[str], None],
     ) -> None:
         self._folder = folder
         self._instance = instance
-        self._ranks = ranks
-        self._settings = asdict(settings) | {"share": share}
+        self._constants = Constants.of(instance, ranks, vars(settings) | dict(facts))
         self._warn = warn
-        self._texts = {"instance": instance_to_json(instance)}
+        self._run_file = ImageWriter(folder / RUN_FILE)
         self._checked: Elite | None = None
-        self._plan_on_disk = ""
+        self._plan = self._plan_on_disk = ""
         self._writer: threading.Thread | None = None
         self._has_saved = self._is_failing = False
 
     def __call__(self, checkpoint: Checkpoint) -> None:
-        """Only the first and last saves wait for the disk, and raise: a full one may be cleared again."""
-        if self._writer is not None:
-            self._writer.join()
+        """The last save, and the first if it is small, wait for the disk and raise if it is full.
+
+        The others only warn, since somebody may make room before the run ends.
+        """
+        self._wait()
         require_lease(self._folder)
-        if checkpoint.elites[0] is not self._checked:
-            self._texts["solution"] = checked_plan(self._instance, checkpoint.elites[0].routes).to_json()
-            self._checked = checkpoint.elites[0]
-        image = run_image(checkpoint, self._texts, self._ranks, self._settings)
-        if self._has_saved and checkpoint.state == "running":
+        if (best := checkpoint.elites[0]) is not self._checked:
+            self._plan = checked_plan(self._instance, best.routes).to_json()
+            self._checked = best
+        image = run_image(checkpoint, self._constants, self._plan)
+        if checkpoint.state == "running" and (self._has_saved or image.fixed):
             self._writer = threading.Thread(target=self._write_or_warn, args=(image,))
             self._writer.start()
         else:
             self._write(image)
             self._has_saved = True
 
-    def _write_or_warn(self, image: bytes) -> None:
+    def close(self) -> None:
+        """Finish writing, and remove what was kept for the next save."""
+        self._wait()
+        self._run_file.close()
+
+    def _wait(self) -> None:
+        if self._writer is not None:
+            self._writer.join()
+
+    def _write_or_warn(self, image: Image) -> None:
         try:
             self._write(image)
         except BsslrpError as error:
@@ -68,12 +81,11 @@ class Saver:
         else:
             self._is_failing = False
 
-    def _write(self, image: bytes) -> None:
+    def _write(self, image: Image) -> None:
         # The run file goes first, so that a killed run can be resumed. The plan may fit where it does not.
         try:
             try:
-                with replacing(self._folder / RUN_FILE) as draft:
-                    draft.write_bytes(image)
+                self._run_file.write(image)
             finally:
                 self._write_plan()
         except BsslrpError as error:
@@ -82,6 +94,6 @@ class Saver:
             raise
 
     def _write_plan(self) -> None:
-        if self._plan_on_disk is not self._texts["solution"]:
-            write_text(self._folder / PLAN_FILE, self._texts["solution"])
-            self._plan_on_disk = self._texts["solution"]
+        if self._plan_on_disk is not self._plan:
+            write_text(self._folder / PLAN_FILE, self._plan)
+            self._plan_on_disk = self._plan

@@ -95,7 +95,16 @@ def _given_route(value: Any, place: str) -> AnyRoute:
     if unknown := keys.keys() - Route.__dataclass_fields__:
         raise InputError(f"{place}: unknown key {listed(unknown)}; expected stops, vehicle, day or charge")
     vehicle, day = (None if keys.get(key) is None else _id(keys[key], place) for key in ("vehicle", "day"))
-    return StatedRoute([_id(stop, place) for stop in keys["stops"]], vehicle, day, keys.get("charge"))
+    return StatedRoute([_id(stop, place) for stop in keys["stops"]], vehicle, day, _charge(keys, place))
+
+
+def _charge(keys: Mapping[str, Any], place: str) -> list[float | None] | None:
+    if keys.get("charge") is None:
+        return None
+    try:
+        return [None if amount is None else float(amount) for amount in keys["charge"]]
+    except (TypeError, ValueError):
+        raise InputError(f"{place}: charge must list a number or None for each stop") from None
 
 
 def _is_list(value: object) -> bool:

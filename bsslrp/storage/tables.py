@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,9 @@ Table = dict[str, NDArray[Any]]
 Rows = NDArray[np.intp]
 
 WEIGHTS_KEYS = ("rank", "iteration", "seconds")  # the other columns of the weights table are methods
-WHOLE_COLUMNS = {
+OPERATORS_KEYS = ("rank", "restart", "operator", "parent_cost", "best_cost")
+COLUMN_TYPES = {  # the others are floats
+    "operator": np.str_,
     "rank": np.int32,
     "restart": np.int32,
     "parent_rank": np.int32,
@@ -23,13 +25,19 @@ WHOLE_COLUMNS = {
 }
 
 
+def no_operators() -> Table:
+    """The table of a run in which no restart began with a user's operator."""
+    return _columns(OPERATORS_KEYS, [])
+
+
 @dataclass(frozen=True)
 class Tables:
-    """The trajectory, restarts and weights of some ranks."""
+    """The trajectory, restarts and weights of some ranks, and the restarts that users' operators began."""
 
     trajectory: Table
     restarts: Table
     weights: Table
+    operators: Table = field(default_factory=no_operators)
 
     @classmethod
     def of(cls, records: Records) -> "Tables":
@@ -46,11 +54,12 @@ class Tables:
     def joined(cls, parts: Sequence["Tables"]) -> "Tables":
         """All the rows of some tables, but only the latest for each restart."""
         restarts = _concatenate([part.restarts for part in parts])
-        order = np.lexsort((restarts["iterations"], _restart_keys(restarts)))
+        operators = _concatenate([part.operators for part in parts])
         return cls(
             _concatenate([part.trajectory for part in parts]),
-            take(restarts, order[_ends(_restart_keys(restarts)[order])]),
+            _latest(restarts, restarts["iterations"]),
             _concatenate([part.weights for part in parts]),
+            _latest(operators, -operators["best_cost"]),
         )
 
     def thinned(self, samples: int = sys.maxsize, weights: int = sys.maxsize) -> "Tables":
@@ -58,15 +67,20 @@ class Tables:
 
         Beside those, each restart keeps its first row and that of its last best, and each rank its last rows.
         """
-        return Tables(
-            _thin_trajectory(self.trajectory, samples), self.restarts, _thin_weights(self.weights, weights)
+        return replace(
+            self,
+            trajectory=_thin_trajectory(self.trajectory, samples),
+            weights=_thin_weights(self.weights, weights),
         )
 
     def with_cheapest_restarts(self, count: int) -> "Tables":
         """Forget all but so many restarts."""
         restarts = take(self.restarts, np.sort(np.argsort(self.restarts["best_cost"], kind="stable")[:count]))
-        kept = np.isin(_restart_keys(self.trajectory), _restart_keys(restarts))
-        return Tables(take(self.trajectory, np.flatnonzero(kept)), restarts, self.weights)
+        trajectory, operators = (
+            take(table, np.flatnonzero(np.isin(_restart_keys(table), _restart_keys(restarts))))
+            for table in (self.trajectory, self.operators)
+        )
+        return Tables(trajectory, restarts, self.weights, operators)
 
     def history(self) -> list[tuple[float, float]]:
         """Seconds and cost whenever the best plan of all ranks improved."""
@@ -95,10 +109,10 @@ def take(table: Table, rows: Rows) -> Table:
     return {name: column[rows] for name, column in table.items()}
 
 
-def _columns(names: Sequence[str], rows: Sequence[Sequence[float]]) -> Table:
+def _columns(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
     columns = zip(*rows, strict=True) if rows else [()] * len(names)
     return {
-        name: np.array(column, WHOLE_COLUMNS.get(name, np.float64))
+        name: np.array(column, COLUMN_TYPES.get(name, np.float64))
         for name, column in zip(names, columns, strict=True)
     }
 
@@ -116,6 +130,13 @@ def _concatenate(tables: Sequence[Table]) -> Table:
 def _restart_keys(table: Table) -> NDArray[np.int64]:
     keys: NDArray[np.int64] = table["rank"].astype(np.int64) << 32 | table["restart"]
     return keys
+
+
+def _latest(table: Table, age: NDArray[Any]) -> Table:
+    """Each restart's row with the highest `age`, which is any value that grows as a restart goes on."""
+    keys = _restart_keys(table)
+    order = np.lexsort((age, keys))
+    return take(table, order[_ends(keys[order])])
 
 
 def _ends(keys: NDArray[Any]) -> Rows:

@@ -13,7 +13,7 @@ import numpy as np
 from bsslrp.parallel.journal import SAMPLES_PER_REPORT, WEIGHTS_PER_REPORT, Journal, Report
 from bsslrp.search.records import Records, RestartRow, TrajectoryRow, WeightsRow
 from bsslrp.storage.checkpoint import Checkpoint
-from bsslrp.storage.run_file import run_image
+from bsslrp.storage.run_layout import Constants, run_image
 from bsslrp.storage.tables import Tables, length
 
 DAY = 86_400.0
@@ -55,7 +55,7 @@ def main() -> None:
         journal = simulate_day(checkpoint, options.ranks, options.restarts)
         filed = time.process_time()
         checkpoint = journal.checkpoint([], DAY, "finished")
-        size = len(run_image(checkpoint, {}, options.ranks, {"seed": 0}))
+        size = run_image(checkpoint, Constants(attributes={}, texts={}, large={}), "").size
         print(
             f"day {day}: {length(checkpoint.tables.trajectory):,} rows, {size / 1e6:.0f} MB; CPU time "
             f"{time.process_time() - filed:.2f} s a save, "

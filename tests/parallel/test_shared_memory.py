@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from support import BIN
@@ -17,9 +18,8 @@ from bsslrp.parallel.world import join
 
 world = join()
 socket.gethostname = lambda: sys.argv[1][world.rank]
-large = np.arange(401.0 * 401).reshape(401, 401)
-large.flags.writeable = False
-sent = {"large": large, "other": large[1:], "small": np.ones(3)}
+large = np.load(sys.argv[2], mmap_mode="r")
+sent = {"large": large, "other": np.asarray(large)[1:], "small": np.ones(3)}
 got = broadcast_shared(world, sent if world.rank == 0 else None)
 assert all(np.array_equal(got[name], sent[name]) for name in sent)
 assert not got["large"].flags.writeable and got["small"].flags.writeable
@@ -33,8 +33,9 @@ if world.rank == 0:
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
-def test_each_host_holds_one_copy_without_a_name():
-    command = [BIN / "mpirun", "-n", "4", sys.executable, "-c", PROGRAM, "abab"]
+def test_each_host_holds_one_copy_without_a_name(tmp_path):
+    np.save(tmp_path / "large.npy", np.arange(401.0 * 401).reshape(401, 401))
+    command = [BIN / "mpirun", "-n", "4", sys.executable, "-c", PROGRAM, "abab", tmp_path / "large.npy"]
     files = json.loads(subprocess.run(command, capture_output=True, check=True, timeout=120).stdout)
     assert files[0] == files[2] != files[1] == files[3]
     assert all(name.startswith("/memfd:bsslrp") for name in files)

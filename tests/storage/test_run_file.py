@@ -1,21 +1,23 @@
 """`run.h5`: old and newer versions, damage, a full disk, and what a resumed run takes from it."""
 
-import json
 import resource
 import shutil
-from contextlib import contextmanager
+import sys
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
 
 import bsslrp
 from bsslrp.errors import BsslrpError, InputError
 from bsslrp.search.settings import Settings
 from bsslrp.storage.folder import claim
-from bsslrp.storage.resume import checkpoint_of, read_start, require_same_instance
+from bsslrp.storage.resume import checkpoint_of, require_same_instance
 from bsslrp.storage.saver import Saver
+from in_process import invoke
 
 VERSION_1 = Path(__file__).with_name("version-1")  # written by the first release: never regenerate it
 
@@ -50,8 +52,8 @@ def test_version_1_files_open():
 
 def test_a_newer_version_is_refused_by_name(folder):
     with h5py.File(folder / "run.h5", "r+") as file:
-        file.attrs["version"] = 2
-    with pytest.raises(InputError, match=r"run\.h5: is a bsslrp-run file of version 2.*upgrade"):
+        file.attrs["version"] = 3
+    with pytest.raises(InputError, match=r"run\.h5: is a bsslrp-run file of version 3.*upgrade"):
         bsslrp.load_run(folder)
 
 
@@ -83,7 +85,7 @@ def test_a_full_disk_keeps_the_last_good_files(folder):
     last = checkpoint_of(run, folder)
     running = replace(last, state="running")
     with claim(folder, "", overwrite=False, resume=True):
-        save = Saver(folder, run.instance, Settings(seed=1), ranks=1, share=True, warn=warnings.append)
+        save = Saver(folder, run.instance, Settings(seed=1), ranks=1, facts={}, warn=warnings.append)
         save(running)
         good = {path.name: path.read_bytes() for path in folder.iterdir()}
         with files_limited_to(2000):
@@ -97,14 +99,72 @@ def test_a_full_disk_keeps_the_last_good_files(folder):
     assert bsslrp.load_run(folder).attributes["state"] == "finished"
 
 
-def test_a_start_loses_unknown_and_repeated_stops(tmp_path):
-    instance = bsslrp.read(VERSION_1 / "instance.json")
-    depot, one, two, station = (instance.ids[site] for site in (0, 1, 2, instance.stations[0]))
-    routes = [[depot, one, "gone", station, depot, two, depot], [depot, one, station, depot]]
-    path, notes = tmp_path / "plan.json", []
-    path.write_text(json.dumps({"routes": [{"stops": stops} for stops in routes]}))
-    assert read_start(instance, path, notes.append) == [[1, instance.stations[0], 0, 2]]
-    assert "'gone'" in notes[0]
-    path.write_text(json.dumps({"routes": [{"stops": [depot, "gone", depot]}]}))
-    with pytest.raises(InputError, match="none of the customers"):
-        read_start(instance, path, notes.append)
+def test_an_old_file_gives_the_station_sets_of_its_elite_plans():
+    run = bsslrp.load_run(VERSION_1)
+    assert run.station_sets[0] == (pytest.approx(run.plan.cost.total), run.plan.stations)
+    assert len({ids for _, ids in run.station_sets}) == len(run.station_sets)
+    assert len(run.operators["operator"]) == 0
+
+
+def test_a_run_of_the_first_release_resumes_as_version_1(folder):
+    invoke("run", "--resume", "--out", folder, "--iterations", 200)
+    before, after = bsslrp.load_run(VERSION_1), bsslrp.load_run(folder)
+    assert (after.attributes["version"], after.attributes["resumes"]) == (1, 1)
+    assert after.plan.cost.total <= before.plan.cost.total
+    assert {ids for _, ids in after.station_sets} >= {ids for _, ids in before.station_sets}
+
+
+@pytest.fixture
+def large(monkeypatch):
+    """The old run with its distances as a matrix that counts as large, and a checkpoint of it."""
+    monkeypatch.setattr("bsslrp.storage.run_layout.has_large_matrices", lambda instance: True)
+    run = bsslrp.load_run(VERSION_1)
+    sites = np.arange(run.instance.num_sites)
+    matrix = run.instance.distances(sites[:, None], sites)
+    instance = replace(run.instance, distance="matrix", distance_matrix=matrix)
+    return instance, checkpoint_of(run, VERSION_1)
+
+
+def test_large_matrices_are_datasets_that_later_saves_do_not_write_again(large, tmp_path):
+    instance, checkpoint = large
+    path, files = tmp_path / "run.h5", []
+    with claim(tmp_path, "", overwrite=False):
+        save = Saver(tmp_path, instance, Settings(seed=1), ranks=1, facts={}, warn=pytest.fail)
+        for rows in (1000, 2, 500, 1):
+            tables = checkpoint.tables.thinned(rows, rows)
+            save(replace(checkpoint, tables=tables))
+            files.append(path.stat().st_ino)
+            run = bsslrp.load_run(path)
+            np.testing.assert_equal(run.instance.distance_matrix, instance.distance_matrix)
+            np.testing.assert_equal(run.trajectory, tables.trajectory)
+        assert len(list(tmp_path.glob(".run.h5.*"))) == 1
+        save.close()
+    assert files[0] == files[2] != files[1] == files[3]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["run.h5", "solution.json"]
+    with h5py.File(path) as file:
+        assert (file.attrs["version"], file["distance_matrix"].shape) == (2, instance.distance_matrix.shape)
+    require_same_instance(run, instance, tmp_path)
+    with pytest.raises(InputError, match="changes in distance_matrix"):
+        require_same_instance(run, replace(instance, distance_matrix=2 * instance.distance_matrix), tmp_path)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can tell that a file is being read")
+@pytest.mark.parametrize("hold", ["reader", "link"])
+def test_a_large_file_never_changes_under_a_reader_or_a_backup(large, tmp_path, hold):
+    instance, checkpoint = large
+    path = tmp_path / "run.h5"
+    with claim(tmp_path, "", overwrite=False), ExitStack() as stack:
+        save = Saver(tmp_path, instance, Settings(seed=1), ranks=1, facts={}, warn=pytest.fail)
+        save(checkpoint)
+        first = path.read_bytes()
+        if hold == "link":
+            (tmp_path / "backup").hardlink_to(path)
+        read = (
+            stack.enter_context(path.open("rb")).read
+            if hold == "reader"
+            else (tmp_path / "backup").read_bytes
+        )
+        for resumes in (1, 2, 3):
+            save(replace(checkpoint, resumes=resumes))
+        assert read() == first
+    assert bsslrp.load_run(path).attributes["resumes"] == 3

@@ -1,0 +1,33 @@
+"""Plans that come from outside the search, such as a start or a saved best, in the form of elite plans."""
+
+from dataclasses import dataclass
+
+from bsslrp.model.checker import check_stops, plan_trips, stated_route
+from bsslrp.model.instance import Instance
+from bsslrp.model.plan import Plan, Trip
+from bsslrp.search.strategy.elite import Elite, as_tour
+
+
+@dataclass(frozen=True, eq=False)
+class WithCharges(Elite):
+    """A plan whose part charges the search would not find again. It can be saved, but is not for a pool."""
+
+    given: tuple[Trip, ...] = ()
+
+    def trips(self, instance: Instance) -> list[Trip]:
+        return list(self.given)
+
+
+def valid_plan(instance: Instance, trips: list[Trip]) -> Plan | None:
+    """The plan of these trips, if they keep every rule."""
+    return check_stops(instance, [stated_route(instance, trip) for trip in trips]).plan
+
+
+def as_elite(instance: Instance, plan: Plan, rank: int, restart: int) -> Elite:
+    """A checked plan, credited to this rank and restart."""
+    trips = plan_trips(instance, plan)
+    stations = frozenset(instance.index[station] for station in plan.stations)
+    fields = (plan.cost.total, as_tour(trip.sites for trip in trips), stations, rank, restart)
+    if valid_plan(instance, [Trip(route) for route in Elite(*fields).routes]) is None:
+        return WithCharges(*fields, given=tuple(trips))
+    return Elite(*fields)

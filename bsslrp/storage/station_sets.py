@@ -1,0 +1,21 @@
+"""The cheapest sets of stations that a run has come across, which show how firm its choice is."""
+
+from collections.abc import Iterable
+from itertools import chain
+
+MAX_SETS = 50
+
+StationSet = tuple[float, tuple[int, ...]]  # the cost of the best plan with these sites, in rising order
+
+
+def station_set(cost: float, stations: Iterable[int]) -> StationSet:
+    """The entry for one plan."""
+    return float(cost), tuple(sorted(map(int, stations)))
+
+
+def cheapest_sets(*groups: Iterable[StationSet]) -> tuple[StationSet, ...]:
+    """Each set once, at its lowest cost, cheapest first. The order of the entries does not matter."""
+    costs: dict[tuple[int, ...], float] = {}
+    for cost, stations in sorted(chain(*groups)):
+        costs.setdefault(stations, cost)
+    return tuple((cost, stations) for stations, cost in costs.items())[:MAX_SETS]

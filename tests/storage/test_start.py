@@ -1,0 +1,67 @@
+"""A plan that was made for other data still gives trips to start from."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from bsslrp.errors import InputError
+from bsslrp.model.instance import Day, Instance, Vehicle
+from bsslrp.model.plan import StatedRoute, Trip
+from bsslrp.storage.start import starting_trips, usable_trips
+
+WEST, EAST, A, B, SWAP = range(5)
+VAN, TRUCK, OTHER = range(3)
+FLEET = Instance(
+    name="fleet",
+    ids=("west", "east", "a", "b", "swap"),
+    num_depots=2,
+    num_customers=2,
+    vehicles=(
+        Vehicle(id="van", capacity=2, max_count=1),
+        Vehicle(id="truck", capacity=9),
+        Vehicle(id="other", capacity=9, depot=EAST),
+    ),
+    demand=np.array([0, 0, 1, 2, 0]),
+    service_time=np.zeros(5),
+    station_cost=np.zeros(5),
+    coordinates=np.arange(10).reshape(5, 2),
+)
+WEEK = replace(FLEET, days=(Day("monday"), Day("friday", demand={"b": 1})))
+
+
+def route(stops, vehicle=None, day=None):
+    return StatedRoute(stops.split(), vehicle, day)
+
+
+def test_unknown_and_repeated_stops_are_left_out():
+    routes = [route("west a gone swap east b west", "truck"), route("west a swap west", "van")]
+    trips, remark = starting_trips(FLEET, routes, "plan.json")
+    assert trips == [Trip([A, SWAP, EAST, B], TRUCK)]
+    assert "needs repair: the instance has no 'gone'" in remark
+    with pytest.raises(InputError, match="none of the customers"):
+        starting_trips(FLEET, [route("west gone west")], "plan.json")
+
+
+@pytest.mark.parametrize(
+    ("routes", "kinds"),
+    [
+        ([route("west a west", "sold")], [VAN]),
+        ([route("west a b west", "sold")], [TRUCK]),  # too heavy for the van
+        ([route("west a west"), route("west b west")], [VAN, TRUCK]),  # there is one van
+        ([route("east a east")], [OTHER]),
+    ],
+)
+def test_a_route_of_no_known_kind_gets_one_that_suits_it(routes, kinds):
+    assert [trip.vehicle for trip in usable_trips(FLEET, routes)] == kinds
+
+
+def test_one_days_plan_begins_every_day_of_a_week():
+    trips = usable_trips(WEEK, [route("west a b west", "truck")])
+    assert trips == [Trip([A, B], TRUCK, 0), Trip([B], TRUCK, 1)]
+
+
+def test_a_day_that_is_gone_lends_its_routes_only_to_days_without_any():
+    routes = [route("west b a west", "truck", "sunday"), route("west a west", "van", "monday")]
+    assert usable_trips(WEEK, routes) == [Trip([A], VAN, 0), Trip([B], TRUCK, 1)]
+    assert usable_trips(FLEET, routes) == [Trip([B, A], TRUCK)]
