@@ -3,9 +3,8 @@
 import os
 from collections.abc import Callable, Iterable, Sequence
 
-from bsslrp.formats import read_instance as read
-from bsslrp.formats.native import build_instance
 from bsslrp.formats.native.plan_file import check_plan_file
+from bsslrp.formats.python import build_instance, read
 from bsslrp.model.checker import Verdict, check_stops
 from bsslrp.model.diagnosis import require_feasible
 from bsslrp.model.instance import Instance

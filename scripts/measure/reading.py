@@ -12,10 +12,10 @@ from pathlib import Path
 import click
 import numpy as np
 
+from bsslrp import build_instance
 from bsslrp.bench.summary import markdown_table
 from bsslrp.formats import read_instance
 from bsslrp.formats.export import export
-from bsslrp.formats.native import build_instance
 from bsslrp.model.diagnosis import require_feasible
 
 VAN = {"capacity": 100, "range": 90}

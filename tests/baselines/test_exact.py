@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from bsslrp import build_instance
 from bsslrp.formats import read_instance
-from bsslrp.formats.native import build_instance
 from bsslrp.formats.native.plan_file import read_stops
 from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import check_stops

@@ -2,7 +2,7 @@ from itertools import count
 
 import pytest
 
-from bsslrp.formats.native import build_instance
+from bsslrp import build_instance
 from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.diagnosis import unreachable

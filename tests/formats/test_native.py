@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from bsslrp import build_instance
 from bsslrp.errors import InputError
 from bsslrp.formats import read_instance
-from bsslrp.formats.native import build_instance, instance_from_json, instance_to_json
+from bsslrp.formats.native import instance_from_json, instance_to_json
 from bsslrp.formats.native.plan_file import check_plan_file, plan_from_json, read_stops
 from bsslrp.model.checker import check_stops
 from random_instances import random_instance

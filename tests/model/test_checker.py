@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
+from bsslrp import build_instance
 from bsslrp.errors import BsslrpError, InputError
-from bsslrp.formats.native import build_instance
 from bsslrp.model.checker import check_stops, checked_plan
 
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from bsslrp import build_instance
 from bsslrp.errors import InfeasibleError
 from bsslrp.formats import read_instance
-from bsslrp.formats.native import build_instance
 from bsslrp.model import geometry, reach
 from bsslrp.model.diagnosis import require_feasible, unreachable, without_unreachable
 from bsslrp.model.instance import Instance, Vehicle

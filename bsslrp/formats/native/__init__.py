@@ -1,6 +1,6 @@
 """The native JSON files: instances and plans."""
 
-from bsslrp.formats.native.instance_file import build_instance, draft_of, instance_from_json, read_native
+from bsslrp.formats.native.instance_file import draft_of, instance_from_json, read_native
 from bsslrp.formats.native.instance_writer import (
     has_large_matrices,
     instance_parts,
@@ -9,7 +9,6 @@ from bsslrp.formats.native.instance_writer import (
 )
 
 __all__ = [
-    "build_instance",
     "draft_of",
     "has_large_matrices",
     "instance_from_json",

@@ -1,12 +1,11 @@
-"""Read the native instance file, or the same structure as Python values."""
+"""Read the native instance file."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from bsslrp.formats.derive import finish
 from bsslrp.formats.draft import Draft
@@ -52,50 +51,6 @@ def instance_from_json(
     path = source if isinstance(source, Path) else None
     draft = draft_of(parse_json(text, source), "instance", Faults(source), path=path, matrices=matrices)
     return finish(draft, {}, source)
-
-
-def build_instance(
-    *,
-    depot: Mapping[str, Any],
-    customers: Iterable[Mapping[str, Any]],
-    stations: Iterable[Mapping[str, Any]] = (),
-    vehicle: Mapping[str, Any] | None = None,
-    name: str = "instance",
-    distance: str | None = None,
-    earth_radius: float = EARTH_RADIUS,
-    distance_matrix: ArrayLike | None = None,
-    duration_matrix: ArrayLike | None = None,
-) -> Instance:
-    """Make an instance from Python values, which have the keys and defaults of the instance file.
-
-    NumPy values are welcome, and `math.inf` may stand for no limit or no road.
-    """
-    document = {
-        "distance": distance,
-        "earth_radius": earth_radius,
-        "vehicle": vehicle,
-        "depot": depot,
-        "customers": customers,
-        "stations": stations,
-        "distance_matrix": distance_matrix,
-        "duration_matrix": duration_matrix,
-    }
-    plain = {key: _plain(value, key in MATRICES) for key, value in document.items()}
-    for key in ("capacity", "range", "max_count", "max_duration"):
-        if isinstance(plain["vehicle"], dict) and plain["vehicle"].get(key) == math.inf:
-            plain["vehicle"][key] = None
-    return finish(draft_of(plain, str(name), Faults("build_instance")), {}, "build_instance")
-
-
-def _plain(value: Any, is_matrix: bool) -> Any:
-    """A Python value as JSON would give it."""
-    if hasattr(value, "__array__"):
-        value = np.asarray(value).tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item, is_matrix) for key, item in value.items()}
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        return [_plain(item, is_matrix) for item in value]
-    return None if is_matrix and value == math.inf else value
 
 
 def draft_of(

@@ -1,6 +1,7 @@
 """An instance from a planner's tables, and tables that add to an instance of any format."""
 
 from pathlib import Path
+from typing import Any
 
 from bsslrp.errors import InputError
 from bsslrp.formats.draft import DayDraft, Draft, Site, check_degrees
@@ -49,11 +50,7 @@ def read_site_table(path: Path, reading: Reading) -> Draft:
     if "vehicles" in others:
         draft.vehicles = read_vehicles(others["vehicles"], depots)
     elif len(depots) > 1:
-        draft.vehicles = [{"id": depot, "depot": depot} for depot in depots]
-        reading.notes.append(
-            "derived: each depot has vehicles of the same kind, named after it, and --max-vehicles counts "
-            "at each; a vehicle table can say otherwise"
-        )
+        draft.vehicles = fleet_at_each(depots, reading)
     if all(site.point for site in draft.sites):
         reading.notes += doubts(draft.sites, draft.geographic)
     if not any(site.demand for site in draft.customers) and not draft.days and sites.has_own_demands:
@@ -100,6 +97,15 @@ def days_of(sites: Sites, table: Table | None, reading: Reading) -> list[DayDraf
     if days and sites.has_own_demands:
         reading.warn("each day has a column of its own, so the plain demand counts only where a day ticks it")
     return days
+
+
+def fleet_at_each(depots: list[str], reading: Reading) -> list[dict[str, Any]]:
+    """A kind of vehicle for each depot, since a depot row without vans would be no depot."""
+    reading.notes.append(
+        "derived: each depot has vehicles of the same kind, named after it, and a limit on their number "
+        "counts at each; a vehicle table can say otherwise"
+    )
+    return [{"id": depot, "depot": depot} for depot in depots]
 
 
 def _flagged_tables(reading: Reading) -> dict[str, Table]:

@@ -31,7 +31,8 @@ class Schema:
     def meaning(self, title: str) -> tuple[str, int] | None:
         """What a heading means, and how surely."""
         for sureness, known in ((USUAL, self.usual), (WEAK, self.weak)):
-            if found := meaning_of(title, known):
+            # The last word of "opening hours" is no unit.
+            if found := known.get("".join(words_of(title))) or meaning_of(title, known):
                 return found, sureness
         meanings = set(terms_in(title, self.usual))
         if len(meanings) > 1:  # "site latitude" is no name, and "time window start" is no span

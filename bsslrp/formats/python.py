@@ -1,0 +1,233 @@
+"""Instances for Python's callers: from a file or from values, with each doubt as a warning."""
+
+import math
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from bsslrp.errors import InputError
+from bsslrp.formats import read_instance
+from bsslrp.formats.derive import KILOMETRES, finish
+from bsslrp.formats.doubts import with_doubts
+from bsslrp.formats.draft import Site
+from bsslrp.formats.faults import Faults
+from bsslrp.formats.matrices import by_labels, hold_against_lines
+from bsslrp.formats.native import draft_of
+from bsslrp.formats.overrides import check_overrides
+from bsslrp.formats.tables.day_table import day_ids
+from bsslrp.formats.tables.fleet_table import read_vehicles
+from bsslrp.formats.tables.frames import cell_of, is_series, is_tabular, table_of
+from bsslrp.formats.tables.geography import doubts
+from bsslrp.formats.tables.grid import as_text
+from bsslrp.formats.tables.reading import Reading
+from bsslrp.formats.tables.site_rows import Sites, read_sites
+from bsslrp.formats.tables.site_table import days_of, fleet_at_each
+from bsslrp.formats.tables.terms import DAYS, SITES, VEHICLES
+from bsslrp.model.instance import EARTH_RADIUS, Day, Instance, Vehicle
+
+_SOURCE = "build_instance"
+_KINDS = {
+    "sites": "customer",
+    "depot": "depot",
+    "depots": "depot",
+    "customers": "customer",
+    "stations": "station",
+}
+_LIMITS = ("capacity", "range", "max_count", "max_duration", "latest", "budget", "max_stations")
+_OWN_KEYS = {
+    "depot": ("swaps", "earliest", "latest", "swap_time", "charge_time"),
+    "customer": ("demand", "service_time", "earliest", "latest"),
+    "station": ("cost", "swap_time", "charge_time"),
+}
+
+
+def read(path: str | os.PathLike[str], **overrides: Any) -> Instance:
+    """Read an instance in the format that its extension names.
+
+    Overrides are named as the flags, with underscores: `range=90, skip_unreachable=True`.
+    `.notes` of the result says what was derived, defaulted or ignored, and `.skipped` who was left out.
+    Each doubt among the notes is also given as a `UserWarning`.
+    """
+    return _warned(read_instance(path, **overrides))
+
+
+def build_instance(
+    *,
+    depot: Any = None,
+    customers: Any = None,
+    stations: Any = (),
+    vehicle: Any = None,
+    name: str = "instance",
+    distance: str | None = None,
+    earth_radius: float = EARTH_RADIUS,
+    distance_matrix: Any = None,
+    duration_matrix: Any = None,
+    sites: Any = None,
+    depots: Any = None,
+    vehicles: Any = None,
+    days: Any = None,
+    charging: str | None = None,
+    budget: float | None = None,
+    max_stations: int | None = None,
+    road_factor: float | None = None,
+    horizon: float | None = None,
+    distance_unit: str | None = None,
+    currency: str | None = None,
+    column: Mapping[str, str] | None = None,
+    ignore_column: Iterable[str] | None = None,
+) -> Instance:
+    """Make an instance from Python values, which have the keys and defaults of the instance file.
+
+    Sites, vehicles and days are lists of dicts, or else data frames, series and arrays, which are read by the
+    rules of a table: `column` and `ignore_column` settle their headings. `sites` is one such table with a
+    column `type`. A labelled matrix is read by its labels. `math.inf` stands for no limit or no road.
+    """
+    options = {
+        "column": column,
+        "ignore_column": ignore_column,
+        "distance_unit": distance_unit,
+        "horizon": horizon,
+    }
+    overrides = check_overrides(options, _SOURCE)
+    reading = Reading(overrides, in_python=True)
+    for one, several, word in ((depot, depots, "depot"), (vehicle, vehicles, "vehicle")):
+        if one is not None and several is not None:
+            raise InputError(f"{_SOURCE}: give {word} or {word}s, not both")
+    given = {"sites": sites, "depot": depot, "depots": depots, "customers": customers, "stations": stations}
+    groups = {key: _listed(value) for key, value in given.items() if value is not None}
+    days = _listed(days)
+    day_table = table_of(days, "days", DAYS, reading) if hasattr(days, "columns") else None
+    tabled = Sites()
+    records = _site_records(
+        groups, tabled, distance_matrix is None, day_ids(day_table) if day_table else [], reading
+    )
+    if tabled.orders and days is not None and day_table is None:
+        day_ids(day_table := table_of(days, "days", DAYS, reading))
+    if tabled.orders or day_table:
+        days = list(map(asdict, days_of(tabled, day_table, reading)))
+    homes = [record.get("id", "depot") if isinstance(record, dict) else "" for record in records["depot"]]
+    is_lone = "depots" not in groups and len(homes) == 1
+    document = {
+        "distance": distance or ("haversine" if tabled.geographic and distance_matrix is None else None),
+        "geographic": bool(tabled.geographic) and distance_matrix is not None,
+        "earth_radius": earth_radius,
+        "depot" if is_lone else "depots": records["depot"][0] if is_lone else records["depot"] or None,
+        "customers": records["customer"],
+        "stations": records["station"],
+        **_fleet(vehicle, vehicles, homes, len(tabled.groups["depot"]) > 1, reading),
+        **_plain({"days": days, "budget": budget, "max_stations": max_stations, "road_factor": road_factor}),
+        "charging": charging,
+        "currency": currency,
+    }
+    ids = [
+        *homes,
+        *(
+            str(record.get("id"))
+            for key in ("customer", "station")
+            for record in records[key]
+            if isinstance(record, dict)
+        ),
+    ]
+    for key, matrix in (("distance_matrix", distance_matrix), ("duration_matrix", duration_matrix)):
+        document[key] = _matrix(by_labels(key, matrix, ids, reading.notes))
+    draft = draft_of(document, str(name), Faults(_SOURCE))
+    draft.notes += reading.close(_SOURCE)
+    if tabled.places and all(site.point for site in draft.sites):
+        draft.notes += doubts(draft.sites, draft.geographic)
+    if draft.geographic and earth_radius == EARTH_RADIUS:
+        draft.earth_radius *= 1 / KILOMETRES[overrides.get("distance_unit", "km")]
+    draft.distance_unit = overrides.get("distance_unit")
+    # Flat coordinates beside a matrix may serve only the pictures, so only degrees can refuse it.
+    instance = hold_against_lines(finish(draft, overrides, _SOURCE), {}, refuse=draft.geographic)
+    return _warned(with_doubts(instance, overrides))
+
+
+def _warned(instance: Instance) -> Instance:
+    for doubt in instance.warnings:
+        warnings.warn(doubt.removeprefix("warning: "), stacklevel=3)
+    return instance
+
+
+def _listed(value: Any) -> Any:
+    """A tuple or a generator as a list."""
+    is_kept = isinstance(value, str | Mapping | np.ndarray) or hasattr(value, "columns") or is_series(value)
+    return list(value) if isinstance(value, Iterable) and not is_kept else value
+
+
+def _site_records(
+    groups: dict[str, Any], tabled: Sites, needs_points: bool, days: list[str], reading: Reading
+) -> dict[str, list[Any]]:
+    """The sites of each kind, with the keys of the instance file. Those from tables also join `tabled`."""
+    records: dict[str, list[Any]] = {kind: [] for kind in _OWN_KEYS}
+    for argument, value in groups.items():
+        if argument == "sites" or is_tabular(value):
+            if (table := table_of(value, argument, SITES, reading)).rows:
+                read_sites(table, tabled, _KINDS[argument], needs_points, days)
+        else:
+            plain = _plain(value)
+            records[_KINDS[argument]] += plain if isinstance(plain, list) else [plain]
+    for kind, found in tabled.groups.items():
+        records[kind] += [_record(site, kind) for site in found]
+    return records
+
+
+def _record(site: Site, kind: str) -> dict[str, Any]:
+    point = dict(zip("xy", site.point or (), strict=False))
+    record: dict[str, Any] = _plain(
+        {"id": site.id, **point, **{key: getattr(site, key) for key in _OWN_KEYS[kind]}}
+    )
+    return record
+
+
+def _fleet(vehicle: Any, vehicles: Any, homes: list[str], at_each: bool, reading: Reading) -> dict[str, Any]:
+    """The entry `vehicle` or `vehicles`. As in a site table, one plain vehicle stands at every depot."""
+    key, value = ("vehicle", vehicle) if vehicles is None else ("vehicles", _listed(vehicles))
+    if hasattr(value, "columns") or is_series(value):
+        key, value = "vehicles", read_vehicles(table_of(value, key, VEHICLES, reading), homes)
+    value = _plain(value)
+    for kind in value if isinstance(value, list) else [value]:
+        # A `Vehicle` names its depot by index, and may have fields that no file holds.
+        if isinstance(kind, dict) and kind.keys() == asdict(Vehicle()).keys():
+            kind["depot"] = (
+                homes[int(kind["depot"])] if kind["depot"] in map(str, range(len(homes))) else kind["depot"]
+            )
+            kind.pop("serials", None)
+    if at_each and key == "vehicle" and isinstance(value, dict) and not value.keys() & {"id", "depot"}:
+        return {"vehicles": [value | kind for kind in fleet_at_each(homes, reading)]}
+    return {key: value}
+
+
+def _plain(value: Any, key: str = "") -> Any:
+    """A Python value as JSON would give it, with whole numbers as ids."""
+    if isinstance(value, Vehicle | Day):
+        value = asdict(value)
+    if is_series(value):
+        value = dict(value.dropna().items())
+    elif hasattr(value, "__array__"):
+        value = np.asarray(value).tolist()
+    if isinstance(value, Mapping):
+        inner = {
+            name if isinstance(name, str) else as_text(cell_of(name)): item for name, item in value.items()
+        }
+        return {name: _plain(item, "" if key == "demand" else name) for name, item in inner.items()}
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return [_plain(item) for item in value]
+    if key in ("id", "depot") and type(value) in (int, float) and value % 1 == 0:
+        return str(int(value))
+    return None if key in _LIMITS and value == math.inf else value
+
+
+def _matrix(value: Any) -> Any:
+    """An array of numbers as it is, and anything else as lists with None for no road."""
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.ndim == 2:
+        return np.array(value, dtype=np.float64)
+    rows = _plain(value)
+    if not isinstance(rows, list):
+        return rows
+    return [
+        [None if cell == math.inf else cell for cell in row] if isinstance(row, list) else row for row in rows
+    ]
