@@ -39,3 +39,10 @@ def write_folder(folder, instance):
     write_text(folder / "instance.json", instance_to_json(instance))
     checked_plan(instance, ROUTES).write(folder / "solution.json")
     return folder
+
+
+def on_earth(longitude, latitude):
+    """The small instance at a hundredth of a degree to the unit, with its depot at this place."""
+    places = small_instance().coordinates / 100 + (longitude, latitude)
+    places[:, 0] = (places[:, 0] + 180) % 360 - 180
+    return small_instance(coordinates=places, distance="haversine", vehicle=Vehicle())

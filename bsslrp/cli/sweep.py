@@ -1,15 +1,16 @@
 """`bsslrp sweep`: one plan for each value of a parameter."""
 
 import shlex
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from bsslrp.atomic import write_text
 from bsslrp.cli.console import note
-from bsslrp.cli.options import counted, instance_options, load_instance
+from bsslrp.cli.options import counted, instance_options, keep_stations
+from bsslrp.cli.roads import keep_road_source, load_on_roads, road_options
 from bsslrp.cli.run import PATH
 from bsslrp.errors import InfeasibleError, InputError, NoneFoundError
 from bsslrp.parallel import signals
@@ -20,10 +21,12 @@ from bsslrp.storage.folder import claim
 
 if TYPE_CHECKING:
     from bsslrp.model.instance import Instance
-    from bsslrp.report.results import Variant
-    from bsslrp.sweep.cases import Case, Value
+    from bsslrp.report.results import TestedSet
+    from bsslrp.roads.source import Source
+    from bsslrp.sweep.cases import Case
+    from bsslrp.sweep.values import Value
 
-LISTED_STATIONS = 15
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson")
 
 
 @click.command("sweep", short_help="Ask what if: one plan for each value of a parameter.")
@@ -33,7 +36,8 @@ LISTED_STATIONS = 15
     required=True,
     multiple=True,
     metavar="NAME=V,V,...",
-    help="NAME is range, station-cost, capacity, max-vehicles, fixed-cost or max-duration. "
+    help="NAME is range, reserve, capacity, max-vehicles, fixed-cost, max-duration, station-cost, budget, "
+    "max-stations or horizon. "
     "A value is a number, inf for no limit, or a multiple of the instance's own such as 2x.",
 )
 @click.option(
@@ -41,28 +45,34 @@ LISTED_STATIONS = 15
 )
 @click.option("--iterations", type=int, metavar="N", help="Iterations per rank for each value.")
 @click.option("--seed", type=int, metavar="N", help="Seed of every search.  [default: drawn and printed]")
+@click.option("--stations", metavar="IDS", help="Use only these candidates, separated by commas.")
 @click.option("--ranks", type=click.IntRange(min=1), metavar="N", help="Start MPI with N ranks.")
 @click.option("--out", type=PATH, metavar="DIR", help="Output folder.  [default: a new one under runs/]")
 @click.option("--overwrite", is_flag=True, help="Replace an earlier result in --out.")
+@road_options
 @instance_options
 def command(
     instance: Path | None,
     vary: tuple[str, ...],
     seed: int | None,
+    stations: str | None,
     ranks: int | None,
     out: Path | None,
     overwrite: bool,
+    roads: "Source | None",
     overrides: dict[str, Any],
     **limits: Any,
 ) -> None:
-    """Search once for each value of one parameter, and show which stations are built under most values.
+    """Search once for each value of one parameter, and find the stations that serve under them all.
 
     Each plan is offered to all the other values, so a looser limit never shows a higher cost. An
-    impossible value keeps its row in sweep.csv, with the reason.
+    impossible value keeps its row in sweep.csv, with the reason. The stations that most values build
+    are then tried under every value, for a quarter of the time limit each.
 
     \b
     Examples:
       bsslrp sweep --vary range=80,100,120 --time-limit 5
+      bsslrp sweep week.json --vary max-stations=1,2,3,4 --horizon 1250
       mpirun -n 16 bsslrp sweep city.json --vary station-cost=0.5x,1x,2x --out costs
     """
     if len(vary) > 1:
@@ -70,15 +80,18 @@ def command(
     settings = Settings(seed=draw_seed() if seed is None else seed, **limits)
     relaunch(ranks)
     with signals.deferred():
-        from bsslrp.sweep import cases as sweep
+        from bsslrp.sweep.cases import Case, follow_searches
+        from bsslrp.sweep.values import parse_values, varied
 
         world = join()
         if world.rank > 0:
-            sweep.follow_sweep(world)
+            follow_searches(world)
             return
-        values = sweep.parse_values(vary[0])
-        base = load_instance(instance, _stand_in(instance, values) | overrides)
-        cases = [sweep.Case(value, sweep.varied(base, value)) for value in values]
+        values = parse_values(vary[0])
+        base = load_on_roads(instance, _stand_in(instance, values) | overrides, roads)
+        if stations is not None:
+            base = keep_stations(base, stations)
+        cases = [Case(value, varied(base, value)) for value in values]
         with claim(out, f"{base.name}-sweep", overwrite=overwrite) as folder:
             _prepare(folder, base, values, overwrite)
             _search(world, cases, settings, folder)
@@ -86,71 +99,91 @@ def command(
 
 
 def _stand_in(path: Path | None, values: Sequence["Value"]) -> dict[str, float]:
-    """A spreadsheet has no range or capacity of its own. The largest swept value serves for reading it."""
-    is_table = path is not None and path.suffix.lower() in (".csv", ".tsv", ".xlsx")
+    """The largest swept value serves for reading a file that may lack it, so that nothing asks for a flag."""
+    is_table = path is not None and path.suffix.lower() in TABLE_SUFFIXES
     name = values[0].parameter
-    if is_table and name in ("range", "capacity") and not any(value.is_multiple for value in values):
+    may_lack = name == "horizon" or (is_table and name in ("range", "capacity"))
+    if may_lack and not any(value.is_multiple for value in values):
         return {name: max(value.amount for value in values)}
     return {}
 
 
 def _prepare(folder: Path, base: "Instance", values: Sequence["Value"], overwrite: bool) -> None:
     from bsslrp.formats.native import instance_to_json
+    from bsslrp.storage.notes import write_notes
+    from bsslrp.sweep.files import SUMMARY_FILES
 
-    path, text = folder / "instance.json", instance_to_json(base)
-    if path.exists() and not overwrite and path.read_bytes() != text.encode():
+    path = folder / "instance.json"
+    if path.exists() and not overwrite and path.read_bytes() != instance_to_json(base).encode():
         raise InputError(f"{path}: exists already; give --overwrite to replace it, or another --out")
     for value in values:
         with claim(folder / value.folder, "", overwrite=overwrite):
             pass  # claiming refuses, or removes, an earlier plan for this value
-    write_text(path, text)
+    for name in SUMMARY_FILES:
+        (folder / name).unlink(missing_ok=True)  # a sweep that is stopped would not replace them
+    base.write(path)
+    write_notes(folder, base)
+    keep_road_source(base, folder)
 
 
 def _search(world: World, cases: Sequence["Case"], settings: Settings, folder: Path) -> None:
-    from bsslrp.sweep.cases import run_sweep, write_sweep
+    from bsslrp.sweep.cases import dismiss, search_cases
+    from bsslrp.sweep.files import write_sweep, write_trials
+    from bsslrp.sweep.safe import try_sets
+
+    written: set[Path] = set()
 
     def save(case: "Case") -> None:
-        write_sweep(folder, cases)
+        write_sweep(folder, cases, written)
         note(f"{case.value.label}: {f'{case.plan.cost.total:.2f}' if case.plan else case.note}")
 
     note(f"Sweeping {counted(len(cases), 'value')} on {counted(world.size, 'rank')}, seed {settings.seed}")
-    run_sweep(world, cases, settings, save)
+    if search_cases(world, cases, settings, save) and (trials := try_sets(world, cases, settings)):
+        write_sweep(folder, cases, written)  # a trial may have found a cheaper plan
+        write_trials(folder, trials)
+    dismiss(world)
 
 
 def _conclude(cases: Sequence["Case"], folder: Path) -> None:
-    from bsslrp.report.results import load_results
+    from bsslrp.report.folders import load_results
     from bsslrp.report.writer import write_sweep_summary
+    from bsslrp.sweep.cases import UNFINISHED
+    from bsslrp.sweep.files import SAFE_FILE, TABLE_FILE
 
     _print_table(cases)
-    table = folder / "sweep.csv"
+    if unfinished := sum(case.status in UNFINISHED for case in cases):
+        click.echo(
+            f"The sweep was stopped early: {unfinished} of {len(cases)} values were not searched in full."
+        )
+    table = folder / TABLE_FILE
     if all(case.status == "impossible" for case in cases):
         raise InfeasibleError(f"no plan can exist for any of the values; {table} has the reasons")
     if not any(case.plan for case in cases):
         raise NoneFoundError(f"no plan for any of the values: none found in time; see {table}")
     results = load_results(folder)
-    _print_safe_stations(results.variants)
-    for path in (table, *write_sweep_summary(results, folder)):
+    for tested in results.tested_sets:
+        _print_set(tested)
+    trials = [folder / SAFE_FILE] if results.tested_sets else []
+    for path in (table, *write_sweep_summary(results, folder), *trials):
         click.echo(f"Wrote       {path}")
     click.echo(f"For maps    bsslrp report {shlex.quote(str(folder))}")
 
 
 def _print_table(cases: Sequence["Case"]) -> None:
+    from bsslrp.sweep.files import sweep_rows
+
     width = max(len(case.value.label) for case in cases)
-    click.echo(f"{'':{width}}  {'cost':>12}  stations  vehicles")
-    for case in cases:
-        plan = case.plan
+    click.echo(f"{'':{width}}  {'cost':>12}  {'saving':>12}  to build  vehicles")
+    for case, row in zip(cases, sweep_rows(cases), strict=True):
         figures = f"{case.status:>12}"
-        if plan is not None:
-            figures = f"{plan.cost.total:12.2f}  {len(plan.stations):8}  {len(plan.routes):8}"
-        click.echo(f"{case.value.label:{width}}  {figures}  {case.note if plan else ''}".rstrip())
+        if case.plan is not None:
+            saving = "" if case.status == "solved" else case.status
+            saving = f"{row['saving']:.2f}" if "saving" in row else saving
+            sizes = f"{row['new_stations']:8}  {row['vehicles']:8}"
+            figures = f"{row['cost']:12.2f}  {saving:>12}  {sizes}  {row['note']}"
+        click.echo(f"{case.value.label:{width}}  {figures}".rstrip())
 
 
-def _print_safe_stations(variants: Sequence["Variant"]) -> None:
-    from bsslrp.report.tables import station_choices
-
-    safe = [choice for choice in station_choices(variants) if choice.is_safe]
-    click.echo("Stations built under most values:" + ("" if safe else " none"))
-    for choice in safe[:LISTED_STATIONS]:
-        click.echo(f"  {choice.times_built} of {choice.plans}  {choice.id}")
-    if safe[LISTED_STATIONS:]:
-        click.echo(f"  and {len(safe) - LISTED_STATIONS} more")
+def _print_set(tested: "TestedSet") -> None:
+    stations = textwrap.shorten(tested.stations, 300, placeholder=" and more") or "none"
+    click.echo(f"{tested.title}: {stations}\n  {tested.verdict}")

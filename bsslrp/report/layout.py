@@ -1,24 +1,34 @@
-"""Where sites and routes lie on a map and in which colours, the same on the page and in the pictures."""
+"""Where sites and routes lie on a map, the same on the page and in the pictures."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from bsslrp.model.instance import Floats, Instance
 from bsslrp.model.plan import Plan
+from bsslrp.report.colours import route_colours
+from bsslrp.report.schedule import routes_by_day
+from bsslrp.roads.shapes import RoadMap
 
-LINE_COLOURS = (
-    *("#1f77b4", "#e8740c", "#2a9d48", "#c2408f", "#12a5b5"),
-    *("#8c564b", "#7b5fc9", "#a09a12", "#d1342f", "#4d6273"),
-)
-INK = "#1b2430"
-BUILT_COLOUR = "#ffd43b"
-UNBUILT_COLOUR = "#858f9c"
-COST_COLOURS = {"stations": "#e6b000", "distance": "#1f77b4", "vehicles": "#4d6273"}
 MOST_LABELS = 25
 MANY_ROUTES = 30
+FAINT = 0.2
+
+
+class Line(NamedTuple):
+    """One route as it is drawn."""
+
+    number: int  # in the plan, from 1
+    sites: list[int]  # from the depot to the depot
+    path: Floats
+    stops: list[int]  # each site's index into `path`
+    colour: str
 
 
 @dataclass(frozen=True)
@@ -28,81 +38,105 @@ class MapLayout:
     points: Floats
     stretch: float  # the length on paper of a unit of y, in units of x
     axes: tuple[str, str]
-    routes: list[list[int]]  # from the depot to the depot
-    colours: list[str]  # by route
-    customer_routes: list[int]  # each customer's index into `routes`
+    days: list[list[Line]]  # the routes of each day of the instance's calendar
+    streets: list[Floats]
+    credit: str  # for the roads, if any are drawn
     built: list[int]
+    existing: list[int]  # the stations that cost nothing and are used
     unbuilt: list[int]
     scale: float  # of markers and lines: 1 on a sparse map, less on a crowded one
 
+    @property
+    def labelled(self) -> list[int]:
+        """The stations whose names are written on the map."""
+        fitting = (sites for sites in (self.built + self.existing, self.built) if len(sites) <= MOST_LABELS)
+        return next(fitting, [])
+
+    @property
+    def corners(self) -> Floats:
+        """The lowest and the highest point of the box around all sites and routes."""
+        points = np.concatenate([self.points, *(line.path for lines in self.days for line in lines)])
+        return np.array([points.min(axis=0), points.max(axis=0)])
+
     def has_room_above(self, site: int) -> bool:
         """Whether a site's legs mostly leave downwards, so that its label is better above it than below."""
-        legs = [leg for route in self.routes for leg in pairwise(route) if site in leg]
-        east, north = (self.points[[a + b - site for a, b in legs]] - self.points[site]).T
-        return bool(np.sin(np.arctan2(north, east)).sum() <= 0)
+        return self._pull.get(site, 0) <= 0
+
+    @cached_property
+    def _pull(self) -> dict[int, float]:
+        """For each site, the sum of the sines of the directions in which its legs leave."""
+        pull: dict[int, float] = defaultdict(float)
+        for start, end in (leg for lines in self.days for line in lines for leg in pairwise(line.sites)):
+            east, north = self.points[end] - self.points[start]
+            rise = math.sin(math.atan2(north, east))
+            pull[start] += rise
+            pull[end] -= rise
+        return pull
 
 
-def map_layout(instance: Instance, plan: Plan) -> MapLayout:
+def map_layout(instance: Instance, plan: Plan, roads: RoadMap | None = None) -> MapLayout:
     """Lay out the plan of an instance that has coordinates."""
     assert instance.coordinates is not None
-    points, stretch, axes = instance.coordinates.copy(), 1.0, ("x", "y")
+    points, stretch, axes = instance.coordinates, 1.0, ("x", "y")
+    home = float(points[0, 0])
     if instance.geographic:
-        # Keep sites together across the antimeridian. A degree east shrinks with the latitude.
-        points[:, 0] -= 360 * np.round((points[:, 0] - points[0, 0]) / 360)
+        points = _near(home, points)
         middle = (points[:, 1].min() + points[:, 1].max()) / 2
+        # A degree east shrinks with the latitude.
         stretch, axes = 1 / max(math.cos(math.radians(middle)), 0.01), ("longitude", "latitude")
-    routes = [[instance.index[stop] for stop in route.stops] for route in plan.routes]
-    built = [instance.index[station] for station in plan.stations]
-    route_of = {site: index for index, route in enumerate(routes) for site in route}
+    roads = roads.simplified() if roads else None
+
+    days = []
+    for numbers in routes_by_day(instance, plan):
+        routes = [[instance.index[stop] for stop in plan.routes[number - 1].stops] for number in numbers]
+        colours = route_colours([points[sites] * (1, stretch) for sites in routes])
+        days.append(
+            [
+                Line(number, sites, *_path(points, sites, instance.ids, roads), colour)
+                for number, sites, colour in zip(numbers, routes, colours, strict=True)
+            ]
+        )
+    used = [instance.index[station] for station in plan.stations]
+    most_stops = max(sum(len(line.sites) - 2 for line in lines) for lines in days)
     return MapLayout(
         points=points,
         stretch=stretch,
         axes=axes,
-        routes=routes,
-        colours=_route_colours(points, routes),
-        customer_routes=[route_of[site] for site in instance.customers],
-        built=built,
-        unbuilt=sorted(set(instance.stations) - set(built)),
-        scale=min(1, max(0.3, (100 / instance.num_customers) ** 0.3)),
+        days=days,
+        streets=[_near(home, street) for street in roads.streets] if roads else [],
+        credit=roads.credit if roads else "",
+        built=[site for site in used if instance.station_cost[site] > 0],
+        existing=[site for site in used if instance.station_cost[site] == 0],
+        unbuilt=sorted(set(instance.stations) - set(used)),
+        scale=min(1, max(0.3, (100 / max(most_stops, 1)) ** 0.3)),
     )
 
 
-def line_colour(place: int) -> str:
-    return LINE_COLOURS[place % len(LINE_COLOURS)]
+def _path(
+    points: Floats, sites: list[int], ids: Sequence[str], roads: RoadMap | None
+) -> tuple[Floats, list[int]]:
+    """A route's line, and the index in it of each stop."""
+    if roads is None:
+        return points[sites], list(range(len(sites)))
+    legs = [roads.leg(ids[start], ids[end]) for start, end in pairwise(sites)]
+    ends = np.cumsum([len(leg) for leg in legs]) - 1
+    return _near(points[0, 0], np.concatenate(legs)), [0, *ends.tolist()]
 
 
-def is_dashed(place: int) -> bool:
-    """Whether a curve is dashed, to tell it from an earlier one of its colour."""
-    return place // len(LINE_COLOURS) % 2 == 1
+def line_layers(lines: Sequence[Line]) -> list[tuple[float, Line, Floats]]:
+    """Pieces of routes, each with its opacity. A large fleet's legs at the depot would hide the rest."""
+    if len(lines) <= MANY_ROUTES:
+        return [(1, line, line.path) for line in lines]
+    pieces: list[tuple[float, Line, Floats]] = []
+    for line in lines:
+        first, last = line.stops[1], line.stops[-2]
+        pieces += [(FAINT, line, line.path[: first + 1]), (FAINT, line, line.path[last:])]
+        pieces.append((1, line, line.path[first : last + 1]))
+    return pieces
 
 
-def line_layers(routes: list[list[int]], fleet: int) -> list[tuple[float, list[list[int]]]]:
-    """Paths by opacity. Where a large fleet's legs meet at the depot, they would hide the rest."""
-    if fleet <= MANY_ROUTES:
-        return [(1, routes)]
-    depot_legs = [[route[1], 0, route[-2]] for route in routes]
-    return [(0.2, depot_legs), (1, [route[1:-1] for route in routes])]
-
-
-def number(value: float | None) -> str:
-    """A quantity for a reader: two decimals at most, unless it is tiny."""
-    if value is None:
-        return ""
-    return f"{value:.2g}" if 1e-9 < value < 0.1 else f"{value:,.2f}".rstrip("0").rstrip(".")
-
-
-def count(amount: int, thing: str) -> str:
-    return f"{amount:,} {thing}{'' if amount == 1 else 's'}"
-
-
-def short(name: str, most: int = 28) -> str:
-    """A name on one line, short enough to be a label."""
-    line = "".join(letter if letter.isprintable() else " " for letter in name)
-    return line if len(line) <= most else line[: most - 1] + "…"
-
-
-def _route_colours(points: Floats, routes: list[list[int]]) -> list[str]:
-    """Deal the colours by bearing from the depot, so that neighbouring routes differ."""
-    offsets = np.array([points[route].mean(axis=0) - points[0] for route in routes])
-    order = np.argsort(np.arctan2(offsets[:, 1], offsets[:, 0]))
-    return [line_colour(place) for place in np.argsort(order)]
+def _near(longitude: float, positions: Floats) -> Floats:
+    """The positions within half a turn of a longitude, so that they stay together over the antimeridian."""
+    moved = np.array(positions, dtype=float)
+    moved[:, 0] -= 360 * np.round((moved[:, 0] - longitude) / 360)
+    return moved

@@ -3,25 +3,33 @@
 from pathlib import Path
 
 from bsslrp.atomic import replacing, write_text
+from bsslrp.report.choices import write_choices
 from bsslrp.report.geojson import plan_geojson
 from bsslrp.report.page.document import report_html
-from bsslrp.report.pictures import routes as pictures
+from bsslrp.report.pictures.convergence import convergence_png
+from bsslrp.report.pictures.routes import routes_png
+from bsslrp.report.pictures.sweep import sweep_png
 from bsslrp.report.results import Results
-from bsslrp.report.tables import write_choices, write_stops
+from bsslrp.report.stops_file import write_stops
+from bsslrp.report.tiles import Tiles
+from bsslrp.roads.shapes import RoadMap
 
 
-def write_report(results: Results, folder: Path) -> list[Path]:
+def write_report(
+    results: Results, folder: Path, roads: RoadMap | None = None, tiles: Tiles | None = None
+) -> list[Path]:
     """Write every file that the results allow, and list them."""
     instance, plan = results.instance, results.plan
-    write_text(page := folder / "report.html", report_html(results))
+    write_text(page := folder / "report.html", report_html(results, roads, tiles))
     written = [page]
     if instance.coordinates is not None:
-        written.append(write_png(folder / "routes.png", pictures.routes_png(instance, plan)))
-    written.append(write_png(folder / "convergence.png", pictures.convergence_png(results)))
-    write_stops(stops := folder / "stops.csv", instance, plan)
-    written.append(stops)
+        written.append(write_png(folder / "routes.png", routes_png(instance, plan, roads)))
+    written.append(write_png(folder / "convergence.png", convergence_png(results)))
+    for stops in (folder / "stops.csv", folder / "stops.xlsx"):
+        write_stops(stops, instance, plan)
+        written.append(stops)
     if instance.geographic:
-        write_text(features := folder / "plan.geojson", plan_geojson(instance, plan))
+        write_text(features := folder / "plan.geojson", plan_geojson(instance, plan, roads))
         written.append(features)
     return written
 
@@ -29,7 +37,7 @@ def write_report(results: Results, folder: Path) -> list[Path]:
 def write_sweep_summary(results: Results, folder: Path) -> list[Path]:
     """Write a sweep's plot and its table of stations, and list them."""
     write_choices(stations := folder / "sweep-stations.csv", results.variants)
-    return [write_png(folder / "sweep.png", pictures.sweep_png(results.variants)), stations]
+    return [write_png(folder / "sweep.png", sweep_png(results.variants)), stations]
 
 
 def write_png(path: Path, png: bytes) -> Path:

@@ -1,33 +1,29 @@
 """The report's tables and pictures, and the folders that it refuses."""
 
+import codecs
 import csv
 import json
 
 import numpy as np
+import openpyxl
 import pytest
 from matplotlib.image import imread
 
 from bsslrp.errors import InputError
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Vehicle
+from bsslrp.report.folders import load_results
 from bsslrp.report.geojson import plan_geojson
 from bsslrp.report.layout import map_layout
-from bsslrp.report.results import load_results
-from bsslrp.report.tables import write_stops
-from small_plan import BUILT, FAR, NEAR, NORTH, ROUTES, UNBUILT, small_instance, write_folder
+from bsslrp.report.stops_file import write_stops
+from small_plan import BUILT, FAR, NEAR, NORTH, ROUTES, UNBUILT, on_earth, small_instance, write_folder
+from small_week import week_instance, week_plan
 from support import run_cli
 
 
 def stops_table(folder, instance):
     write_stops(folder / "stops.csv", instance, checked_plan(instance, ROUTES))
     return list(csv.DictReader((folder / "stops.csv").read_text(encoding="utf-8-sig").splitlines()))
-
-
-def on_earth(longitude, latitude):
-    """The small instance at a hundredth of a degree to the unit, with its depot at this place."""
-    places = small_instance().coordinates / 100 + (longitude, latitude)
-    places[:, 0] = (places[:, 0] + 180) % 360 - 180
-    return small_instance(coordinates=places, distance="haversine", vehicle=Vehicle())
 
 
 def test_stops_give_load_time_and_battery(tmp_path):
@@ -96,11 +92,61 @@ def test_the_command_writes_every_file_without_a_warning(tmp_path):
         "routes.png",
         "convergence.png",
         "stops.csv",
+        "stops.xlsx",
         "plan.geojson",
     ]
     for name in ("routes.png", "convergence.png"):
         picture = imread(tmp_path / name)
         assert picture.shape[1] >= 2000 and picture.std() > 0.02
+
+
+def test_stops_open_in_excel_with_their_accents(tmp_path):
+    instance = small_instance(ids=("depot", "007", "Girón", "=1+1", "1-2", "s"))
+    for name in ("stops.csv", "stops.xlsx"):
+        write_stops(tmp_path / name, instance, checked_plan(instance, ROUTES))
+    assert (tmp_path / "stops.csv").read_bytes().startswith(codecs.BOM_UTF8 + b"route,stop,id,")
+    cells = openpyxl.load_workbook(tmp_path / "stops.xlsx")["stops"]["C"]
+    assert {(cell.value, cell.data_type) for cell in cells[1:]} == {(name, "s") for name in instance.ids[:5]}
+
+
+def test_stops_of_a_week_come_by_day_with_clock_times_waiting_and_charge(tmp_path):
+    write_stops(tmp_path / "stops.csv", week_instance(), week_plan())
+    rows = list(csv.DictReader((tmp_path / "stops.csv").read_text().splitlines()))
+    assert list(dict.fromkeys((row["day"], row["route"], row["vehicle"], row["depot"]) for row in rows)) == [
+        ("Mon", "2", "van", "west"),
+        ("Mon", "3", "truck", "east"),
+        ("Sat", "1", "van", "west"),
+    ]
+    columns = ("id", "action", "demand", "arrival", "wait_minutes", "departure", "charge", "battery_percent")
+    assert [tuple(row[name] for name in columns) for row in rows[:6]] == [
+        ("west", "start", "0", "", "0", "08:00", "", "100"),
+        ("near", "deliver", "4", "08:30", "0", "08:40", "", "62.5"),
+        ("plug", "charge", "0", "09:10", "0", "09:35", "50", "25"),
+        ("far", "deliver", "6", "09:55", "35", "10:40", "", "62.5"),
+        ("old", "swap", "0", "11:10", "0", "11:15", "60", "25"),
+        ("west", "end", "0", "12:05", "0", "", "", "37.5"),
+    ]
+    assert (rows[3]["earliest"], rows[3]["latest"]) == ("10:30", "")
+
+
+def test_geojson_of_a_week_names_kind_depot_and_day():
+    instance = week_instance()
+    degrees = {"coordinates": instance.coordinates / 100, "geographic": True, "distance": "matrix"}
+    sites = np.arange(instance.num_sites)
+    instance = week_instance(**degrees, distance_matrix=instance.distances(sites[:, None], sites))
+    found = [feature["properties"] for feature in json.loads(plan_geojson(instance, week_plan()))["features"]]
+    wanted = {"day": "Mon", "vehicle": "truck", "depot": "east", "departure": "00:00", "arrival": "00:50"}
+    assert wanted.items() <= found[1].items()
+    assert [(row["day"], row["demand"]) for row in found if row.get("id") == "far"] == [
+        ("Mon", 6),
+        ("Sat", 9),
+    ]
+    stations = {row["id"]: (row["existing"], row["charger"], row["days"]) for row in found if "cost" in row}
+    assert stations == {
+        "plug": (False, True, ["Mon"]),
+        "old": (True, False, ["Mon", "Sat"]),
+        "spare": (False, False, []),
+    }
 
 
 def test_a_plan_that_breaks_the_rules_is_not_reported(tmp_path):

@@ -2,19 +2,26 @@
 
 import os
 import shutil
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
 from bsslrp.formats.native import instance_to_json
+from bsslrp.report.folders import load_results
 from bsslrp.report.page.document import report_html
-from bsslrp.report.results import load_results
+from bsslrp.report.pictures.routes import thumbnail_png
 from bsslrp.report.writer import write_report
+from bsslrp.roads.shapes import RoadMap
+from bsslrp.storage.notes import write_notes
 from bsslrp.storage.run_file import load_run
-from small_plan import BUILT, FAR, NAME, NEAR, NORTH, small_instance, write_folder
+from small_plan import BUILT, FAR, NAME, NEAR, NORTH, on_earth, small_instance, write_folder
+from small_week import week_instance, week_plan
 from support import run_cli
 
+DASH = "\N{EN DASH}"
 # Where a point of the map is on the screen, by Plotly's own account.
 TO_SCREEN = """([x, y]) => {
   const map = document.getElementById("map"), box = map.getBoundingClientRect();
@@ -42,8 +49,9 @@ def open_report(browser):
     page.on("pageerror", lambda error: problems.append(str(error)))
     page.on("request", lambda request: requests.append(request.url))
 
-    def visit(folder):
-        (folder / "report.html").write_text(report_html(load_results(folder)), encoding="utf-8")
+    def visit(folder, roads=None, **changes):
+        text = report_html(replace(load_results(folder), **changes), roads)
+        (folder / "report.html").write_text(text, encoding="utf-8")
         page.goto((folder / "report.html").as_uri())
         return page
 
@@ -68,9 +76,15 @@ def picked(page):
 def test_the_answer_and_the_names_are_shown_as_text(open_report, tmp_path):
     page = open_report(write_folder(tmp_path, small_instance()))
     assert page.inner_text("h1") == NAME
-    assert page.locator(".cards strong").all_inner_texts() == ["360.00", "100.00", "240.00", "20.00"]
-    assert page.locator("#stations td").all_inner_texts() == [BUILT, "100.00", "2", "1"]
-    assert set(page.locator("#routes td.text").all_text_contents()) == {"depot", NEAR, FAR, NORTH, BUILT}
+    assert page.locator(".cards strong").all_inner_texts() == ["100.00", "260.00", "2 vehicles", "360.00"]
+    assert page.locator("#stations td").all_inner_texts() == [
+        BUILT,
+        "100.00",
+        "2",
+        f"1 van, 02:10{DASH}03:10",
+        "1",
+    ]
+    assert set(page.locator("#routes td.text span").all_text_contents()) == {"depot", NEAR, FAR, NORTH, BUILT}
     assert page.locator("#map .textpoint").all_text_contents() == [BUILT]
     for place, name in (((90, 0), FAR), ((0, 30), NORTH), ((60, 0), BUILT)):
         page.mouse.move(*page.evaluate(TO_SCREEN, place))
@@ -84,7 +98,7 @@ def test_a_click_picks_a_route_out_also_after_zooming(open_report, tmp_path):
 
     click_map(page, (0, 15))  # half way along a leg
     assert picked(page) == (["Route 2"], [0, 0, 0])
-    page.click("text=Route 1")
+    page.click("#routes >> text=Route 1")
     assert picked(page) == (["Route 1"], [0, 30, 60, 90, 60, 0])
     click_map(page, (30, 20))  # on no route
     assert picked(page) == ([], [])
@@ -101,9 +115,9 @@ def test_without_coordinates_there_is_everything_but_the_map(open_report, tmp_pa
     matrix = small_instance().distances(sites[:, None], sites)
     write_folder(tmp_path, small_instance(coordinates=None, distance="matrix", distance_matrix=matrix))
     written = write_report(load_results(tmp_path), tmp_path)
-    assert [path.name for path in written] == ["report.html", "convergence.png", "stops.csv"]
+    assert [path.name for path in written] == ["report.html", "convergence.png", "stops.csv", "stops.xlsx"]
     page = open_report(tmp_path)
-    page.click("text=Route 2")
+    page.click("#routes >> text=Route 2")
     assert page.locator("#map").count() == 0
     assert page.get_by_text(NORTH).is_visible()
 
@@ -113,6 +127,9 @@ def test_a_run_file_alone_gives_every_ranks_curve_and_the_weights(open_report, t
     run = load_run((tmp_path / "out" / "run.h5").rename(tmp_path / "run.h5"))
     page = open_report(tmp_path)
     assert page.inner_text(".total strong") == f"{run.plan.cost.total:,.2f}"
+    assert not page.locator("#costs").is_visible()
+    page.click("#solver summary")
+    page.locator("#weights .legendtext").first.wait_for()
     assert page.locator("#costs .legendtext").all_text_contents()[:2] == ["rank 0", "rank 1"]
     assert page.locator("#weights .legendtext").all_text_contents() == list(run.weights)[3:]
 
@@ -123,6 +140,7 @@ def test_a_comparison_shows_its_methods_side_by_side(open_report, tmp_path):
     assert done.returncode == 0, done.stderr
     page = open_report(tmp_path / "out")
     assert {"avns", "ortools-cover"} <= set(page.locator("#variants td:first-child").all_inner_texts())
+    assert "OR-Tools" in page.locator("#variants tr", has_text="ortools-cover").inner_text()
     assert "avns 360.00" in page.locator("figcaption").all_inner_texts()
     assert load_results(tmp_path / "out" / "avns").plan.cost.total == pytest.approx(360)
 
@@ -143,4 +161,95 @@ def test_a_sweep_shows_its_values_reasons_and_safe_stations(open_report, tmp_pat
     page = open_report(tmp_path / "out")
     impossible = page.locator("#variants tbody tr").first.inner_text()
     assert "range=50" in impossible and "no plan" in impossible and FAR in impossible
-    assert page.locator("#choices .safe td").all_inner_texts() == [BUILT, "2 of 3", "built", "built", ""]
+    assert page.locator("#choices td").all_inner_texts() == [BUILT, "2 of 3", "built", "built", ""]
+    assert page.inner_text(".tested.safe p").startswith(f"{BUILT}.\nSafe")
+
+
+def write_week(folder):
+    instance = week_instance(notes=("ignored the column 'phone'", "warning: <b>far</b> looks odd"))
+    instance.write(folder / "instance.json")
+    write_notes(folder, instance)
+    week_plan().write(folder / "solution.json")
+    return folder
+
+
+def test_the_first_screen_of_a_week_is_the_decision(open_report, tmp_path):
+    page = open_report(write_week(tmp_path), station_sets=[(10_000, ["plug"]), (9_850, ["spare", "old"])])
+    assert page.inner_text(".verdict") == "Build 1 station for 2,000.00 EUR, and run 2 vehicles."
+    assert "over 40 days\n7,800.00 EUR" in page.inner_text(".cards")
+    assert page.locator("#stations td").all_inner_texts() == [
+        *("plug charger", "2,000.00 EUR", "0.75", f"1 van, Mon 09:10{DASH}10:10", "Mon")
+    ]
+    assert page.locator("#existing .name").all_inner_texts() == ["old swap"]
+    assert "Distances are straight lines" in page.inner_text("#assumptions")
+    assert "<b>far</b> looks odd" in page.inner_text("#doubts") and "phone" in page.inner_text("#notes")
+    assert page.locator("#firmness tbody td").all_inner_texts()[::3] == [
+        "Builds spare in place of plug",
+        "50.00 EUR more (0.51 %)",
+    ]
+    for part in ("#stations", "#fleet", "#assumptions"):
+        box = page.locator(part).bounding_box()
+        assert box["y"] + box["height"] < 800
+
+
+def test_the_day_selector_turns_the_map_the_list_and_the_timeline(open_report, tmp_path):
+    page = open_report(write_week(tmp_path))
+    assert page.locator("#timeline b:visible").all_inner_texts() == ["Route 2", "Route 3"]
+    summary = " ".join(page.locator("#routes summary:visible").first.inner_text().split())
+    assert "van from west" in summary and f"08:00{DASH}12:05, waits 35 min, lowest battery 25 %" in summary
+    assert page.locator("#timeline path.wait:visible").count() == 1
+
+    page.select_option("#day", "Sat")
+    assert page.locator("#timeline b:visible").all_inner_texts() == ["Route 1"]
+    click_map(page, (15, 0))
+    assert picked(page) == (["Route 1"], [0, 50, 80, 50, 0])
+
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.wait_for_function("() => document.documentElement.scrollWidth <= 360")
+    page.emulate_media(media="print")
+    assert page.locator("#map").is_visible() and not page.locator(".modebar").is_visible()
+
+
+def test_routes_follow_the_roads_above_the_streets_with_credit(open_report, tmp_path):
+    instance = on_earth(10, 60)
+    places = dict(zip(instance.ids, instance.coordinates.tolist(), strict=True))
+    bend = {
+        leg: np.array([places[leg[0]], (9.9, 60.15), places[leg[1]]])
+        for leg in pairwise(["depot", NORTH, "depot"])
+    }
+    roads = RoadMap(places, bend, [np.array([(0, 60.1), (20, 60.1)])], ("the roads are longer",))
+    page = open_report(write_folder(tmp_path, instance), roads)
+    click_map(page, (9.9, 60.15))
+    assert picked(page) == (["Route 2"], [10, 9.9, 10, 10, 9.9, 10])
+    assert page.evaluate("document.getElementById('map').data[0].x") == [0, 20, None]
+    assert page.evaluate("document.getElementById('map').layout.xaxis.range[0]") > 9
+    assert page.get_by_role("link", name=roads.credit).is_visible()
+    assert "the roads are longer" in page.inner_text("#doubts")
+
+
+def test_tiles_are_asked_for_only_once_the_reader_says_so(browser, tmp_path):
+    """Every request is answered inside the browser, so none leaves the machine."""
+    results = load_results(write_folder(tmp_path, on_earth(10, 60)))
+    (tmp_path / "report.html").write_text(report_html(results), encoding="utf-8")
+    tile, asked = thumbnail_png(results.instance, results.plan), []
+
+    def answer(route):
+        asked.append(route.request.url)
+        route.fulfill(body=tile, content_type="image/png")
+
+    page = browser.new_page(viewport={"width": 1400, "height": 1300}, offline=True)
+    page.route(lambda url: url.startswith("http"), answer)
+    page.goto((tmp_path / "report.html").as_uri())
+    page.click("#routes >> text=Route 1")
+    assert asked == [] and not page.locator("#tile-credit").is_visible()
+
+    with page.expect_response("https://tile.openstreetmap.org/10/540/297.png"):
+        page.check("#tiles")
+    # At zoom 10 the depot lies in column 1024 x 190 / 360 = 540.4, and in row 297.4.
+    assert 4 < page.locator("#map image").count() < 40
+    assert (
+        "OpenStreetMap" in page.inner_text("#tile-credit") and not page.locator("#tile-failure").is_visible()
+    )
+    page.uncheck("#tiles")
+    page.wait_for_function("() => !document.querySelector('#map image')")
+    page.close()

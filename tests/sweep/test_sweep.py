@@ -14,8 +14,13 @@ from bsslrp.formats import read_instance
 from bsslrp.formats.native import instance_to_json
 from bsslrp.formats.native.plan_file import read_stops
 from bsslrp.model.checker import check_stops, checked_plan
-from bsslrp.sweep.cases import Case, offer, parse_values, varied
-from small_plan import BUILT, FAR, ROUTES, small_instance
+from bsslrp.report.folders import load_results
+from bsslrp.sweep.cases import Case, offer
+from bsslrp.sweep.files import write_sweep
+from bsslrp.sweep.values import parse_values, varied
+from in_process import invoke
+from small_plan import BUILT, FAR, ROUTES, UNBUILT, small_instance
+from small_week import week_instance, week_plan
 from support import BIN, run_cli
 
 
@@ -47,6 +52,7 @@ def sweep(tmp_path):
         ("max_vehicles=3", {"max_count": 3}),
         ("max-vehicles=inf", {}),
         ("fixed-cost=0", {"fixed_cost": 0}),
+        ("reserve=10%", {"reserve": 0.1}),
     ],
 )
 def test_only_the_swept_value_changes(text, change):
@@ -72,6 +78,11 @@ def test_station_costs_are_set_alike_or_multiplied():
         ("range=80,80.0", "twice"),
         ("station-cost=inf", "finite"),
         ("max-vehicles=2.5", "whole"),
+        ("max-stations=1.5", "whole number of stations"),
+        ("reserve=10", "reserve=10.*share"),
+        ("horizon=0", "above 0"),
+        ("horizon=inf", "finite"),
+        ("budget=2x", "no budget to multiply"),
         ("max-vehicles=2x", "no max-vehicles to multiply"),
     ],
 )
@@ -93,14 +104,14 @@ def test_an_offered_plan_is_costed_under_its_new_value():
     cheap, dear = cases = cases_of("station-cost=1x,2x")
     offer(checked_plan(dear.instance, [[1], [4, 2, 4], [3]]), dear, cases)
     offer(checked_plan(cheap.instance, ROUTES), cheap, cases)
-    assert (cheap.plan.cost.total, cheap.note) == (360, "")
-    assert (dear.plan.cost.total, dear.note) == (460, "found under station-cost=1x")
+    assert (cheap.plan.cost.total, cheap.finder) == (360, "")
+    assert (dear.plan.cost.total, dear.finder) == (460, "station-cost=1x")
 
 
 def test_two_ranks_write_a_row_per_value_in_order(sweep, tmp_path):
     done = sweep("range=200,50,70", ranks=2)
     assert done.returncode == 0, done.stderr
-    assert done.stdout.count("range=70") == 1
+    assert done.stdout.count("\nrange=70") == 1
     out = tmp_path / "out"
     long, short, own = table(out / "sweep.csv")
     assert (short["value"], short["cost"], short["status"]) == ("50", "", "impossible")
@@ -146,14 +157,88 @@ def test_with_no_possible_value_the_table_still_gives_the_reasons(sweep, tmp_pat
 def test_a_signal_ends_the_sweep_and_keeps_every_row(tmp_path):
     """Range 40 is impossible, so its line comes at once, with two searches of an hour still ahead."""
     words = [BIN / "bsslrp", "sweep", "--vary", "range=40,100,120", "--time-limit", "3600", "--out", "out"]
-    with subprocess.Popen(words, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as sweep:
+    with subprocess.Popen(
+        words, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as sweep:
         next(line for line in sweep.stderr if line.startswith("range=40"))
         sweep.send_signal(signal.SIGTERM)
         try:
-            sweep.communicate(timeout=120)
+            printed, _ = sweep.communicate(timeout=120)
         finally:
             sweep.kill()
-    impossible, _, last = table(tmp_path / "out" / "sweep.csv")
-    assert impossible["status"] == "impossible"
-    assert last["note"] in ("the sweep did not get this far", "found under range=100")
+    impossible, first, last = table(tmp_path / "out" / "sweep.csv")
+    assert (impossible["status"], last["status"]) == ("impossible", "not searched")
+    assert first["status"] in ("stopped", "not searched")
+    assert "stopped early: 2 of 3" in printed
     assert sweep.returncode == (0 if last["cost"] else 3)
+
+
+def test_a_value_that_only_borrowed_a_plan_is_not_solved(tmp_path):
+    own, long = cases = cases_of("range=70,200")
+    own.status = "stopped"
+    offer(checked_plan(own.instance, ROUTES), own, cases)
+    small_instance().write(tmp_path / "instance.json")
+    write_sweep(tmp_path, cases, set())
+    assert [(row["status"], row["saving"]) for row in table(tmp_path / "sweep.csv")] == [
+        ("stopped", ""),
+        ("not searched", ""),
+    ]
+    assert long.note == "the sweep did not get this far; found under range=70"
+    assert "stopped" in load_results(tmp_path).notices[0]
+
+
+def test_a_value_applies_to_every_kind_and_a_multiple_to_each_ones_own():
+    def under(text):
+        return varied(week_instance(), *parse_values(text))
+
+    assert [kind.range for kind in under("range=2x").vehicles] == [160, 100]
+    assert [kind.range for kind in under("range=90").vehicles] == [90, 90]
+    assert [kind.max_count for kind in under("max-vehicles=2x").vehicles] == [None, 2]
+    assert list(under("station-cost=7").station_cost) == [0] * 5 + [7] * 3
+    assert [day.weight for day in under("horizon=400").days] == [300, 100]
+    assert [day.weight for day in under("horizon=0.5x").days] == [15, 5]
+    assert (under("budget=50").budget, under("max-stations=0").max_stations) == (50, 0)
+
+
+def test_a_weeks_plan_is_offered_with_its_kinds_days_and_charges():
+    """At twice the horizon the 7,800 of driving doubles. A budget of 1,999 does not pay for the charger."""
+    for text, costs in (("horizon=40,80", [9800, 17600]), ("budget=2000,1999", [9800, None])):
+        cases = [Case(value, varied(week_instance(), value)) for value in parse_values(text)]
+        offer(week_plan(), cases[0], cases)
+        assert [case.plan and case.plan.cost.total for case in cases] == costs
+        assert cases[0].plan.routes == week_plan().routes
+
+
+def test_the_vote_is_not_called_safe_where_it_allows_no_plan(sweep, tmp_path):
+    """Only the shortest range needs the station, so most values vote for building nothing."""
+    done = invoke(
+        *("sweep", tmp_path / "small.json", "--vary", "range=70,200,300"),
+        *("--iterations", 200, "--out", tmp_path / "out"),
+    )
+    vote, robust = load_results(tmp_path / "out").tested_sets
+    assert (vote.stations, vote.failures, vote.is_safe) == ("", ["range=70"], False)
+    assert (robust.stations, robust.is_safe) == (BUILT, True)
+    assert [row.cost for row in robust.outcomes] == [360, 360, 360]  # the station is paid for even if unused
+    assert vote.verdict in done.stdout and "38.46 % above" in done.stdout  # 360 against 260
+
+
+def test_the_vote_is_searched_under_a_value_whose_own_plan_builds_others(tmp_path):
+    """With dear driving the station on the line wins. The cheap one beside it still serves, by a detour."""
+    places = [(0, 0), (30, 0), (90, 0), (0, 30), (60, 0), (60, 10)]
+    small_instance(coordinates=places, station_cost=[0, 0, 0, 0, 11, 10]).write(tmp_path / "two.json")
+    words = ("--vary", "station-cost=1x,50x,60x", "--iterations", 300, "--seed", 1, "--out", tmp_path / "out")
+    invoke("sweep", tmp_path / "two.json", *words)
+    results = load_results(tmp_path / "out")
+    (vote,) = results.tested_sets
+    assert (results.variants[0].plan.stations, vote.stations, vote.is_safe) == ((BUILT,), UNBUILT, True)
+    assert [row.above_best > 0 for row in vote.outcomes] == [True, False, False]
+
+
+def test_stations_limits_the_candidates_and_the_notes_are_kept(tmp_path):
+    rows = ("id,type,x,y,demand,cost,phone", "d,depot,0,0,,,", "c,customer,50,0,1,,555-01")
+    (tmp_path / "sites.csv").write_text("\n".join([*rows, "a,station,45,0,,1,", "b,station,45,1,,9,"]))
+    words = ("--vary", "range=60", "--capacity", 5, "--stations", "b", "--iterations", 100)
+    invoke("sweep", tmp_path / "sites.csv", *words, "--out", tmp_path / "out")
+    for folder in (tmp_path / "out", tmp_path / "out" / "range-60"):
+        results = load_results(folder)
+        assert results.plan.stations == ("b",) and "phone" in " ".join(results.instance.notes)

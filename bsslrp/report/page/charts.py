@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from bsslrp.report import layout
+from bsslrp.report.colours import COST_COLOURS, INK, is_dashed, line_colour
 from bsslrp.report.curves import Curve, cost_window
-from bsslrp.report.layout import INK
 from bsslrp.report.results import Results, Variant
 
 Spec = dict[str, Any]
@@ -51,7 +50,7 @@ def parts_chart(variants: Sequence[Variant]) -> Spec:
     """Each variant's cost by part."""
     labels = [plain(variant.label) for variant in variants]
     traces = []
-    for part, colour in layout.COST_COLOURS.items():
+    for part, colour in COST_COLOURS.items():
         costs = [getattr(variant.plan.cost, part) if variant.plan else None for variant in variants]
         traces.append(
             {
@@ -64,11 +63,12 @@ def parts_chart(variants: Sequence[Variant]) -> Spec:
                 "hovertemplate": "%{x:,.2f}",
             }
         )
-    chart = chart_of(traces, "cost", "")
+    chart = chart_of(traces, f"cost {plain(variants[0].instance.currency or '')}", "")
     chart["layout"] |= {
         "barmode": "stack",
         "height": 110 + 34 * len(variants),
-        "legend": {"traceorder": "normal"},
+        "legend": {"traceorder": "normal", "orientation": "h", "y": 1, "yanchor": "bottom"},
+        "dragmode": False,
     }
     chart["layout"]["yaxis"] |= {"type": "category", "range": [len(variants) - 0.5, -0.5], "showgrid": False}
     return chart
@@ -84,8 +84,8 @@ def _curve_lines(curves: Sequence[Curve], shape: str, digits: str) -> list[Spec]
             "line": {
                 "shape": shape,
                 "width": 1.5,
-                "color": layout.line_colour(place),
-                "dash": "dash" if layout.is_dashed(place) else "solid",
+                "color": line_colour(place),
+                "dash": "dash" if is_dashed(place) else "solid",
             },
             "marker": {"size": 5, "opacity": (np.arange(len(curve.values), 0, -1) == 1).astype(int).tolist()},
             "hovertemplate": f"%{{y:{digits}}} at %{{x:.2f}} s",

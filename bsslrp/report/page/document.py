@@ -2,57 +2,83 @@
 
 import base64
 import math
-from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from bsslrp.report import layout
+from bsslrp.report import words
+from bsslrp.report.choices import station_choices
+from bsslrp.report.decision import decision_of, fleet_size, paid_stations
+from bsslrp.report.firmness import firmness_of
+from bsslrp.report.layout import map_layout
 from bsslrp.report.page import charts
+from bsslrp.report.page.assumptions import assumptions, opening_hours
 from bsslrp.report.page.map_chart import map_chart
-from bsslrp.report.pictures.routes import thumbnail_png
+from bsslrp.report.page.timeline import time_axis
+from bsslrp.report.pictures.routes import days_by_weight, thumbnail_png
 from bsslrp.report.results import Results, Variant
-from bsslrp.report.tables import route_stops, station_choices, swap_stations
+from bsslrp.report.schedule import has_clock, tours_of
+from bsslrp.report.tiles import Tiles
+from bsslrp.roads.shapes import RoadMap
 from bsslrp.version import __version__
 
+METHODS = {
+    "avns": "bsslrp's own search, which chooses the stations and the routes together.",
+    "thesis-avns": "The adaptive search of the thesis that bsslrp grew from.",
+    "thesis-vns": "The same search as the thesis's, but it does not learn which of its moves work best.",
+    "ortools-cover": "The usual two steps: pick a cheap set of stations that puts every customer within "
+    "reach, then let Google's OR-Tools route the vans.",
+    "ortools-all": "OR-Tools routes the vans with every candidate open, "
+    "and the stations that they use are paid for.",
+    "ortools-avns-stations": "OR-Tools routes the vans on the stations that bsslrp chose, "
+    "so any difference from avns lies in the routes.",
+    "exact": "A mathematical model that can prove a plan the cheapest, but only on small cases.",
+}
 
-def report_html(results: Results) -> str:
+
+def report_html(results: Results, roads: RoadMap | None = None, tiles: Tiles | None = None) -> str:
     """The text of the page."""
     instance, plan = results.instance, results.plan
-    routes = route_stops(instance, plan)
-    stations = swap_stations(instance, routes)
+    tours = tours_of(instance, plan)
+    decision = decision_of(instance, plan, tours)
     figures: dict[str, Any] = {}
+    colours = {}
     if instance.coordinates is not None:
-        figures["map"] = map_chart(instance, layout.map_layout(instance, plan), routes, stations)
+        shape = map_layout(instance, plan, roads)
+        figures["map"] = map_chart(instance, shape, decision)
+        colours = {line.number: line.colour for lines in shape.days for line in lines}
     if results.costs:
         figures["costs"] = charts.cost_chart(results)
     if results.weights:
         figures["weights"] = charts.weights_chart(results.weights)
     if results.variants:
         figures["parts"] = charts.parts_chart(results.variants)
-    vehicle = {
-        name: value for name, value in asdict(instance.vehicle).items() if value not in (None, math.inf)
-    }
-    return (
-        _environment()
-        .get_template("page.html")
-        .render(
-            results=results,
-            instance=instance,
-            plan=plan,
-            routes=routes,
-            stations=stations,
-            choices=station_choices(results.variants),
-            vehicle=vehicle,
-            figures=figures,
-            plotly=get_plotlyjs() if figures else "",
-            version=__version__,
-        )
+    page = _environment(results).get_template("page.html")
+    return page.render(
+        results=results,
+        instance=instance,
+        plan=plan,
+        decision=decision,
+        units=words.units_of(instance),
+        assumptions=assumptions(instance),
+        firmness=firmness_of(instance, plan, results.station_sets),
+        choices=station_choices(results.variants) if results.kind == "sweep" else [],
+        methods=METHODS,
+        has_clock=has_clock(instance),
+        first_day=days_by_weight(instance)[0],
+        time_axis=time_axis(tours),
+        colours=colours,
+        roads=roads,
+        tiles=(tiles or Tiles()) if instance.geographic else None,
+        figures=figures,
+        plotly=get_plotlyjs() if figures else "",
+        version=__version__,
     )
 
 
-def _environment() -> Environment:
+def _environment(results: Results) -> Environment:
     environment = Environment(
         loader=PackageLoader("bsslrp.report.page"),
         autoescape=True,
@@ -60,12 +86,24 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    units = words.units_of(results.instance)
     environment.filters |= {
-        "number": layout.number,
-        "counted": layout.count,
+        "number": words.number,
+        "counted": words.count,
+        "some": words.some,
+        "clock": words.clock if has_clock(results.instance) else words.hours_and_minutes,
+        "duration": lambda minutes: words.duration(minutes).replace(" ", "\N{NO-BREAK SPACE}"),
+        "money": units.money,
+        "exact": partial(units.money, exact=True),
+        "distance": units.length,
         "fixed": lambda value, digits=2: f"{value:,.{digits}f}",
+        "opening_hours": partial(opening_hours, results.instance),
+        "fleet_size": fleet_size,
+        "new_stations": lambda variant: len(paid_stations(variant.instance, variant.plan.stations)),
         "thumbnail": _thumbnail,
     }
+    environment.tests["finite"] = math.isfinite
     return environment
 
 

@@ -1,114 +1,151 @@
-"""The page's map, as a Plotly figure in its JSON form."""
+"""The page's map, as Plotly traces in their JSON form. `map.js` puts one day's together at a time."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from bsslrp.model.instance import Instance
-from bsslrp.report import layout
-from bsslrp.report.layout import BUILT_COLOUR, INK, UNBUILT_COLOUR, MapLayout, number
+import numpy as np
+
+from bsslrp.model.instance import Floats, Instance
+from bsslrp.report import colours
+from bsslrp.report.colours import INK
+from bsslrp.report.decision import DayRow, Decision
+from bsslrp.report.layout import FAINT, MANY_ROUTES, Line, MapLayout
+from bsslrp.report.page.assumptions import opening_hours
 from bsslrp.report.page.charts import Spec, chart_of, plain
-from bsslrp.report.tables import Station, Stop
+from bsslrp.report.schedule import Stop, Tour, has_clock
+from bsslrp.report.words import clock, count, duration, number, short, units_of
 
 MOST_CANDIDATES = 1000
 MOST_SITES_IN_A_HOVER = 4
-_BACKDROP: Spec = {"showlegend": False, "hoverinfo": "skip"}
+DEGREE_DIGITS = 5  # about a metre
 
 
-def map_chart(
-    instance: Instance, shape: MapLayout, routes: Sequence[Sequence[Stop]], stations: Sequence[Station]
-) -> Spec:
-    """The figure, and each route's points and colour for the script that picks one out."""
-    hover = _merge_shared_places(shape, _site_details(instance, routes, stations))
-    unbuilt, customers, built, depot = _markers(instance, shape, hover)
-    picked = {"name": "picked", "x": [], "y": [], "mode": "lines+markers"} | _BACKDROP
-    chart = chart_of([unbuilt, *_route_lines(shape), picked, customers, built, depot], *shape.axes)
+def map_chart(instance: Instance, shape: MapLayout, decision: Decision) -> Spec:
+    """The figure with what lies underneath on every day, and each day's routes and markers."""
+    chart = chart_of([_streets(shape.streets)] if shape.streets else [], *shape.axes)
+    corners = shape.corners
+    margin = 0.06 * np.ptp(corners, axis=0).max() or 0.01
+    for name, (low, high) in zip(("xaxis", "yaxis"), corners.T.tolist(), strict=True):
+        chart["layout"][name] |= {"range": [low - margin, high + margin], "showgrid": not shape.streets}
+        if instance.geographic:
+            chart["layout"][name] |= {"title": None, "ticksuffix": "°"}
     chart["layout"]["yaxis"] |= {"scaleanchor": "x", "scaleratio": shape.stretch}
     chart["layout"]["legend"] = {"orientation": "h", "y": 1, "yanchor": "bottom", "itemsizing": "constant"}
     chart["layout"]["dragmode"] = "pan"
-    lines = [shape.points[route].tolist() for route in shape.routes]
-    return chart | {"routes": lines, "colours": shape.colours}
+    days = [
+        {
+            "routes": [_route(line, is_road=bool(shape.credit)) for line in lines],
+            "depotOpacity": FAINT if len(lines) > MANY_ROUTES else 1,
+            "markers": _markers(instance, shape, lines, _hover_texts(instance, shape, row)),
+        }
+        for lines, row in zip(shape.days, decision.days, strict=True)
+    ]
+    return chart | {"days": days, "lineWidth": 2 * max(shape.scale, 0.5)}
 
 
-def _markers(instance: Instance, shape: MapLayout, hover: Sequence[str]) -> list[Spec]:
+def _streets(streets: Sequence[Floats]) -> Spec:
+    """One trace for all streets, with a gap after each."""
+    points = [point for street in streets for point in (*street.round(DEGREE_DIGITS).tolist(), (None, None))]
+    x, y = zip(*points, strict=True)
+    line = {"color": colours.STREET_COLOUR, "width": 1.2}
+    return {"name": "main streets", "x": x, "y": y, "mode": "lines", "line": line, "hoverinfo": "skip"}
+
+
+def _route(line: Line, is_road: bool) -> Spec:
+    x, y = (line.path.round(DEGREE_DIGITS) if is_road else line.path).T.tolist()
+    return {"x": x, "y": y, "stops": line.stops, "colour": line.colour}
+
+
+def _markers(
+    instance: Instance, shape: MapLayout, lines: Sequence[Line], hover: dict[int, str]
+) -> list[Spec]:
     def sites(name: str, members: Sequence[int], **marker: Any) -> Spec:
         x, y = shape.points[list(members)].T.tolist()
-        details = {"hovertext": [hover[site] for site in members], "hoverinfo": "text"}
-        return {"name": name, "x": x, "y": y, "mode": "markers", "marker": marker} | details
+        trace = {"name": name, "x": x, "y": y, "mode": "markers", "marker": marker}
+        return trace | {"hovertext": [hover[site] for site in members], "hoverinfo": "text"}
+
+    def named(trace: Spec, members: Sequence[int]) -> Spec:
+        sides = ["top center" if shape.has_room_above(site) else "bottom center" for site in members]
+        texts = [plain(short(instance.ids[site])) for site in members]
+        return trace | {
+            "mode": "markers+text",
+            "text": texts,
+            "textposition": sides,
+            "textfont": {"shadow": "auto"},
+        }
 
     small, large = max(shape.scale, 0.45), max(shape.scale, 0.75)
     unbuilt = sites(
-        "candidate, not built",
+        "candidate, not used",
         shape.unbuilt,
         symbol="triangle-up-open",
         size=12 * small,
-        color=UNBUILT_COLOUR,
+        color=colours.UNBUILT_COLOUR,
     )
     if len(shape.unbuilt) > MOST_CANDIDATES:
         unbuilt["visible"] = "legendonly"  # they would bury the customers; the legend brings them back
 
-    colours = [shape.colours[route] for route in shape.customer_routes]
-    customers = sites("customer", instance.customers, size=7 * small, color=colours)
-    customers["customdata"] = shape.customer_routes
+    route_of = {s: place for place, line in enumerate(lines) for s in line.sites if s in instance.customers}
+    shades = [lines[place].colour for place in route_of.values()]
+    customers = sites("customer", list(route_of), size=7 * small, color=shades)
+    traces = [unbuilt, customers | {"customdata": list(route_of.values())}]
 
     outline = {"color": INK, "width": 1}
-    built = sites(
-        "station built", shape.built, symbol="triangle-up", size=17 * large, color=BUILT_COLOUR, line=outline
-    )
-    if len(shape.built) <= layout.MOST_LABELS:
-        built["text"] = [plain(layout.short(instance.ids[site])) for site in shape.built]
-        sides = ["top center" if shape.has_room_above(site) else "bottom center" for site in shape.built]
-        built |= {"mode": "markers+text", "textposition": sides, "textfont": {"shadow": "auto"}}
-    return [unbuilt, customers, built, sites("depot", [0], symbol="square", size=13 * large, color=INK)]
+    for name, members, colour in (
+        ("existing station", shape.existing, colours.EXISTING_COLOUR),
+        ("station to build", shape.built, colours.BUILT_COLOUR),
+    ):
+        trace = sites(name, members, symbol="triangle-up", size=17 * large, color=colour, line=outline)
+        traces.append(named(trace, members) if set(members) <= set(shape.labelled) else trace)
+    depots = sites("depot", instance.depots, symbol="square", size=13 * large, color=INK)
+    return [*traces, named(depots, instance.depots) if instance.num_depots > 1 else depots]
 
 
-def _route_lines(shape: MapLayout) -> list[Spec]:
-    """A trace per colour, not per route, keeps a map of hundreds of routes quick."""
-    traces = []
-    for colour in dict.fromkeys(shape.colours):
-        routes = [route for route, own in zip(shape.routes, shape.colours, strict=True) if own == colour]
-        style = {"name": "routes", "mode": "lines", "line": {"color": colour, "width": 2 * shape.scale}}
-        for opacity, paths in layout.line_layers(routes, len(shape.routes)):
-            points = [point for path in paths for point in (*shape.points[path].tolist(), (None, None))]
-            x, y = zip(*points, strict=True)
-            traces.append({"x": x, "y": y, "opacity": opacity} | style | _BACKDROP)
-    return traces
+def _hover_texts(instance: Instance, shape: MapLayout, row: DayRow) -> dict[int, str]:
+    """The hover text of every site that is on the map on this day."""
+    details = {site: ["depot"] for site in instance.depots}
+    for tour in row.tours:
+        details |= {stop.site: _visit_details(instance, tour, stop) for stop in tour.deliveries}
+    units = units_of(instance)
+    roles = {"candidate, not used": shape.unbuilt, "existing": shape.existing, "to build": shape.built}
+    for role, members in roles.items():
+        for site in members:
+            kind = "charger" if instance.charge_time[site] else "swap station"
+            details[site] = [f"{kind}: {role}", f"cost {units.money(instance.station_cost[site])}"]
+    for site, visits in Counter(stop.site for tour in row.tours for stop in tour.refills).items():
+        refills = count(visits, "charge" if instance.charge_time[site] else "swap")
+        details[site].append(refills + (" on this day" if instance.days else ""))
+    texts = {
+        site: "<br>".join([f"<b>{plain(instance.ids[site])}</b>", *map(plain, lines)])
+        for site, lines in details.items()
+    }
+    return _merge_shared_places(shape, texts)
 
 
-def _site_details(
-    instance: Instance, routes: Sequence[Sequence[Stop]], stations: Sequence[Station]
-) -> list[str]:
-    """The hover text of every site."""
-    swaps = {station.id: station.swaps for station in stations}
-    visits = {stop.id: stop for route in routes for stop in route}
-    details = []
-    for site, name in enumerate(instance.ids):
-        if site in instance.customers:
-            lines = _visit_details(visits[name])
-        else:
-            kind = "station built" if name in swaps else "candidate, not built"
-            lines = [kind, f"cost {number(instance.station_cost[site])}"] if site else ["depot"]
-            if name in swaps:
-                lines.append(layout.count(swaps[name], "swap"))
-        details.append("<br>".join([f"<b>{plain(name)}</b>", *lines]))
-    return details
-
-
-def _visit_details(stop: Stop) -> list[str]:
-    lines = [f"route {stop.route}, stop {stop.stop}", f"demand {number(stop.demand)}"]
-    if stop.arrival_minute is not None:
-        lines.append(f"arrives at minute {stop.arrival_minute:,.0f}")
+def _visit_details(instance: Instance, tour: Tour, stop: Stop) -> list[str]:
+    vehicle = f" ({tour.vehicle.id})" if len(instance.vehicles) > 1 else ""
+    lines = [f"route {tour.number}{vehicle}, stop {stop.number}", f"demand {number(stop.demand)}"]
+    if stop.arrival is not None:
+        lines.append(
+            f"arrives at {clock(stop.arrival)}"
+            if has_clock(instance)
+            else f"arrives after {duration(stop.arrival)}"
+        )
+    if hours := opening_hours(instance, stop.site):
+        lines.append(f"open {hours}")
     if stop.battery_percent is not None:
         lines.append(f"battery {stop.battery_percent:.0f} %")
     return lines
 
 
-def _merge_shared_places(shape: MapLayout, details: Sequence[str]) -> list[str]:
+def _merge_shared_places(shape: MapLayout, details: dict[int, str]) -> dict[int, str]:
     """Only one of the markers in one place can be hovered over, so each speaks for them all."""
-    places = [tuple(point) for point in shape.points.tolist()]
+    places = dict(zip(details, map(tuple, shape.points[list(details)].tolist()), strict=True))
     shared: dict[tuple[float, ...], list[str]] = {}
-    for place, text in zip(places, details, strict=True):
-        shared.setdefault(place, []).append(text)
+    for site, text in details.items():
+        shared.setdefault(places[site], []).append(text)
     for texts in shared.values():
         if hidden := len(texts[MOST_SITES_IN_A_HOVER:]):
             texts[MOST_SITES_IN_A_HOVER:] = [f"and {hidden} more here"]
-    return ["<br>".join(shared[place]) for place in places]
+    return {site: "<br>".join(shared[place]) for site, place in places.items()}

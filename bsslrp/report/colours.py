@@ -1,0 +1,71 @@
+"""The report's colours, and which route gets which."""
+
+import colorsys
+from collections import Counter
+from collections.abc import Sequence
+from itertools import count, permutations
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+from bsslrp.model.instance import Floats
+
+LINE_COLOURS = (
+    *("#1f77b4", "#e8740c", "#2a9d48", "#c2408f", "#12a5b5"),
+    *("#8c564b", "#7b5fc9", "#a09a12", "#d1342f", "#4d6273"),
+)
+INK = "#1b2430"
+BUILT_COLOUR = "#ffd43b"
+EXISTING_COLOUR = "#9fe0c0"
+UNBUILT_COLOUR = "#858f9c"
+STREET_COLOUR = "#d5dae0"
+COST_COLOURS = {"stations": "#e6b000", "distance": "#1f77b4", "vehicles": "#4d6273"}
+GOLDEN_TURN = 0.381966
+
+
+def line_colour(place: int) -> str:
+    return LINE_COLOURS[place % len(LINE_COLOURS)]
+
+
+def is_dashed(place: int) -> bool:
+    """Whether a curve is dashed, to tell it from an earlier one of its colour."""
+    return place // len(LINE_COLOURS) % 2 == 1
+
+
+def route_colours(routes: Sequence[Floats]) -> list[str]:
+    """A colour for each route, given as its stops' points, that none of its neighbours has."""
+    if len(routes) <= len(LINE_COLOURS):
+        return list(LINE_COLOURS[: len(routes)])
+    neighbours = _neighbours(routes)
+    chosen: dict[int, int] = {}
+    uses: Counter[int] = Counter()
+    for route in sorted(range(len(routes)), key=lambda route: -len(neighbours[route])):
+        taken = {chosen[other] for other in neighbours[route] if other in chosen}
+        free = [place for place in range(len(LINE_COLOURS)) if place not in taken]
+        extra = (place for place in count(len(LINE_COLOURS)) if place not in taken)
+        chosen[route] = min(free, key=uses.__getitem__) if free else next(extra)
+        uses[chosen[route]] += 1
+    return [_colour(chosen[route]) for route in range(len(routes))]
+
+
+def _neighbours(routes: Sequence[Floats]) -> list[set[int]]:
+    """Two routes are neighbours where a triangulation of all stops, or of all legs' middles, joins them."""
+    neighbours: list[set[int]] = [set() for _ in routes]
+    for samples in ([stops[1:-1] for stops in routes], [(stops[1:] + stops[:-1]) / 2 for stops in routes]):
+        owners = np.repeat(np.arange(len(routes)), [len(points) for points in samples])
+        points = np.concatenate(samples)
+        if len(points) > 3:
+            # Qhull's option QJ shakes the points a little, so that they may coincide or lie on one line.
+            triangles = Delaunay((points - points[0]) / (np.ptp(points) or 1), qhull_options="QJ").simplices
+            for corners in np.unique(owners[triangles], axis=0).tolist():
+                for route, other in permutations(set(corners), 2):
+                    neighbours[route].add(other)
+    return neighbours
+
+
+def _colour(place: int) -> str:
+    """Routes that are much interwoven need more colours than the palette has."""
+    if place < len(LINE_COLOURS):
+        return LINE_COLOURS[place]
+    parts = colorsys.hls_to_rgb(place * GOLDEN_TURN % 1, (0.28, 0.6)[place % 2], 0.75)
+    return "#" + "".join(f"{round(255 * part):02x}" for part in parts)

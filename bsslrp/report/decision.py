@@ -1,0 +1,159 @@
+"""What a plan asks of its owner: the stations to build, the fleet to buy, and what each day costs."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
+from bsslrp.model.plan import Plan
+from bsslrp.report.schedule import Stop, Tour
+
+
+class Rush(NamedTuple):
+    """The sixty minutes in which the most vehicles arrive at a station."""
+
+    day: str | None
+    minute: float
+    visits: int
+
+
+class StationUse(NamedTuple):
+    """A station or a depot where the plan swaps or charges."""
+
+    id: str
+    is_depot: bool
+    is_charger: bool
+    cost: float
+    visits: int  # summed over the days, without their weights
+    visits_a_day: float  # the mean over the days, by their weights
+    days: tuple[str, ...]  # empty for an instance without days
+    rush: Rush | None  # None where times are not known
+    routes: tuple[int, ...]
+
+
+class FleetRow(NamedTuple):
+    """A kind of vehicle, and the most of them that are out on one day."""
+
+    vehicle: Vehicle
+    depot: str
+    needed: int
+    busiest_days: tuple[str, ...]
+
+
+class DayRow(NamedTuple):
+    """One day's routes, and what they come to when driven once."""
+
+    day: Day
+    tours: Sequence[Tour]
+    orders: int
+    length: float
+    refills: int
+    cost: float
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A plan as the person who pays for it sees it."""
+
+    stations: Sequence[StationUse]  # the busiest first
+    fleet: Sequence[FleetRow]  # every kind, also those that are not needed
+    days: Sequence[DayRow]
+    period: float  # the number of days that the running cost covers
+    running_cost: float
+
+    @property
+    def to_build(self) -> list[StationUse]:
+        return [station for station in self.stations if station.cost > 0]
+
+    @property
+    def existing(self) -> list[StationUse]:
+        return [station for station in self.stations if station.cost == 0]
+
+    @property
+    def vehicles(self) -> int:
+        return sum(row.needed for row in self.fleet)
+
+    @property
+    def length(self) -> float:
+        """The distance that is driven in the period."""
+        return sum(row.day.weight * row.length for row in self.days)
+
+
+def decision_of(instance: Instance, plan: Plan, tours: Sequence[Tour]) -> Decision:
+    days = [_day_row(day, [tour for tour in tours if tour.day.id == day.id]) for day in instance.calendar]
+    period = sum(row.day.weight for row in days)
+    return Decision(
+        stations=_station_uses(instance, tours, period),
+        fleet=[_fleet_row(instance, vehicle, days) for vehicle in instance.vehicles],
+        days=days,
+        period=period,
+        running_cost=plan.cost.distance + plan.cost.vehicles,
+    )
+
+
+def fleet_size(plan: Plan) -> int:
+    """How many vehicles the plan needs: of each kind, the most that are out on one day."""
+    most: Counter[str | None] = Counter()
+    for (kind, _), routes in Counter((route.vehicle, route.day) for route in plan.routes).items():
+        most[kind] = max(most[kind], routes)
+    return most.total()
+
+
+def paid_stations(instance: Instance, stations: Sequence[str]) -> tuple[str, ...]:
+    """Those of the stations that must be built. One that costs nothing counts as existing."""
+    return tuple(name for name in stations if instance.station_cost[instance.index[name]] > 0)
+
+
+def _day_row(day: Day, tours: Sequence[Tour]) -> DayRow:
+    return DayRow(
+        day=day,
+        tours=tours,
+        orders=sum(len(tour.deliveries) for tour in tours),
+        length=sum(tour.route.length for tour in tours),
+        refills=sum(len(tour.refills) for tour in tours),
+        cost=sum(t.vehicle.fixed_cost + t.vehicle.cost_per_distance * t.route.length for t in tours),
+    )
+
+
+def _fleet_row(instance: Instance, vehicle: Vehicle, days: Sequence[DayRow]) -> FleetRow:
+    out = {row.day.id: sum(tour.vehicle is vehicle for tour in row.tours) for row in days}
+    needed = max(out.values())
+    busiest = tuple(day for day, routes in out.items() if day is not None and routes == needed > 0)
+    return FleetRow(vehicle, instance.ids[vehicle.depot], needed, busiest)
+
+
+def _station_uses(instance: Instance, tours: Sequence[Tour], period: float) -> list[StationUse]:
+    visits: dict[int, list[tuple[Tour, Stop]]] = {}
+    for tour in tours:
+        for stop in tour.refills:
+            visits.setdefault(stop.site, []).append((tour, stop))
+    uses = [
+        StationUse(
+            id=instance.ids[site],
+            is_depot=site in instance.depots,
+            is_charger=bool(instance.charge_time[site] > 0),
+            cost=float(instance.station_cost[site]),
+            visits=len(calls),
+            visits_a_day=sum(tour.day.weight for tour, _ in calls) / (period or 1),
+            days=tuple(dict.fromkeys(tour.day.id for tour, _ in calls if tour.day.id is not None)),
+            rush=_rush(calls),
+            routes=tuple(dict.fromkeys(tour.number for tour, _ in calls)),
+        )
+        for site, calls in sorted(visits.items())
+    ]
+    return sorted(uses, key=lambda use: -use.visits_a_day)
+
+
+def _rush(calls: Sequence[tuple[Tour, Stop]]) -> Rush | None:
+    arrivals: dict[str | None, list[float]] = {}
+    for tour, stop in calls:
+        if stop.arrival is not None:
+            arrivals.setdefault(tour.day.id, []).append(stop.arrival)
+    hours = []
+    for day, minutes in arrivals.items():
+        minutes.sort()
+        for place, minute in enumerate(minutes):
+            hours.append(Rush(day, minute, bisect_left(minutes, minute + 60 - TOLERANCE) - place))
+    return max(hours, key=lambda hour: hour.visits, default=None)

@@ -1,0 +1,50 @@
+"""How firm the choice of stations is: the other sets that the search found at nearly the same cost."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from bsslrp.model.instance import Instance
+from bsslrp.model.plan import Plan
+from bsslrp.report.decision import paid_stations
+
+NEAR = 0.01
+
+
+class Alternative(NamedTuple):
+    """Another set of stations to build, told by how it differs from the plan's."""
+
+    cost: float
+    investment: float
+    added: tuple[str, ...]
+    dropped: tuple[str, ...]
+
+
+class Firmness(NamedTuple):
+    near: Sequence[Alternative]  # within `NEAR` of the best, the cheapest first
+    next_best: Alternative | None  # the cheapest of the others
+    common: tuple[str, ...]  # the plan's stations that every near set builds too
+
+
+def firmness_of(
+    instance: Instance, plan: Plan, station_sets: Sequence[tuple[float, Sequence[str]]]
+) -> Firmness | None:
+    """None if no search recorded its sets, or if no station costs anything."""
+    if not station_sets or not instance.station_cost.any():
+        return None
+    own = paid_stations(instance, plan.stations)
+    # Sets that differ only in existing stations are the same investment.
+    others: dict[frozenset[str], Alternative] = {}
+    for cost, stations in sorted(station_sets, key=lambda found: found[0]):
+        paid = paid_stations(instance, stations)
+        investment = float(sum(instance.station_cost[instance.index[name]] for name in paid))
+        added = tuple(name for name in paid if name not in own)
+        dropped = tuple(name for name in own if name not in paid)
+        if added or dropped:
+            others.setdefault(frozenset(paid), Alternative(cost, investment, added, dropped))
+    limit = (1 + NEAR) * min(plan.cost.total, *(cost for cost, _ in station_sets))
+    near = [other for other in others.values() if other.cost <= limit]
+    return Firmness(
+        near=near,
+        next_best=next((other for other in others.values() if other.cost > limit), None),
+        common=tuple(name for name in own if not any(name in other.dropped for other in near)),
+    )

@@ -1,0 +1,143 @@
+"""What a plan takes for granted, in plain sentences."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from bsslrp.model.instance import Instance, Vehicle
+from bsslrp.report.schedule import has_clock
+from bsslrp.report.words import Units, clock, count, duration, number, some, units_of
+
+MOST_KINDS = 4
+_ROUNDING = {
+    "euclidean-rounded": " Each is rounded to a whole number.",
+    "euclidean-truncated": " Each is cut to one decimal.",
+    "euclidean-ceiling": " Each is rounded up to a whole number.",
+}
+
+
+def assumptions(instance: Instance) -> list[tuple[str, str]]:
+    """Each assumption as a short lead and the sentences that follow it."""
+    units = units_of(instance)
+    found = [_distances(instance), _period(instance)]
+    found += [_vehicle(kind, units) for kind in instance.vehicles[:MOST_KINDS]]
+    if others := [kind.id for kind in instance.vehicles[MOST_KINDS:]]:
+        found.append(("More kinds:", f"{some(others, 8)}. The fleet's table has their limits."))
+    found += [("Batteries.", " ".join(_refilling(instance, units))), ("Hours.", " ".join(_hours(instance)))]
+    found += [("Limits.", " ".join(_limits(instance, units))), ("Units.", " ".join(_units(units)))]
+    return [(lead, text) for lead, text in found if text]
+
+
+def _distances(instance: Instance) -> tuple[str, str]:
+    if instance.distance == "matrix":
+        times = ", and so do driving times" if instance.duration_matrix is not None else ""
+        return "Distances are not straight lines.", f"They come from a table of roads{times}."
+    rounding = _ROUNDING.get(instance.distance, "")
+    if instance.road_factor != 1:
+        lead = f"Distances are straight lines times {instance.road_factor:g}."
+        return lead, f"That is an estimate: a real road may be longer.{rounding}"
+    return "Distances are straight lines.", f"Real roads are longer, so a van may need more range.{rounding}"
+
+
+def _period(instance: Instance) -> tuple[str, str]:
+    if not instance.days and not instance.station_cost.any():
+        return "The period is one day.", "Every customer is visited once."
+    if not instance.days:
+        return "The period is one day.", (
+            "A station's whole cost is set against one day's driving. "
+            "If it is the price of building, plan again with --horizon and the days that a station lasts."
+        )
+    days = instance.days
+    text = "Every day is the same." if len(days) == 1 else f"It is made of {len(days)} kinds of day."
+    cold = [f"{100 * day.range_factor:.0f}% on {day.id}" for day in days if day.range_factor != 1]
+    text += f" The range is {some(cold, 4)}." if cold else ""
+    return (
+        f"The period is {count(sum(day.weight for day in days), 'day')}.",
+        f"{text} Stations are paid once.",
+    )
+
+
+def _vehicle(kind: Vehicle, units: Units) -> tuple[str, str]:
+    load = "any load" if math.isinf(kind.capacity) else f"a load of {number(kind.capacity)}"
+    reach = (
+        "has no limit on its range"
+        if math.isinf(kind.range)
+        else f"goes {units.length(kind.range)} on a battery"
+    )
+    text = f"carries {load} and {reach}"
+    if kind.reserve and math.isfinite(kind.range):
+        text += f", of which {number(100 * kind.reserve)}% stays in reserve"
+    elif math.isfinite(kind.range):
+        text += ", with no reserve"
+    price = f"{number(kind.cost_per_distance)} {units.currency}".rstrip()
+    text += f". It costs {price} per {units.distance or 'distance unit'}"
+    text += f" and {units.money(kind.fixed_cost)} a day" if kind.fixed_cost else ""
+    return f"Each {kind.id or 'vehicle'}", text + "."
+
+
+def _refilling(instance: Instance, units: Units) -> Iterator[str]:
+    if all(math.isinf(kind.range) for kind in instance.vehicles):
+        return
+    at_depots = int(instance.swaps[instance.depots].sum())
+    where = "the depot" if instance.num_depots == 1 else count(at_depots, "depot")
+    yield "Vans leave full" + (f", and may refill at {where} for free." if at_depots else ".")
+    own = instance.swap_time[instance.swaps & (instance.charge_time == 0)]
+    times = {*own[~np.isnan(own)].tolist()}
+    times |= {kind.swap_time for kind in instance.vehicles} if np.isnan(own).any() else set()
+    if times and instance.has_times:
+        yield f"A swap takes {_span(times)} min."
+    if rates := {*instance.charge_time[instance.swaps].tolist()} - {0}:
+        amount = "always fills the battery" if instance.charging == "full" else "may give a part charge"
+        yield f"A charger {amount}, at {_span(rates)} min per {units.distance or 'distance unit'}."
+    yield "No van ever queues."
+
+
+def _hours(instance: Instance) -> Iterator[str]:
+    speeds = {kind.speed for kind in instance.vehicles if kind.speed is not None}
+    if speeds and instance.duration_matrix is None:
+        yield f"Vans drive {_span(speeds)} {instance.unit or 'distance units'} an hour."
+    limits = {kind.max_duration for kind in instance.vehicles}
+    if math.isfinite(max(limits)) and len(limits) == 1:
+        yield f"A route takes at most {duration(max(limits))}."
+    elif math.isfinite(min(limits)):
+        shifts = [
+            f"{duration(k.max_duration)} for {k.id}" for k in instance.vehicles if k.max_duration < math.inf
+        ]
+        yield f"A route takes at most {some(shifts, MOST_KINDS)}."
+    if not has_clock(instance):
+        yield "Customers are always open."
+        return
+    has_hours = (instance.earliest > 0) | np.isfinite(instance.latest)
+    yield f"Opening hours hold for {count(int(has_hours[instance.customers].sum()), 'customer')}."
+    for depot in np.flatnonzero(has_hours[instance.depots])[:MOST_KINDS].tolist():
+        yield f"The depot {instance.ids[depot]} is open {opening_hours(instance, depot)}."
+
+
+def opening_hours(instance: Instance, site: int) -> str:
+    """A site's window, or nothing if it has none."""
+    opens, closes = float(instance.earliest[site]), float(instance.latest[site])
+    if math.isinf(closes):
+        return f"from {clock(opens)}" if opens else ""
+    return f"{clock(opens)}\N{EN DASH}{clock(closes)}" if opens else f"until {clock(closes)}"
+
+
+def _limits(instance: Instance, units: Units) -> Iterator[str]:
+    if math.isfinite(instance.budget):
+        yield f"The budget for stations is {units.money(instance.budget)}."
+    if instance.max_stations is not None:
+        yield f"At most {count(instance.max_stations, 'station')} may be built."
+    if len(instance.vehicles) == 1 and instance.vehicle.max_count is not None:
+        yield f"At most {count(instance.vehicle.max_count, 'vehicle')} may be out on a day."
+
+
+def _units(units: Units) -> Iterator[str]:
+    unnamed = [
+        what for what, label in (("costs", units.currency), ("distances", units.distance)) if not label
+    ]
+    if unnamed:
+        yield f"{', '.join(unnamed).capitalize()} and loads are in the input's own units."
+
+
+def _span(values: set[float]) -> str:
+    return number(min(values)) + (f" to {number(max(values))}" if len(values) > 1 else "")

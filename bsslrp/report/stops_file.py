@@ -1,0 +1,65 @@
+"""`stops.csv` and `stops.xlsx`: a row per stop, day by day and in driving order."""
+
+import math
+from pathlib import Path
+
+from bsslrp.formats.tables.spreadsheet import write_csv, write_workbook
+from bsslrp.model.instance import Instance
+from bsslrp.model.plan import Plan
+from bsslrp.report.schedule import Stop, Tour, has_clock, tours_of
+from bsslrp.report.words import decimals, hours_and_minutes
+
+
+def write_stops(path: Path, instance: Instance, plan: Plan) -> None:
+    """Write the table, as a workbook if the name ends in `.xlsx`."""
+    rows = [_row(instance, tour, stop) for tour in tours_of(instance, plan) for stop in tour.stops]
+    header, values = list(rows[0]) if rows else ["route", "stop", "id"], [row.values() for row in rows]
+    if path.suffix == ".xlsx":
+        write_workbook(path, header, values, "stops")
+    else:
+        write_csv(path, header, values)
+
+
+def _row(instance: Instance, tour: Tour, stop: Stop) -> dict[str, object]:
+    """The columns that every plan has come first, so that they keep their places. Only `day` leads them."""
+    row: dict[str, object] = {"day": tour.day.id} if instance.days else {}
+    row |= {
+        "route": tour.number,
+        "stop": stop.number,
+        "id": stop.id,
+        "action": stop.action,
+        "demand": _rounded(stop.demand, 3),
+        "load": _rounded(stop.load, 3),
+        "distance": _rounded(stop.distance, 2),
+        "arrival_minute": _rounded(tour.route.arrival_minutes[stop.number - 1], 1) if tour.is_timed else None,
+        "range_left": _rounded(stop.range_left, 2),
+        "battery_percent": _rounded(stop.battery_percent, 1),
+    }
+    if instance.coordinates is not None:
+        axes = ("lon", "lat") if instance.geographic else ("x", "y")
+        row |= dict(zip(axes, instance.coordinates[stop.site].tolist(), strict=True))
+    if tour.vehicle.id is not None or instance.num_depots > 1:
+        row |= {"vehicle": tour.vehicle.id, "depot": tour.route.depot}
+    if has_clock(instance):
+        is_delivery = stop.action == "deliver"
+        row |= {
+            "arrival": None if stop.action == "start" else _time(stop.arrival),
+            "wait_minutes": _rounded(stop.wait, 1),
+            "departure": None if stop.action == "end" else _time(stop.departure),
+            "earliest": _time(instance.earliest[stop.site] or None) if is_delivery else None,
+            "latest": _time(instance.latest[stop.site]) if is_delivery else None,
+        }
+    if "chargers" in instance.rules:
+        row["charge"] = _rounded(stop.range_added, 2)
+    return row
+
+
+def _rounded(value: float | None, digits: int) -> float | None:
+    if value is None:
+        return None
+    result = round(value, decimals(value, digits))
+    return int(result) if result.is_integer() else result
+
+
+def _time(minute: float | None) -> str | None:
+    return None if minute is None or math.isinf(minute) else hours_and_minutes(minute)

@@ -1,0 +1,76 @@
+"""The tables and plans in a sweep's folder."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from bsslrp.formats.tables.spreadsheet import write_csv
+from bsslrp.report.decision import fleet_size, paid_stations
+from bsslrp.storage.folder import PLAN_FILE
+from bsslrp.storage.notes import write_notes
+from bsslrp.sweep.cases import Case, one_line
+from bsslrp.sweep.safe import Trial
+
+TABLE_FILE = "sweep.csv"
+SAFE_FILE = "sweep-safe.csv"
+SUMMARY_FILES = (SAFE_FILE, "sweep-stations.csv", "sweep.png")
+COLUMNS = (
+    *("parameter", "value", "cost", "stations", "vehicles", "station_cost", "distance_cost", "vehicle_cost"),
+    *("status", "folder", "note", "new_stations", "saving"),
+)
+SAFE_COLUMNS = ("set", "stations", "parameter", "value", "status", "cost", "above_best", "note")
+
+
+def write_sweep(folder: Path, cases: Sequence[Case], written: set[Path]) -> None:
+    """Write each value's plan, then the tables. `written` has the folders that hold their instance by now."""
+    for case in cases:
+        if case.plan is not None:
+            own = folder / case.value.folder
+            if own not in written:
+                own.mkdir(exist_ok=True)
+                case.instance.write(own / "instance.json")
+                write_notes(own, case.instance)
+                written.add(own)
+            case.plan.write(own / PLAN_FILE)
+    history = [(case.value.label, *point) for case in cases for point in case.history]
+    write_csv(folder / "history.csv", ("method", "seconds", "cost"), history)
+    write_csv(
+        folder / TABLE_FILE, COLUMNS, ([row.get(name) for name in COLUMNS] for row in sweep_rows(cases))
+    )
+
+
+def sweep_rows(cases: Sequence[Case]) -> list[dict[str, Any]]:
+    """The rows of `sweep.csv`, by column name."""
+    rows = []
+    for before, case in zip([None, *cases], cases, strict=False):
+        value, plan = case.value, case.plan
+        row: dict[str, Any] = {"parameter": value.parameter, "value": value.text}
+        row |= {"status": case.status, "note": one_line(case.note)}
+        if plan is not None:
+            row |= {
+                "cost": plan.cost.total,
+                "stations": len(plan.stations),
+                "vehicles": fleet_size(plan),
+                "station_cost": plan.cost.stations,
+                "distance_cost": plan.cost.distance,
+                "vehicle_cost": plan.cost.vehicles,
+                "folder": value.folder,
+                "new_stations": len(paid_stations(case.instance, plan.stations)),
+            }
+            if before and before.plan and before.status == case.status == "solved":
+                row["saving"] = round(before.plan.cost.total - plan.cost.total, 6)
+        rows.append(row)
+    return rows
+
+
+def write_trials(folder: Path, trials: Sequence[Trial]) -> None:
+    """Write `sweep-safe.csv`: a row for each set of stations under each value."""
+    rows = []
+    for name, stations, case, status, cost, note in trials:
+        best = case.plan.cost.total if case.plan else 0
+        above = round(max(100 * (cost / best - 1), 0), 4) if cost is not None and best else None
+        listed = ", ".join(sorted(stations, key=case.instance.index.__getitem__))
+        rows.append(
+            [name, listed, case.value.parameter, case.value.text, status, cost, above, one_line(note)]
+        )
+    write_csv(folder / SAFE_FILE, SAFE_COLUMNS, rows)

@@ -1,0 +1,112 @@
+"""The values of `--vary`, and the instance under each."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bsslrp.errors import InputError
+from bsslrp.formats.limits import MAX_NUMBER
+from bsslrp.model.instance import TOLERANCE, Instance
+
+PARAMETERS = (
+    *("range", "reserve", "capacity", "max-vehicles", "fixed-cost", "max-duration"),
+    *("station-cost", "budget", "max-stations", "horizon"),
+)
+LIMITS = ("range", "capacity", "max-vehicles", "max-duration", "budget", "max-stations")  # inf lifts these
+COUNTS = ("max-vehicles", "max-stations")
+
+
+class Value(NamedTuple):
+    """A value of a parameter, or a multiple of what the base instance has."""
+
+    parameter: str
+    amount: float
+    is_multiple: bool
+
+    @property
+    def text(self) -> str:
+        return f"{self.amount:.12g}{'x' if self.is_multiple else ''}"
+
+    @property
+    def label(self) -> str:
+        return f"{self.parameter}={self.text}"
+
+    @property
+    def folder(self) -> str:
+        return f"{self.parameter}-{self.text}"
+
+
+def parse_values(text: str) -> list[Value]:
+    """Read `--vary`, such as `range=80,100,inf` or `station-cost=1x,2x`."""
+    name, _, listed = text.partition("=")
+    parameter = name.strip().lower().replace("_", "-")
+    if parameter not in PARAMETERS or not listed.strip():
+        raise InputError(
+            f"--vary {text}: expected NAME=VALUE,VALUE,... with NAME one of {', '.join(PARAMETERS)}"
+        )
+    values: dict[str, Value] = {}
+    for word in listed.split(","):
+        value = _parse_value(parameter, word.strip().lower(), f"--vary {text}")
+        if value.text in values:
+            raise InputError(f"--vary {text}: {value.text} is listed twice")
+        values[value.text] = value
+    return list(values.values())
+
+
+def _parse_value(parameter: str, word: str, place: str) -> Value:
+    is_multiple = word.endswith("x")
+    is_percentage = parameter == "reserve" and word.endswith("%")
+    try:
+        amount = float(word[:-1]) / 100 if is_percentage else float(word.removesuffix("x"))
+    except ValueError:
+        amount = math.nan
+    if not amount >= 0:
+        raise InputError(f"{place}: {word!r} is neither a number of at least 0 nor a multiple such as 2x")
+    is_lifted = math.isinf(amount) and not is_multiple and parameter in LIMITS
+    if amount > MAX_NUMBER and not is_lifted:
+        raise InputError(f"{place}: {word!r} must be finite, and at most {MAX_NUMBER:g}")
+    if parameter in COUNTS and not is_multiple and amount % 1 > 0:
+        raise InputError(f"{place}: {word!r} is not a whole number of {parameter.removeprefix('max-')}")
+    if parameter == "horizon" and not amount:
+        raise InputError(f"{place}: a horizon must be above 0")
+    return Value(parameter, abs(amount), is_multiple)
+
+
+def varied(base: Instance, value: Value) -> Instance:
+    """The base instance with this one value changed. Whatever was derived from the old value stays."""
+    try:
+        return _varied(base, value)
+    except InputError as error:
+        raise InputError(f"--vary {value.label}: {error}") from error
+
+
+def _varied(base: Instance, value: Value) -> Instance:
+    name = value.parameter.replace("-", "_")
+    if name == "station_cost":
+        alike = (np.arange(base.num_sites) >= base.stations.start).astype(float)
+        return replace(base, station_cost=value.amount * (base.station_cost if value.is_multiple else alike))
+    if name == "horizon":
+        period = math.fsum(day.weight for day in base.calendar)
+        return base.with_horizon(value.amount * (period if value.is_multiple else 1))
+    if name in ("budget", "max_stations"):
+        (change,) = _changes(value, name, [base])
+        return replace(base, **change)
+    changes = _changes(value, "max_count" if name == "max_vehicles" else name, base.vehicles)
+    kinds = (replace(kind, **change) for kind, change in zip(base.vehicles, changes, strict=True))
+    return replace(base, vehicles=tuple(kinds))
+
+
+def _changes(value: Value, name: str, owners: Sequence[object]) -> list[dict[str, Any]]:
+    """The new value of the field `name` for each owner. A multiple of no limit is still no limit."""
+    amounts = [value.amount] * len(owners)
+    if value.is_multiple:
+        present = [getattr(owner, name) for owner in owners]
+        amounts = [math.inf if own in (None, math.inf) else own * value.amount for own in present]
+        if all(map(math.isinf, amounts)):
+            raise InputError(f"the instance sets no {value.parameter} to multiply")
+    if value.parameter in COUNTS:
+        return [{name: None if math.isinf(each) else math.floor(each + TOLERANCE)} for each in amounts]
+    return [{name: each} for each in amounts]
