@@ -4,7 +4,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from bsslrp.formats.faults import Faults
-from bsslrp.formats.limits import MAX_MATRIX_SITES
 from bsslrp.formats.matrices.straight import kilometres_per_unit
 from bsslrp.model.instance import Instance
 from bsslrp.roads.bindings import Bindings
@@ -14,6 +13,8 @@ from bsslrp.roads.server import Server
 from bsslrp.roads.sites import judge_sites
 from bsslrp.roads.source import CREDIT, DEFAULT_PROFILE, Source
 from bsslrp.roads.table import ask_table
+
+MAX_SITES = 10_000  # whose two matrices take 1.6 GB
 
 
 def open_engine(source: Source, display: Display) -> Engine:
@@ -26,7 +27,7 @@ def with_roads(instance: Instance, source: Source, display: Display, *, skip: bo
     With `skip`, customers and candidates that lie outside the map are left out in place of a refusal.
     """
     points = points_of(instance)
-    Faults(instance.name).limit_sites("a table of roads", len(points), MAX_MATRIX_SITES)
+    Faults(instance.name).limit_sites("a table of roads", len(points), MAX_SITES)
     engine = open_engine(source, display)
     keep = cache_folder("tables") / digest(source, points) if source.osrm else None
     table = ask_table(engine, points, instance.ids, display, keep)

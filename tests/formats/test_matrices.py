@@ -101,6 +101,10 @@ def test_one_workbook_holds_both_matrices(tmp_path):
     [
         (LAYOUTS["labelled"].replace("S", "Q"), "nothing for the sites 'S'; the table has 'Q'"),
         (LAYOUTS["long"].replace("S", "Q"), "nothing for the sites 'S'; the table has 'Q'"),
+        (
+            LAYOUTS["long"].replace("D,A,3", "D,Ay,3"),
+            "origins: nothing for the sites 'A'; the table has 'Ay'",
+        ),
         (LAYOUTS["labelled"].replace("1.5", "-1"), "row 4, from D to A: '-1' is negative"),
         (LAYOUTS["labelled"].replace("1.5", "NaN"), "row 4, from D to A: 'NaN' is not a number"),
         (LAYOUTS["labelled"][:-5], "row 4: 3 cells, but expected 4"),
@@ -186,6 +190,7 @@ def test_a_unit_is_never_dropped(tmp_path):
     [
         ("seconds,D,A,S\nD,0,90,120\nA,180,0,\nS,300,72000,0\n", {}),
         (",D,A,S\nD,0,90,120\nA,180,0,\nS,300,72000,0\n", {"duration_unit": "s"}),
+        ("D,A,S\n0:00:00,0:01:30,2 min\n0:03:00,0,\n0:05:00,20:00:00,0\n", {}),
     ],
 )
 def test_durations_become_minutes(tmp_path, text, flags):

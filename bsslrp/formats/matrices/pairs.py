@@ -38,16 +38,21 @@ def _value_column(sheet: Sheet, meanings: list[str | None]) -> int:
 def _read(sheet: Sheet, start: int, origin_at: int, target_at: int, value_at: int) -> Floats:
     numerals = sheet.numerals(cells[value_at] for _, cells in sheet.head[start:] if value_at < len(cells))
     matrix = np.full((len(sheet.ids), len(sheet.ids)), np.nan)
-    labels: dict[str, None] = {}
+    origins: dict[str, None] = {}
+    targets: dict[str, None] = {}
     for number, cells in sheet.rows(start, filled(sheet.head[0][1])[-1] + 1):
         origin, target = sheet.label(cells[origin_at]), sheet.label(cells[target_at])
-        labels[origin] = labels[target] = None
+        origins[origin] = targets[target] = None
         if origin in sheet.index and target in sheet.index:
             value = sheet.road(numerals, number, origin, target, cells[value_at])
             pair = sheet.index[origin], sheet.index[target]
             if (earlier := matrix[pair]) >= 0 and earlier != value:
                 sheet.faults.add(f"row {number}", f"{origin} to {target} was given before, as {earlier:g}")
             matrix[pair] = value
-    sheet.match("", labels)
+    sheet.match("", labels := origins | targets)
+    if all(site_id in labels for site_id in sheet.ids) and len(labels) > len(sheet.ids):
+        # Beside ids that no site has, a site that one of the two columns lacks is likely misspelt there.
+        for place, side in (("origins", origins), ("destinations", targets)):
+            sheet.match(place, side)
     sheet.finish(numerals, "a row per pair of sites")
     return np.where(np.isnan(matrix), np.inf, matrix)

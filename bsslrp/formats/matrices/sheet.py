@@ -8,6 +8,7 @@ import numpy as np
 from bsslrp.formats.faults import Faults, shown
 from bsslrp.formats.matrices.labels import Labels
 from bsslrp.formats.matrices.units import SIZES, SYMBOLS, Units
+from bsslrp.formats.tables.clock import duration_minutes
 from bsslrp.formats.tables.grid import Grid, as_text
 from bsslrp.formats.tables.headings import unit_of, vocabulary
 from bsslrp.formats.tables.numerals import Numerals, marks_shown, readings
@@ -116,6 +117,8 @@ class Sheet:
         """The value in a cell; inf where it says that there is no road."""
         if isinstance(cell, str) and cell.lower() in _NO_ROAD:
             return np.inf
+        if self.kind == "duration" and (minutes := _minutes(cell)) is not None:
+            return minutes * self.units.divisor  # such a cell names its own unit
         if str(cell).startswith("-"):
             values = readings(cell).values() if isinstance(cell, str) else [cell]
             # A table saved from OSRM has its rounding errors, but -1 is a usual mark for no road.
@@ -132,7 +135,13 @@ class Sheet:
 
 def is_word(cell: Cell) -> bool:
     """Whether a cell is text that cannot be meant as a value."""
-    return isinstance(cell, str) and cell.lower() not in (*_NO_ROAD, "nan", "inf") and not readings(cell)
+    is_text = isinstance(cell, str) and cell.lower() not in (*_NO_ROAD, "nan", "inf") and not readings(cell)
+    return is_text and _minutes(cell) is None
+
+
+def _minutes(cell: Cell) -> float | None:
+    """A duration such as 1:30:00 or `25 min`. 12:30 is left out, as it could be hours or minutes."""
+    return duration_minutes(cell) if isinstance(cell, str) and cell.count(":") != 1 else None
 
 
 def filled(cells: list[Cell]) -> list[int]:

@@ -69,6 +69,12 @@ def hold_against_lines(instance: Instance, overrides: Overrides, *, refuse: bool
     return replace(instance, notes=(*instance.notes, *doubts)) if doubts else instance
 
 
+def _directions(points: Floats) -> Floats:
+    """Unit vectors from the earth's centre."""
+    lon, lat = np.radians(points).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
 @dataclass
 class _Check:
     """One matrix. Lengths are compared in kilometres, or for x and y as they stand."""
@@ -101,10 +107,12 @@ class _Check:
             yield from self._in_the_plane(ratio, float(np.median(lines[usable])))
 
     def _roads_and_lines(self, origins: Sites, targets: Sites) -> tuple[Floats, Floats]:
+        """From a column of origins to a row of targets."""
         roads, start, end = self.matrix[origins, targets], self.points[origins], self.points[targets]
         if not self.instance.geographic:
             return roads, np.linalg.norm(end - start, axis=-1)
-        return roads * self._kilometres_per_unit(), kilometres_between(start, end)
+        cosines = _directions(start[:, 0]) @ _directions(end).T  # far quicker than the haversine
+        return roads * self._kilometres_per_unit(), EARTH_RADIUS * np.arccos(np.clip(cosines, -1, 1))
 
     def _kilometres_per_unit(self) -> float:
         if self.kind == "duration":
