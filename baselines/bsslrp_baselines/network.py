@@ -25,21 +25,33 @@ class Link(NamedTuple):
     head: float  # distance driven on the battery that the vehicle leaves with
     tail: float  # distance driven on the battery that it arrives with
     swaps: tuple[int, ...]
+    rate: float = 0.0  # further minutes, at the first swap, for each unit of range used before the link
 
 
 def swap_sites(instance: Instance) -> Ints:
     """The sites where a vehicle could swap."""
-    return np.array([0] * instance.depot_swaps + list(instance.stations), dtype=np.int64)
+    return np.flatnonzero(instance.swaps)
 
 
 def reach(instance: Instance) -> float:
     """The longest stretch that the checker accepts. It is finite, so that a missing road exceeds it."""
-    return min(instance.vehicle.range + TOLERANCE, 1e300)
+    return min(max(kind.usable_range for kind in instance.vehicles) + TOLERANCE, 1e300)
 
 
-def fewest_vehicles(instance: Instance) -> int:
-    """As many vehicles as the total demand needs."""
-    return max(1, math.ceil(instance.demand.sum() / (instance.vehicle.capacity + TOLERANCE) - 1e-9))
+def fewest_vehicles(instance: Instance, kind: int = 0) -> int:
+    """As many vehicles of one kind as the total demand needs."""
+    capacity = instance.vehicles[kind].capacity + TOLERANCE
+    return max(1, math.ceil(instance.demand.sum() / capacity - 1e-9))
+
+
+def refill_minutes(instance: Instance, kind: int) -> Floats:
+    """By site, the fixed minutes of a swap or a charge."""
+    return np.where(np.isnan(instance.swap_time), instance.vehicles[kind].swap_time, instance.swap_time)
+
+
+def is_timed(instance: Instance) -> bool:
+    """Whether minutes can decide if a route is allowed."""
+    return "windows" in instance.rules or any(math.isfinite(kind.max_duration) for kind in instance.vehicles)
 
 
 def table(
@@ -78,8 +90,8 @@ def shortest_through(instance: Instance, stops: ArrayLike, clock: Clock) -> Floa
 
 
 def shortest_links(instance: Instance, clock: Clock) -> Floats:
-    """Among depot and customers: a length that no link between them can beat, or inf if there is none."""
-    served = np.arange(instance.num_customers + 1)
+    """Among depots and customers: a length that no link between them can beat, or inf if there is none."""
+    served = np.arange(instance.stations.start)
     if instance.is_metric:
         return table(instance.distances, served, served, clock)
     return shortest_through(instance, swap_sites(instance), clock)[np.ix_(served, served)]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Plan
+from bsslrp.model.plan import Plan, Trip
 
 
 class GaveUpError(Exception):
@@ -57,9 +57,11 @@ class Incumbent:
     def cost(self) -> float:
         return math.inf if self.plan is None else self.plan.cost.total
 
-    def offer(self, routes: Iterable[Iterable[int]]) -> None:
-        """Check the routes, and keep them if they are cheaper."""
+    def offer(self, routes: Iterable[Trip | Iterable[int]]) -> bool:
+        """Check the routes, and keep them if they are cheaper. Says whether they were."""
         plan = checked_plan(self._instance, routes)
-        if plan.cost.total < self.cost:
-            self.plan = plan
-            self.history.append((self._clock.elapsed, plan.cost.total))
+        if plan.cost.total >= self.cost:
+            return False
+        self.plan = plan
+        self.history.append((self._clock.elapsed, plan.cost.total))
+        return True

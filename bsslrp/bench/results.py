@@ -9,7 +9,7 @@ from bsslrp.atomic import write_text
 from bsslrp.bench.experiment import Experiment
 from bsslrp.bench.table import Case
 from bsslrp.errors import BsslrpError, InputError
-from bsslrp.formats.native.plan_file import read_stops
+from bsslrp.formats.native.plan_file import read_routes
 from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.checker import check_stops
 from bsslrp.model.instance import Instance
@@ -84,7 +84,7 @@ class Results:
         """A row's plan, read back and checked, if it is still there."""
         if row is None or not (self.folder / row.plan).is_file():
             return None
-        return check_stops(instance, read_stops(self.folder / row.plan)).plan
+        return check_stops(instance, read_routes(instance, self.folder / row.plan)).plan
 
     def save(self) -> None:
         folder, rows = self.part_folder or self.folder, self.in_order()

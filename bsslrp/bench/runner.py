@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
 from bsslrp.bench.experiment import Experiment
 from bsslrp.bench.results import Results, Row
@@ -11,6 +10,7 @@ from bsslrp.errors import InputError, NoPlanError
 from bsslrp.model.diagnosis import require_feasible
 from bsslrp.model.instance import Instance
 from bsslrp.parallel import signals
+from bsslrp.parallel.shared_memory import broadcast_shared
 from bsslrp.parallel.world import World
 from bsslrp.solvers.runner import MethodResult, run_method
 
@@ -53,10 +53,9 @@ class Runner:
     def _attempt(self, seed: int, case: Case, method: str) -> Row | None:
         """The run's row, on rank 0. None if it was interrupted."""
         row = Row(suite=case.suite, name=case.name, method=method, seed=seed, reference=case.reference)
-        try:
-            instance = self.world.on_root(partial(self._feasible_instance, case))
-        except (InputError, NoPlanError) as error:
-            return replace(row, reason=" ".join(str(error).split()))
+        instance = broadcast_shared(self.world, self._feasible_instance(case) if self.results else "")
+        if isinstance(instance, str):
+            return replace(row, reason=instance)
         avns_plan = None
         if self.results is not None and method in ("ortools-avns-stations", "exact"):
             avns_plan = self.results.plan_of(self.results.find(seed, case, "avns"), instance)
@@ -69,9 +68,13 @@ class Runner:
         row = _measured(row, result)
         return row if result.plan is None else self.results.with_plan(row, result.plan)
 
-    def _feasible_instance(self, case: Case) -> Instance:
-        instance = self.read(case)
-        require_feasible(instance)
+    def _feasible_instance(self, case: Case) -> Instance | str:
+        """The case's instance, or why it cannot be run."""
+        try:
+            instance = self.read(case)
+            require_feasible(instance)
+        except (InputError, NoPlanError) as error:
+            return " ".join(str(error).split())
         return instance
 
 

@@ -73,9 +73,9 @@ def _stations(instance: "Instance", choice: str) -> Collection[int] | None:
 
 def _stations_of_plan(instance: "Instance", path: Path) -> set[int]:
     from bsslrp.formats.faults import listed
-    from bsslrp.formats.native.plan_file import read_stops
+    from bsslrp.formats.native.plan_file import read_routes
 
-    stops = {stop for route in read_stops(path) for stop in route[1:-1]}
+    stops = {stop for route in read_routes(instance, path) for stop in route.stops[1:-1]}
     known = {instance.index[stop] for stop in stops if stop in instance.index}
     if not known:
         raise InputError(f"{path}: none of its stops is a site of {instance.name}")

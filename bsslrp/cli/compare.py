@@ -14,7 +14,7 @@ from bsslrp.errors import InfeasibleError, NoneFoundError
 from bsslrp.parallel import signals
 from bsslrp.parallel.world import World, join, relaunch
 from bsslrp.search.settings import DEFAULT_SECONDS
-from bsslrp.solvers import ALWAYS_COMPARED, METHODS
+from bsslrp.solvers import ALWAYS_COMPARED, IN_WORDS, METHODS
 
 if TYPE_CHECKING:
     from bsslrp.solvers.runner import MethodResult
@@ -61,21 +61,23 @@ def command(also: tuple[str, ...], ranks: int | None, **flags: Any) -> None:
     methods = [name for name in METHODS if name in ALWAYS_COMPARED + also]
     relaunch(ranks)
     with signals.deferred():
+        from bsslrp.parallel.shared_memory import broadcast_shared
         from bsslrp.solvers.comparison import compare
 
         world = join()
         if world.rank == 0:
             _lead(world, job, methods)
         else:
-            shared: Any = world.broadcast(None)
+            shared: Any = broadcast_shared(world, None)
             list(compare(world, *shared))
 
 
 def _lead(world: World, job: Job, methods: list[str]) -> None:
+    from bsslrp.parallel.shared_memory import broadcast_shared
     from bsslrp.solvers.comparison import compare
     from bsslrp.solvers.files import result_folder
 
-    instance, settings = job.load(), job.settings()
+    instance, settings, _ = broadcast_shared(world, (job.load(), job.settings(), methods))
     with result_folder(job.out, instance, "compare", job.overwrite) as folder:
         folder.clear_methods(job.overwrite)
         ranks = counted(world.size, "rank")
@@ -83,7 +85,7 @@ def _lead(world: World, job: Job, methods: list[str]) -> None:
             f"Comparing {len(methods)} methods for {job.time_limit:g} s each on {ranks}, seed {settings.seed}"
         )
         results = []
-        for result in compare(world, *world.broadcast((instance, settings, methods))):
+        for result in compare(world, instance, settings, methods):
             results.append(result)
             table = folder.write_comparison(results)
             note(f"{result.method}: {f'{result.plan.cost.total:.2f}' if result.plan else result.reason}")
@@ -105,6 +107,8 @@ def _print_table(results: Sequence["MethodResult"]) -> None:
     rows = comparison_rows(results)
     cells = [[row["method"], *(figure(row.get(name), style) for name, _, style in _FIGURES)] for row in rows]
     click.echo(markdown_table(["method", *(heading for _, heading, _ in _FIGURES)], cells))
+    click.echo("The gap is how much dearer a plan is than the cheapest one here.")
     for result in results:
+        click.echo(f"{result.method}: {IN_WORDS[result.method]}")
         if result.reason or result.remark:
-            click.echo(f"{result.method}: {result.reason or result.remark}")
+            click.echo(f"  {result.reason or result.remark}")

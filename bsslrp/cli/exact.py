@@ -47,8 +47,10 @@ def command(start: Path | None, cores: int, **flags: Any) -> None:
 def _solve(job: Job, start: Path | None, cores: int) -> None:
     from bsslrp.solvers.files import result_folder
     from bsslrp.solvers.runner import search_and_prove
+    from bsslrp_baselines.exact import require_supported
 
     instance = job.load()
+    require_supported(instance)
     plan = None if start is None else _read_plan(instance, start)
     with result_folder(job.out, instance, "exact", job.overwrite) as folder:
         result = search_and_prove(instance, job.settings(), plan, cores=cores, report=note)
@@ -65,10 +67,10 @@ def _solve(job: Job, start: Path | None, cores: int) -> None:
 
 
 def _read_plan(instance: "Instance", path: Path) -> "Plan":
-    from bsslrp.formats.native.plan_file import read_stops
+    from bsslrp.formats.native.plan_file import read_routes
     from bsslrp.model.checker import check_stops
 
-    verdict = check_stops(instance, read_stops(path))
+    verdict = check_stops(instance, read_routes(instance, path))
     if verdict.plan is None:
         raise InputError(
             f"{path}: is not a valid plan for {instance.name}: {verdict.faults[0]}; "
@@ -80,5 +82,6 @@ def _read_plan(instance: "Instance", path: Path) -> "Plan":
 def _limits(instance: "Instance") -> str:
     vehicle = instance.vehicle
     limits = {name: getattr(vehicle, name) for name in ("capacity", "range", "max_duration", "max_count")}
+    limits["reserve"] = vehicle.reserve or None
     named = [f"{name} {value:g}" for name, value in limits.items() if value not in (None, math.inf)]
     return f"the vehicle limits ({', '.join(named)})" if named else "the roads that exist"

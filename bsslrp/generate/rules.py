@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
+from typing import Any
 
 import numpy as np
 
@@ -70,11 +71,14 @@ def with_chargers(instance: Instance, recipe: Recipe) -> Instance:
         "charge_time": float(f"{FULL_CHARGE_MINUTES / instance.vehicle.range:.2g}"),
         "swaps": True,
     }
+    arrays: dict[str, Any] = {
+        name: np.append(getattr(instance, name), np.full(count, value)) for name, value in added.items()
+    }
     return replace(
         instance,
         ids=(*instance.ids, *(f"{instance.ids[site]}-charger" for site in sites)),
         coordinates=np.vstack([instance.coordinates, instance.coordinates[sites]]),
-        **{name: np.append(getattr(instance, name), np.full(count, value)) for name, value in added.items()},
+        **arrays,
     )
 
 

@@ -7,15 +7,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from bsslrp.atomic import write_text
 from bsslrp.errors import InputError
-from bsslrp.formats.native import instance_to_json
+from bsslrp.formats.native import instance_from_json, instance_parts
 from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.instance import Instance
 from bsslrp.solvers import METHODS
 from bsslrp.solvers.runner import MethodResult
 from bsslrp.storage.folder import PLAN_FILE, claim
+from bsslrp.storage.notes import write_notes
 
+INSTANCE_FILE = "instance.json"
 TABLE_FILE = "comparison.csv"
 COLUMNS = (
     "method",
@@ -38,10 +39,10 @@ class ResultFolder:
     """A claimed folder. It stays empty until there is a result."""
 
     def __init__(self, path: Path, instance: Instance, overwrite: bool) -> None:
-        self.path = path
-        self._instance_text = instance_to_json(instance)
-        copy = path / "instance.json"
-        if not overwrite and copy.is_file() and copy.read_bytes() != self._instance_text.encode():
+        self.path, self._instance = path, instance
+        copy = path / INSTANCE_FILE
+        self._has_instance = _holds(copy, instance)
+        if not overwrite and copy.is_file() and not self._has_instance:
             raise InputError(f"{copy}: exists already; give --overwrite to replace it, or another --out")
 
     def clear_methods(self, overwrite: bool) -> None:
@@ -71,11 +72,23 @@ class ResultFolder:
         return self.path / TABLE_FILE
 
     def _write_context(self, results: Sequence[MethodResult]) -> None:
-        write_text(self.path / "instance.json", self._instance_text)
+        if not self._has_instance:
+            self._instance.write(self.path / INSTANCE_FILE)
+            self._has_instance = True
+        write_notes(self.path, self._instance)
         rows = [
             (result.method, round(seconds, 4), cost) for result in results for seconds, cost in result.history
         ]
         write_csv(self.path / "history.csv", ("method", "seconds", "cost"), rows)
+
+
+def _holds(path: Path, instance: Instance) -> bool:
+    """Whether a file is this very instance already."""
+    try:
+        saved = instance_from_json(path.read_text(encoding="utf-8"), path)
+    except (OSError, ValueError, InputError):
+        return False
+    return instance_parts(saved)[0] == instance_parts(instance)[0]
 
 
 @contextmanager

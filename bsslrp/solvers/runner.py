@@ -11,6 +11,7 @@ from bsslrp.parallel import signals
 from bsslrp.parallel.world import World
 from bsslrp.search.settings import DEFAULT_SECONDS, Settings
 from bsslrp.solvers import METHODS, SEARCHES
+from bsslrp_baselines.exact import SUPPORTED_RULES, require_supported
 from bsslrp_baselines.progress import Clock
 
 _EASY_CUSTOMERS = 8  # up to here, with as few candidates, a proof is quicker than loading the search
@@ -53,7 +54,8 @@ def run_method(
     with signals.deferred():
         if name in SEARCHES:
             return run_search(name, world, instance, settings, share=share)
-        if name in ("ortools-avns-stations", "exact") and world.broadcast(avns_plan is None):
+        wants_plan = name == "ortools-avns-stations" or (name == "exact" and _exact_models(instance))
+        if wants_plan and world.broadcast(avns_plan is None):
             searched = run_search("avns", world, instance, settings, share=share)
             avns_plan = searched.plan if searched else None
         seconds = settings.time_limit or DEFAULT_SECONDS
@@ -68,9 +70,12 @@ def run_search(
     """The search on every rank. `avns` keeps the preset of `settings`."""
     from bsslrp.parallel.launcher import search
 
-    outcome = search(
-        world, instance, settings if name == "avns" else replace(settings, preset=name), share=share
-    )
+    try:
+        outcome = search(
+            world, instance, settings if name == "avns" else replace(settings, preset=name), share=share
+        )
+    except InputError as error:  # every rank refuses alike
+        return _refusal(name, error) if world.rank == 0 else None
     if outcome is None:
         return None
     cause = "interrupted" if outcome.interrupted else "the time ran out"
@@ -87,7 +92,22 @@ def run_search(
 
 
 def run_alone(name: str, instance: Instance, seconds: float, avns_plan: Plan | None) -> MethodResult:
-    """One of the methods that use OR-Tools, in this process."""
+    """One of the methods that use OR-Tools, in this process. One that refuses the instance says why."""
+    try:
+        return _run_alone(name, instance, seconds, avns_plan)
+    except InputError as error:
+        return _refusal(name, error)
+
+
+def _refusal(name: str, error: InputError) -> MethodResult:
+    return MethodResult(method=name, reason=f"refused: {error}", cores=0)
+
+
+def _exact_models(instance: Instance) -> bool:
+    return set(instance.rules) <= set(SUPPORTED_RULES)
+
+
+def _run_alone(name: str, instance: Instance, seconds: float, avns_plan: Plan | None) -> MethodResult:
     if name == "exact":
         return run_exact(instance, seconds, avns_plan)
     if name != "ortools-avns-stations":
@@ -111,6 +131,10 @@ def run_baseline(
 
     clock = Clock(seconds, signals.stop_requested)
     result = solve_baseline(instance, stations, clock, report=report)
+    remark = f"stations offered {result.stations}, station copies {result.copies}"
+    remark += f", start {result.strategy or 'none'}"
+    if "chargers" in instance.rules and instance.charging == "partial":
+        remark += "; it fills the battery at every charger, though a part charge might be cheaper"
     return MethodResult(
         method=name,
         plan=result.plan,
@@ -118,8 +142,7 @@ def run_baseline(
         seconds=clock.elapsed,
         history=result.history,
         interrupted=signals.stop_requested(),
-        remark=f"stations offered {result.stations}, station copies {result.copies}, "
-        f"start {result.strategy or 'none'}",
+        remark=remark,
     )
 
 
@@ -153,6 +176,7 @@ def search_and_prove(
     instance: Instance, settings: Settings, start: Plan | None, *, cores: int, report: Callable[[str], None]
 ) -> MethodResult:
     """The exact model within one time limit, of which the search gets a share unless there is a start."""
+    require_supported(instance)
     seconds = settings.time_limit or DEFAULT_SECONDS
     searched = MethodResult(method="avns", plan=start)
     if start is None and (

@@ -6,7 +6,7 @@ import pytest
 
 from bsslrp import build_instance
 from bsslrp.formats import read_instance
-from bsslrp.formats.native.plan_file import read_stops
+from bsslrp.formats.native.plan_file import read_routes
 from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import check_stops
 from bsslrp_baselines.exact import relaxation, routes, solve
@@ -122,6 +122,6 @@ def test_proves_the_tiny_files(name, optimum):
 @needs_data
 def test_bound_is_close_below_a_reference_plan():
     instance, clock = read_instance(DATA / "cvrp" / "P-n40-k5.vrp", depot="1,-1"), Clock(120)
-    cost = check_stops(instance, read_stops(DATA / "plans" / "swap-P-n40-k5.json")).plan.cost.total
+    cost = check_stops(instance, read_routes(instance, DATA / "plans" / "swap-P-n40-k5.json")).plan.cost.total
     routing = np.max([each.bound for each in relaxation.relaxations(instance, clock)])
     assert 0.9 * cost < routing + station_bound(instance, clock).cost <= cost

@@ -123,7 +123,7 @@ class LinkModel:
 
     def _add_battery(self) -> None:
         """`used` is the distance since the last full battery, on reaching a customer."""
-        units = Units(self._instance.vehicle.range)
+        units = Units(self._instance.vehicle.usable_range)
         used = self._per_customer(units)
         for origin, target, link, taken in self._choices:
             self._clock.check()

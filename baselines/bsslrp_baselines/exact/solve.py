@@ -10,6 +10,7 @@ from bsslrp.errors import BsslrpError
 from bsslrp.model.checker import site_routes
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
+from bsslrp_baselines.exact import require_supported
 from bsslrp_baselines.exact.links import Allowance, all_links
 from bsslrp_baselines.exact.model import LinkModel
 from bsslrp_baselines.exact.partition import best_partition
@@ -48,6 +49,7 @@ def solve_exact(
     report: Callable[[str], None] = lambda line: None,
 ) -> ExactResult:
     """Prove a plan optimal, or bound the optimum as closely as the clock and the size allow."""
+    require_supported(instance)
     proof = _Proof(instance, clock, cores, report)
     start = (
         start

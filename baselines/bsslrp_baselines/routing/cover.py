@@ -1,47 +1,103 @@
 """Choose stations before routing, as a planner would: a greedy connected cover."""
 
+import math
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
-from bsslrp.model.instance import Floats, Instance
-from bsslrp_baselines.network import Bools, linked, reach, table
-from bsslrp_baselines.progress import Clock
-from bsslrp_baselines.routing.swaps import SwapPlacer
+from bsslrp.model.instance import TOLERANCE, Floats, Instance
+from bsslrp_baselines.network import Bools, linked, table
+from bsslrp_baselines.progress import Clock, GaveUpError
+from bsslrp_baselines.routing.single_trips import SingleTrips
+
+
+def affordable_cover(instance: Instance, clock: Clock) -> list[int]:
+    """The greedy cover, or a leaner set if that breaks the budget or `max_stations`."""
+    cover = greedy_cover(instance, clock)
+    if not (cause := excess(instance, cover)):
+        return cover
+    by_number = greedy_cover(replace(instance, station_cost=np.sign(instance.station_cost)), clock)
+    trips = SingleTrips(instance, clock)
+    for start in (cover, by_number, instance.stations):
+        stations = set(start)
+        for site in sorted(start, key=lambda site: -instance.station_cost[site]):
+            if instance.station_cost[site] and trips.serve_all(stations - {site}):
+                stations.remove(site)
+            if not excess(instance, stations):
+                return sorted(stations)
+    raise GaveUpError(f"those of the greedy cover {cause}")
+
+
+def excess(instance: Instance, stations: Collection[int]) -> str:
+    """How these stations together break the limits on the investment. Empty if they do not."""
+    prices = instance.station_cost[list(stations)]
+    if (cost := math.fsum(prices)) > instance.budget + TOLERANCE:
+        return f"cost {cost:.10g}, which is above the budget of {instance.budget:.10g}"
+    if instance.max_stations is not None and (count := np.count_nonzero(prices)) > instance.max_stations:
+        return f"are {count} to build, but max_stations is {instance.max_stations}"
+    return ""
 
 
 def greedy_cover(instance: Instance, clock: Clock) -> list[int]:
-    """Stations with which a vehicle could serve any one customer. Free stations are always among them."""
-    sites = np.array([0, *instance.stations])
-    price = instance.station_cost[sites]
+    """Stations with which a vehicle could serve any one order. Free stations are always among them."""
+    groups = _kinds_to_rely_on(instance)
+    if not groups:
+        raise GaveUpError("there are no vehicles")
+    depots = sorted({instance.vehicles[kind].depot for kind in groups[0]})
+    sites = np.array([*depots, *(site for site in np.flatnonzero(instance.swaps) if site not in depots)])
+    sources = np.arange(len(sites)) < len(depots)
+    usable = max(instance.vehicles[kind].usable_range for kind in groups[0])
+    coldest = np.full(instance.num_sites, np.inf)
+    for day in instance.calendar:
+        np.minimum.at(coldest, instance.orders(day)[0], day.range_factor)
+    customers = np.flatnonzero(np.isfinite(coldest))
+    reach = np.minimum(usable * coldest[customers] + TOLERANCE, 1e300)
     trips = table(
         lambda site, customer: instance.distances(site, customer) + instance.distances(customer, site),
         sites,
-        instance.customers,
+        customers,
         clock,
     )
-    covers = trips <= reach(instance)
-    hops = table(instance.distances, sites, sites, clock) <= reach(instance)
-    hops &= hops.T
+    hops = table(instance.distances, sites, sites, clock) <= reach.min(initial=1e300)
     # Among equally good sites, take the one that is nearest to the customers as a whole.
-    price = price * (1 + 1e-9 * np.argsort(np.argsort(trips.sum(axis=1))) / len(sites))
+    price = instance.station_cost[sites] * (1 + 1e-9 * np.argsort(np.argsort(trips.sum(axis=1))) / len(sites))
+    built = _connected_cover(trips <= reach, hops & hops.T, price, sources, clock)
+    stations = {site for site in sites[built].tolist() if site in instance.stations}
+    return SingleTrips(instance, clock).complete(stations, groups)
 
+
+def _kinds_to_rely_on(instance: Instance) -> list[list[int]]:
+    """Groups of kinds, in the order in which the cover tries them for a customer.
+
+    The kinds without a limit on their number come first. Of the others, all may be needed, so the cover is
+    made for the shortest range that will do.
+    """
+    groups: dict[float, list[int]] = {}
+    for kind, vehicle in enumerate(instance.vehicles):
+        if vehicle.max_count != 0:
+            groups.setdefault(-1 if vehicle.max_count is None else vehicle.usable_range, []).append(kind)
+    return [groups[key] for key in sorted(groups)]
+
+
+def _connected_cover(covers: Bools, hops: Bools, price: Floats, sources: Bools, clock: Clock) -> Bools:
+    """Add the sites that cover most for their price, and then drop those that have become needless."""
     built, added = price == 0, []
     while True:
         clock.check()
-        connected = linked(hops, built)
+        connected = linked(hops, built, sources)
         gain = covers[:, ~covers[connected].any(axis=0)].sum(axis=1)
         path = _best_extension(hops, connected, gain / np.maximum(price, 1e-300), built)
         if not path:
             break
         built[path] = True
         added += path
-
     covered = covers[connected].any(axis=0)
     for site in sorted(added, key=lambda site: -price[site]):
         built[site] = False
-        built[site] = (covered != covers[linked(hops, built)].any(axis=0)).any()
-    return _completed(instance, sites[built][1:].tolist(), clock)
+        built[site] = (covered != covers[linked(hops, built, sources)].any(axis=0)).any()
+    result: Bools = built
+    return result
 
 
 def with_stations(instance: Instance, stations: Collection[int]) -> Instance:
@@ -62,17 +118,3 @@ def _best_extension(hops: Bools, connected: Bools, merit: Floats, built: Bools) 
         before = np.flatnonzero(layer & hops[path[-1]])
         path.append(int(before[np.argmax(built[before])]))
     return [site for site in path if not built[site]]
-
-
-def _completed(instance: Instance, stations: list[int], clock: Clock) -> list[int]:
-    """Add stations for customers that a duration limit or one-way roads put beyond the cover."""
-    anywhere = SwapPlacer(instance, clock)
-    placer = SwapPlacer(with_stations(instance, stations), clock)
-    for customer in instance.customers:
-        if placer.place((customer,)) is None:
-            trip = anywhere.place((customer,))
-            if trip is None:  # it can only be reached past other customers, if at all
-                return list(instance.stations)
-            stations = sorted({*stations, *(site for site in trip.stops if site in instance.stations)})
-            placer = SwapPlacer(with_stations(instance, stations), clock)
-    return stations

@@ -1,34 +1,17 @@
-"""The baseline's three stages: construct, route without the battery, then route under every rule."""
+"""The baseline: fix one set of stations, and then route each day on it."""
 
-import math
-from collections import Counter
 from collections.abc import Callable, Collection
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bsslrp.model.diagnosis import unreachable
+from bsslrp.errors import InputError
+from bsslrp.model.checker import plan_trips
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Plan
-from bsslrp_baselines.network import fewest_vehicles, swap_sites
+from bsslrp.model.plan import Plan, Trip
 from bsslrp_baselines.progress import Clock, GaveUpError, Incumbent
-from bsslrp_baselines.routing.cover import greedy_cover, with_stations
-from bsslrp_baselines.routing.model import Graph, Model, Routes, customer_graph, full_graph
-from bsslrp_baselines.routing.swaps import SwapPlacer
-
-STRATEGIES = (
-    "PARALLEL_SAVINGS",
-    "SAVINGS",
-    "PATH_CHEAPEST_ARC",
-    "CHRISTOFIDES",
-    "PARALLEL_CHEAPEST_INSERTION",
-    "LOCAL_CHEAPEST_INSERTION",
-)
-CONSTRUCTION_SHARE = 0.1
-NO_BATTERY_SHARE = 0.25
-SPARE_VEHICLES = 1
-EXTRA_COPIES = 60  # over all stations, while customers are left out
+from bsslrp_baselines.routing.cover import affordable_cover, excess, with_stations
+from bsslrp_baselines.routing.stages import Stages
 
 
 @dataclass(frozen=True)
@@ -55,111 +38,68 @@ def solve_baseline(
 
     Without `improve`, stop at the first plan.
     """
-    try:
-        chosen = greedy_cover(instance, clock) if stations is None else stations
-    except GaveUpError as error:
-        return BaselineResult(None, f"none found: {error} while choosing stations", [], 0, 0, "")
-    stages = _Stages(with_stations(instance, chosen), clock, improve)
-    cause = "the time ran out"
-    try:
-        stages.run(report)
-    except GaveUpError as error:
-        cause = str(error)
-    best, count = stages.best, len(stages.instance.stations)
-    reason = "" if best.plan else f"none found with the stations offered ({count}): {cause}"
-    return BaselineResult(best.plan, reason, best.history, count, stages.copies, stages.strategy)
+    if stations is None:
+        try:
+            stations = affordable_cover(instance, clock)
+        except GaveUpError as error:
+            return BaselineResult(None, f"none found while choosing stations: {error}", [], 0, 0, "")
+    elif cause := excess(instance, stations):
+        raise InputError(
+            f"the baseline does not choose among the stations that it is given, and they {cause}; "
+            "give fewer stations, or `cover`"
+        )
+    instance = with_stations(instance, stations)
+    solver = (_Days if instance.days else Stages)(instance, clock, improve)
+    solver.run(report)
+    best, count = solver.best, len(instance.stations)
+    reason = "" if best.plan else f"none found with the stations offered ({count}): {solver.obstacle}"
+    if reason and "chargers" in instance.rules and instance.charging == "partial":
+        reason += ". The baseline always fills the battery, so it misses plans that need a part charge"
+    return BaselineResult(best.plan, reason, best.history, count, solver.copies, solver.strategy)
 
 
-class _Stages:
-    """Hands the best routes, complete or not, from each stage to the next."""
+class _Days:
+    """Finds a first plan for every day, and then gives each a share of the time that is left."""
 
     def __init__(self, instance: Instance, clock: Clock, improve: bool) -> None:
-        self.instance, self.best = instance, Incumbent(instance, clock)
-        self.copies, self.strategy = 0, ""
-        self._clock = Clock(
-            clock.left, lambda: clock.interrupted() or (not improve and self.best.plan is not None)
-        )
-        self._placer = SwapPlacer(instance, self._clock)
-        cap = instance.vehicle.max_count
-        self._fleet = instance.num_customers if cap is None else min(cap, instance.num_customers)
-        self._routes: Routes = []
-        self._score = (instance.num_customers, 0.0)  # customers left out, then cost
+        self.best = Incumbent(instance, clock)
+        self.copies, self.strategy, self.obstacle = 0, "", ""
+        self._instance, self._clock, self._improve = instance, clock, improve
+        self._trips: dict[int, list[Trip]] = {}
 
     def run(self, report: Callable[[str], None]) -> None:
-        instance, clock = self.instance, self._clock
-        if self._fleet == 0:
-            raise GaveUpError("there are no vehicles")
-        if stranded := unreachable(instance):
-            raise GaveUpError(
-                f"they leave {len(stranded)} of the customers out of reach, such as {stranded[0].id}"
-            )
-        needs_swaps = math.isfinite(instance.vehicle.range) or not instance.is_metric
-        graph = customer_graph(instance, clock)
-        start = self._construct(graph)
-        if self.best.plan:
-            report(f"First plan {self.best.cost:.2f}, by {self.strategy}")
-        with suppress(GaveUpError):
-            stage = clock.share(NO_BATTERY_SHARE if needs_swaps else 1)
-            Model(instance, graph, self._vehicles(start), stage).improve(start, self._offer_orders)
-        if needs_swaps:
-            self._route_with_battery()
+        instance = self._instance
+        sizes = {day: size for day in range(len(instance.days)) if (size := len(instance.orders(day)[0]))}
+        for day in sizes:
+            self._trips[day] = self._route(day, self._clock, improve=False)
+            if not self._trips[day]:
+                return
+        self._offer({})
+        report(f"First plan {self.best.cost:.2f}")
+        efforts = {day: size * instance.days[day].weight for day, size in sizes.items()}
+        waiting = [day for day in sizes if efforts[day] and self._improve]
+        while waiting and self._clock.left:
+            share = efforts[waiting[0]] / sum(efforts[day] for day in waiting)
+            day = waiting.pop(0)
+            if trips := self._route(day, self._clock.share(share), improve=True):
+                self._offer({day: trips})
 
-    def _construct(self, graph: Graph) -> Routes:
-        """Try the first-solution strategies, judging each with its swaps put in."""
-        vehicles = min(self._fleet, 3 + math.ceil(1.2 * fewest_vehicles(self.instance)))
-        if graph.minutes is not None or np.isinf(graph.lengths).any():
-            vehicles = self._fleet
-        trials = self._clock.share(CONSTRUCTION_SHARE)
-        start: Routes = []
-        for strategy in STRATEGIES:
-            with suppress(GaveUpError):
-                clock = trials if start else self._clock.share(0.8)
-                orders = Model(self.instance, graph, vehicles, clock).construct(strategy)
-                if orders and (self._offer_orders(orders) or not start):
-                    start, self.strategy = orders, strategy
-        self._clock.check()
-        return start
+    def _route(self, day: int, clock: Clock, *, improve: bool) -> list[Trip]:
+        """One day's routes, if any are found. The stations count as paid for, since other days share them."""
+        whole, alone = self._instance, self._instance.on_day(day)
+        alone = replace(alone, station_cost=np.zeros(alone.num_sites))
+        stages = Stages(alone, clock, improve)
+        stages.run()
+        self.copies, self.strategy = max(self.copies, stages.copies), stages.strategy or self.strategy
+        if stages.best.plan is None:
+            self.obstacle = f"on day {whole.days[day].id!r}, {stages.obstacle}"
+            return []
+        return [
+            Trip([whole.index[alone.ids[site]] for site in trip.sites], trip.vehicle, day)
+            for trip in plan_trips(alone, stages.best.plan)
+        ]
 
-    def _route_with_battery(self) -> None:
-        visits = Counter(site for route in self._routes for site in route)
-        sites = swap_sites(self.instance).tolist()
-        # Idle copies slow the search too, but each customer that is still left out may need two.
-        spare = 1 + min(2 * self._score[0], EXTRA_COPIES // max(len(sites), 1))
-        copies = [site for site in sites for _ in range(visits[site] + spare)]
-        graph = full_graph(self.instance, copies, self._clock)
-        model = Model(self.instance, graph, self._vehicles(self._routes), self._clock)
-        self.copies = len(copies)
-        model.improve(self._routes, self._offer_solution)
-        self._clock.check()
-
-    def _vehicles(self, routes: Routes) -> int:
-        """Idle vehicles slow every move, so there are only a few more than the routes need."""
-        left_out = len(set(self.instance.customers).difference(*routes))
-        return min(self._fleet, len(routes) + left_out + SPARE_VEHICLES)
-
-    def _offer_orders(self, orders: Routes) -> bool:
-        """Put swaps into routes that were made without the battery."""
-        left_out = [[customer] for customer in set(self.instance.customers).difference(*orders)]
-        trips = [trip for order in orders + left_out for trip in self._placer.split(order)]
-        trips = sorted(trips, key=lambda trip: -len(trip.stops))[: self._fleet]
-        return self._offer([list(trip.stops) for trip in trips], sum(trip.length for trip in trips))
-
-    def _offer_solution(self, routes: Routes) -> None:
-        routes = [route for route in routes if any(site in self.instance.customers for site in route)]
-        tour = np.array([0, *(site for route in routes for site in (*route, 0))])
-        length = float(self.instance.distances(tour[:-1], tour[1:]).sum())
-        if math.isfinite(length):
-            self._offer(routes, length)
-
-    def _offer(self, routes: Routes, length: float) -> bool:
-        instance, vehicle = self.instance, self.instance.vehicle
-        visited = set().union(*routes)
-        cost = vehicle.cost_per_distance * length + vehicle.fixed_cost * len(routes)
-        cost += instance.station_cost[list(visited)].sum()
-        score = (len(set(instance.customers) - visited), float(cost))
-        if score >= self._score:
-            return False
-        self._routes, self._score = routes, score
-        if score[0] == 0:
-            self.best.offer(routes)
-        return True
+    def _offer(self, changed: dict[int, list[Trip]]) -> None:
+        trips = self._trips | changed
+        if self.best.offer(trip for day in trips.values() for trip in day):
+            self._trips = trips

@@ -1,133 +1,108 @@
-"""Put swaps into a given order of customers."""
+"""Put swaps and full charges into a given order of customers."""
 
 import math
-from collections.abc import Sequence
-from functools import cache, cached_property, lru_cache
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
-from typing import Any, NamedTuple
-
-import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+from typing import NamedTuple
 
 from bsslrp.model.instance import TOLERANCE, Instance
-from bsslrp_baselines.network import Link, reach, swap_sites, table
+from bsslrp_baselines.network import Ints, Link, is_timed, swap_sites
 from bsslrp_baselines.progress import Clock
+from bsslrp_baselines.routing.links import Links
 
-NEAREST = 4  # stations tried near each end of an arc, and as many again along it
+NEAREST = 4  # stations tried near each end of an arc
+THOROUGH = 40  # the same, for a customer whom no vehicle could serve otherwise
+_MARGIN = TOLERANCE / 2
 
 
-class Trip(NamedTuple):
+class Way(NamedTuple):
     """A feasible route, or the start of one."""
 
     length: float
     used: float  # distance since the last full battery
-    minutes: float
+    minutes: float  # without waiting
+    clock: float  # the time of day, if the vehicle left as early as it may
+    last_start: float  # the latest departure that keeps every window so far
     stops: tuple[int, ...]
 
 
 class SwapPlacer:
-    """Finds the shortest feasible route for an order of customers, by labels over each arc's links."""
+    """Finds one kind's shortest feasible route for an order of customers, by labels over each arc's links."""
 
-    def __init__(self, instance: Instance, clock: Clock) -> None:
-        self._instance, self._clock = instance, clock
-        self._sites = swap_sites(instance)
-        self._reach = reach(instance)
-        self._timed = math.isfinite(instance.vehicle.max_duration)
+    def __init__(
+        self,
+        instance: Instance,
+        clock: Clock,
+        kind: int = 0,
+        *,
+        sites: Ints | None = None,
+        nearest: int = NEAREST,
+    ) -> None:
+        self._instance, self._clock, self._kind = instance, clock, kind
+        self._vehicle = instance.vehicles[kind]
+        self._links = Links(instance, kind, swap_sites(instance) if sites is None else sites, nearest, clock)
+        self._is_timed, self._has_windows = is_timed(instance), "windows" in instance.rules
         # Local search changes two routes at a time, so nearly every question has been asked before.
         self.place = lru_cache(maxsize=20_000)(self._place)
-        self._links = lru_cache(maxsize=100_000)(self._find_links)
-        self._chain = cache(self._find_chain)
-        self._parents = cache(lambda first: dijkstra(self._hops, indices=first, return_predecessors=True)[1])
 
-    def split(self, order: Sequence[int]) -> list[Trip]:
+    def split(self, order: Sequence[int]) -> list[Way]:
         """Cut an order into few feasible routes, leaving out the customers that fit none."""
-        trips: list[Trip] = []
+        ways: list[Way] = []
         rest = tuple(order)
         while rest:
             size = next((size for size in range(len(rest), 1, -1) if self.place(rest[:size])), 1)
-            if trip := self.place(rest[:size]):
-                trips.append(trip)
+            if way := self.place(rest[:size]):
+                ways.append(way)
             rest = rest[size:]
-        return trips
+        return ways
 
-    def _place(self, order: tuple[int, ...]) -> Trip | None:
+    def _place(self, order: tuple[int, ...]) -> Way | None:
         self._clock.check()
-        if self._instance.is_metric and (trip := self._without_swaps(order)):
-            return trip
-        day = self._instance.vehicle.max_duration + TOLERANCE / 2
-        trips = [Trip(0.0, 0.0, 0.0, ())]
-        for origin, target in pairwise((0, *order, 0)):
-            service = float(self._instance.service_time[target])
-            extended = [
-                Trip(
-                    trip.length + link.length,
-                    link.tail if link.swaps else trip.used + link.tail,
-                    trip.minutes + link.minutes + service,
-                    (*trip.stops, *link.swaps, target),
-                )
-                for link in self._links(origin, target)
-                for trip in trips
-                if trip.used + link.head <= self._reach and trip.minutes + link.minutes + service <= day
+        instance, depot = self._instance, self._vehicle.depot
+        if instance.demand[list(order)].sum() > self._vehicle.capacity + TOLERANCE:
+            return None
+        origins, targets = (depot, *order), (*order, depot)
+        legs = instance.distances(origins, targets)
+        if (instance.is_metric and legs.sum() <= self._links.reach) or not len(self._links.sites):
+            # No detour could then make the route shorter or quicker.
+            minutes = instance.minutes(origins, targets, self._kind).tolist()
+            direct = [
+                [Link(leg, time, leg, leg, ())] for leg, time in zip(legs.tolist(), minutes, strict=True)
             ]
-            trips = []
-            for trip in sorted(extended):
-                if not any(t.used <= trip.used and self._as_quick(t, trip) for t in reversed(trips)):
-                    trips.append(trip)
-        return trips[0]._replace(stops=trips[0].stops[:-1]) if trips else None
+            return self._shortest(targets, direct)
+        return self._shortest(targets, (self._links.between(*arc) for arc in pairwise((depot, *targets))))
 
-    def _without_swaps(self, order: tuple[int, ...]) -> Trip | None:
-        instance, arcs = self._instance, ((0, *order), (*order, 0))
-        length = float(instance.distances(*arcs).sum())
-        minutes = float(instance.minutes(*arcs).sum() + instance.service_time[list(order)].sum())
-        fits = length <= instance.vehicle.range and minutes <= instance.vehicle.max_duration
-        return Trip(length, length, minutes, order) if fits else None
-
-    def _as_quick(self, one: Trip | Link, other: Trip | Link) -> bool:
-        return not self._timed or one.minutes <= other.minutes
-
-    def _find_links(self, origin: int, target: int) -> list[Link]:
-        """The direct link, and the undominated ones through stations nearby."""
-        instance, sites = self._instance, self._sites
-        heads, tails = instance.distances(origin, sites), instance.distances(sites, target)
-        along = np.argsort(heads + tails)[:NEAREST].tolist()
-        firsts = {*along, *np.argsort(heads)[:NEAREST].tolist()}
-        lasts = {*along, *np.argsort(tails)[:NEAREST].tolist()}
-        to_first, from_last = instance.minutes(origin, sites), instance.minutes(sites, target)
-        starts = [(a, heads.item(a), to_first.item(a)) for a in firsts if heads[a] <= self._reach]
-        ends = [(b, tails.item(b), from_last.item(b)) for b in lasts if tails[b] <= self._reach]
-        candidates = [
-            Link(head + chain.length + tail, before + chain.minutes + after, head, tail, chain.swaps)
-            for first, head, before in starts
-            for last, tail, after in ends
-            if (chain := self._chain(first, last))
-            and not (origin == chain.swaps[0] == 0 or target == chain.swaps[-1] == 0)
-        ]
-        links: list[Link] = []
-        for link in sorted(candidates):
-            if not any(
-                k.head <= link.head and k.tail <= link.tail and self._as_quick(k, link) for k in links
-            ):
-                links.append(link)
-        direct = float(instance.distances(origin, target))
-        return [Link(direct, float(instance.minutes(origin, target)), direct, direct, ()), *links]
-
-    def _find_chain(self, first: int, last: int) -> Link | None:
-        """Swaps from one station to another, by their positions among the swap sites."""
-        instance, path = self._instance, [last]
-        if first != last and instance.distances(self._sites[first], self._sites[last]) <= self._reach:
-            path.append(first)
-        while path[-1] != first:
-            self._clock.check()
-            path.append(int(self._parents(first)[path[-1]]))
-            if path[-1] < 0:
+    def _shortest(self, targets: Sequence[int], choices: Iterable[list[Link]]) -> Way | None:
+        ways = [Way(0.0, 0.0, 0.0, self._instance.earliest.item(self._vehicle.depot), math.inf, ())]
+        for target, links in zip(targets, choices, strict=True):
+            extended, ways = sorted(self._extend(ways, links, target)), []
+            for way in extended:
+                if not any(self._is_as_good(kept, way) for kept in reversed(ways)):
+                    ways.append(way)
+            if not ways:
                 return None
-        swaps = self._sites[path[::-1]]
-        length = instance.distances(swaps[:-1], swaps[1:]).sum()
-        minutes = instance.minutes(swaps[:-1], swaps[1:]).sum() + len(swaps) * instance.vehicle.swap_time
-        return Link(float(length), float(minutes), 0.0, 0.0, tuple(swaps.tolist()))
+        return ways[0]._replace(stops=ways[0].stops[:-1])
 
-    @cached_property
-    def _hops(self) -> Any:
-        lengths = table(self._instance.distances, self._sites, self._sites, self._clock)
-        lengths[lengths > self._reach] = np.inf
-        return csgraph_from_dense(lengths, null_value=np.inf)
+    def _extend(self, ways: list[Way], links: list[Link], target: int) -> Iterator[Way]:
+        instance, reach, day = self._instance, self._links.reach, self._vehicle.max_duration + _MARGIN
+        opens, closes = instance.earliest.item(target), instance.latest.item(target) + _MARGIN
+        service = instance.service_time.item(target)
+        for link in links:
+            for way in ways:
+                travel = link.minutes + link.rate * way.used
+                if way.used + link.head > reach or way.clock + travel > closes:
+                    continue
+                last_start = min(way.last_start, closes - _MARGIN - way.minutes - travel)
+                minutes, clock = way.minutes + travel + service, max(way.clock + travel, opens) + service
+                if max(minutes, clock - last_start) <= day:
+                    used = link.tail if link.swaps else way.used + link.tail
+                    stops = (*way.stops, *link.swaps, target)
+                    yield Way(way.length + link.length, used, minutes, clock, last_start, stops)
+
+    def _is_as_good(self, shorter: Way, other: Way) -> bool:
+        if shorter.used > other.used or (self._is_timed and shorter.minutes > other.minutes):
+            return False
+        return not self._has_windows or (
+            shorter.clock <= other.clock and shorter.last_start >= other.last_start
+        )

@@ -1,0 +1,98 @@
+"""The ways from one stop to the next for one kind of vehicle: direct, or through stations nearby."""
+
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
+from bsslrp.model.instance import TOLERANCE, Instance
+from bsslrp_baselines.network import Ints, Link, is_timed, refill_minutes, table
+from bsslrp_baselines.progress import Clock
+
+
+class Links:
+    """Finds links among `sites`. It tries the `nearest` ones at each end of an arc, and as many along it."""
+
+    def __init__(self, instance: Instance, kind: int, sites: Ints, nearest: int, clock: Clock) -> None:
+        self._instance, self._kind, self.sites = instance, kind, sites
+        self._nearest, self._clock = nearest, clock
+        self.reach = min(instance.vehicles[kind].usable_range + TOLERANCE, 1e300)
+        self._is_timed = is_timed(instance)
+        self._stay, self._rate = refill_minutes(instance, kind)[sites], instance.charge_time[sites]
+        # The quickest chain of stations is worth a second search where stops differ or windows are tight.
+        is_hurried = self._is_timed and {"windows", "chargers", "swap_times"} & set(instance.rules)
+        self._measures = ("length", "minutes") if is_hurried else ("length",)
+        self.between = lru_cache(maxsize=100_000)(self._find_links)
+        self._chains = cache(self._find_chains)
+        self._hops = cache(self._find_hops)
+        self._parents = cache(self._find_parents)
+
+    def _find_links(self, origin: int, target: int) -> list[Link]:
+        """The direct link, and the undominated ones through stations."""
+        instance, sites, kind = self._instance, self.sites, self._kind
+        heads, tails = instance.distances(origin, sites), instance.distances(sites, target)
+        along = np.argsort(heads + tails)[: self._nearest].tolist()
+        firsts = {*along, *np.argsort(heads)[: self._nearest].tolist()}
+        lasts = {*along, *np.argsort(tails)[: self._nearest].tolist()}
+        to_first, from_last = instance.minutes(origin, sites, kind), instance.minutes(sites, target, kind)
+        starts = [(a, heads.item(a), to_first.item(a)) for a in firsts if heads[a] <= self.reach]
+        ends = [(b, tails.item(b), from_last.item(b)) for b in lasts if tails[b] <= self.reach]
+        candidates = [
+            Link(
+                head + chain.length + tail,
+                before + chain.rate * head + chain.minutes + after,
+                head,
+                tail,
+                chain.swaps,
+                chain.rate,
+            )
+            for first, head, before in starts
+            for last, tail, after in ends
+            for chain in self._chains(first, last)
+            if origin != chain.swaps[0] and target != chain.swaps[-1]
+        ]
+        links: list[Link] = []
+        for link in sorted(candidates):
+            if not any(self._is_as_good(kept, link) for kept in links):
+                links.append(link)
+        direct = float(instance.distances(origin, target))
+        return [Link(direct, float(instance.minutes(origin, target, kind)), direct, direct, ()), *links]
+
+    def _is_as_good(self, shorter: Link, other: Link) -> bool:
+        is_as_quick = not self._is_timed or (shorter.minutes <= other.minutes and shorter.rate <= other.rate)
+        return is_as_quick and shorter.head <= other.head and shorter.tail <= other.tail
+
+    def _find_chains(self, first: int, last: int) -> set[Link]:
+        """Runs of swaps from one station to another, which are given by their positions among the sites."""
+        paths = {self._path(first, last, measure) for measure in self._measures}
+        return {self._chain(list(path)) for path in paths if path}
+
+    def _path(self, first: int, last: int, measure: str) -> tuple[int, ...]:
+        path = [last]
+        if first != last and self._instance.distances(self.sites[first], self.sites[last]) <= self.reach:
+            path.append(first)
+        while path[-1] != first:
+            self._clock.check()
+            path.append(int(self._parents(first, measure)[path[-1]]))
+            if path[-1] < 0:
+                return ()
+        return tuple(reversed(path))
+
+    def _chain(self, path: list[int]) -> Link:
+        swaps = self.sites[path]
+        legs = self._instance.distances(swaps[:-1], swaps[1:])
+        minutes = self._instance.minutes(swaps[:-1], swaps[1:], self._kind).sum()
+        minutes += self._stay[path].sum() + legs @ self._rate[path[1:]]
+        return Link(float(legs.sum()), float(minutes), 0, 0, tuple(swaps.tolist()), self._rate.item(path[0]))
+
+    def _find_parents(self, first: int, measure: str) -> Any:
+        return dijkstra(self._hops(measure), indices=first, return_predecessors=True)[1]
+
+    def _find_hops(self, measure: str) -> Any:
+        sites = self.sites
+        weights = lengths = table(self._instance.distances, sites, sites, self._clock)
+        if measure == "minutes":
+            weights = self._instance.minutes(sites[:, None], sites, self._kind) + self._stay
+            weights += np.minimum(lengths, self.reach) * self._rate
+        return csgraph_from_dense(np.where(lengths <= self.reach, weights, np.inf), null_value=np.inf)
