@@ -16,7 +16,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from bsslrp.cli import cli
-from bsslrp.parallel import reports, worker, world
+from bsslrp.parallel import journal, worker, world
 from bsslrp.parallel.ending import conclude
 from bsslrp.parallel.mailbox import Mailbox
 from bsslrp.parallel.root import Root
@@ -78,7 +78,7 @@ def project(seconds: float, restarts: int, size: dict[str, float]) -> None:
     rates = {
         "Elites": received + sent,
         "Best": links / worker.BEST_GAP,
-        "Report": RANKS / reports.report_gap(RANKS),
+        "Report": RANKS / journal.report_gap(RANKS),
     }
     print(f"At {RANKS} ranks, with {restarts} restarts in {seconds:.0f} s, rank 0 handles at most:")
     for kind, rate in rates.items():
@@ -114,7 +114,7 @@ def main() -> None:
     meter.time(Searcher, "step", "step")
     meter.time(Root if ranks.rank == 0 else worker.Worker, "_tend", "chores")
     meter.time(Root, "_write", "save")
-    meter.time(reports.Journal, "add", "file")
+    meter.time(journal.Journal, "add", "file")
     meter.time(Mailbox, "send", "send")
     Mailbox.send = meter.weigh(Mailbox.send)  # type: ignore[method-assign]
     cli(["run", *sys.argv[1:]], standalone_mode=False)
