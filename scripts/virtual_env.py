@@ -18,8 +18,11 @@ PINS = ROOT / "constraints.txt"
 OLDEST_PYTHON = (3, 11)
 
 
-def install(*extras: str) -> None:
-    """Install the checkout with its extras, unless that was done and no requirement has changed since."""
+def install(*extras: str, optional: bool = False) -> None:
+    """Install the checkout with its extras, unless that was done and no requirement has changed since.
+
+    If the extras are `optional`, a failure is only reported.
+    """
     if sys.version_info < OLDEST_PYTHON:
         sys.exit(f"bsslrp needs Python 3.11 or later, but this is {sys.version.split()[0]}.")
     if not (BIN / "pip").exists() and subprocess.call([sys.executable, "-m", "venv", VENV]):
@@ -31,12 +34,15 @@ def install(*extras: str) -> None:
         return
     print(f"Installing bsslrp into {VENV}; this takes a minute or two.", file=sys.stderr)
     pip = [str(BIN / "python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip += ["--only-binary", "osrm-bindings,osmium"]  # building them takes long, and mostly fails
     pip += ["--editable", f".[{','.join(extras)}]"]
     if subprocess.call([*pip, "--constraint", PINS.name], cwd=ROOT):
         # A later Python may have no wheels of the pinned versions. CI must not pass on other ones.
         print("The pinned versions could not be installed.", file=sys.stderr)
         if os.environ.get("CI") or subprocess.call(pip, cwd=ROOT):
-            sys.exit("The installation failed; pip gives the cause above.")
+            if not optional:
+                sys.exit("The installation failed; pip gives the cause above.")
+            print(f"Going on without the extra {', '.join(extras)}.", file=sys.stderr)
     for stamp in stamps:
         stamp.write_text(digest)
 
