@@ -157,6 +157,13 @@ class Instance:
         """Site index by id."""
         return {site_id: site for site, site_id in enumerate(self.ids)}
 
+    @cached_property
+    def visited(self) -> NDArray[np.int64]:
+        """The site indices of the customers that have an order on any day."""
+        sites = np.unique(np.concatenate([self.orders(day)[0] for day in self.calendar]))
+        sites.flags.writeable = False
+        return sites
+
     def orders(self, day: Day | int = 0) -> tuple[NDArray[np.int64], Floats]:
         """The customers to visit on a day, as rising site indices, and their demands."""
         listed = self._day(day).demand

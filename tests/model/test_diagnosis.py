@@ -11,8 +11,8 @@ import pytest
 from bsslrp import build_instance
 from bsslrp.errors import InfeasibleError
 from bsslrp.formats import read_instance
-from bsslrp.model import geometry, reach
-from bsslrp.model.diagnosis import require_feasible, unreachable, without_unreachable
+from bsslrp.model import geometry
+from bsslrp.model.diagnosis import require_feasible, roads, unreachable, without_unreachable
 from bsslrp.model.instance import Instance, Vehicle
 from enumeration import optimal_cost
 from random_instances import random_instance
@@ -34,7 +34,7 @@ def with_vehicle(instance, **changes):
 @pytest.mark.parametrize("as_if_large", [False, True])
 def test_whatever_is_refused_has_no_plan(as_if_large, monkeypatch):
     if as_if_large:
-        monkeypatch.setattr(reach, "_MAX_CLOSURE_SITES", 0)
+        monkeypatch.setattr(roads, "MAX_CLOSURE_SITES", 0)
         monkeypatch.setattr(geometry, "BLOCK_CELLS", 2)
     refused = [instance for seed in range(150) if complaint(instance := random_instance(seed, customers=4))]
     assert len(refused) > 10

@@ -114,8 +114,7 @@ def _check_routes(instance: Instance, stated: _Stated) -> Verdict:
     """A customer that the plan skips is excused only where a test proves that no route could serve it."""
     claimed = {customer.id for customer in stated.skipped} & instance.index.keys()
     excused = [customer for customer in unreachable(instance) if customer.id in claimed] if claimed else []
-    ordering = {site for day in instance.calendar for site in instance.orders(day)[0].tolist()}
-    if 0 < len(excused) < len(ordering):
+    if 0 < len(excused) < len(instance.visited):
         instance = instance.skipping(excused)
     return check_stops(instance, stated.routes)
 

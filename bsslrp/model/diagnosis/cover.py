@@ -1,0 +1,135 @@
+"""A lower bound on what the stations that reach every customer cost, and a set that does so.
+
+This is Wong's dual ascent (1984). A customer who is out of reach of the stations taken so far needs one of
+the stations just beyond its own surroundings. The bound rises by the least price among those, all of them
+become that much cheaper, and a station whose price falls to 0 is taken. Only the range counts here.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bsslrp.model.diagnosis.obstacles import available_kinds
+from bsslrp.model.diagnosis.roads import SLACK, Mask, Roads, within
+from bsslrp.model.geometry import Sites, in_blocks
+from bsslrp.model.instance import Floats
+
+MAX_HUBS = 2000
+MAX_CELLS = 6_000_000  # of customers by hubs
+
+
+@dataclass(frozen=True)
+class _Traveller:
+    """A kind of vehicle on a day, as far as the range goes."""
+
+    home: int  # among the hubs
+    range: float
+
+
+class _Growth:
+    """The hubs that hops through open hubs lead to from some first ones. It grows as more are opened."""
+
+    def __init__(self, hops: Floats, reach: float, first: Mask) -> None:
+        self._hops, self._reach = hops, reach
+        self.touched = first.copy()
+        self.passed = np.zeros_like(first)
+
+    def grow(self, is_open: Mask) -> None:
+        while (fresh := self.touched & is_open & ~self.passed).any():
+            self.passed |= fresh
+            self.touched |= within(self._hops[fresh].min(axis=0), self._reach)
+
+
+class Cover:
+    """The hubs of an instance and each customer's hardest order, on legs that `lengths` measures."""
+
+    def __init__(self, roads: Roads, lengths: Callable[[Sites, Sites], Floats]) -> None:
+        instance = self._instance = roads.instance
+        self.hubs = np.r_[instance.depots, instance.stations].astype(np.int64)
+        self._hops = lengths(self.hubs[:, None], self.hubs)
+        self._hops_back = np.ascontiguousarray(self._hops.T)
+        # By customer and hub: the least range with which the hub can be the last one before the customer.
+        rows = []
+        for block in in_blocks(instance.visited, len(self.hubs)):
+            there = lengths(self.hubs, block)
+            onward = there if instance.is_metric else lengths(block, self.hubs).min(axis=1, keepdims=True)
+            rows.append(there + onward)
+        self._near = np.concatenate(rows)
+
+        factors, demands = np.full(instance.num_sites, np.inf), np.zeros(instance.num_sites)
+        for day in instance.calendar:
+            sites, loads = instance.orders(day)
+            is_colder, is_as_cold = day.range_factor < factors[sites], day.range_factor == factors[sites]
+            harder = is_colder | (is_as_cold & (loads > demands[sites]))
+            factors[sites[harder]], demands[sites[harder]] = day.range_factor, loads[harder]
+        factors, demands = factors[instance.visited], demands[instance.visited]
+        self._serves: dict[_Traveller, Mask] = {}
+        for kind in available_kinds(instance):
+            for factor in np.unique(factors).tolist():
+                traveller = _Traveller(kind.depot, kind.usable_range * factor + SLACK * max(factor - 1, 0))
+                carried = (factors == factor) & (demands <= kind.capacity + SLACK)
+                self._serves[traveller] = self._serves.get(traveller, carried) | carried
+
+    def ascend(self, prices: Floats) -> tuple[float, Mask]:
+        """The bound under these prices by site, and the sites taken. The bound is inf if no set will do."""
+        left = np.where(self._instance.swaps[self.hubs], prices[self.hubs], np.inf)
+        outward = {traveller: self._from_home(traveller) for traveller in self._serves}
+        is_pending = ~self._reached(outward, left <= 0)
+        # Customers with few hubs around them force a choice, so they raise the bound most.
+        choices = np.count_nonzero(within(self._near, min(item.range for item in self._serves)), axis=1)
+        bound = 0.0
+        while is_pending.any():
+            row = int(np.where(is_pending, choices, np.inf).argmin())
+            inward = {
+                item: _Growth(self._hops_back, item.range, within(self._near[row], item.range))
+                for item, serves in self._serves.items()
+                if serves[row]
+            }
+            while (cut := self._cut(inward, left <= 0)) is not None:
+                if math.isinf(step := left[cut].min(initial=np.inf)):
+                    return math.inf, self._instance.swaps
+                bound += step
+                left[cut] -= step
+            is_pending &= ~self._reached(outward, left <= 0, is_pending)
+            is_pending[row] = False
+        return bound, self._as_sites(left <= 0)
+
+    def pruned(self, taken: Mask, prices: Floats) -> Mask:
+        """The sites less those that the range can do without, dearest first."""
+        is_open = taken[self.hubs]
+        for hub in np.argsort(-prices[self.hubs], kind="stable"):
+            if is_open[hub] and prices[self.hubs[hub]] > 0:
+                is_open[hub] = False
+                outward = {traveller: self._from_home(traveller) for traveller in self._serves}
+                is_open[hub] = not self._reached(outward, is_open).all()
+        return self._as_sites(is_open)
+
+    def _as_sites(self, is_open: Mask) -> Mask:
+        return np.isin(np.arange(self._instance.num_sites), self.hubs[is_open])
+
+    def _from_home(self, traveller: _Traveller) -> _Growth:
+        growth = _Growth(self._hops, traveller.range, within(self._hops[traveller.home], traveller.range))
+        growth.passed[traveller.home] = True
+        return growth
+
+    def _reached(self, outward: dict[_Traveller, _Growth], is_open: Mask, among: Mask | None = None) -> Mask:
+        reached = np.zeros(len(self._near), dtype=np.bool_)
+        for traveller, growth in outward.items():
+            asked = self._serves[traveller] & ~reached
+            if len(rows := np.flatnonzero(asked if among is None else asked & among)):
+                growth.grow(is_open)
+                nearest = self._near[np.ix_(rows, np.flatnonzero(growth.passed))].min(axis=1)
+                reached[rows] = within(nearest, traveller.range)
+        return reached
+
+    def _cut(self, inward: dict[_Traveller, _Growth], is_open: Mask) -> Mask | None:
+        """The closed hubs of which the customer needs one, or None if some kind now gets there."""
+        cut = np.zeros(len(self.hubs), dtype=np.bool_)
+        for traveller, growth in inward.items():
+            growth.grow(is_open)
+            if growth.touched[traveller.home]:
+                return None
+            cut |= growth.touched & ~is_open
+        return cut

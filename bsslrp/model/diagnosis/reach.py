@@ -1,0 +1,213 @@
+"""What it takes one kind of vehicle to serve one customer: the battery and the minutes, there and back.
+
+A hub is a place that gives a full battery: the vehicle's own depot at the start, a station, or another depot
+that has one. Passing the own depot on the way never beats starting there, so its station plays no part.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bsslrp.model.diagnosis.roads import SLACK, Legs, Mask, Roads, within
+from bsslrp.model.geometry import Sites, block_rows, in_blocks
+from bsslrp.model.instance import Floats, Vehicle
+
+_MAX_RATES = 4  # chargers are grouped by their rate, and each group costs a pass
+
+
+@dataclass(frozen=True)
+class Needs:
+    """Lower bounds by customer. Each holds for the trips that keep the limits on those before it."""
+
+    stretch: Floats  # the distance between the full batteries before and after the customer
+    arrival: Floats  # minutes since midnight
+    back: Floats  # the minute of coming home
+    minutes: Floats  # from leaving to coming home
+
+
+class Reach:
+    """One kind of vehicle under one day's range factor, which may refill at the sites of a mask."""
+
+    def __init__(self, roads: Roads, vehicle: Vehicle, factor: float, refills: Mask) -> None:
+        instance = roads.instance
+        self.roads, self.instance, self.vehicle = roads, instance, vehicle
+        # The checker's tolerance is on the battery, so it stretches with a factor above 1.
+        self.range = vehicle.usable_range * factor + SLACK * max(factor - 1, 0)
+        self.hubs = np.r_[vehicle.depot, np.flatnonzero(refills & (roads.sites != vehicle.depot))]
+        self._stays = np.where(np.isnan(instance.swap_time), vehicle.swap_time, instance.swap_time)[self.hubs]
+        self._rates = instance.charge_time[self.hubs] / factor  # minutes for each unit of distance
+        self._stays[0] = self._rates[0] = 0
+        self._opens, self._closes = instance.earliest[vehicle.depot], instance.latest[vehicle.depot]
+        self._direct = roads.direct(vehicle)
+        self._is_timed = math.isfinite(min(vehicle.max_duration, instance.latest.min()))
+
+    def serves_simply(self, customers: Sites) -> Mask:
+        """A quick test: true where a trip out from one hub and back to it keeps the range and all times."""
+        instance, (to_hub, from_hub) = self.instance, self._some_hub_minutes
+        usable = np.flatnonzero(np.isfinite(to_hub + from_hub))
+        served = np.zeros(len(customers), dtype=np.bool_)
+        first = 1  # the depot alone often serves most
+        while len(pending := np.flatnonzero(~served)) and len(usable):
+            batch, usable = np.split(usable, [min(first, block_rows(len(pending)))])
+            first *= 8
+            hubs, sites, at = self.hubs[batch, None], customers[pending], batch[:, None]
+            there = self._direct(hubs, sites)
+            home = there if self.roads.is_symmetric else self._direct(sites, hubs)
+            length = there[0] + home[0]
+            fits = within(length, self.range)
+            if self._is_timed:
+                before = to_hub[at] + there[1]
+                after = home[1] + self._stays[at] + self._rates[at] * np.where(fits, length, 0) + from_hub[at]
+                after += instance.service_time[sites]
+                begin = np.maximum(self._opens + before, instance.earliest[sites])
+                fits &= within(begin, instance.latest[sites]) & within(begin + after, self._closes)
+                fits &= within(before + after, self.vehicle.max_duration)
+            served[pending] = fits.any(axis=0)
+        return served
+
+    def needs(self, customers: Sites, *, own_trips: bool = False) -> Needs:
+        """What any route to each customer needs at least.
+
+        With `own_trips`, exactly what a trip to it alone needs when it fills the battery at each stop.
+        """
+        if own_trips or self.instance.is_metric:
+            return self._over_hubs(self._direct, customers, own_trips)
+        there, home = (self._battery_used(back) for back in (False, True))
+        stretch = there[customers] + home[customers]
+        if not self._is_timed or not within(stretch, self.range).any():
+            return Needs(stretch, *np.zeros((3, len(customers))))
+        if self.roads.has_shortcuts:
+            timed = self._over_hubs(self.roads.shortcuts(self.vehicle), customers, False)
+            return Needs(stretch, timed.arrival, timed.back, timed.minutes)
+        before, after = (self._least_minutes(back)[customers, None] for back in (False, True))
+        return Needs(stretch, *self._timetable(customers[:, None], before, after, before + after))
+
+    @cached_property
+    def _some_hub_minutes(self) -> tuple[Floats, Floats]:
+        return self._hub_minutes(self._direct, self._rates, least=False)
+
+    def _hub_minutes(self, legs: Legs, rates: Floats, *, least: bool) -> tuple[Floats, Floats]:
+        """The minutes from the depot to a full battery at each hub, and from there home; else inf."""
+        there = self._hops(legs, rates, least=least, back=False)
+        if self.roads.is_symmetric and not rates.any():
+            return there, there - self._stays
+        return there, self._hops(legs, rates, least=least, back=True)
+
+    def _hops(self, legs: Legs, rates: Floats, *, least: bool, back: bool) -> Floats:
+        """`least` finds the quickest hops. Otherwise the first way found stands, which is far cheaper."""
+        hubs = self.hubs
+        minutes = np.full(len(hubs), np.inf)
+        minutes[0] = 0
+        waiting = np.ones(len(hubs), dtype=np.bool_)
+        while True:
+            queue = np.where(waiting, minutes, np.inf)
+            batch = queue.argsort()[: min(block_rows(len(hubs)), 32 if least else len(hubs))]
+            batch = batch[np.isfinite(queue[batch]), None]
+            if not len(batch):
+                return minutes
+            targets = np.flatnonzero(minutes > minutes[batch[0]] if least else np.isinf(minutes))
+            if not len(targets):
+                return minutes
+            waiting[batch] = False
+            origins, ends = (targets, batch) if back else (batch, targets)
+            lengths, travel = legs(hubs[origins], hubs[ends])
+            fits = within(lengths, self.range)
+            hop = travel + self._stays[ends] + rates[ends] * np.where(fits, lengths, 0)
+            arrivals = np.where(fits, minutes[batch] + hop, np.inf).min(axis=0)
+            better = arrivals < minutes[targets]
+            minutes[targets[better]], waiting[targets[better]] = arrivals[better], True
+
+    def _over_hubs(self, legs: Legs, customers: Sites, own_trips: bool) -> Needs:
+        """The best over all pairs of a hub before and a hub after each customer."""
+        fills = own_trips or self.instance.charging == "full"
+        rates = self._rates if fills else np.zeros(len(self.hubs))
+        to_hub, from_hub = self._hub_minutes(legs, rates, least=self._is_timed)
+        linked = np.isfinite(to_hub) | np.isfinite(from_hub)
+        hubs, rates, to_hub = self.hubs[linked], rates[linked], to_hub[linked]
+        onward = (self._stays + from_hub)[linked]
+        results = []
+        for block in in_blocks(customers, 4 * len(hubs)):
+            length_in, minutes_in = legs(hubs, block)
+            length_out, minutes_out = (
+                (length_in, minutes_in) if self.roads.is_symmetric else legs(block, hubs)
+            )
+            length_in = np.where(np.isfinite(to_hub), length_in, np.inf)
+            length_out = np.where(np.isfinite(onward), length_out, np.inf)
+            nearest = length_out.min(axis=1, keepdims=True)
+            stretch = length_in.min(axis=1) + nearest[:, 0]
+            if not self._is_timed:
+                results.append((stretch, *np.zeros((3, len(block)))))
+                continue
+            before = np.where(within(length_in + nearest, self.range), to_hub + minutes_in, np.inf)
+            after = self._ways_home(length_in, length_out, minutes_out + onward, rates, own_trips)
+            whole = before + after
+            if not fills and self.instance.is_metric:
+                so_far = self.instance.distances(hubs[0], hubs) + length_in
+                before = before + self._least_charging(so_far + nearest)
+                whole += self._least_charging(so_far + length_out[:, :1])
+            results.append((stretch, *self._timetable(block, before, after, whole)))
+        return Needs(*map(np.concatenate, zip(*results, strict=True)))
+
+    def _ways_home(
+        self, length_in: Floats, length_out: Floats, onward: Floats, rates: Floats, exact: bool
+    ) -> Floats:
+        """By customer (row) and hub before it (column), the least minutes home by a hub within range."""
+        levels = np.unique(rates)
+        if len(levels) > _MAX_RATES and not exact:  # a rate that is rounded down still gives a lower bound
+            levels = levels[np.linspace(0, len(levels), _MAX_RATES, endpoint=False).astype(int)]
+        groups = np.searchsorted(levels, rates, side="right") - 1
+        driven_in, driven_out = (np.where(np.isfinite(x), x, 0) for x in (length_in, length_out))
+        # The ways out are sorted together with the range that each way in leaves. A running minimum then
+        # brings to each way in the best of the ways out that are short enough for it.
+        width = length_out.shape[1]
+        order = np.hstack([length_out, self.range + SLACK - driven_in]).argsort(axis=1, kind="stable")
+        best = np.full(length_in.shape, np.inf)
+        for group, rate in enumerate(levels):
+            costs = np.full(order.shape, np.inf)
+            costs[:, :width] = np.where(
+                (groups == group) & np.isfinite(length_out), onward + rates * driven_out, np.inf
+            )
+            np.put_along_axis(costs, order, np.minimum.accumulate(np.take_along_axis(costs, order, 1), 1), 1)
+            best = np.minimum(best, costs[:, width:] + rate * driven_in)
+        return best
+
+    def _least_charging(self, distance: Floats) -> Floats:
+        """With part charges, what the first battery does not cover is bought at the best rate at least."""
+        rate = self._rates[1:].min() if len(self.hubs) > 1 else 0.0
+        if not rate or math.isinf(self.range):
+            return np.zeros_like(distance)
+        return np.asarray(rate * np.maximum(distance - self.range - SLACK, 0))
+
+    def _timetable(
+        self, block: Sites, before: Floats, after: Floats, whole: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        """The least arrival, return and duration, from the minutes of the ways (columns) to each customer."""
+        service, arrival = self.instance.service_time[block], self._opens + before
+        back = np.maximum(self._opens + whole, self.instance.earliest[block] + after) + service
+        back = np.where(within(arrival, self.instance.latest[block]), back, np.inf)
+        minutes = np.where(within(back, self._closes), whole + service, np.inf)
+        return arrival.min(axis=1), back.min(axis=1), minutes.min(axis=1)
+
+    @cached_property
+    def _is_passable(self) -> Mask:
+        return np.isin(self.roads.sites, np.r_[self.hubs, self.instance.customers])
+
+    def _battery_used(self, back: bool) -> Floats:
+        """The least distance since a full battery with which each site is reached, by way of any sites."""
+        keeps_label = ~np.isin(self.roads.sites, self.hubs)
+
+        def on_leaving(used: Floats) -> Floats:
+            return np.where(
+                within(used, self.range) & self._is_passable, np.where(keeps_label, used, 0), np.inf
+            )
+
+        return self.roads.spread(self.vehicle.depot, on_leaving, pace=None, back=back)
+
+    def _least_minutes(self, back: bool) -> Floats:
+        """The least minutes to each site by way of any sites, if the battery never ran out."""
+        stays = np.where(self._is_passable, self.instance.service_time, np.inf)
+        stays[self.hubs] = self._stays
+        pace = 60 / (self.vehicle.speed or math.inf)
+        return self.roads.spread(self.vehicle.depot, lambda clock: clock + stays, pace=pace, back=back)

@@ -1,0 +1,137 @@
+"""Why a customer cannot be served, and what would help, in words."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from bsslrp.model.clock import clock_time
+from bsslrp.model.diagnosis.least_range import least_ranges
+from bsslrp.model.diagnosis.obstacles import Obstacle, Unservable, available_kinds
+from bsslrp.model.diagnosis.roads import SLACK, Roads
+from bsslrp.model.geometry import Sites
+from bsslrp.model.instance import TOLERANCE, Day, Instance
+
+
+def on_day(day: Day) -> str:
+    """The start of a sentence about one day, if the instance has days."""
+    return "" if day.id is None else f"on day {day.id!r}, "
+
+
+def reasons(instance: Instance, item: Unservable) -> list[str]:
+    """A sentence for each broken limit of the only kind, or one that goes through the kinds."""
+    texts = [_cause(instance, item, obstacle) for obstacle in item.obstacles]
+    if len(instance.vehicles) == 1:
+        return [on_day(item.day) + text for text in texts]
+    by_kind = {obstacle.vehicle.id: text for obstacle, text in zip(item.obstacles, texts, strict=True)}
+    causes = (f"{kind.id}: {by_kind.get(kind.id, 'its max_count is 0')}" for kind in instance.vehicles)
+    return [f"{on_day(item.day)}no kind of vehicle can serve it. {'; '.join(causes)}"]
+
+
+def reason(instance: Instance, item: Unservable) -> str:
+    """Why a customer is skipped."""
+    rest = " (so it is left out on every day)" if len(instance.days) > 1 else ""
+    return "; ".join(reasons(instance, item)) + rest
+
+
+def _cause(instance: Instance, item: Unservable, obstacle: Obstacle) -> str:
+    vehicle, needed = obstacle.vehicle, obstacle.needed
+    if obstacle.limit == "capacity":
+        return f"its demand {needed:.10g} exceeds the capacity {vehicle.capacity:.10g}"
+    if math.isinf(needed):
+        within = f" within the range {_range(item, obstacle)}" if math.isfinite(vehicle.range) else ""
+        return f"no road leads there and back{within}"
+    if obstacle.limit == "window":
+        return (
+            f"its time window closes at {clock_time(instance.latest[item.site])}, "
+            f"but the earliest possible arrival is {clock_time(needed)}"
+        )
+    if obstacle.limit == "closing":
+        return (
+            f"a van that serves it in its time window is back at {clock_time(needed)} at the earliest, "
+            f"but the depot {instance.ids[vehicle.depot]!r} closes at "
+            f"{clock_time(instance.latest[vehicle.depot])}"
+        )
+    if obstacle.limit == "max_duration":
+        return (
+            f"a route to it takes at least {needed:.8g} minutes with service and swaps, "
+            f"but max_duration is {vehicle.max_duration:.10g}"
+        )
+    return (
+        f"the way there from a full battery and on to the next is at least {needed:.8g}, "
+        f"but the range is {_range(item, obstacle)}{_nearest_candidate(instance, item.site, needed)}"
+    )
+
+
+def _range(item: Unservable, obstacle: Obstacle) -> str:
+    vehicle, factor = obstacle.vehicle, item.day.range_factor
+    cuts = [f"a reserve of {vehicle.reserve:.10g}"] if vehicle.reserve else []
+    cuts += [] if factor == 1 else [f"a range_factor of {factor:.10g}"]
+    left = f", which with {' and '.join(cuts)} allows {vehicle.usable_range * factor:.8g}" if cuts else ""
+    return f"{vehicle.range:.10g}{left}"
+
+
+def _nearest_candidate(instance: Instance, customer: int, needed: float) -> str:
+    stations = np.arange(instance.stations.start, instance.stations.stop)
+    there = instance.distances(stations, customer)
+    around = there + instance.distances(customer, stations)
+    if not np.isfinite(around).any():
+        return ""
+    at = around.argmin()
+    cut_off = " but itself out of reach" if around[at] < needed - SLACK else ""
+    return f" (the nearest candidate, {instance.ids[stations[at]]}, is {there[at]:.6g} away{cut_off})"
+
+
+def remedies(roads: Roads, found: Sequence[Unservable]) -> Iterator[str]:
+    """For each limit that stands in the way, the value that would lift it."""
+    instance = roads.instance
+    least: dict[str, dict[int, float]] = {}  # by limit and customer, over the kinds
+    for item in found:
+        for obstacle in item.obstacles:
+            needs = least.setdefault(obstacle.limit, {})
+            needs[item.site] = min(obstacle.needed, needs.get(item.site, math.inf))
+    heaviest = max(instance.orders(day)[1].max(initial=0) for day in instance.calendar) if found else 0
+    if heaviest > max(kind.capacity for kind in available_kinds(instance)) + SLACK:
+        yield f"Every demand fits with --capacity {heaviest:.10g}; or split the large orders."
+    elif "capacity" in least:
+        yield "A smaller kind may be able to serve a large order that is split."
+    if "range" in least:
+        yield from _range_remedies(instance, np.array(list(least["range"])))
+    if "window" in least or "closing" in least:
+        yield "Widen those time windows or the depot's hours, or give a higher speed."
+    if "max_duration" in least and math.isfinite(needed := max(least["max_duration"].values())):
+        yield f"Serving them needs at least --max-duration {np.ceil(needed - SLACK):.10g}, or a higher speed."
+
+
+def _range_remedies(instance: Instance, stranded: Sites) -> Iterator[str]:
+    # Where roads are not metric, others may be reached only by way of a stranded customer. With several
+    # kinds, `--range` may also take range away from one.
+    if not instance.is_metric or len(instance.vehicles) > 1 or len(instance.days) > 1:
+        stranded = instance.visited
+    if math.isfinite(reach := _least_range(instance, stranded)) and reach > 0:
+        step = 10.0 ** (math.floor(math.log10(reach)) - 4)
+        reach = math.ceil((reach - TOLERANCE / 2) / step) * step  # rounded up to five digits
+        how = "" if instance.is_metric else " on a trip of its own"
+        yield f"The least range that reaches every customer{how} is {reach:.10g} (--range)."
+    if not instance.stations:
+        yield "There are no candidate stations: list some, or add --stations-at-customers and --station-cost."
+
+
+def _least_range(instance: Instance, customers: Sites) -> float:
+    """The least range, the same for all kinds, with which some kind that carries each order gets to it."""
+    kinds = available_kinds(instance)
+    distances = np.zeros((instance.num_depots, instance.num_sites))
+    for depot in {kind.depot for kind in kinds}:
+        distances[depot, customers] = least_ranges(instance, depot, customers)
+    largest, least = max(kind.capacity for kind in kinds), 0.0
+    for day in instance.calendar:
+        sites, demands = instance.orders(day)
+        loads = np.minimum(demands, largest)
+        needs = [
+            np.where(
+                loads <= kind.capacity + SLACK, distances[kind.depot, sites] / (1 - kind.reserve), np.inf
+            )
+            for kind in kinds
+        ]
+        least = max(least, np.min(needs, axis=0).max(initial=0) / day.range_factor)
+    return least
