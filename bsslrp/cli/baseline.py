@@ -55,7 +55,7 @@ def _route(job: Job, choice: str) -> None:
         note(f"{'Stopped' if result.interrupted else 'Finished'} after {result.seconds:.1f} s")
         if result.plan is None:
             raise NoneFoundError(f"no plan: {result.reason}. Try more time, or other --stations")
-        print_plan(result.plan, [folder.write_plan(result)])
+        print_plan(instance, result.plan, [folder.write_plan(result)])
         click.echo(f"Model       {result.remark}")
 
 

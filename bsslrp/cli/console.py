@@ -1,7 +1,6 @@
 """What commands show: results on standard output, notes and progress on standard error."""
 
 import sys
-import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,10 +9,10 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
+    from bsslrp.model.instance import Instance
     from bsslrp.model.plan import Plan
     from bsslrp.parallel.progress import Progress
 
-LISTED_IDS = 40
 FIRST_LINE_GAP = 1.0  # seconds between plain progress lines; the gap grows with the run
 LONGEST_LINE_GAP = 300.0
 
@@ -24,22 +23,11 @@ def note(text: str) -> None:
         click.echo(text, file=sys.stderr)
 
 
-def print_plan(plan: "Plan", files: Iterable[Path | str] = ()) -> None:
+def print_plan(instance: "Instance", plan: "Plan", files: Iterable[Path | str] = ()) -> None:
     """Show the cost by part, the stations, the vehicles and where the files are."""
-    cost, length = plan.cost, sum(route.length for route in plan.routes)
-    width = len(f"{cost.total:.2f}")
-    lines = [
-        f"Total cost  {cost.total:.2f}",
-        f"  stations  {cost.stations:{width}.2f}  ({len(plan.stations)} built)",
-        f"  distance  {cost.distance:{width}.2f}  ({length:.2f} driven)",
-        f"  vehicles  {cost.vehicles:{width}.2f}  ({len(plan.routes)} used)",
-        _listing("Stations", list(plan.stations)),
-        f"Vehicles    {len(plan.routes)}",
-    ]
-    if plan.skipped:
-        lines.append(_listing("Not served", [customer.id for customer in plan.skipped]))
-    lines += [f"Wrote       {file}" for file in files]
-    click.echo("\n".join(lines))
+    from bsslrp.report.summary import plan_lines
+
+    click.echo("\n".join([*plan_lines(instance, plan), *(f"Wrote       {file}" for file in files)]))
 
 
 @contextmanager
@@ -73,11 +61,3 @@ class _PlainLines:
 def _describe(now: "Progress") -> str:
     best = "no feasible plan yet" if now.cost is None else f"best {now.cost:.2f}"
     return f"{now.fraction:4.0%} {now.seconds:7.1f} s  {now.iterations:>13,} iterations  {best}"
-
-
-def _listing(title: str, ids: list[str]) -> str:
-    more = f" and {len(ids) - LISTED_IDS} more" if len(ids) > LISTED_IDS else ""
-    text = ", ".join(ids[:LISTED_IDS]) + more if ids else "none"
-    return textwrap.fill(
-        text, 100, initial_indent=f"{title:12}", subsequent_indent=" " * 12, break_on_hyphens=False
-    )

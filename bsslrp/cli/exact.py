@@ -62,7 +62,7 @@ def _solve(job: Job, start: Path | None, cores: int) -> None:
             )
         if result.plan is None:
             raise NoneFoundError(f"no plan: {result.reason}; one may still exist")
-        print_plan(result.plan, [folder.write_plan(result)])
+        print_plan(instance, result.plan, [folder.write_plan(result)])
         click.echo(f"Proof       {result.remark}")
 
 

@@ -228,7 +228,7 @@ def _conclude(world: World, instance: "Instance", outcome: "Outcome", folder: Pa
     plan = outcome.require_plan()
     ending = "Stopped" if outcome.interrupted else "Finished"
     note(f"{ending} after {outcome.seconds:.1f} s and {outcome.iterations:,} iterations")
-    print_plan(plan, [folder / PLAN_FILE, folder / RUN_FILE])
+    print_plan(instance, plan, [folder / PLAN_FILE, folder / RUN_FILE])
     quoted = shlex.quote(str(folder))
     if outcome.interrupted:
         click.echo(f"To go on    bsslrp run --resume --out {quoted}")
