@@ -30,6 +30,13 @@ RECIPES = (
     Recipe(customers=500, seed=18, layout="corridor"),
     Recipe(customers=500, seed=19, layout="clustered", battery="loose", limit="duration"),
     Recipe(customers=1000, seed=20, layout="uniform"),
+    # These use the rules of format version 2.
+    Recipe(customers=50, seed=21, layout="uniform", windows=120, reserve=0.1),
+    Recipe(customers=100, seed=22, layout="clustered", windows=180, chargers=0.5),
+    Recipe(customers=100, seed=23, layout="corridor", kinds=3),
+    Recipe(customers=200, seed=24, layout="clustered", windows=240, kinds=2, depots=3),
+    Recipe(customers=40, seed=25, layout="uniform", days=7),
+    Recipe(customers=80, seed=26, layout="clustered", windows=180, kinds=2, days=7),
 )
 
 

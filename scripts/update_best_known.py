@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 import click
@@ -22,7 +23,8 @@ from bsslrp.model.plan import Plan
 
 FOLDER = Path(__file__).resolve().parents[1] / "instances"
 COLUMNS = ("suite", "name", "path", "flags", "seconds", "reference", "source")
-# Most customers, suite, and seconds of search.
+STATED = ("day", "vehicle", "stops", "charge")
+# Most orders, suite, and seconds of search.
 SIZES = (
     (25, "small", 2),
     (100, "medium", 4),
@@ -34,24 +36,29 @@ SIZES = (
 
 @click.command(help=__doc__, context_settings={"show_default": True})
 @click.option("--time-factor", default=1.0, help="Multiply the table's seconds by this.")
+@click.option("--case", "pattern", default="*", help="Search only these instances; * matches any.")
 @click.option("--ranks", default=2, help="Ranks of each search.")
 @click.option("--seed", default=1, help="Another seed gives another chance of a cheaper plan.")
 @click.option("--exact-seconds", default=60.0, help="For each plan not yet proven; 0 to prove none.")
 @click.option("--exact-customers", default=15, help="The largest instance to try to prove.")
-def main(time_factor: float, ranks: int, seed: int, exact_seconds: float, exact_customers: int) -> None:
+def main(
+    time_factor: float, pattern: str, ranks: int, seed: int, exact_seconds: float, exact_customers: int
+) -> None:
     instances = {path: read_instance(path) for path in sorted(FOLDER.glob("*.json"))}
     rows = []
-    for path, instance in sorted(instances.items(), key=lambda item: item[1].num_customers):
-        suite, seconds = next(size[1:] for size in SIZES if instance.num_customers <= size[0])
+    for path, instance in sorted(instances.items(), key=lambda item: count_orders(item[1])):
+        suite, seconds = next(size[1:] for size in SIZES if count_orders(instance) <= size[0])
+        if instance.rules:
+            suite = "days" if instance.days else "rules"
         kept = FOLDER / "plans" / path.name
         best = before = read_plan(instance, kept)
         commands: list[tuple[object, ...]] = [
             ("run", "--time-limit", seconds * time_factor, "--ranks", ranks, "--seed", seed)
         ]
-        if exact_seconds and instance.num_customers <= exact_customers:
+        if exact_seconds and instance.num_customers <= exact_customers and not instance.rules:
             commands.append(("exact", "--time-limit", exact_seconds))
         for command in commands:
-            if not (best and best.optimal):
+            if fnmatchcase(path.stem, pattern) and not (best and best.optimal):
                 best = better(best, solve(instance, path, command))
         if best is None:
             raise click.ClickException(f"{path}: no plan was found; raise --time-factor")
@@ -61,6 +68,10 @@ def main(time_factor: float, ranks: int, seed: int, exact_seconds: float, exact_
         was = f"{before.cost.total:.2f}" if before else "none"
         click.echo(f"{instance.name}: {best.cost.total:.2f}, {source} (was {was})")
     write_csv(FOLDER / "suites.csv", COLUMNS, rows)
+
+
+def count_orders(instance: Instance) -> int:
+    return sum(len(instance.orders(day)[0]) for day in instance.calendar)
 
 
 def solve(instance: Instance, path: Path, command: tuple[object, ...]) -> Plan | None:
@@ -90,9 +101,14 @@ def read_plan(instance: Instance, path: Path) -> Plan | None:
 
 
 def write_plan(path: Path, plan: Plan) -> None:
-    """Keep only each route's stops: the checker works out the rest."""
+    """Keep only what states each route: the checker works out the rest."""
     head = json.loads(plan.to_json())
-    routes = ",\n".join(json.dumps({"stops": route["stops"]}) for route in head.pop("routes"))
+    routes = ",\n".join(
+        json.dumps(
+            {key: route[key] for key in STATED if any(value is not None for value in route.get(key) or ())}
+        )
+        for route in head.pop("routes")
+    )
     path.parent.mkdir(exist_ok=True)
     write_text(path, f'{json.dumps(head)[:-1]}, "routes": [\n{routes}\n]}}\n')
 

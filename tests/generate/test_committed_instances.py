@@ -8,7 +8,7 @@ import pytest
 
 from bsslrp.formats import read_instance
 from bsslrp.formats.native import instance_to_json
-from bsslrp.formats.native.plan_file import read_stops
+from bsslrp.formats.native.plan_file import read_routes
 from bsslrp.generate import generate
 from bsslrp.model.checker import check_stops
 from support import ROOT
@@ -26,7 +26,8 @@ def test_the_table_lists_every_instance_and_plan():
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["name"])
 def test_the_reference_is_the_cost_of_a_valid_plan(row):
     path = FOLDER / "plans" / row["path"]
-    verdict = check_stops(read_instance(FOLDER / row["path"]), read_stops(path))
+    instance = read_instance(FOLDER / row["path"])
+    verdict = check_stops(instance, read_routes(instance, path))
     assert verdict.faults == ()
     assert float(row["reference"]) == pytest.approx(verdict.cost.total, abs=0.005)
     stated = json.loads(path.read_text())
