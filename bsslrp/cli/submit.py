@@ -11,6 +11,7 @@ from bsslrp.atomic import write_text
 from bsslrp.cli.bench import print_results, table_options
 from bsslrp.cli.console import note
 from bsslrp.cli.options import config_table, counted, instance_options
+from bsslrp.cli.roads import road_options
 from bsslrp.cli.run import PATH, search_options
 from bsslrp.errors import InputError
 
@@ -40,6 +41,7 @@ LOG_LINES = 15
 @click.option("--dry-run", is_flag=True, help="Print the script and submit nothing.")
 @click.option("--wait", is_flag=True, help="Wait for the job, and exit as it does.")
 @search_options
+@road_options
 @instance_options
 @click.option("--bench", type=PATH, metavar="SUITES.csv", help="Run this table as a job array.")
 @click.option("--tasks", type=COUNT, metavar="N", help="Tasks of the array.  [default: 8, or more to fit]")

@@ -23,7 +23,7 @@ from bsslrp_cluster.job import Resources, clock_time
 from bsslrp_cluster.script import SCRIPT_FILE, Work
 
 _SHARED = ("iterations", "preset", "no_share")
-_RUN_ONLY = ("time_limit", "seed", "stations")
+_RUN_ONLY = ("time_limit", "seed", "stations", "osm", "osrm", "profile")
 _BENCH_ONLY = ("suite", "case", "seeds", "method", "time_factor")
 _SECONDS_BETWEEN_RUNS = 1.0  # for reading a case and saving its row
 _DEFAULT_TASKS = 8
@@ -67,7 +67,12 @@ def _run_work(flags: dict[str, Any], resources: Resources, held: ExitStack) -> W
     request = Request(**{field.name: flags[field.name] for field in fields(Request)})
     run = saved_run(flags["out"]) if request.resume else None
     settings_of(request, run)
-    instance, _, _ = read_inputs(request, run)
+    instance, _, _ = read_inputs(request, run, flags["roads"])
+    if flags["roads"] and flags["roads"].osrm:
+        note(
+            "The job asks the OSRM server again, and its script holds the address. If the nodes cannot reach "
+            "it, or the address has a key, submit the file that `bsslrp roads` writes"
+        )
     # An earlier result is replaced only when the job starts, so a refusal by the scheduler loses nothing.
     keep = request.resume or request.overwrite
     folder = held.enter_context(claim(request.out, instance.name, overwrite=False, resume=keep))

@@ -69,6 +69,20 @@ def test_options_reach_run_and_names_stay_text(scheduler, install, tmp_path):
     assert not Path("hit").exists()
 
 
+def test_the_files_and_flags_of_the_newer_rules_reach_run(install, tmp_path):
+    Path("orders.csv").write_text("id,x,y,load a,load b,demand mon,demand tue\nshop,30,0,1,2,5,6\n")
+    Path("sites.csv").write_text("id,x,y,cost\nyard,25,0,10\n")
+    Path("vans.csv").write_text("id,capacity,range\nsmall,10,50\nlarge,20,40\n")
+    Path("days.csv").write_text("id,weight\nmon,3\ntue,1\n")
+    options = ["--depot", "0,0", "--candidates", "sites.csv", "--vehicles", "vans.csv", "--days", "days.csv"]
+    options += ["--ignore-column", "load a", "--ignore-column", "load b", "--reserve", "0.1"]
+    options += ["--budget", "50", "--max-stations", "1", "--horizon", "200", "--iterations", "9"]
+    options += ["--out", str(tmp_path / "job")]
+    words = launched(script("orders.csv", *options, "--launcher", "record"))
+    asked = run.command.make_context("run", [str(tmp_path / "orders.csv"), *options])
+    assert run.command.make_context("run", words[1:]).params == asked.params
+
+
 def test_a_dry_run_leaves_nothing_behind():
     script()
     script("--out", "a/b/c")
@@ -128,6 +142,7 @@ def test_faults_of_the_configuration_are_listed_together():
         (["--stations", "nowhere"], "not a candidate"),
         (["--start", "missing.json"], "missing.json"),
         (["--resume"], "needs --out"),
+        (["--bench", "table.csv", "--osm", "map.pbf"], "--osm cannot go with --bench"),
         (["--seeds", 2], "only with --bench"),
         (["--bench", "table.csv", "--range", 5], "--range cannot go with --bench"),
     ],
