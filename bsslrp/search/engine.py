@@ -1,89 +1,116 @@
 """The compiled search behind a Python face, in the instance's own units."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from bsslrp.model.instance import Instance
-from bsslrp.search import loop
-from bsslrp.search.compiler.bundle import ints
+from bsslrp.search import loop, tours
+from bsslrp.search.compiler.bundle import Ints, ints
+from bsslrp.search.compiler.jit import Variant
+from bsslrp.search.core.layout import Layout, Route
 from bsslrp.search.core.plan import total_cost
-from bsslrp.search.core.problem import HUGE, make_problem
+from bsslrp.search.core.problem import HUGE
+from bsslrp.search.core.region import MOST_REPEATS
 from bsslrp.search.core.rng import STATES
-from bsslrp.search.methods import DEFAULT_METHODS, NAMES, THESIS_METHODS
+from bsslrp.search.core.translation import has_classes, has_clock, make_problem
+from bsslrp.search.methods import NAMES, methods_for
 from bsslrp.search.params import Params
-from bsslrp.search.strategy.elite import END_OF_ROUTE, Elite, as_tour
+from bsslrp.search.strategy.elite import Elite, as_tour, split_tour
 from bsslrp.search.strategy.restarts import Restart
-from bsslrp.search.strategy.savings import savings_routes
-from bsslrp.search.tours import Tour, read_tour, write_tour
+from bsslrp.search.strategy.survey import Survey
+from bsslrp.search.workspace import make_search
 
 _STEPS, _THESIS_STEPS = 100, 4
 _USUAL_ROUTE = 100  # customers
 _STRICT = 1000  # times the usual penalty
 
+# An instance with none of the costly rules gets a search that is compiled without them.
+PLAIN: Variant = (("has_classes", False), ("has_clock", False), ("is_thesis", False))
+THESIS: Variant = (("has_classes", False), ("has_clock", False), ("is_thesis", True))
+GENERAL: Variant = (("is_thesis", False),)
+
+
+def variant_for(layout: Layout, is_thesis: bool) -> Variant:
+    return THESIS if is_thesis else GENERAL if has_classes(layout) or has_clock(layout.instance) else PLAIN
+
+
+def compile_variant(variant: Variant) -> None:
+    """Compile the search, or load it from the cache."""
+    for function in (tours.read_tour, loop.advance, tours.write_tour):
+        function.compiled(variant)
+
 
 class Engine:
     """One plan under search at a time, and the best that it has been since `begin`."""
 
-    def __init__(self, instance: Instance, params: Params) -> None:
+    def __init__(self, instance: Instance, params: Params, without: Collection[str] = ()) -> None:
         self.instance = instance
         self.is_thesis = params.is_thesis
-        self.problem = make_problem(instance)
-        self.search = loop.make_search(self.problem, params)
-        self._methods = THESIS_METHODS if self.is_thesis else DEFAULT_METHODS
-        self._tour = Tour(sites=ints(self.search.best.num_nodes), size=0)
-
-    @cached_property
-    def savings(self) -> list[list[int]]:
-        return savings_routes(self.instance, self.problem)
-
-    @cached_property
-    def typical_leg(self) -> float:
-        """The mean distance between consecutive customers of the savings routes: the scale of a move."""
-        tour, longest = as_tour(self.savings), self.problem.longest_leg
-        is_pair = (tour[:-1] != END_OF_ROUTE) & (tour[1:] != END_OF_ROUTE)
-        legs = self.instance.distances(tour[:-1][is_pair], tour[1:][is_pair])
-        legs = legs[np.isfinite(legs)]
-        return max(float(legs.mean()) if len(legs) else longest, 1e-4 * longest)
-
-    @cached_property
-    def _penalty_scale(self) -> float:
-        """Above 1 where a vehicle or a station costs more than any round trip, lest faults be a bargain."""
-        problem = self.problem
-        dearest = max(problem.fixed_cost, float(problem.station_cost.max()))
-        return max(1.0, dearest / (2 * problem.longest_leg))
+        self.layout = Layout(instance)
+        self.problem = make_problem(self.layout)
+        self.survey = Survey(self.layout, self.problem)
+        self.variant = variant_for(self.layout, self.is_thesis)
+        self._methods = [m for m in methods_for(self.problem, self.is_thesis) if NAMES[m] not in without]
+        self.search = make_search(self.layout, self.problem, params, self._methods)
+        self._tour = tours.Tour(sites=ints(self.search.best.num_nodes), size=0)
+        self._tokens = np.array([self.problem.vans[van].token for van in range(self.problem.num_vans)])
+        compile_variant(self.variant)
 
     @cached_property
     def _steps(self) -> float:
         """Between readings of the clock. A step takes time in proportion to its routes' lengths."""
-        route_size = self.instance.num_customers / len(self.savings)
+        route_size = len(self.layout.orders) / len(self.survey.savings)
         return (_THESIS_STEPS if self.is_thesis else _STEPS) * min(1.0, _USUAL_ROUTE / route_size)
 
     def begin(self, restart: Restart, rng: np.random.Generator, mends: bool) -> None:
         """Set up a restart's first plan. With `mends`, split its routes until they keep the rules."""
-        search, problem = self.search, self.problem
+        search = self.search
         search.state.rng.state = int(rng.integers(*STATES))
-        penalties = search.state.penalties
-        penalties.load = 10 * self.typical_leg * problem.num_customers / (problem.demand.sum() or 1)
-        penalties.load *= self._penalty_scale * (_STRICT if restart.is_strict else 1)
-        penalties.least_load = penalties.load if restart.is_strict else 1e-6 * penalties.load
-        penalties.minutes = 10 * problem.longest_leg / max(self.instance.vehicle.max_duration, 1e-3)
-        penalties.minutes *= self._penalty_scale * (_STRICT if self.is_thesis else 1)
-        region = restart.region or self.instance.customers
-        search.region[: len(region)], search.region_size = region, len(region)
+        self._set_penalties(restart.is_strict)
+        region = self._weighted(restart.region or self.layout.orders)
+        search.region.customers[: len(region)], search.region.size = region, len(region)
+        search.region.is_partial = len(restart.region) > 0
+        search.shrinker.is_wanted = len(restart.fleet_goal) > 0
+        search.shrinker.goal[: len(restart.fleet_goal)] = restart.fleet_goal
+        search.shrinker.absences[:] = 0
         is_barred = search.stations.cover.is_barred
         is_barred[:] = 0
         is_barred[list(restart.barred)] = 1
-        sites = as_tour([*restart.routes, restart.opened]).astype(np.int64)
+        routes = [*restart.routes, Route(restart.opened)]
+        sites = np.array([site for stops, van in routes for site in (*stops, -1 - van)], dtype=np.int64)
         sites = sites[~np.isin(sites, restart.barred)]
-        read_tour(search, Tour(sites=sites, size=len(sites)), mends)
+        tours.read_tour.compiled(self.variant)(search, tours.Tour(sites=sites, size=len(sites)), mends)
+
+    def _set_penalties(self, is_strict: bool) -> None:
+        penalties, survey = self.search.state.penalties, self.survey
+        penalties.load = survey.load_penalty * (_STRICT if is_strict else 1)
+        penalties.least_load = penalties.load if is_strict else 1e-6 * penalties.load
+        is_firm = self.is_thesis or (is_strict and self.problem.has_clock)
+        penalties.minutes = survey.minute_penalty * (_STRICT if is_firm else 1)
+        penalties.least_minutes = penalties.minutes if is_firm else 1e-6
+
+    def _weighted(self, orders: Sequence[int]) -> Ints:
+        """Effort follows a day's weight, but even the rarest day gets some."""
+        sites, weights = np.asarray(orders), self.layout.weights
+        if weights.min() == weights.max():
+            return sites
+        repeats = np.ceil(MOST_REPEATS * weights / weights.max()).clip(min=1).astype(np.int64)
+        return np.repeat(sites, repeats[self.layout.day[sites]])
 
     def advance(self, temperature: float, most: float) -> None:
         """Search briefly, for at most `most` iterations, at a temperature given in typical legs."""
-        self.search.state.temperature = temperature * self.typical_leg
-        loop.advance(self.search, max(1, int(min(most, self._steps))))
+        self.search.state.temperature = temperature * self.survey.typical_leg
+        loop.advance.compiled(self.variant)(self.search, max(1, int(min(most, self._steps))))
+
+    @property
+    def is_shrinking(self) -> bool:
+        return self.search.shrinker.is_wanted
+
+    def end_shrinking(self) -> None:
+        self.search.shrinker.is_wanted = False
 
     @property
     def iterations(self) -> int:
@@ -101,23 +128,34 @@ class Engine:
 
     @property
     def current_cost(self) -> float:
-        """Penalties included."""
-        return total_cost(self.search.state.plan) * self.problem.cost_unit
+        """Penalties included. While customers are absent, that of the best plan."""
+        cost = self.search.best_cost if self.search.shrinker.is_on else total_cost(self.search.state.plan)
+        return cost * self.problem.cost_unit
 
     @property
     def best_cost(self) -> float:
         cost, best = self.search.best_cost, self.search.best
-        if cost >= HUGE:
+        if cost >= HUGE or best.fine > 0:
             return math.inf
-        if self.instance.vehicle.cost_per_distance == 0:  # the search's token price for distance is no cost
-            cost -= float(best.length[: best.num_routes].sum())
+        if self._tokens.any():
+            cost -= float(best.length[: best.num_routes] @ self._tokens[best.van[: best.num_routes]])
         return max(0.0, cost * self.problem.cost_unit)
+
+    @property
+    def over_budget(self) -> tuple[float, frozenset[int]] | None:
+        """The fine and the stations of the best plan, if these are all that is wrong with it."""
+        best = self.search.best
+        return (best.fine, self._stations()) if self.search.best_cost < HUGE and best.fine > 0 else None
 
     def best(self, rank: int, restart: int) -> Elite | None:
         if math.isinf(self.best_cost):
             return None
-        write_tour(self.problem, self.search.best, self._tour)
+        tours.write_tour.compiled(self.variant)(self.problem, self.search.best, self._tour)
         tour = self._tour.sites[: self._tour.size].astype(np.int32)
-        stations = frozenset(tour[tour > self.instance.num_customers].tolist())
-        is_partial = self.search.region_size < self.instance.num_customers
-        return Elite(self.best_cost, tour, stations, rank, restart, is_partial)
+        if self.problem.has_classes or len(self.instance.calendar) > 1:
+            tour = as_tour(self.instance, self.layout.trips(map(Route._make, split_tour(tour))))
+        return Elite(self.best_cost, tour, self._stations(), rank, restart, self.search.region.is_partial)
+
+    def _stations(self) -> frozenset[int]:
+        candidates = slice(self.layout.candidates.start, self.layout.candidates.stop)
+        return frozenset(self.layout.place[candidates][self.search.best.uses[candidates] > 0].tolist())

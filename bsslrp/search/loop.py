@@ -6,159 +6,132 @@ exchange, becomes a trial that takes several steps, so that the loop can stop be
 
 import math
 
-from bsslrp.search.compiler.bundle import Bundle, Ints, ints
-from bsslrp.search.compiler.jit import entry, inline, kernel
-from bsslrp.search.core.plan import Plan, copy_plan, make_plan, total_cost
-from bsslrp.search.core.pricing import OVERLOADED, OVERTIME, rebook
-from bsslrp.search.core.problem import EPSILON, HUGE, NONE, Problem
+from bsslrp.search.compiler.jit import entry, inline, kernel, kernel_if
+from bsslrp.search.core.copying import copy_plan
+from bsslrp.search.core.plan import depot_node, next_customer, total_cost
+from bsslrp.search.core.pricing import LATE, OVERLOADED, rebook
+from bsslrp.search.core.problem import HUGE, NONE
+from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.methods import ROUTE_WHEEL, ROUTING_WHEEL, RUN_WHEEL, STATION_WHEEL
 from bsslrp.search.neighbourhoods.routing.reroute import reroute
-from bsslrp.search.neighbourhoods.routing.string_removal import Ruin, make_ruin
-from bsslrp.search.neighbourhoods.stations.cover import make_cover
-from bsslrp.search.neighbourhoods.stations.moves import (
-    Stations,
-    close_unused,
-    make_stations,
-    open_used,
-    promising_candidate,
-)
+from bsslrp.search.neighbourhoods.routing.shrinking import FIRM, dissolve_a_route, shrink
+from bsslrp.search.neighbourhoods.stations.moves import promising_candidate
+from bsslrp.search.neighbourhoods.stations.open_set import close_unused
 from bsslrp.search.neighbourhoods.stations.trial import (
     LOST,
     RUNNING,
     WON,
-    Trial,
     begin_trial,
     focus_site,
     judge_trial,
-    make_trial,
     slide_new_station,
 )
-from bsslrp.search.neighbourhoods.thesis.cyclic_exchange import Shaker, make_shaker, shake
+from bsslrp.search.neighbourhoods.thesis.cyclic_exchange import shake
 from bsslrp.search.neighbourhoods.thesis.local_search import search_locally
-from bsslrp.search.params import Params
-from bsslrp.search.roulette import (
-    ACCEPTED,
-    BETTER,
-    NEW_BEST,
-    REJECTED,
-    Roulette,
-    adapt,
-    make_roulette,
-    reward,
-    spin,
-)
-from bsslrp.search.state import State, allowance, make_state
+from bsslrp.search.roulette import REJECTED, adapt, reward, spin
+from bsslrp.search.state import allowance
 from bsslrp.search.swaps.network import open_station
+from bsslrp.search.workspace import Search, note_best, return_to_best, score
 
 _STEP_WORK = 1000  # what a string removal takes without its pricing, by the clock of `Network.work`
 _BATCH_WORK = 2_000_000
 _PENALTY_PERIOD = 50
 _RESCUE_PERIOD = 10
-
-
-class Search(Bundle):
-    state: State
-    best: Plan  # of this restart
-    roulette: Roulette
-    ruin: Ruin
-    stations: Stations
-    trial: Trial
-    shaker: Shaker
-    region: Ints  # the customers around which strings are removed
-    region_size: int
-    best_cost: float = HUGE
-    cost_before: float = 0.0  # the current and the best cost when the iteration in hand began
-    best_before: float = 0.0
-    station_credit: float = 0.0  # effort owed to station moves, in string removals
-    iterations: int = 0
-    last_improvement: int = 0  # these three are iteration numbers
-    next_adaptation: int = 0
-    next_penalty_update: int = 0
-    faults: int = 0  # of the plan at the last update of the penalties
-
-
-def make_search(problem: Problem, params: Params) -> Search:
-    state = make_state(problem, params)
-    return Search(
-        state=state,
-        best=make_plan(problem),
-        roulette=make_roulette(params.reaction, params.least_weight),
-        ruin=make_ruin(problem),
-        stations=make_stations(problem, make_cover(problem)),
-        trial=make_trial(problem),
-        shaker=make_shaker(problem, state.plan),
-        region=ints(problem.num_customers),
-        region_size=0,
-        next_adaptation=params.segment,
-    )
+_FEW_CUSTOMERS = 20  # so few can afford careful insertion under any rules
 
 
 @entry
 def advance(search: Search, steps: int) -> None:
     """Take up to so many steps at the state's temperature. A step is at most one iteration."""
-    params, network = search.state.params, search.state.placer.network
+    network = search.state.placer.network
     network.work = 0
     for _ in range(steps):
-        work, credit = network.work, params.station_share - 1
-        if search.trial.method == NONE:
-            _between_iterations(search)
-            if params.is_thesis:
-                _shake_routes(search)
-            elif search.station_credit > 0 and search.stations.num_movable > 0:
-                _shake_stations(search)
-            else:
-                _reroute_region(search)
-                credit = params.station_share
-        elif params.is_thesis:
-            _descend(search)
+        if search.state.params.is_thesis:
+            _thesis_step(search)
         else:
-            _continue_trial(search)
-        search.station_credit += credit * (1 + (network.work - work) / _STEP_WORK)
+            _default_step(search)
         if search.iterations >= search.next_adaptation:
-            search.next_adaptation += params.segment
+            search.next_adaptation += search.state.params.segment
             adapt(search.roulette)
         if network.work > _BATCH_WORK:
             return
 
 
-@inline
+@kernel_if("is_thesis", False)
+def _default_step(search: Search) -> None:
+    params, network, shrinker = search.state.params, search.state.placer.network, search.shrinker
+    work, credit = network.work, params.station_share - 1
+    if search.trial.method != NONE:
+        _continue_trial(search)
+    elif shrinker.is_on or (shrinker.is_wanted and search.best_cost < HUGE):
+        _shrink_fleet(search)
+        credit = 0.0
+    else:
+        _between_iterations(search)
+        if search.station_credit > 0 and search.stations.num_movable > 0:
+            _shake_stations(search)
+        else:
+            _reroute_region(search)
+            credit = params.station_share
+    search.station_credit += credit * (1 + (network.work - work) / _STEP_WORK)
+
+
+@kernel
 def _between_iterations(search: Search) -> None:
     state = search.state
     patience = state.params.patience * state.problem.num_customers
     if search.iterations - search.last_improvement > patience and search.best_cost < HUGE:
-        search.last_improvement = search.iterations
-        copy_plan(state.problem, search.best, state.plan)
-        open_used(state)
+        return_to_best(search)
     if search.iterations >= search.next_penalty_update and state.params.penalty_step > 0:
         search.next_penalty_update = search.iterations + _PENALTY_PERIOD
         _adapt_penalties(search)
     search.cost_before, search.best_before = total_cost(state.plan), search.best_cost
 
 
-@inline
-def _routing_method(search: Search) -> int:
-    state, first = search.state, ROUTING_WHEEL[0]
-    return spin(search.roulette, state.rng, (first, first + state.params.routing_methods))
+@kernel
+def _reroute(search: Search, method: int, seed: int) -> bool:
+    """Careful insertion is slow, so it gets a share of the effort and not of the iterations."""
+    problem, params, network = search.state.problem, search.state.params, search.state.placer.network
+    is_needed = problem.has_clock or problem.num_customers <= _FEW_CUSTOMERS
+    share = (params.timed_careful_share if is_needed else params.careful_share) * problem.has_swaps
+    is_careful, work = search.careful_credit > 0, network.work
+    is_kept = reroute(search.state, search.ruin, method - ROUTING_WHEEL[0], seed, is_careful)
+    search.careful_credit += (share - is_careful) * (1 + (network.work - work) / _STEP_WORK)
+    return is_kept
 
 
 @inline
 def _reroute_region(search: Search) -> None:
-    state = search.state
-    method = _routing_method(search)
-    is_kept = reroute(state, search.ruin, method, search.region[below(state.rng, search.region_size)])
+    method = spin(search.roulette, search.state.rng, ROUTING_WHEEL)
+    is_kept = _reroute(search, method, _draw_seed(search))
     if is_kept:
         note_best(search)
-    reward(search.roulette, method, _score(search) if is_kept else REJECTED)
+    reward(search.roulette, method, score(search) if is_kept else REJECTED)
     search.iterations += 1
+
+
+@inline
+def _draw_seed(search: Search) -> int:
+    """Until there is a plan, half of the moves go to the routes that break a rule."""
+    problem, plan, rng = search.state.problem, search.state.plan, search.state.rng
+    if search.best_cost < HUGE or plan.num_faulty == 0 or below(rng, 2) == 0:
+        return draw_customer(search.region, rng)
+    route = below(rng, plan.num_routes)
+    while plan.faults[route] == 0 or plan.size[route] == 0:
+        route = (route + 1) % plan.num_routes
+    node = depot_node(problem, route)
+    for _ in range(1 + below(rng, plan.size[route])):
+        node = next_customer(problem, plan, node)
+    return node
 
 
 @inline
 def _shake_stations(search: Search) -> None:
     state = search.state
     if search.best_cost == HUGE and search.faults > OVERLOADED:
-        # Until some plan keeps the range and the duration, only open: it may take several stations at once.
-        site = promising_candidate(state)
+        # Until some plan keeps the range and its hours, only open: it may take several stations at once.
+        site = promising_candidate(state, search.stations)
         if not search.stations.cover.is_barred[site]:
             open_station(state.placer.network, site)
         search.station_credit -= _RESCUE_PERIOD
@@ -174,7 +147,7 @@ def _continue_trial(search: Search) -> None:
     if uniform(state.rng) < state.params.slide_rate:
         slide_new_station(state, search.stations, trial)
     else:
-        reroute(state, search.ruin, _routing_method(search), focus_site(state, trial))
+        _reroute(search, spin(search.roulette, state.rng, ROUTING_WHEEL), focus_site(state, trial))
     _end_station_step(search, judge_trial(state, trial))
 
 
@@ -183,54 +156,59 @@ def _end_station_step(search: Search, verdict: int) -> None:
     search.iterations += 1
     note_best(search)
     if verdict != RUNNING:
-        reward(search.roulette, search.trial.method, _score(search) if verdict == WON else REJECTED)
+        reward(search.roulette, search.trial.method, score(search) if verdict == WON else REJECTED)
         search.trial.method = NONE
 
 
-@inline
-def _shake_routes(search: Search) -> None:
-    state, trial = search.state, search.trial
-    copy_plan(state.problem, state.plan, trial.plan)
-    trial.goal = total_cost(state.plan) + allowance(state)
-    trial.method = spin(search.roulette, state.rng, ROUTE_WHEEL)
-    search.shaker.run_method = spin(search.roulette, state.rng, RUN_WHEEL)
-    shake(state, search.shaker, trial.method)
-
-
-@inline
-def _descend(search: Search) -> None:
-    """One step of the thesis's local search; at its end, acceptance and the next neighbourhood."""
-    state, trial, shaker = search.state, search.trial, search.shaker
-    if search_locally(state, shaker.descent):
+@kernel
+def _shrink_fleet(search: Search) -> None:
+    """A step of the phase that lowers the number of vehicles. It begins and ends at the best plan."""
+    state, shrinker = search.state, search.shrinker
+    if not shrinker.is_on:
+        _switch_shrinking(search, True)
+    if shrinker.num_absent == 0:
         note_best(search)
-        return
-    rebook(state.problem, state.plan, state.penalties)
-    verdict = WON if total_cost(state.plan) <= trial.goal else LOST
-    if verdict == LOST:
-        copy_plan(state.problem, trial.plan, state.plan)
-    shaker.k = 1 if verdict == WON else shaker.k % state.params.k_max + 1
-    for method in (trial.method, shaker.run_method):
-        reward(search.roulette, method, _score(search) if verdict == WON else REJECTED)
-    trial.method = NONE
-    search.iterations += 1
+        shrinker.is_wanted = shrinker.is_wanted and dissolve_a_route(state, search.ruin, shrinker)
+    if shrinker.is_wanted:
+        shrink(state, search.ruin, shrinker)
+        search.iterations += 1
+        if shrinker.num_absent == 0:
+            note_best(search)
+    else:
+        _switch_shrinking(search, False)
 
 
 @kernel
-def note_best(search: Search) -> None:
-    plan = search.state.plan
-    if plan.num_faulty == 0 and total_cost(plan) < search.best_cost - EPSILON:
-        rebook(search.state.problem, plan, search.state.penalties)  # past penalties leave rounding behind
-        search.best_cost, search.last_improvement = total_cost(plan), search.iterations
-        copy_plan(search.state.problem, plan, search.best)
+def _switch_shrinking(search: Search, is_on: bool) -> None:
+    return_to_best(search)
+    search.shrinker.is_on, search.shrinker.num_absent = is_on, 0
+    search.state.penalties.load *= FIRM if is_on else 1 / FIRM
+    search.state.penalties.minutes *= FIRM if is_on else 1 / FIRM
 
 
-@inline
-def _score(search: Search) -> float:
-    """For an accepted plan."""
-    if search.best_cost < search.best_before:
-        return NEW_BEST
-    change = total_cost(search.state.plan) - search.cost_before
-    return BETTER if change < -EPSILON else ACCEPTED if change > EPSILON else REJECTED
+@kernel_if("is_thesis")
+def _thesis_step(search: Search) -> None:
+    """Shake; or take one step of the local search, and at its end judge and go to the next neighbourhood."""
+    state, trial, shaker = search.state, search.trial, search.shaker
+    if trial.method == NONE:
+        _between_iterations(search)
+        copy_plan(state.problem, state.plan, trial.plan)
+        trial.goal = total_cost(state.plan) + allowance(state)
+        trial.method = spin(search.roulette, state.rng, ROUTE_WHEEL)
+        shaker.run_method = spin(search.roulette, state.rng, RUN_WHEEL) - RUN_WHEEL[0]
+        shake(state, shaker, trial.method - ROUTE_WHEEL[0])
+    elif search_locally(state, shaker.descent):
+        note_best(search)
+    else:
+        rebook(state.problem, state.plan, state.penalties)
+        verdict = WON if total_cost(state.plan) <= trial.goal else LOST
+        if verdict == LOST:
+            copy_plan(state.problem, trial.plan, state.plan)
+        shaker.k = 1 if verdict == WON else shaker.k % state.params.k_max + 1
+        for method in (trial.method, RUN_WHEEL[0] + shaker.run_method):
+            reward(search.roulette, method, score(search) if verdict == WON else REJECTED)
+        trial.method = NONE
+        search.iterations += 1
 
 
 @kernel
@@ -241,8 +219,7 @@ def _adapt_penalties(search: Search) -> None:
     faults = search.faults = rebook(state.problem, state.plan, penalties)
     up = math.exp(params.penalty_step * params.feasible_share) if search.best_cost < HUGE else 1.3
     down = math.exp(-params.penalty_step * (1 - params.feasible_share))
-    penalties.load = min(
-        1e16, max(penalties.least_load, penalties.load * (up if faults & OVERLOADED else down))
-    )
-    penalties.minutes = min(1e16, max(1e-6, penalties.minutes * (up if faults & OVERTIME else down)))
+    load, minutes = penalties.load * (up if faults & OVERLOADED else down), penalties.minutes
+    penalties.load = min(1e16, max(penalties.least_load, load))
+    penalties.minutes = min(1e16, max(penalties.least_minutes, minutes * (up if faults & LATE else down)))
     rebook(state.problem, state.plan, penalties)

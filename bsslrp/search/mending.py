@@ -1,41 +1,68 @@
 """Make a start feasible at once where the fleet allows it, so that even the shortest run has a plan."""
 
 from bsslrp.search.compiler.jit import kernel
-from bsslrp.search.core.plan import depot_node, empty_route, link, remove_swaps, unlink
+from bsslrp.search.core.edits import assign, empty_route, link, remove_swaps, unlink
+from bsslrp.search.core.journal import forget
+from bsslrp.search.core.plan import depot_node, is_spare, van_of
 from bsslrp.search.core.pricing import OVERLOADED
-from bsslrp.search.core.problem import HUGE, NONE, num_stations
+from bsslrp.search.core.problem import HUGE, NONE, has_kinds, num_stations
+from bsslrp.search.neighbourhoods.routing.vans import choose_van_exactly, random_spare_van
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import open_station
 from bsslrp.search.swaps.placement import place_swaps
 
-_MOST_OPEN = 300  # more would make pricing too slow
+_MOST_OPEN = 1000  # more would make pricing too slow
 
 
 @kernel
 def mend(state: State) -> None:
     """Halve the routes that break a rule. If a lone customer still does, offer it every candidate."""
     problem, plan, route = state.problem, state.plan, 0
+    for faulty in range(plan.num_routes if has_kinds(problem) else 0):
+        if plan.faults[faulty] > 0:
+            _renew(state, faulty)
     while route < plan.num_routes:
-        other = empty_route(problem, plan) if plan.faults[route] > 0 and plan.size[route] > 1 else NONE
-        if other == NONE:
-            route += 1
-        else:
-            _halve(state, route, other)
-            route = min(route, other)
+        van = _spare_van(state, route) if plan.faults[route] > 0 and plan.size[route] > 1 else NONE
+        route = route + 1 if van == NONE else min(route, _halve(state, route, van))
     for route in range(plan.num_routes):
         if plan.faults[route] > OVERLOADED and num_stations(problem) <= _MOST_OPEN:
-            for site in range(problem.num_customers + 1, problem.num_sites):
+            for site in range(problem.num_customers + 1, problem.candidates_end):
                 open_station(state.placer.network, site)
-            place_swaps(problem, plan, state.placer, state.penalties, route, HUGE / 2)
+            _renew(state, route)
 
 
 @kernel
-def _halve(state: State, route: int, other: int) -> None:
+def _spare_van(state: State, route: int) -> int:
     problem, plan = state.problem, state.plan
+    if is_spare(problem, plan, plan.van[route]):
+        return int(plan.van[route])
+    return (
+        random_spare_van(state, van_of(problem, plan, route).day * problem.num_kinds)
+        if has_kinds(problem)
+        else NONE
+    )
+
+
+@kernel
+def _halve(state: State, route: int, van: int) -> int:
+    """Return the route that gets the second half."""
+    problem, plan = state.problem, state.plan
+    other = empty_route(problem, plan)
+    if problem.has_classes:
+        assign(problem, plan, other, van)
     remove_swaps(problem, plan, route)
     while plan.size[other] + 1 < plan.size[route] or plan.size[other] == 0:
         customer = plan.previous[depot_node(problem, route)]
         unlink(problem, plan, customer)
         link(problem, plan, customer, depot_node(problem, other))
-    for half in (route, other):
-        place_swaps(problem, plan, state.placer, state.penalties, half, HUGE / 2)
+    _renew(state, route)
+    _renew(state, other)
+    return other
+
+
+@kernel
+def _renew(state: State, route: int) -> None:
+    if has_kinds(state.problem):
+        choose_van_exactly(state, route)
+        forget(state.journal)
+    place_swaps(state.problem, state.plan, state.placer, state.penalties, route, HUGE / 2)

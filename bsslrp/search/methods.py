@@ -1,33 +1,55 @@
-"""The methods among which the adaptive roulette chooses. Those of one wheel compete with each other."""
+"""The methods among which the adaptive roulette chooses. Those of one wheel compete with each other.
 
-NAMES = (
-    "strings",
-    "short-strings",
-    "long-strings",
-    "tail-exchange",
-    "close-station",
-    "open-station",
-    "move-station",
-    "regroup-stations",
-    "route-random",
-    "route-length",
-    "route-length-per-demand",
-    "route-swaps-per-customer",
-    "route-swap-detour",
-    "run-random",
-    "run-near-centroid",
-    "run-long-ties",
+A new neighbourhood is a kernel in a file of its own, and a line in one of these two tables.
+"""
+
+from collections.abc import Callable
+from itertools import accumulate, pairwise
+from pkgutil import resolve_name
+from typing import NamedTuple
+
+from bsslrp.search.compiler.jit import one_of
+from bsslrp.search.core.problem import Problem, has_kinds
+from bsslrp.search.neighbourhoods.thesis.selection import ROUTE_RULES, RUN_RULES
+
+
+class Method(NamedTuple):
+    name: str  # in run.h5 and in reports
+    kernel: str  # its module under `neighbourhoods`, and its function
+    suits: Callable[[Problem], bool] = lambda problem: True
+
+
+# Each takes `(state, ruin, seed)`, and takes customers out around the customer `seed`.
+ROUTING = (
+    Method("strings", "routing.string_removal:usual_strings"),
+    Method("short-strings", "routing.string_removal:short_strings"),
+    Method("long-strings", "routing.string_removal:long_strings"),
+    Method("tail-exchange", "routing.tail_exchange:exchange_tails"),
+    Method("remove-route", "routing.route_removal:remove_route", has_kinds),
+    Method("split-route", "routing.route_split:split_route", has_kinds),
+    Method("change-vehicle", "routing.van_change:change_vehicle", has_kinds),
+)
+# Each takes `(state, stations)`, and only opens and closes stations.
+STATIONS = (
+    Method("close-station", "stations.moves:close_one"),
+    Method("open-station", "stations.moves:open_one"),
+    Method("move-station", "stations.moves:move_one"),
+    Method("regroup-stations", "stations.moves:regroup"),
 )
 
-STRINGS, SHORT_STRINGS, LONG_STRINGS, TAIL_EXCHANGE = range(4)
-CLOSE_STATION, OPEN_STATION, MOVE_STATION, REGROUP_STATIONS = range(4, 8)
-ROUTE_RANDOM, ROUTE_LENGTH, ROUTE_LENGTH_PER_DEMAND, ROUTE_SWAPS, ROUTE_DETOUR = range(8, 13)
-RUN_RANDOM, RUN_NEAR_CENTROID, RUN_LONG_TIES = range(13, 16)
+ruin_routes = one_of([resolve_name(f"bsslrp.search.neighbourhoods.{method.kernel}") for method in ROUTING])
+change_stations = one_of(
+    [resolve_name(f"bsslrp.search.neighbourhoods.{method.kernel}") for method in STATIONS]
+)
 
-ROUTING_WHEEL = (0, 4)  # half-open ranges of methods
-STATION_WHEEL = (4, 8)
-ROUTE_WHEEL = (8, 13)
-RUN_WHEEL = (13, 16)
+NAMES = (*(method.name for method in (*ROUTING, *STATIONS)), *ROUTE_RULES, *RUN_RULES)
+# A wheel is a half-open range of NAMES.
+ROUTING_WHEEL, STATION_WHEEL, ROUTE_WHEEL, RUN_WHEEL = pairwise(
+    accumulate(map(len, (ROUTING, STATIONS, ROUTE_RULES, RUN_RULES)), initial=0)
+)
 
-DEFAULT_METHODS = range(ROUTING_WHEEL[0], STATION_WHEEL[1])
-THESIS_METHODS = range(ROUTE_WHEEL[0], RUN_WHEEL[1])
+
+def methods_for(problem: Problem, is_thesis: bool) -> list[int]:
+    if is_thesis:
+        return list(range(ROUTE_WHEEL[0], RUN_WHEEL[1]))
+    return [index for index, method in enumerate((*ROUTING, *STATIONS)) if method.suits(problem)]

@@ -1,8 +1,10 @@
 """Every tunable number of the search. docs/method.md explains them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 from bsslrp.search.compiler.bundle import Bundle
+from bsslrp.search.settings import PARAMETERS, Settings
 
 
 class Params(Bundle, constant=True):
@@ -14,7 +16,6 @@ class Params(Bundle, constant=True):
     least_weight: float = 0.3
     patience: int = 1000  # epsilon, per customer: iterations without a new best before going back to it
     # String removal and reinsertion.
-    routing_methods: int = 4  # how many of the routing wheel's methods take part
     string: int = 8  # customers, at most
     short_string: int = 3
     long_string: int = 20
@@ -27,6 +28,14 @@ class Params(Bundle, constant=True):
     few_stations: int = 4  # open ones, the depot's included
     scan_all_routes: int = 12  # with more routes, only those of the nearest customers are looked at
     scan_neighbours: int = 20
+    careful_share: float = 0.0  # of the effort on the routes, for insertion with exact swaps
+    timed_careful_share: float = 0.8  # the same where there are windows or chargers
+    careful_places: int = 6
+    # Kinds of vehicle, and their number.
+    keep_vans_rate: float = 0.5
+    bold_rate: float = 0.3
+    shrink_roam_rate: float = 0.5
+    shrink_tail_rate: float = 0.2
     # Penalties.
     feasible_share: float = 0.5
     penalty_step: float = 0.03
@@ -40,6 +49,8 @@ class Params(Bundle, constant=True):
     # The thesis's neighbourhoods, which replace all of the above but the first group.
     is_thesis: bool = False
     k_max: int = 8
+    cycle_routes: int = 4  # Omega at k_max
+    run_stops: int = 5  # Gamma at k_max
     route_radius: float = 1.0  # d_max, in mean distances from the depot to a route's centroid
 
 
@@ -60,10 +71,22 @@ class Schedule:
     long_share: float = 0.9
     region_share: float = 0.07  # of a small budget, for each restart when there are many ranks
     least_region: int = 100  # customers
+    shrink_share: float = 0.6  # of a fresh restart, at most, for lowering the number of vehicles
+    shrink_rate: float = 0.3  # of the children at first, that try one vehicle less than the best plan
+    without: tuple[str, ...] = ()  # methods that take no part, for ablations
 
 
-def preset_params(preset: str) -> Params:
-    if preset == "default":
-        return Params()
-    reaction = 0.3 if preset == "thesis-avns" else 0.0
-    return Params(is_thesis=True, reaction=reaction, segment=25, least_weight=0.05, penalty_step=0.0)
+_THESIS = {"is_thesis": True, "reaction": 0.3, "segment": 25, "least_weight": 0.05, "penalty_step": 0.0}
+_PRESETS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "thesis-avns": _THESIS,
+    "thesis-vns": _THESIS | {"reaction": 0.0},
+}
+
+
+def tuning(settings: Settings, **changes: Any) -> tuple[Params, Schedule]:
+    """The preset's numbers, with the user's parameters and then any `changes` by field name."""
+    chosen = {PARAMETERS[name].field: value for name, value in settings.params.items()}
+    values: dict[str, Any] = _PRESETS[settings.preset] | chosen | changes
+    between = {item.name: values.pop(item.name) for item in fields(Schedule) if item.name in values}
+    return Params(**values), Schedule(**between)

@@ -35,6 +35,16 @@ class WeightsRow(NamedTuple):
     weights: dict[str, float]
 
 
+class OperatorRow(NamedTuple):
+    """A restart that a user's operator began."""
+
+    rank: int
+    restart: int
+    operator: str
+    parent_cost: float
+    best_cost: float
+
+
 @dataclass
 class Records:
     """Rows since they were last taken. A later row for a restart replaces the earlier one."""
@@ -42,3 +52,4 @@ class Records:
     trajectory: list[TrajectoryRow] = field(default_factory=list)
     restarts: list[RestartRow] = field(default_factory=list)
     weights: list[WeightsRow] = field(default_factory=list)
+    operators: list[OperatorRow] = field(default_factory=list)

@@ -11,7 +11,7 @@ NEW_BEST, BETTER, ACCEPTED, REJECTED = 9.0, 3.0, 1.0, 0.0
 
 
 class Roulette(Bundle):
-    weight: Floats  # by method
+    weight: Floats  # by method; 0 for those that take no part
     score: Floats
     uses: Ints
     reaction: float  # the thesis's rho; at 0 the weights stay equal, which is plain VNS
@@ -19,10 +19,10 @@ class Roulette(Bundle):
     num_methods: int = len(NAMES)
 
 
-def make_roulette(reaction: float, least_weight: float) -> Roulette:
+def make_roulette(methods: list[int], reaction: float, least_weight: float) -> Roulette:
     size = len(NAMES)
     return Roulette(
-        weight=np.ones(size),
+        weight=np.isin(np.arange(size), methods).astype(np.float64),
         score=floats(size),
         uses=ints(size),
         reaction=reaction,
@@ -37,13 +37,13 @@ def spin(roulette: Roulette, rng: Rng, wheel: tuple[int, int]) -> int:
     for method in range(first, end):
         floor = max(floor, roulette.least_weight * roulette.weight[method])
     for method in range(first, end):
-        total += max(floor, roulette.weight[method])
+        total += max(floor, roulette.weight[method]) * (roulette.weight[method] > 0)
     mark = uniform(rng) * total
-    for method in range(first, end - 1):
-        mark -= max(floor, roulette.weight[method])
+    for method in range(first, end):
+        mark -= max(floor, roulette.weight[method]) * (roulette.weight[method] > 0)
         if mark < 0:
             return method
-    return end - 1
+    return first
 
 
 @inline

@@ -2,20 +2,28 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from bsslrp.model.instance import Instance, Vehicle
-from bsslrp.search.engine import Engine
-from bsslrp.search.params import Params, Schedule, preset_params
-from bsslrp.search.records import Records, RestartRow, TrajectoryRow, WeightsRow
+from bsslrp.errors import InputError
+from bsslrp.model.instance import Instance
+from bsslrp.model.plan import Trip
+from bsslrp.search.core.layout import Layout
+from bsslrp.search.engine import Engine, compile_variant, variant_for
+from bsslrp.search.methods import NAMES
+from bsslrp.search.params import tuning
+from bsslrp.search.records import OperatorRow, Records, RestartRow, TrajectoryRow, WeightsRow
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite, ElitePool
-from bsslrp.search.strategy.restarts import Restart, Routes, Situation, default_restart, thesis_restart
+from bsslrp.search.strategy.operators import BUILT_IN, Operator, Operators
+from bsslrp.search.strategy.restarts import Restart, Situation, default_restart, thesis_restart
 
 _BATCH_SECONDS = 0.01
 _NOMINAL_RATE = 200_000  # iterations a second, until the true rate is known
+_CAREFUL_RATE = 40_000  # the same with both swaps and a clock
 
 
 class Searcher:
@@ -23,6 +31,7 @@ class Searcher:
 
     Without a time limit, the result depends only on the seed, the rank, the epoch (how often the run was
     resumed) and what `pool` holds when each restart begins. `start` may be partial or infeasible.
+    `changes` sets any field of `Params` or `Schedule`, for experiments.
     """
 
     def __init__(
@@ -34,30 +43,30 @@ class Searcher:
         ranks: int = 1,
         epoch: int = 0,
         first_restart: int = 0,
-        start: Routes | None = None,
+        start: Sequence[Trip] | None = None,
         weights: Mapping[str, float] | None = None,
-        params: Params | None = None,
-        schedule: Schedule | None = None,
+        operators: Mapping[str, Operator] | None = None,
+        changes: Mapping[str, Any] | None = None,
     ) -> None:
+        settings.require_supported(instance)
+        _require_usable(operators or {}, settings)
         self.pool = ElitePool()
         self.restart = first_restart  # the number of the one under way, or of the next
         self.done = False
         self.seconds = 0.0
-        self._settings, self._rank, self._ranks, self._epoch, self._start = (
-            settings,
-            rank,
-            ranks,
-            epoch,
-            start,
-        )
-        self._engine = Engine(instance, params or preset_params(settings.preset))
+        self._settings, self._rank, self._ranks, self._epoch = settings, rank, ranks, epoch
+        params, self._schedule = tuning(settings, **changes or {})
+        self._engine = Engine(instance, params, self._schedule.without)
         self._engine.take_weights(weights or {})
-        self._schedule = schedule or Schedule()
+        self._start = self._engine.layout.routes(start) if start else None
+        self._operators = Operators(operators or {}, weights or {})
+        self._over_budget: list[tuple[float, frozenset[int]]] = []  # the least fined plan, if any
         self._records = Records()
         self._best: Elite | None = None
         self._began: float | None = None
         self._under_way: Restart | None = None
         self._first_progress, self._first_iteration, self._start_cost = 0.0, 0, math.inf
+        self._shrunk_at = 0.0
 
     @property
     def between_restarts(self) -> bool:
@@ -84,6 +93,16 @@ class Searcher:
             self._best = self._engine.best(self._rank, self.restart)
         return self._best
 
+    @property
+    def over_budget(self) -> frozenset[int] | None:
+        """The stations of the plan that came closest, if only the budget or their number stood in its way."""
+        self._note_overspending()
+        return self._over_budget[0][1] if self._over_budget else None
+
+    def _note_overspending(self) -> None:
+        if found := self._engine.over_budget:
+            self._over_budget = [min([*self._over_budget, found], key=lambda fined: fined[0])]
+
     def step(self) -> Elite | None:
         """Search for a moment, up to the end of a restart at most. If one ends, return its best plan."""
         if self.done:
@@ -93,7 +112,7 @@ class Searcher:
         restart = self._under_way or self._begin_restart()
         limit = self._settings.iterations
         while self.progress < restart.end and self.seconds < until:
-            share = (self.progress - self._first_progress) / (restart.end - self._first_progress)
+            share = self._share_of(restart)
             most = math.ceil(restart.end * limit) - self.iterations if limit else math.inf
             self._engine.advance(restart.temperature(share), most)
             self._read_clock()
@@ -102,6 +121,16 @@ class Searcher:
             return None
         self.done = self.progress >= 1
         return self._end_restart(restart)
+
+    def _share_of(self, restart: Restart) -> float:
+        """How far the cooling has come. It begins once the number of vehicles has been lowered."""
+        share = (self.progress - self._first_progress) / (restart.end - self._first_progress)
+        if not self._engine.is_shrinking:
+            return (share - self._shrunk_at) / (1 - self._shrunk_at)
+        self._shrunk_at = min(share, restart.shrink_share)
+        if share >= restart.shrink_share:
+            self._engine.end_shrinking()
+        return 0.0
 
     def stop(self) -> Elite | None:
         """End the search early, and with it the restart under way."""
@@ -122,30 +151,54 @@ class Searcher:
 
     def _begin_restart(self) -> Restart:
         settings, engine = self._settings, self._engine
-        rate = self.iterations / self.seconds if self.iterations and self.seconds else _NOMINAL_RATE
+        rate: float = (
+            _CAREFUL_RATE if engine.problem.has_clock and engine.problem.has_swaps else _NOMINAL_RATE
+        )
+        rate = self.iterations / self.seconds if self.iterations and self.seconds else rate
         now = Situation(
-            instance=engine.instance,
-            savings=engine.savings,
+            survey=engine.survey,
             start=self._start,
             elites=self.pool.elites,
             is_resumed=self._epoch > 0,
+            rank=self._rank,
             ranks=self._ranks,
+            restart=self.restart,
             progress=self.progress,
             iterations=min(settings.iterations or math.inf, (settings.time_limit or math.inf) * rate),
             rng=np.random.default_rng([settings.seed, self._epoch, self._rank, self.restart]),
         )
         restart = thesis_restart(now) if engine.is_thesis else default_restart(now, self._schedule)
+        if restart.parent and self._operators.functions:
+            restart = self._with_operator(restart, restart.parent, now.rng)
         engine.begin(restart, now.rng, mends=self._best is None)
         self._under_way, self._start, self._start_cost = restart, None, engine.current_cost
         self._first_progress, self._first_iteration = now.progress, self.iterations
+        self._shrunk_at = 0.0
         self._read_clock()
         self._sample()
         return restart
 
+    def _with_operator(self, restart: Restart, parent: Elite, rng: np.random.Generator) -> Restart:
+        name = self._operators.draw(rng)
+        if name == BUILT_IN:
+            return replace(restart, operator=name)
+        routes = self._engine.layout.routes(self._operators.functions[name](parent, rng))
+        return replace(restart, operator=name, routes=routes, barred=())
+
+    def _judge_operator(self, name: str, parent: Elite, best_before: float, is_elite: bool) -> None:
+        cost = self._engine.best_cost
+        self._operators.reward(name, cost, parent.cost, best_before, is_elite)
+        if name != BUILT_IN:
+            self._records.operators.append(OperatorRow(self._rank, self.restart, name, parent.cost, cost))
+
     def _end_restart(self, restart: Restart) -> Elite | None:
         elite = self._engine.best(self._rank, self.restart)
+        best_before = min((plan.cost for plan in self.pool.elites), default=math.inf)
+        is_elite = elite is not None and self.pool.add(elite)
+        if restart.operator and restart.parent:
+            self._judge_operator(restart.operator, restart.parent, best_before, is_elite)
+        self._note_overspending()
         if elite:
-            self.pool.add(elite)
             self._best = min(self._best or elite, elite, key=lambda plan: plan.cost)
         self._records.restarts.append(self._restart_row(restart))
         self._records.weights.append(self._weights_row())
@@ -155,12 +208,13 @@ class Searcher:
 
     def _restart_row(self, restart: Restart) -> RestartRow:
         iterations, best_cost = self.iterations - self._first_iteration, self._engine.best_cost
-        return RestartRow(
-            self._rank, self.restart, restart.parent_rank, self._start_cost, best_cost, iterations
-        )
+        parent_rank = restart.parent.rank if restart.parent else -1
+        return RestartRow(self._rank, self.restart, parent_rank, self._start_cost, best_cost, iterations)
 
     def _weights_row(self) -> WeightsRow:
-        return WeightsRow(self._rank, self.iterations, self.seconds, self._engine.weights)
+        return WeightsRow(
+            self._rank, self.iterations, self.seconds, self._engine.weights | self._operators.weights
+        )
 
     def _sample(self) -> None:
         costs = self._engine.current_cost, self._engine.best_cost
@@ -169,19 +223,14 @@ class Searcher:
         )
 
 
-def compile_kernels() -> None:
-    """Compile the search, or load it from the cache, by solving the smallest instance there is."""
-    nothing = np.zeros(2)
-    instance = Instance(
-        name="",
-        ids=("depot", "customer"),
-        num_customers=1,
-        vehicle=Vehicle(),
-        demand=nothing,
-        service_time=nothing,
-        station_cost=nothing,
-        coordinates=np.eye(2),
-    )
-    searcher = Searcher(instance, Settings(seed=0, iterations=1))
-    while not searcher.done:
-        searcher.step()
+def _require_usable(operators: Mapping[str, Operator], settings: Settings) -> None:
+    if operators and settings.preset != "default":
+        raise InputError(f"the preset {settings.preset} makes a single run, so it cannot use an operator")
+    for name in operators:
+        if name in (*NAMES, BUILT_IN, *WeightsRow._fields[:3]):
+            raise InputError(f"an operator cannot be called {name!r}, which names a column of the weights")
+
+
+def compile_kernels(instance: Instance, settings: Settings) -> None:
+    """Compile the variant of the search that these need, or load it from the cache."""
+    compile_variant(variant_for(Layout(instance), settings.preset != "default"))

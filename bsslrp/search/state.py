@@ -5,12 +5,17 @@ import math
 from bsslrp.search.compiler.bundle import Bundle, Floats, floats
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.journal import Journal, forget, make_journal, release_dropped_swaps
-from bsslrp.search.core.plan import Plan, make_plan
+from bsslrp.search.core.label import Label
+from bsslrp.search.core.layout import Layout
+from bsslrp.search.core.plan import Plan, make_plan, van_of
 from bsslrp.search.core.pricing import Penalties, overtime_penalty, standing_cost
-from bsslrp.search.core.problem import EPSILON, HUGE, Problem
+from bsslrp.search.core.problem import EPSILON, HUGE, NONE, Problem
 from bsslrp.search.core.rng import Rng, uniform
+from bsslrp.search.core.spans import Spans, make_spans
 from bsslrp.search.params import Params
-from bsslrp.search.swaps.placement import Placer, least_length, make_placer, place_swaps, price_route
+from bsslrp.search.swaps.network import make_network
+from bsslrp.search.swaps.placement import place_swaps, price_route
+from bsslrp.search.swaps.placer import Placer, least_length, make_placer, take_up
 
 
 class State(Bundle):
@@ -18,6 +23,7 @@ class State(Bundle):
     params: Params
     plan: Plan
     journal: Journal
+    spans: Spans
     placer: Placer
     penalties: Penalties
     rng: Rng
@@ -25,17 +31,21 @@ class State(Bundle):
     temperature: float = 0.0
 
 
-def make_state(problem: Problem, params: Params) -> State:
-    plan = make_plan(problem)
+def make_state(layout: Layout, problem: Problem, params: Params) -> State:
+    plan, vans = make_plan(problem), [problem.vans[index] for index in range(problem.num_vans)]
     # Dearer than any set of stations or any route that would avoid the stranding.
-    stranded = problem.station_cost.sum() + problem.fixed_cost + 4 * (problem.longest_leg + problem.range)
+    route = max(van.fixed_cost + 4 * van.price * (problem.longest_leg + van.range) for van in vans)
+    stranded = 10 * (problem.station_cost.sum() + route + 4 * problem.fine)
     return State(
         problem=problem,
         params=params,
         plan=plan,
         journal=make_journal(problem, plan),
-        placer=make_placer(problem),
-        penalties=Penalties(load=1.0, least_load=0.0, minutes=1.0, stranded=10 * stranded),
+        spans=make_spans(problem, plan),
+        placer=make_placer(problem, make_network(layout, problem)),
+        penalties=Penalties(
+            load=1.0, least_load=0.0, minutes=1.0, least_minutes=0.0, stranded=stranded, label=Label()
+        ),
         rng=Rng(),
         prices=floats(problem.max_routes),
     )
@@ -54,19 +64,21 @@ def price_touched(state: State, limit: float) -> float:
     change = 0.0  # first with a lower bound for each route, which rejects most moves unpriced
     for index in range(journal.num_touched):
         route = journal.touched[index]
+        van = van_of(problem, plan, route)
         if plan.size[route] == 0:
             price = 0.0
-        elif _needs_no_swaps(problem, plan, route):
-            price = plan.length[route] + overtime_penalty(problem, penalties, plan.minutes[route])
+        elif _is_plain(problem, plan, route):
+            price = van.price * plan.length[route] + overtime_penalty(van, penalties, plan.minutes[route])
         else:
-            price = least_length(problem, plan, state.placer, route)
+            take_up(problem, plan, state.placer, route, NONE, NONE)
+            price = van.price * least_length(problem, van, state.placer)
         state.prices[index] = price
         change += price + standing_cost(problem, plan, penalties, route) - plan.cost[route]
     for index in range(journal.num_touched):
         route = journal.touched[index]
         if change > limit:
             break
-        if plan.size[route] > 0 and not _needs_no_swaps(problem, plan, route):
+        if plan.size[route] > 0 and not _is_plain(problem, plan, route):
             change -= state.prices[index]
             state.prices[index] = price_route(problem, plan, state.placer, penalties, route, limit - change)
             change += state.prices[index]
@@ -74,9 +86,11 @@ def price_touched(state: State, limit: float) -> float:
 
 
 @inline
-def _needs_no_swaps(problem: Problem, plan: Plan, route: int) -> bool:
-    could_gain = problem.has_swaps and not problem.is_metric
-    return bool(plan.swaps[route] == 0 and plan.length[route] <= problem.range and not could_gain)
+def _is_plain(problem: Problem, plan: Plan, route: int) -> bool:
+    """Whether a route's running totals are all there is to its price."""
+    if problem.has_clock or (problem.has_swaps and not problem.is_metric):
+        return False
+    return bool(plan.swaps[route] == 0 and plan.length[route] <= van_of(problem, plan, route).range)
 
 
 @kernel

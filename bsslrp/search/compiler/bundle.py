@@ -3,24 +3,14 @@
 Numba passes a NamedTuple by value, seven words an array, which makes short functions slow to call and
 to compile. A bundle keeps a word per field instead: a number, or the address of an array or bundle.
 In compiled code an array field can be indexed from 0 up, and nothing else: no length, no slices.
+`Rows` is an array of bundles that hold only numbers. `lowering.py` teaches Numba to read all of these.
 """
 
 import inspect
-from typing import Any, ClassVar, dataclass_transform, get_args, get_origin
+from typing import Any, ClassVar, Generic, TypeVar, dataclass_transform, get_args, get_origin
 
 import numpy as np
-from llvmlite import ir
 from numba.core import types
-from numba.core.typing.templates import AttributeTemplate
-from numba.extending import (
-    NativeValue,
-    infer_getattr,
-    lower_getattr_generic,
-    lower_setattr_generic,
-    models,
-    register_model,
-    unbox,
-)
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
@@ -28,7 +18,7 @@ Floats = NDArray[np.float64]
 
 _NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean}
 _ARRAYS: dict[Any, Any] = {Ints: types.int64, Floats: types.float64}
-_LAYOUTS: dict[str, dict[str, tuple[int, Any]]] = {}  # by class: each field's word and Numba type
+LAYOUTS: dict[str, dict[str, tuple[int, Any]]] = {}  # by class: each field's word and Numba type
 
 
 def ints(size: int, value: int = 0) -> Ints:
@@ -49,28 +39,36 @@ def numba_type(annotation: Any) -> Any:
         return types.CPointer(_ARRAYS[annotation])
     if get_origin(annotation) is tuple:
         return types.BaseTuple.from_types([numba_type(item) for item in get_args(annotation)])
+    if get_origin(annotation) is Rows:
+        return RowsType(numba_type(get_args(annotation)[0]))
     return annotation._numba_type_
 
 
-class _BundleType(types.Type):  # type: ignore[misc]
+class BundleType(types.Type):  # type: ignore[misc]
     def __init__(self, name: str, frozen: bool) -> None:
         super().__init__(name)
         self.frozen = frozen
+
+
+class RowsType(types.Type):  # type: ignore[misc]
+    def __init__(self, row: BundleType) -> None:
+        super().__init__(f"rows({row.name})")
+        self.row = row
 
 
 @dataclass_transform(kw_only_default=True)
 class Bundle:
     """Declare fields as in a dataclass. Only numbers can be reassigned, and none in a `constant` bundle."""
 
-    _numba_type_: ClassVar[_BundleType]
+    _numba_type_: ClassVar[BundleType]
     _kinds: ClassVar[dict[str, Any]]
     _defaults: ClassVar[dict[str, Any]]
 
     def __init_subclass__(cls, constant: bool = False) -> None:
         cls._kinds = inspect.get_annotations(cls)
         cls._defaults = {name: getattr(cls, name) for name in cls._kinds if hasattr(cls, name)}
-        cls._numba_type_ = _BundleType(f"bsslrp.{cls.__name__}", constant)
-        layout = _LAYOUTS[cls._numba_type_.name] = {}
+        cls._numba_type_ = BundleType(f"bsslrp.{cls.__name__}", constant)
+        layout = LAYOUTS[cls._numba_type_.name] = {}
         for word, (name, kind) in enumerate(cls._kinds.items()):
             layout[name] = word, numba_type(kind)
             setattr(cls, name, _number(word, kind) if kind in _NUMBERS else _reference(name))
@@ -95,6 +93,39 @@ class Bundle:
                 self._words[word] = value._address
 
 
+Row = TypeVar("Row", bound=Bundle)
+
+
+class Rows(Generic[Row]):
+    """Bundles of numbers that lie side by side, all zero at first. `rows[i] = other` copies a row."""
+
+    def __init__(self, kind: type[Row], size: int) -> None:
+        self._kind = kind
+        self._words = ints(size * len(kind._kinds)).reshape(size, len(kind._kinds))
+        self._address = self._words.ctypes.data
+
+    @classmethod
+    def of(cls, rows: list[Row]) -> "Rows[Row]":
+        table = cls(type(rows[0]), len(rows))
+        for index, row in enumerate(rows):
+            table[index] = row
+        return table
+
+    def __len__(self) -> int:
+        return len(self._words)
+
+    def __getitem__(self, index: int) -> Row:
+        if index < 0:
+            raise IndexError(index)
+        row = object.__new__(self._kind)
+        row._words = self._words[index]
+        row._reals = row._words.view(np.float64)
+        return row
+
+    def __setitem__(self, index: int, row: Row) -> None:
+        self._words[index] = row._words
+
+
 def _number(word: int, kind: type) -> property:
     def get(bundle: Bundle) -> Any:
         return kind((bundle._reals if kind is float else bundle._words)[word])
@@ -107,53 +138,3 @@ def _number(word: int, kind: type) -> property:
 
 def _reference(name: str) -> property:
     return property(lambda bundle: bundle._references[name])
-
-
-# The rest teaches Numba to read those words, through its low-level extension interface.
-
-register_model(_BundleType)(models.OpaqueModel)
-
-
-@infer_getattr
-class _Fields(AttributeTemplate):  # type: ignore[misc]
-    key = _BundleType
-
-    def generic_resolve(self, bundle: _BundleType, name: str) -> Any:
-        return _LAYOUTS[bundle.name].get(name, (0, None))[1]
-
-
-def _locate(context: Any, builder: Any, bundle: _BundleType, address: Any, name: str) -> tuple[Any, Any]:
-    word, kind = _LAYOUTS[bundle.name][name]
-    words = builder.bitcast(address, ir.IntType(64).as_pointer())
-    place = builder.gep(words, [ir.IntType(64)(word)], inbounds=True)
-    stored = types.int64 if kind == types.boolean else kind
-    return builder.bitcast(place, context.get_value_type(stored).as_pointer()), stored
-
-
-def _get_field(context: Any, builder: Any, bundle: _BundleType, address: Any, name: str) -> Any:
-    place, stored = _locate(context, builder, bundle, address, name)
-    value = builder.load(place)
-    if bundle.frozen or not isinstance(stored, types.Number):
-        # Otherwise every store to an array would force the field to be read again.
-        value.set_metadata("invariant.load", builder.module.add_metadata([]))
-    return context.cast(builder, value, stored, _LAYOUTS[bundle.name][name][1])
-
-
-def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
-    bundle, given = signature.args
-    place, stored = _locate(context, builder, bundle, args[0], name)
-    if bundle.frozen or not isinstance(stored, types.Number):
-        raise TypeError(f"{bundle.name}.{name} cannot be reassigned")
-    builder.store(context.cast(builder, args[1], given, stored), place)
-
-
-def _unbox(bundle: _BundleType, value: Any, context: Any) -> Any:
-    number = context.pyapi.object_getattr_string(value, "_address")
-    address = context.pyapi.long_as_voidptr(number)
-    context.pyapi.decref(number)
-    return NativeValue(address)
-
-
-lower_getattr_generic(_BundleType)(_get_field)
-lower_setattr_generic(_BundleType)(_set_field)
-unbox(_BundleType)(_unbox)

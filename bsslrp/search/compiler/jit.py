@@ -6,28 +6,36 @@ memory is in bundles.
 
 Numba's own decorators would optimise each kernel again for every caller above it, which takes minutes for
 a search made of short functions. Here a kernel is only translated, and each entry is optimised as a whole.
+
+An entry is compiled once for each *variant*, which settles some switches of the constant bundles. The
+code behind a switch that is off disappears, so an instance pays only for the rules that it uses.
 """
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any, TypeVar, cast
+from types import FunctionType
+from typing import Any, Generic, ParamSpec, TypeVar
 
 import numba
 from numba.core import compiler, types
 from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import lower_builtin, type_callable
 
 from bsslrp.search.compiler.bundle import numba_type
-from bsslrp.search.compiler.cache import cache_folder
+from bsslrp.search.compiler.cache import keep_on_disk
+from bsslrp.search.compiler.lowering import settled
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Arguments = ParamSpec("Arguments")
+Variant = tuple[tuple[str, bool], ...]
 
 
 def kernel(function: Function) -> Function:
     """Let compiled code call `function`."""
-    return _register(function, always_inline=False)
+    return _register(function)
 
 
 def inline(function: Function) -> Function:
@@ -35,26 +43,78 @@ def inline(function: Function) -> Function:
     return _register(function, always_inline=True)
 
 
-def entry(function: Function) -> Function:
-    """Compile `function` when Python first calls it, and keep the result on disk."""
-    folder, previous = cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")
-    try:
-        jit = numba.njit(cache=folder is not None, error_model="numpy", no_cfunc_wrapper=True)
-        return cast(Function, jit(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+def kernel_if(switch: str, is_on: bool = True) -> Callable[[Function], Function]:
+    """A kernel that is only called while a switch is on, or off. Other variants do not translate it."""
+    return lambda function: _register(function, condition=(switch, is_on))
 
 
-def _register(function: Function, always_inline: bool) -> Function:
+def one_of(kernels: Sequence[Callable[..., None]]) -> Callable[..., None]:
+    """A kernel that calls one of these, which share a signature. Its first argument says which."""
+    signature = _signature(kernels[0])
+
+    def choose(index: int, *arguments: Any) -> None:
+        kernels[index](*arguments)
+
+    def call(context: Any, builder: Any, given: Any, arguments: Any) -> Any:
+        for index, function in enumerate(kernels):
+            with builder.if_then(builder.icmp_signed("==", arguments[0], arguments[0].type(index))):
+                context.get_function(function, signature)(builder, arguments[1:])
+        return context.get_dummy_value()
+
+    def typer(*given: Any) -> Any:
+        return types.none(types.int64, *signature.args)
+
+    names = ["index", *inspect.signature(kernels[0]).parameters]
+    kind = inspect.Parameter.POSITIONAL_ONLY
+    typer.pysig = inspect.Signature([inspect.Parameter(name, kind) for name in names])  # type: ignore[attr-defined]
+    type_callable(choose)(lambda _: typer)
+    lower_builtin(choose, types.VarArg(types.Any))(call)
+    return choose
+
+
+class entry(Generic[Arguments]):
+    """A function that Python calls. `compiled(variant)` is its machine code, which is kept on disk."""
+
+    def __init__(self, function: Callable[Arguments, None]) -> None:
+        self.py_func = function
+        self._compiled: dict[Variant, Callable[Arguments, None]] = {}
+
+    def compiled(self, variant: Variant) -> Callable[Arguments, None]:
+        if variant not in self._compiled:
+            jit = numba.njit(error_model="numpy", no_cfunc_wrapper=True)
+            dispatcher = jit(_renamed(self.py_func, variant))
+            keep_on_disk(dispatcher)
+            with global_compiler_lock:
+                settled.clear()
+                settled.update(variant)
+                self._compiled[variant] = dispatcher.compile(_signature(self.py_func).args)
+        return self._compiled[variant]
+
+
+def _signature(function: Callable[..., Any]) -> Any:
     *parameters, result = map(numba_type, function.__annotations__.values())
-    signature = result(*parameters)
+    return result(*parameters)
+
+
+def _renamed(function: Any, variant: Variant) -> Any:
+    """A copy that is named after its variant, because the linker takes equal names for equal code."""
+    copy = FunctionType(function.__code__, function.__globals__, function.__name__)
+    copy.__qualname__ = function.__qualname__ + "".join(f"_{name}_{value:d}" for name, value in variant)
+    return copy
+
+
+def _register(
+    function: Function, always_inline: bool = False, condition: tuple[str, bool] = ("", True)
+) -> Function:
+    signature, (switch, is_on) = _signature(function), condition
 
     def resolve(*given: Any) -> Any:
-        return signature if len(given) == len(parameters) else None
+        return signature if len(given) == len(signature.args) else None
 
     def call(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        compiled = _translate(function, signature, always_inline)
+        if settled.get(switch, is_on) != is_on:
+            return context.get_constant_null(signature.return_type)
+        compiled = _translate(function, tuple(settled.items()), always_inline)
         context.add_linking_libs(compiled.library.with_callees())
         return context.call_internal(builder, compiled.fndesc, signature, arguments)
 
@@ -65,14 +125,14 @@ def _register(function: Function, always_inline: bool) -> Function:
 
 
 @cache
-def _translate(function: Callable[..., Any], signature: Any, always_inline: bool) -> Any:
-    flags = compiler.Flags()
+def _translate(function: Callable[..., Any], variant: Variant, always_inline: bool) -> Any:
+    flags, signature = compiler.Flags(), _signature(function)
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
     flags.nrt, flags.error_model, flags.forceinline = False, "numpy", always_inline
     typing, target = cpu_target.typing_context, cpu_target.target_context
     library = _Translation(target.codegen(), function.__qualname__)
     return compiler.compile_extra(
-        typing, target, function, signature.args, signature.return_type, flags, {}, library
+        typing, target, _renamed(function, variant), signature.args, signature.return_type, flags, {}, library
     )
 
 

@@ -2,7 +2,8 @@
 
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.plan import Plan, link, release_swap, unlink
+from bsslrp.search.core.edits import assign, link, release_swap, unlink
+from bsslrp.search.core.plan import Plan
 from bsslrp.search.core.problem import NONE, Problem
 
 
@@ -11,7 +12,8 @@ class Journal(Bundle):
     after: Ints  # by step: where an unlinked node stood, or NONE for a link
     touched: Ints  # the routes changed
     is_touched: Ints  # by route
-    load: Floats  # by route, before the move
+    van: Ints  # by route, before the move
+    load: Floats
     length: Floats
     minutes: Floats
     num_steps: int = 0
@@ -25,6 +27,7 @@ def make_journal(problem: Problem, plan: Plan) -> Journal:
         after=ints(steps),
         touched=ints(routes),
         is_touched=ints(routes),
+        van=ints(routes),
         load=floats(routes),
         length=floats(routes),
         minutes=floats(routes),
@@ -38,7 +41,7 @@ def touch(journal: Journal, plan: Plan, route: int) -> None:
         journal.touched[journal.num_touched] = route
         journal.num_touched += 1
         journal.load[route], journal.length[route] = plan.load[route], plan.length[route]
-        journal.minutes[route] = plan.minutes[route]
+        journal.van[route], journal.minutes[route] = plan.van[route], plan.minutes[route]
 
 
 @inline
@@ -61,6 +64,13 @@ def put_in(problem: Problem, plan: Plan, journal: Journal, node: int, after: int
     link(problem, plan, node, after)
 
 
+@inline
+def change_van(problem: Problem, plan: Plan, journal: Journal, route: int, van: int) -> None:
+    if problem.has_classes and plan.van[route] != van:
+        touch(journal, plan, route)
+        assign(problem, plan, route, van)
+
+
 @kernel
 def undo(problem: Problem, plan: Plan, journal: Journal) -> None:
     for step in range(journal.num_steps - 1, -1, -1):
@@ -70,6 +80,7 @@ def undo(problem: Problem, plan: Plan, journal: Journal) -> None:
             link(problem, plan, journal.node[step], journal.after[step])
     for index in range(journal.num_touched):
         route = journal.touched[index]
+        change_van(problem, plan, journal, route, journal.van[route])
         plan.load[route], plan.length[route] = journal.load[route], journal.length[route]
         plan.minutes[route] = journal.minutes[route]
     forget(journal)

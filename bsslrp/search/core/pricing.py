@@ -1,28 +1,32 @@
 """What a route costs. Broken limits are priced, so that the search can pass through infeasible plans."""
 
 from bsslrp.search.compiler.bundle import Bundle
-from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.plan import Plan, depot_node, measure_stretch
-from bsslrp.search.core.problem import DEPOT, Problem, distance, is_customer, travel_minutes
+from bsslrp.search.compiler.jit import inline, kernel, kernel_if
+from bsslrp.search.core.edits import fine_for, measure_stretch, route_minutes
+from bsslrp.search.core.label import Label, depart, drive, lateness, refill, serve
+from bsslrp.search.core.plan import Plan, depot_node, direct_leg, mark_changed, van_of
+from bsslrp.search.core.problem import Problem, Van, charge_rate, is_customer, stop_minutes, travel_minutes
 
-OVERLOADED, OVERTIME, STRANDED = 1, 2, 4
+OVERLOADED, LATE, STRANDED = 1, 2, 4
 
 
 class Penalties(Bundle):
     load: float  # per unit above the capacity
     least_load: float
-    minutes: float  # per minute above the duration
+    minutes: float  # per minute past a window or above the duration
+    least_minutes: float
     stranded: float  # per route whose battery runs out, and again per range that it falls short
+    label: Label  # scratch, for driving a route
 
 
 @inline
-def load_penalty(problem: Problem, penalties: Penalties, load: float) -> float:
-    return penalties.load * max(0.0, load - problem.capacity)
+def load_penalty(van: Van, penalties: Penalties, load: float) -> float:
+    return penalties.load * max(0.0, load - van.capacity)
 
 
 @inline
-def overtime_penalty(problem: Problem, penalties: Penalties, minutes: float) -> float:
-    return penalties.minutes * max(0.0, minutes - problem.max_minutes)
+def overtime_penalty(van: Van, penalties: Penalties, minutes: float) -> float:
+    return penalties.minutes * max(0.0, minutes - van.max_minutes)
 
 
 @inline
@@ -30,52 +34,83 @@ def standing_cost(problem: Problem, plan: Plan, penalties: Penalties, route: int
     """The part of a route's cost that no order of its stops changes."""
     if plan.size[route] == 0:
         return 0.0
-    return problem.fixed_cost + load_penalty(problem, penalties, plan.load[route])
+    van = van_of(problem, plan, route)
+    return van.fixed_cost + load_penalty(van, penalties, plan.load[route])
+
+
+@inline
+def go_to_stop(problem: Problem, van: Van, label: Label, origin: int, target: int, length: float) -> bool:
+    """Drive to a customer and serve it, or drive home. Say whether the battery has lasted."""
+    lasts = drive(label, length, travel_minutes(problem, van, origin, target, length), van.range)
+    if problem.has_clock:
+        serve(label, problem.earliest[target], problem.latest[target], problem.service[target])
+    else:
+        label.busy += problem.service[target]
+    return lasts
+
+
+@inline
+def go_to_station(problem: Problem, van: Van, label: Label, origin: int, target: int, length: float) -> bool:
+    lasts = drive(label, length, travel_minutes(problem, van, origin, target, length), van.range)
+    refill(label, stop_minutes(problem, van, target), charge_rate(problem, van, target), problem.is_partial)
+    return lasts
 
 
 @kernel
 def settle(problem: Problem, plan: Plan, penalties: Penalties, route: int) -> None:
     """Measure a changed route from its legs, free of accumulated rounding, and book its cost."""
-    head = node = depot_node(problem, route)
-    last_served = DEPOT
-    load = length = minutes = direct = shortfall = 0.0
+    van, node = van_of(problem, plan, route), depot_node(problem, route)
+    load = length = direct = shortfall = late = 0.0
     for _ in range(plan.size[route] + plan.swaps[route] + 1):
-        following = plan.next[node]
-        site, beyond = plan.site[node], plan.site[following]
         length += plan.leg[node]
-        if problem.is_timed and following != node:
-            minutes += travel_minutes(problem, site, beyond, plan.leg[node]) + problem.service[site]
-        load += problem.demand[site]
+        load += problem.demand[plan.site[node]]
         if not is_customer(problem, node):
             measure_stretch(problem, plan, node)
-            shortfall += max(0.0, plan.stretch[node] - problem.range)
-        if following < plan.first_swap_node:
-            is_direct = node == head or is_customer(problem, node)
-            direct += plan.leg[node] if is_direct else distance(problem, last_served, beyond)
-            last_served = beyond
-        node = following
-    plan.load[route], plan.length[route] = load, length
-    plan.minutes[route] = minutes + plan.swaps[route] * problem.swap_minutes
+            shortfall += max(0.0, plan.stretch[node] - van.range)
+        if node < plan.first_swap_node:
+            direct += direct_leg(problem, plan, node)
+        node = plan.next[node]
+    if problem.has_clock:
+        late = _lateness(problem, plan, penalties.label, route)
+    elif problem.is_timed:
+        plan.minutes[route] = route_minutes(problem, plan, route)
+        late = max(0.0, plan.minutes[route] - van.max_minutes)
+    plan.load[route], plan.length[route], plan.late[route] = load, length, late
     plan.detour[route] = max(0.0, length - direct)
-    plan.stranded[route] = stranding(problem, shortfall)
+    plan.stranded[route] = stranding(problem, van, shortfall)
+    mark_changed(plan, route)
     book(problem, plan, penalties, route)
 
 
+@kernel_if("has_clock")
+def _lateness(problem: Problem, plan: Plan, label: Label, route: int) -> float:
+    van, node = van_of(problem, plan, route), depot_node(problem, route)
+    depart(label, problem.earliest[van.depot])
+    for _ in range(plan.size[route] + plan.swaps[route] + 1):
+        following = plan.next[node]
+        if following < plan.first_swap_node:
+            go_to_stop(problem, van, label, plan.site[node], plan.site[following], plan.leg[node])
+        else:
+            go_to_station(problem, van, label, plan.site[node], plan.site[following], plan.leg[node])
+        node = following
+    return lateness(label, van.max_minutes)
+
+
 @inline
-def stranding(problem: Problem, shortfall: float) -> float:
+def stranding(problem: Problem, van: Van, shortfall: float) -> float:
     """How many times `Penalties.stranded` a route pays when its batteries fall short by this distance."""
-    return 1.0 + shortfall / max(problem.range, 1e-3 * problem.longest_leg) if shortfall > 0 else 0.0
+    return 1.0 + shortfall / max(van.range, 1e-3 * problem.longest_leg) if shortfall > 0 else 0.0
 
 
 @kernel
 def book(problem: Problem, plan: Plan, penalties: Penalties, route: int) -> None:
     """Price a measured route and bring the plan's totals up to date."""
-    cost = standing_cost(problem, plan, penalties, route) + plan.length[route]
-    cost += overtime_penalty(problem, penalties, plan.minutes[route])
-    cost += penalties.stranded * plan.stranded[route]
+    van = van_of(problem, plan, route)
+    cost = standing_cost(problem, plan, penalties, route) + van.price * plan.length[route]
+    cost += penalties.minutes * plan.late[route] + penalties.stranded * plan.stranded[route]
     faults = (
-        OVERLOADED * (plan.load[route] > problem.capacity)
-        + OVERTIME * (plan.minutes[route] > problem.max_minutes)
+        OVERLOADED * (plan.load[route] > van.capacity)
+        + LATE * (plan.late[route] > 0)
         + STRANDED * (plan.stranded[route] > 0)
     )
     plan.routing_cost += cost - plan.cost[route]
@@ -85,7 +120,7 @@ def book(problem: Problem, plan: Plan, penalties: Penalties, route: int) -> None
 
 @kernel
 def rebook(problem: Problem, plan: Plan, penalties: Penalties) -> int:
-    """Price all routes anew, after the penalties have changed. Return the faults that any of them has."""
+    """Price the plan anew, after the penalties have changed. Return the faults that any route has."""
     total, faults = 0.0, 0
     for route in range(plan.num_routes):
         if plan.faults[route] > 0:
@@ -93,4 +128,9 @@ def rebook(problem: Problem, plan: Plan, penalties: Penalties) -> int:
         total += plan.cost[route]
         faults |= plan.faults[route]
     plan.routing_cost = total
+    if problem.has_budget:  # a budget may be met to the cent, which a running total cannot tell
+        plan.station_cost = 0.0
+        for site in range(problem.num_customers + 1, problem.candidates_end):
+            plan.station_cost += problem.station_cost[site] * (plan.uses[site] > 0)
+        plan.fine = fine_for(problem, plan.station_cost, plan.num_built)
     return faults

@@ -1,68 +1,108 @@
-"""The instance as kernels see it. Costs are in units of distance, and every number is finite."""
+"""The instance as kernels see it, numbered as `layout.py` says. To kernels, an order is simply a customer.
+
+Costs are in units of an average van's distance on an average day, and every number is finite.
+"""
 
 import math
 
-import numpy as np
-
-from bsslrp.model.instance import TOLERANCE, Instance
-from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats
+from bsslrp.model.instance import TOLERANCE
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.neighbours import nearest, points
 
-DEPOT = 0
+DEPOT = 0  # the first one
 NONE = -1
 HUGE = 1e100
 EPSILON = 1e-7  # smaller changes of cost are rounding noise
+SLACK = 0.9 * TOLERANCE  # inside the checker's tolerance, whatever the order of the sums
 
-_SLACK = 0.9 * TOLERANCE  # inside the checker's tolerance, whatever the order of the sums
-_PLANE_TABLE_SITES = 700  # beyond this a square root is quicker than a cache miss
-_SPHERE_TABLE_SITES = 2000
-_NEAR_CUSTOMERS = 100
-_NEAR_STATIONS = 24
+
+class Van(Bundle, constant=True):
+    """The class of a route: a kind of vehicle on a day. Its limits include the tolerance."""
+
+    depot: int
+    day: int
+    most: int  # routes
+    capacity: float
+    range: float  # what can be driven on that day without touching the reserve
+    drain: float  # range used per unit of distance
+    max_minutes: float
+    swap_minutes: float
+    pace: float  # minutes per unit of distance
+    weight: float  # of its day, relative to the average
+    fixed_cost: float  # this and `price` include the weight
+    price: float  # per unit of distance
+    token: float  # the part of `price` that is no real cost
+    battery: int  # vans with the same number have the same ways and chains
 
 
 class Problem(Bundle, constant=True):
-    """Arrays are indexed by site: the depot, customers 1..n, then the candidate stations."""
+    """Arrays are indexed by site."""
 
     num_customers: int
+    candidates_end: int  # the candidates are the sites after the customers and before this one
     num_sites: int
     max_routes: int
-    capacity: float  # limits include the tolerance
-    range: float
-    max_minutes: float
-    swap_minutes: float
-    fixed_cost: float
+    num_kinds: int
+    num_vans: int
+    num_batteries: int
+    vans: Rows[Van]  # [day * num_kinds + kind]
+    has_classes: bool  # there are several vans or depots, so a site's number may not be its place
     cost_unit: float  # money per unit of the search's cost
-    longest_leg: float  # no road is longer; a missing road is longer than the range
+    longest_leg: float  # no road is longer; a missing road is longer than any range
+    day: Ints
     demand: Floats
-    service: Floats
+    # Stations.
     station_cost: Floats
-    depot_swaps: bool
+    can_swap: Ints
     has_swaps: bool  # some swap could be of use
-    is_timed: bool  # minutes matter
+    has_budget: bool  # or a limit on their number
+    budget: float
+    max_built: int
+    fine: float  # for each station too many: more than any routes could save by it
+    # Minutes.
+    is_timed: bool  # they matter
+    has_clock: bool  # they are more than a sum, because there are windows or chargers
+    service: Floats
+    earliest: Floats
+    latest: Floats
+    swap_minutes: Floats  # below 0 for the van's own
+    charge_rate: Floats  # minutes per unit of range
+    is_partial: bool  # a charger may give any amount
+    least_rate: float
+    are_stations_alike: bool  # a stop takes as long at any of them
+    # Distances.
     is_symmetric: bool
     is_metric: bool  # passing a station never saves distance or minutes
+    has_gaps: bool  # some roads are missing
+    place: Ints  # the site's row in the tables
+    num_places: int
     has_table: bool
-    table: Floats  # [origin * num_sites + target]
+    table: Floats  # [origin * num_places + target]
+    has_minutes_table: bool
+    minutes_table: Floats
     is_rounded: bool
     diameter: float  # of the earth, or 0 in the plane
     has_points: bool  # distances come from x, y and z
     x: Floats
     y: Floats
     z: Floats
-    has_minutes_table: bool
-    minutes_table: Floats
-    minutes_per_distance: float
     num_near_customers: int
-    near_customers: Ints  # [site * num_near_customers + rank]
+    near_customers: Ints  # [site * num_near_customers + rank], all of one day
     num_near_stations: int
     near_stations: Ints  # [site * num_near_stations + rank]
 
 
 @inline
+def _cell(problem: Problem, origin: int, target: int) -> int:
+    if problem.has_classes:
+        return int(problem.place[origin] * problem.num_places + problem.place[target])
+    return origin * problem.num_places + target
+
+
+@inline
 def distance(problem: Problem, origin: int, target: int) -> float:
     if problem.has_table:
-        return float(problem.table[origin * problem.num_sites + target])
+        return float(problem.table[_cell(problem, origin, target)])
     dx, dy = problem.x[origin] - problem.x[target], problem.y[origin] - problem.y[target]
     if problem.diameter > 0:
         return _arc_length(problem, dx * dx + dy * dy, problem.z[origin] - problem.z[target])
@@ -76,11 +116,24 @@ def _arc_length(problem: Problem, flat_squared: float, dz: float) -> float:
 
 
 @inline
-def travel_minutes(problem: Problem, origin: int, target: int, length: float) -> float:
+def travel_minutes(problem: Problem, van: Van, origin: int, target: int, length: float) -> float:
     """Minutes on the road from `origin` to `target`, which is `length` long."""
     if problem.has_minutes_table:
-        return float(problem.minutes_table[origin * problem.num_sites + target])
-    return length * problem.minutes_per_distance
+        return float(problem.minutes_table[_cell(problem, origin, target)])
+    return length * van.pace
+
+
+@inline
+def stop_minutes(problem: Problem, van: Van, station: int) -> float:
+    """The fixed minutes of a swap or a charge."""
+    own = float(problem.swap_minutes[station])
+    return van.swap_minutes if own < 0 else own
+
+
+@inline
+def charge_rate(problem: Problem, van: Van, station: int) -> float:
+    """The minutes of charging that a unit of distance needs; 0 at a swap station."""
+    return float(problem.charge_rate[station] * van.drain) if problem.has_clock else 0.0
 
 
 @inline
@@ -90,8 +143,19 @@ def is_customer(problem: Problem, site: int) -> bool:
 
 
 @inline
+def has_kinds(problem: Problem) -> bool:
+    return problem.has_classes and problem.num_kinds > 1
+
+
+@inline
+def first_van(problem: Problem, customer: int) -> int:
+    """The `num_kinds` vans from this one on are those that may take the customer."""
+    return int(problem.day[customer] * problem.num_kinds) if problem.has_classes else 0
+
+
+@inline
 def num_stations(problem: Problem) -> int:
-    return problem.num_sites - problem.num_customers - 1
+    return problem.candidates_end - problem.num_customers - 1
 
 
 @inline
@@ -102,80 +166,3 @@ def near_customer(problem: Problem, site: int, rank: int) -> int:
 @inline
 def near_station(problem: Problem, site: int, rank: int) -> int:
     return int(problem.near_stations[site * problem.num_near_stations + rank])
-
-
-def make_problem(instance: Instance) -> Problem:
-    vehicle, size = instance.vehicle, instance.num_sites
-    table = _distance_table(instance)
-    has_gaps = bool(np.isinf(table).any())
-    longest = float(table.max(where=np.isfinite(table), initial=0)) if len(table) else _span(instance)
-    longest = longest or 1.0
-    reach = min(vehicle.range, longest * (instance.num_customers + 2)) + _SLACK
-    table[np.isinf(table)] = 2 * reach + longest
-    is_timed = math.isfinite(vehicle.max_duration)
-    minutes = instance.duration_matrix if is_timed else None
-    is_metric = instance.distance in ("euclidean", "haversine") and minutes is None and not has_gaps
-    can_swap = instance.depot_swaps or len(instance.stations) > 0
-    # Free driving still needs a small price, to tell a tidy route from a tangled one.
-    dearest = max(vehicle.fixed_cost, float(instance.station_cost.max())) or 1.0
-    unit = vehicle.cost_per_distance or 1e-6 * dearest / longest
-    x, y, z = points(instance).T
-    near_customers = nearest(instance, instance.customers, min(_NEAR_CUSTOMERS, instance.num_customers))
-    near_stations = nearest(instance, instance.stations, min(_NEAR_STATIONS, len(instance.stations)))
-    return Problem(
-        num_customers=instance.num_customers,
-        num_sites=size,
-        max_routes=max(1, min(instance.num_customers, vehicle.max_count or size)),
-        capacity=min(vehicle.capacity + _SLACK, HUGE),
-        range=reach,
-        max_minutes=min(vehicle.max_duration + _SLACK, HUGE),
-        swap_minutes=vehicle.swap_time if is_timed else 0.0,
-        fixed_cost=vehicle.fixed_cost / unit,
-        cost_unit=unit,
-        longest_leg=longest,
-        demand=_only(instance.demand, instance.customers),
-        service=_only(instance.service_time, instance.customers) * is_timed,
-        station_cost=_only(instance.station_cost, instance.stations) / unit,
-        depot_swaps=instance.depot_swaps,
-        has_swaps=can_swap and (math.isfinite(vehicle.range) or not is_metric),
-        is_timed=is_timed,
-        is_symmetric=bool(np.array_equal(table, table.T)) or (instance.distance != "matrix" and not has_gaps),
-        is_metric=is_metric,
-        has_table=len(table) > 0,
-        table=table,
-        is_rounded=instance.distance == "euclidean-rounded",
-        diameter=2 * instance.earth_radius if instance.distance == "haversine" else 0.0,
-        has_points=instance.distance != "matrix",
-        x=x,
-        y=y,
-        z=z,
-        has_minutes_table=minutes is not None,
-        minutes_table=floats(0) if minutes is None else np.minimum(minutes, 2 * vehicle.max_duration + 1),
-        minutes_per_distance=60 / vehicle.speed if is_timed and vehicle.speed else 0.0,
-        num_near_customers=near_customers.shape[1],
-        near_customers=near_customers,
-        num_near_stations=near_stations.shape[1],
-        near_stations=near_stations,
-    )
-
-
-def _distance_table(instance: Instance) -> Floats:
-    """All distances, or an empty table where they are better computed on demand."""
-    limit = _SPHERE_TABLE_SITES if instance.distance == "haversine" else _PLANE_TABLE_SITES
-    if instance.num_sites > limit and instance.distance != "matrix" and instance.duration_matrix is None:
-        return np.zeros((0, 0))
-    sites = np.arange(instance.num_sites)
-    table = instance.distances(sites[:, None], sites)
-    np.fill_diagonal(table, 0)
-    return table
-
-
-def _span(instance: Instance) -> float:
-    """An upper bound on any distance, by the triangle inequality."""
-    return 2 * float(instance.distances(DEPOT, np.arange(instance.num_sites)).max()) + 2
-
-
-def _only(values: Floats, sites: range) -> Floats:
-    result = np.zeros_like(values)
-    result[sites.start : sites.stop] = values[sites.start : sites.stop]
-    return result

@@ -1,13 +1,16 @@
 """Elite plans, and a pool that keeps them good and different."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+
+from bsslrp.model.instance import Instance
+from bsslrp.model.plan import Trip
 
 END_OF_ROUTE = -1
 POOL_SIZE = 12
@@ -22,7 +25,7 @@ class Elite:
     """A feasible plan in the compact form in which ranks exchange it."""
 
     cost: float
-    tour: NDArray[np.int32]  # each route's site indices, swaps included, then END_OF_ROUTE
+    tour: NDArray[np.int32]  # each route's sites, swaps included, then END_OF_ROUTE - (day * kinds + kind)
     stations: frozenset[int]
     rank: int  # who found it
     restart: int
@@ -31,9 +34,19 @@ class Elite:
     @property
     def routes(self) -> list[list[int]]:
         """Site indices per route, without the depot at either end."""
-        stops = self.tour.tolist()
-        ends = [-1, *np.flatnonzero(self.tour == END_OF_ROUTE).tolist()]
-        return [stops[start + 1 : end] for start, end in pairwise(ends)]
+        return [sites for sites, _ in split_tour(self.tour)]
+
+    def bare_trips(self, instance: Instance) -> list[Trip]:
+        """Without their charges."""
+        kinds = len(instance.vehicles)
+        return [Trip(sites, number % kinds, number // kinds) for sites, number in split_tour(self.tour)]
+
+    def trips(self, instance: Instance) -> list[Trip]:
+        if instance.charging == "full" or "chargers" not in instance.rules:
+            return self.bare_trips(instance)
+        from bsslrp.search.swaps.charges import with_charges  # it loads Numba
+
+        return [with_charges(instance, trip) for trip in self.bare_trips(instance)]
 
     def __reduce__(self) -> tuple[type["Elite"], tuple[object, ...]]:
         """Leave `arcs` out of messages: it is twice the size of the rest."""
@@ -47,9 +60,17 @@ class Elite:
         return np.unique(np.minimum(stops, before) << 32 | np.maximum(stops, before))
 
 
-def as_tour(routes: Iterable[Sequence[int]]) -> NDArray[np.int32]:
-    """The inverse of `Elite.routes`."""
-    return np.array([site for route in routes for site in (*route, END_OF_ROUTE)], dtype=np.int32)
+def as_tour(instance: Instance, trips: Iterable[Trip]) -> NDArray[np.int32]:
+    """The inverse of `Elite.trips`."""
+    kinds = len(instance.vehicles)
+    ends = ((*trip.sites, END_OF_ROUTE - trip.day * kinds - trip.vehicle) for trip in trips)
+    return np.array([site for route in ends for site in route], dtype=np.int32)
+
+
+def split_tour(tour: NDArray[np.int32]) -> list[tuple[list[int], int]]:
+    """Each route's sites, and the number of its day and kind."""
+    stops, ends = tour.tolist(), [-1, *np.flatnonzero(tour < 0).tolist()]
+    return [(stops[start + 1 : end], END_OF_ROUTE - stops[end]) for start, end in pairwise(ends)]
 
 
 class ElitePool:

@@ -1,19 +1,16 @@
-"""Gather into one plan the improvements that several ranks made in different places.
+"""Gather into one plan the improvements that several ranks made in different places or on different days.
 
 Two plans differ in parts: groups of routes that serve the same customers in both. Each part can be taken
-from either plan, and the result is feasible as long as the fleet suffices.
+from either plan, and the result is feasible as long as the fleet and the budget suffice.
 """
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
-from bsslrp.model.instance import Instance
-from bsslrp.search.strategy.elite import Elite
-
-Route = tuple[int, ...]
+from bsslrp.search.core.layout import Layout, Route
 
 
 @dataclass
@@ -22,36 +19,39 @@ class _Part:
     theirs: list[Route] = field(default_factory=list)
 
 
-def merged_routes(instance: Instance, elites: Sequence[Elite]) -> list[Route]:
+def merged_routes(layout: Layout, plans: Sequence[Sequence[Route]]) -> list[Route]:
     """The first plan, with every part of the others that makes it cheaper."""
-    vehicle = instance.vehicle
-
-    @cache
-    def cost(route: Route) -> float:
-        length = float(instance.distances([0, *route], [*route, 0]).sum())
-        return vehicle.fixed_cost + vehicle.cost_per_distance * length
-
-    routes = set(map(tuple, elites[0].routes))
-    uses = _uses(instance, list(routes))
-    for elite in elites[1:]:
-        for part in _parts(instance, routes, set(map(tuple, elite.routes)), uses.keys() ^ elite.stations):
-            new_uses = uses + _uses(instance, part.theirs) - _uses(instance, part.ours)
+    cost, routes = cache(layout.cost), set(plans[0])
+    uses, vans = _uses(layout, routes), _vans(routes)
+    for plan in plans[1:]:
+        for part in _parts(layout, routes, set(plan), uses.keys() ^ _uses(layout, plan).keys()):
+            new_uses = uses + _uses(layout, part.theirs) - _uses(layout, part.ours)
+            new_vans = vans + _vans(part.theirs) - _vans(part.ours)
             change = math.fsum([*map(cost, part.theirs), *(-cost(route) for route in part.ours)])
-            change += math.fsum(instance.station_cost[list(new_uses)]) - math.fsum(
-                instance.station_cost[list(uses)]
-            )
-            fits = len(routes) + len(part.theirs) - len(part.ours) <= (vehicle.max_count or math.inf)
-            if change < 0 and fits:
-                routes, uses = routes.difference(part.ours).union(part.theirs), new_uses
+            change += math.fsum([*layout.station_cost[list(new_uses)], *-layout.station_cost[list(uses)]])
+            if change < 0 and _is_within_limits(layout, new_uses, new_vans):
+                routes, uses, vans = routes.difference(part.ours).union(part.theirs), new_uses, new_vans
     return sorted(routes)
 
 
-def _uses(instance: Instance, routes: list[Route]) -> Counter[int]:
-    return Counter(site for route in routes for site in route if site > instance.num_customers)
+def _uses(layout: Layout, routes: Iterable[Route]) -> Counter[int]:
+    first, end = layout.candidates.start, layout.candidates.stop
+    return Counter(site for route in routes for site in route.stops if first <= site < end)
 
 
-def _parts(instance: Instance, ours: set[Route], theirs: set[Route], disputed: set[int]) -> list[_Part]:
-    """Routes at stations that only one plan builds form one part, since their savings come together."""
+def _vans(routes: Iterable[Route]) -> Counter[int]:
+    return Counter(route.van for route in routes)
+
+
+def _is_within_limits(layout: Layout, stations: Collection[int], vans: Counter[int]) -> bool:
+    instance, costs = layout.instance, layout.station_cost[list(stations)]
+    counts = [(count, instance.vehicles[van % layout.num_kinds].max_count) for van, count in vans.items()]
+    counts.append((int((costs > 0).sum()), instance.max_stations))
+    return costs.sum() <= instance.budget and all(most is None or count <= most for count, most in counts)
+
+
+def _parts(layout: Layout, ours: set[Route], theirs: set[Route], disputed: set[int]) -> list[_Part]:
+    """Routes at a station that only one plan builds form one part, since their savings come together."""
     leader: dict[int, int] = {}
 
     def find(site: int) -> int:
@@ -61,8 +61,7 @@ def _parts(instance: Instance, ours: set[Route], theirs: set[Route], disputed: s
         return site
 
     def keys(route: Route) -> list[int]:
-        ties = [0] if disputed.intersection(route) else []
-        return [site for site in route if 0 < site <= instance.num_customers] + ties
+        return [site for site in route.stops if site in layout.orders or site in disputed]
 
     changed = sorted(ours ^ theirs)
     for first, *others in map(keys, changed):

@@ -9,13 +9,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from bsslrp.model.instance import Instance
+from bsslrp.search.core.layout import Route
 from bsslrp.search.params import Schedule
 from bsslrp.search.strategy.crossover import regional_child
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.search.strategy.merging import merged_routes
-
-Routes = Sequence[Sequence[int]]
+from bsslrp.search.strategy.survey import Survey
 
 _AMPLE_BUDGET = 100.0  # beyond it, restarts grow in length as fast as in number
 _LEAST_SHARE = 0.002
@@ -31,15 +30,18 @@ _THESIS_SHARE = 0.25
 
 @dataclass(frozen=True, kw_only=True)
 class Restart:
-    routes: Routes  # may lack or repeat customers, and break any rule
+    routes: Sequence[Route]  # may lack or repeat customers, and break any rule
     end: float  # as a share of the budget
     hot: float = 0.0  # the first temperature and the last
     cold: float = 0.0
-    parent_rank: int = -1
-    is_strict: bool = True  # overloading a route is all but forbidden
+    parent: Elite | None = None
+    operator: str | None = None  # which of the user's operators competed for it, and won
+    is_strict: bool = True  # overloading a route and missing a window are all but forbidden
     region: Sequence[int] = ()  # the customers to search around; none means all
     opened: Sequence[int] = ()  # stations to offer beside those in the routes
     barred: Sequence[int] = ()  # stations to do without
+    fleet_goal: Sequence[int] = ()  # by day: first try to do with so few routes
+    shrink_share: float = 0.0  # for at most this share of the restart
 
     def temperature(self, share: float) -> float:
         """After this share of the restart."""
@@ -50,12 +52,13 @@ class Restart:
 class Situation:
     """What the choice of the next restart rests on."""
 
-    instance: Instance
-    savings: Routes
-    start: Routes | None  # a user's plan that has not been searched yet
+    survey: Survey
+    start: Sequence[Route] | None  # a user's plan that has not been searched yet
     elites: list[Elite]
     is_resumed: bool
+    rank: int
     ranks: int
+    restart: int
     progress: float
     iterations: float  # the whole budget, estimated where it is given in seconds
     rng: np.random.Generator = field(repr=False)
@@ -65,14 +68,24 @@ def thesis_restart(now: Situation) -> Restart:
     """The thesis's single run. Several ranks pause now and then to go on from the best plan of all."""
     end = _end(now, 1.0 if now.ranks == 1 else _THESIS_SHARE)
     if now.elites and not now.start:
-        return Restart(routes=now.elites[0].routes, end=end, parent_rank=now.elites[0].rank)
-    return Restart(routes=now.start or now.savings, end=end)
+        return Restart(routes=now.survey.routes_of(now.elites[0]), end=end, parent=now.elites[0])
+    return Restart(routes=now.start or now.survey.savings, end=end)
 
 
 def default_restart(now: Situation, schedule: Schedule) -> Restart:
+    restart = _by_budget(now, schedule)
+    if not now.survey.vehicles_dominate or restart.region:
+        return restart
+    goal = now.survey.fewest_routes
+    if restart.parent and now.rng.random() > schedule.shrink_rate * (1 - now.progress):
+        goal = now.survey.routes_by_day(now.survey.routes_of(now.elites[0]))
+    return replace(restart, fleet_goal=goal, shrink_share=schedule.shrink_share)
+
+
+def _by_budget(now: Situation, schedule: Schedule) -> Restart:
     """Fresh starts fill the pool, and children of its plans improve it."""
-    customers = now.instance.num_customers
-    budget = now.iterations / (customers * max(customers, 100))
+    layout = now.survey.layout
+    budget = now.iterations / sum(len(orders) * max(len(orders), 100) for orders in layout.orders_on)
     if budget < schedule.least_budget and now.ranks >= _MANY_RANKS:
         return _with_many_ranks(now, schedule)
     if budget < schedule.least_budget:
@@ -82,7 +95,7 @@ def default_restart(now: Situation, schedule: Schedule) -> Restart:
         restart = _fresh(now, schedule, schedule.fresh_length * unit)
     else:
         restart = _child(now, schedule, schedule.child_length * unit, schedule.warm)
-    has_few_routes = len(now.savings) <= _MANY_ROUTES
+    has_few_routes = len(now.survey.savings) <= _MANY_ROUTES
     restart = replace(restart, is_strict=now.rng.random() < schedule.strict_rate or not has_few_routes)
     if now.start or not now.elites:
         return restart
@@ -99,70 +112,77 @@ def _with_small_budget(now: Situation, schedule: Schedule) -> Restart:
     if now.start or not now.elites:
         return restart
     best = now.elites[0]
-    return replace(restart, routes=best.routes, parent_rank=best.rank, hot=min(restart.hot, schedule.warm[1]))
+    return replace(
+        restart, routes=now.survey.routes_of(best), parent=best, hot=min(restart.hot, schedule.warm[1])
+    )
 
 
 def _with_many_ranks(now: Situation, schedule: Schedule) -> Restart:
     """A small budget each, but many ranks: after one anneal, they improve different regions of one plan."""
-    instance = now.instance
+    layout = now.survey.layout
     if now.start or (now.progress == 0 and not now.is_resumed):
         return _fresh(now, schedule, max(schedule.fresh_share, 2 / now.ranks))
-    size = max(schedule.least_region, 2 * instance.num_customers // now.ranks)
+    size = max(schedule.least_region, 2 * len(layout.orders) // now.ranks)
     child = _child(now, schedule, schedule.region_share, schedule.warm)
-    if size >= instance.num_customers or not now.elites:
+    if size >= len(layout.orders) or not now.elites:
         return child
-    apart = instance.distances(now.rng.choice(instance.customers), instance.customers)
+    apart = layout.distances(now.rng.choice(layout.orders), layout.orders)
     region = np.argsort(apart, kind="stable")[:size] + 1
-    routes, best = merged_routes(instance, now.elites), now.elites[0]
-    return replace(child, routes=routes, parent_rank=best.rank, region=region.tolist())
+    routes = merged_routes(layout, [now.survey.routes_of(elite) for elite in now.elites])
+    return replace(child, routes=routes, parent=now.elites[0], region=region.tolist())
 
 
 def _fresh(now: Situation, schedule: Schedule, length: float) -> Restart:
-    instance = now.instance
-    melting = math.sqrt(min(1.0, now.iterations / (_MELTING_ITERATIONS * instance.num_customers)))
+    layout = now.survey.layout
+    melting = math.sqrt(min(1.0, now.iterations / (_MELTING_ITERATIONS * len(layout.orders))))
     hot = max(schedule.cold, melting * (schedule.warm[1] if now.start else schedule.hot))
     # A cover never holds the stations that only pay together, so with few candidates try any set.
-    few = instance.stations if len(instance.stations) <= _FEW_CANDIDATES and not now.start else ()
-    routes = now.start or now.savings
-    if instance.num_customers <= _FEW_CUSTOMERS and now.elites and not now.start:
-        order = now.rng.permutation(instance.customers)
-        routes = [part.tolist() for part in np.array_split(order, now.rng.integers(1, len(order) + 1))]
+    few = layout.candidates if len(layout.candidates) <= _FEW_CANDIDATES and not now.start else ()
+    routes = now.start or now.survey.savings
+    if max(map(len, layout.orders_on)) <= _FEW_CUSTOMERS and now.restart > 0 and not now.start:
+        routes = _random_routes(now)
     opened = [site for site in few if now.rng.random() < 0.6]
     return Restart(routes=routes, end=_end(now, length), hot=hot, cold=schedule.cold, opened=opened)
 
 
+def _random_routes(now: Situation) -> list[Route]:
+    layout, rng = now.survey.layout, now.rng
+    return [
+        Route(tuple(part.tolist()), day * layout.num_kinds + int(rng.integers(layout.num_kinds)))
+        for day, orders in enumerate(layout.orders_on)
+        for part in np.array_split(rng.permutation(orders), rng.integers(1, len(orders) + 1))
+    ]
+
+
 def _child(now: Situation, schedule: Schedule, length: float, warm: tuple[float, float]) -> Restart:
     """The parent is any elite at first, and the best one in the end."""
-    rng, elites = now.rng, now.elites
+    rng, elites, routes_of = now.rng, now.elites, now.survey.routes_of
     if not elites:
         return _fresh(now, schedule, length)
     breadth = min(1.0, (1 - now.progress) / (1 - schedule.fresh_share))
     parent = elites[int(len(elites) * breadth * rng.random() ** 1.5)]
-    routes = parent.routes
+    routes = routes_of(parent)
     if len(elites) > 1 and rng.random() < schedule.crossover_rate:
         others = [elite for elite in elites if elite is not parent]
-        routes = regional_child(now.instance, parent, others[rng.integers(len(others))], rng)
-    hot = warm[0] * (warm[1] / warm[0]) ** rng.random()
-    return Restart(routes=routes, end=_end(now, length), hot=hot, cold=schedule.cold, parent_rank=parent.rank)
+        routes = regional_child(now.survey.layout, routes, routes_of(others[rng.integers(len(others))]), rng)
+    hot = max(schedule.cold, warm[0] * (warm[1] / warm[0]) ** rng.random())
+    return Restart(routes=routes, end=_end(now, length), hot=hot, cold=schedule.cold, parent=parent)
 
 
 def _around_a_station(now: Situation, restart: Restart) -> list[int]:
     """One built station and its nearest candidates. Barring them gives a rival set a whole restart."""
-    instance = now.instance
-    built = (
-        now.elites[0].stations
-        if restart.parent_rank < 0
-        else {site for route in restart.routes for site in route}
-    )
-    paid = sorted(site for site in built if instance.station_cost[site] > 0)
+    layout = now.survey.layout
+    routes = restart.routes if restart.parent else now.survey.routes_of(now.elites[0])
+    built = {site for route in routes for site in route.stops}
+    paid = sorted(site for site in built if layout.station_cost[site] > 0)
     if not paid:
         return []
     site = paid[now.rng.integers(len(paid))]
     if len(paid) <= _FEW_STATIONS and now.rng.random() < 0.3:  # with no other in its place
-        return [other for other in instance.stations if other == site or other not in built]
-    count = int((1 + len(instance.stations) / (2 * len(paid) + 4)) ** now.rng.random())
-    nearest = np.argsort(instance.distances(site, instance.stations), kind="stable")[:count]
-    return [site, *(nearest + instance.stations.start).tolist()]
+        return [other for other in layout.candidates if other == site or other not in built]
+    count = int((1 + len(layout.candidates) / (2 * len(paid) + 4)) ** now.rng.random())
+    nearest = np.argsort(layout.distances(site, layout.candidates), kind="stable")[:count]
+    return [site, *(nearest + layout.candidates.start).tolist()]
 
 
 def _end(now: Situation, length: float) -> float:

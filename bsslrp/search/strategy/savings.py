@@ -5,75 +5,133 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bsslrp.model.instance import Instance
 from bsslrp.search.compiler.bundle import Floats, Ints
-from bsslrp.search.core.problem import DEPOT, Problem
+from bsslrp.search.core.layout import Layout, Route
+from bsslrp.search.core.problem import SLACK, Problem, Van
+from bsslrp.search.core.spans import Span, join
 
 _ALL_PAIRS = 100  # customers; larger instances join near neighbours only
 _NEIGHBOURS = 40
+_UNABLE = 1e30  # what a van seems to cost for a customer that it cannot serve
 
 
 @dataclass
-class _Route:
+class _Run:
     stops: deque[int]
     load: float
-    length: float
-    minutes: float
+    length: float  # as a route of its own
+    span: Span  # of its stops alone
 
 
-def savings(instance: Instance, problem: Problem) -> tuple[Ints, Ints, Floats]:
-    """Pairs i, j with what driving from i to j saves over two routes, best first; ties by i, then j."""
-    near = problem.near_customers.reshape(instance.num_sites, -1)[1 : instance.num_customers + 1]
-    near = near if instance.num_customers <= _ALL_PAIRS else near[:, :_NEIGHBOURS]
-    first, second = np.repeat(instance.customers, near.shape[1]), near.ravel()
-    if problem.is_symmetric:
-        first, second = np.minimum(first, second), np.maximum(first, second)
-    first, second = np.divmod(
-        np.unique((first * instance.num_sites + second)[first != second]), instance.num_sites
+def savings_routes(layout: Layout, problem: Problem) -> list[Route]:
+    """Give each customer to the van that suits it best, and build each van's routes apart."""
+    routes = []
+    for day, orders in enumerate(layout.orders_on):
+        customers, first = np.array(orders), day * layout.num_kinds
+        kinds = range(first, first + layout.num_kinds)
+        costs = [_share_of_cost(layout, problem, van, customers) for van in kinds]
+        chosen = first + np.argmin(costs, axis=0)
+        for van in np.unique(chosen).tolist():
+            runs = _join_runs(layout, problem, van, customers[chosen == van])
+            routes += [Route(tuple(run.stops), van) for run in runs]
+    return routes
+
+
+def _share_of_cost(layout: Layout, problem: Problem, index: int, customers: Ints) -> Floats:
+    """For each customer, a round trip's cost per unit of a full load."""
+    van = problem.vans[index]
+    trip = np.minimum(
+        layout.distances(van.depot, customers) + layout.distances(customers, van.depot), _UNABLE
     )
+    minutes = _minutes(layout, index, van.depot, customers), _minutes(layout, index, customers, van.depot)
+    arrival = problem.earliest[van.depot] + minutes[0]
+    is_able = (layout.demand[customers] <= van.capacity) & (van.most > 0)
+    is_able &= (arrival <= problem.latest[customers] + SLACK) & (sum(minutes) <= van.max_minutes)
+    if problem.num_near_stations:
+        nearest = problem.near_stations[customers * problem.num_near_stations]
+        swap = layout.distances(nearest, customers) + layout.distances(customers, nearest)
+        is_able &= np.minimum(trip, swap) <= van.range
+    else:
+        is_able &= trip <= van.range
+    load = max(min(van.capacity, layout.demand[customers].sum()), SLACK)
+    costs: Floats = (van.fixed_cost + van.price * trip) / load + _UNABLE * ~is_able
+    return costs
+
+
+def _minutes(layout: Layout, van: int, origins: Ints | int, targets: Ints | int) -> Floats:
+    return layout.instance.minutes(layout.place[origins], layout.place[targets], van % layout.num_kinds)
+
+
+def savings(layout: Layout, problem: Problem, van: Van, customers: Ints) -> tuple[Ints, Ints, Floats]:
+    """Pairs i, j with what driving from i to j saves over two routes, best first; ties by i, then j."""
+    size, near = layout.num_sites, problem.near_customers.reshape(layout.num_sites, -1)[customers]
+    near = near if len(customers) <= _ALL_PAIRS or problem.has_clock else near[:, :_NEIGHBOURS]
+    first, second = np.repeat(customers, near.shape[1]), near.ravel()
+    is_pair = (first != second) & np.isin(second, customers)
+    if _can_turn(problem):
+        first, second = np.minimum(first, second), np.maximum(first, second)
+    first, second = np.divmod(np.unique((first * size + second)[is_pair]), size)
     with np.errstate(invalid="ignore"):  # missing roads
-        saved = (
-            instance.distances(first, DEPOT)
-            + instance.distances(DEPOT, second)
-            - instance.distances(first, second)
-        )
+        saved = layout.distances(first, van.depot) + layout.distances(van.depot, second)
+        saved -= layout.distances(first, second)
     order = np.argsort(-saved, kind="stable")
-    order = order[saved[order] + problem.fixed_cost > 0]
+    order = order[van.price * saved[order] + van.fixed_cost > 0]
     return first[order], second[order], saved[order]
 
 
-def savings_routes(instance: Instance, problem: Problem) -> list[list[int]]:
-    """Join routes end to end in order of savings, within the capacity and the duration."""
-    sites = np.arange(instance.num_customers + 1)
-    lengths = instance.distances(DEPOT, sites) + instance.distances(sites, DEPOT)
-    minutes = instance.minutes(DEPOT, sites) + instance.minutes(sites, DEPOT) + instance.service_time[sites]
-    rows = zip(sites.tolist(), instance.demand.tolist(), lengths.tolist(), minutes.tolist(), strict=False)
-    route_of = [_Route(deque([site]), *totals) for site, *totals in rows]
-    first, second, saved = savings(instance, problem)
-    with np.errstate(invalid="ignore"):
-        quicker = (
-            instance.minutes(first, DEPOT) + instance.minutes(DEPOT, second) - instance.minutes(first, second)
-        )
-    capacity, max_minutes, can_turn = problem.capacity, problem.max_minutes, problem.is_symmetric
-    max_length = np.inf if problem.has_swaps else problem.range
-    for i, j, gain, time_gain in zip(
-        first.tolist(), second.tolist(), saved.tolist(), quicker.tolist(), strict=True
-    ):
-        a, b = route_of[i], route_of[j]
-        if a is b or a.load + b.load > capacity or a.minutes + b.minutes - time_gain > max_minutes:
-            continue
-        if a.length + b.length - gain > max_length:
+def _can_turn(problem: Problem) -> bool:
+    return problem.is_symmetric and not problem.has_clock
+
+
+def _join_runs(layout: Layout, problem: Problem, index: int, customers: Ints) -> list[_Run]:
+    """Join runs end to end in order of savings, within the capacity, the windows and the duration."""
+    van, sites = problem.vans[index], np.arange(layout.num_sites)
+    lengths = layout.distances(van.depot, customers) + layout.distances(customers, van.depot)
+    spans = np.column_stack([problem.service, problem.earliest, problem.latest, 0 * sites])
+    rows = zip(
+        customers.tolist(),
+        layout.demand[customers].tolist(),
+        lengths.tolist(),
+        spans[customers].tolist(),
+        strict=True,
+    )
+    run_of = {site: _Run(deque([site]), load, length, tuple(span)) for site, load, length, span in rows}
+    out, back = (
+        _minutes(layout, index, van.depot, sites).tolist(),
+        _minutes(layout, index, sites, van.depot).tolist(),
+    )
+    first, second, saved = savings(layout, problem, van, customers)
+    pairs = zip(
+        first.tolist(),
+        second.tolist(),
+        saved.tolist(),
+        _minutes(layout, index, first, second).tolist(),
+        strict=True,
+    )
+    capacity, max_minutes, home = van.capacity, van.max_minutes, tuple(spans[van.depot].tolist())
+    max_length = np.inf if problem.has_swaps else van.range
+    can_turn, is_timed = _can_turn(problem), problem.is_timed
+    for i, j, gain, minutes in pairs:
+        a, b = run_of[i], run_of[j]
+        if a is b or a.load + b.load > capacity or a.length + b.length - gain > max_length:
             continue
         if can_turn and a.stops[0] == i:
             a.stops.reverse()
         if can_turn and b.stops[-1] == j:
             b.stops.reverse()
-        if a.stops[-1] == i and b.stops[0] == j:
-            _join(a, b, gain, time_gain, route_of)
-    return [list(route.stops) for site, route in enumerate(route_of) if site and route.stops[0] == site]
+        if a.stops[-1] != i or b.stops[0] != j:
+            continue
+        span = a.span
+        if is_timed:
+            span = join(a.span, minutes, b.span)
+            duration, _, _, warp = join(join(home, out[a.stops[0]], span), back[b.stops[-1]], home)
+            if not (warp == 0 and duration <= max_minutes):
+                continue
+        _merge(a, b, gain, run_of).span = span
+    return [run for site, run in run_of.items() if run.stops[0] == site]
 
 
-def _join(a: _Route, b: _Route, gain: float, time_gain: float, route_of: list[_Route]) -> None:
+def _merge(a: _Run, b: _Run, gain: float, run_of: dict[int, _Run]) -> _Run:
     """Append b to a. The longer one lives on, so that few customers change hands."""
     if len(a.stops) >= len(b.stops):
         kept, gone = a, b
@@ -83,6 +141,6 @@ def _join(a: _Route, b: _Route, gain: float, time_gain: float, route_of: list[_R
         b.stops.extendleft(reversed(a.stops))
     kept.load += gone.load
     kept.length += gone.length - gain
-    kept.minutes += gone.minutes - time_gain
     for site in gone.stops:
-        route_of[site] = kept
+        run_of[site] = kept
+    return kept

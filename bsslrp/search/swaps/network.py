@@ -1,46 +1,54 @@
-"""The open stations, and the best chains of hops between them."""
+"""The open stations, in all and by zone. A depot counts as an open station if it has one."""
 
 import numpy as np
 
-from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
+from bsslrp.search.compiler.bundle import Bundle, Ints, Rows, ints
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.problem import HUGE, NONE, Problem, distance, travel_minutes
+from bsslrp.search.core.layout import Layout
+from bsslrp.search.core.problem import NONE, Problem
+from bsslrp.search.swaps.zones import make_zones
 
-SHORTEST, QUICKEST = 0, 1
-_TREES = 128  # chain trees kept at once
+_ZONE_ROOM = 128  # a zone near more open stations than this looks at all of them
+
+
+class Zone(Bundle):
+    key: int  # names the open stations near it
+    listed_key: int  # those that are listed, from `start` to `end` in `Network.sites`
+    start: int
+    end: int  # NONE if they did not fit
 
 
 class Network(Bundle):
-    """The depot counts as an open station if it has one."""
-
-    sites: Ints  # by slot
+    sites: Ints  # the open stations by slot, and after `width` the zones' lists
     slot: Ints  # by site, NONE if closed
     salt: Ints  # by site, a random word
     width: int  # the most slots
-    # A tree holds the best chains from every slot to one last station, at [tree * width + slot].
-    tree_key: Ints  # by tree: what it was grown for
-    onward: Ints  # the next slot on the chain
-    length: Floats
-    minutes: Floats  # driving, and the swaps after the first
-    is_final: Ints  # by slot, while a tree grows
+    zone: Ints  # by site
+    zones: Rows[Zone]
+    num_zones: int
+    is_near: Ints  # [site * words + zone // 64] has the bit zone % 64
+    words: int
     count: int = 0
     key: int = 0  # names the set of open stations: the xor of their salts
     version: int = 1  # rises with every change, as slots move
-    work: int = 0  # spent on stations in this batch, in about the time of one distance; a clock that repeats
+    work: int = 0  # spent on swaps in this batch, in about the time of one distance; a clock that repeats
 
 
-def make_network(problem: Problem) -> Network:
+def make_network(layout: Layout, problem: Problem) -> Network:
     width = problem.num_sites - problem.num_customers
+    zone, is_near = make_zones(layout, problem)
+    count = is_near.shape[1]
+    bits = np.packbits(np.pad(is_near, ((0, 0), (0, -count % 64))), axis=1, bitorder="little").view("<i8")
     return Network(
-        sites=ints(width),
+        sites=ints(width + count * _ZONE_ROOM),
         slot=ints(problem.num_sites, NONE),
         salt=salts(problem.num_sites, 0),
         width=width,
-        tree_key=ints(_TREES),
-        onward=ints(_TREES * width),
-        length=floats(_TREES * width),
-        minutes=floats(_TREES * width),
-        is_final=ints(width),
+        zone=zone,
+        zones=Rows(Zone, count),
+        num_zones=count,
+        is_near=bits,
+        words=bits.shape[1],
     )
 
 
@@ -59,8 +67,7 @@ def open_station(network: Network, site: int) -> None:
     if not is_open(network, site):
         network.sites[network.count], network.slot[site] = site, network.count
         network.count += 1
-        network.key ^= network.salt[site]
-        network.version += 1
+        _note_change(network, site)
 
 
 @kernel
@@ -70,52 +77,49 @@ def close_station(network: Network, site: int) -> None:
         slot, last = network.slot[site], network.sites[network.count]
         network.sites[slot], network.slot[last] = last, slot
         network.slot[site] = NONE
-        network.key ^= network.salt[site]
-        network.version += 1
+        _note_change(network, site)
 
 
 @inline
-def is_one_hop(problem: Problem, network: Network, first: int, last: int) -> bool:
-    """Whether the best chain between two slots is plainly the direct hop."""
-    return problem.is_metric and distance(problem, network.sites[first], network.sites[last]) <= problem.range
+def _is_near(network: Network, station: int, zone: int) -> bool:
+    return bool((network.is_near[station * network.words + (zone >> 6)] >> (zone & 63)) & 1)
 
 
 @kernel
-def chains_to(problem: Problem, network: Network, last: int, aim: int) -> int:
-    """The offset of the tree of SHORTEST or QUICKEST chains that end at the slot `last`."""
-    tree = (2 * last + aim) % _TREES
-    key = (network.version * network.width + last) * 2 + aim
-    if network.tree_key[tree] != key:
-        network.tree_key[tree] = key
-        _grow_tree(problem, network, tree * network.width, last, aim)
-    return tree * network.width
+def _note_change(network: Network, site: int) -> None:
+    network.key ^= network.salt[site]
+    network.version += 1
+    for zone in range(network.num_zones):
+        network.zones[zone].key ^= network.salt[site] * _is_near(network, site, zone)
+
+
+@inline
+def key_near(network: Network, site: int) -> int:
+    """Names the open stations that `open_near` lists."""
+    return network.zones[network.zone[site]].key
+
+
+@inline
+def open_near(network: Network, site: int) -> tuple[int, int]:
+    """A range of `network.sites` that holds every open station within range of a site, either way."""
+    if network.num_zones == 1:
+        return 0, network.count
+    zone = network.zones[network.zone[site]]
+    if zone.listed_key != zone.key:
+        _list_zone(network, network.zone[site])
+    return (0, network.count) if zone.end == NONE else (zone.start, zone.end)
 
 
 @kernel
-def _grow_tree(problem: Problem, network: Network, offset: int, last: int, aim: int) -> None:
-    """Dijkstra's algorithm, backwards, over the hops that are within range."""
-    network.work += network.count**2
-    measure = network.minutes if aim == QUICKEST else network.length
+def _list_zone(network: Network, index: int) -> None:
+    zone = network.zones[index]
+    zone.listed_key = zone.key
+    zone.start = zone.end = network.width + index * _ZONE_ROOM
+    network.work += network.count // 2
     for slot in range(network.count):
-        network.length[offset + slot] = network.minutes[offset + slot] = HUGE
-        network.is_final[slot] = 0
-    network.length[offset + last] = network.minutes[offset + last] = 0.0
-    reached = last
-    while reached != NONE:
-        network.is_final[reached] = 1
-        target, nearest, least = network.sites[reached], NONE, HUGE
-        for slot in range(network.count):
-            if network.is_final[slot]:
-                continue
-            hop = distance(problem, network.sites[slot], target)
-            if hop <= problem.range:
-                length = network.length[offset + reached] + hop
-                minutes = network.minutes[offset + reached] + problem.swap_minutes
-                minutes += travel_minutes(problem, network.sites[slot], target, hop)
-                # The margin keeps a station that merely lies on the way out of the chain.
-                if (minutes if aim == QUICKEST else length) < measure[offset + slot] - 1e-9:
-                    network.length[offset + slot], network.minutes[offset + slot] = length, minutes
-                    network.onward[offset + slot] = reached
-            if measure[offset + slot] < least:
-                nearest, least = slot, measure[offset + slot]
-        reached = nearest
+        if _is_near(network, network.sites[slot], index):
+            if zone.end - zone.start == _ZONE_ROOM:
+                zone.end = NONE
+                return
+            network.sites[zone.end] = network.sites[slot]
+            zone.end += 1

@@ -1,238 +1,239 @@
 """The ways to drive an arc with swaps: to a first station, along a chain, and on from the last one.
 
 Only ways that no other beats on all of distance in, distance out, length and minutes are kept. There are
-seldom more than three, and they are cached by arc and by set of open stations.
+seldom more than three. They are cached by arc and by the open stations near its ends.
 """
 
-from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
+from bsslrp.search.compiler.bundle import Bundle, Ints, Rows
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.problem import DEPOT, HUGE, Problem, distance, travel_minutes
-from bsslrp.search.swaps.network import SHORTEST, Network, chains_to, is_one_hop, salts
+from bsslrp.search.core.problem import HUGE, NONE, Problem, Van, distance, is_customer, travel_minutes
+from bsslrp.search.swaps.chains import (
+    DIRECT,
+    FROM_HOME,
+    TO_HOME,
+    Chains,
+    find_chain,
+    hop_minutes,
+    make_chains,
+)
+from bsslrp.search.swaps.frontier import MOST_WAYS, Frontier, Way, is_beaten, keep_offer
+from bsslrp.search.swaps.network import Network, key_near, open_near, salts
 
-_MOST_WAYS = 48  # per arc
-_CHAIN_ENDS = 8  # a chain starts and ends among this many stations near the arc's ends, or at a direct way
+_FEW_OPEN = (
+    8  # with more, a chain starts and ends among this many stations near the arc's ends, or on the way
+)
+
+
+class Bucket(Bundle):
+    key: int
+    whole_key: int  # the network's, if a chain was looked up and so any station could matter; else 0
+    start: int
+    end: int
+    shortest: float
+
+
+class End(Bundle):
+    """A station within range of one end of the arc that is being worked out."""
+
+    site: int
+    near: float  # the distance between it and that end
+    far: float  # and the other end
 
 
 class Ways(Bundle):
-    # By way. An arc's ways stand together, shortest first.
-    first: Ints  # station
-    last: Ints
-    aim: Ints  # which chain joins them
-    way_in: Floats  # distance to the first
-    way_out: Floats  # distance from the last
-    length: Floats
-    minutes: Floats
-    # By bucket of the cache.
-    key: Ints
-    start: Ints
-    end: Ints
+    network: Network
+    chains: Chains
+    frontier: Frontier
+    buckets: Rows[Bucket]
+    num_buckets: int
     origin_salt: Ints  # by site
     target_salt: Ints
-    # By slot, for the arc being worked out.
-    to_station: Floats
-    from_station: Floats
-    firsts: Ints
-    lasts: Ints
-    num_buckets: int
-    room: int
-    used: int = 0
+    battery_salt: Ints
+    firsts: Rows[End]
+    lasts: Rows[End]
+    origin: int = NONE  # the arc that is being worked out
+    target: int = NONE
+    whole_key: int = 0
 
 
 def make_ways(problem: Problem, network: Network) -> Ways:
-    buckets = 2 ** min(17, (64 * problem.num_customers).bit_length() + 1) if problem.has_swaps else 1
-    room = 2 * buckets + 4 * _MOST_WAYS
+    arcs = 64 * min(problem.num_customers, problem.num_places) * problem.num_batteries
+    buckets = 2 ** min(18, arcs.bit_length() + 1) if problem.has_swaps else 1
+    room = 2 * buckets + 4 * MOST_WAYS
     return Ways(
-        first=ints(room),
-        last=ints(room),
-        aim=ints(room),
-        way_in=floats(room),
-        way_out=floats(room),
-        length=floats(room),
-        minutes=floats(room),
-        key=ints(buckets),
-        start=ints(buckets),
-        end=ints(buckets),
-        origin_salt=salts(problem.num_customers + 1, 1),
-        target_salt=salts(problem.num_customers + 1, 2),
-        to_station=floats(network.width),
-        from_station=floats(network.width),
-        firsts=ints(network.width),
-        lasts=ints(network.width),
+        network=network,
+        chains=make_chains(network),
+        frontier=Frontier(ways=Rows(Way, room + 1), room=room),
+        buckets=Rows(Bucket, buckets),
         num_buckets=buckets,
-        room=room,
+        origin_salt=salts(problem.num_places, 1)[problem.place],  # so that days share their ways
+        target_salt=salts(problem.num_places, 2)[problem.place],
+        battery_salt=salts(2 * problem.num_batteries, 3),
+        firsts=Rows(End, network.width + 1),
+        lasts=Rows(End, network.width + 1),
     )
 
 
 @inline
-def find_ways(problem: Problem, network: Network, ways: Ways, origin: int, target: int) -> tuple[int, int]:
-    """The range of an arc's ways, good until the next call."""
-    key = ways.origin_salt[origin] ^ ways.target_salt[target] ^ network.key
-    bucket = key & (ways.num_buckets - 1)
-    if ways.key[bucket] != key:
-        ways.start[bucket] = _work_out(problem, network, ways, origin, target)
-        ways.key[bucket], ways.end[bucket] = key, ways.used
-    return ways.start[bucket], ways.end[bucket]
+def find_ways(problem: Problem, van: Van, ways: Ways, origin: int, target: int) -> Bucket:
+    """An arc's ways, good until the next call."""
+    network = ways.network
+    key = ways.origin_salt[origin] ^ ways.target_salt[target]
+    key ^= ways.battery_salt[2 * van.battery + (network.count > _FEW_OPEN)]
+    key ^= key_near(network, origin) + key_near(network, target)
+    bucket = ways.buckets[key & (ways.num_buckets - 1)]
+    if bucket.key != key or (bucket.whole_key != 0 and bucket.whole_key != network.key):
+        _fill(problem, van, ways, bucket, origin, target)
+        bucket.key = key
+    return bucket
+
+
+@kernel
+def _fill(problem: Problem, van: Van, ways: Ways, bucket: Bucket, origin: int, target: int) -> None:
+    frontier = ways.frontier
+    if frontier.end + MOST_WAYS >= frontier.room:
+        frontier.end = 0
+        for index in range(ways.num_buckets):
+            ways.buckets[index].key = 0
+    frontier.start, ways.origin, ways.target, ways.whole_key = frontier.end, origin, target, 0
+    _work_out(problem, van, ways)
+    bucket.start, bucket.end, bucket.whole_key = frontier.start, frontier.end, ways.whole_key
+    bucket.shortest = frontier.ways[frontier.start].length if frontier.start < frontier.end else HUGE
 
 
 @inline
-def _takes_as_metric(problem: Problem, network: Network) -> bool:
-    """Roads are nearly metric. With many stations open, a rare shortcut is not worth trying every chain."""
-    return problem.is_metric or (network.count > _CHAIN_ENDS and not problem.has_minutes_table)
+def _is_direct_best(problem: Problem, network: Network) -> bool:
+    """Whether a hop is taken to beat any chain. With many stations open, exceptions are too rare."""
+    return (problem.is_metric and problem.are_stations_alike) or network.count > _FEW_OPEN
 
 
 @kernel
-def _work_out(problem: Problem, network: Network, ways: Ways, origin: int, target: int) -> int:
-    """Append the arc's ways and return where they start."""
-    if ways.used + _MOST_WAYS >= ways.room:
-        ways.used = 0
-        for bucket in range(ways.num_buckets):
-            ways.key[bucket] = 0
-    start = ways.used
-    network.work += 20 + 2 * network.count
-    closest, least_in, least_out = 0, HUGE, HUGE
-    for slot in range(network.count):
-        site = network.sites[slot]
-        # A swap at the depot just after leaving it, or just before ending there, is no use.
-        is_idle = site == DEPOT and (origin == DEPOT or target == DEPOT)
-        way_in = HUGE if is_idle else distance(problem, origin, site)
-        way_out = HUGE if is_idle else distance(problem, site, target)
-        ways.to_station[slot], ways.from_station[slot] = way_in, way_out
-        least_out = min(least_out, way_out)
-        if way_in < least_in:
-            closest, least_in = slot, way_in
-    if max(least_in, least_out) > problem.range:
-        return start
-    if _takes_as_metric(problem, network) and ways.from_station[closest] == least_out:
-        _offer(
-            problem, network, ways, start, origin, target, closest, closest, SHORTEST
-        )  # it beats all others
-        return start
-    for slot in range(network.count):
-        if max(ways.to_station[slot], ways.from_station[slot]) <= problem.range:
-            _offer(problem, network, ways, start, origin, target, slot, slot, SHORTEST)
-    _offer_chains(problem, network, ways, start, origin, target)
-    return start
+def _work_out(problem: Problem, van: Van, ways: Ways) -> None:
+    num_firsts = _list_ends(problem, van, ways, ways.firsts, False)
+    num_lasts = _list_ends(problem, van, ways, ways.lasts, True)
+    if num_firsts == 0 or num_lasts == 0:
+        return
+    is_home = ways.origin == van.depot or ways.target == van.depot
+    # A station that is the nearest to both ends leaves no use for a chain, nor mostly for another station.
+    has_nearest = ways.firsts[0].site == ways.lasts[0].site and _is_direct_best(problem, ways.network)
+    is_best = has_nearest and problem.are_stations_alike and not problem.has_minutes_table
+    for index in range(1 if is_best else num_firsts):
+        end = ways.firsts[index]
+        if end.far <= van.range:
+            _draft(problem, van, ways, end.site, end.site, end.near, end.far)
+            keep_offer(problem, ways.frontier)
+    if has_nearest:
+        return
+    if is_home and (not problem.is_timed or ways.network.count > _FEW_OPEN):
+        _offer_home_chains(problem, van, ways, num_lasts if ways.origin == van.depot else num_firsts)
+    else:
+        _offer_chains(problem, van, ways, _narrow(ways.firsts, num_firsts), _narrow(ways.lasts, num_lasts))
 
 
 @kernel
-def _offer_chains(
-    problem: Problem, network: Network, ways: Ways, start: int, origin: int, target: int
-) -> None:
-    num_firsts = _chain_ends(problem, network, ways.to_station, ways.from_station, ways.firsts)
-    num_lasts = _chain_ends(problem, network, ways.from_station, ways.to_station, ways.lasts)
-    network.work += 4 * (network.count + num_firsts * num_lasts)
-    for last_index in range(num_lasts):
-        last = ways.lasts[last_index]
-        for first_index in range(num_firsts):
-            first = ways.firsts[first_index]
-            way_in, way_out = ways.to_station[first], ways.from_station[last]
-            if first == last:
-                continue
-            if _takes_as_metric(problem, network):
-                least = way_in + distance(problem, network.sites[first], network.sites[last]) + way_out
-                if _is_beaten(
-                    ways,
-                    start,
-                    way_in,
-                    way_out,
-                    least,
-                    least * problem.minutes_per_distance + problem.swap_minutes,
-                ):
-                    continue
-            for aim in range(2 if problem.is_timed else 1):
-                _offer(problem, network, ways, start, origin, target, first, last, aim)
+def _list_ends(problem: Problem, van: Van, ways: Ways, ends: Rows[End], at_target: bool) -> int:
+    """List the stations within range of one end of the arc, nearest first, and count them."""
+    network, origin, target, count = ways.network, ways.origin, ways.target, 0
+    start, stop = open_near(network, target if at_target else origin)
+    network.work += 10 + 3 * (stop - start)
+    # A swap at the depot just after leaving it, or just before ending there, is no use.
+    idle = van.depot if is_customer(problem, origin) != is_customer(problem, target) else NONE
+    for place in range(start, stop):
+        site = network.sites[place]
+        near = distance(problem, site, target) if at_target else distance(problem, origin, site)
+        if near > van.range or site == idle:
+            continue
+        rank = count
+        while rank > 0 and ends[rank - 1].near > near:
+            ends[rank] = ends[rank - 1]
+            rank -= 1
+        ends[rank].site, ends[rank].near = site, near
+        ends[rank].far = distance(problem, origin, site) if at_target else distance(problem, site, target)
+        count += 1
+    return count
 
 
 @kernel
-def _chain_ends(problem: Problem, network: Network, near: Floats, far: Floats, ends: Ints) -> int:
-    """List the slots within range of one end of the arc at which a chain may begin, and count them."""
-    count = 0
-    for slot in range(network.count):
-        if near[slot] <= problem.range:
-            place = count
-            while place > 0 and near[ends[place - 1]] > near[slot]:
-                ends[place] = ends[place - 1]
-                place -= 1
-            ends[place] = slot
-            count += 1
+def _narrow(ends: Rows[End], count: int) -> int:
     kept, least_far = 0, HUGE
-    for place in range(count):
-        if place < _CHAIN_ENDS or far[ends[place]] < least_far:
-            least_far = min(least_far, far[ends[place]])
-            ends[kept] = ends[place]
+    for rank in range(count):
+        if rank < _FEW_OPEN or ends[rank].far < least_far:
+            least_far = min(least_far, ends[rank].far)
+            ends[kept] = ends[rank]
             kept += 1
     return kept
 
 
 @inline
-def _is_beaten(ways: Ways, start: int, way_in: float, way_out: float, length: float, minutes: float) -> bool:
-    for way in range(start, ways.used):
-        if ways.length[way] > length:
-            break
-        if ways.way_in[way] <= way_in and ways.way_out[way] <= way_out and ways.minutes[way] <= minutes:
-            return True
-    return False
+def _draft(
+    problem: Problem, van: Van, ways: Ways, first: int, last: int, way_in: float, way_out: float
+) -> Way:
+    """Make the offer a way through two stations, as yet without what lies between them."""
+    offer = ways.frontier.ways[ways.frontier.room]
+    offer.first, offer.last, offer.aim, offer.length, offer.minutes = (
+        first,
+        last,
+        DIRECT,
+        way_in + way_out,
+        0.0,
+    )
+    if problem.is_timed:
+        offer.minutes = travel_minutes(problem, van, last, ways.target, way_out)
+        if first != ways.origin:
+            offer.minutes += hop_minutes(problem, van, ways.origin, first, way_in)
+    # The battery is full at the depot. At the end of the day it is only of interest if it takes time to fill.
+    offer.way_in = 0.0 if ways.origin == van.depot else way_in
+    offer.way_out = 0.0 if ways.target == van.depot and not problem.has_clock else way_out
+    return offer
 
 
 @kernel
-def _offer(
-    problem: Problem,
-    network: Network,
-    ways: Ways,
-    start: int,
-    origin: int,
-    target: int,
-    first: int,
-    last: int,
-    aim: int,
-) -> None:
-    """Keep the way through these slots unless it is beaten, and drop those that it beats."""
-    way_in, way_out = ways.to_station[first], ways.from_station[last]
-    length = way_in + way_out
-    minutes = travel_minutes(problem, origin, network.sites[first], way_in) + problem.swap_minutes
-    minutes += travel_minutes(problem, network.sites[last], target, way_out)
-    if first != last and is_one_hop(problem, network, first, last):
-        hop = distance(problem, network.sites[first], network.sites[last])
-        length += hop
-        minutes += hop * problem.minutes_per_distance + problem.swap_minutes
-    elif first != last:
-        # All routes share the stations near the depot, so few trees are needed if they are rooted there.
-        if origin == DEPOT and problem.is_symmetric and not problem.has_minutes_table:
-            chain = chains_to(problem, network, first, aim) + last
-        else:
-            chain = chains_to(problem, network, last, aim) + first
-        if network.length[chain] >= HUGE:
-            return
-        length += network.length[chain]
-        minutes += network.minutes[chain]
-    if origin == DEPOT:  # the battery is full here, and need not last beyond the way home
-        way_in = 0.0
-    if target == DEPOT:
-        way_out = 0.0
-    if _is_beaten(ways, start, way_in, way_out, length, minutes):
-        return
-    end = start
-    for way in range(start, ways.used):
-        is_no_better = way_in <= ways.way_in[way] and way_out <= ways.way_out[way]
-        if not (is_no_better and length <= ways.length[way] and minutes <= ways.minutes[way]):
-            _move(ways, way, end)
-            end += 1
-    ways.used = min(end + 1, start + _MOST_WAYS)
-    while end > start and ways.length[end - 1] > length:
-        _move(ways, end - 1, end)
-        end -= 1
-    ways.first[end], ways.last[end], ways.aim[end] = network.sites[first], network.sites[last], aim
-    ways.way_in[end], ways.way_out[end], ways.length[end], ways.minutes[end] = (
-        way_in,
-        way_out,
-        length,
-        minutes,
-    )
+def _offer_chains(problem: Problem, van: Van, ways: Ways, num_firsts: int, num_lasts: int) -> None:
+    ways.network.work += 6 * num_firsts * num_lasts
+    for last_rank in range(num_lasts):
+        last = ways.lasts[last_rank]
+        for first_rank in range(num_firsts):
+            first = ways.firsts[first_rank]
+            if first.site == last.site:
+                continue
+            if _is_direct_best(problem, ways.network):
+                offer = _draft(problem, van, ways, first.site, last.site, first.near, last.near)
+                hop = distance(problem, first.site, last.site)
+                offer.length += hop
+                if problem.is_timed:
+                    offer.minutes += hop_minutes(problem, van, first.site, last.site, hop)
+                if hop <= van.range:
+                    keep_offer(problem, ways.frontier)
+                    continue
+                if is_beaten(problem, ways.frontier):
+                    continue
+            for aim in range(2 if problem.is_timed else 1):
+                _draft(problem, van, ways, first.site, last.site, first.near, last.near)
+                _offer_with_chain(problem, van, ways, last.site, first.site, aim)
 
 
-@inline
-def _move(ways: Ways, source: int, target: int) -> None:
-    ways.first[target], ways.last[target] = ways.first[source], ways.last[source]
-    ways.way_in[target], ways.way_out[target] = ways.way_in[source], ways.way_out[source]
-    ways.length[target], ways.minutes[target] = ways.length[source], ways.minutes[source]
-    ways.aim[target] = ways.aim[source]
+@kernel
+def _offer_home_chains(problem: Problem, van: Van, ways: Ways, count: int) -> None:
+    """One tree that is rooted at the depot serves all routes, however many stations lie around the depot."""
+    home, leaves = van.depot, ways.origin == van.depot
+    for rank in range(count):
+        end = ways.lasts[rank] if leaves else ways.firsts[rank]
+        for aim in range(2 if problem.is_timed else 1):
+            if leaves:
+                _draft(problem, van, ways, home, end.site, 0.0, end.near)
+            else:
+                _draft(problem, van, ways, end.site, home, end.near, 0.0)
+            _offer_with_chain(problem, van, ways, home, end.site, aim + (FROM_HOME if leaves else TO_HOME))
+
+
+@kernel
+def _offer_with_chain(problem: Problem, van: Van, ways: Ways, root: int, station: int, aim: int) -> None:
+    ways.whole_key = ways.network.key
+    ways.network.work += 10
+    row = find_chain(problem, van, ways.chains, root, station, aim)
+    if row != NONE:
+        offer = ways.frontier.ways[ways.frontier.room]
+        offer.length += ways.chains.links[row].length
+        offer.minutes += ways.chains.links[row].minutes
+        offer.aim = aim
+        keep_offer(problem, ways.frontier)

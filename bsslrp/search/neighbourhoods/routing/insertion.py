@@ -1,38 +1,64 @@
-"""Put removed customers back greedily, skipping a few places at random ("blinks")."""
+"""Put removed customers back one by one, each at its cheapest place."""
 
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.journal import put_in
-from bsslrp.search.core.plan import added_minutes, depot_node, empty_route
-from bsslrp.search.core.pricing import overtime_penalty, standing_cost
-from bsslrp.search.core.problem import DEPOT, EPSILON, HUGE, NONE, distance, near_customer, travel_minutes
+from bsslrp.search.core.edits import empty_route
+from bsslrp.search.core.journal import change_van, put_in
+from bsslrp.search.core.plan import depot_node, is_spare, van_of
+from bsslrp.search.core.pricing import load_penalty, standing_cost
+from bsslrp.search.core.problem import HUGE, NONE, distance, first_van, has_kinds
 from bsslrp.search.core.rng import below, uniform
-from bsslrp.search.neighbourhoods.routing.string_removal import Ruin
+from bsslrp.search.core.spans import lateness_alone, route_lateness
+from bsslrp.search.neighbourhoods.routing.careful import price_alone, price_shortlist, reprice
+from bsslrp.search.neighbourhoods.routing.places import scan_routes
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin
+from bsslrp.search.neighbourhoods.routing.vans import cheapest_van, refit_touched
 from bsslrp.search.state import State
 
 
 @kernel
 def reinsert(state: State, ruin: Ruin, limit: float) -> bool:
     """Insert all of the ruin's customers, unless the cost is seen to rise by more than `limit` first."""
-    _order(state, ruin)
+    begin_insertion(state, ruin)
+    # While routes hold on to their vans, a change of vans at the end could still make up for a lot.
+    bound = HUGE if has_kinds(state.problem) and ruin.keeps_vans else limit
     for index in range(ruin.count):
-        insert(state, ruin, ruin.customers[index])
-        if _least_change(state) > limit:
+        bar = bound - least_change(state, ruin) if bound < HUGE else HUGE
+        if bar < 0 or not insert(state, ruin, ruin.customers[index], bar if ruin.is_careful else HUGE):
             return False
-    return True
+    if has_kinds(state.problem):
+        refit_touched(state, ruin)
+    return ruin.is_careful or least_change(state, ruin) <= limit
+
+
+@kernel
+def begin_insertion(state: State, ruin: Ruin) -> None:
+    _order(state, ruin)
+    if has_kinds(state.problem) and not ruin.keeps_vans:
+        refit_touched(state, ruin)
+    for index in range(state.journal.num_touched if ruin.is_careful else 0):
+        reprice(state, ruin, state.journal.touched[index])
 
 
 @inline
 def _order(state: State, ruin: Ruin) -> None:
-    """Sort at random, by demand, farthest first or nearest first, with the odds 4 : 4 : 2 : 1."""
-    rule = below(state.rng, 11)
+    """Sort at random, by demand, farthest first or nearest first, with the odds 4 : 4 : 2 : 1.
+
+    Where there are windows, it may also be the narrowest first, or by their start or their end.
+    """
+    problem, rule = state.problem, below(state.rng, 17 if state.problem.has_clock else 11)
+    home = van_of(problem, state.plan, state.journal.touched[0]).depot
     for index in range(ruin.count):
         customer = ruin.customers[index]
         if rule < 4:
             key = uniform(state.rng)
         elif rule < 8:
-            key = -state.problem.demand[customer] * (1 + 1e-6 * uniform(state.rng))
+            key = -problem.demand[customer] * (1 + 1e-6 * uniform(state.rng))
+        elif rule < 11:
+            key = distance(problem, home, customer) * (1 if rule == 10 else -1)
+        elif rule < 13:
+            key = problem.latest[customer] - problem.earliest[customer]
         else:
-            key = distance(state.problem, DEPOT, customer) * (1 if rule == 10 else -1)
+            key = problem.earliest[customer] if rule < 15 else -problem.latest[customer]
         place = index
         while place > 0 and ruin.keys[place - 1] > key:
             ruin.keys[place], ruin.customers[place] = ruin.keys[place - 1], ruin.customers[place - 1]
@@ -41,110 +67,95 @@ def _order(state: State, ruin: Ruin) -> None:
 
 
 @inline
-def _least_change(state: State) -> float:
-    """The change in cost so far, if the touched routes were rid of their detours."""
-    plan, change = state.plan, 0.0
+def least_change(state: State, ruin: Ruin) -> float:
+    """The change in cost so far: exact in a careful move, else as if the routes were rid of their detours."""
+    problem, plan, change = state.problem, state.plan, 0.0
     for index in range(state.journal.num_touched):
         route = state.journal.touched[index]
-        change += standing_cost(state.problem, plan, state.penalties, route) - plan.cost[route]
-        change += plan.length[route] - plan.detour[route]
+        change += standing_cost(problem, plan, state.penalties, route) - plan.cost[route]
+        if ruin.is_careful:
+            change += ruin.prices[route]
+            continue
+        change += van_of(problem, plan, route).price * (plan.length[route] - plan.detour[route])
+        if problem.has_clock and plan.size[route] > 0:
+            change += state.penalties.minutes * route_lateness(problem, plan, state.spans, route)
     return change
 
 
 @kernel
-def insert(state: State, ruin: Ruin, customer: int) -> None:
-    """Insert a customer at its cheapest place, which may be a new route."""
+def insert(state: State, ruin: Ruin, customer: int, bar: float) -> bool:
+    """Insert a customer at its cheapest place, which may be a new route, if that costs less than `bar`.
+
+    With a `bar` of HUGE it always succeeds.
+    """
     problem, plan = state.problem, state.plan
-    ruin.best_cost, ruin.best_place = HUGE, NONE
-    if _has_spare_vehicle(state) and uniform(state.rng) > ruin.blink_rate:
-        ruin.best_cost = _cost_alone(state, customer)
-        if ruin.is_wild and uniform(state.rng) < 0.3 * ruin.blink_rate:
-            ruin.best_cost = -HUGE
-    ruin.scan += 1
-    for index in range(state.journal.num_touched):
-        _scan(state, ruin, customer, state.journal.touched[index])
-    if plan.num_routes > state.params.scan_all_routes:
-        for rank in range(min(state.params.scan_neighbours, problem.num_near_customers)):
-            route = plan.route[near_customer(problem, customer, rank)]
-            if route != NONE:
-                _scan(state, ruin, customer, route)
-    if plan.num_routes <= state.params.scan_all_routes or _any_route_could_win(state, ruin, customer):
-        for route in range(plan.num_routes):
-            _scan(state, ruin, customer, route)
+    ruin.best_cost, ruin.best_place, ruin.best_van, ruin.num_places = bar, NONE, NONE, 0
+    if plan.num_used < ruin.most_routes:
+        _consider_new_route(state, ruin, customer)
+    cost_alone = ruin.best_cost
+    scan_routes(state, ruin, customer)
+    price = price_shortlist(state, ruin, customer, cost_alone) if ruin.is_careful else HUGE
+    if ruin.best_place == NONE and ruin.best_van == NONE:
+        if bar < HUGE:
+            return False
+        _take_any_place(state, ruin, customer)
     if ruin.best_place == NONE:
-        route = empty_route(problem, plan)
-        ruin.best_place = depot_node(problem, route if route != NONE else below(state.rng, plan.num_routes))
+        ruin.best_place = depot_node(problem, empty_route(problem, plan))
+        change_van(problem, plan, state.journal, plan.route[ruin.best_place], ruin.best_van)
+    route = plan.route[ruin.best_place]
     put_in(problem, plan, state.journal, customer, ruin.best_place)
+    if (
+        has_kinds(problem)
+        and not ruin.keeps_vans
+        and plan.load[route] > van_of(problem, plan, route).capacity
+    ):
+        change_van(problem, plan, state.journal, route, cheapest_van(state, ruin, route, plan.load[route])[0])
+        price = HUGE
+    ruin.prices[route] = price
+    if ruin.is_careful and price == HUGE:
+        reprice(state, ruin, route)
+    return True
 
 
 @inline
-def _any_route_could_win(state: State, ruin: Ruin, customer: int) -> bool:
-    """A round trip from the depot fits any route with room, however far away the rest of it runs."""
-    problem = state.problem
-    round_trip = distance(problem, DEPOT, customer) + distance(problem, customer, DEPOT)
-    return ruin.best_cost > round_trip + EPSILON or ruin.best_cost == HUGE
+def _consider_new_route(state: State, ruin: Ruin, customer: int) -> None:
+    problem, first = state.problem, first_van(state.problem, customer)
+    if has_kinds(problem) and ruin.fresh_van != NONE:
+        index, ruin.fresh_van = ruin.fresh_van, NONE
+        if is_spare(problem, state.plan, index):
+            ruin.best_cost, ruin.best_van = -HUGE, index
+            return
+    for index in range(first, first + (problem.num_kinds if problem.has_classes else 1)):
+        if is_spare(problem, state.plan, index) and uniform(state.rng) > ruin.blink_rate:
+            cost = _cost_alone(state, ruin, customer, index)
+            if ruin.is_wild and uniform(state.rng) < 0.3 * ruin.blink_rate:
+                cost = -HUGE
+            if cost < ruin.best_cost:
+                ruin.best_cost, ruin.best_van = cost, index
 
 
 @inline
-def _has_spare_vehicle(state: State) -> bool:
-    if state.plan.num_routes < state.problem.max_routes:
-        return True
-    for route in range(state.plan.num_routes):  # noqa: SIM110 (no generators in compiled code)
-        if state.plan.size[route] == 0:
-            return True
-    return False
-
-
-@inline
-def _cost_alone(state: State, customer: int) -> float:
-    problem = state.problem
-    out, back = distance(problem, DEPOT, customer), distance(problem, customer, DEPOT)
-    cost = problem.fixed_cost + out + back
-    if problem.is_timed:
-        minutes = travel_minutes(problem, DEPOT, customer, out) + travel_minutes(
-            problem, customer, DEPOT, back
-        )
-        cost += overtime_penalty(problem, state.penalties, minutes + problem.service[customer])
+def _cost_alone(state: State, ruin: Ruin, customer: int, index: int) -> float:
+    problem, van = state.problem, state.problem.vans[index]
+    out, back = distance(problem, van.depot, customer), distance(problem, customer, van.depot)
+    standing = van.fixed_cost + load_penalty(van, state.penalties, problem.demand[customer])
+    cost = standing + van.price * (out + back)
+    if problem.is_timed and cost < ruin.best_cost:
+        cost += state.penalties.minutes * lateness_alone(problem, van, customer, out, back)
+    if ruin.is_careful and (cost < ruin.best_cost or not problem.is_metric):
+        return standing + price_alone(state, customer, index, min(ruin.best_cost, HUGE / 2) - standing)
     return cost
 
 
-@inline
-def _scan(state: State, ruin: Ruin, customer: int, route: int) -> None:
-    """Look along a route once, unless the overload alone would cost more than the best place so far."""
-    problem, plan, penalties = state.problem, state.plan, state.penalties
-    load = plan.load[route]
-    overload = min(problem.demand[customer], load + problem.demand[customer] - problem.capacity)
-    base = penalties.load * max(0.0, overload)
-    if base < ruin.best_cost and ruin.scanned[route] != ruin.scan and plan.size[route] > 0:
-        ruin.scanned[route] = ruin.scan
-        _scan_places(state, ruin, customer, route, base)
-
-
 @kernel
-def _scan_places(state: State, ruin: Ruin, customer: int, route: int, base: float) -> None:
-    problem, plan = state.problem, state.plan
-    head = node = depot_node(problem, route)
-    arrive, bar = distance(problem, DEPOT, customer), ruin.best_cost - base
-    while True:
-        following = plan.next[node]
-        leave = distance(problem, customer, plan.site[following])
-        added = arrive + leave - plan.leg[node]
-        if added < bar:
-            excess = min(added, plan.stretch[plan.origin[node]] + added - problem.range)
-            cost = added + ruin.stretch_weight * max(0.0, excess)
-            if problem.is_timed:
-                cost += _added_overtime(state, customer, node, arrive, leave)
-            if cost < bar and uniform(state.rng) > ruin.blink_rate:
-                bar, ruin.best_cost, ruin.best_place = cost, cost + base, node
-        if following == head:
+def _take_any_place(state: State, ruin: Ruin, customer: int) -> None:
+    """Every place was skipped or barred: take a spare van, or else the start of any route of that day."""
+    problem, plan, first = state.problem, state.plan, first_van(state.problem, customer)
+    for index in range(first, first + problem.num_kinds):
+        if is_spare(problem, plan, index):
+            ruin.best_van = index
             return
-        arrive = leave if problem.is_symmetric else distance(problem, plan.site[following], customer)
-        node = following
-
-
-@kernel
-def _added_overtime(state: State, customer: int, after: int, arrive: float, leave: float) -> float:
-    problem, penalties = state.problem, state.penalties
-    minutes = state.plan.minutes[state.plan.route[after]]
-    longer = minutes + added_minutes(problem, state.plan, customer, after, arrive, leave)
-    return overtime_penalty(problem, penalties, longer) - overtime_penalty(problem, penalties, minutes)
+    route = below(state.rng, plan.num_routes)
+    while plan.size[route] == 0 or van_of(problem, plan, route).day != problem.day[customer]:
+        route = (route + 1) % plan.num_routes
+    ruin.best_place = depot_node(problem, route)

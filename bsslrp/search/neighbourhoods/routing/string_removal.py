@@ -1,61 +1,47 @@
 """Remove short strings of customers from neighbouring routes (Christiaens and Vanden Berghe, 2020)."""
 
-from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.journal import take_out
 from bsslrp.search.core.plan import Plan, depot_node, next_customer
 from bsslrp.search.core.problem import DEPOT, NONE, Problem, is_customer, near_customer
 from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, drop_idle_swaps, take_customer
 from bsslrp.search.state import State
 
 
-class Ruin(Bundle):
-    """The customers that are out of the plan, and how they are to go back in."""
-
-    customers: Ints
-    keys: Floats  # to order them by
-    gaps: Ints  # by touched route: the node after which its string was taken
-    scanned: Ints  # by route: the last `scan` that looked at it
-    count: int = 0
-    scan: int = 0
-    is_wild: bool = False
-    blink_rate: float = 0.0
-    stretch_weight: float = 0.0  # price of each unit of distance by which a stretch exceeds the range
-    best_cost: float = 0.0  # of the best place found so far for the customer in hand
-    best_place: int = NONE
-
-
-def make_ruin(problem: Problem) -> Ruin:
-    return Ruin(
-        customers=ints(problem.num_customers),
-        keys=floats(problem.num_customers),
-        gaps=ints(problem.max_routes),
-        scanned=ints(problem.max_routes),
-    )
+@kernel
+def usual_strings(state: State, ruin: Ruin, seed: int) -> None:
+    remove_strings(state, ruin, seed, 2 + below(state.rng, 2), state.params.string)
 
 
 @kernel
-def remove_strings(
-    state: State, ruin: Ruin, seed: int, num_strings: int, longest: int, drops_swaps: bool
-) -> None:
-    """Take a string of at most `longest` customers from each of the routes nearest to the site `seed`."""
+def short_strings(state: State, ruin: Ruin, seed: int) -> None:
+    remove_strings(state, ruin, seed, 3 + below(state.rng, 3), state.params.short_string)
+
+
+@kernel
+def long_strings(state: State, ruin: Ruin, seed: int) -> None:
+    remove_strings(state, ruin, seed, 1 + below(state.rng, 2), state.params.long_string)
+
+
+@kernel
+def remove_strings(state: State, ruin: Ruin, seed: int, num_routes: int, longest: int) -> None:
+    """Take a string of at most `longest` from the routes nearest to `seed`, until so many are touched."""
     problem, plan = state.problem, state.plan
-    ruin.count = 0
     for rank in range(problem.num_near_customers):
+        if state.journal.num_touched >= num_routes:
+            break
         customer = near_customer(problem, seed, rank)
         route = plan.route[customer]
         if route != NONE and not state.journal.is_touched[route]:
-            size = 1 + below(state.rng, min(longest, plan.size[route]))
-            _remove_string(state, ruin, customer, size, drops_swaps)
-            if state.journal.num_touched >= num_strings:
-                break
+            _remove_string(state, ruin, customer, 1 + below(state.rng, min(longest, plan.size[route])))
 
 
 @inline
-def _remove_string(state: State, ruin: Ruin, customer: int, size: int, drops_swaps: bool) -> None:
+def _remove_string(state: State, ruin: Ruin, customer: int, size: int) -> None:
     """Remove `size` customers around this one. A split string spares a run in its middle."""
     problem, plan, rng = state.problem, state.plan, state.rng
-    route, spared = plan.route[customer], 0
+    route, spared, drops_swaps = plan.route[customer], 0, ruin.drops_swaps
     if 1 < size < plan.size[route] and uniform(rng) < state.params.split_rate:
         spared = 1
         while size + spared < plan.size[route] and uniform(rng) < state.params.split_growth:
@@ -72,17 +58,13 @@ def _remove_string(state: State, ruin: Ruin, customer: int, size: int, drops_swa
         if is_customer(problem, node):
             passed += 1
             if not is_spared:
-                take_out(problem, plan, state.journal, node)
-                ruin.customers[ruin.count] = node
-                ruin.count += 1
+                take_customer(state, ruin, node)
         elif drops_swaps and not is_spared:
             take_out(problem, plan, state.journal, node)
         node = following
-    head = depot_node(problem, route)
-    while plan.size[route] == 0 and plan.swaps[route] > 0:
-        take_out(problem, plan, state.journal, plan.next[head])
+    drop_idle_swaps(state, route)
     if plan.size[route] == 0:
-        ruin.gaps[state.journal.num_touched - 1] = head
+        ruin.gaps[state.journal.num_touched - 1] = depot_node(problem, route)
 
 
 @inline

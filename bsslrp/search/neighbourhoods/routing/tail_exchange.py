@@ -5,41 +5,52 @@ Crossed:  they become A1 _ reversed B1, and reversed A2 _ B2.
 """
 
 from bsslrp.search.compiler.jit import kernel
-from bsslrp.search.core.journal import put_in, take_out
-from bsslrp.search.core.plan import depot_node
+from bsslrp.search.core.plan import depot_node, van_of
+from bsslrp.search.core.problem import HUGE, has_kinds
 from bsslrp.search.core.rng import below
-from bsslrp.search.neighbourhoods.routing.string_removal import Ruin
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, drop_idle_swaps, move_stop
+from bsslrp.search.neighbourhoods.routing.string_removal import usual_strings
 from bsslrp.search.state import State
 
 
 @kernel
-def exchange_tails(state: State, ruin: Ruin) -> None:
+def exchange_tails(state: State, ruin: Ruin, seed: int) -> None:
     """Rejoin the first ruined route with another, if both then stay within the capacity."""
     problem, plan, journal = state.problem, state.plan, state.journal
+    usual_strings(state, ruin, seed)
     if journal.num_touched < 2:
         return
     gap_a, gap_b = ruin.gaps[0], ruin.gaps[1 + below(state.rng, journal.num_touched - 1)]
     route_a, route_b = plan.route[gap_a], plan.route[gap_b]
     front_a, front_b = _load_up_to(state, gap_a), _load_up_to(state, gap_b)
     back_a, back_b = plan.load[route_a] - front_a, plan.load[route_b] - front_b
-    fits_straight = max(front_a + back_b, front_b + back_a) <= problem.capacity
-    fits_crossed = max(front_a + front_b, back_a + back_b) <= problem.capacity
-    if not (fits_straight or fits_crossed):
-        return
-    is_crossed = fits_crossed and (not fits_straight or below(state.rng, 2) == 0)
-    head_a, head_b = depot_node(problem, route_a), depot_node(problem, route_b)
+    room_a, room_b = van_of(problem, plan, route_a).capacity, van_of(problem, plan, route_b).capacity
+    if has_kinds(problem) and not ruin.keeps_vans:  # other vans may take the new routes
+        room_a = room_b = HUGE
+    fits_straight = front_a + back_b <= room_a and front_b + back_a <= room_b
+    fits_crossed = front_a + front_b <= room_a and back_a + back_b <= room_b
+    if problem.has_clock and below(state.rng, 8) > 0:  # few windows allow a run to be driven backwards
+        fits_crossed = False
+    if fits_straight or fits_crossed:
+        _rejoin(state, gap_a, gap_b, fits_crossed and (not fits_straight or below(state.rng, 2) == 0))
+
+
+@kernel
+def _rejoin(state: State, gap_a: int, gap_b: int, is_crossed: bool) -> None:
+    plan = state.plan
+    route_a, route_b = plan.route[gap_a], plan.route[gap_b]
+    head_a, head_b = depot_node(state.problem, route_a), depot_node(state.problem, route_b)
     old_tail, end = plan.next[gap_a], gap_a
     node = gap_b if is_crossed else plan.next[gap_b]
     while node != head_b:
         onward = plan.previous[node] if is_crossed else plan.next[node]
-        end, node = _move(state, node, end), onward
+        end, node = move_stop(state, node, end), onward
     end, node = gap_b, old_tail
     while node != head_a:
         onward = plan.next[node]
-        end, node = _move(state, node, head_b if is_crossed else end), onward
-    for route in (route_a, route_b):
-        while plan.size[route] == 0 and plan.swaps[route] > 0:
-            take_out(problem, plan, journal, plan.next[depot_node(problem, route)])
+        end, node = move_stop(state, node, head_b if is_crossed else end), onward
+    drop_idle_swaps(state, route_a)
+    drop_idle_swaps(state, route_b)
 
 
 @kernel
@@ -50,10 +61,3 @@ def _load_up_to(state: State, node: int) -> float:
         load += state.problem.demand[plan.site[node]]
         node = plan.previous[node]
     return load
-
-
-@kernel
-def _move(state: State, node: int, after: int) -> int:
-    take_out(state.problem, state.plan, state.journal, node)
-    put_in(state.problem, state.plan, state.journal, node, after)
-    return node

@@ -10,21 +10,21 @@ import numpy as np
 
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.journal import forget
-from bsslrp.search.core.plan import Plan, copy_plan, depot_node, make_plan, next_customer, total_cost
-from bsslrp.search.core.problem import DEPOT, NONE, Problem
+from bsslrp.search.core.copying import copy_plan
+from bsslrp.search.core.journal import undo
+from bsslrp.search.core.plan import Plan, depot_node, make_plan, next_customer, total_cost, van_of
+from bsslrp.search.core.problem import DEPOT, NONE, Problem, has_kinds
 from bsslrp.search.core.rng import below, uniform
-from bsslrp.search.methods import NAMES
-from bsslrp.search.neighbourhoods.stations.moves import (
+from bsslrp.search.methods import NAMES, STATION_WHEEL, change_stations
+from bsslrp.search.neighbourhoods.stations.moves import candidate_near
+from bsslrp.search.neighbourhoods.stations.open_set import (
     Stations,
     StationSet,
-    candidate_near,
-    change_stations,
     make_station_set,
-    price_change,
     remember,
     restore,
 )
+from bsslrp.search.neighbourhoods.stations.repricing import price_change
 from bsslrp.search.state import State, allowance, keep_touched
 from bsslrp.search.swaps.network import close_station, is_open, open_station
 
@@ -37,6 +37,8 @@ class Trial(Bundle):
     open_set: StationSet
     focus: Ints  # the customers of the routes that the change touched
     bar: Floats  # by method and stage: how far behind a trial may be and still go on
+    is_day_touched: Ints
+    num_days: int = 1  # that the change touched; each needs its own share of steps
     num_focus: int = 0
     method: int = NONE  # NONE between trials
     goal: float = 0.0  # the cost at which it has won
@@ -49,7 +51,8 @@ def make_trial(problem: Problem) -> Trial:
         plan=make_plan(problem),
         open_set=make_station_set(problem),
         focus=ints(problem.num_customers),
-        bar=np.full(len(NAMES) * _MOST_STAGES, 0.2 * min(problem.range, problem.longest_leg)),
+        is_day_touched=ints(problem.num_vans),
+        bar=np.full(len(NAMES) * _MOST_STAGES, 0.2 * min(problem.vans[0].range, problem.longest_leg)),
     )
 
 
@@ -59,18 +62,23 @@ def begin_trial(state: State, stations: Stations, trial: Trial, method: int) -> 
     network, allowed = state.placer.network, allowance(state)
     remember(network, stations.before)
     remember(network, trial.open_set)
-    change_stations(state, stations, method)
+    change_stations(method - STATION_WHEEL[0], state, stations)
     trial.method, trial.stage, trial.goal = method, 0, total_cost(state.plan) + allowed
-    # The cover is only a guess on road matrices, so it is sometimes left to pricing alone.
-    repairs = state.problem.is_metric or uniform(state.rng) < 0.8
+    # The cover is only a guess on road matrices, and a route may do without it by changing its van.
+    is_cover_needed = state.problem.is_metric and not has_kinds(state.problem)
+    repairs = is_cover_needed or uniform(state.rng) < 0.7
+    if has_kinds(state.problem):  # pricing may change vans
+        copy_plan(state.problem, state.plan, trial.plan)
     behind = price_change(state, stations, allowed + trial.bar[method * _MOST_STAGES], repairs) - allowed
     if behind > 0 and not _goes_on(state, trial, behind):
-        forget(state.journal)
+        undo(state.problem, state.plan, state.journal)
         restore(network, stations.before)
         return LOST
     if behind > 0:
-        copy_plan(state.problem, state.plan, trial.plan)
+        if not has_kinds(state.problem):
+            copy_plan(state.problem, state.plan, trial.plan)
         _focus_on_touched(state, trial)
+        trial.steps_left = _stage_steps(state, trial, 0)
     keep_touched(state)
     return RUNNING if behind > 0 else WON
 
@@ -78,8 +86,13 @@ def begin_trial(state: State, stations: Stations, trial: Trial, method: int) -> 
 @kernel
 def _focus_on_touched(state: State, trial: Trial) -> None:
     problem, plan = state.problem, state.plan
-    trial.num_focus = 0
+    trial.num_focus = trial.num_days = 0
+    for day in range(problem.num_vans // problem.num_kinds):
+        trial.is_day_touched[day] = 0
     for index in range(state.journal.num_touched):
+        day = van_of(problem, plan, state.journal.touched[index]).day
+        trial.num_days += not trial.is_day_touched[day]
+        trial.is_day_touched[day] = 1
         customer = next_customer(problem, plan, depot_node(problem, state.journal.touched[index]))
         while customer != DEPOT:
             trial.focus[trial.num_focus] = customer
@@ -94,9 +107,14 @@ def _goes_on(state: State, trial: Trial, behind: float) -> bool:
     passes = behind <= trial.bar[index]
     bar = trial.bar[index] * math.exp(0.3 * (params.race_pass - passes))
     trial.bar[index] = min(max(bar, 1e-6 * state.problem.longest_leg), 0.1 * state.penalties.stranded)
-    trial.steps_left = int(params.race_start * params.race_growth**trial.stage)
+    trial.steps_left = _stage_steps(state, trial, trial.stage)
     trial.stage += 1
     return passes and trial.stage <= params.race_stages
+
+
+@inline
+def _stage_steps(state: State, trial: Trial, stage: int) -> int:
+    return int(trial.num_days * state.params.race_start * state.params.race_growth**stage)
 
 
 @inline
@@ -123,7 +141,7 @@ def slide_new_station(state: State, stations: Stations, trial: Trial) -> None:
     if price_change(state, stations, limit, False) <= limit:
         keep_touched(state)
     else:
-        forget(state.journal)
+        undo(state.problem, state.plan, state.journal)
         restore(network, stations.before)
 
 

@@ -1,8 +1,9 @@
 """Battery repair, which inserts swaps where the battery runs out, and the removal of needless swaps."""
 
-from bsslrp.search.compiler.jit import kernel
+from bsslrp.search.compiler.jit import kernel, kernel_if
+from bsslrp.search.core.edits import add_swap
 from bsslrp.search.core.journal import take_out
-from bsslrp.search.core.plan import add_swap, depot_node, total_cost
+from bsslrp.search.core.plan import depot_node, total_cost
 from bsslrp.search.core.pricing import settle
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, distance, is_customer, near_station, num_stations
 from bsslrp.search.neighbourhoods.thesis.descent import Descent, keep_if_better, list_route
@@ -12,19 +13,19 @@ _MANY_CANDIDATES = 500
 _MOST_HOPS = 50  # insertions a customer, after which the repair has plainly lost its way
 
 
-@kernel
+@kernel_if("is_thesis")
 def repair_battery(state: State, route: int) -> None:
     """Insert swaps until every stretch is within range, or no station helps."""
     problem, plan = state.problem, state.plan
     head = start = depot_node(problem, route)
     for _ in range(_MOST_HOPS * plan.size[route]):
-        while plan.stretch[start] <= problem.range:
+        while plan.stretch[start] <= problem.vans[0].range:
             start = plan.next[start]
             while is_customer(problem, start):
                 start = plan.next[start]
             if start == head:
                 break
-        if plan.stretch[start] <= problem.range or not _insert_swap(state, start):
+        if plan.stretch[start] <= problem.vans[0].range or not _insert_swap(state, start):
             break
     settle(problem, plan, state.penalties, route)
 
@@ -38,7 +39,7 @@ def _insert_swap(state: State, start: int) -> bool:
     """
     problem, plan = state.problem, state.plan
     node, to_failure = start, plan.leg[start]
-    while to_failure <= problem.range and is_customer(problem, plan.next[node]):
+    while to_failure <= problem.vans[0].range and is_customer(problem, plan.next[node]):
         node = plan.next[node]
         to_failure += plan.leg[node]
     failure, node, used = plan.next[node], start, 0.0
@@ -50,7 +51,7 @@ def _insert_swap(state: State, start: int) -> bool:
             cost = distance(problem, plan.site[node], site) + way_out - plan.leg[node]
             cost += problem.station_cost[site] if plan.uses[site] == 0 else 0.0
             cost -= 1e-6 * (used + plan.leg[node] - way_out)  # among equals, the one that gets farthest
-            slack = problem.range - way_out + used + plan.leg[node]
+            slack = problem.vans[0].range - way_out + used + plan.leg[node]
             merit = (int(plan.stretch[start] > slack) + int(to_failure > slack), cost)
             if merit < best:
                 best_site, best_after, best = site, node, merit
@@ -63,7 +64,7 @@ def _insert_swap(state: State, start: int) -> bool:
 def _nearest_station(state: State, node: int, used: float) -> int:
     """The station least far off the leg from `node`, of those in reach that leave more battery after it."""
     problem, plan = state.problem, state.plan
-    nearest, least = DEPOT, _way_through(state, node, used, DEPOT) if problem.depot_swaps else HUGE
+    nearest, least = DEPOT, _way_through(state, node, used, DEPOT) if problem.can_swap[DEPOT] else HUGE
     if num_stations(problem) > _MANY_CANDIDATES:  # look at them all only if none near the leg's ends helps
         for rank in range(problem.num_near_stations):
             for end in (node, plan.next[node]):
@@ -85,7 +86,7 @@ def _way_through(state: State, node: int, used: float, site: int) -> float:
     origin, target = plan.site[node], plan.site[plan.next[node]]
     way_in, way_out = distance(problem, origin, site), distance(problem, site, target)
     helps = site != origin and site != target and way_out < used + plan.leg[node]
-    return way_in + way_out if helps and used + way_in <= problem.range else HUGE
+    return way_in + way_out if helps and used + way_in <= problem.vans[0].range else HUGE
 
 
 @kernel

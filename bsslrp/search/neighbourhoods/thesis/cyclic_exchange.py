@@ -1,7 +1,7 @@
 """Shaking by cyclic exchange: each of Ω routes passes a run of at most Γ stops on to the next."""
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
-from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.journal import forget, touch
 from bsslrp.search.core.plan import Plan
 from bsslrp.search.core.problem import NONE, Problem
@@ -22,6 +22,7 @@ from bsslrp.search.neighbourhoods.thesis.selection import (
     locate_routes,
     make_centroids,
 )
+from bsslrp.search.params import Params
 from bsslrp.search.state import State
 
 _DRAWS = 10  # of an exchange that overloads no route, before the local search is left to mend one
@@ -46,12 +47,14 @@ def make_shaker(problem: Problem, plan: Plan) -> Shaker:
 
 
 @inline
-def neighbourhood(k: int) -> tuple[int, int]:
-    """Ω and Γ."""
-    return 2 + (k - 1) // 3, 1 + k // 2
+def neighbourhood(params: Params, k: int) -> tuple[int, int]:
+    """Ω and Γ, which grow from 2 routes and 1 stop to their limits as k rises to k_max."""
+    routes = 2 + (k - 1) * (params.cycle_routes - 2) // max(1, params.k_max - 2)
+    most = params.cycle_routes
+    return most if k == params.k_max else min(routes, most), 1 + k * (params.run_stops - 1) // params.k_max
 
 
-@kernel
+@kernel_if("is_thesis")
 def shake(state: State, shaker: Shaker, route_method: int) -> None:
     """Make a cyclic exchange in neighbourhood k, and repair the batteries of its routes."""
     journal = state.journal
@@ -77,7 +80,7 @@ def shake(state: State, shaker: Shaker, route_method: int) -> None:
 def _draw_cycle(state: State, shaker: Shaker, route_method: int) -> bool:
     """Touch the cycle's routes and draw their runs. Say whether all loads would fit."""
     plan, journal = state.plan, state.journal
-    num_routes, longest = neighbourhood(shaker.k)
+    num_routes, longest = neighbourhood(state.params, shaker.k)
     route = draw_first_route(state, route_method)
     while route != NONE:
         touch(journal, plan, route)
@@ -91,5 +94,5 @@ def _draw_cycle(state: State, shaker: Shaker, route_method: int) -> bool:
         onward = (index + 1) % count
         load = plan.load[journal.touched[onward]] + run_load(state, shaker.first[index], shaker.last[index])
         load -= run_load(state, shaker.first[onward], shaker.last[onward])
-        fits = fits and load <= state.problem.capacity
+        fits = fits and load <= state.problem.vans[0].capacity
     return fits

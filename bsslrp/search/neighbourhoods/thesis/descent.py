@@ -81,8 +81,8 @@ def promises_gain(state: State, change: float, route: int, other: int, load: flo
     """Is a move worth making that adds `change` and takes `load` from `route` to `other`?"""
     problem, plan, penalties = state.problem, state.plan, state.penalties
     for changed, shift in ((route, -load), (other, load)):
-        change += load_penalty(problem, penalties, plan.load[changed] + shift)
-        change -= load_penalty(problem, penalties, plan.load[changed])
+        change += load_penalty(problem.vans[0], penalties, plan.load[changed] + shift)
+        change -= load_penalty(problem.vans[0], penalties, plan.load[changed])
     # What a move does for the battery or the duration shows only once it is made.
     return change < -EPSILON or max(plan.faults[route], plan.faults[other]) > OVERLOADED
 

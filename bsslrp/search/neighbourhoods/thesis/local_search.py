@@ -1,6 +1,6 @@
 """The thesis's local search, one changed route at a time, so that the clock can be read in between."""
 
-from bsslrp.search.compiler.jit import kernel
+from bsslrp.search.compiler.jit import kernel, kernel_if
 from bsslrp.search.core.rng import below
 from bsslrp.search.neighbourhoods.thesis.battery import remove_needless_swap
 from bsslrp.search.neighbourhoods.thesis.descent import Descent
@@ -10,7 +10,7 @@ from bsslrp.search.neighbourhoods.thesis.two_opt import two_opt
 from bsslrp.search.state import State
 
 
-@kernel
+@kernel_if("is_thesis")
 def search_locally(state: State, descent: Descent) -> bool:
     """Make the first improving move on a changed route. Return False once no such route is left."""
     for route in range(state.plan.num_routes):

@@ -7,16 +7,19 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.plan import Plan
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, distance
 from bsslrp.search.core.rng import below, uniform
-from bsslrp.search.methods import (
-    ROUTE_DETOUR,
-    ROUTE_LENGTH,
-    ROUTE_LENGTH_PER_DEMAND,
-    ROUTE_SWAPS,
-    RUN_LONG_TIES,
-    RUN_NEAR_CENTROID,
-)
 from bsslrp.search.neighbourhoods.thesis.descent import Descent, list_route
 from bsslrp.search.state import State
+
+ROUTE_RULES = (
+    "route-random",
+    "route-length",
+    "route-length-per-demand",
+    "route-swaps-per-customer",
+    "route-swap-detour",
+)
+RUN_RULES = ("run-random", "run-near-centroid", "run-long-ties")
+ROUTE_RANDOM, ROUTE_LENGTH, ROUTE_LENGTH_PER_DEMAND, ROUTE_SWAPS, ROUTE_DETOUR = range(len(ROUTE_RULES))
+RUN_RANDOM, RUN_NEAR_CENTROID, RUN_LONG_TIES = range(len(RUN_RULES))
 
 _TINY = 1e-9  # a weight that counts only when all others are 0
 

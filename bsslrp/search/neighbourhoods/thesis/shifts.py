@@ -4,7 +4,8 @@ a-(b...c)-d and e-f become a-d and e-(b...c)-f, or e-(c...b)-f.
 """
 
 from bsslrp.search.compiler.jit import kernel
-from bsslrp.search.core.plan import depot_node, empty_route, total_cost
+from bsslrp.search.core.edits import empty_route
+from bsslrp.search.core.plan import depot_node, total_cost
 from bsslrp.search.core.problem import NONE, is_customer, near_customer
 from bsslrp.search.neighbourhoods.thesis.descent import (
     REACH,

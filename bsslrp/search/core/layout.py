@@ -1,0 +1,102 @@
+"""How the search numbers an instance, and the way from its routes to the instance's trips and back.
+
+An *order* is a customer on a day. The search's sites are the first depot (0), the orders (1..n) day by
+day, the candidate stations, and then any further depots. Each stands at a *place*, which is a site of the
+instance, so a matrix is stored once however many days there are. A *van* is a kind of vehicle on a day.
+Days with the same orders and the same range are one routing problem, which is solved once for all of them.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bsslrp.model.instance import Instance
+from bsslrp.model.plan import Trip
+from bsslrp.search.compiler.bundle import Floats, Ints
+
+
+class Route(NamedTuple):
+    """The search's sites on one route, without the depot at either end."""
+
+    stops: Sequence[int]
+    van: int = 0
+
+
+class Layout:
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.num_kinds = len(instance.vehicles)
+        self.days = _equal_days(instance)  # for each day of the search, the instance's days
+        places, demands = zip(*(instance.orders(days[0]) for days in self.days), strict=True)
+        ends = np.cumsum([1, *map(len, places)]).tolist()
+        self.orders = range(1, ends[-1])
+        self.orders_on = [range(ends[day], ends[day + 1]) for day in range(len(places))]
+        self.candidates = range(ends[-1], ends[-1] + len(instance.stations))
+        self.depots = [0, *range(self.candidates.stop, self.candidates.stop + instance.num_depots - 1)]
+        parts = [[0], *places, instance.stations, instance.depots[1:]]
+        self.place: Ints = np.concatenate([np.asarray(part, dtype=np.int64) for part in parts])
+        self.num_sites = len(self.place)
+        self.demand: Floats = np.zeros(self.num_sites)
+        self.demand[1 : ends[-1]] = np.concatenate(demands)
+        self.day: Ints = np.zeros(self.num_sites, dtype=np.int64)
+        self.day[1 : ends[-1]] = np.repeat(np.arange(len(places)), np.diff(ends))
+        self.weights = np.array([sum(instance.calendar[day].weight for day in days) for days in self.days])
+        self.station_cost = instance.station_cost[self.place]
+        self._site = np.full((len(places), instance.num_sites), -1)  # by day and place
+        for day, orders in enumerate(self.orders_on):
+            sites = np.array([*self.depots, *orders, *self.candidates])
+            self._site[day, self.place[sites]] = sites
+
+    def distances(self, origins: ArrayLike, targets: ArrayLike) -> Floats:
+        """Between the search's sites, which broadcast."""
+        return self.instance.distances(self.place[np.asarray(origins)], self.place[np.asarray(targets)])
+
+    def home(self, van: int) -> int:
+        return self.depots[self.instance.vehicles[van % self.num_kinds].depot]
+
+    def stations(self, places: Iterable[int]) -> list[int]:
+        """The search's sites for some of the instance's stations, in order."""
+        return sorted(int(self._site[0, place]) for place in places)
+
+    def cost(self, route: Route) -> float:
+        """In the instance's money, without the stations."""
+        day, kind = divmod(route.van, self.num_kinds)
+        vehicle, home = self.instance.vehicles[kind], self.home(route.van)
+        length = float(self.distances([home, *route.stops], [*route.stops, home]).sum())
+        return float(self.weights[day] * (vehicle.fixed_cost + vehicle.cost_per_distance * length))
+
+    def routes(self, trips: Sequence[Trip]) -> list[Route]:
+        """Stops that are no order of their day are left out. Of equal days, the best planned one counts."""
+        routes: list[Route] = []
+        for day, equals in enumerate(self.days):
+            options = [[self._route(trip, day) for trip in trips if trip.day == one] for one in equals]
+            routes += options[0] if len(options) == 1 else min(options, key=self._merit)
+        return routes
+
+    def _route(self, trip: Trip, day: int) -> Route:
+        sites = self._site[day, np.asarray(trip.sites, dtype=np.int64)]
+        return Route(tuple(sites[sites >= 0].tolist()), day * self.num_kinds + trip.vehicle)
+
+    def _merit(self, routes: list[Route]) -> tuple[int, float]:
+        served = {site for route in routes for site in route.stops if site in self.orders}
+        return -len(served), sum(map(self.cost, routes))
+
+    def trips(self, routes: Iterable[Route]) -> list[Trip]:
+        """The instance's trips, in the order of their days, without charges."""
+        trips = [
+            Trip(self.place[np.asarray(route.stops)].tolist(), route.van % self.num_kinds, day)
+            for route in routes
+            for day in self.days[route.van // self.num_kinds]
+        ]
+        return sorted(trips, key=lambda trip: trip.day)
+
+
+def _equal_days(instance: Instance) -> list[list[int]]:
+    groups: dict[tuple[float, bytes, bytes], list[int]] = {}
+    for index, day in enumerate(instance.calendar):
+        sites, demands = instance.orders(index)
+        if len(sites):
+            groups.setdefault((day.range_factor, sites.tobytes(), demands.tobytes()), []).append(index)
+    return list(groups.values())

@@ -1,0 +1,212 @@
+"""Build the kernels' `Problem` from an instance."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from bsslrp.model.instance import Instance
+from bsslrp.search.compiler.bundle import Floats, Ints, Rows, floats
+from bsslrp.search.core.layout import Layout
+from bsslrp.search.core.neighbours import nearest, points
+from bsslrp.search.core.problem import DEPOT, HUGE, SLACK, Problem, Van
+
+_PLANE_TABLE_SITES = 700  # beyond this a square root is quicker than a cache miss
+_SPHERE_TABLE_SITES = 2000
+_COMPUTED = ("euclidean", "euclidean-rounded", "haversine")  # the distances that kernels can work out
+_NEAR_CUSTOMERS = 100
+_NEAR_STATIONS = 24
+_TOKEN = 1e-6  # free driving still needs a small price, to tell a tidy route from a tangled one
+
+
+def is_timed(instance: Instance) -> bool:
+    has_deadline = bool(np.isfinite(instance.latest).any())
+    return has_deadline or any(math.isfinite(kind.max_duration) for kind in instance.vehicles)
+
+
+def has_clock(instance: Instance) -> bool:
+    return is_timed(instance) and not {"windows", "chargers"}.isdisjoint(instance.rules)
+
+
+def has_classes(layout: Layout) -> bool:
+    has_own_places = not np.array_equal(layout.place, np.arange(layout.instance.num_sites))
+    return has_own_places or layout.num_kinds > 1
+
+
+def make_problem(layout: Layout) -> Problem:
+    instance, size = layout.instance, len(layout.orders)
+    table = _distance_table(instance)
+    has_gaps = bool(table.max(initial=0) == math.inf)
+    longest = float(table.max(where=np.isfinite(table), initial=0)) if len(table) else _span(instance)
+    longest = longest or 1.0
+    unit = _cost_unit(layout, longest)
+    vans = _vans(layout, unit, longest * (max(map(len, layout.orders_on)) + 2))
+    if has_gaps:
+        table = np.where(np.isinf(table), 2 * max(van.range for van in vans) + longest, table)
+    minutes = _minutes_table(instance)
+    is_metric = instance.distance in ("euclidean", "haversine") and not len(minutes) and not has_gaps
+    has_range = any(math.isfinite(kind.range) for kind in instance.vehicles)
+    is_spherical = instance.distance == "haversine"
+    x, y, z = points(layout).T * (1 if is_spherical else instance.road_factor)
+    return Problem(
+        num_customers=size,
+        candidates_end=layout.candidates.stop,
+        num_sites=layout.num_sites,
+        max_routes=min(size, sum(van.most for van in vans)),
+        num_kinds=layout.num_kinds,
+        num_vans=len(vans),
+        num_batteries=1 + max(van.battery for van in vans),
+        vans=Rows.of(vans),
+        has_classes=has_classes(layout),
+        cost_unit=unit,
+        longest_leg=longest,
+        day=layout.day,
+        demand=layout.demand,
+        station_cost=layout.station_cost / unit,
+        can_swap=instance.swaps[layout.place].astype(np.int64),
+        has_swaps=bool(instance.swaps.any()) and (has_range or not is_metric),
+        is_symmetric=_is_symmetric(table) if instance.distance == "matrix" or has_gaps else True,
+        is_metric=is_metric,
+        has_gaps=has_gaps,
+        place=layout.place,
+        num_places=instance.num_sites,
+        has_table=len(table) > 0,
+        table=table,
+        has_minutes_table=len(minutes) > 0,
+        minutes_table=minutes,
+        is_rounded=instance.distance == "euclidean-rounded",
+        diameter=2 * instance.earth_radius * instance.road_factor * is_spherical,
+        has_points=instance.distance != "matrix",
+        x=x,
+        y=y,
+        z=z,
+        **_budget(layout, vans, unit, longest),
+        **_minutes(layout),
+        **_neighbours(layout),
+    )
+
+
+def _cost_unit(layout: Layout, longest: float) -> float:
+    vehicles, weight = layout.instance.vehicles, float(layout.weights.mean())
+    price = weight * float(np.mean([kind.cost_per_distance for kind in vehicles]))
+    dearest = max(weight * max(kind.fixed_cost for kind in vehicles), float(layout.station_cost.max()))
+    return price or _TOKEN * (dearest or 1.0) / longest
+
+
+def _vans(layout: Layout, unit: float, longest_route: float) -> list[Van]:
+    instance, vans = layout.instance, []
+    timed, mean_weight = is_timed(instance), float(layout.weights.mean())
+    has_fleet = any(kind.max_count != 0 for kind in instance.vehicles)
+    prices = np.outer(layout.weights, [kind.cost_per_distance for kind in instance.vehicles]) / unit
+    token = _TOKEN if prices.any() else 1.0
+    batteries: dict[tuple[float, ...], int] = {}
+    for day, (equals, orders) in enumerate(zip(layout.days, layout.orders_on, strict=True)):
+        factor, weight = instance.calendar[equals[0]].range_factor, float(layout.weights[day])
+        for kind, price in zip(instance.vehicles, prices[day].tolist(), strict=True):
+            battery = {
+                "range": min(kind.usable_range * factor, longest_route) + SLACK * factor,
+                "drain": 1 / factor,
+                "swap_minutes": kind.swap_time * timed,
+                "pace": 60 / kind.speed if timed and kind.speed else 0.0,
+            }
+            most = len(orders) if kind.max_count is None else min(len(orders), int(kind.max_count))
+            van = Van(
+                depot=layout.depots[kind.depot],
+                day=day,
+                most=most if has_fleet else 1,  # customers need a route to be in, which is then overloaded
+                capacity=min(kind.capacity + SLACK, HUGE) if has_fleet else -1.0,
+                max_minutes=min(kind.max_duration + SLACK, HUGE),
+                weight=max(weight / mean_weight, _TOKEN) if mean_weight else 1.0,
+                fixed_cost=weight * kind.fixed_cost / unit,
+                price=max(price, token),
+                token=max(price, token) - price,
+                battery=batteries.setdefault((kind.depot, *battery.values()), len(batteries)),
+                **battery,
+            )
+            vans.append(van)
+    return vans
+
+
+def _budget(layout: Layout, vans: list[Van], unit: float, longest: float) -> dict[str, Any]:
+    instance = layout.instance
+    has_budget = math.isfinite(instance.budget) or instance.max_stations is not None
+    dearest_route = max(van.fixed_cost + 4 * longest * van.price for van in vans)
+    return {
+        "has_budget": has_budget,
+        "budget": min((instance.budget + SLACK) / unit, HUGE),
+        "max_built": layout.num_sites if instance.max_stations is None else instance.max_stations,
+        "fine": has_budget * (len(layout.orders) * dearest_route + layout.station_cost.max() / unit),
+    }
+
+
+def _minutes(layout: Layout) -> dict[str, Any]:
+    instance, timed = layout.instance, is_timed(layout.instance)
+    own_minutes = np.nan_to_num(instance.swap_time, nan=-1.0) * timed
+    rates = instance.charge_time * timed
+    return {
+        "is_timed": timed,
+        "has_clock": has_clock(instance),
+        "service": instance.service_time[layout.place] * timed,
+        "earliest": instance.earliest[layout.place],
+        "latest": np.minimum(instance.latest, HUGE)[layout.place],
+        "swap_minutes": own_minutes[layout.place],
+        "charge_rate": rates[layout.place],
+        "is_partial": instance.charging == "partial",
+        "least_rate": rates[instance.swaps].min(initial=rates.max()),
+        "are_stations_alike": all(len(set(part[instance.swaps])) < 2 for part in (own_minutes, rates)),
+    }
+
+
+def _neighbours(layout: Layout) -> dict[str, Any]:
+    sites = np.arange(layout.num_sites)
+    count = min(_NEAR_CUSTOMERS, max(map(len, layout.orders_on)))
+    customers: Ints = np.empty((layout.num_sites, count), dtype=np.int64)
+    for day, orders in enumerate(layout.orders_on):
+        rows = sites[layout.day == day]
+        customers[rows] = nearest(layout, rows, sites[orders], count)
+    stations = nearest(layout, sites, sites[layout.candidates], min(_NEAR_STATIONS, len(layout.candidates)))
+    return {
+        "num_near_customers": count,
+        "near_customers": customers,
+        "num_near_stations": stations.shape[1],
+        "near_stations": stations,
+    }
+
+
+def _distance_table(instance: Instance) -> Floats:
+    """All distances, or an empty table where they are better computed on demand.
+
+    The instance's own matrix is used where it can be, since the ranks on a host share it.
+    """
+    limit = _SPHERE_TABLE_SITES if instance.distance == "haversine" else _PLANE_TABLE_SITES
+    matrix, minutes = instance.distance_matrix, instance.duration_matrix
+    if instance.num_sites > limit and instance.distance in _COMPUTED and minutes is None:
+        return np.zeros((0, 0))
+    if matrix is not None and not matrix.diagonal().any() and (minutes is None or minutes.max() < math.inf):
+        return matrix
+    sites = np.arange(instance.num_sites)
+    table = np.empty((len(sites), len(sites)))
+    for site in sites:
+        table[site] = instance.distances(site, sites)
+    np.fill_diagonal(table, 0)
+    return table
+
+
+def _minutes_table(instance: Instance) -> Floats:
+    minutes = instance.duration_matrix
+    if minutes is None or not is_timed(instance):
+        return floats(0)
+    if minutes.max() < math.inf and not minutes.diagonal().any():
+        return minutes
+    minutes = np.where(np.isinf(minutes), 2 * minutes.max(where=np.isfinite(minutes), initial=1), minutes)
+    np.fill_diagonal(minutes, 0)
+    return minutes
+
+
+def _is_symmetric(table: Floats) -> bool:
+    return all(np.array_equal(table[site], table[:, site]) for site in range(len(table)))
+
+
+def _span(instance: Instance) -> float:
+    """An upper bound on any distance, by the triangle inequality."""
+    return 2 * float(instance.distances(DEPOT, np.arange(instance.num_sites)).max()) + 2

@@ -1,0 +1,126 @@
+"""Look through the routes for the places where a customer adds least, skipping a few at random ("blinks")."""
+
+from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.core.edits import added_minutes
+from bsslrp.search.core.plan import depot_node, direct_leg, next_stop, previous_stop, van_of
+from bsslrp.search.core.pricing import overtime_penalty
+from bsslrp.search.core.problem import EPSILON, HUGE, NONE, distance, first_van, has_kinds, near_customer
+from bsslrp.search.core.rng import uniform
+from bsslrp.search.core.spans import added_lateness
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin
+from bsslrp.search.neighbourhoods.routing.vans import cheapest_van, estimate
+from bsslrp.search.state import State
+
+
+@inline
+def scan_routes(state: State, ruin: Ruin, customer: int) -> None:
+    """Lower `ruin.best_cost` and set `best_place`; or, if the move is careful, fill the shortlist."""
+    problem, plan = state.problem, state.plan
+    ruin.scan += 1
+    for index in range(state.journal.num_touched):
+        _scan(state, ruin, customer, state.journal.touched[index])
+    if plan.num_routes > state.params.scan_all_routes:
+        for rank in range(min(state.params.scan_neighbours, problem.num_near_customers)):
+            route = plan.route[near_customer(problem, customer, rank)]
+            if route != NONE:
+                _scan(state, ruin, customer, route)
+    if plan.num_routes <= state.params.scan_all_routes or _any_route_could_win(state, ruin, customer):
+        for route in range(plan.num_routes):
+            if not problem.has_classes or van_of(problem, plan, route).day == problem.day[customer]:
+                _scan(state, ruin, customer, route)
+
+
+@inline
+def _any_route_could_win(state: State, ruin: Ruin, customer: int) -> bool:
+    """A round trip from the depot fits any route with room, however far away the rest of it runs."""
+    problem, van = state.problem, state.problem.vans[first_van(state.problem, customer)]
+    round_trip = van.price * (distance(problem, van.depot, customer) + distance(problem, customer, van.depot))
+    cost = ruin.places[0].cost if ruin.num_places > 0 else ruin.best_cost
+    return cost > round_trip + EPSILON or cost == HUGE
+
+
+@inline
+def _scan(state: State, ruin: Ruin, customer: int, route: int) -> None:
+    """Look along a route once, unless the load alone would cost more than the best place so far."""
+    problem, plan = state.problem, state.plan
+    load, demand = plan.load[route], problem.demand[customer]
+    base = state.penalties.load * max(0.0, min(demand, load + demand - van_of(problem, plan, route).capacity))
+    if has_kinds(problem) and base > 0 and not ruin.keeps_vans and ruin.scanned[route] != ruin.scan:
+        base = cheapest_van(state, ruin, route, load + demand)[1] - estimate(
+            state, plan.van[route], route, load
+        )
+        if base >= ruin.best_cost:
+            ruin.scanned[route] = ruin.scan
+    if base < ruin.best_cost and ruin.scanned[route] != ruin.scan and plan.size[route] > 0:
+        ruin.scanned[route] = ruin.scan
+        if ruin.is_careful:
+            _list_places(state, ruin, customer, route, base)
+        else:
+            _scan_places(state, ruin, customer, route, base)
+
+
+@kernel
+def _scan_places(state: State, ruin: Ruin, customer: int, route: int, base: float) -> None:
+    """The route's swaps stay where they are, and a stretch beyond the range has a price."""
+    problem, plan, van = state.problem, state.plan, van_of(state.problem, state.plan, route)
+    head = node = depot_node(problem, route)
+    arrive, bar = distance(problem, van.depot, customer), (ruin.best_cost - base) / van.price
+    while True:
+        following = plan.next[node]
+        leave = distance(problem, customer, plan.site[following])
+        added = arrive + leave - plan.leg[node]
+        if added < bar:
+            excess = min(added, plan.stretch[plan.origin[node]] + added - van.range)
+            cost = added + ruin.stretch_weight * max(0.0, excess)
+            if problem.is_timed and cost < bar:
+                cost += _minutes_penalty(state, customer, node, arrive, leave) / van.price
+            if cost < bar and uniform(state.rng) > ruin.blink_rate:
+                bar, ruin.best_cost, ruin.best_place = cost, van.price * cost + base, node
+        if following == head:
+            return
+        arrive = leave if problem.is_symmetric else distance(problem, plan.site[following], customer)
+        node = following
+
+
+@inline
+def _minutes_penalty(state: State, customer: int, after: int, arrive: float, leave: float) -> float:
+    problem, plan, penalties = state.problem, state.plan, state.penalties
+    if not problem.has_clock:
+        van, minutes = van_of(problem, plan, plan.route[after]), plan.minutes[plan.route[after]]
+        longer = minutes + added_minutes(problem, plan, customer, after, arrive, leave)
+        return overtime_penalty(van, penalties, longer) - overtime_penalty(van, penalties, minutes)
+    if max(after, plan.next[after]) >= plan.first_swap_node:  # spans know only the customers
+        after = previous_stop(plan, plan.next[after])
+        arrive = distance(problem, plan.site[after], customer)
+        leave = distance(problem, customer, plan.site[next_stop(plan, after)])
+    legs = arrive, leave, direct_leg(problem, plan, after)
+    return penalties.minutes * added_lateness(problem, plan, state.spans, customer, after, legs)
+
+
+@kernel
+def _list_places(state: State, ruin: Ruin, customer: int, route: int, base: float) -> None:
+    """Estimate each place as if the route had no swaps."""
+    problem, plan, van = state.problem, state.plan, van_of(state.problem, state.plan, route)
+    node, arrive = depot_node(problem, route), distance(problem, van.depot, customer)
+    for _ in range(plan.size[route] + 1):
+        following = next_stop(plan, node)
+        legs = arrive, distance(problem, customer, plan.site[following]), direct_leg(problem, plan, node)
+        cost = base + van.price * (legs[0] + legs[1] - legs[2])
+        if problem.has_clock and cost < ruin.best_cost:
+            cost += state.penalties.minutes * added_lateness(problem, plan, state.spans, customer, node, legs)
+        if cost < ruin.best_cost and uniform(state.rng) > ruin.blink_rate:
+            _shortlist(ruin, cost, base, node, state.params.careful_places)
+        node = following
+        arrive = legs[1] if problem.is_symmetric else distance(problem, plan.site[node], customer)
+
+
+@inline
+def _shortlist(ruin: Ruin, cost: float, base: float, after: int, most: int) -> None:
+    ruin.num_places = min(ruin.num_places + 1, most)
+    places, rank = ruin.places, ruin.num_places - 1
+    while rank > 0 and places[rank - 1].cost > cost:
+        places[rank] = places[rank - 1]
+        rank -= 1
+    places[rank].cost, places[rank].base, places[rank].after = cost, base, after
+    if ruin.num_places == most:
+        ruin.best_cost = places[most - 1].cost

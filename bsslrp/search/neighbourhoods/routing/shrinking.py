@@ -1,0 +1,128 @@
+"""Lower the number of vehicles, by the absence counters of Christiaens and Vanden Berghe (2020).
+
+A route is dissolved, and its customers wait outside the plan. Each iteration removes strings and puts back
+whoever fits without breaking a rule. It is kept if fewer customers are then absent, or ones who have been
+absent less often. Distance plays no part. When nobody is absent, the plan has one vehicle less.
+"""
+
+from bsslrp.search.compiler.bundle import Bundle, Ints, ints
+from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.core.copying import copy_ints
+from bsslrp.search.core.journal import undo
+from bsslrp.search.core.plan import depot_node, next_customer, van_of
+from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem
+from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.neighbourhoods.routing.insertion import begin_insertion, insert
+from bsslrp.search.neighbourhoods.routing.route_removal import take_route
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin
+from bsslrp.search.neighbourhoods.routing.string_removal import remove_strings
+from bsslrp.search.neighbourhoods.routing.tail_exchange import exchange_tails
+from bsslrp.search.state import State, keep_touched, price_touched
+
+FIRM = 1e9  # times the usual penalties, so that any fault costs more than any place
+
+
+class Shrinker(Bundle):
+    absent: Ints
+    absences: Ints  # by customer: the iterations that it has spent outside the plan
+    goal: Ints  # by day: no fewer routes are sought
+    num_absent: int = 0
+    most_routes: int = 0
+    is_wanted: bool = False
+    is_on: bool = False
+
+
+def make_shrinker(problem: Problem) -> Shrinker:
+    return Shrinker(
+        absent=ints(problem.num_customers),
+        absences=ints(problem.num_customers + 1),
+        goal=ints(problem.num_vans // problem.num_kinds),
+    )
+
+
+@kernel
+def dissolve_a_route(state: State, ruin: Ruin, shrinker: Shrinker) -> bool:
+    """Take the route whose customers have been the easiest to place. Return False if no day has too many."""
+    problem, plan, chosen, least = state.problem, state.plan, NONE, HUGE
+    for route in range(plan.num_routes):
+        day = van_of(problem, plan, route).day
+        if plan.size[route] > 0 and _routes_on(state, day) > shrinker.goal[day]:
+            total, customer = uniform(state.rng), next_customer(problem, plan, depot_node(problem, route))
+            while customer != DEPOT:
+                total, customer = (
+                    total + 1 + shrinker.absences[customer],
+                    next_customer(problem, plan, customer),
+                )
+            if total < least:
+                chosen, least = route, total
+    if chosen != NONE:
+        begin_ruin(problem, ruin)
+        take_route(state, ruin, chosen)
+        price_touched(state, HUGE / 2)
+        keep_touched(state)
+        copy_ints(ruin.customers, shrinker.absent, 0, ruin.count)
+        shrinker.num_absent, shrinker.most_routes = ruin.count, plan.num_used
+    return chosen != NONE
+
+
+@inline
+def _routes_on(state: State, day: int) -> int:
+    count = 0
+    for index in range(day * state.problem.num_kinds, (day + 1) * state.problem.num_kinds):
+        count += state.plan.in_use[index]
+    return count
+
+
+@kernel
+def shrink(state: State, ruin: Ruin, shrinker: Shrinker) -> None:
+    """One iteration."""
+    problem, plan = state.problem, state.plan
+    _ruin(state, ruin, shrinker)
+    begin_insertion(state, ruin)
+    van = van_of(problem, plan, state.journal.touched[0])
+    bar, before = van.fixed_cost + 4 * van.price * problem.longest_leg, 0
+    for index in range(shrinker.num_absent):
+        before += shrinker.absences[shrinker.absent[index]]
+    left, after, is_kept = 0, 0, True
+    for index in range(ruin.count):
+        customer = ruin.customers[index]
+        if not insert(state, ruin, customer, bar):
+            ruin.customers[left], left, after = customer, left + 1, after + shrinker.absences[customer]
+            is_kept = (
+                left < shrinker.num_absent
+                or after < before
+                or (left == shrinker.num_absent and after == before)
+            )
+            if not is_kept:
+                break
+    limit = bar * (1 + ruin.count)
+    if is_kept and price_touched(state, limit) <= limit:
+        keep_touched(state)
+        copy_ints(ruin.customers, shrinker.absent, 0, left)
+        shrinker.num_absent = left
+    else:
+        undo(problem, plan, state.journal)
+    for index in range(shrinker.num_absent):
+        shrinker.absences[shrinker.absent[index]] += 1
+
+
+@inline
+def _ruin(state: State, ruin: Ruin, shrinker: Shrinker) -> None:
+    problem, params, rng = state.problem, state.params, state.rng
+    begin_ruin(problem, ruin)
+    ruin.is_careful, ruin.blink_rate, ruin.most_routes = (
+        problem.has_swaps,
+        params.blink_rate,
+        shrinker.most_routes,
+    )
+    seed = shrinker.absent[below(rng, shrinker.num_absent)]
+    other = 1 + below(rng, problem.num_customers)
+    if problem.day[other] == problem.day[seed] and uniform(rng) < params.shrink_roam_rate:
+        seed = other
+    if uniform(rng) < params.shrink_tail_rate:
+        exchange_tails(state, ruin, seed)
+    else:
+        remove_strings(state, ruin, seed, 2 + below(rng, 3), params.string)
+    for index in range(shrinker.num_absent):
+        ruin.customers[ruin.count + index] = shrinker.absent[index]
+    ruin.count += shrinker.num_absent

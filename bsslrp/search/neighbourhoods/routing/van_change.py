@@ -1,0 +1,70 @@
+"""Give a route another kind of vehicle, from that kind's depot, and take out what no longer fits."""
+
+from bsslrp.search.compiler.jit import kernel_if
+from bsslrp.search.core.journal import change_van, take_out
+from bsslrp.search.core.plan import depot_node, is_spare, next_stop, previous_stop
+from bsslrp.search.core.problem import HUGE, NONE, distance, first_van
+from bsslrp.search.core.rng import below
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, move_stop, shed_overload
+from bsslrp.search.neighbourhoods.routing.string_removal import usual_strings
+from bsslrp.search.state import State
+
+
+@kernel_if("has_classes")
+def change_vehicle(state: State, ruin: Ruin, seed: int) -> None:
+    """If no vehicle of the new kind is spare, the route trades with one that has it."""
+    problem, plan = state.problem, state.plan
+    usual_strings(state, ruin, seed)
+    route, first = state.journal.touched[0], first_van(problem, seed)
+    own = plan.van[route]
+    van = first + (own - first + 1 + below(state.rng, problem.num_kinds - 1)) % problem.num_kinds
+    ruin.keeps_vans = True
+    if plan.size[route] == 0:
+        ruin.fresh_van = van
+    elif is_spare(problem, plan, van):
+        _give(state, ruin, ruin.gaps[0], van)
+    elif plan.in_use[van] > 0:
+        other = _route_with(state, van)
+        _give(state, ruin, ruin.gaps[0], van)
+        _give(state, ruin, depot_node(problem, other), own)
+
+
+@kernel_if("has_classes")
+def _route_with(state: State, van: int) -> int:
+    """A route of this van, more likely a touched one."""
+    plan, chosen, seen = state.plan, NONE, 0
+    for route in range(plan.num_routes):
+        if plan.van[route] == van and plan.size[route] > 0:
+            odds = 1 + plan.in_use[van] * state.journal.is_touched[route]
+            seen += odds
+            if below(state.rng, seen) < odds:
+                chosen = route
+    return chosen
+
+
+@kernel_if("has_classes")
+def _give(state: State, ruin: Ruin, gap: int, van: int) -> None:
+    problem, plan = state.problem, state.plan
+    route = plan.route[gap]
+    moves_house = problem.vans[van].depot != plan.site[depot_node(problem, route)]
+    change_van(problem, plan, state.journal, route, van)
+    shed_overload(state, ruin, gap)
+    if moves_house and plan.size[route] > 1 and (not problem.has_clock or below(state.rng, 2) == 0):
+        _turn_ring(state, route)
+
+
+@kernel_if("has_classes")
+def _turn_ring(state: State, route: int) -> None:
+    """Open the ring of a route's customers where its new depot fits best."""
+    problem, plan, head = state.problem, state.plan, depot_node(state.problem, route)
+    node, before, start, least = next_stop(plan, head), previous_stop(plan, head), NONE, HUGE
+    while node != head:
+        added = distance(problem, before, plan.site[head]) + distance(problem, plan.site[head], node)
+        if added - distance(problem, before, node) < least:
+            start, least = node, added - distance(problem, before, node)
+        before, node = node, next_stop(plan, node)
+    while plan.next[head] != start:
+        if plan.next[head] < plan.first_swap_node:
+            move_stop(state, plan.next[head], plan.previous[head])
+        else:
+            take_out(problem, plan, state.journal, plan.next[head])

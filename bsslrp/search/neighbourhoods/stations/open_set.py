@@ -1,0 +1,81 @@
+"""The set of open stations as station moves see it, and copies of it to go back to."""
+
+from bsslrp.search.compiler.bundle import Bundle, Ints, ints
+from bsslrp.search.compiler.jit import kernel
+from bsslrp.search.core.copying import copy_ints
+from bsslrp.search.core.problem import Problem
+from bsslrp.search.core.region import Region
+from bsslrp.search.neighbourhoods.stations.cover import Cover, make_cover
+from bsslrp.search.state import State
+from bsslrp.search.swaps.network import Network, close_station, open_station
+
+_FEW_FREE = 64  # so many free stations simply stay open; more would slow every pricing
+
+
+class StationSet(Bundle):
+    """A copy of the open set, to compare with and to go back to."""
+
+    sites: Ints
+    has: Ints  # by site
+    count: int = 0
+
+
+class Stations(Bundle):
+    cover: Cover
+    region: Region
+    before: StationSet  # as it was before the move in hand
+    stays_open: Ints  # by site
+    num_movable: int  # candidates that do not simply stay open
+
+
+def make_station_set(problem: Problem) -> StationSet:
+    return StationSet(sites=ints(problem.num_sites), has=ints(problem.num_sites))
+
+
+def make_stations(problem: Problem, region: Region) -> Stations:
+    candidates = slice(problem.num_customers + 1, problem.candidates_end)
+    stays_open = problem.can_swap.copy()  # a depot's station always does
+    is_free = problem.station_cost[candidates] == 0
+    stays_open[candidates] = is_free & (is_free.sum() <= _FEW_FREE)
+    return Stations(
+        cover=make_cover(problem),
+        region=region,
+        before=make_station_set(problem),
+        stays_open=stays_open,
+        num_movable=int((stays_open[candidates] == 0).sum()) if problem.has_swaps else 0,
+    )
+
+
+@kernel
+def remember(network: Network, copy: StationSet) -> None:
+    for index in range(copy.count):
+        copy.has[copy.sites[index]] = 0
+    copy_ints(network.sites, copy.sites, 0, network.count)
+    copy.count = network.count
+    for index in range(copy.count):
+        copy.has[copy.sites[index]] = 1
+
+
+@kernel
+def restore(network: Network, copy: StationSet) -> None:
+    for slot in range(network.count - 1, -1, -1):
+        if not copy.has[network.sites[slot]]:
+            close_station(network, network.sites[slot])
+    for index in range(copy.count):
+        open_station(network, copy.sites[index])
+
+
+@kernel
+def close_unused(state: State, stations: Stations) -> None:
+    network = state.placer.network
+    for slot in range(network.count - 1, -1, -1):
+        site = network.sites[slot]
+        if state.plan.uses[site] == 0 and not stations.stays_open[site]:
+            close_station(network, site)
+
+
+@kernel
+def open_used(state: State) -> None:
+    for site in range(state.problem.num_customers + 1, state.problem.candidates_end):
+        if state.plan.uses[site] > 0:
+            open_station(state.placer.network, site)

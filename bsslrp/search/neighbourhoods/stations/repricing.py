@@ -1,0 +1,108 @@
+"""Price a change of the open stations with every route's order of customers kept, on all days."""
+
+from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.core.edits import fine_for
+from bsslrp.search.core.journal import touch
+from bsslrp.search.core.plan import depot_node, direct_leg, next_stop
+from bsslrp.search.core.pricing import OVERLOADED
+from bsslrp.search.core.problem import EPSILON, HUGE, NONE, distance, has_kinds
+from bsslrp.search.core.rng import uniform
+from bsslrp.search.neighbourhoods.routing.vans import choose_van_exactly
+from bsslrp.search.neighbourhoods.stations.cover import cover_touched
+from bsslrp.search.neighbourhoods.stations.open_set import Stations
+from bsslrp.search.state import State, price_touched
+from bsslrp.search.swaps.network import is_open
+
+
+@kernel
+def price_change(state: State, stations: Stations, limit: float, repairs: bool) -> float:
+    """Touch the routes that the change since `stations.before` bears on, and return its cost or HUGE."""
+    problem, network, before = state.problem, state.placer.network, stations.before
+    _touch_routes_of_closed(state)
+    if repairs and not _repair(state, stations) and problem.is_metric and not has_kinds(problem):
+        return HUGE
+    change = _change_in_stations(state, stations)
+    for slot in range(network.count if change < HUGE else 0):
+        if not before.has[network.sites[slot]]:
+            _touch_routes_that_pass(state, network.sites[slot])
+    if state.journal.num_touched == 0 or change >= HUGE:
+        return HUGE
+    if has_kinds(problem) and (not repairs or uniform(state.rng) < 0.3):
+        for index in range(state.journal.num_touched):
+            choose_van_exactly(state, state.journal.touched[index])
+    return change + price_touched(state, limit - change)
+
+
+@kernel
+def _touch_routes_of_closed(state: State) -> None:
+    plan = state.plan
+    state.placer.network.work += plan.next_swap_node - plan.first_swap_node
+    for node in range(plan.first_swap_node, plan.next_swap_node):
+        if plan.route[node] != NONE and not is_open(state.placer.network, plan.site[node]):
+            touch(state.journal, plan, plan.route[node])
+
+
+@kernel
+def _repair(state: State, stations: Stations) -> bool:
+    """Cover the touched routes' customers again, with any candidates but those just closed."""
+    before, is_barred = stations.before, stations.cover.is_barred
+    for index in range(before.count):
+        is_barred[before.sites[index]] += not is_open(state.placer.network, before.sites[index])
+    is_covered = cover_touched(state, stations.cover)
+    for index in range(before.count):
+        is_barred[before.sites[index]] = 0
+    return is_covered
+
+
+@kernel
+def _change_in_stations(state: State, stations: Stations) -> float:
+    """What the stations cost more, if all the new ones are used; HUGE if one of those is barred."""
+    problem, plan, network, before = state.problem, state.plan, state.placer.network, stations.before
+    change, count = 0.0, plan.num_built
+    for index in range(before.count):
+        site = before.sites[index]
+        if not is_open(network, site) and plan.uses[site] > 0:
+            change, count = change - problem.station_cost[site], count - (problem.station_cost[site] > 0)
+    for slot in range(network.count):
+        site = network.sites[slot]
+        if not before.has[site]:
+            if stations.cover.is_barred[site]:
+                return HUGE
+            change, count = change + problem.station_cost[site], count + (problem.station_cost[site] > 0)
+    if problem.has_budget:
+        change += fine_for(problem, plan.station_cost + change, count) - plan.fine
+    return change
+
+
+@kernel
+def _touch_routes_that_pass(state: State, site: int) -> None:
+    """A route can only gain from a station that lies no farther off it than its present detours."""
+    problem, plan = state.problem, state.plan
+    state.placer.network.work += 2 * problem.num_customers
+    # Shortcuts escape that rule, and so do quicker stations and other vans.
+    is_sure = problem.is_metric and problem.are_stations_alike and not has_kinds(problem)
+    takes_all = not is_sure and uniform(state.rng) < min(0.2, 4 / plan.num_used)
+    for route in range(plan.num_routes):
+        if plan.size[route] == 0 or state.journal.is_touched[route]:
+            continue
+        could_gain = plan.swaps[route] > 0 or not problem.is_metric
+        bar = plan.detour[route] + (0.0 if problem.are_stations_alike else EPSILON)
+        if (
+            takes_all
+            or plan.faults[route] > OVERLOADED
+            or (could_gain and _least_detour(state, route, site) < bar)
+        ):
+            touch(state.journal, plan, route)
+
+
+@inline
+def _least_detour(state: State, route: int, site: int) -> float:
+    problem, plan, node = state.problem, state.plan, depot_node(state.problem, route)
+    least, way_in = HUGE, distance(problem, plan.site[node], site)
+    for _ in range(plan.size[route] + 1):
+        following = next_stop(plan, node)
+        way_out = distance(problem, site, plan.site[following])
+        least = min(least, way_in + way_out - direct_leg(problem, plan, node))
+        node = following
+        way_in = way_out if problem.is_symmetric else distance(problem, plan.site[node], site)
+    return least

@@ -1,0 +1,75 @@
+"""The scales of an instance, from which temperatures, penalties and the plan of restarts follow."""
+
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from bsslrp.search.core.layout import Layout, Route
+from bsslrp.search.core.problem import HUGE, Problem
+from bsslrp.search.strategy.elite import POOL_SIZE, Elite
+from bsslrp.search.strategy.savings import savings_routes
+
+
+class Survey:
+    def __init__(self, layout: Layout, problem: Problem) -> None:
+        self.layout, self.problem = layout, problem
+        self._vans = [problem.vans[index] for index in range(problem.num_vans)]
+        self.routes_of = lru_cache(2 * POOL_SIZE)(self._routes_of)
+
+    def _routes_of(self, elite: Elite) -> list[Route]:
+        return self.layout.routes(elite.bare_trips(self.layout.instance))
+
+    @cached_property
+    def savings(self) -> list[Route]:
+        return savings_routes(self.layout, self.problem)
+
+    @cached_property
+    def typical_leg(self) -> float:
+        """The mean distance between consecutive customers of the savings routes: the scale of a move."""
+        origins = np.array([site for route in self.savings for site in route.stops[:-1]], dtype=np.int64)
+        targets = np.array([site for route in self.savings for site in route.stops[1:]], dtype=np.int64)
+        legs, longest = self.layout.distances(origins, targets), self.problem.longest_leg
+        legs = legs[np.isfinite(legs)]
+        return max(float(legs.mean()) if len(legs) else longest, 1e-4 * longest)
+
+    @cached_property
+    def _penalty_scale(self) -> float:
+        """Above 1 where a vehicle or a station costs more than any round trip, lest faults be a bargain."""
+        dearest = max(max(van.fixed_cost for van in self._vans), float(self.problem.station_cost.max()))
+        return max(1.0, dearest / (2 * self.problem.longest_leg))
+
+    @cached_property
+    def load_penalty(self) -> float:
+        mean_demand = float(self.layout.demand.sum() or 1) / len(self.layout.orders)
+        return 10 * self.typical_leg / mean_demand * self._penalty_scale
+
+    @cached_property
+    def minute_penalty(self) -> float:
+        problem = self.problem
+        hours = (
+            problem.latest[problem.latest < HUGE].max(initial=-HUGE)
+            - problem.earliest[self.layout.depots].min()
+        )
+        day = min(hours if hours > 0 else HUGE, *(van.max_minutes for van in self._vans))
+        return 10 * problem.longest_leg / max(day if day < HUGE else 1.0, 1e-3) * self._penalty_scale
+
+    @cached_property
+    def fewest_routes(self) -> list[int]:
+        """By day, as far as the loads tell."""
+        capacity = max(van.capacity for van in self._vans)
+        return [
+            max(1, math.ceil(self.layout.demand[orders].sum() / capacity)) for orders in self.layout.orders_on
+        ]
+
+    @cached_property
+    def vehicles_dominate(self) -> bool:
+        """Whether the number of vehicles matters more than their routes, and hours make it hard to lower."""
+        driving = sum(map(self.layout.cost, self.savings)) / self.problem.cost_unit
+        fixed = sum(self._vans[route.van].fixed_cost for route in self.savings)
+        return self.problem.is_timed and fixed > 2 * (driving - fixed)
+
+    def routes_by_day(self, routes: list[Route]) -> list[int]:
+        days = [route.van // self.layout.num_kinds for route in routes]
+        counts: list[int] = np.bincount(days, minlength=len(self.layout.days)).tolist()
+        return counts

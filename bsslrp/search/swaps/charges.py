@@ -1,0 +1,65 @@
+"""How much a finished trip takes at each charger: what its label took, less what it turns out not to need."""
+
+import math
+from itertools import pairwise
+
+from bsslrp.model.instance import Instance
+from bsslrp.model.plan import Trip
+from bsslrp.search.core.label import Label, close_charge, depart, drive, refill, serve
+from bsslrp.search.core.problem import HUGE, SLACK
+
+
+def with_charges(instance: Instance, trip: Trip) -> Trip:
+    """A trip of an instance with partial charging, with the range that it takes at each charger."""
+    if not instance.charge_time[list(trip.sites)].any():
+        return trip
+    vehicle, factor = instance.vehicles[trip.vehicle], instance.calendar[trip.day].range_factor
+    sites = [vehicle.depot, *trip.sites, vehicle.depot]
+    legs = instance.distances(sites[:-1], sites[1:]).tolist()
+    amounts = _amounts_taken(instance, trip, sites, legs)
+    _trim(amounts, [site in instance.customers for site in sites], legs, vehicle.usable_range * factor)
+    return trip._replace(
+        charge=[amounts[at] / factor if at in amounts else None for at in range(1, len(legs))]
+    )
+
+
+def _amounts_taken(instance: Instance, trip: Trip, sites: list[int], legs: list[float]) -> dict[int, float]:
+    """The distance put in at each charger, by position, as the search's label decides it."""
+    vehicle, factor = instance.vehicles[trip.vehicle], instance.calendar[trip.day].range_factor
+    reach, label = (vehicle.usable_range + SLACK) * factor, Label()
+    minutes = instance.minutes(sites[:-1], sites[1:], vehicle).tolist()
+    amounts: dict[int, float] = {}
+    depart(label, instance.earliest[sites[0]])
+    charger, lacking = 0, 0.0  # the latest station, and what the battery would lack with nothing from it
+    for at, site in enumerate(sites[1:], 1):
+        drive(label, legs[at - 1], minutes[at - 1], reach)
+        lacking += legs[at - 1]
+        if site in instance.customers:
+            serve(
+                label, instance.earliest[site], min(instance.latest[site], HUGE), instance.service_time[site]
+            )
+            continue
+        rate = instance.charge_time[site] / factor if at < len(legs) else 0.0
+        close_charge(label, rate)
+        if charger:
+            amounts[charger] = max(0.0, lacking - label.used)
+        own = instance.swap_time[site]
+        refill(label, vehicle.swap_time if math.isnan(own) else own, rate, True)
+        charger, lacking = at if rate else 0, label.used
+    return amounts
+
+
+def _trim(amounts: dict[int, float], is_customer: list[bool], legs: list[float], reach: float) -> None:
+    """From the last charger back, give up the range that is never used. That cannot make a van later."""
+    lacking = [0.0]  # on arrival
+    for at, leg in enumerate(legs):
+        keeps = is_customer[at] or at in amounts
+        lacking.append(leg + (lacking[at] - amounts.get(at, 0.0) if keeps else 0.0))
+    spare = math.inf
+    for later, at in pairwise(range(len(legs), -1, -1)):
+        spare = min(spare, reach - lacking[later])
+        if at in amounts:
+            saved = max(0.0, min(amounts[at], spare))
+            amounts[at], spare = amounts[at] - saved, spare - saved
+        elif not is_customer[at]:
+            spare = math.inf

@@ -1,0 +1,61 @@
+"""The store of ways. An arc's ways stand together, shortest first, and none of them beats another."""
+
+from bsslrp.search.compiler.bundle import Bundle, Rows
+from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.core.problem import Problem
+
+MOST_WAYS = 48  # per arc
+
+
+class Way(Bundle):
+    length: float
+    way_in: float  # distance to the first station
+    way_out: float  # distance from the last
+    minutes: float  # for a van that sets off with a full battery and fills it at every station
+    first: int
+    last: int
+    aim: int  # which chain joins them
+
+
+class Frontier(Bundle):
+    ways: Rows[Way]  # the row at `room` is the way on offer
+    room: int
+    start: int = 0  # of the ways of the arc that is being worked out
+    end: int = 0
+
+
+@inline
+def _beats(problem: Problem, one: Way, other: Way) -> bool:
+    if one.length > other.length or one.way_in > other.way_in or one.way_out > other.way_out:
+        return False
+    if problem.has_clock:  # a charger's minutes depend on the battery, so only equal rates can be compared
+        rate = problem.charge_rate
+        if rate[one.first] != rate[other.first] or rate[one.last] != rate[other.last]:
+            return False
+    return one.minutes <= other.minutes
+
+
+@inline
+def is_beaten(problem: Problem, frontier: Frontier) -> bool:
+    offer = frontier.ways[frontier.room]
+    for index in range(frontier.start, frontier.end):  # noqa: SIM110 (no generators in compiled code)
+        if _beats(problem, frontier.ways[index], offer):
+            return True
+    return False
+
+
+@kernel
+def keep_offer(problem: Problem, frontier: Frontier) -> None:
+    """Keep the way on offer unless it is beaten, and drop those that it beats."""
+    if is_beaten(problem, frontier):
+        return
+    ways, offer, end = frontier.ways, frontier.ways[frontier.room], frontier.start
+    for index in range(frontier.start, frontier.end):
+        if not _beats(problem, offer, ways[index]):
+            ways[end] = ways[index]
+            end += 1
+    frontier.end = min(end + 1, frontier.start + MOST_WAYS)
+    while end > frontier.start and ways[end - 1].length > offer.length:
+        ways[end] = ways[end - 1]
+        end -= 1
+    ways[end] = offer

@@ -1,0 +1,132 @@
+"""The route whose swaps are being chosen: its stops, bounds on what is left of it, and the choices made."""
+
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, ints
+from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.core.label import Label
+from bsslrp.search.core.plan import Plan, depot_node, direct_leg, next_stop
+from bsslrp.search.core.problem import NONE, Problem, Van, distance
+from bsslrp.search.swaps.frontier import Way
+from bsslrp.search.swaps.network import Network
+from bsslrp.search.swaps.ways import Ways, find_ways, make_ways
+
+MOST_LABELS = 32  # at one customer
+
+
+class Choice(Bundle):
+    """An arc that is driven with swaps."""
+
+    position: int
+    first: int
+    last: int
+    aim: int
+    earlier: int  # the choice before it on the route
+
+
+class ShortLabel(Bundle):
+    """A `Label` without a clock."""
+
+    length: float
+    used: float
+    choice: int
+
+
+class Placer(Bundle):
+    network: Network
+    ways: Ways
+    # By position: the depot, the route's customers, the depot.
+    stop: Ints
+    arc: Floats  # the direct distance to the next stop
+    direct: Floats  # the direct distance still to drive
+    rest: Floats  # a lower bound on the distance still to drive, since a station may be a shortcut
+    rest_minutes: Floats  # a lower bound on the minutes still to spend after this stop
+    deadline: Floats  # a van that leaves this stop later misses some window
+    chosen: Ints  # the choice on the arc that starts here, or NONE
+    # The labels at the present stop and those at the next take turns in the two halves.
+    short_labels: Rows[ShortLabel]
+    labels: Rows[Label]  # the last one is scratch
+    choices: Rows[Choice]
+    max_choices: int
+    num_choices: int = 0
+    num_arcs: int = 0
+    best_choice: int = NONE  # the last choice of the cheapest placement
+
+
+def make_placer(problem: Problem, network: Network) -> Placer:
+    stops = problem.num_customers + 2
+    choices = 4 * MOST_LABELS * stops
+    return Placer(
+        network=network,
+        ways=make_ways(problem, network),
+        stop=ints(stops),
+        arc=floats(stops),
+        direct=floats(stops),
+        rest=floats(stops),
+        rest_minutes=floats(stops),
+        deadline=floats(stops),
+        chosen=ints(stops),
+        short_labels=Rows(ShortLabel, 2 * MOST_LABELS),
+        labels=Rows(Label, 2 * MOST_LABELS + 1),
+        choices=Rows(Choice, choices),
+        max_choices=choices,
+    )
+
+
+@kernel
+def take_up(problem: Problem, plan: Plan, placer: Placer, route: int, extra: int, after: int) -> None:
+    """Take up a route's customers, with an `extra` one after the node `after` unless that is NONE."""
+    node, count = depot_node(problem, route), 0
+    for _ in range(plan.size[route] + 1):
+        following = next_stop(plan, node)
+        placer.stop[count] = plan.site[node]
+        if node == after:
+            placer.arc[count] = distance(problem, plan.site[node], extra)
+            count += 1
+            placer.stop[count], placer.arc[count] = extra, distance(problem, extra, plan.site[following])
+        else:
+            placer.arc[count] = direct_leg(problem, plan, node)
+        node, count = following, count + 1
+    placer.stop[count], placer.num_arcs = plan.site[node], count
+
+
+@inline
+def take_up_alone(problem: Problem, van: Van, placer: Placer, customer: int) -> None:
+    placer.stop[0], placer.stop[1], placer.stop[2], placer.num_arcs = van.depot, customer, van.depot, 2
+    placer.arc[0], placer.arc[1] = (
+        distance(problem, van.depot, customer),
+        distance(problem, customer, van.depot),
+    )
+
+
+@kernel
+def least_length(problem: Problem, van: Van, placer: Placer) -> float:
+    """Fill in `direct` and `rest`, and return a length that no placement of swaps can beat."""
+    rest = direct = placer.rest[placer.num_arcs] = placer.direct[placer.num_arcs] = 0.0
+    for position in range(placer.num_arcs - 1, -1, -1):
+        least = placer.arc[position]
+        direct += least
+        if problem.has_swaps and not problem.is_metric:
+            bucket = find_ways(problem, van, placer.ways, placer.stop[position], placer.stop[position + 1])
+            least = min(least, bucket.shortest)
+        rest += least
+        placer.rest[position], placer.direct[position] = rest, direct
+    return rest
+
+
+@inline
+def note_choice(placer: Placer, position: int, way: Way, earlier: int) -> int:
+    choice = placer.choices[placer.num_choices]
+    choice.position, choice.earlier = position, earlier
+    choice.first, choice.last, choice.aim = way.first, way.last, way.aim
+    placer.num_choices += 1
+    return placer.num_choices - 1
+
+
+@kernel
+def list_choices(placer: Placer) -> None:
+    """Spread the cheapest placement over `chosen`."""
+    for position in range(placer.num_arcs):
+        placer.chosen[position] = NONE
+    choice = placer.best_choice
+    while choice != NONE:
+        placer.chosen[placer.choices[choice].position] = choice
+        choice = placer.choices[choice].earlier

@@ -1,0 +1,72 @@
+"""The shortest placement of swaps, whatever its minutes: a shortest path with labels.
+
+A label stands for one way of arriving at a customer: its length so far, and the distance since the last
+full battery. Only labels that no other beats on both are kept.
+"""
+
+from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.core.problem import HUGE, NONE, Problem, Van
+from bsslrp.search.swaps.frontier import Way
+from bsslrp.search.swaps.placer import MOST_LABELS, Placer, ShortLabel, note_choice
+from bsslrp.search.swaps.ways import find_ways
+
+
+@kernel
+def shortest_placement(problem: Problem, van: Van, placer: Placer, limit: float) -> float:
+    """Extend labels arc by arc. Return the least length, or HUGE if no label gets home within `limit`."""
+    labels, here, count, best = placer.short_labels, 0, 1, HUGE
+    labels[0].length, labels[0].used, labels[0].choice, placer.num_choices = 0.0, 0.0, NONE, 0
+    for position in range(placer.num_arcs + 1):
+        arc, direct, rest = placer.arc[position], placer.direct[position], placer.rest[position]
+        there, arrived, shortest = MOST_LABELS - here, 0, HUGE
+        for index in range(here, here + count):
+            label = labels[index]
+            if label.used + direct <= van.range and direct <= rest:
+                if label.length + direct <= limit:  # home without a further swap, which could only add to it
+                    best, placer.best_choice = label.length + direct, label.choice
+                    limit = best - 1e-9
+                label.used = HUGE
+                continue
+            shortest = min(shortest, label.length)
+            if label.used + arc <= van.range and label.length + arc + placer.rest[position + 1] <= limit:
+                onward = labels[there + arrived]
+                onward.length, onward.used, onward.choice = label.length + arc, label.used + arc, label.choice
+                arrived += 1
+        if problem.has_swaps and shortest + rest <= limit:
+            placer.network.work += 30
+            bucket = find_ways(problem, van, placer.ways, placer.stop[position], placer.stop[position + 1])
+            room = limit - placer.rest[position + 1]
+            for row in range(bucket.start, bucket.end if shortest + bucket.shortest <= room else 0):
+                way = placer.ways.frontier.ways[row]
+                if shortest + way.length > room:
+                    break
+                source, least = NONE, room - way.length
+                for index in range(here, here + count):
+                    if labels[index].used + way.way_in <= van.range and labels[index].length <= least:
+                        source, least = index, labels[index].length
+                if source != NONE:
+                    arrived = _swap_on_arc(placer, position, labels[source], way, there, arrived)
+        here, count = there, arrived
+        if count == 0:
+            break
+    return best
+
+
+@inline
+def _swap_on_arc(placer: Placer, position: int, label: ShortLabel, way: Way, there: int, count: int) -> int:
+    """Extend a label by a way, among the `count` labels from `there` on. Return their new count."""
+    labels, length, used = placer.short_labels, label.length + way.length, way.way_out
+    for other in range(there, there + count):
+        if labels[other].length <= length and labels[other].used <= used:
+            return count
+    if placer.num_choices == placer.max_choices:
+        return count
+    end = there
+    for other in range(there, there + count):
+        if labels[other].length < length or labels[other].used < used:
+            labels[end] = labels[other]
+            end += 1
+    end = min(end, there + MOST_LABELS - 1)
+    labels[end].length, labels[end].used = length, used
+    labels[end].choice = note_choice(placer, position, way, label.choice)
+    return end + 1 - there
