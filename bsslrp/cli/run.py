@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -12,6 +12,7 @@ import click
 
 from bsslrp.cli.console import note, print_plan, progress_display
 from bsslrp.cli.options import counted, instance_options, keep_stations
+from bsslrp.cli.params import param_option
 from bsslrp.cli.roads import keep_road_source, load_on_roads, road_options
 from bsslrp.errors import InputError
 from bsslrp.parallel import signals
@@ -50,6 +51,7 @@ SEARCH_OPTIONS = (
     click.option(
         "--preset", type=click.Choice(PRESETS), help="The strongest search, or the thesis's AVNS or VNS."
     ),
+    param_option,
     click.option("--no-share", is_flag=True, help="Keep ranks from building on each other's plans."),
     click.option("--start", type=PATH, metavar="PLAN", help="Begin from this plan, repaired if need be."),
     click.option(
@@ -78,6 +80,7 @@ class Request:
     iterations: int | None
     seed: int | None
     preset: str | None
+    params: dict[str, float]
     no_share: bool
     start: Path | None
     resume: bool
@@ -111,7 +114,7 @@ def command(ranks: int | None, roads: Source | None, **flags: Any) -> None:
     if request.resume and (request.out is None or request.overwrite):
         raise click.UsageError("--resume needs --out, the folder of the run, and cannot go with --overwrite")
     # Refuse a bad limit or seed before anything is started or read. A resumed run's preset is not known yet.
-    settings_of(request, None)
+    settings_of(replace(request, params={}) if request.resume else request, None)
     relaunch(ranks)
     with signals.deferred(), ExitStack() as stack:
         world = join()
@@ -181,6 +184,7 @@ def read_inputs(
         instance = load_on_roads(request.instance, request.overrides, roads)
     if request.stations is not None:
         instance = keep_stations(instance, request.stations)
+    settings_of(request, run).require_supported(instance)
     start = earlier = None
     if run is None:
         require_feasible(instance)
@@ -203,9 +207,11 @@ def settings_of(request: Request, run: "Run | None") -> Settings:
     Parameters belong to a preset, so another preset begins with its own defaults.
     """
     saved = {} if run is None else run.attributes["settings"]
+    is_same_preset = request.preset in (None, saved.get("preset"))
     return Settings(
         seed=saved.get("seed", draw_seed()) if request.seed is None else request.seed,
         preset=request.preset or saved.get("preset", PRESETS[0]),
+        params=(saved.get("params", {}) if is_same_preset else {}) | request.params,
         time_limit=request.time_limit,
         iterations=request.iterations,
     )
@@ -217,6 +223,7 @@ def _announce(world: World, request: Request, settings: Settings, folder: Path) 
     ranks = counted(world.size, "rank")
     sharing = " that do not share" if request.no_share else ""
     method = f"preset {settings.preset}, seed {settings.seed}"
+    method += "".join(f", {name} {value:g}" for name, value in settings.params.items())
     note(f"Searching for {' or '.join(limits)} on {ranks}{sharing}, {method}")
     note(f"Saving to {folder}")
 

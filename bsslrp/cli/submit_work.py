@@ -15,6 +15,7 @@ from bsslrp.bench.folder import open_results
 from bsslrp.cli.bench import read_experiment
 from bsslrp.cli.console import note
 from bsslrp.cli.options import parse_overrides
+from bsslrp.cli.params import param_words
 from bsslrp.cli.run import Request, read_inputs, settings_of
 from bsslrp.errors import InputError, NoPlanError
 from bsslrp.storage.folder import claim
@@ -77,7 +78,7 @@ def _run_work(flags: dict[str, Any], resources: Resources, held: ExitStack) -> W
     keep = request.resume or request.overwrite
     folder = held.enter_context(claim(request.out, instance.name, overwrite=False, resume=keep))
     words = ["run", *([str(request.instance.absolute())] if request.instance else [])]
-    words += _words(*request.overrides, *_SHARED, *_RUN_ONLY)
+    words += _words(*request.overrides, *_SHARED, *_RUN_ONLY) + param_words(request.params)
     if request.time_limit is None and request.iterations is None:
         words += ["--time-limit", _text(resources.search_seconds)]
         searching, walltime = clock_time(resources.search_seconds), clock_time(resources.walltime)

@@ -7,10 +7,11 @@ from pathlib import Path
 
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Trip
-from bsslrp.parallel.launcher import Operator, Outcome, search
+from bsslrp.parallel.launcher import Outcome, search
 from bsslrp.parallel.root import Watch
 from bsslrp.parallel.world import World
 from bsslrp.search.settings import Settings
+from bsslrp.search.strategy.operators import Operator
 from bsslrp.storage.checkpoint import Checkpoint
 
 

@@ -1,17 +1,15 @@
 """One search on all the ranks of a world."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from bsslrp.errors import NoneFoundError
-from bsslrp.formats.faults import listed
 from bsslrp.model.checker import checked_plan
-from bsslrp.model.instance import TOLERANCE, Instance
+from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan, Trip
 from bsslrp.parallel import signals
+from bsslrp.parallel.advice import advice
 from bsslrp.parallel.root import Root, Save, Watch
 from bsslrp.parallel.warmup import warm_up
 from bsslrp.parallel.worker import Task, Worker
@@ -19,10 +17,9 @@ from bsslrp.parallel.world import World
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite
+from bsslrp.search.strategy.operators import Operator
 from bsslrp.storage.checkpoint import Checkpoint
 from bsslrp.storage.known import WithCharges, as_elite, valid_plan
-
-Operator = Callable[[Elite, np.random.Generator], list[Trip]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,22 +31,15 @@ class Outcome:
     seconds: float = 0.0
     history: list[tuple[float, float]] = field(default_factory=list)  # seconds and cost of each new best
     interrupted: bool = False
-    obstacle: str = ""  # with no plan: the limit on stations that was in the way, and a set that would do
+    advice: str = ""  # with no plan: which limits may be in the way
 
     def require_plan(self) -> Plan:
         """The plan, or the error that says why there is none."""
         if self.plan is not None:
             return self.plan
         effort = f"{self.seconds:.1f} s, {self.iterations:,} iterations"
-        if self.obstacle:
-            early = ", stopped early" if self.interrupted else ""
-            raise NoneFoundError(f"no plan: none found in time ({effort}{early}) {self.obstacle}")
-        if self.interrupted:
-            raise NoneFoundError(f"no plan: none found in time, as the search was stopped early ({effort})")
-        raise NoneFoundError(
-            f"no plan: none found in time ({effort}). One may still exist: search for longer, "
-            "or loosen the limit on vehicles or duration"
-        )
+        cause = ", as the search was stopped early" if self.interrupted else ""
+        raise NoneFoundError(f"no plan: none found in time{cause} ({effort}). {self.advice}".rstrip(". "))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,11 +70,12 @@ def search(
     `earlier` (a run to resume), `save` and `progress` count on rank 0 alone. A `progress` callback that
     returns True stops the search.
     """
+    settings.require_supported(instance)
     with signals.deferred() if catch_signals else nullcontext():
         inheritance = world.broadcast(_inheritance(earlier))
         known = _known_best(instance, start, earlier) if world.rank == 0 else None
-        if not warm_up(world):
-            plan = None if earlier is None else checked_plan(instance, earlier.elites[0].routes)
+        if not warm_up(world, instance, settings):
+            plan = None if earlier is None else checked_plan(instance, earlier.elites[0].trips(instance))
             return Outcome(plan=plan, interrupted=True) if world.rank == 0 else None
         team = world.size if share else 1  # a rank on its own cannot leave regions to others
         searcher = _searcher(world.rank, team, instance, settings, start, operators or {}, inheritance)
@@ -96,15 +87,14 @@ def search(
             return None
         root = Root(task, earlier, known, save, progress)
         root.run()
+        finals = root.journal.finals.values()
         return Outcome(
-            plan=None if root.best is None else checked_plan(instance, root.best.routes),
+            plan=None if root.best is None else checked_plan(instance, root.best.trips(instance)),
             iterations=root.journal.iterations,
             seconds=root.seconds,
             history=root.journal.tables().history(),
             interrupted=root.interrupted,
-            obstacle=""
-            if root.best
-            else _obstacle(instance, (final.over_budget for final in root.journal.finals.values())),
+            advice="" if root.best else advice(instance, (final.over_budget for final in finals)),
         )
 
 
@@ -114,30 +104,6 @@ def _known_best(instance: Instance, start: list[Trip] | None, earlier: Checkpoin
     if start is not None and (plan := valid_plan(instance, start)) is not None:
         plans.append(as_elite(instance, plan, 0, 0 if earlier is None else earlier.next_restart))
     return min(plans, key=lambda elite: elite.cost, default=None)
-
-
-def _obstacle(instance: Instance, sets: Iterable[frozenset[int] | None]) -> str:
-    """Name the limits that the cheapest of the ranks' sets breaks."""
-    found = [sorted(stations) for stations in sets if stations is not None]
-    if not found:
-        return ""
-    stations = min(found, key=lambda sites: (instance.station_cost[sites].sum(), len(sites), sites))
-    prices = instance.station_cost[stations]
-    cost, count = prices.sum(), np.count_nonzero(prices)
-    limits, flags = [], []
-    if cost > instance.budget + TOLERANCE:
-        limits.append(f"the budget of {instance.budget:.10g}")
-        flags.append(f"--budget {cost:.15g}")
-    if instance.max_stations is not None and count > instance.max_stations:
-        limits.append(f"max_stations {instance.max_stations}")
-        flags.append(f"--max-stations {count}")
-    if not limits:
-        return ""
-    names = listed((instance.ids[site] for site in stations), most=40)
-    return (
-        f"within {' and '.join(limits)}. The cheapest set found that would do is {names}, which costs "
-        f"{cost:.10g}. Allow it with {' '.join(flags)}, or search for longer"
-    )
 
 
 def _inheritance(earlier: Checkpoint | None) -> _Inheritance:
@@ -167,7 +133,8 @@ def _searcher(
         ranks=team,
         epoch=past.epoch,
         first_restart=past.first_restart,
-        start=None if start is None else [list(trip.sites) for trip in start],
+        start=start,
+        operators=operators,
         weights=past.weights[rank % len(past.weights)] if past.weights else None,
     )
     for elite in past.elites:

@@ -59,6 +59,7 @@ class Worker:
             is_final=True,
             best=self._searcher.best,
             last_elite=self._last_elite,
+            over_budget=self._searcher.over_budget,
             interrupted=interrupted,
         )
         self._hand_in(final)

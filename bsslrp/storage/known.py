@@ -27,7 +27,7 @@ def as_elite(instance: Instance, plan: Plan, rank: int, restart: int) -> Elite:
     """A checked plan, credited to this rank and restart."""
     trips = plan_trips(instance, plan)
     stations = frozenset(instance.index[station] for station in plan.stations)
-    fields = (plan.cost.total, as_tour(trip.sites for trip in trips), stations, rank, restart)
-    if valid_plan(instance, [Trip(route) for route in Elite(*fields).routes]) is None:
+    fields = (plan.cost.total, as_tour(instance, trips), stations, rank, restart)
+    if valid_plan(instance, Elite(*fields).trips(instance)) is None:
         return WithCharges(*fields, given=tuple(trips))
     return Elite(*fields)

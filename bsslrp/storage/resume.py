@@ -15,7 +15,7 @@ from bsslrp.model.instance import Instance
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.storage.checkpoint import Checkpoint
 from bsslrp.storage.folder import PLAN_FILE, RESULT_FILES, RUN_FILE
-from bsslrp.storage.known import WithCharges, as_elite
+from bsslrp.storage.known import WithCharges, as_elite, valid_plan
 from bsslrp.storage.run_file import MATRICES, Run, load_run
 from bsslrp.storage.run_layout import COUNTERS
 from bsslrp.storage.station_sets import station_set
@@ -55,6 +55,10 @@ def checkpoint_of(run: Run, folder: Path) -> Checkpoint:
         best, *others = (_elite(instance, *row) for row in zip(*columns, strict=True))
         whole = as_elite(instance, run.plan, best.rank, best.restart)
         elites = [whole if isinstance(whole, WithCharges) else _verified(instance, best)]
+        if (
+            "chargers" in instance.rules
+        ):  # tours hold no charges, and another release may place them otherwise
+            others = [elite for elite in others if valid_plan(instance, elite.trips(instance))]
         elites += [_verified(instance, elite) for elite in others]
         counters = {name: kind(run.attributes[name]) for name, kind in COUNTERS.items()}
     except (BsslrpError, LookupError, ValueError, TypeError) as error:
@@ -81,7 +85,7 @@ def _elite(instance: Instance, cost: float, tour: Any, rank: int, restart: int) 
 
 
 def _verified(instance: Instance, elite: Elite) -> Elite:
-    total = checked_plan(instance, elite.routes).cost.total
+    total = checked_plan(instance, elite.trips(instance)).cost.total
     if not abs(total - elite.cost) <= 1e-6 * (1 + total):
         raise ValueError("not the plan that was saved")
     return elite

@@ -52,7 +52,7 @@ class Saver:
         self._wait()
         require_lease(self._folder)
         if (best := checkpoint.elites[0]) is not self._checked:
-            self._plan = checked_plan(self._instance, best.routes).to_json()
+            self._plan = checked_plan(self._instance, best.trips(self._instance)).to_json()
             self._checked = best
         image = run_image(checkpoint, self._constants, self._plan)
         if checkpoint.state == "running" and (self._has_saved or image.fixed):

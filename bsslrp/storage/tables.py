@@ -48,6 +48,7 @@ class Tables:
             _columns(TrajectoryRow._fields, records.trajectory),
             _columns(RestartRow._fields, records.restarts),
             _columns((*WEIGHTS_KEYS, *methods), weights),
+            _columns(OPERATORS_KEYS, records.operators),
         )
 
     @classmethod

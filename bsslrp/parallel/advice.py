@@ -1,0 +1,40 @@
+"""What to tell a user whose search has found no plan."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from bsslrp.formats.faults import listed
+from bsslrp.model.instance import TOLERANCE, Instance
+
+LISTED_STATIONS = 40
+
+
+def advice(instance: Instance, sets: Iterable[frozenset[int] | None]) -> str:
+    """`sets` has, from each rank, any stations that would do but for the budget or their limit."""
+    found = [sorted(stations) for stations in sets if stations is not None]
+    if not found:
+        return f"One may still exist: search for longer, or loosen {_limits(instance)}"
+    stations = min(found, key=lambda sites: (instance.station_cost[sites].sum(), len(sites), sites))
+    prices = instance.station_cost[stations]
+    cost, count = math.fsum(prices), np.count_nonzero(prices)
+    flags = [f"--budget {cost:.15g}"] if cost > instance.budget + TOLERANCE else []
+    if instance.max_stations is not None and count > instance.max_stations:
+        flags.append(f"--max-stations {count}")
+    names = listed((instance.ids[site] for site in stations), LISTED_STATIONS)
+    return (
+        f"No stations were found that do within {' and '.join(_station_limits(instance))}. The cheapest set "
+        f"found that would do is {names}, which costs {cost:.10g}. Allow it with {' '.join(flags)}, "
+        "or search for longer"
+    )
+
+
+def _station_limits(instance: Instance) -> list[str]:
+    limits = [f"the budget of {instance.budget:.10g}"] if math.isfinite(instance.budget) else []
+    return limits + ([] if instance.max_stations is None else [f"max_stations {instance.max_stations}"])
+
+
+def _limits(instance: Instance) -> str:
+    windows = ["the time windows"] if "windows" in instance.rules else []
+    return ", or ".join([*_station_limits(instance), *windows, "the limit on vehicles or duration"])
