@@ -21,9 +21,12 @@ __all__ = [
     "Run",
     "Verdict",
     "__version__",
+    "baseline",
     "build_instance",
     "check",
     "load_run",
+    "plot",
+    "plot_convergence",
     "read",
     "solve",
 ]
@@ -34,19 +37,23 @@ _MODULES = {
     "Progress": "parallel.progress",
     "Run": "storage.run_file",
     "Verdict": "model.checker",
+    "baseline": "api",
     "build_instance": "api",
     "check": "api",
     "load_run": "storage.run_file",
+    "plot": "report.plots",
+    "plot_convergence": "report.plots",
     "read": "api",
     "solve": "api",
 }
 
 if TYPE_CHECKING:
-    from bsslrp.api import build_instance, check, read, solve
+    from bsslrp.api import baseline, build_instance, check, read, solve
     from bsslrp.model.checker import Verdict
     from bsslrp.model.instance import Instance
     from bsslrp.model.plan import Plan
     from bsslrp.parallel.progress import Progress
+    from bsslrp.report.plots import plot, plot_convergence
     from bsslrp.storage.run_file import Run, load_run
 else:
 

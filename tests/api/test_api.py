@@ -30,19 +30,20 @@ def test_every_public_name_exists_and_is_documented():
         bsslrp.nothing  # noqa: B018
 
 
-def test_the_manuals_examples_run_without_mpi_or_or_tools(tmp_path):
-    (tmp_path / "runs").mkdir()
-    (tmp_path / "runs" / "monday").symlink_to(ROOT / "tests" / "storage" / "version-1")
+def test_the_manuals_examples_run_and_load_only_what_they_need(tmp_path):
+    examples = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
     program = [
         "import sys, bsslrp; assert 'numpy' not in sys.modules",
-        *re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL),
-        "assert not {'mpi4py', 'ortools'} & sys.modules.keys()",
+        *examples[:3],
+        "assert not {'mpi4py', 'ortools', 'matplotlib', 'h5py'} & sys.modules.keys()",
+        *examples[3:],
     ]
     result = subprocess.run(
         [sys.executable, "-c", "\n".join(program)], cwd=tmp_path, capture_output=True, text=True
     )
     assert result.returncode == 0, result.stderr
-    assert (tmp_path / "solution.json").exists()
+    assert "360.0 ('bridge',)\n" in result.stdout and "('ford',)\n" in result.stdout
+    assert (tmp_path / "monday.png").exists()
 
 
 def test_solve_reports_its_progress():
@@ -66,3 +67,17 @@ def test_check_takes_routes_and_lists_faults():
     verdict = bsslrp.check(line_instance(), [["depot", "far", "depot"]])
     assert (verdict.plan, verdict.cost.total) == (None, 180)
     assert "exceeds the range 70" in verdict.faults[0]
+
+
+def test_a_program_written_against_the_first_release_still_runs(tmp_path):
+    program, old_run = ROOT / "tests/api/first_release_program.py", ROOT / "tests/storage/version-1"
+    result = subprocess.run([sys.executable, program, old_run], cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+
+
+def test_the_baseline_routes_on_the_stations_that_it_is_given():
+    assert bsslrp.baseline(line_instance(), time_limit=0.2, stations=["midway"]).cost.total == 220
+    with pytest.raises(bsslrp.NoPlanError):
+        bsslrp.baseline(line_instance(), time_limit=0.2, stations=[])
+    with pytest.raises(bsslrp.InputError, match="did you mean 'midway'"):
+        bsslrp.baseline(line_instance(), stations=["midwy"])

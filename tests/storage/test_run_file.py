@@ -13,6 +13,7 @@ import pytest
 
 import bsslrp
 from bsslrp.errors import BsslrpError, InputError
+from bsslrp.formats.native import instance_to_json
 from bsslrp.search.settings import Settings
 from bsslrp.storage.folder import claim
 from bsslrp.storage.resume import checkpoint_of, require_same_instance
@@ -114,6 +115,15 @@ def test_a_run_of_the_first_release_resumes_as_version_1(folder):
     assert {ids for _, ids in after.station_sets} >= {ids for _, ids in before.station_sets}
 
 
+def test_the_notes_of_reading_stay_with_the_run(tmp_path):
+    notes = ("speed 40 is the default", "warning: Bogotá may be in degrees")
+    instance = replace(bsslrp.read(VERSION_1 / "instance.json"), notes=notes)
+    bsslrp.solve(instance, iterations=50, seed=np.int64(1), out=tmp_path)
+    invoke("run", "--resume", "--out", tmp_path, "--iterations", 50)
+    kept = bsslrp.load_run(tmp_path).instance
+    assert (kept.notes, kept.warnings) == (notes, notes[1:])
+
+
 @pytest.fixture
 def large(monkeypatch):
     """The old run with its distances as a matrix that counts as large, and a checkpoint of it."""
@@ -146,6 +156,14 @@ def test_large_matrices_are_datasets_that_later_saves_do_not_write_again(large, 
     require_same_instance(run, instance, tmp_path)
     with pytest.raises(InputError, match="changes in distance_matrix"):
         require_same_instance(run, replace(instance, distance_matrix=2 * instance.distance_matrix), tmp_path)
+
+
+def test_a_long_instance_text_stays_version_1(monkeypatch, tmp_path):
+    monkeypatch.setattr("bsslrp.storage.run_layout.LONG_TEXT", 100)
+    instance = replace(bsslrp.read(VERSION_1 / "instance.json"), name="Bogotá")
+    bsslrp.solve(instance, iterations=50, out=tmp_path)
+    with h5py.File(tmp_path / "run.h5") as file:
+        assert (file.attrs["version"], file["instance"].asstr()[()]) == (1, instance_to_json(instance))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can tell that a file is being read")

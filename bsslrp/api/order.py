@@ -1,0 +1,73 @@
+"""All that a call of `solve` asks for, checked, in a form that can be sent to other processes."""
+
+import pickle
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bsslrp.api.operators import Function, UserOperator
+from bsslrp.errors import InputError
+from bsslrp.model.instance import Instance
+from bsslrp.model.plan import Plan, Trip
+from bsslrp.parallel.progress import Progress
+from bsslrp.parallel.world import World
+from bsslrp.search.settings import Settings
+from bsslrp.storage.folder import claim
+
+if TYPE_CHECKING:
+    from bsslrp.parallel.job import Job
+
+
+@dataclass(frozen=True, kw_only=True)
+class Order:
+    """An operator is a function in the caller's process, and bytes on its way to the ranks."""
+
+    instance: Instance
+    settings: Settings
+    start: list[Trip] | None
+    operators: Mapping[str, Function | bytes]
+    out: Path | None
+    overwrite: bool
+
+    def packed(self) -> "Order":
+        """With operators that can be sent, also those of a script or a notebook, which `pickle` cannot do."""
+        return replace(self, operators={name: _pack(name, value) for name, value in self.operators.items()})
+
+    def job(self) -> "Job":
+        """The search that every rank runs."""
+        from bsslrp.parallel.job import Job  # Numba is slow to load, and a caller with ranks does not need it
+
+        operators = {
+            name: UserOperator(
+                name, _unpack(name, value) if isinstance(value, bytes) else value, self.instance
+            )
+            for name, value in self.operators.items()
+        }
+        return Job(instance=self.instance, settings=self.settings, start=self.start, operators=operators)
+
+    def lead(
+        self, world: World, progress: Callable[[Progress], object] | None, warn: Callable[[str], None]
+    ) -> Plan:
+        """Search as rank 0. Signals are the caller's business."""
+        job, name = self.job(), self.instance.name
+        with claim(self.out, name, overwrite=self.overwrite) if self.out else nullcontext() as folder:
+            return job.lead(world, folder, warn=warn, progress=progress, catch_signals=False).require_plan()
+
+
+def _pack(name: str, function: object) -> bytes:
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(function))
+    except Exception as error:
+        raise InputError(f"operator {name!r} cannot be copied to the ranks: {error}") from error
+
+
+def _unpack(name: str, data: bytes) -> Function:
+    try:
+        function: Function = pickle.loads(data)
+    except Exception as error:
+        raise InputError(f"operator {name!r} cannot be loaded on the ranks: {error}") from error
+    return function

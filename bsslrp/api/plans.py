@@ -1,0 +1,32 @@
+"""Plans as programs give them: a `Plan`, the path of a file, or routes."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from bsslrp.formats.native.plan_file import check_plan_file, read_routes
+from bsslrp.model.checker import Verdict, check_stops
+from bsslrp.model.instance import Instance
+from bsslrp.model.plan import Plan, Trip
+from bsslrp.storage.start import given_routes, starting_trips
+
+AnyPlan = Plan | str | os.PathLike[str] | Iterable[Any]
+
+
+def check(instance: Instance, plan: AnyPlan) -> Verdict:
+    """Recompute a plan's cost and list every rule that it breaks.
+
+    `plan` is a `Plan`, the path of a plan file, or routes from the depot to the depot. A route is a list of
+    ids, or a dict with `stops` and any of `vehicle`, `day` and `charge`.
+    """
+    if isinstance(plan, str | os.PathLike):
+        return check_plan_file(instance, plan)
+    return check_stops(instance, plan.routes if isinstance(plan, Plan) else given_routes(plan, "plan"))
+
+
+def start_of(instance: Instance, plan: AnyPlan) -> list[Trip]:
+    """The trips with which a search begins from this plan."""
+    if isinstance(plan, str | os.PathLike):
+        return starting_trips(instance, read_routes(instance, plan), plan)[0]
+    routes = plan.routes if isinstance(plan, Plan) else given_routes(plan, "start")
+    return starting_trips(instance, routes, "start")[0]
