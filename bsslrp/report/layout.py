@@ -26,9 +26,12 @@ class Line(NamedTuple):
 
     number: int  # in the plan, from 1
     sites: list[int]  # from the depot to the depot
-    path: Floats
-    stops: list[int]  # each site's index into `path`
+    legs: list[Floats]  # the points from each stop to the next
     colour: str
+
+    @property
+    def path(self) -> Floats:
+        return _joined(self.legs)
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class MapLayout:
         fitting = (sites for sites in (self.built + self.existing, self.built) if len(sites) <= MOST_LABELS)
         return next(fitting, [])
 
-    @property
+    @cached_property
     def corners(self) -> Floats:
         """The lowest and the highest point of the box around all sites and routes."""
         points = np.concatenate([self.points, *(line.path for lines in self.days for line in lines)])
@@ -92,7 +95,7 @@ def map_layout(instance: Instance, plan: Plan, roads: RoadMap | None = None) -> 
         colours = route_colours([points[sites] * (1, stretch) for sites in routes])
         days.append(
             [
-                Line(number, sites, *_path(points, sites, instance.ids, roads), colour)
+                Line(number, sites, _legs(points, sites, instance.ids, roads), colour)
                 for number, sites, colour in zip(numbers, routes, colours, strict=True)
             ]
         )
@@ -112,15 +115,14 @@ def map_layout(instance: Instance, plan: Plan, roads: RoadMap | None = None) -> 
     )
 
 
-def _path(
-    points: Floats, sites: list[int], ids: Sequence[str], roads: RoadMap | None
-) -> tuple[Floats, list[int]]:
-    """A route's line, and the index in it of each stop."""
+def _legs(points: Floats, sites: list[int], ids: Sequence[str], roads: RoadMap | None) -> list[Floats]:
     if roads is None:
-        return points[sites], list(range(len(sites)))
-    legs = [roads.leg(ids[start], ids[end]) for start, end in pairwise(sites)]
-    ends = np.cumsum([len(leg) for leg in legs]) - 1
-    return _near(points[0, 0], np.concatenate(legs)), [0, *ends.tolist()]
+        return [points[[start, end]] for start, end in pairwise(sites)]
+    return [_near(points[0, 0], roads.leg(ids[start], ids[end])) for start, end in pairwise(sites)]
+
+
+def _joined(legs: Sequence[Floats]) -> Floats:
+    return np.concatenate([legs[0], *(leg[1:] for leg in legs[1:])])
 
 
 def line_layers(lines: Sequence[Line]) -> list[tuple[float, Line, Floats]]:
@@ -129,9 +131,9 @@ def line_layers(lines: Sequence[Line]) -> list[tuple[float, Line, Floats]]:
         return [(1, line, line.path) for line in lines]
     pieces: list[tuple[float, Line, Floats]] = []
     for line in lines:
-        first, last = line.stops[1], line.stops[-2]
-        pieces += [(FAINT, line, line.path[: first + 1]), (FAINT, line, line.path[last:])]
-        pieces.append((1, line, line.path[first : last + 1]))
+        pieces += [(FAINT, line, line.legs[0]), (FAINT, line, line.legs[-1])]
+        if inner := line.legs[1:-1]:
+            pieces.append((1, line, _joined(inner)))
     return pieces
 
 

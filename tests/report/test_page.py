@@ -81,7 +81,7 @@ def test_the_answer_and_the_names_are_shown_as_text(open_report, tmp_path):
         BUILT,
         "100.00",
         "2",
-        f"1 van, 02:10{DASH}03:10",
+        f"1 swap, 02:10{DASH}03:10",
         "1",
     ]
     assert set(page.locator("#routes td.text span").all_text_contents()) == {"depot", NEAR, FAR, NORTH, BUILT}
@@ -178,7 +178,7 @@ def test_the_first_screen_of_a_week_is_the_decision(open_report, tmp_path):
     assert page.inner_text(".verdict") == "Build 1 station for 2,000.00 EUR, and run 2 vehicles."
     assert "over 40 days\n7,800.00 EUR" in page.inner_text(".cards")
     assert page.locator("#stations td").all_inner_texts() == [
-        *("plug charger", "2,000.00 EUR", "0.75", f"1 van, Mon 09:10{DASH}10:10", "Mon")
+        *("plug charger", "2,000.00 EUR", "0.75", f"1 charge, Mon 09:10{DASH}10:10", "Mon")
     ]
     assert page.locator("#existing .name").all_inner_texts() == ["old swap"]
     assert "Distances are straight lines" in page.inner_text("#assumptions")

@@ -22,20 +22,8 @@ from bsslrp.report.results import Results, Variant
 from bsslrp.report.schedule import has_clock, tours_of
 from bsslrp.report.tiles import Tiles
 from bsslrp.roads.shapes import RoadMap
+from bsslrp.solvers import IN_WORDS
 from bsslrp.version import __version__
-
-METHODS = {
-    "avns": "bsslrp's own search, which chooses the stations and the routes together.",
-    "thesis-avns": "The adaptive search of the thesis that bsslrp grew from.",
-    "thesis-vns": "The same search as the thesis's, but it does not learn which of its moves work best.",
-    "ortools-cover": "The usual two steps: pick a cheap set of stations that puts every customer within "
-    "reach, then let Google's OR-Tools route the vans.",
-    "ortools-all": "OR-Tools routes the vans with every candidate open, "
-    "and the stations that they use are paid for.",
-    "ortools-avns-stations": "OR-Tools routes the vans on the stations that bsslrp chose, "
-    "so any difference from avns lies in the routes.",
-    "exact": "A mathematical model that can prove a plan the cheapest, but only on small cases.",
-}
 
 
 def report_html(results: Results, roads: RoadMap | None = None, tiles: Tiles | None = None) -> str:
@@ -65,7 +53,7 @@ def report_html(results: Results, roads: RoadMap | None = None, tiles: Tiles | N
         assumptions=assumptions(instance),
         firmness=firmness_of(instance, plan, results.station_sets),
         choices=station_choices(results.variants) if results.kind == "sweep" else [],
-        methods=METHODS,
+        methods=IN_WORDS,
         has_clock=has_clock(instance),
         first_day=days_by_weight(instance)[0],
         time_axis=time_axis(tours),

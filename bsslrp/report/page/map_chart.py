@@ -1,7 +1,9 @@
 """The page's map, as Plotly traces in their JSON form. `map.js` puts one day's together at a time."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,12 +20,12 @@ from bsslrp.report.words import clock, count, duration, number, short, units_of
 
 MOST_CANDIDATES = 1000
 MOST_SITES_IN_A_HOVER = 4
-DEGREE_DIGITS = 5  # about a metre
+DIGITS = 5  # of a coordinate, after the first of the map's width
 
 
 def map_chart(instance: Instance, shape: MapLayout, decision: Decision) -> Spec:
     """The figure with what lies underneath on every day, and each day's routes and markers."""
-    chart = chart_of([_streets(shape.streets)] if shape.streets else [], *shape.axes)
+    chart = chart_of([_streets(shape)] if shape.streets else [], *shape.axes)
     corners = shape.corners
     margin = 0.06 * np.ptp(corners, axis=0).max() or 0.01
     for name, (low, high) in zip(("xaxis", "yaxis"), corners.T.tolist(), strict=True):
@@ -33,35 +35,47 @@ def map_chart(instance: Instance, shape: MapLayout, decision: Decision) -> Spec:
     chart["layout"]["yaxis"] |= {"scaleanchor": "x", "scaleratio": shape.stretch}
     chart["layout"]["legend"] = {"orientation": "h", "y": 1, "yanchor": "bottom", "itemsizing": "constant"}
     chart["layout"]["dragmode"] = "pan"
+    legs = _leg_table(shape)
+    places = {ends: place for place, ends in enumerate(legs)}
     days = [
         {
-            "routes": [_route(line, is_road=bool(shape.credit)) for line in lines],
+            "routes": [
+                {"legs": [places[ends] for ends in pairwise(line.sites)], "colour": line.colour}
+                for line in lines
+            ],
             "depotOpacity": FAINT if len(lines) > MANY_ROUTES else 1,
             "markers": _markers(instance, shape, lines, _hover_texts(instance, shape, row)),
         }
         for lines, row in zip(shape.days, decision.days, strict=True)
     ]
-    return chart | {"days": days, "lineWidth": 2 * max(shape.scale, 0.5)}
+    return chart | {"legs": list(legs.values()), "days": days, "lineWidth": 2 * max(shape.scale, 0.5)}
 
 
-def _streets(streets: Sequence[Floats]) -> Spec:
+def _streets(shape: MapLayout) -> Spec:
     """One trace for all streets, with a gap after each."""
-    points = [point for street in streets for point in (*street.round(DEGREE_DIGITS).tolist(), (None, None))]
+    points = [point for street in shape.streets for point in (*_short(street, shape).tolist(), (None, None))]
     x, y = zip(*points, strict=True)
     line = {"color": colours.STREET_COLOUR, "width": 1.2}
     return {"name": "main streets", "x": x, "y": y, "mode": "lines", "line": line, "hoverinfo": "skip"}
 
 
-def _route(line: Line, is_road: bool) -> Spec:
-    x, y = (line.path.round(DEGREE_DIGITS) if is_road else line.path).T.tolist()
-    return {"x": x, "y": y, "stops": line.stops, "colour": line.colour}
+def _leg_table(shape: MapLayout) -> dict[tuple[int, int], list[float]]:
+    """Each leg's x and y in turn. The page holds a leg once, however many routes and days drive it."""
+    lines = (line for lines in shape.days for line in lines)
+    legs = {ends: leg for line in lines for ends, leg in zip(pairwise(line.sites), line.legs, strict=True)}
+    return {ends: _short(leg, shape).ravel().tolist() for ends, leg in legs.items()}
+
+
+def _short(points: Floats, shape: MapLayout) -> Floats:
+    """The points with no more digits than a map can show."""
+    return points.round(DIGITS - math.floor(math.log10(np.ptp(shape.corners, axis=0).max() or 1)))
 
 
 def _markers(
     instance: Instance, shape: MapLayout, lines: Sequence[Line], hover: dict[int, str]
 ) -> list[Spec]:
     def sites(name: str, members: Sequence[int], **marker: Any) -> Spec:
-        x, y = shape.points[list(members)].T.tolist()
+        x, y = _short(shape.points[list(members)], shape).T.tolist()
         trace = {"name": name, "x": x, "y": y, "mode": "markers", "marker": marker}
         return trace | {"hovertext": [hover[site] for site in members], "hoverinfo": "text"}
 

@@ -11,6 +11,19 @@ function distanceToSegment([x, y], [ax, ay], [bx, by]) {
   return Math.hypot(x - ax - along * dx, y - ay - along * dy);
 }
 
+// Join a route's legs into one line, and note where in it each stop lies.
+function joinLegs(route, legs) {
+  const [x, y] = legs[route.legs[0]];
+  Object.assign(route, { x: [x], y: [y], stops: [0] });
+  for (const leg of route.legs.map((place) => legs[place])) {
+    for (let at = 2; at < leg.length; at += 2) {
+      route.x.push(leg[at]);
+      route.y.push(leg[at + 1]);
+    }
+    route.stops.push(route.x.length - 1);
+  }
+}
+
 // Plotly reports clicks on points only, and most of a route is the line between them.
 // Gives the nearest route, -1 if none is near, or null for a click outside the axes.
 function routeAt(map, routes, event) {
@@ -83,6 +96,7 @@ async function drawMap(figure, config, firstDay) {
 
   function pick(picked) {
     const day = figure.days[today];
+    day.routes.forEach((route) => route.stops || joinLegs(route, figure.legs));
     entries().forEach((entry, index) => (entry.open = index === picked));
     const [candidates, customers, ...stations] = day.markers;
     const served = customers.customdata.flatMap((route, index) => (route === picked ? [index] : []));
