@@ -34,10 +34,11 @@ def judge_sites(
             f"{_with_snaps(instance, outside, snaps)}. {_remedy(instance, outside, engine.box, can_skip)}"
         )
     warnings = []
-    for is_named, where in ((is_beyond, "outside the extract"), (~is_beyond, "far from a road")):
+    inland = "far from a road, or on one that the map cuts off from the rest"
+    for is_named, where in ((is_beyond, "outside the extract"), (~is_beyond, inland)):
         if len(far := np.flatnonzero(is_named & (snaps > FAR) & ~is_outside)):
             warnings.append(
-                f"warning: these sites lie {where}, and the way from the nearest road is not counted: "
+                f"warning: these sites lie {where}. The plan leaves out the last stretch to them: "
                 f"{_with_snaps(instance, far, snaps)}"
             )
     if len(outside):

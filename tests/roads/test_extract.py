@@ -1,5 +1,6 @@
 """`bsslrp roads --osm`, with the real bindings."""
 
+import bz2
 import gzip
 import math
 import shutil
@@ -40,9 +41,10 @@ def test_an_extract_is_prepared_once_and_again_if_the_cache_is_damaged(grid):
     assert list(grid.parent.iterdir()) == [grid]
 
 
-def test_a_compressed_extract(grid):
-    Path("grid.osm.gz").write_bytes(gzip.compress(grid.read_bytes()))
-    plain, packed = (measured("--osm", path)[0] for path in (grid, "grid.osm.gz"))
+@pytest.mark.parametrize("packer", [gzip, bz2])
+def test_a_compressed_extract(grid, packer):
+    Path("packed").write_bytes(packer.compress(grid.read_bytes()))
+    plain, packed = (measured("--osm", path)[0] for path in (grid, "packed"))
     assert (plain.distance_matrix == packed.distance_matrix).all()
 
 
@@ -62,7 +64,8 @@ def test_sites_that_the_roads_serve_badly_are_named(grid):
     Path("sites.csv").write_text(SITES + ISLAND + site("Farm", "customer", 3.5, 3.5))
     instance, said = measured("--osm", grid)
     assert "neither reached from a depot nor left, so no plan can visit them: 'Island'\n" in said
-    assert "far from a road, and the way from the nearest road is not counted: 'Farm' (27" in said
+    assert "far from a road" in said
+    assert "the last stretch to them: 'Farm' (27" in said
     assert instance.distances(0, instance.index["Island"]) == math.inf
     assert [customer.id for customer in measured("--osm", grid, "--skip-unreachable")[0].skipped] == [
         "Island"
