@@ -98,17 +98,21 @@ def config_table(name: str) -> dict[str, Any]:
 def load_instance(path: str | os.PathLike[str] | None, overrides: Mapping[str, Any]) -> "Instance":
     """Read the instance under flags and `bsslrp.toml`, and say what was read and derived."""
     from bsslrp.formats import read_instance
-    from bsslrp.formats.config import CONFIG_FILE, read_config
+    from bsslrp.formats.config import CONFIG_FILE, LISTS, read_config
 
     config = read_config()
     source = path or config.instance
-    instance = read_instance(source or EXAMPLE, **{**config.overrides, **overrides})
+    instance = read_instance(source or EXAMPLE, **config.under(overrides))
     lines = [
         f"Read {source or 'the bundled example'}: {_sites(instance)}",
         *_vehicles(instance),
         *_period(instance),
     ]
-    if settings := [f"{name} {value}" for name, value in config.overrides.items() if name not in overrides]:
+    if settings := [
+        f"{name} {value}"
+        for name, value in config.overrides.items()
+        if name not in overrides or name in LISTS
+    ]:
         lines.append(f"from {CONFIG_FILE}: {', '.join(settings)}")
     lines += instance.notes
     lines += [f"skipped customer {customer.id}: {customer.reason}" for customer in instance.skipped]

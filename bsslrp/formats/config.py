@@ -1,6 +1,7 @@
 """`bsslrp.toml`: the instance, its overrides, and a table for `submit`."""
 
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from bsslrp.formats.overrides import OVERRIDES, Overrides, check_overrides
 from bsslrp.formats.text import read_text
 
 CONFIG_FILE = Path("bsslrp.toml")
+LISTS = ("column", "ignore_column")
 _TABLES = ("submit",)
 
 
@@ -19,6 +21,29 @@ class Config:
     instance: Path | None = None
     overrides: Overrides = field(default_factory=dict)
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)  # checked by the command of each name
+
+    def under(self, flags: Mapping[str, Any]) -> Overrides:
+        """The overrides, with these flags in place of the file's. What both say about columns adds up."""
+        merged = {**self.overrides, **flags}
+        names = {word.partition("=")[0] for word in flags.get("column", ())}
+        titles = {
+            *flags.get("ignore_column", ()),
+            *(word.partition("=")[2] for word in flags.get("column", ())),
+        }
+        kept = {
+            "column": [
+                word
+                for word in self.overrides.get("column", ())
+                if word.partition("=")[0] not in names and word.partition("=")[2] not in titles
+            ],
+            "ignore_column": [
+                title for title in self.overrides.get("ignore_column", ()) if title not in titles
+            ],
+        }
+        for name in LISTS:
+            if name in merged:
+                merged[name] = (*kept[name], *flags.get(name, ()))
+        return merged
 
 
 def read_config(path: Path = CONFIG_FILE) -> Config:

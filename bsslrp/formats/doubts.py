@@ -12,7 +12,7 @@ from bsslrp.model.instance import Instance
 _IDLE_RANGE = 3  # a range of this many diagonals of the whole area never matters
 _DWARFS = 5  # times the cost of all the driving
 _LONGEST_SAMPLE = 31  # days; weights that add up to more already state a period
-_SAMPLE_SITES = 100
+_SAMPLE_SITES = 20
 
 
 def with_doubts(instance: Instance, overrides: Overrides) -> Instance:

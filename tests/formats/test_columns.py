@@ -8,7 +8,9 @@ import openpyxl
 import pytest
 
 import bsslrp
+from bsslrp.cli.options import load_instance
 from bsslrp.formats import read_instance
+from in_process import invoke
 from samples import CASES, TOWNS, VAN, assert_same, read, refusal
 
 CLEAN = read_instance(CASES / "towns.csv", **VAN)
@@ -83,17 +85,27 @@ def test_flags_that_fit_no_column(tmp_path):
     assert read(tmp_path, "a.csv", with_column("pickup", customer="0")).warnings == ()
 
 
+def test_the_settings_file_and_flags_both_settle_columns_also_in_a_job(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = with_column("pickup", customer="5", text=with_column("bays", station="2"))
+    (tmp_path / "towns.csv").write_text(text.replace("demand", "Menge"), encoding="utf-8")
+    (tmp_path / "bsslrp.toml").write_text('ignore-column = ["pickup"]\n[column]\ndemand = "Menge"\n')
+    assert_same(load_instance("towns.csv", VAN | {"ignore_column": ("bays",)}), CLEAN)
+    flags = ("--ignore-column", "bays", "--column", "cost=cost", "--capacity", 900, "--range", 90)
+    flags += ("--candidates", FIELD / "candidates.csv")
+    job = invoke("submit", "towns.csv", *flags, "--scheduler", "slurm", "--dry-run").stdout
+    assert all(str(word) in job for word in flags)
+
+
 def test_lists_without_a_type(tmp_path):
-    customers = "name,lat,lon,kg\nTotal,45.1,5.2,4\nb,45,5.1,5\nTotal,,,9\n"
+    customers = "name,lat,lon,kg\nTotal,45.1,5.2,4\nb,45,5.1,5\nTotal,90.1,10.3,9\n"
     assert "--depot LONGITUDE,LATITUDE" in refusal(tmp_path, "a.csv", customers)
     (tmp_path / "s.csv").write_text("lat,lon,capex,status\n45,5.3,7,planned\n45,5.4,8,existing\n")
     instance = read(tmp_path, "a.csv", None, depot="5,45", candidates=tmp_path / "s.csv", station_cost=3)
     assert instance.ids == ("depot", "Total", "b", "s1", "s2")
     assert instance.station_cost.tolist() == [0, 0, 0, 3, 0]
-    assert (
-        "look swapped"
-        in read(tmp_path, "a.csv", None, depot="45,5", candidates=tmp_path / "s.csv").warnings[0]
-    )
+    swapped = read(tmp_path, "a.csv", None, depot="45,5", candidates=tmp_path / "s.csv")
+    assert "taken for a total" in swapped.warnings[0] and "look swapped" in swapped.warnings[1]
 
 
 def test_geojson_that_is_not_points_in_degrees(tmp_path):

@@ -150,6 +150,14 @@ ORDERS = """Order no,Customer,Delivery day,x,y,kg
 """
 
 
+def test_orders_in_any_order_and_spelling(tmp_path):
+    instance = read(
+        tmp_path, "a.csv", ORDERS.replace("4,a,mon", "4,A,Sun").replace("1,a,Mon", "1,a,Fri"), depot="0,0"
+    )
+    assert [day.id for day in instance.days] == ["Mon", "tuesday", "Wed", "Thu", "Fri", "Sun"]
+    assert "'A' is taken for another customer" in instance.warnings[0]
+
+
 def test_a_row_per_order(tmp_path):
     instance = read(tmp_path, "a.csv", ORDERS, depot="0,0")
     days = {day.id: day.demand for day in instance.days}

@@ -1,4 +1,4 @@
-"""Columns such as `demand Mon`, each of which holds the orders of one day."""
+"""The names of days, and columns such as `demand Mon`, each of which holds the orders of one day."""
 
 import re
 
@@ -9,6 +9,7 @@ from bsslrp.formats.tables.table import Table, is_nothing, switch_of
 from bsslrp.formats.tables.terms import LOAD_UNITS, SITES, WEEKDAYS, is_harmless
 
 _WORD = re.compile(r"[A-Z]?[a-z]+(?=[A-Z\d])|[^\W_]+")
+_WEEK = list(dict.fromkeys(WEEKDAYS.values()))
 _SUMMARIES = ("total", "sum", "average", "avg", "mean", "max", "min", "daily", "weekly", "per")
 
 
@@ -16,6 +17,27 @@ def day_key(day: str) -> str:
     """The same text for every spelling of one day."""
     key = " ".join(words_of(day)) or day
     return WEEKDAYS.get(key, key)
+
+
+def days_in(text: str) -> list[str]:
+    """The days that a cell names: one, or weekdays as in "Mon, Wed" and "Mon-Fri"."""
+    words = [word for word in words_of(text) if word not in ("and", "y", "to", "a")]
+    if len(words) < 2 or not all(word in WEEKDAYS for word in words):
+        return [text]
+    days: list[str] = []
+    for part in re.split(r"[,;/+&]| and | y ", text):
+        ends = [_WEEK.index(WEEKDAYS[word]) for word in words_of(part) if word in WEEKDAYS]
+        if len(ends) == 2 and re.search(r"[-\u2013]| to | a ", part):
+            ends = [(ends[0] + step) % 7 for step in range((ends[1] - ends[0]) % 7 + 1)]
+        days += [_WEEK[end] for end in ends]
+    return list(dict.fromkeys(days))
+
+
+def in_order(days: list[str]) -> list[str]:
+    """Weekdays from Monday on, and dates by the calendar. Other days keep their order."""
+    if all(day_key(day) in _WEEK for day in days):
+        return sorted(days, key=lambda day: _WEEK.index(day_key(day)))
+    return sorted(days) if all(re.fullmatch(r"\d{4}-\d\d-\d\d", day) for day in days) else days
 
 
 def take_day_columns(table: Table, day_ids: list[str]) -> None:

@@ -1,7 +1,7 @@
 """A table with a row for each day, and its match with the days that the orders name."""
 
 from bsslrp.formats.draft import DayDraft, claim_id
-from bsslrp.formats.faults import listed
+from bsslrp.formats.faults import listed, shown
 from bsslrp.formats.tables.day_columns import day_key
 from bsslrp.formats.tables.fleet_table import choose_plain_columns
 from bsslrp.formats.tables.table import Table, is_nothing
@@ -24,6 +24,7 @@ def read_days(table: Table, days: list[DayDraft], has_own_demands: bool) -> list
     for row in table.rows:
         if not (name := table.text(row, "id")):
             table.fault(row, "id", "")
+            continue
         if (day := exact.get(name) or known.get(day_key(name))) is None:
             further.append(day := DayDraft(name))
         claim_id(day.id, f"row {row[0]}", places, table.faults)
@@ -42,7 +43,8 @@ def read_days(table: Table, days: list[DayDraft], has_own_demands: bool) -> list
         table.faults.add(
             "",
             f"there are no orders for {listed(day.id for day in further)}; the days with orders are "
-            f"{listed(day.id for day in days)}. Use the same names, or add a column 'demand {further[0].id}'",
+            f"{listed(day.id for day in days)}. Use the same names, or add a column "
+            f"{shown('demand ' + further[0].id)}",
         )
     table.finish()
     if unlisted:
@@ -50,6 +52,8 @@ def read_days(table: Table, days: list[DayDraft], has_own_demands: bool) -> list
             f"the day table does not list {listed(day.id for day in unlisted)}, so the weight stays "
             f"as it was: {unlisted[0].weight:g}"
         )
+    if blank := [table.text(row, "id") for row in table.rows if is_nothing(table.cell(row, "weight"))]:
+        table.reading.warn(f"the day table gives no weight for {listed(blank)}; the default is 1")
     if further and days:
         table.reading.notes.append(
             f"default: on {listed(day.id for day in further)}, everyone is visited with their own demand"

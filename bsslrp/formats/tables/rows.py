@@ -56,6 +56,8 @@ def body_of(
         faults.limit_sites(f"row {number}", len(rows))
     if next(grid.rows, None):
         faults.stop("", f"more rows than the limit of {MAX_SITES:,}")
+    if rows and "type" not in meanings and _REMARK.match(as_text(rows[-1][1][0])):
+        reading.warn(f"the last {grid.row_word}, {rows.pop()[0]}, is taken for a total, and is ignored")
     if len(rows) > 1 and short_rows == [rows[-1][0]]:
         faults.add(
             f"row {short_rows[0]}", "the last row has fewer cells than all others; is the file cut off?"

@@ -1,7 +1,7 @@
 """The columns of a site table: which it needs, and which unused ones are probably meant."""
 
 from bsslrp.formats.faults import listed, shown
-from bsslrp.formats.tables.clock import looks_like_time
+from bsslrp.formats.tables.clock import looks_like_time, split_date
 from bsslrp.formats.tables.columns import (
     choose_columns,
     is_amount,
@@ -17,7 +17,7 @@ from bsslrp.formats.tables.day_columns import take_day_columns
 from bsslrp.formats.tables.grid import as_text
 from bsslrp.formats.tables.headings import meaning_of, unit_of, words_of
 from bsslrp.formats.tables.table import Table, is_nothing, says_something, switch_of
-from bsslrp.formats.tables.terms import SITES, TYPES, is_harmless
+from bsslrp.formats.tables.terms import SITES, TYPES, is_harmless, terms_in
 from bsslrp.formats.tables.workbook import Cell
 
 OWNERS = {
@@ -177,8 +177,15 @@ def _check_hours(table: Table) -> None:
         if is_harmless(title) or SITES.lacks(title) or not mostly(table.cells(position), says_something):
             continue
         name, _ = SITES.meaning(title) or ("", 0)
-        has_times = mostly(table.cells(position), looks_like_time)
-        if name in HOURS and given and (has_times or mostly(table.cells(position), is_number)):
+        # A time with a date is a record of when something happened, unless its heading says otherwise.
+        has_times = mostly(
+            table.cells(position), lambda cell: looks_like_time(cell) and not split_date(cell)[1]
+        )
+        if (
+            name in HOURS
+            and given
+            and mostly(table.cells(position), lambda cell: looks_like_time(cell) or is_number(cell))
+        ):
             table.faults.add(
                 f"column {shown(title)}",
                 "bsslrp does not solve problems with several time windows at one site. To plan without "
@@ -212,7 +219,8 @@ def _ask_for(table: Table, name: str, kinds: list[str | None]) -> None:
         title, cells = table.titles[position], table.cells(position)
         own = [cell for cell, kind in zip(cells, kinds, strict=True) if kind == owner]
         others = [cell for cell, kind in zip(cells, kinds, strict=True) if kind not in (owner, None)]
-        if not title or is_harmless(title) or SITES.lacks(title) or not mostly(own, is_amount):
+        is_unrelated = is_harmless(title) and name not in terms_in(title, SITES.usual)
+        if not title or is_unrelated or SITES.lacks(title) or not mostly(own, is_amount):
             continue
         is_timed = unit_of(title) in ("minutes", "hours", "seconds")
         if (

@@ -1,18 +1,16 @@
 """Turn the rows of a site table into depots, customers, stations and each day's orders."""
 
 import math
-import re
 from dataclasses import dataclass, field
 
 from bsslrp.formats.draft import Site, check_degrees
 from bsslrp.formats.faults import listed, shown, suggestion
 from bsslrp.formats.tables.clock import DAY
-from bsslrp.formats.tables.day_columns import day_key
+from bsslrp.formats.tables.day_columns import day_key, days_in
 from bsslrp.formats.tables.headings import words_of
 from bsslrp.formats.tables.hours import read_windows
 from bsslrp.formats.tables.site_columns import HOURS, OWNERS, choose_site_columns, kind_of
 from bsslrp.formats.tables.table import Table, is_nothing, says_something, switch_of
-from bsslrp.formats.tables.terms import WEEKDAYS
 from bsslrp.formats.tables.workbook import Row
 
 KINDS = ("depot", "customer", "station")
@@ -54,6 +52,8 @@ class _RowReader:
         self._table, self._sites, self._needs_points = table, sites, needs_points
         self._axes = [axis for axis in ("x", "y", "lon", "lat") if axis in table.columns]
         self._day_columns = [name for name in table.columns if name.startswith("demand ")]
+        owned = (name for name in table.columns if name.split()[0] in OWNERS.keys() - {"day", "existing"})
+        self._owned = [(name, OWNERS[name.split()[0]]) for name in owned]
         self._days: dict[str, str] = {day_key(day): day for day in sites.orders}
         self._customers: dict[str, Site] = {}
         self._earlier = set(sites.places)
@@ -74,15 +74,8 @@ class _RowReader:
             self._read_customer(row, site, is_repeated)
         elif kind:
             self._read_stop(row, site, kind, label)
-        for name in table.columns:
-            owners = OWNERS.get(name.split()[0])
-            if (
-                kind
-                and owners
-                and kind not in owners
-                and name not in ("day", "existing")
-                and says_something(table.cell(row, name))
-            ):
+        for name, owners in self._owned:
+            if kind and kind not in owners and says_something(table.cell(row, name)):
                 self._doubt(
                     f"warning: only a {' or '.join(owners)} has a {name}; it is ignored for {{}}", site
                 )
@@ -104,6 +97,13 @@ class _RowReader:
         notes = self._table.reading.notes
         if "id" not in self._table.columns:
             notes.append("default: no column is the id, so the sites are numbered in order")
+        if "day" in self._table.columns:
+            spellings: dict[object, str] = {}
+            for site in self._customers.values():
+                if spellings.setdefault((*words_of(site.id), site.point), site.id) != site.id:
+                    self._doubt(
+                        "warning: {} is taken for another customer than one spelt almost the same", site
+                    )
         for text, ids in self._doubts.items():
             notes.append(text.replace("{}", listed(dict.fromkeys(ids), most=5)))
 
@@ -164,7 +164,7 @@ class _RowReader:
         if "day" in table.columns:
             if is_nothing(table.cell(row, "day")):
                 table.faults.add(table.place(row, "day"), "the order has no day")
-            for day in _days_in(table.text(row, "day")):
+            for day in days_in(table.text(row, "day")):
                 orders = self._sites.orders.setdefault(self._days.setdefault(day_key(day), day), {})
                 if site.id in orders:
                     self._doubt("warning: several orders on one day are added up into one visit for {}", site)
@@ -244,18 +244,3 @@ class _RowReader:
                 f"this order differs in its {what} from that in {place}, but a customer has the same on "
                 "every day; make them agree, or give this order an id of its own",
             )
-
-
-def _days_in(text: str) -> list[str]:
-    """The days that a cell names: one, or weekdays as in "Mon, Wed" and "Mon-Fri"."""
-    week = list(dict.fromkeys(WEEKDAYS.values()))
-    words = [word for word in words_of(text) if word not in ("and", "y", "to", "a")]
-    if len(words) < 2 or not all(word in WEEKDAYS for word in words):
-        return [text]
-    days: list[str] = []
-    for part in re.split(r"[,;/+&]| and | y ", text):
-        ends = [week.index(WEEKDAYS[word]) for word in words_of(part) if word in WEEKDAYS]
-        if len(ends) == 2 and re.search(r"[-\u2013]| to | a ", part):
-            ends = [(ends[0] + step) % 7 for step in range((ends[1] - ends[0]) % 7 + 1)]
-        days += [week[end] for end in ends]
-    return list(dict.fromkeys(days))

@@ -6,6 +6,7 @@ from typing import Any
 from bsslrp.errors import InputError
 from bsslrp.formats.draft import DayDraft, Draft, Site, check_degrees
 from bsslrp.formats.faults import Faults, listed
+from bsslrp.formats.tables.day_columns import in_order
 from bsslrp.formats.tables.day_table import day_ids, read_days
 from bsslrp.formats.tables.fleet_table import read_vehicles
 from bsslrp.formats.tables.geography import doubts
@@ -89,11 +90,11 @@ def add_tables(draft: Draft, reading: Reading) -> None:
 
 def days_of(sites: Sites, table: Table | None, reading: Reading) -> list[DayDraft]:
     """The days that the orders name, with what a day table adds."""
-    days = [DayDraft(day, demand=orders) for day, orders in sites.orders.items()]
+    days = [DayDraft(day, demand=sites.orders[day]) for day in in_order(list(sites.orders))]
     if table is not None:
         return read_days(table, days, sites.has_own_demands)
     if days:
-        reading.notes.append(f"default: the days {listed(sites.orders)} each have weight 1")
+        reading.notes.append(f"default: the days {listed(day.id for day in days)} each have weight 1")
     if days and sites.has_own_demands:
         reading.warn("each day has a column of its own, so the plain demand counts only where a day ticks it")
     return days

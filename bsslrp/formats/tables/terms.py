@@ -75,7 +75,8 @@ _HARMLESS = vocabulary(
     "postal postcode plz cp address direccion street calle house floor piso country pais city ciudad region "
     "area areacode note notes comment comments remark remarks description notas observaciones costcentre "
     "costcenter centrodecosto centrodecostos account cuenta invoice factura vat tax nit level rating "
-    "created updated added modified since last elevation altitude fid objectid unnamed plate colour color"
+    "timestamp created updated added modified since last elevation altitude fid objectid unnamed "
+    "plate colour color"
 )
 _ENDS = vocabulary(
     earliest="start starts begin begins from open early min inicio desde",
@@ -120,8 +121,10 @@ SITES = Schema(
         demand="kg kgs kilos lb lbs tons tonnes delivery",
         service_time="duration duracion",
         cost="price precio",
-        earliest="open opening from start starttime ready desde horainicio",
-        latest="close to until end endtime due duedate hasta horafin",
+        earliest="open opening from start starttime ready desde horainicio deliveryfrom "
+        "deliverystart openfrom",
+        latest="close to until end endtime due duedate hasta horafin deliveryto deliveryend "
+        "deliverby openuntil",
         window="hours slot deliveryslot deliverytime",
         existing="built status estado",
         swaps="swaps",
@@ -141,7 +144,7 @@ SITES = Schema(
         release_times="releasetime releasedate",
         visit_frequencies="frequency frecuencia visitsperweek",
         split_deliveries="split",
-        prices_per_swap_or_kilowatt_hour="perswap perkwh swapfee swapprice",
+        prices_per_swap_or_kilowatt_hour="perswap perkwh swapcost swapfee swapprice",
     ),
 )
 VEHICLES = Schema(
