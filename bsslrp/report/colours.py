@@ -13,6 +13,7 @@ from bsslrp.model.instance import Floats
 LINE_COLOURS = (
     *("#1f77b4", "#e8740c", "#2a9d48", "#c2408f", "#12a5b5"),
     *("#8c564b", "#7b5fc9", "#a09a12", "#d1342f", "#4d6273"),
+    *("#f28cb1", "#0b5d3b", "#7fb2f0", "#5a1a78", "#7ac943", "#d9a066"),
 )
 INK = "#1b2430"
 BUILT_COLOUR = "#ffd43b"
@@ -32,8 +33,8 @@ def is_dashed(place: int) -> bool:
     return place // len(LINE_COLOURS) % 2 == 1
 
 
-def route_colours(routes: Sequence[Floats]) -> list[str]:
-    """A colour for each route, given as its stops' points, that none of its neighbours has."""
+def route_colours(routes: Sequence[Sequence[Floats]]) -> list[str]:
+    """A colour for each route, given as the points of its legs, that none of its neighbours has."""
     if len(routes) <= len(LINE_COLOURS):
         return list(LINE_COLOURS[: len(routes)])
     neighbours = _neighbours(routes)
@@ -48,12 +49,14 @@ def route_colours(routes: Sequence[Floats]) -> list[str]:
     return [_colour(chosen[route]) for route in range(len(routes))]
 
 
-def _neighbours(routes: Sequence[Floats]) -> list[set[int]]:
+def _neighbours(routes: Sequence[Sequence[Floats]]) -> list[set[int]]:
     """Two routes are neighbours where a triangulation of all stops, or of all legs' middles, joins them."""
     neighbours: list[set[int]] = [set() for _ in routes]
-    for samples in ([stops[1:-1] for stops in routes], [(stops[1:] + stops[:-1]) / 2 for stops in routes]):
+    stops = [[leg[0] for leg in legs[1:]] for legs in routes]
+    middles = [[(leg[len(leg) // 2] + leg[(len(leg) - 1) // 2]) / 2 for leg in legs] for legs in routes]
+    for samples in (stops, middles):
         owners = np.repeat(np.arange(len(routes)), [len(points) for points in samples])
-        points = np.concatenate(samples)
+        points = np.array([point for points in samples for point in points])
         if len(points) > 3:
             # Qhull's option QJ shakes the points a little, so that they may coincide or lie on one line.
             triangles = Delaunay((points - points[0]) / (np.ptp(points) or 1), qhull_options="QJ").simplices

@@ -19,6 +19,7 @@ from bsslrp.roads.shapes import RoadMap
 MOST_LABELS = 25
 MANY_ROUTES = 30
 FAINT = 0.2
+OFF_ROAD = 0.001  # degrees of latitude, about 110 m
 
 
 class Line(NamedTuple):
@@ -61,6 +62,12 @@ class MapLayout:
         points = np.concatenate([self.points, *(line.path for lines in self.days for line in lines)])
         return np.array([points.min(axis=0), points.max(axis=0)])
 
+    def spurs(self, lines: Sequence[Line]) -> list[Floats]:
+        """The gaps between the roads and the stops that lie far from them, which would look unserved."""
+        ends = {site: leg[-1] for line in lines for site, leg in zip(line.sites[1:], line.legs, strict=True)}
+        gaps = (np.array([end, self.points[site]]) for site, end in ends.items())
+        return [gap for gap in gaps if math.hypot(*(gap[1] - gap[0]) / (self.stretch, 1)) > OFF_ROAD]
+
     def has_room_above(self, site: int) -> bool:
         """Whether a site's legs mostly leave downwards, so that its label is better above it than below."""
         return self._pull.get(site, 0) <= 0
@@ -92,13 +99,9 @@ def map_layout(instance: Instance, plan: Plan, roads: RoadMap | None = None) -> 
     days = []
     for numbers in routes_by_day(instance, plan):
         routes = [[instance.index[stop] for stop in plan.routes[number - 1].stops] for number in numbers]
-        colours = route_colours([points[sites] * (1, stretch) for sites in routes])
-        days.append(
-            [
-                Line(number, sites, _legs(points, sites, instance.ids, roads), colour)
-                for number, sites, colour in zip(numbers, routes, colours, strict=True)
-            ]
-        )
+        legs = [_legs(points, sites, instance.ids, roads) for sites in routes]
+        colours = route_colours([[leg * (1, stretch) for leg in own] for own in legs])
+        days.append([Line(*parts) for parts in zip(numbers, routes, legs, colours, strict=True)])
     used = [instance.index[station] for station in plan.stations]
     most_stops = max(sum(len(line.sites) - 2 for line in lines) for lines in days)
     return MapLayout(

@@ -1,5 +1,7 @@
 """The figures behind the report's first screen and the terminal's summary."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from scipy.spatial import cKDTree
@@ -80,13 +82,15 @@ def test_a_route_never_has_the_colour_of_the_one_that_serves_the_nearest_custome
     points = np.random.default_rng(1).normal(size=(44 * 6, 2))
     if not is_interwoven:
         points = points[np.argsort(np.arctan2(*points.T))]
-    colours = route_colours([np.vstack([(0, 0), stops, (0, 0)]) for stops in np.split(points, 44)])
+    colours = route_colours(
+        [np.array(list(pairwise([(0, 0), *stops, (0, 0)]))) for stops in np.split(points, 44)]
+    )
     pairs = {tuple(pair) for pair in cKDTree(points).query(points, 2)[1] // 6 if pair[0] != pair[1]}
     assert len(pairs) > 40 and all(colours[one] != colours[other] for one, other in pairs)
 
 
 def test_routes_that_all_lie_in_one_place_get_colours():
-    assert len(route_colours([np.zeros((3, 2))] * 12)) == 12
+    assert len(route_colours([np.zeros((2, 2, 2))] * 20)) == 20
 
 
 def test_numbers_and_times_as_people_write_them():

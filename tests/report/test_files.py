@@ -16,6 +16,7 @@ from bsslrp.report.folders import load_results
 from bsslrp.report.geojson import plan_geojson
 from bsslrp.report.layout import map_layout
 from bsslrp.report.stops_file import write_stops
+from bsslrp.roads.shapes import RoadMap
 from small_plan import BUILT, FAR, NEAR, NORTH, ROUTES, UNBUILT, on_earth, small_instance, write_folder
 from small_week import week_instance, week_plan
 from support import run_cli
@@ -81,6 +82,18 @@ def test_a_geographic_map_keeps_true_proportions():
     instance = on_earth(10, 60)
     stretch = map_layout(instance, checked_plan(instance, ROUTES)).stretch
     assert stretch == pytest.approx(instance.distances(0, 3) / instance.distances(0, 1), rel=0.01)
+
+
+def test_a_stop_far_from_its_road_is_tied_to_it_on_the_map_but_not_in_geojson():
+    instance = on_earth(10, 60)
+    plan, way = checked_plan(instance, ROUTES), np.array([(10, 60), (10.1, 60.1), (10, 60.29)])
+    places = dict(zip(instance.ids, instance.coordinates.tolist(), strict=True))
+    roads = RoadMap(places, {("depot", NORTH): way, (NORTH, "depot"): way[::-1]})
+    shape = map_layout(instance, plan, roads)
+    assert np.allclose(shape.spurs(shape.days[0]), [[(10, 60.29), (10, 60.3)]])
+    collection = json.loads(plan_geojson(instance, plan, roads))
+    assert collection["features"][1]["geometry"]["coordinates"] == [*way.tolist(), *way[1::-1].tolist()]
+    assert "OpenStreetMap" in collection["attribution"]
 
 
 def test_the_command_writes_every_file_without_a_warning(tmp_path):

@@ -220,7 +220,7 @@ def test_routes_follow_the_roads_above_the_streets_with_credit(open_report, tmp_
     roads = RoadMap(places, bend, [np.array([(0, 60.1), (20, 60.1)])], ("the roads are longer",))
     page = open_report(write_folder(tmp_path, instance), roads)
     click_map(page, (9.9, 60.15))
-    assert picked(page) == (["Route 2"], [10, 9.9, 10, 10, 9.9, 10])
+    assert picked(page) == (["Route 2"], [10, 9.9, 10, 9.9, 10])
     assert page.evaluate("document.getElementById('map').data[0].x") == [0, 20, None]
     assert page.evaluate("document.getElementById('map').layout.xaxis.range[0]") > 9
     assert page.get_by_role("link", name=roads.credit).is_visible()

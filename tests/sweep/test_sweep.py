@@ -18,6 +18,7 @@ from bsslrp.report.folders import load_results
 from bsslrp.sweep.cases import Case, offer
 from bsslrp.sweep.files import write_sweep
 from bsslrp.sweep.values import parse_values, varied
+from enumeration import optimal_cost
 from in_process import invoke
 from small_plan import BUILT, FAR, ROUTES, UNBUILT, small_instance
 from small_week import week_instance, week_plan
@@ -242,3 +243,18 @@ def test_stations_limits_the_candidates_and_the_notes_are_kept(tmp_path):
     for folder in (tmp_path / "out", tmp_path / "out" / "range-60"):
         results = load_results(folder)
         assert results.plan.stations == ("b",) and "phone" in " ".join(results.instance.notes)
+
+
+@pytest.mark.parametrize("vary", ["max-stations=0,1,2", "budget=1999,2000,inf"])
+def test_a_week_under_each_limit_on_stations_costs_its_proven_least(vary, tmp_path):
+    """From `old` to `far` and back is 60, so with a usable range of 55.8 the van needs one new station."""
+    van, truck = week_instance().vehicles
+    instance = week_instance(vehicles=(replace(van, range=62), truck), charging="full")
+    instance.write(tmp_path / "week.json")
+    words = ("--vary", vary, "--iterations", 500, "--seed", 1, "--out", tmp_path / "out")
+    invoke("sweep", tmp_path / "week.json", *words)
+    rows = table(tmp_path / "out" / "sweep.csv")
+    least = [optimal_cost(varied(instance, value)) for value in parse_values(vary)]
+    assert [float(row["cost"]) if row["cost"] else None for row in rows] == least
+    assert [row["new_stations"] for row in rows] == ["", "1", "1"] and rows[2]["saving"] == "0.0"
+    assert load_results(tmp_path / "out").tested_sets[0].is_safe

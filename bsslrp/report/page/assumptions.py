@@ -31,7 +31,11 @@ def assumptions(instance: Instance) -> list[tuple[str, str]]:
 
 def _distances(instance: Instance) -> tuple[str, str]:
     if instance.distance == "matrix":
-        times = ", and so do driving times" if instance.duration_matrix is not None else ""
+        times = (
+            ", and so do driving times, which are the same at every hour"
+            if instance.duration_matrix is not None
+            else ""
+        )
         return "Distances are not straight lines.", f"They come from a table of roads{times}."
     rounding = _ROUNDING.get(instance.distance, "")
     if instance.road_factor != 1:
@@ -111,7 +115,8 @@ def _hours(instance: Instance) -> Iterator[str]:
     has_hours = (instance.earliest > 0) | np.isfinite(instance.latest)
     yield f"Opening hours hold for {count(int(has_hours[instance.customers].sum()), 'customer')}."
     for depot in np.flatnonzero(has_hours[instance.depots])[:MOST_KINDS].tolist():
-        yield f"The depot {instance.ids[depot]} is open {opening_hours(instance, depot)}."
+        name = instance.ids[depot] if instance.num_depots > 1 else "The depot"
+        yield f"{name} is open {opening_hours(instance, depot)}."
 
 
 def opening_hours(instance: Instance, site: int) -> str:

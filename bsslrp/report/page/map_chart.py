@@ -25,7 +25,8 @@ DIGITS = 5  # of a coordinate, after the first of the map's width
 
 def map_chart(instance: Instance, shape: MapLayout, decision: Decision) -> Spec:
     """The figure with what lies underneath on every day, and each day's routes and markers."""
-    chart = chart_of([_streets(shape)] if shape.streets else [], *shape.axes)
+    streets = _backdrop("main streets", shape.streets, shape, color=colours.STREET_COLOUR, width=1.2)
+    chart = chart_of(streets, *shape.axes)
     corners = shape.corners
     margin = 0.06 * np.ptp(corners, axis=0).max() or 0.01
     for name, (low, high) in zip(("xaxis", "yaxis"), corners.T.tolist(), strict=True):
@@ -43,6 +44,9 @@ def map_chart(instance: Instance, shape: MapLayout, decision: Decision) -> Spec:
                 {"legs": [places[ends] for ends in pairwise(line.sites)], "colour": line.colour}
                 for line in lines
             ],
+            "spurs": _backdrop(
+                "to the nearest road", shape.spurs(lines), shape, color=INK, width=1, dash="2px,2px"
+            ),
             "depotOpacity": FAINT if len(lines) > MANY_ROUTES else 1,
             "markers": _markers(instance, shape, lines, _hover_texts(instance, shape, row)),
         }
@@ -51,12 +55,13 @@ def map_chart(instance: Instance, shape: MapLayout, decision: Decision) -> Spec:
     return chart | {"legs": list(legs.values()), "days": days, "lineWidth": 2 * max(shape.scale, 0.5)}
 
 
-def _streets(shape: MapLayout) -> Spec:
-    """One trace for all streets, with a gap after each."""
-    points = [point for street in shape.streets for point in (*_short(street, shape).tolist(), (None, None))]
+def _backdrop(name: str, lines: Sequence[Floats], shape: MapLayout, **style: Any) -> list[Spec]:
+    """One trace for all the lines, with a gap after each; or none without lines."""
+    if not lines:
+        return []
+    points = [point for line in lines for point in (*_short(line, shape).tolist(), (None, None))]
     x, y = zip(*points, strict=True)
-    line = {"color": colours.STREET_COLOUR, "width": 1.2}
-    return {"name": "main streets", "x": x, "y": y, "mode": "lines", "line": line, "hoverinfo": "skip"}
+    return [{"name": name, "x": x, "y": y, "mode": "lines", "line": style, "hoverinfo": "skip"}]
 
 
 def _leg_table(shape: MapLayout) -> dict[tuple[int, int], list[float]]:

@@ -92,6 +92,8 @@ def draw_map(axes: Axes, instance: Instance, shape: MapLayout, day: int, size: f
         shades = [to_rgba(line.colour, opacity) for opacity, line, _ in pieces]
         paths = [path for *_, path in pieces]
         axes.add_collection(LineCollection(paths, colors=shades, linewidths=1.3 * scale))
+    if spurs := shape.spurs(lines):
+        axes.add_collection(LineCollection(spurs, colors=INK, linewidths=0.6 * size, linestyles=":"))
     served = {site: line.colour for line in lines for site in line.sites if site in instance.customers}
     small, large = scale**2, (size * max(shape.scale, 0.7)) ** 2
     layers = (
@@ -129,7 +131,7 @@ def label_stations(axes: Axes, instance: Instance, shape: MapLayout, size: float
                 textcoords="offset points",
                 ha="center",
                 fontsize=size,
-                zorder=7,
+                zorder=3,  # above the customers, and below the stations' markers
                 parse_math=False,
                 in_layout=False,
                 path_effects=[withStroke(linewidth=size / 3.2, foreground="white")],

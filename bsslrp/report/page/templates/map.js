@@ -102,7 +102,8 @@ async function drawMap(figure, config, firstDay) {
     const served = customers.customdata.flatMap((route, index) => (route === picked ? [index] : []));
     customers.selectedpoints = picked < 0 ? null : served;
     const lines = routeLines(day, figure.lineWidth, picked < 0 ? 1 : FADED);
-    const traces = [...figure.data, candidates, ...lines, pickedLine(day.routes[picked]), customers, ...stations];
+    const under = [...figure.data, ...day.spurs, candidates];
+    const traces = [...under, ...lines, pickedLine(day.routes[picked]), customers, ...stations];
     return Plotly.react(map, traces, map.layout ?? figure.layout, config);
   }
 

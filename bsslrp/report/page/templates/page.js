@@ -17,7 +17,11 @@ document.getElementById("solver")?.addEventListener("toggle", () => ["costs", "w
 
 // On a touch screen a drag must scroll the page; the map's own buttons zoom and pan.
 if (figures.map && matchMedia("(pointer: coarse)").matches) figures.map.layout.dragmode = false;
-if (figures.map && innerWidth < 640) figures.map.layout.font.size = 10;
+if (figures.map && innerWidth < 640) {
+  // On a phone the map's buttons fill the top, so the legend goes below.
+  figures.map.layout.font.size = 10;
+  Object.assign(figures.map.layout.legend, { y: 0, yref: "container" });
+}
 const selector = document.getElementById("day");
 const mapDrawn = figures.map && drawMap(figures.map, { ...config, scrollZoom: true }, selector?.selectedIndex ?? 0);
 
