@@ -1,6 +1,7 @@
 """Native files of version 2, and matrices that are kept beside them."""
 
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from enumeration import optimal_trips
 from in_process import invoke
 from random_rules import rules_instance
 from samples import assert_same, read, refusal
+from support import ROOT
 
 VERSION_1, VERSION_2 = (Path(__file__).parent / f"version-{number}" for number in (1, 2))
 SAMPLE = json.loads((VERSION_2 / "instance.json").read_text(encoding="utf-8"))
@@ -63,6 +65,14 @@ def test_ids_in_a_days_demand_keep_their_case(tmp_path):
     assert "given twice" in refusal(
         tmp_path, "a.json", json.dumps(document).replace('"mill": 2', '"Mill": 2')
     )
+
+
+def test_an_accent_matches_however_it_is_stored(tmp_path):
+    composed, decomposed = "Curit\u00ed", "Curiti\u0301"
+    text = json.dumps(SAMPLE, ensure_ascii=False).replace(f'"id": "{composed}"', f'"id": "{decomposed}"')
+    instance = read(tmp_path, "a.json", text)
+    assert instance.days[1].demand == {decomposed: 40}
+    assert check_plan_file(instance, VERSION_2).faults == ()
 
 
 def customer(**keys):
@@ -187,3 +197,12 @@ def test_parts_that_do_not_belong_together_are_refused(large):
     text, matrices = instance_parts(large)
     with pytest.raises(InputError, match="checksum differs"):
         instance_from_json(text, "run", matrices | {"distance_matrix": matrices["duration_matrix"]})
+
+
+def test_the_manuals_instances_have_plans(tmp_path):
+    page = (ROOT / "docs" / "model.md").read_text(encoding="utf-8")
+    instances = [
+        read(tmp_path, "a.json", text) for text in re.findall(r"```json\n(\{.*?)```", page, re.DOTALL)
+    ]
+    assert [instance.version for instance in instances] == [1, 2]
+    assert all(optimal_trips(replace(instance, charging="full")) for instance in instances)

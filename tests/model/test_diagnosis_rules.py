@@ -1,19 +1,22 @@
 """The diagnosis under the rules of version 2, and the enumeration that it is held against."""
 
 import csv
+import itertools
 import math
 import re
 import shlex
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from bsslrp.cli.options import parse_overrides
 from bsslrp.errors import InfeasibleError
 from bsslrp.formats import read_instance
+from bsslrp.model.checker import check_stops, checked_plan
 from bsslrp.model.diagnosis import investment, require_feasible, roads, unreachable, without_unreachable
-from enumeration import optimal_cost
-from random_rules import FLEET, HOURS, rules_instance
+from enumeration import optimal_cost, optimal_trips
+from random_rules import ALL_RULES, FLEET, HOURS, rules_instance
 from rule_samples import at, instance_of
 from support import DATA, needs_data
 
@@ -58,6 +61,59 @@ def test_whatever_is_refused_has_no_plan(as_if_large, monkeypatch):
     assert refused > 25
 
 
+def with_least_charges(instance, trip):
+    """The trip, taking at each charger only what gets it to the next refill or home."""
+    vehicle, factor = instance.vehicles[trip.vehicle], instance.calendar[trip.day].range_factor
+    path = [vehicle.depot, *trip.sites, vehicle.depot]
+    driven = np.r_[0, instance.distances(path[:-1], path[1:]).cumsum()] / factor
+    refills = [*(stop for stop in range(1, len(path) - 1) if instance.swaps[path[stop]]), len(path) - 1]
+    charge, bought = [None] * len(path), 0.0
+    for stop, following in itertools.pairwise(refills):
+        if instance.charge_time[path[stop]]:
+            charge[stop] = max(driven[following] - vehicle.usable_range - bought, 0.0)
+        bought = driven[stop] if charge[stop] is None else bought + charge[stop]
+    return trip._replace(charge=charge[1:-1])
+
+
+def tightened(instance, plan):
+    """The instance with each window, duration, count and limit on stations just wide enough for the plan."""
+    latest = np.where(np.isin(range(instance.num_sites), instance.stations), np.inf, instance.earliest)
+    for route in plan.routes:
+        for stop, minutes, added in zip(route.stops, route.arrival_minutes, route.range_added, strict=True):
+            if added is None:
+                site = instance.index[stop]
+                latest[site] = max(latest[site], route.departure_minute + minutes)
+    kinds = []
+    for kind in instance.vehicles:
+        routes = [route for route in plan.routes if route.vehicle == kind.id]
+        count = max(sum(route.day == day.id for route in routes) for day in instance.calendar)
+        longest = max((route.minutes for route in routes), default=0)
+        kinds.append(replace(kind, max_count=count, max_duration=longest))
+    new = np.count_nonzero([instance.station_cost[instance.index[name]] for name in plan.stations])
+    return replace(
+        instance, latest=latest, vehicles=tuple(kinds), budget=plan.cost.stations, max_stations=new
+    )
+
+
+@pytest.mark.parametrize("as_if_large", [False, True])
+def test_a_plan_that_only_just_fits_is_never_ruled_out(as_if_large, monkeypatch, seeds=range(80)):
+    if as_if_large:
+        monkeypatch.setattr(roads, "MAX_CLOSURE_SITES", 0)
+        monkeypatch.setattr(investment, "MAX_ENUMERATED", -1)
+    tried = 0
+    for seed in seeds:
+        instance = rules_instance(seed, ALL_RULES, customers=1 + seed % 3)
+        if trips := optimal_trips(instance):
+            if seed % 4:
+                instance = replace(instance, charging="partial")
+                trips = [with_least_charges(instance, trip) for trip in trips]
+            plan = checked_plan(instance, trips)
+            tight = tightened(instance, plan)
+            assert (check_stops(tight, plan.routes).faults, complaint(tight)) == ((), ""), seed
+            tried += 1
+    assert tried > 30
+
+
 def test_on_metric_data_exactly_the_unservable_are_skipped():
     skipped = 0
     for seed in range(300):
@@ -82,6 +138,19 @@ def test_the_earliest_arrival_counts_the_charge_that_is_needed(charging, arrival
     assert not complaint(closing_at(arrival))
     found = re.search(r"far: its time window .* arrival is minute (\S+)", complaint(closing_at(arrival - 1)))
     assert float(found[1]) == arrival
+
+
+def test_a_swap_station_elsewhere_does_not_hide_a_slow_charger():
+    """The trip is 180 long, so 80 must be bought at half a minute each; 20 of them before the customer."""
+    stations = [at("plug", 60, charge_time=0.5), at("swap", -70)]
+
+    def limited(latest, max_duration):
+        vehicle = {"range": 100, "max_duration": max_duration}
+        return instance_of(customers=[at("far", 90, latest=latest)], stations=stations, vehicle=vehicle)
+
+    assert not complaint(limited(100, 220))
+    assert "arrival is minute 100 " in complaint(limited(99, 220))
+    assert "at least 220 minutes" in complaint(limited(100, 219))
 
 
 def test_the_depot_closes_before_a_van_is_back():
@@ -129,7 +198,11 @@ def test_the_advised_range_is_enough():
 @pytest.mark.parametrize(
     ("customer", "truck", "words"),
     [
-        ({"demand": 12}, {}, "only truck can serve 4 of the customers; of those, the total demand 48"),
+        (
+            {"demand": 12},
+            {"capacity": 40},
+            "only truck can serve 4 of the customers; of those, the total demand 48",
+        ),
         ({"demand": 5}, {"capacity": 9}, "the total demand is 20, but all the vehicles together carry 19"),
         ({"earliest": 60, "latest": 60, "service_time": 5}, {}, "the time windows of 4 customers clash"),
     ],

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from bsslrp.formats.draft import DayDraft, Site, claim_id
 from bsslrp.formats.faults import Faults, listed, shown, suggestion
 from bsslrp.formats.native.json_text import Document, json_number
-from bsslrp.formats.native.values import given, objects, one_or_several, text, whole_number
+from bsslrp.formats.native.values import given, id_matcher, objects, one_or_several, text, whole_number
 from bsslrp.model.parts import VEHICLE_NUMBERS, Vehicle
 
 _NUMBERS = (*VEHICLE_NUMBERS, "reserve")
@@ -32,11 +32,9 @@ def read_vehicles(
             cause = f"expected a share below 1, such as 0.1 for a tenth, not {shown(values['reserve'])}"
             faults.add(f"{place}, reserve", cause)
         if "depot" in values:
-            kind["depot"] = home = values["depot"]
-            if home not in homes:
-                faults.add(
-                    f"{place}, depot", f"no depot has the id {shown(home)}; {suggestion(str(home), homes)}"
-                )
+            kind["depot"] = home = id_matcher(homes)(text(f"{place}, depot", values["depot"], faults))
+            if home not in homes and isinstance(values["depot"], str):
+                faults.add(f"{place}, depot", f"no depot has the id {shown(home)}; {suggestion(home, homes)}")
         kinds.append(kind)
     used = [kind.get("depot", homes[0]) for kind in kinds]
     if idle := [home for home in homes if home not in used]:
@@ -51,6 +49,7 @@ def read_days(
 ) -> list[DayDraft]:
     items = objects(document, "days", faults)
     names = dict.fromkeys(customer.id for customer in customers)
+    customer_id = id_matcher(names)
     places: dict[str, str] = {}
     days = []
     for entry, item in items:
@@ -63,8 +62,10 @@ def read_days(
             faults.add(f"{place}, range_factor", "must be above 0")
         if isinstance(demand := values.get("demand"), dict):
             day.demand = {}
-            for name, amount in demand.items():
-                if name not in names:
+            for written, amount in demand.items():
+                if (name := customer_id(written)) in day.demand:
+                    faults.add(f"{place}, demand", f"the id {shown(name)} is given twice")
+                elif name not in names:
                     faults.add(
                         f"{place}, demand", f"no customer has the id {shown(name)}; {suggestion(name, names)}"
                     )

@@ -11,7 +11,7 @@ from typing import Any
 from bsslrp.errors import InputError
 from bsslrp.formats.faults import Faults, listed, shown, suggestion
 from bsslrp.formats.native.json_text import Document, check_format, json_number, parse_json, read_json
-from bsslrp.formats.native.values import read_skipped
+from bsslrp.formats.native.values import id_matcher, read_skipped
 from bsslrp.formats.public.solution import is_sol_file, read_sol
 from bsslrp.model.checker import Verdict, check_stops
 from bsslrp.model.diagnosis import unreachable
@@ -38,7 +38,11 @@ class _Stated:
 def read_routes(instance: Instance, path: str | os.PathLike[str]) -> list[StatedRoute]:
     """The routes of a `solution.json`, of the folder that holds one, or of CVRPLIB's `.sol`. Unchecked."""
     file = _plan_path(path)
-    return read_sol(instance, file)[0] if is_sol_file(file) else _stated(read_json(file), file).routes
+    return (
+        read_sol(instance, file)[0]
+        if is_sol_file(file)
+        else _matched(instance, _stated(read_json(file), file)).routes
+    )
 
 
 def read_stops(path: str | os.PathLike[str]) -> list[list[str]]:
@@ -50,7 +54,7 @@ def read_stops(path: str | os.PathLike[str]) -> list[list[str]]:
 
 def plan_from_json(instance: Instance, text: str, source: object) -> Plan:
     """The checked plan in the text of a plan file. A broken rule is bad input."""
-    stated = _stated(parse_json(text, source), source)
+    stated = _matched(instance, _stated(parse_json(text, source), source))
     verdict = _check_routes(instance, stated)
     faults = Faults(source)
     for fault in verdict.faults:
@@ -65,7 +69,7 @@ def check_plan_file(instance: Instance, path: str | os.PathLike[str]) -> Verdict
     file = _plan_path(path)
     if is_sol_file(file):
         return _check_sol(instance, file)
-    stated = _stated(read_json(file), file)
+    stated = _matched(instance, _stated(read_json(file), file))
     verdict = _check_routes(instance, stated)
     faults = list(verdict.faults)
     total = verdict.cost.total
@@ -89,6 +93,24 @@ def _plan_path(path: str | os.PathLike[str]) -> Path:
         if Path(path).is_dir():
             return Path(path, "solution.json")
     return Path(path)
+
+
+def _matched(instance: Instance, stated: _Stated) -> _Stated:
+    """The plan with its ids stored as the instance stores them."""
+    site = id_matcher(instance.ids)
+    kind, day = (
+        id_matcher([item.id or "" for item in items]) for items in (instance.vehicles, instance.days)
+    )
+    routes = [
+        StatedRoute(
+            list(map(site, route.stops)),
+            route.vehicle and kind(route.vehicle),
+            route.day and day(route.day),
+            route.charge,
+        )
+        for route in stated.routes
+    ]
+    return replace(stated, routes=routes, stations=stated.stations and list(map(site, stated.stations)))
 
 
 def _differs(stated: float | None, total: float) -> bool:

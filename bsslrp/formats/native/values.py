@@ -1,6 +1,7 @@
 """The objects, lists, texts and switches of a native file, each checked with its place."""
 
-from collections.abc import Collection
+import unicodedata
+from collections.abc import Callable, Collection
 from typing import Any
 
 from bsslrp.formats.faults import Faults, shown, suggestion
@@ -54,6 +55,13 @@ def text(place: str, value: Any, faults: Faults) -> str:
     else:
         return value
     return place
+
+
+def id_matcher(ids: Collection[str]) -> Callable[[str], str]:
+    """A function from a name to the id that looks the same, as an accent can be stored in two ways."""
+    known = set(ids)
+    alike = {unicodedata.normalize("NFC", item): item for item in ids}
+    return lambda name: name if name in known else alike.get(unicodedata.normalize("NFC", name), name)
 
 
 def choice(place: str, value: Any, options: Collection[str], faults: Faults) -> str:

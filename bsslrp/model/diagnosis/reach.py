@@ -144,9 +144,13 @@ class Reach:
             after = self._ways_home(length_in, length_out, minutes_out + onward, rates, own_trips)
             whole = before + after
             if not fills and self.instance.is_metric:
-                so_far = self.instance.distances(hubs[0], hubs) + length_in
-                before = before + self._least_charging(so_far + nearest)
-                whole += self._least_charging(so_far + length_out[:, :1])
+                so_far, driven = self.instance.distances(hubs[0], hubs) + length_in, to_hub + minutes_in
+                prices = self._rates[linked]
+                before = np.maximum(before, self._with_part_charges(driven, so_far + nearest, prices))
+                around = self._with_part_charges(
+                    driven + minutes_out[:, :1], so_far + length_out[:, :1], prices
+                )
+                whole = np.maximum(before + after, around)
             results.append((stretch, *self._timetable(block, before, after, whole)))
         return Needs(*map(np.concatenate, zip(*results, strict=True)))
 
@@ -173,12 +177,17 @@ class Reach:
             best = np.minimum(best, costs[:, width:] + rate * driven_in)
         return best
 
-    def _least_charging(self, distance: Floats) -> Floats:
-        """With part charges, what the first battery does not cover is bought at the best rate at least."""
-        rate = self._rates[1:].min() if len(self.hubs) > 1 else 0.0
-        if not rate or math.isinf(self.range):
-            return np.zeros_like(distance)
-        return np.asarray(rate * np.maximum(distance - self.range - SLACK, 0))
+    def _with_part_charges(self, minutes: Floats, distance: Floats, rates: Floats) -> Floats:
+        """By customer (row), the least minutes of a way on which the first battery may not be enough.
+
+        Some hub (column) has the best rate of those on the way. The way takes at least the `minutes` and the
+        `distance` by that hub, and what the first battery does not cover is bought at no better rate.
+        """
+        bought = np.where(np.isfinite(distance), distance, 0) - self.range - SLACK
+        total = minutes + rates * np.maximum(bought, 0)
+        total[bought[:, 0] > 0, 0] = np.inf  # the depot stands for a way without any stop
+        least: Floats = total.min(axis=1, keepdims=True)
+        return least
 
     def _timetable(
         self, block: Sites, before: Floats, after: Floats, whole: Floats

@@ -54,7 +54,7 @@ def _cause(instance: Instance, item: Unservable, obstacle: Obstacle) -> str:
         )
     if obstacle.limit == "max_duration":
         return (
-            f"a route to it takes at least {needed:.8g} minutes with service and swaps, "
+            f"a route to it takes at least {round(needed, 5):.8g} minutes with service and swaps, "
             f"but max_duration is {vehicle.max_duration:.10g}"
         )
     return (
