@@ -34,13 +34,21 @@ SITES = "id,type,lat,lon,demand,cost\n" + "".join(
 ISLAND = site("Island", "customer", 8.5, 0)
 
 
-def write_grid(path, size=6):
-    """Row 2 runs eastwards only. Row 0 is a main road. The island lies three blocks east of the town."""
+def write_grid(path, lanes=0):
+    """Row 2 runs eastwards only. Row 0 is a main road. The island lies three blocks east of the town.
+
+    `lanes` are dead ends off a road to the west. They make the network large, yet quick to prepare.
+    """
+    size = 6
     nodes = {pair: number for number, pair in enumerate(product(range(size), repeat=2), 1)}
     island = [(size + 2, 0), (size + 3, 0), (size + 3, 1)]
     nodes |= {pair: len(nodes) + number for number, pair in enumerate(island, 1)}
     ways = [([(column, row) for column in range(size)], row == 0, row == 2) for row in range(size)]
     ways += [([(column, row) for row in range(size)], False, False) for column in range(size)]
+    for at in range(1, lanes + 1):
+        for way in ([((1 - at) / 10, 0), (-at / 10, 0)], [(-at / 10, 0), (-at / 10, -0.2)]):
+            nodes[way[1]] = len(nodes) + 1
+            ways.append((way, False, False))
     lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">']
     for pair, number in nodes.items():
         lines.append('<node id="{}" version="1" lon="{:.7f}" lat="{:.7f}"/>'.format(number, *place(*pair)))

@@ -65,10 +65,11 @@ class Bindings:
 
 def _box(folder: Path) -> Floats | None:
     """The corners of the roads. An extract's header often has none, so they come from OSRM's own nodes."""
+    path = folder / f"{BASE}.nbg_nodes"
     try:
-        with tarfile.open(folder / f"{BASE}.nbg_nodes") as archive:
+        with tarfile.open(path) as archive:
             start = (member := archive.getmember("/common/nbn_data/coordinates")).offset_data
-        nodes = np.memmap(archive.name, np.int32, "r", start, (member.size // 8, 2))
-        return np.array([nodes.min(axis=0), nodes.max(axis=0)]) / 1e6
+        nodes = np.memmap(path, np.int32, "r", start, (member.size // 8, 2))
+        return np.asarray(np.array([nodes.min(axis=0), nodes.max(axis=0)]) / 1e6)
     except (OSError, tarfile.TarError, KeyError, ValueError):
         return None

@@ -26,8 +26,8 @@ def test_the_server_and_the_bindings_give_the_same_matrix(grid, start_server, li
 
 
 def test_tiles_agree_on_sites_that_osrm_moves_off_a_small_island(grid, start_server, tmp_path):
-    town = write_grid(tmp_path / "town.osm", size=20)  # large enough for OSRM to prefer it to the island
-    island = "".join(site(f"i{at}", "customer", 22 + at / 10, 0) for at in range(1, 9))
+    town = write_grid(tmp_path / "town.osm", lanes=300)  # large enough for OSRM to prefer it to the island
+    island = "".join(site(f"i{at}", "customer", 8 + at / 10, 0) for at in range(1, 9))
     Path("sites.csv").write_text(SITES + island)
     served, said = measured("--osrm", start_server("--max-table-size", "3", extract=town))
     assert_same_roads(served, measured("--osm", town)[0])
