@@ -2,7 +2,7 @@
 
 from itertools import product
 
-import bsslrp
+from bsslrp.formats import read_instance
 from in_process import invoke
 
 BLOCK = 0.005  # degrees
@@ -63,4 +63,4 @@ def write_grid(path, lanes=0):
 def measured(*flags, out="roads.json"):
     """The instance that `bsslrp roads` makes of sites.csv, and what it said."""
     said = invoke("roads", "sites.csv", out, *VAN, *flags).stderr
-    return bsslrp.read(out), said
+    return read_instance(out), said

@@ -17,6 +17,7 @@ from bsslrp.model.geometry import Sites, in_blocks
 from bsslrp.model.instance import EARTH_RADIUS, Floats, Instance
 
 _SAMPLE_SITES = 300
+_MOST_SITES_IN_FULL = 2_000
 _MAX_NAMED = 5
 _SHORTEST_LINE = 0.2  # kilometres; nearer sites may well share one place on the road
 # A road's ends are not at the doors, so it may lack some kilometres: usually, and at worst in real tables.
@@ -59,7 +60,12 @@ def hold_against_lines(instance: Instance, overrides: Overrides, *, refuse: bool
     for kind in ("distance", "duration") if instance.geographic else ("distance",):
         if (matrix := getattr(instance, f"{kind}_matrix")) is not None:
             path = overrides.get(f"{kind}_matrix")
-            check = _Check(instance, instance.coordinates, kind, matrix, path, overrides.get(OPTIONS[kind]))
+            # Every command opens an instance file again, so a large one is only sampled for single roads.
+            stride = (
+                1 if path or refuse or len(matrix) <= _MOST_SITES_IN_FULL else len(matrix) // _SAMPLE_SITES
+            )
+            flagged = overrides.get(OPTIONS[kind])
+            check = _Check(instance, instance.coordinates, kind, matrix, path, flagged, stride)
             for text, is_sure in check.findings():
                 message = f"{path or f'{kind}_matrix'}: {text}"
                 if is_sure and (path or (refuse and instance.geographic)):
@@ -85,6 +91,7 @@ class _Check:
     matrix: Floats
     path: object
     flagged: str | None
+    stride: int  # single roads are tested from every so many sites
 
     def findings(self) -> Iterator[tuple[str, bool]]:
         """What is wrong, each with whether it is sure enough to refuse the matrix."""
@@ -172,7 +179,7 @@ class _Check:
         sites = np.arange(len(self.points))
         worst: list[tuple[float, int, int, float]] = []
         counts, total = np.zeros(len(sites), dtype=np.int64), 0
-        for block in in_blocks(sites, len(sites)):
+        for block in in_blocks(sites[:: self.stride], len(sites)):
             roads, lines = self._roads_and_lines(block, sites)
             excess = np.where(np.isfinite(roads) & (block != sites), self._excess(roads, lines, snap), 0)
             rows, columns = np.nonzero(excess > 0)
@@ -202,7 +209,7 @@ class _Check:
             f"for a straight line of {line / per_unit:.4g}{kilometres}"
             for origin, target, line in named
         )
-        text = f"{total:,} of the {self.kind}s cannot be right: {examples}. "
+        text = f"{'at least ' * (self.stride > 1)}{total:,} of the {self.kind}s cannot be right: {examples}. "
         if size > 3 and counts.max() >= max(0.8 * total, size - 1):
             return (
                 f"{text}Most of them touch {ids[counts.argmax()]}; check its coordinates",
