@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bsslrp.errors import InputError
+from bsslrp.model.lines import line_lengths
 from bsslrp.model.parts import Day, Skipped, Vehicle
 from bsslrp.model.rules import file_version, require_only, rules_in_use
 from bsslrp.model.validation import DISTANCE_KINDS, OPTIONAL_ARRAYS, validate
@@ -255,7 +256,7 @@ class Instance:
         if self.distance_matrix is not None:
             result = self.distance_matrix[start, end]
         else:
-            result = self._measure(start, end)
+            result = line_lengths(self, start, end)
         if self.duration_matrix is not None:
             result = np.where(np.isinf(self.duration_matrix[start, end]), np.inf, result)
         return result
@@ -269,25 +270,6 @@ class Instance:
             vehicle = self.vehicle if vehicle is None else self.vehicles[vehicle]
         distances = self.distances(origins, targets)
         return np.zeros_like(distances) if vehicle.speed is None else distances * 60 / vehicle.speed
-
-    def _measure(self, start: NDArray[np.int64], end: NDArray[np.int64]) -> Floats:
-        assert self.coordinates is not None
-        x, y = self.coordinates[:, 0], self.coordinates[:, 1]
-        result: Floats
-        if self.distance == "haversine":
-            lon0, lat0, lon1, lat1 = map(np.radians, (x[start], y[start], x[end], y[end]))
-            across = np.cos(lat0) * np.cos(lat1) * np.sin((lon1 - lon0) / 2) ** 2
-            half_chord = np.sqrt(np.sin((lat1 - lat0) / 2) ** 2 + across)
-            result = np.asarray(2 * self.earth_radius * np.arcsin(np.minimum(half_chord, 1)))
-        else:
-            result = np.hypot(x[start] - x[end], y[start] - y[end])
-        if self.distance == "euclidean-truncated":  # the small term keeps 0.3 from becoming 0.2
-            return np.floor(10 * self.road_factor * result + 1e-9) / 10
-        if self.road_factor != 1:
-            result = self.road_factor * result
-        if self.distance == "euclidean-ceiling":
-            return np.abs(np.ceil(result - 1e-9))  # `abs` turns -0 into 0
-        return np.floor(result + 0.5) if self.distance == "euclidean-rounded" else result
 
 
 def _with_short_keywords(init: Callable[..., None]) -> Callable[..., None]:

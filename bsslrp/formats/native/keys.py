@@ -33,10 +33,9 @@ _MEANINGS = {
     "budget": "max_cost max_investment",
 }
 _CAUTIONS = {
-    "range": ", which is the distance on one battery: nothing limits the length of a route",
-    "charge_time": ", which is the minutes for each unit of range",
-    "x": ', with "distance": "haversine" for degrees',
-    "y": ', with "distance": "haversine" for degrees',
+    "range": " That is the distance on one battery; nothing limits the length of a route",
+    "charge_time": " That is the minutes for each unit of range",
+    **dict.fromkeys("xy", ' Degrees also need "distance": "haversine"'),
 }
 _OTHER_PROBLEMS = {
     "pickups": "pickup pickups backhaul shipments",
@@ -75,7 +74,7 @@ def unknown_key(key: str, known: Collection[str]) -> str:
         return f"key {shown(key)}: only customers and depots have time windows"
     for meant, words in _MEANINGS.items():
         if meant in known and word in words.split():
-            return f"unknown key {shown(key)}; did you mean {meant!r}{_CAUTIONS.get(meant, '')}?"
+            return f"unknown key {shown(key)}; did you mean {meant!r}?{_CAUTIONS.get(meant, '')}"
     return f"unknown key {shown(key)}; {suggestion(key, known)}"
 
 
