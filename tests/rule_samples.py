@@ -1,8 +1,10 @@
-"""Instances of version 2 that are small enough to work out by hand."""
+"""Instances of version 2 that are small enough to work out by hand, and what the diagnosis says of one."""
 
 import json
 
+from bsslrp.errors import InfeasibleError
 from bsslrp.formats.native import instance_from_json
+from bsslrp.model.diagnosis import require_feasible
 
 
 def at(site_id, x, y=0, **more):
@@ -16,3 +18,12 @@ def instance_of(**document):
     if "vehicles" not in document:
         document["vehicle"] = {"speed": 60} | document.get("vehicle", {})
     return instance_from_json(json.dumps(document), "sample")
+
+
+def complaint(instance):
+    """Why no plan can exist, or nothing."""
+    try:
+        require_feasible(instance)
+    except InfeasibleError as error:
+        return str(error)
+    return ""

@@ -16,15 +16,8 @@ from bsslrp.model.diagnosis import require_feasible, roads, unreachable, without
 from bsslrp.model.instance import Instance, Vehicle
 from enumeration import optimal_cost
 from random_instances import random_instance
+from rule_samples import complaint
 from samples import CASES
-
-
-def complaint(instance):
-    try:
-        require_feasible(instance)
-    except InfeasibleError as error:
-        return str(error)
-    return ""
 
 
 def with_vehicle(instance, **changes):

@@ -11,22 +11,13 @@ import numpy as np
 import pytest
 
 from bsslrp.cli.options import parse_overrides
-from bsslrp.errors import InfeasibleError
 from bsslrp.formats import read_instance
 from bsslrp.model.checker import check_stops, checked_plan
-from bsslrp.model.diagnosis import investment, require_feasible, roads, unreachable, without_unreachable
+from bsslrp.model.diagnosis import investment, roads, unreachable, without_unreachable
 from enumeration import optimal_cost, optimal_trips
 from random_rules import ALL_RULES, FLEET, HOURS, rules_instance
-from rule_samples import at, instance_of
+from rule_samples import at, complaint, instance_of
 from support import DATA, needs_data
-
-
-def complaint(instance):
-    try:
-        require_feasible(instance)
-    except InfeasibleError as error:
-        return str(error)
-    return ""
 
 
 def each_kind(instance, **changes):
