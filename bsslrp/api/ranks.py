@@ -21,6 +21,7 @@ from bsslrp.model.plan import Plan
 from bsslrp.parallel import environment
 from bsslrp.parallel.mpirun import mpirun_command
 from bsslrp.parallel.progress import Progress
+from bsslrp.parallel.shared_memory import pickled
 
 POLL_SECONDS = 0.1
 STOP_SECONDS = 15.0  # for the ranks to save and leave, before they are ended by force
@@ -77,7 +78,7 @@ def _converse(
     warn: Callable[[str], None],
 ) -> Plan:
     try:
-        line.send(order)
+        line.send_bytes(pickled(order))
     except OSError:
         raise _lost(launcher) from None
     while True:

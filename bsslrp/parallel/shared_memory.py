@@ -12,7 +12,7 @@ import socket
 import sys
 import tempfile
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import accumulate
 from pathlib import Path
@@ -40,11 +40,17 @@ def broadcast_shared(world: World, value: T) -> T:
             return False
         return True
 
-    stream = io.BytesIO()
-    _Pickler(stream, 5, buffer_callback=is_copied).dump(value if world.rank == 0 else None)
-    rest, sizes = world.broadcast((stream.getvalue(), [data.nbytes for data in large]))
+    rest = pickled(value if world.rank == 0 else None, is_copied)
+    rest, sizes = world.broadcast((rest, [data.nbytes for data in large]))
     shared: T = pickle.loads(rest, buffers=_spread(world, sizes, large) if sizes else [])
     return shared
+
+
+def pickled(value: object, is_copied: Callable[[pickle.PickleBuffer], bool] | None = None) -> bytes:
+    """A pickle in which read-only arrays stay so, since only those can be shared."""
+    stream = io.BytesIO()
+    _Pickler(stream, 5, buffer_callback=is_copied).dump(value)
+    return stream.getvalue()
 
 
 class _Pickler(pickle.Pickler):

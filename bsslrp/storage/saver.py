@@ -49,13 +49,16 @@ class Saver:
 
         The others only warn, since somebody may make room before the run ends.
         """
+        is_periodic = checkpoint.state == "running"
+        if is_periodic and self._constants.large and self._writer is not None and self._writer.is_alive():
+            return  # the first two saves of a large instance take a while, and the search must not wait
         self._wait()
         require_lease(self._folder)
         if (best := checkpoint.elites[0]) is not self._checked:
             self._plan = checked_plan(self._instance, best.trips(self._instance)).to_json()
             self._checked = best
         image = run_image(checkpoint, self._constants, self._plan)
-        if checkpoint.state == "running" and (self._has_saved or image.fixed):
+        if is_periodic and (self._has_saved or image.fixed):
             self._writer = threading.Thread(target=self._write_or_warn, args=(image,))
             self._writer.start()
         else:

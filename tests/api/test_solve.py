@@ -178,8 +178,21 @@ def test_an_operator_that_cannot_be_copied_is_named(instance):
         bsslrp.solve(instance, ranks=2, operators={"locked": lambda plan, rng: lock})
 
 
-def test_a_callback_stops_the_ranks(instance):
-    plan = bsslrp.solve(instance, time_limit=3600, ranks=2, progress=lambda now: now.cost is not None)
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+def test_ranks_share_a_large_matrix_and_a_callback_stops_them():
+    points = np.random.default_rng(1).random(400)
+    customers = [{"id": f"c{number}"} for number in range(1, 400)]
+    matrix, names = abs(points[:, None] - points), []
+    instance = bsslrp.build_instance(depot={"id": "depot"}, customers=customers, distance_matrix=matrix)
+
+    def stop(now):
+        if not names:
+            for rank in ranks_of(os.getpid()):
+                names.extend(re.findall(r"memfd:bsslrp-\w+", Path(f"/proc/{rank}/maps").read_text()))
+        return now.cost is not None
+
+    plan = bsslrp.solve(instance, time_limit=3600, ranks=2, progress=stop)
+    assert len(names) == 2 and names[0] == names[1]
     assert not bsslrp.check(instance, plan).faults
 
 
