@@ -13,10 +13,12 @@ import pytest
 
 import bsslrp
 from bsslrp.parallel.world import sleep_until
-from support import BIN, run_cli
+from support import BIN, ROOT, run_cli
 
 NOTE_PID = 'echo $$ > "pid-$PMI_RANK"; exec "$@"'
-QUICK = ("--iterations", 20_000, "--seed", 7)
+# On the bundled example every rank finds the best plan at once, and has no use for the others'.
+INSTANCE = ROOT / "instances" / "uniform-100-tight-s12.json"
+QUICK = (INSTANCE, "--iterations", 20_000, "--seed", 7)
 
 
 @contextmanager
@@ -114,7 +116,7 @@ def test_a_resumed_run_keeps_its_history_with_any_number_of_ranks(first, tmp_pat
 )
 def test_an_earlier_run_is_protected(first, flags, words):
     before = (first / "run.h5").read_bytes()
-    result = run_cli("run", "--out", first, *flags, cwd=first.parent)
+    result = run_cli("run", INSTANCE, "--out", first, *flags, cwd=first.parent)
     assert result.returncode == 2
     assert words in result.stderr
     assert (first / "run.h5").read_bytes() == before
@@ -126,7 +128,7 @@ def test_a_plan_for_changed_data_is_repaired(first, tmp_path):
     (tmp_path / "plan.json").write_text(json.dumps(plan))
     (tmp_path / "out").mkdir()  # as a job finds it that was requeued before its first save
     flags = ("--start", "plan.json", "--resume", "--out", "out", "--iterations", 10)
-    result = run_cli("run", *flags, cwd=tmp_path)
+    result = run_cli("run", INSTANCE, *flags, cwd=tmp_path)
     assert result.returncode == 0, result.stderr
     assert "the instance has no 'gone'" in result.stderr
     assert f"seed {saved(tmp_path / 'out').attributes['seed']}" in result.stderr
