@@ -12,6 +12,7 @@ from bsslrp.model.instance import Instance
 from bsslrp.parallel import signals
 from bsslrp.parallel.shared_memory import broadcast_shared
 from bsslrp.parallel.world import World
+from bsslrp.solvers import NEED_A_SEARCH
 from bsslrp.solvers.runner import MethodResult, run_method
 
 Run = tuple[int, Case, str]  # seed, case and method
@@ -57,7 +58,7 @@ class Runner:
         if isinstance(instance, str):
             return replace(row, reason=instance)
         avns_plan = None
-        if self.results is not None and method in ("ortools-avns-stations", "exact"):
+        if self.results is not None and method in NEED_A_SEARCH:
             avns_plan = self.results.plan_of(self.results.find(seed, case, "avns"), instance)
         settings = self.experiment.settings(seed, case, method)
         result = run_method(

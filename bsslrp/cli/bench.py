@@ -10,6 +10,7 @@ import click
 
 from bsslrp.cli.console import note
 from bsslrp.cli.options import counted, parse_overrides
+from bsslrp.cli.params import param_option
 from bsslrp.cli.run import PATH
 from bsslrp.errors import InputError, NoPlanError
 from bsslrp.parallel import signals
@@ -61,6 +62,7 @@ def _parse_part(ctx: click.Context, param: click.Parameter, text: str | None) ->
 @click.argument("table", type=PATH, required=False, metavar="SUITES.csv")
 @table_options
 @click.option("--preset", type=click.Choice(PRESETS), help="The settings of the method avns.")
+@param_option
 @click.option("--iterations", type=int, metavar="N", help="Iterations per rank, in place of the seconds.")
 @click.option("--no-share", is_flag=True, help="Keep the ranks from sharing plans.")
 @click.option("--ranks", type=click.IntRange(min=1), metavar="N", help="Start MPI with this many ranks.")
@@ -132,6 +134,7 @@ def read_experiment(table: Path, ranks: int, choices: dict[str, Any]) -> "Experi
         share=not choices["no_share"],
         iterations=choices["iterations"],
         time_factor=choices["time_factor"] or 1.0,
+        params=choices["params"],
     )
 
 

@@ -106,7 +106,7 @@ def _bench_work(flags: dict[str, Any], resources: Resources, held: ExitStack, dr
         folder = results.folder
         if results.rows and not dry_run:
             results.save()  # each task reads the runs of all earlier tasks here
-    words = ("bench", str(table.absolute()), *_words(*_BENCH_ONLY, *_SHARED))
+    words = ("bench", str(table.absolute()), *_words(*_BENCH_ONLY, *_SHARED), *param_words(flags["params"]))
     parts = _count_tasks(experiment, resources, flags["tasks"])
     return Work(name=table.stem, out=folder.absolute(), words=words, parts=parts)
 

@@ -11,4 +11,5 @@ IN_WORDS = {
     "exact": "a mathematical model that proves how cheap a plan can be",
 }
 METHODS = tuple(IN_WORDS)
+NEED_A_SEARCH = ("ortools-avns-stations", "exact")  # they build on the plan of avns
 ALWAYS_COMPARED = ("avns", "ortools-cover", "ortools-avns-stations")

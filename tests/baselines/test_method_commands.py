@@ -129,6 +129,18 @@ def test_compare_under_mpi_runs_each_method_once(folder):
     assert done.stdout.count("| ortools-cover") == 1
 
 
+def test_in_compare_a_method_that_refuses_a_rule_keeps_its_row(folder):
+    arguments = ("fork.json", "--max-stations", 1, "--time-limit", 0.7, "--out", "out")
+    done = run_cli("compare", *arguments, "--also", "thesis-vns", "--also", "exact", cwd=folder, ranks=2)
+    assert done.returncode == 0, done.stderr
+    refused = {
+        row["method"] for row in table(folder / "out" / "comparison.csv") if "max_stations" in row["reason"]
+    }
+    assert refused == {"thesis-vns", "exact"}
+    assert checked(folder / "out", "ortools-avns-stations")["stations"] == ["aside"]
+    assert "ortools-cover: stations picked first" in done.stdout
+
+
 def test_a_method_that_finds_nothing_keeps_its_row(folder):
     instance = read_instance(folder / "fork.json")
     results = [run_alone(name, instance, 60, None) for name in ("ortools-avns-stations", "exact")]

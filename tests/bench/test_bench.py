@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import bsslrp
+from bsslrp.bench.results import load_results
 from bsslrp.cli.options import EXAMPLE
 from bsslrp.errors import InputError, NoPlanError
 from in_process import invoke
@@ -140,3 +141,37 @@ def test_a_signal_keeps_the_runs_that_ended():
         assert "1 run still to make" in process.stderr.read()
     assert process.returncode == 0
     assert columns("name") == [("quick",)]
+
+
+def test_parameters_reach_the_searches_that_they_bear_on():
+    methods = ("--method", "avns", "--method", "thesis-vns")
+    invoke(*GOOD, "--case", "plain", *methods, "--param", "omega=2", "--param", "rho=0.5", "--out", "b")
+    experiment = load_results(Path("b")).experiment
+    given = [experiment.settings(1, experiment.cases[0], method).params for method in experiment.methods]
+    assert given == [{"rho": 0.5}, {"omega": 2}]
+    with pytest.raises(InputError, match=r"params was omega=2, rho=0\.5 and is now not set"):
+        invoke(*GOOD, "--case", "plain", *methods, "--out", "b", "--resume")
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (("--param", "omega=2"), "no effect under the preset default"),
+        (("--param", "roh=0.5"), "did you mean rho"),
+        (("--param", "rho=0.5", "--method", "ortools-cover"), "no effect on ortools-cover"),
+    ],
+)
+def test_a_parameter_that_bears_on_no_method_is_refused(words, message):
+    with pytest.raises(InputError, match=message):
+        invoke(*GOOD, *words)
+
+
+def test_a_method_that_lacks_a_rule_keeps_its_row():
+    invoke("generate", "--customers", 5, "--windows", 60, "--days", 2, "data/week.json")
+    Path("data/table.csv").write_text("suite,name,path,seconds\ngood,week,week.json,5\n")
+    invoke(*GOOD, "--method", "avns", "--method", "thesis-vns", "--method", "exact", "--out", "b")
+    solved, *refused = rows()
+    assert float(solved["cost"]) > 0
+    assert [row["reason"].startswith("refused:") and "time windows" in row["reason"] for row in refused] == [
+        True
+    ] * 2

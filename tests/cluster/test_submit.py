@@ -214,10 +214,12 @@ def test_a_pbs_script_warns_its_launcher_before_the_walltime(install):
 
 def test_an_array_grows_until_its_tasks_fit_the_walltime(install, monkeypatch):
     Path("table.csv").write_text(f"suite,name,path,seconds\ns,a,{EXAMPLE},1500\n")
-    text = script("--bench", "table.csv", "--seeds", 20, "--launcher", "record", scheduler="pbs")
+    text = script(
+        "--bench", "table.csv", "--seeds", 20, "--param", "rho=0.5", "--launcher", "record", scheduler="pbs"
+    )
     assert "#PBS -J 1-10\n" in text  # two runs fit an hour
     monkeypatch.setenv("PBS_ARRAY_INDEX", "3")
-    assert {("--part", "3/10"), ("--seeds", "20")} <= set(pairwise(launched(text)))
+    assert {("--part", "3/10"), ("--seeds", "20"), ("--param", "rho=0.5")} <= set(pairwise(launched(text)))
 
 
 def test_a_single_task_is_no_array():
