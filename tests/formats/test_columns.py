@@ -78,6 +78,21 @@ def test_an_unknown_column_of_just_those_rows_is_asked_about(tmp_path, name):
     assert f"{name} 0 for every" in read(tmp_path, "towns.csv", None, ignore_column=["Menge"]).warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (with_column("Already there", station="yes"), '--column "existing=Already there"'),
+        (with_column("Active", customer="no"), "rows with a no are used too"),
+        (with_column("volume m3", customer="2"), "the demand is 'demand'"),
+        (TOWNS.replace("service_time", "Time at stop"), '--column "service_time=Time at stop"'),
+        (TOWNS.replace("cost", "Cost (k€)"), "in thousands"),
+    ],
+    ids=lambda value: "" if len(value) > 50 else None,
+)
+def test_a_column_that_may_matter_gets_a_warning(tmp_path, text, words):
+    assert words in read(tmp_path, "a.csv", text).warnings[0]
+
+
 def test_flags_that_fit_no_column(tmp_path):
     assert "did you mean 'cost'?" in refusal(tmp_path, "a.csv", TOWNS, column="cost=cots")
     assert "did you mean 'demand'?" in refusal(tmp_path, "a.csv", TOWNS, column="demmand=cost")

@@ -1,6 +1,7 @@
 """Decide what each column of a table holds. Whatever is doubtful becomes a question to the user."""
 
 import difflib
+import re
 from collections.abc import Callable, Collection
 
 from bsslrp.formats.faults import listed, shown
@@ -18,6 +19,7 @@ _ID_ORDER = [
     *(("id", USUAL), ("id", WEAK), ("name", USUAL)),
     *(("name", WEAK), ("id", AMONG_WORDS), ("name", AMONG_WORDS)),
 ]
+_THOUSANDS = re.compile(r"(?i)\bk ?(?:[€$£]|eur|usd)|[€$£] ?k\b|\b000s?\b|thousand|million")
 _UNCOUNTED = ("id", "type", "x", "y", "lat", "lon", "day")
 
 
@@ -134,6 +136,8 @@ def note_columns(table: Table) -> None:
         elif not titles[position] and position:  # a first column without a heading only numbers the rows
             reading.warn(f"column {position + 1} holds numbers but has no heading, and is ignored")
     for name in table.columns:
+        if "cost" in name and _THOUSANDS.search(table.title(name)):
+            reading.warn(f"{shown(table.title(name))} looks to be in thousands, but is taken as it stands")
         if name == "capacity" or name.startswith("demand"):
             for unit in list(terms_in(table.title(name), LOAD_UNITS))[-1:]:
                 reading.load_units[unit] = table.title(name)

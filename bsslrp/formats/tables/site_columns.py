@@ -1,7 +1,7 @@
 """The columns of a site table: which it needs, and which unused ones are probably meant."""
 
 from bsslrp.formats.faults import listed, shown
-from bsslrp.formats.tables.clock import looks_like_time, split_date
+from bsslrp.formats.tables.clock import MINUTES, looks_like_time, split_date
 from bsslrp.formats.tables.columns import (
     choose_columns,
     is_amount,
@@ -222,7 +222,7 @@ def _ask_for(table: Table, name: str, kinds: list[str | None]) -> None:
         is_unrelated = is_harmless(title) and name not in terms_in(title, SITES.usual)
         if not title or is_unrelated or SITES.lacks(title) or not mostly(own, is_amount):
             continue
-        is_timed = unit_of(title) in ("minutes", "hours", "seconds")
+        is_timed = unit_of(title) in MINUTES or not {"time", "tiempo"}.isdisjoint(words_of(title))
         if (
             any(map(says_something, own))
             and not any(map(says_something, others))
@@ -240,6 +240,11 @@ def _ask_for(table: Table, name: str, kinds: list[str | None]) -> None:
             f"no column is the {name}, but only {owner}s have numbers under {listed(suspects)}. "
             f"Is {shown(suspects[0])} the {name}? {table.reading.ask(name, suspects[0])}",
         )
+
+
+def _ticks_stations(cells: list[Cell], kinds: list[str | None]) -> bool:
+    ticked = {kind for cell, kind in zip(cells, kinds, strict=True) if switch_of(cell)}
+    return ticked == {"station"} and all(is_nothing(cell) or switch_of(cell) is not None for cell in cells)
 
 
 def _check_other_rules(table: Table, kinds: list[str | None]) -> None:
@@ -260,6 +265,15 @@ def _check_other_rules(table: Table, kinds: list[str | None]) -> None:
             table.reading.warn(
                 f"the column {shown(title)} is ignored: every customer is served, by any van and in any order"
             )
+        elif not mostly(table.cells(position), lambda cell: switch_of(cell) is not None):
+            continue
+        elif words & {"active", "enabled", "include", "activo"} and False in map(
+            switch_of, table.cells(position)
+        ):
+            table.reading.warn(f"the column {shown(title)} is ignored, so its rows with a no are used too")
+        elif "existing" not in table.columns and _ticks_stations(table.cells(position), kinds):
+            advice = table.reading.to_name("existing", title)
+            table.reading.warn(f"{shown(title)} is ignored; if it marks stations that exist, give {advice}")
         if cause:
             table.faults.add(
                 f"column {shown(title)}",
