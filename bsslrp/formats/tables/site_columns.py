@@ -1,7 +1,7 @@
 """The columns of a site table: which it needs, and which unused ones are probably meant."""
 
 from bsslrp.formats.faults import listed, shown
-from bsslrp.formats.tables.clock import MINUTES, looks_like_time, split_date
+from bsslrp.formats.tables.clock import looks_like_time, split_date
 from bsslrp.formats.tables.columns import (
     choose_columns,
     is_amount,
@@ -16,20 +16,11 @@ from bsslrp.formats.tables.columns import (
 from bsslrp.formats.tables.day_columns import take_day_columns
 from bsslrp.formats.tables.grid import as_text
 from bsslrp.formats.tables.headings import meaning_of, unit_of, words_of
-from bsslrp.formats.tables.table import Table, is_nothing, says_something, switch_of
-from bsslrp.formats.tables.terms import SITES, TYPES, is_harmless, terms_in
+from bsslrp.formats.tables.leftovers import ask_for, check_other_rules
+from bsslrp.formats.tables.table import Table, says_something, switch_of
+from bsslrp.formats.tables.terms import OWNERS, SITES, TYPES, is_harmless
 from bsslrp.formats.tables.workbook import Cell
 
-OWNERS = {
-    "demand": ("customer",),
-    "service_time": ("customer",),
-    "day": ("customer",),
-    "cost": ("station",),
-    "existing": ("station",),
-    "swap_time": ("station", "depot"),
-    "charge_time": ("station", "depot"),
-    "swaps": ("depot",),
-}
 HOURS = ("earliest", "latest", "window")
 
 _KINDS = {"existing": "station", "charger": "station"}
@@ -77,8 +68,8 @@ def choose_site_columns(
     _check_days(table)
     _check_hours(table)
     for name in ("demand", "service_time", "cost"):
-        _ask_for(table, name, kinds)
-    _check_other_rules(table, kinds)
+        ask_for(table, name, kinds)
+    check_other_rules(table, kinds)
     table.prepare()
     note_columns(table)
     return labels
@@ -200,82 +191,3 @@ def _check_hours(table: Table) -> None:
             )
         elif has_times or name in HOURS:
             table.reading.warn(f"the column {shown(title)} may be about hours, but it is ignored")
-
-
-def _ask_for(table: Table, name: str, kinds: list[str | None]) -> None:
-    """Where an amount has no column, ask about one that is misspelt or filled for just its rows."""
-    (owner,) = OWNERS[name]
-    is_settled = name == "cost" and "station_cost" in table.reading.overrides
-    if is_settled or owner not in kinds or any(column.split()[0] == name for column in table.columns):
-        return
-    if title := misspelt(table, name):
-        table.faults.add(
-            f"row {table.header}",
-            f"is the column {shown(title)} the {name}? {table.reading.ask(name, title)}",
-        )
-        return
-    suspects = []
-    for position in unused(table):
-        title, cells = table.titles[position], table.cells(position)
-        own = [cell for cell, kind in zip(cells, kinds, strict=True) if kind == owner]
-        others = [cell for cell, kind in zip(cells, kinds, strict=True) if kind not in (owner, None)]
-        is_unrelated = is_harmless(title) and name not in terms_in(title, SITES.usual)
-        if not title or is_unrelated or SITES.lacks(title) or not mostly(own, is_amount):
-            continue
-        is_timed = unit_of(title) in MINUTES or not {"time", "tiempo"}.isdisjoint(words_of(title))
-        if (
-            any(map(says_something, own))
-            and not any(map(says_something, others))
-            and (name != "service_time" or is_timed)
-        ):
-            suspects.append(title)
-    if suspects and name == "service_time":
-        table.reading.warn(
-            f"{listed(suspects)} is ignored; if it is the time at each stop, give "
-            f"{table.reading.to_name(name, suspects[0])}"
-        )
-    elif suspects:
-        table.faults.add(
-            f"row {table.header}",
-            f"no column is the {name}, but only {owner}s have numbers under {listed(suspects)}. "
-            f"Is {shown(suspects[0])} the {name}? {table.reading.ask(name, suspects[0])}",
-        )
-
-
-def _ticks_stations(cells: list[Cell], kinds: list[str | None]) -> bool:
-    ticked = {kind for cell, kind in zip(cells, kinds, strict=True) if switch_of(cell)}
-    return ticked == {"station"} and all(is_nothing(cell) or switch_of(cell) is not None for cell in cells)
-
-
-def _check_other_rules(table: Table, kinds: list[str | None]) -> None:
-    """Columns that state a rule only in some tables."""
-    for position in unused(table):
-        title = table.titles[position]
-        words = set(words_of(title))
-        if is_harmless(title) or all(is_nothing(cell) for cell in table.cells(position)):
-            continue
-        cause = None
-        if words & {"depot", "warehouse", "bodega", "deposito"} and kinds.count("depot") > 1:
-            cause = "bsslrp chooses each customer's depot itself"
-        elif (
-            words & {"kw", "power", "potencia"} and "station" in kinds and "charge_time" not in table.columns
-        ):
-            cause = "bsslrp takes a charger's speed as charge_time, the minutes for each unit of range"
-        elif words & {"priority", "prioridad", "sequence", "route", "driver", "required", "mandatory"}:
-            table.reading.warn(
-                f"the column {shown(title)} is ignored: every customer is served, by any van and in any order"
-            )
-        elif not mostly(table.cells(position), lambda cell: switch_of(cell) is not None):
-            continue
-        elif words & {"active", "enabled", "include", "activo"} and False in map(
-            switch_of, table.cells(position)
-        ):
-            table.reading.warn(f"the column {shown(title)} is ignored, so its rows with a no are used too")
-        elif "existing" not in table.columns and _ticks_stations(table.cells(position), kinds):
-            advice = table.reading.to_name("existing", title)
-            table.reading.warn(f"{shown(title)} is ignored; if it marks stations that exist, give {advice}")
-        if cause:
-            table.faults.add(
-                f"column {shown(title)}",
-                f"{cause}. To plan without this column, give {table.reading.to_ignore(title)}",
-            )

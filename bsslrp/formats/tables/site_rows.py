@@ -9,8 +9,9 @@ from bsslrp.formats.tables.clock import DAY
 from bsslrp.formats.tables.day_columns import day_key, days_in
 from bsslrp.formats.tables.headings import words_of
 from bsslrp.formats.tables.hours import read_windows
-from bsslrp.formats.tables.site_columns import HOURS, OWNERS, choose_site_columns, kind_of
+from bsslrp.formats.tables.site_columns import HOURS, choose_site_columns, kind_of
 from bsslrp.formats.tables.table import Table, is_nothing, says_something, switch_of
+from bsslrp.formats.tables.terms import OWNERS
 from bsslrp.formats.tables.workbook import Row
 
 KINDS = ("depot", "customer", "station")

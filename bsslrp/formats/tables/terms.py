@@ -147,6 +147,17 @@ SITES = Schema(
         prices_per_swap_or_kilowatt_hour="perswap perkwh swapcost swapfee swapprice",
     ),
 )
+# The types of row on which each column of a site table counts.
+OWNERS = {
+    "demand": ("customer",),
+    "service_time": ("customer",),
+    "day": ("customer",),
+    "cost": ("station",),
+    "existing": ("station",),
+    "swap_time": ("station", "depot"),
+    "charge_time": ("station", "depot"),
+    "swaps": ("depot",),
+}
 VEHICLES = Schema(
     "vehicle table",
     usual=vocabulary(
