@@ -12,7 +12,7 @@ from bsslrp.cli.console import note
 from bsslrp.cli.options import counted, instance_options, keep_stations
 from bsslrp.cli.roads import keep_road_source, load_on_roads, road_options
 from bsslrp.cli.run import PATH
-from bsslrp.errors import InfeasibleError, InputError, NoneFoundError
+from bsslrp.errors import InfeasibleError, NoneFoundError
 from bsslrp.parallel import signals
 from bsslrp.parallel.seed import draw_seed
 from bsslrp.parallel.world import World, join, relaunch
@@ -109,19 +109,17 @@ def _stand_in(path: Path | None, values: Sequence["Value"]) -> dict[str, float]:
 
 
 def _prepare(folder: Path, base: "Instance", values: Sequence["Value"], overwrite: bool) -> None:
-    from bsslrp.formats.native import instance_to_json
+    from bsslrp.solvers.files import ResultFolder
     from bsslrp.storage.notes import write_notes
     from bsslrp.sweep.files import SUMMARY_FILES
 
-    path = folder / "instance.json"
-    if path.exists() and not overwrite and path.read_bytes() != instance_to_json(base).encode():
-        raise InputError(f"{path}: exists already; give --overwrite to replace it, or another --out")
+    ResultFolder(folder, base, overwrite)  # refuses to replace the file of another instance
     for value in values:
         with claim(folder / value.folder, "", overwrite=overwrite):
             pass  # claiming refuses, or removes, an earlier plan for this value
     for name in SUMMARY_FILES:
         (folder / name).unlink(missing_ok=True)  # a sweep that is stopped would not replace them
-    base.write(path)
+    base.write(folder / "instance.json")
     write_notes(folder, base)
     keep_road_source(base, folder)
 
@@ -159,7 +157,8 @@ def _conclude(cases: Sequence["Case"], folder: Path) -> None:
     if all(case.status == "impossible" for case in cases):
         raise InfeasibleError(f"no plan can exist for any of the values; {table} has the reasons")
     if not any(case.plan for case in cases):
-        raise NoneFoundError(f"no plan for any of the values: none found in time; see {table}")
+        cause = "none found in time" + (", as the sweep was stopped early" if unfinished else "")
+        raise NoneFoundError(f"no plan for any of the values: {cause}; see {table}")
     results = load_results(folder)
     for tested in results.tested_sets:
         _print_set(tested)
