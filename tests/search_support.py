@@ -1,10 +1,14 @@
 """Small instances and plans for the search's tests. Kernels called from Python have NumPy's bounds checks."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
+import pytest
 
-from bsslrp.model.instance import Instance, Vehicle
+from bsslrp.model.checker import checked_plan
+from bsslrp.model.instance import Day, Instance, Vehicle
+from bsslrp.search.core.layout import Layout, Route
 from bsslrp.search.core.plan import depot_node
 from bsslrp.search.engine import Engine
 from bsslrp.search.params import Params
@@ -47,19 +51,61 @@ def scattered(seed, asymmetric=False, customers=24, **vehicle):
     )
 
 
+def with_all_rules(instance, seed=0, has_clock=True):
+    """A timed `scattered` instance whose first customer becomes a second depot, with every other rule too.
+
+    Chargers fill the battery. Without `has_clock` there are no windows and no chargers.
+    """
+    rng, size, van = np.random.default_rng(seed), instance.num_sites, instance.vehicle
+    customers, is_station = instance.ids[2 : instance.stations.start], instance.station_cost > 0
+    opens = rng.uniform(0, 250, size) * ~is_station * (np.arange(size) > 1)
+    closes = np.where(is_station, math.inf, np.r_[600, 550, (opens + rng.uniform(80, 300, size))[2:]])
+    clock = {"earliest": opens, "latest": closes, "charge_time": rng.choice([0, 0.2, 0.5], size) * is_station}
+
+    def orders(share):
+        return {name: float(rng.integers(1, 9)) for name in customers if rng.random() < share}
+
+    return replace(
+        instance,
+        num_depots=2,
+        num_customers=len(customers),
+        demand=instance.demand * (np.arange(size) > 1),
+        swaps=np.array([True, False]),
+        vehicles=(
+            replace(van, id="van", range=80, reserve=0.1),
+            replace(van, id="truck", depot=1, capacity=50, fixed_cost=30, cost_per_distance=1.3, max_count=2),
+            replace(van, id="bike", capacity=12, range=60, speed=45, fixed_cost=2, cost_per_distance=0.5),
+        ),
+        days=(Day("usual", 3, 1, orders(0.8)), Day("cold", 0.5, 0.9, orders(0.5))),
+        swap_time=np.where(is_station & (rng.random(size) < 0.5), rng.choice([2, 12], size), math.nan),
+        charging="full",
+        budget=instance.station_cost.sum() / 2,
+        max_stations=7,
+        **(clock if has_clock else {}),
+    )
+
+
 def engine_with(instance, routes, *, opened=(), seed=0, **params):
+    """An engine that has read these routes: plain lists of the search's sites, or a `Route` each."""
+    routes = [route if isinstance(route, Route) else Route(route) for route in routes]
     engine = Engine(instance, Params(**params))
     engine.begin(Restart(routes=routes, end=1, opened=opened), np.random.default_rng(seed), mends=False)
     return engine
 
 
 def random_plan(instance, seed, **params):
-    """An engine whose plan has the customers in random order, over routes of six."""
-    order = np.random.default_rng(seed).permutation(instance.customers)
-    return engine_with(instance, np.array_split(order, math.ceil(len(order) / 6)), seed=seed, **params)
+    """An engine whose plan has each day's customers in random order, over routes of six with random vans."""
+    rng, layout = np.random.default_rng(seed), Layout(instance)
+    orders = [rng.permutation(orders) for orders in layout.orders_on]
+    routes = [
+        Route(stops.tolist(), day * layout.num_kinds + int(rng.integers(layout.num_kinds)))
+        for day, order in enumerate(orders)
+        for stops in np.array_split(order, math.ceil(len(order) / 6))
+    ]
+    return engine_with(instance, routes, seed=seed, **params)
 
 
-def current_routes(engine):
+def routes_with_vans(engine):
     """The plan under search, read by following its links."""
     plan, routes = engine.search.state.plan, []
     for route in range(plan.num_routes):
@@ -69,38 +115,32 @@ def current_routes(engine):
             assert plan.previous[plan.next[node]] == node
             stops.append(int(plan.site[node]))
             node = plan.next[node]
-        routes.append(stops)
-    return [route for route in routes if route]
+        routes.append(Route(stops, int(plan.van[route])))
+    return [route for route in routes if route.stops]
+
+
+def current_routes(engine):
+    return [route.stops for route in routes_with_vans(engine)]
 
 
 def length(instance, routes):
     return sum(float(instance.distances([0, *route], [*route, 0]).sum()) for route in routes)
 
 
-def full_cost(engine):
-    """The penalised cost of the plan under search, recomputed from the instance alone."""
-    instance, penalties = engine.instance, engine.search.state.penalties
-    vehicle, routes = instance.vehicle, current_routes(engine)
-    served = sorted(site for route in routes for site in route if site in instance.customers)
-    assert served == list(instance.customers)
-    cost = length(instance, routes) + vehicle.fixed_cost * len(routes)
-    cost += instance.station_cost[list({site for route in routes for site in route})].sum()
-    for route in routes:
-        cost += penalties.load * max(0, instance.demand[route].sum() - engine.problem.capacity)
-        minutes = instance.minutes([0, *route], [*route, 0]).sum()
-        minutes += vehicle.swap_time * sum(site not in instance.customers for site in route)
-        cost += penalties.minutes * max(0, minutes - engine.problem.max_minutes)
-        used = shortfall = 0
-        for site, leg in zip([*route, 0], instance.distances([0, *route], [*route, 0]), strict=True):
-            used += leg
-            if site not in instance.customers:
-                shortfall, used = shortfall + max(0, used - engine.problem.range), 0
-        cost += penalties.stranded * (1 + shortfall / engine.problem.range) * (shortfall > 0)
-    return cost
-
-
-def search(instance, iterations, *, seed=1, preset="default", **options):
-    searcher = Searcher(instance, Settings(seed=seed, iterations=iterations, preset=preset), **options)
+def search(instance, iterations, *, seed=1, preset="default", params=None, **options):
+    settings = Settings(seed=seed, iterations=iterations, preset=preset, params=params or {})
+    searcher = Searcher(instance, settings, **options)
     while not searcher.done:
         searcher.step()
     return searcher
+
+
+def found_plan(instance, searcher):
+    """A search's best plan, once the checker has accepted it at the cost that the search claims."""
+    plan = checked_plan(instance, searcher.best.trips(instance))
+    assert searcher.best.cost == pytest.approx(plan.cost.total, rel=1e-9, abs=1e-6)
+    return plan
+
+
+def checked_cost(instance, searcher):
+    return found_plan(instance, searcher).cost.total

@@ -17,22 +17,22 @@ from bsslrp.bench.summary import markdown_table
 from bsslrp.bench.table import Case, read_cases
 from bsslrp.cli.options import parse_overrides
 from bsslrp.model.checker import checked_plan
-from bsslrp.search.params import Params, Schedule
 from bsslrp.search.searcher import Searcher, compile_kernels
 from bsslrp.search.settings import Settings
 
-# Changes to the Params and to the Schedule.
-VARIANTS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
-    "Everything": ({}, {}),
-    "No station moves": ({"station_share": 0.0}, {}),
-    "Station moves judged without re-routing": ({"race_stages": 0}, {}),
-    "One long anneal in place of a pool": ({}, {"least_budget": float("inf")}),
-    "No crossover": ({}, {"crossover_rate": 0.0}),
-    "No restarts with a station barred": ({}, {"rival_rate": 0.0}),
-    "No overloaded routes on the way": ({}, {"strict_rate": 1.0}),
-    "No firm range where stations are few": ({"firm_range_rate": 0.0}, {}),
-    "One kind of string, no tail exchange": ({"routing_methods": 1}, {}),
-    "Equal weights": ({"reaction": 0.0}, {}),
+_OTHER_STRINGS = ("short-strings", "long-strings", "tail-exchange")
+# Changes to fields of `Params` and `Schedule`.
+VARIANTS: dict[str, dict[str, Any]] = {
+    "Everything": {},
+    "No station moves": {"station_share": 0.0},
+    "Station moves judged without re-routing": {"race_stages": 0},
+    "One long anneal in place of a pool": {"least_budget": float("inf")},
+    "No crossover": {"crossover_rate": 0.0},
+    "No restarts with a station barred": {"rival_rate": 0.0},
+    "No overloaded routes on the way": {"strict_rate": 1.0},
+    "No firm range where stations are few": {"firm_range_rate": 0.0},
+    "One kind of string, no tail exchange": {"without": _OTHER_STRINGS},
+    "Equal weights": {"reaction": 0.0},
 }
 
 
@@ -55,9 +55,11 @@ def main(
 ) -> None:
     whole, *parts = VARIANTS
     names = [whole, *(name for name in parts if not words or any(word in name for word in words))]
-    runs = list(product(read_cases(table, [suite], patterns)[:cases], range(1, seeds + 1), names))
-    compile_kernels()
-    with ProcessPoolExecutor(2, initializer=compile_kernels) as pool:
+    chosen = read_cases(table, [suite], patterns)[:cases]
+    runs = list(product(chosen, range(1, seeds + 1), names))
+    for case in chosen:  # so that the two processes do not both compile
+        compile_kernels(case.read(table, parse_overrides), Settings(seed=1))
+    with ProcessPoolExecutor(2) as pool:
         gaps = list(pool.map(partial(gap, table, seconds), runs))
     rows = []
     for index, name in enumerate(names):
@@ -71,14 +73,13 @@ def main(
 def gap(table: Path, seconds: float, run: tuple[Case, int, str]) -> float:
     case, seed, variant = run
     instance = case.read(table, parse_overrides)
-    params, schedule = VARIANTS[variant]
     settings = Settings(seed=seed, time_limit=seconds)
-    searcher = Searcher(instance, settings, params=Params(**params), schedule=Schedule(**schedule))
+    searcher = Searcher(instance, settings, changes=VARIANTS[variant])
     while not searcher.done:
         searcher.step()
     if searcher.best is None or case.reference is None:
         raise click.ClickException(f"{case.name}: no plan, or no reference, for {variant!r}")
-    return 100 * (checked_plan(instance, searcher.best.routes).cost.total / case.reference - 1)
+    return 100 * (checked_plan(instance, searcher.best.trips(instance)).cost.total / case.reference - 1)
 
 
 if __name__ == "__main__":

@@ -1,22 +1,19 @@
-"""Each move's priced change equals a full recomputation, on random plans, symmetric and asymmetric."""
+"""Each move's priced change equals a full recomputation, on random plans, under old and new rules."""
 
 import numpy as np
 import pytest
 
-from bsslrp.search import methods
+from bsslrp.search import loop, methods
+from bsslrp.search.core.edits import fine_for
 from bsslrp.search.core.journal import forget, take_out, undo
+from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.plan import total_cost
 from bsslrp.search.core.problem import HUGE
-from bsslrp.search.neighbourhoods.routing.insertion import insert, reinsert
-from bsslrp.search.neighbourhoods.routing.string_removal import remove_strings
-from bsslrp.search.neighbourhoods.routing.tail_exchange import exchange_tails
-from bsslrp.search.neighbourhoods.stations.moves import (
-    change_stations,
-    close_unused,
-    price_change,
-    remember,
-    restore,
-)
+from bsslrp.search.core.translation import make_problem
+from bsslrp.search.neighbourhoods.routing import reroute
+from bsslrp.search.neighbourhoods.routing.insertion import insert
+from bsslrp.search.neighbourhoods.stations.open_set import close_unused, remember, restore
+from bsslrp.search.neighbourhoods.stations.repricing import price_change
 from bsslrp.search.neighbourhoods.thesis.cyclic_exchange import neighbourhood, shake
 from bsslrp.search.neighbourhoods.thesis.descent import list_route, move_run
 from bsslrp.search.neighbourhoods.thesis.exchanges import apply_trade, price_trade
@@ -24,22 +21,44 @@ from bsslrp.search.neighbourhoods.thesis.local_search import search_locally
 from bsslrp.search.neighbourhoods.thesis.shifts import price_shift
 from bsslrp.search.neighbourhoods.thesis.two_opt import apply_two_opt, price_two_opt
 from bsslrp.search.state import keep_touched, price_touched
+from recomputation import full_cost
 from search_support import (
     current_routes,
     engine_with,
-    full_cost,
     length,
     make_instance,
     random_plan,
+    routes_with_vans,
     scattered,
+    with_all_rules,
 )
 
 TIMED = {"speed": 60, "max_duration": 330, "swap_time": 5}
+PLAIN = ["symmetric", "asymmetric", "symmetric-timed", "asymmetric-timed"]
+# Without windows, minutes are a plain sum and take another path through the search.
+RULED = ["symmetric-rules", "asymmetric-rules", "symmetric-rules-without-windows"]
 
 
-@pytest.fixture(params=["symmetric", "asymmetric", "symmetric-timed", "asymmetric-timed"])
+def sample(name):
+    is_plain = name in ("symmetric", "asymmetric")
+    instance = scattered(3, "asymmetric" in name, **({} if is_plain else TIMED))
+    return with_all_rules(instance, has_clock="without" not in name) if "rules" in name else instance
+
+
+@pytest.fixture(params=PLAIN)
 def instance(request):
-    return scattered(3, "asymmetric" in request.param, **(TIMED if "timed" in request.param else {}))
+    return sample(request.param)
+
+
+def cases(table):
+    """Each method on each sample that it suits."""
+    problems = {name: make_problem(Layout(sample(name))) for name in PLAIN + RULED}
+    return [
+        pytest.param(name, index, id=f"{method.name}-{name}")
+        for index, method in enumerate(table)
+        for name, problem in problems.items()
+        if method.suits(problem)
+    ]
 
 
 def stops_of(engine, route):
@@ -89,27 +108,30 @@ def test_a_thesis_move_changes_the_length_by_its_price_and_can_be_undone(instanc
         assert current_routes(engine) == before
 
 
-@pytest.mark.parametrize("exchanges_tails", [False, True])
-def test_string_removal_changes_the_cost_by_its_price(instance, exchanges_tails):
-    engine, rng = random_plan(instance, 4), np.random.default_rng(5)
-    state, ruin = engine.search.state, engine.search.ruin
-    ruin.blink_rate, ruin.stretch_weight = 0.2, 1.0
-    for step in range(80):
-        routes, cost, stations = current_routes(engine), full_cost(engine), state.plan.station_cost
-        remove_strings(state, ruin, rng.integers(1, 25), rng.integers(1, 4), 6, step % 3 == 0)
-        if exchanges_tails:
-            exchange_tails(state, ruin)
-        assert reinsert(state, ruin, HUGE)
-        price = price_touched(state, HUGE / 2)
-        if step % 2:
-            undo(engine.problem, state.plan, state.journal)
-            assert current_routes(engine) == routes
+@pytest.mark.parametrize(("name", "method"), cases(methods.ROUTING))
+def test_a_routing_move_changes_the_cost_by_its_price_or_is_undone(name, method, monkeypatch):
+    engine, rng, prices = random_plan(sample(name), 4), np.random.default_rng(5), []
+    state = engine.search.state
+    state.temperature = 1e9  # which lets nearly every move be priced
+
+    def price_and_refuse_some(state, limit):
+        prices.append(price_touched(state, limit))
+        return prices[-1] if len(prices) % 3 else HUGE
+
+    monkeypatch.setattr(reroute, "price_touched", price_and_refuse_some)
+    cost, kept = full_cost(engine), 0
+    for step in range(24):
+        routes, stations = routes_with_vans(engine), state.plan.station_cost + state.plan.fine
+        if reroute.reroute(
+            state, engine.search.ruin, method, rng.choice(engine.layout.orders), step % 4 == 0
+        ):
+            expected = cost + prices[-1] + state.plan.station_cost + state.plan.fine - stations
+            cost, kept = full_cost(engine), kept + 1
+            assert cost == pytest.approx(expected, rel=1e-9, abs=1e-4)
         else:
-            keep_touched(state)
-            assert full_cost(engine) - cost == pytest.approx(
-                price + state.plan.station_cost - stations, abs=1e-4
-            )
-        assert total_cost(state.plan) == pytest.approx(full_cost(engine))
+            assert routes_with_vans(engine) == routes
+        assert total_cost(state.plan) == pytest.approx(cost, rel=1e-9, abs=1e-4)
+    assert kept >= 4
 
 
 def test_insertion_finds_the_only_route_with_room_however_far_it_is():
@@ -121,46 +143,63 @@ def test_insertion_finds_the_only_route_with_room_however_far_it_is():
     state.penalties.load = 1e6
     take_out(engine.problem, state.plan, state.journal, 31)
     forget(state.journal)  # routes that the move has touched are always looked at
-    insert(state, engine.search.ruin, 31)
+    insert(state, engine.search.ruin, 31, HUGE)
     assert sorted(map(sorted, current_routes(engine))) == [*full, [31, 32]]
 
 
-@pytest.mark.parametrize("method", range(*methods.STATION_WHEEL), ids=methods.NAMES.__getitem__)
-def test_a_station_move_changes_the_cost_by_its_price(instance, method):
-    made = 0
-    for seed in range(15):
-        engine = random_plan(instance, seed)
-        state, stations = engine.search.state, engine.search.stations
-        network = state.placer.network
+@pytest.mark.parametrize(("name", "method"), cases(methods.STATIONS))
+def test_a_station_move_changes_the_cost_by_its_price(name, method):
+    engine, made = random_plan(sample(name), 1), 0
+    state, stations = engine.search.state, engine.search.stations
+    network, plan = state.placer.network, state.plan
+    for _ in range(12):
         close_unused(state, stations)
-        cost = full_cost(engine)
+        cost, routes = full_cost(engine), routes_with_vans(engine)
         remember(network, stations.before)
-        change_stations(state, stations, method)
+        methods.change_stations(method, state, stations)
         price = price_change(state, stations, HUGE / 4, True)
         if price > HUGE / 4:
-            forget(state.journal)
+            undo(engine.problem, plan, state.journal)
             restore(network, stations.before)
             assert set(network.sites[: network.count]) == set(np.flatnonzero(stations.before.has))
+            assert routes_with_vans(engine) == routes
             continue
         keep_touched(state)
         # The price counts every open station; the plan pays only for those that it uses.
-        unused = sum(
-            instance.station_cost[s] for s in network.sites[: network.count] if not state.plan.uses[s]
-        )
-        assert full_cost(engine) + unused - cost == pytest.approx(price, abs=1e-4)
+        unused = [site for site in network.sites[: network.count] if not plan.uses[site]]
+        saved = engine.problem.station_cost[unused]
+        cost_of_all, count = plan.station_cost + saved.sum(), plan.num_built + np.count_nonzero(saved)
+        unpaid = saved.sum() + fine_for(engine.problem, cost_of_all, count) - plan.fine
+        assert full_cost(engine) + unpaid == pytest.approx(cost + price, rel=1e-9, abs=1e-4)
         made += 1
-    assert made >= 5
+    assert made >= 3
+
+
+@pytest.mark.parametrize(
+    ("name", "is_thesis"),
+    [*((name, False) for name in PLAIN[2:] + RULED), *((name, True) for name in PLAIN[2:])],
+)
+def test_the_compiled_loop_does_what_the_python_does_within_bounds(name, is_thesis):
+    compiled, plain = (random_plan(sample(name), 8, is_thesis=is_thesis, patience=2) for _ in range(2))
+    for engine, advance in (
+        (compiled, loop.advance.compiled(compiled.variant)),
+        (plain, loop.advance.py_func),
+    ):
+        engine.search.state.temperature = 0.0 if is_thesis else 5.0
+        advance(engine.search, 60 if is_thesis else 200)
+        assert total_cost(engine.search.state.plan) == pytest.approx(full_cost(engine))
+    assert routes_with_vans(compiled) == routes_with_vans(plain)
 
 
 def test_shaking_and_local_search_keep_the_books_and_never_climb(instance):
     engine = random_plan(instance, 6, is_thesis=True)
     state, shaker = engine.search.state, engine.search.shaker
     for k in range(1, 9):
-        shaker.k, shaker.run_method = k, methods.RUN_WHEEL[0] + k % 3
+        shaker.k, shaker.run_method = k, k % 3
         before = current_routes(engine)
-        shake(state, shaker, methods.ROUTE_WHEEL[0] + k % 5)
+        shake(state, shaker, k % 5)
         changed = sum(route not in current_routes(engine) for route in before)
-        assert 1 <= changed <= neighbourhood(k)[0]  # the repair may put a lone swap back
+        assert 1 <= changed <= neighbourhood(state.params, k)[0]  # the repair may put a lone swap back
         for _ in range(5):
             cost = full_cost(engine)
             assert total_cost(state.plan) == pytest.approx(cost)

@@ -8,19 +8,13 @@ import pytest
 
 from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import checked_plan
-from bsslrp.search import loop
+from bsslrp.model.plan import Trip
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import PRESETS, Settings
-from bsslrp.search.strategy.elite import POOL_SIZE, Elite, ElitePool, as_tour
+from bsslrp.search.strategy.elite import END_OF_ROUTE, POOL_SIZE, Elite, ElitePool
 from enumeration import optimal_cost
 from random_instances import random_instance
-from search_support import full_cost, make_instance, random_plan, scattered, search
-
-
-def checked_cost(instance, searcher):
-    cost = checked_plan(instance, searcher.best.routes).cost.total
-    assert searcher.best.cost == pytest.approx(cost, abs=1e-6)
-    return cost
+from search_support import checked_cost, make_instance, scattered, search
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -52,18 +46,6 @@ def test_the_thesis_presets_keep_every_rule(preset):
             assert checked_cost(instance, searcher) >= optimal_cost(instance) - 1e-6
             found += 1
     assert found >= 30
-
-
-@pytest.mark.parametrize("is_thesis", [False, True])
-@pytest.mark.parametrize("asymmetric", [False, True])
-def test_the_compiled_loop_does_what_the_python_does_within_bounds(asymmetric, is_thesis):
-    instance = scattered(7, asymmetric, speed=60, max_duration=330, swap_time=5, max_count=6)
-    compiled, plain = (random_plan(instance, 8, is_thesis=is_thesis, patience=2) for _ in range(2))
-    for engine, advance in ((compiled, loop.advance), (plain, loop.advance.py_func)):
-        engine.search.state.temperature = 0.0 if is_thesis else 5.0
-        advance(engine.search, 60 if is_thesis else 400)
-        assert engine.current_cost == pytest.approx(full_cost(engine))
-    assert compiled.current_cost == pytest.approx(plain.current_cost)
 
 
 def test_a_seed_repeats_exactly_and_another_seed_differs():
@@ -104,14 +86,14 @@ def test_distances_computed_on_demand_agree_with_the_checker(kind):
 def test_a_feasible_start_is_never_lost(preset):
     instance = scattered(4)
     good = search(instance, 50_000).best
-    assert search(instance, 1, preset=preset, start=good.routes).best.cost <= good.cost + 1e-9
+    assert search(instance, 1, preset=preset, start=good.trips(instance)).best.cost <= good.cost + 1e-9
 
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_a_broken_start_is_repaired(preset):
     instance = scattered(4)
     start = [[*range(1, 20), 1, 30, 30], [], [0, 31]]  # overloaded, stranded, repeating and incomplete
-    assert checked_cost(instance, search(instance, 50, preset=preset, start=start)) > 0
+    assert checked_cost(instance, search(instance, 50, preset=preset, start=list(map(Trip, start)))) > 0
 
 
 @pytest.mark.parametrize(("iterations", "ranks"), [(3000, 2), (3000, 16), (30_000, 2)])
@@ -143,7 +125,7 @@ def test_stopping_early_closes_the_restart():
 
 def elite(cost, order_seed, stations=()):
     order = np.random.default_rng(order_seed).permutation(50) + 1
-    return Elite(cost, as_tour([order.tolist()]), frozenset(stations), 0, 0)
+    return Elite(cost, np.array([*order, END_OF_ROUTE], dtype=np.int32), frozenset(stations), 0, 0)
 
 
 def test_the_pool_keeps_the_cheaper_of_two_like_plans():

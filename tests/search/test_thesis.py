@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from bsslrp.model.checker import checked_plan
-from bsslrp.search import methods
-from bsslrp.search.core.problem import make_problem
+from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.rng import Rng
+from bsslrp.search.core.translation import make_problem
+from bsslrp.search.neighbourhoods.thesis import selection
 from bsslrp.search.neighbourhoods.thesis.selection import draw_first_route, draw_run, locate_routes
 from bsslrp.search.roulette import ACCEPTED, BETTER, NEW_BEST, REJECTED, adapt, make_roulette, reward, spin
 from bsslrp.search.strategy.savings import savings, savings_routes
@@ -30,16 +31,18 @@ def test_the_savings_example():
     rows = "0 12 6 4 3 7", "12 0 6 5 9 7", "6 6 0 3 2 3", "4 5 3 0 5 5", "3 9 2 5 0 5", "7 7 3 5 5 0"
     matrix = [row.split() for row in rows]
     instance = make_instance([None] * 5, demand=[24, 25, 26, 28, 29], matrix=matrix, capacity=55)
-    problem = make_problem(instance)
-    listed = ", ".join(f"{i}-{j} {saved:g}" for i, j, saved in zip(*savings(instance, problem), strict=True))
+    layout = Layout(instance)
+    problem = make_problem(layout)
+    pairs = savings(layout, problem, problem.vans[0], np.array(instance.customers))
+    listed = ", ".join(f"{i}-{j} {saved:g}" for i, j, saved in zip(*pairs, strict=True))
     assert listed == "1-2 12, 1-5 12, 1-3 11, 2-5 10, 2-3 7, 2-4 7, 1-4 6, 3-5 6, 4-5 5, 3-4 2"
-    routes = savings_routes(instance, problem)
+    routes = [list(route.stops) for route in savings_routes(layout, problem)]
     assert routes == [[1, 2], [3, 5], [4]]
     assert length(instance, routes) == 46
 
 
 def test_the_weight_update_by_hand():
-    roulette = make_roulette(reaction=0.3, least_weight=0.0)
+    roulette = make_roulette([0, 1, 2, 3], reaction=0.3, least_weight=0.0)
     for method, score in [
         (0, NEW_BEST),
         (0, BETTER),
@@ -58,7 +61,7 @@ def test_the_weight_update_by_hand():
 
 
 def test_the_roulette_follows_the_weights_above_a_floor():
-    roulette, rng = make_roulette(reaction=0.3, least_weight=0.1), Rng()
+    roulette, rng = make_roulette([0, 1, 2, 3], reaction=0.3, least_weight=0.1), Rng()
     roulette.weight[:4] = 5, 3, 1.5, 0.001
     assert shares(lambda: spin(roulette, rng, (0, 4)), range(4)) == in_proportion_to([5, 3, 1.5, 0.5])
 
@@ -66,11 +69,11 @@ def test_the_roulette_follows_the_weights_above_a_floor():
 @pytest.mark.parametrize(
     ("method", "weights"),
     [
-        (methods.ROUTE_RANDOM, [1, 1, 1]),
-        (methods.ROUTE_LENGTH, [20, 40, 120]),
-        (methods.ROUTE_LENGTH_PER_DEMAND, [20 / 1, 40 / 2, 120 / 12]),
-        (methods.ROUTE_SWAPS, [0, 0, 1]),
-        (methods.ROUTE_DETOUR, [0, 0, 1]),
+        (selection.ROUTE_RANDOM, [1, 1, 1]),
+        (selection.ROUTE_LENGTH, [20, 40, 120]),
+        (selection.ROUTE_LENGTH_PER_DEMAND, [20 / 1, 40 / 2, 120 / 12]),
+        (selection.ROUTE_SWAPS, [0, 0, 1]),
+        (selection.ROUTE_DETOUR, [0, 0, 1]),
     ],
 )
 def test_the_route_rules(method, weights):
@@ -83,9 +86,9 @@ def test_the_route_rules(method, weights):
 @pytest.mark.parametrize(
     ("method", "weights"),
     [
-        (methods.RUN_RANDOM, [1, 1, 1]),
-        (methods.RUN_NEAR_CENTROID, [1 / 60, 1 / 50, 1 / 10]),
-        (methods.RUN_LONG_TIES, [10 + 10, 10 + 40, 40 + 60]),
+        (selection.RUN_RANDOM, [1, 1, 1]),
+        (selection.RUN_NEAR_CENTROID, [1 / 60, 1 / 50, 1 / 10]),
+        (selection.RUN_LONG_TIES, [10 + 10, 10 + 40, 40 + 60]),
     ],
 )
 def test_the_run_rules(method, weights):
