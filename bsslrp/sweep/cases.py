@@ -118,10 +118,14 @@ def offer(plan: Plan, finder: Case, cases: Sequence[Case]) -> None:
             continue
         case.offers.append(offered)
         held = case.plan.cost.total if case.plan else math.inf
-        if offered.cost.total < held or (case is finder and offered.cost.total == held):
-            case.plan, case.finder = offered, "" if case is finder else finder.value.label
-            if case.status not in UNFINISHED:
-                case.status = "solved"
+        # The same routes, driven the other way round, differ in the last digits. That earns no credit.
+        is_tie = math.isclose(offered.cost.total, held, rel_tol=1e-9)
+        if offered.cost.total < held:
+            case.plan, case.finder = offered, case.finder if is_tie else finder.value.label
+        if case is finder and (is_tie or case.plan is offered):
+            case.finder = ""
+        if case.status not in UNFINISHED:
+            case.status = "solved"
 
 
 def _under(instance: Instance, plan: Plan) -> Plan | None:
