@@ -35,6 +35,8 @@ def install(*extras: str, optional: bool = False) -> None:
     print(f"Installing bsslrp into {VENV}; this takes a minute or two.", file=sys.stderr)
     pip = [str(BIN / "python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     pip += ["--only-binary", "osrm-bindings,osmium"]  # building them takes long, and mostly fails
+    if os.environ.get("CI"):
+        pip.append("--no-compile")  # most modules of the libraries are never imported
     pip += ["--editable", f".[{','.join(extras)}]"]
     if subprocess.call([*pip, "--constraint", PINS.name], cwd=ROOT):
         # A later Python may have no wheels of the pinned versions. CI must not pass on other ones.
