@@ -71,8 +71,10 @@ class Engine:
         search.state.rng.state = int(rng.integers(*STATES))
         self._set_penalties(restart.is_strict)
         region = self._weighted(restart.region or self.layout.orders)
-        search.region.customers[: len(region)], search.region.size = region, len(region)
-        search.region.is_partial = len(restart.region) > 0
+        search.state.region.customers[: len(region)], search.state.region.size = region, len(region)
+        search.state.region.is_partial = len(restart.region) > 0
+        search.state.region.is_inside[:] = 0
+        search.state.region.is_inside[region] = 1
         search.shrinker.is_wanted = len(restart.fleet_goal) > 0
         search.shrinker.goal[: len(restart.fleet_goal)] = restart.fleet_goal
         search.shrinker.absences[:] = 0
@@ -154,7 +156,9 @@ class Engine:
         tour = self._tour.sites[: self._tour.size].astype(np.int32)
         if self.problem.has_classes or len(self.instance.calendar) > 1:
             tour = as_tour(self.instance, self.layout.trips(map(Route._make, split_tour(tour))))
-        return Elite(self.best_cost, tour, self._stations(), rank, restart, self.search.region.is_partial)
+        return Elite(
+            self.best_cost, tour, self._stations(), rank, restart, self.search.state.region.is_partial
+        )
 
     def _stations(self) -> frozenset[int]:
         candidates = slice(self.layout.candidates.start, self.layout.candidates.stop)

@@ -8,13 +8,14 @@ import math
 
 from bsslrp.search.compiler.jit import entry, inline, kernel, kernel_if
 from bsslrp.search.core.copying import copy_plan
-from bsslrp.search.core.plan import depot_node, next_customer, total_cost
+from bsslrp.search.core.plan import total_cost
 from bsslrp.search.core.pricing import LATE, OVERLOADED, rebook
 from bsslrp.search.core.problem import HUGE, NONE
 from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.methods import ROUTE_WHEEL, ROUTING_WHEEL, RUN_WHEEL, STATION_WHEEL
 from bsslrp.search.neighbourhoods.routing.reroute import reroute
+from bsslrp.search.neighbourhoods.routing.ruin import random_customer
 from bsslrp.search.neighbourhoods.routing.shrinking import FIRM, dissolve_a_route, shrink
 from bsslrp.search.neighbourhoods.stations.moves import promising_candidate
 from bsslrp.search.neighbourhoods.stations.open_set import close_unused
@@ -114,16 +115,13 @@ def _reroute_region(search: Search) -> None:
 @inline
 def _draw_seed(search: Search) -> int:
     """Until there is a plan, half of the moves go to the routes that break a rule."""
-    problem, plan, rng = search.state.problem, search.state.plan, search.state.rng
+    plan, rng = search.state.plan, search.state.rng
     if search.best_cost < HUGE or plan.num_faulty == 0 or below(rng, 2) == 0:
-        return draw_customer(search.region, rng)
+        return draw_customer(search.state.region, rng)
     route = below(rng, plan.num_routes)
     while plan.faults[route] == 0 or plan.size[route] == 0:
         route = (route + 1) % plan.num_routes
-    node = depot_node(problem, route)
-    for _ in range(1 + below(rng, plan.size[route])):
-        node = next_customer(problem, plan, node)
-    return node
+    return random_customer(search.state, route)
 
 
 @inline
@@ -131,7 +129,7 @@ def _shake_stations(search: Search) -> None:
     state = search.state
     if search.best_cost == HUGE and search.faults > OVERLOADED:
         # Until some plan keeps the range and its hours, only open: it may take several stations at once.
-        site = promising_candidate(state, search.stations)
+        site = promising_candidate(state)
         if not search.stations.cover.is_barred[site]:
             open_station(state.placer.network, site)
         search.station_credit -= _RESCUE_PERIOD

@@ -49,7 +49,7 @@ class Searcher:
         changes: Mapping[str, Any] | None = None,
     ) -> None:
         settings.require_supported(instance)
-        _require_usable(operators or {}, settings)
+        require_usable(operators or {}, settings)
         self.pool = ElitePool()
         self.restart = first_restart  # the number of the one under way, or of the next
         self.done = False
@@ -166,6 +166,7 @@ class Searcher:
             progress=self.progress,
             iterations=min(settings.iterations or math.inf, (settings.time_limit or math.inf) * rate),
             rng=np.random.default_rng([settings.seed, self._epoch, self._rank, self.restart]),
+            team_rng=np.random.default_rng([settings.seed, self._epoch, self.restart]),
         )
         restart = thesis_restart(now) if engine.is_thesis else default_restart(now, self._schedule)
         if restart.parent and self._operators.functions:
@@ -223,7 +224,7 @@ class Searcher:
         )
 
 
-def _require_usable(operators: Mapping[str, Operator], settings: Settings) -> None:
+def require_usable(operators: Mapping[str, Operator], settings: Settings) -> None:
     if operators and settings.preset != "default":
         raise InputError(f"the preset {settings.preset} makes a single run, so it cannot use an operator")
     for name in operators:

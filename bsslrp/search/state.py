@@ -10,6 +10,7 @@ from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.plan import Plan, make_plan, van_of
 from bsslrp.search.core.pricing import Penalties, overtime_penalty, standing_cost
 from bsslrp.search.core.problem import EPSILON, HUGE, NONE, Problem
+from bsslrp.search.core.region import Region, make_region
 from bsslrp.search.core.rng import Rng, uniform
 from bsslrp.search.core.spans import Spans, make_spans
 from bsslrp.search.params import Params
@@ -24,6 +25,7 @@ class State(Bundle):
     plan: Plan
     journal: Journal
     spans: Spans
+    region: Region
     placer: Placer
     penalties: Penalties
     rng: Rng
@@ -41,6 +43,7 @@ def make_state(layout: Layout, problem: Problem, params: Params) -> State:
         params=params,
         plan=plan,
         journal=make_journal(problem, plan),
+        region=make_region(problem),
         spans=make_spans(problem, plan),
         placer=make_placer(problem, make_network(layout, problem)),
         penalties=Penalties(

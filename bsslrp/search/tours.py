@@ -37,6 +37,8 @@ def read_tour(search: Search, tour: Tour, mends: bool) -> None:
     _open_only(search, tour)
     _link_stops(state, tour)
     begin_ruin(problem, search.ruin)
+    for route in range(problem.max_routes):
+        state.region.is_locked[route] = 0
     for customer in range(1, problem.num_customers + 1):
         if plan.route[customer] == NONE:
             insert(state, search.ruin, customer, HUGE)
@@ -48,6 +50,7 @@ def read_tour(search: Search, tour: Tour, mends: bool) -> None:
     _add_swaps(search)
     if mends:
         mend(state)
+    _lock_outside(state)
     note_best(search)
 
 
@@ -119,6 +122,16 @@ def _add_swaps(search: Search) -> None:
     for route in range(plan.num_routes):
         if plan.faults[route] > 0 or not is_thesis:
             place_swaps(problem, plan, state.placer, state.penalties, route, HUGE / 2)
+
+
+@kernel
+def _lock_outside(state: State) -> None:
+    problem, plan, region = state.problem, state.plan, state.region
+    for route in range(problem.max_routes):
+        region.is_locked[route] = route < plan.num_routes and plan.size[route] > 0 and plan.faults[route] == 0
+    for customer in range(1, problem.num_customers + 1):
+        if region.is_inside[customer]:
+            region.is_locked[plan.route[customer]] = 0
 
 
 @entry

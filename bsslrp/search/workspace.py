@@ -1,13 +1,12 @@
 """All that one restart of the compiled search works with, and how it notes its best plan."""
 
-from bsslrp.search.compiler.bundle import Bundle, ints
+from bsslrp.search.compiler.bundle import Bundle
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.copying import copy_plan
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.plan import Plan, make_plan, total_cost
 from bsslrp.search.core.pricing import rebook
 from bsslrp.search.core.problem import EPSILON, HUGE, Problem
-from bsslrp.search.core.region import MOST_REPEATS, Region
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, make_ruin
 from bsslrp.search.neighbourhoods.routing.shrinking import Shrinker, make_shrinker
 from bsslrp.search.neighbourhoods.stations.open_set import Stations, make_stations, open_used
@@ -22,7 +21,6 @@ class Search(Bundle):
     state: State
     best: Plan  # of this restart: all of its routes keep the rules, but its stations may be fined
     roulette: Roulette
-    region: Region
     ruin: Ruin
     shrinker: Shrinker
     stations: Stations
@@ -42,15 +40,13 @@ class Search(Bundle):
 
 def make_search(layout: Layout, problem: Problem, params: Params, methods: list[int]) -> Search:
     state = make_state(layout, problem, params)
-    region = Region(customers=ints(MOST_REPEATS * problem.num_customers))
     return Search(
         state=state,
         best=make_plan(problem),
         roulette=make_roulette(methods, params.reaction, params.least_weight),
-        region=region,
-        ruin=make_ruin(problem),
+        ruin=make_ruin(problem, state.plan),
         shrinker=make_shrinker(problem),
-        stations=make_stations(problem, region),
+        stations=make_stations(problem),
         trial=make_trial(problem),
         shaker=make_shaker(problem, state.plan),
         next_adaptation=params.segment,

@@ -6,6 +6,7 @@ instance, so a matrix is stored once however many days there are. A *van* is a k
 Days with the same orders and the same range are one routing problem, which is solved once for all of them.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -65,6 +66,8 @@ class Layout:
         day, kind = divmod(route.van, self.num_kinds)
         vehicle, home = self.instance.vehicles[kind], self.home(route.van)
         length = float(self.distances([home, *route.stops], [*route.stops, home]).sum())
+        if math.isinf(length):  # a missing road, even if driving is free
+            return length
         return float(self.weights[day] * (vehicle.fixed_cost + vehicle.cost_per_distance * length))
 
     def routes(self, trips: Sequence[Trip]) -> list[Route]:

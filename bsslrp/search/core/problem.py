@@ -78,6 +78,8 @@ class Problem(Bundle, constant=True):
     num_places: int
     has_table: bool
     table: Floats  # [origin * num_places + target]
+    has_transposed: bool
+    transposed: Floats
     has_minutes_table: bool
     minutes_table: Floats
     is_rounded: bool
@@ -108,6 +110,14 @@ def distance(problem: Problem, origin: int, target: int) -> float:
         return _arc_length(problem, dx * dx + dy * dy, problem.z[origin] - problem.z[target])
     length = math.sqrt(dx * dx + dy * dy)
     return float(int(length + 0.5)) if problem.is_rounded else length
+
+
+@inline
+def distance_to(problem: Problem, target: int, origin: int) -> float:
+    """The same as `distance`, but quicker where one target is asked for with many origins."""
+    if problem.has_transposed:
+        return float(problem.transposed[_cell(problem, target, origin)])
+    return distance(problem, origin, target)
 
 
 @kernel

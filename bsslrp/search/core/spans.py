@@ -4,7 +4,7 @@ A span sums up a run of stops: its least duration, the earliest and the latest s
 its time warp (Vidal, Crainic, Gendreau and Prins, 2013). Spans pass over swaps, so they give a lower bound.
 """
 
-from bsslrp.search.compiler.bundle import Bundle, Floats, Rows, floats
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel_if
 from bsslrp.search.core.plan import Plan, depot_node, direct_leg, next_stop, previous_stop, van_of
 from bsslrp.search.core.problem import SLACK, Problem, Van, travel_minutes
@@ -22,7 +22,9 @@ class StoredSpan(Bundle):
 class Spans(Bundle):
     front: Rows[StoredSpan]  # by node: from the depot up to it
     back: Rows[StoredSpan]  # by node: from it back to the depot
-    minutes: Floats  # by node: the drive to the next stop
+    following: Ints  # by node: the next stop
+    minutes: Floats  # by node: the drive to it
+    ready: Floats  # by node: the earliest minute at which the van can leave it
     # By route, without its swaps.
     length: Floats
     busy: Floats
@@ -34,7 +36,9 @@ def make_spans(problem: Problem, plan: Plan) -> Spans:
     return Spans(
         front=Rows(StoredSpan, nodes),
         back=Rows(StoredSpan, nodes),
+        following=ints(nodes),
         minutes=floats(nodes),
+        ready=floats(nodes),
         length=floats(routes),
         busy=floats(routes),
         lateness=floats(routes),
@@ -94,7 +98,8 @@ def _refresh(problem: Problem, plan: Plan, spans: Spans, route: int) -> None:
     node, length, busy = head, 0.0, 0.0
     for _ in range(plan.size[route] + 1):
         _store(spans.front[node], ahead)
-        following = next_stop(plan, node)
+        spans.ready[node] = ahead[1] + ahead[0] - ahead[3]
+        following = spans.following[node] = next_stop(plan, node)
         leg, site = direct_leg(problem, plan, node), plan.site[following]
         minutes = spans.minutes[node] = travel_minutes(problem, van, plan.site[node], site, leg)
         ahead = join(ahead, minutes, span_of(problem, site))
@@ -107,7 +112,7 @@ def _refresh(problem: Problem, plan: Plan, spans: Spans, route: int) -> None:
     spans.lateness[route] = _least_lateness(problem, van, ahead, length, busy)
 
 
-@kernel_if("has_clock")
+@inline
 def added_lateness(
     problem: Problem, plan: Plan, spans: Spans, customer: int, after: int, legs: tuple[float, float, float]
 ) -> float:
@@ -121,6 +126,24 @@ def added_lateness(
     length = spans.length[route] + legs[0] + legs[1] - legs[2]
     busy = spans.busy[route] + arrive + leave - spans.minutes[after] + problem.service[customer]
     return _least_lateness(problem, van, whole, length, busy) - before
+
+
+@inline
+def open_places(
+    problem: Problem, plan: Plan, spans: Spans, customer: int, route: int, late: float
+) -> tuple[int, int]:
+    """The first node after which a customer could be less than `late`, and how many such follow in a row."""
+    done, latest = (
+        problem.earliest[customer] + problem.service[customer] - late,
+        problem.latest[customer] + late,
+    )
+    node, count, left = depot_node(problem, route), 0, plan.size[route] + 1
+    while left > 0 and spans.back[spans.following[node]].latest < done:
+        node, left = spans.following[node], left - 1
+    first = node
+    while count < left and spans.ready[node] <= latest:
+        node, count = spans.following[node], count + 1
+    return first, count
 
 
 @inline

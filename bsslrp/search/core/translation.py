@@ -30,7 +30,7 @@ def has_clock(instance: Instance) -> bool:
 
 def has_classes(layout: Layout) -> bool:
     has_own_places = not np.array_equal(layout.place, np.arange(layout.instance.num_sites))
-    return has_own_places or layout.num_kinds > 1
+    return has_own_places or layout.num_kinds * len(layout.days) > 1
 
 
 def make_problem(layout: Layout) -> Problem:
@@ -45,6 +45,8 @@ def make_problem(layout: Layout) -> Problem:
         table = np.where(np.isinf(table), 2 * max(van.range for van in vans) + longest, table)
     minutes = _minutes_table(instance)
     is_metric = instance.distance in ("euclidean", "haversine") and not len(minutes) and not has_gaps
+    is_symmetric = _is_symmetric(table) if instance.distance == "matrix" or has_gaps else True
+    transposed = floats(0) if is_symmetric or len(table) > _SPHERE_TABLE_SITES else table.T
     has_range = any(math.isfinite(kind.range) for kind in instance.vehicles)
     is_spherical = instance.distance == "haversine"
     x, y, z = points(layout).T * (1 if is_spherical else instance.road_factor)
@@ -65,13 +67,15 @@ def make_problem(layout: Layout) -> Problem:
         station_cost=layout.station_cost / unit,
         can_swap=instance.swaps[layout.place].astype(np.int64),
         has_swaps=bool(instance.swaps.any()) and (has_range or not is_metric),
-        is_symmetric=_is_symmetric(table) if instance.distance == "matrix" or has_gaps else True,
+        is_symmetric=is_symmetric,
         is_metric=is_metric,
         has_gaps=has_gaps,
         place=layout.place,
         num_places=instance.num_sites,
         has_table=len(table) > 0,
         table=table,
+        has_transposed=len(transposed) > 0,
+        transposed=transposed,
         has_minutes_table=len(minutes) > 0,
         minutes_table=minutes,
         is_rounded=instance.distance == "euclidean-rounded",

@@ -7,7 +7,7 @@ or a duration meets windows, a cheaper placement may be missed. Prices here are 
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.label import Label, depart, last_departure, lateness
 from bsslrp.search.core.pricing import go_to_station, go_to_stop
-from bsslrp.search.core.problem import HUGE, NONE, SLACK, Problem, Van, distance, travel_minutes
+from bsslrp.search.core.problem import HUGE, NONE, SLACK, Problem, Van, charge_rate, distance, travel_minutes
 from bsslrp.search.swaps.chains import DIRECT, list_chain
 from bsslrp.search.swaps.placer import MOST_LABELS, Placer, list_choices, note_choice
 from bsslrp.search.swaps.ways import find_ways
@@ -97,6 +97,7 @@ def timely_placement(problem: Problem, van: Van, placer: Placer, minute: float, 
             if go_to_stop(problem, van, onward, origin, target, placer.arc[position]):
                 arrived += _least_price(problem, van, placer, onward, position + 1, minute) <= limit
         bucket = find_ways(problem, van, placer.ways, origin, target)
+        due = min(problem.latest[target], placer.deadline[position + 1] - problem.service[target]) + 2 * SLACK
         placer.network.work += 20 + 10 * count
         for index in range(here, here + count):
             label = labels[index]
@@ -110,6 +111,12 @@ def timely_placement(problem: Problem, van: Van, placer: Placer, minute: float, 
                     label.used - label.room + way.way_in > van.range
                     or placer.num_choices == placer.max_choices
                 ):
+                    continue
+                # The drive alone, or with a full charge, may already come too late.
+                least = way.length * van.pace * (not problem.has_minutes_table)
+                if not problem.is_partial:
+                    least = way.minutes + charge_rate(problem, van, way.first) * label.used
+                if label.length + way.length + rest + minute * (label.clock + least - due) > limit:
                     continue
                 placer.network.work += 25
                 labels[_SCRATCH] = label

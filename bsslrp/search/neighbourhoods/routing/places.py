@@ -4,9 +4,18 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import added_minutes
 from bsslrp.search.core.plan import depot_node, direct_leg, next_stop, previous_stop, van_of
 from bsslrp.search.core.pricing import overtime_penalty
-from bsslrp.search.core.problem import EPSILON, HUGE, NONE, distance, first_van, has_kinds, near_customer
+from bsslrp.search.core.problem import (
+    EPSILON,
+    HUGE,
+    NONE,
+    distance,
+    distance_to,
+    first_van,
+    has_kinds,
+    near_customer,
+)
 from bsslrp.search.core.rng import uniform
-from bsslrp.search.core.spans import added_lateness
+from bsslrp.search.core.spans import added_lateness, open_places, route_lateness
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin
 from bsslrp.search.neighbourhoods.routing.vans import cheapest_van, estimate
 from bsslrp.search.state import State
@@ -17,17 +26,28 @@ def scan_routes(state: State, ruin: Ruin, customer: int) -> None:
     """Lower `ruin.best_cost` and set `best_place`; or, if the move is careful, fill the shortlist."""
     problem, plan = state.problem, state.plan
     ruin.scan += 1
+    ruin.scanned[NONE + 1], count = ruin.scan, 0
     for index in range(state.journal.num_touched):
-        _scan(state, ruin, customer, state.journal.touched[index])
-    if plan.num_routes > state.params.scan_all_routes:
-        for rank in range(min(state.params.scan_neighbours, problem.num_near_customers)):
-            route = plan.route[near_customer(problem, customer, rank)]
-            if route != NONE:
-                _scan(state, ruin, customer, route)
-    if plan.num_routes <= state.params.scan_all_routes or _any_route_could_win(state, ruin, customer):
+        count = _list(ruin, state.journal.touched[index], count)
+    has_many = plan.num_routes > state.params.scan_all_routes
+    for rank in range(min(state.params.scan_neighbours, problem.num_near_customers) * has_many):
+        count = _list(ruin, plan.route[near_customer(problem, customer, rank)], count)
+    for index in range(count):
+        _scan(state, ruin, customer, ruin.routes[index])
+    if not has_many or _any_route_could_win(state, ruin, customer):
         for route in range(plan.num_routes):
-            if not problem.has_classes or van_of(problem, plan, route).day == problem.day[customer]:
+            is_of_day = not problem.has_classes or van_of(problem, plan, route).day == problem.day[customer]
+            if is_of_day and ruin.scanned[route + 1] != ruin.scan:
                 _scan(state, ruin, customer, route)
+
+
+@inline
+def _list(ruin: Ruin, route: int, count: int) -> int:
+    """Add a route to the list unless it is there. A branch here would be mispredicted too often."""
+    ruin.routes[count] = route
+    count += ruin.scanned[route + 1] != ruin.scan
+    ruin.scanned[route + 1] = ruin.scan
+    return count
 
 
 @inline
@@ -41,19 +61,16 @@ def _any_route_could_win(state: State, ruin: Ruin, customer: int) -> bool:
 
 @inline
 def _scan(state: State, ruin: Ruin, customer: int, route: int) -> None:
-    """Look along a route once, unless the load alone would cost more than the best place so far."""
+    """Look along a route, unless the load alone would cost more than the best place so far."""
     problem, plan = state.problem, state.plan
     load, demand = plan.load[route], problem.demand[customer]
     base = state.penalties.load * max(0.0, min(demand, load + demand - van_of(problem, plan, route).capacity))
-    if has_kinds(problem) and base > 0 and not ruin.keeps_vans and ruin.scanned[route] != ruin.scan:
+    if has_kinds(problem) and base > 0 and not ruin.keeps_vans:
         base = cheapest_van(state, ruin, route, load + demand)[1] - estimate(
             state, plan.van[route], route, load
         )
-        if base >= ruin.best_cost:
-            ruin.scanned[route] = ruin.scan
-    if base < ruin.best_cost and ruin.scanned[route] != ruin.scan and plan.size[route] > 0:
-        ruin.scanned[route] = ruin.scan
-        if ruin.is_careful:
+    if base < ruin.best_cost and plan.size[route] > 0 and not state.region.is_locked[route]:
+        if ruin.is_careful or (problem.has_clock and plan.swaps[route] == 0):
             _list_places(state, ruin, customer, route, base)
         else:
             _scan_places(state, ruin, customer, route, base)
@@ -78,7 +95,7 @@ def _scan_places(state: State, ruin: Ruin, customer: int, route: int, base: floa
                 bar, ruin.best_cost, ruin.best_place = cost, van.price * cost + base, node
         if following == head:
             return
-        arrive = leave if problem.is_symmetric else distance(problem, plan.site[following], customer)
+        arrive = leave if problem.is_symmetric else distance_to(problem, customer, plan.site[following])
         node = following
 
 
@@ -101,17 +118,24 @@ def _minutes_penalty(state: State, customer: int, after: int, arrive: float, lea
 def _list_places(state: State, ruin: Ruin, customer: int, route: int, base: float) -> None:
     """Estimate each place as if the route had no swaps."""
     problem, plan, van = state.problem, state.plan, van_of(state.problem, state.plan, route)
-    node, arrive = depot_node(problem, route), distance(problem, van.depot, customer)
-    for _ in range(plan.size[route] + 1):
+    node, count, minute = depot_node(problem, route), plan.size[route] + 1, state.penalties.minutes
+    if problem.has_clock:
+        late = route_lateness(problem, plan, state.spans, route) + (ruin.best_cost - base) / minute
+        node, count = open_places(problem, plan, state.spans, customer, route, late)
+    arrive = distance_to(problem, customer, plan.site[node])
+    for _ in range(count):
         following = next_stop(plan, node)
         legs = arrive, distance(problem, customer, plan.site[following]), direct_leg(problem, plan, node)
         cost = base + van.price * (legs[0] + legs[1] - legs[2])
         if problem.has_clock and cost < ruin.best_cost:
-            cost += state.penalties.minutes * added_lateness(problem, plan, state.spans, customer, node, legs)
+            cost += minute * added_lateness(problem, plan, state.spans, customer, node, legs)
         if cost < ruin.best_cost and uniform(state.rng) > ruin.blink_rate:
-            _shortlist(ruin, cost, base, node, state.params.careful_places)
+            if ruin.is_careful:
+                _shortlist(ruin, cost, base, node, state.params.careful_places)
+            else:
+                ruin.best_cost, ruin.best_place = cost, node
         node = following
-        arrive = legs[1] if problem.is_symmetric else distance(problem, plan.site[node], customer)
+        arrive = legs[1] if problem.is_symmetric else distance_to(problem, customer, plan.site[node])
 
 
 @inline

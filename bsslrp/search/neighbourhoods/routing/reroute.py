@@ -9,7 +9,7 @@ from bsslrp.search.neighbourhoods.routing.insertion import reinsert
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin
 from bsslrp.search.state import State, allowance, keep_touched, price_touched
 
-_FIRM = 100.0
+_FIRM = 10.0
 
 
 @kernel

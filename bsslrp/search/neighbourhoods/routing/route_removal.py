@@ -15,7 +15,7 @@ def remove_route(state: State, ruin: Ruin, seed: int) -> None:
         take_route(state, ruin, route)
         if below(state.rng, 2) == 0:
             ruin.most_routes = plan.num_used
-    remove_strings(state, ruin, seed, 2 + below(state.rng, 2), state.params.string)
+    remove_strings(state, ruin, seed, 1 + below(state.rng, 2), state.params.string)
 
 
 @kernel

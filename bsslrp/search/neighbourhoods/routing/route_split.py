@@ -17,8 +17,8 @@ def split_route(state: State, ruin: Ruin, seed: int) -> None:
     """The new route gets the first ruined route's tail, or else the first customer to go back in."""
     problem, plan = state.problem, state.plan
     usual_strings(state, ruin, seed)
-    van, gap = random_spare_van(state, first_van(problem, seed)), ruin.gaps[0]
-    route = plan.route[gap]
+    van, route = random_spare_van(state, first_van(problem, seed)), state.journal.touched[0]
+    gap = ruin.gaps[route]
     if van == NONE or plan.size[route] == 0 or plan.num_used >= ruin.most_routes or below(state.rng, 2) == 0:
         ruin.fresh_van = van
         return

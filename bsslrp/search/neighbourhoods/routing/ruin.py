@@ -3,7 +3,7 @@
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.journal import put_in, take_out
-from bsslrp.search.core.plan import depot_node, next_stop, previous_stop, van_of
+from bsslrp.search.core.plan import Plan, depot_node, next_stop, previous_stop, van_of
 from bsslrp.search.core.problem import HUGE, NONE, Problem, is_customer
 from bsslrp.search.core.rng import below
 from bsslrp.search.state import State
@@ -20,7 +20,8 @@ class Place(Bundle):
 class Ruin(Bundle):
     customers: Ints
     keys: Floats  # to order them by
-    gaps: Ints  # by touched route: the node after which its string was taken
+    gaps: Ints  # by route: the node after which its last string was taken
+    ruined: Ints  # by node: the last `scan` that took a string from the stretch that starts there
     count: int = 0
     # The manner of this move.
     drops_swaps: bool = False  # the swaps within a string go with it
@@ -33,7 +34,8 @@ class Ruin(Bundle):
     most_routes: int = 0
     fresh_van: int = NONE  # the first customer must start a new route with this van
     # The search for a place for the customer in hand.
-    scanned: Ints  # by route: the last `scan` that looked at it
+    scanned: Ints  # by route + 1: the last `scan` that listed it
+    routes: Ints  # those listed
     scan: int = 0
     best_cost: float = HUGE
     best_place: int = NONE
@@ -43,12 +45,14 @@ class Ruin(Bundle):
     prices: Floats  # by touched route, in a careful move: as `price_route` gives it
 
 
-def make_ruin(problem: Problem) -> Ruin:
+def make_ruin(problem: Problem, plan: Plan) -> Ruin:
     return Ruin(
         customers=ints(problem.num_customers),
         keys=floats(problem.num_customers),
+        ruined=ints(plan.num_nodes),
         gaps=ints(problem.max_routes),
-        scanned=ints(problem.max_routes),
+        scanned=ints(problem.max_routes + 1),
+        routes=ints(problem.max_routes + 1),
         places=Rows(Place, MOST_PLACES),
         prices=floats(problem.max_routes),
     )
@@ -75,6 +79,14 @@ def drop_idle_swaps(state: State, route: int) -> None:
     plan = state.plan
     while plan.size[route] == 0 and plan.swaps[route] > 0:
         take_out(state.problem, plan, state.journal, plan.next[depot_node(state.problem, route)])
+
+
+@kernel
+def random_customer(state: State, route: int) -> int:
+    node = depot_node(state.problem, route)
+    for _ in range(1 + below(state.rng, state.plan.size[route])):
+        node = next_stop(state.plan, node)
+    return node
 
 
 @kernel

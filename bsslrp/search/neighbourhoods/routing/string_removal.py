@@ -25,23 +25,34 @@ def long_strings(state: State, ruin: Ruin, seed: int) -> None:
 
 
 @kernel
-def remove_strings(state: State, ruin: Ruin, seed: int, num_routes: int, longest: int) -> None:
-    """Take a string of at most `longest` from the routes nearest to `seed`, until so many are touched."""
+def remove_strings(state: State, ruin: Ruin, seed: int, count: int, longest: int) -> None:
+    """Take so many strings of at most `longest` customers, from the routes nearest to `seed`.
+
+    Each comes from another route. Where there are swaps, another stretch of the same route will mostly do.
+    """
     problem, plan = state.problem, state.plan
-    for rank in range(problem.num_near_customers):
-        if state.journal.num_touched >= num_routes:
-            break
-        customer = near_customer(problem, seed, rank)
+    by_stretch = problem.has_swaps and uniform(state.rng) < state.params.stretch_rate
+    ruin.scan += 1
+    for rank in range(-1, problem.num_near_customers):
+        customer = seed if rank < 0 else near_customer(problem, seed, rank)
         route = plan.route[customer]
-        if route != NONE and not state.journal.is_touched[route]:
-            _remove_string(state, ruin, customer, 1 + below(state.rng, min(longest, plan.size[route])))
+        if route == NONE or (rank >= 0 and state.region.is_locked[route]):
+            continue
+        start = plan.origin[customer] if by_stretch else depot_node(problem, route)
+        if ruin.ruined[start] != ruin.scan:
+            ruin.ruined[start] = ruin.scan
+            _remove_string(state, ruin, customer, longest)
+            count -= 1
+            if count == 0:
+                return
 
 
 @inline
-def _remove_string(state: State, ruin: Ruin, customer: int, size: int) -> None:
-    """Remove `size` customers around this one. A split string spares a run in its middle."""
+def _remove_string(state: State, ruin: Ruin, customer: int, longest: int) -> None:
+    """Remove at most `longest` customers around this one. A split string spares a run in its middle."""
     problem, plan, rng = state.problem, state.plan, state.rng
     route, spared, drops_swaps = plan.route[customer], 0, ruin.drops_swaps
+    size = 1 + below(rng, min(longest, plan.size[route]))
     if 1 < size < plan.size[route] and uniform(rng) < state.params.split_rate:
         spared = 1
         while size + spared < plan.size[route] and uniform(rng) < state.params.split_growth:
@@ -50,8 +61,7 @@ def _remove_string(state: State, ruin: Ruin, customer: int, size: int) -> None:
     node = _window_start(problem, plan, customer, size + spared, below(rng, size + spared))
     while drops_swaps and plan.previous[node] >= plan.first_swap_node:
         node = plan.previous[node]
-    ruin.gaps[state.journal.num_touched] = plan.previous[node]
-    passed = 0
+    gap, passed = plan.previous[node], 0
     while passed < size + spared or (drops_swaps and node >= plan.first_swap_node):
         following = plan.next[node]
         is_spared = first_spared <= passed < first_spared + spared
@@ -63,8 +73,7 @@ def _remove_string(state: State, ruin: Ruin, customer: int, size: int) -> None:
             take_out(problem, plan, state.journal, node)
         node = following
     drop_idle_swaps(state, route)
-    if plan.size[route] == 0:
-        ruin.gaps[state.journal.num_touched - 1] = depot_node(problem, route)
+    ruin.gaps[route] = gap if plan.size[route] > 0 else depot_node(problem, route)
 
 
 @inline

@@ -20,8 +20,8 @@ def exchange_tails(state: State, ruin: Ruin, seed: int) -> None:
     usual_strings(state, ruin, seed)
     if journal.num_touched < 2:
         return
-    gap_a, gap_b = ruin.gaps[0], ruin.gaps[1 + below(state.rng, journal.num_touched - 1)]
-    route_a, route_b = plan.route[gap_a], plan.route[gap_b]
+    route_a, route_b = journal.touched[0], journal.touched[1 + below(state.rng, journal.num_touched - 1)]
+    gap_a, gap_b = ruin.gaps[route_a], ruin.gaps[route_b]
     front_a, front_b = _load_up_to(state, gap_a), _load_up_to(state, gap_b)
     back_a, back_b = plan.load[route_a] - front_a, plan.load[route_b] - front_b
     room_a, room_b = van_of(problem, plan, route_a).capacity, van_of(problem, plan, route_b).capacity

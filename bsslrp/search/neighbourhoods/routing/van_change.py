@@ -22,10 +22,10 @@ def change_vehicle(state: State, ruin: Ruin, seed: int) -> None:
     if plan.size[route] == 0:
         ruin.fresh_van = van
     elif is_spare(problem, plan, van):
-        _give(state, ruin, ruin.gaps[0], van)
+        _give(state, ruin, ruin.gaps[route], van)
     elif plan.in_use[van] > 0:
         other = _route_with(state, van)
-        _give(state, ruin, ruin.gaps[0], van)
+        _give(state, ruin, ruin.gaps[route], van)
         _give(state, ruin, depot_node(problem, other), own)
 
 

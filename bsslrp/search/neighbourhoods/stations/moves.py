@@ -11,7 +11,7 @@ from bsslrp.search.swaps.network import close_station, open_station
 
 @kernel
 def open_one(state: State, stations: Stations) -> None:
-    open_station(state.placer.network, promising_candidate(state, stations))
+    open_station(state.placer.network, promising_candidate(state))
 
 
 @kernel
@@ -41,8 +41,8 @@ def regroup(state: State, stations: Stations) -> None:
 def _close_near(state: State, stations: Stations, near: int) -> int:
     """Close a station that is likely close to `near`, or with NONE to the region under search. Return it."""
     network, chosen, least = state.placer.network, NONE, HUGE
-    if near == NONE and stations.region.is_partial:
-        near = draw_customer(stations.region, state.rng)
+    if near == NONE and state.region.is_partial:
+        near = draw_customer(state.region, state.rng)
     for slot in range(network.count):
         site = network.sites[slot]
         key = uniform(state.rng)
@@ -76,11 +76,11 @@ def candidate_near(state: State, site: int) -> int:
 
 
 @kernel
-def promising_candidate(state: State, stations: Stations) -> int:
+def promising_candidate(state: State) -> int:
     """A candidate near a customer whose route breaks a rule or makes a long detour."""
     plan, chosen, most = state.plan, 1, -1.0
     for _ in range(1 + below(state.rng, 4)):
-        customer = draw_customer(stations.region, state.rng)
+        customer = draw_customer(state.region, state.rng)
         need = HUGE if plan.faults[plan.route[customer]] > 1 else plan.detour[plan.route[customer]]
         if need > most:
             chosen, most = customer, need

@@ -4,7 +4,6 @@ from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.copying import copy_ints
 from bsslrp.search.core.problem import Problem
-from bsslrp.search.core.region import Region
 from bsslrp.search.neighbourhoods.stations.cover import Cover, make_cover
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import Network, close_station, open_station
@@ -22,7 +21,6 @@ class StationSet(Bundle):
 
 class Stations(Bundle):
     cover: Cover
-    region: Region
     before: StationSet  # as it was before the move in hand
     stays_open: Ints  # by site
     num_movable: int  # candidates that do not simply stay open
@@ -32,14 +30,13 @@ def make_station_set(problem: Problem) -> StationSet:
     return StationSet(sites=ints(problem.num_sites), has=ints(problem.num_sites))
 
 
-def make_stations(problem: Problem, region: Region) -> Stations:
+def make_stations(problem: Problem) -> Stations:
     candidates = slice(problem.num_customers + 1, problem.candidates_end)
     stays_open = problem.can_swap.copy()  # a depot's station always does
     is_free = problem.station_cost[candidates] == 0
     stays_open[candidates] = is_free & (is_free.sum() <= _FEW_FREE)
     return Stations(
         cover=make_cover(problem),
-        region=region,
         before=make_station_set(problem),
         stays_open=stays_open,
         num_movable=int((stays_open[candidates] == 0).sum()) if problem.has_swaps else 0,
