@@ -63,9 +63,9 @@ def solve(
     settings.require_supported(instance)
     functions = named_functions(operators)
     if functions:
-        from bsslrp.search.searcher import _require_usable  # Numba is slow to load
+        from bsslrp.search.searcher import require_usable  # Numba is slow to load
 
-        _require_usable(functions, settings)
+        require_usable(functions, settings)
     trips = None if start is None else start_of(instance, start)
     require_feasible(instance)
 

@@ -14,7 +14,6 @@ ROWS = [
     pytest.param(CASES / folder, row, id=f"{folder}: {row['about']}")
     for folder in ("field", "rules")
     for row in csv.DictReader((CASES / folder / "expected.csv").read_text(encoding="utf-8").splitlines())
-    if row.get("topic") != "days"
 ]
 
 
