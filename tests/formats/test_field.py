@@ -1,4 +1,4 @@
-"""Each row of `cases/field/expected.csv` and `cases/rules/expected.csv` holds, but for those of days."""
+"""Each row of `cases/field/expected.csv` and `cases/rules/expected.csv` holds."""
 
 import csv
 import json
