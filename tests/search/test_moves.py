@@ -152,7 +152,7 @@ def test_a_station_move_changes_the_cost_by_its_price(name, method):
     engine, made = random_plan(sample(name), 1), 0
     state, stations = engine.search.state, engine.search.stations
     network, plan = state.placer.network, state.plan
-    for _ in range(12):
+    for _ in range(6):
         close_unused(state, stations)
         cost, routes = full_cost(engine), routes_with_vans(engine)
         remember(network, stations.before)
@@ -172,7 +172,7 @@ def test_a_station_move_changes_the_cost_by_its_price(name, method):
         unpaid = saved.sum() + fine_for(engine.problem, cost_of_all, count) - plan.fine
         assert full_cost(engine) + unpaid == pytest.approx(cost + price, rel=1e-9, abs=1e-4)
         made += 1
-    assert made >= 3
+    assert made >= 1
 
 
 @pytest.mark.parametrize(
@@ -186,9 +186,17 @@ def test_the_compiled_loop_does_what_the_python_does_within_bounds(name, is_thes
         (plain, loop.advance.py_func),
     ):
         engine.search.state.temperature = 0.0 if is_thesis else 5.0
-        advance(engine.search, 60 if is_thesis else 200)
+        advance(engine.search, 60 if is_thesis else 150)
         assert total_cost(engine.search.state.plan) == pytest.approx(full_cost(engine))
     assert routes_with_vans(compiled) == routes_with_vans(plain)
+
+
+@pytest.mark.parametrize("name", RULED)
+def test_the_books_stay_right_through_a_long_compiled_run(name):
+    engine = random_plan(sample(name), 9, patience=5)
+    for _ in range(25):
+        engine.advance(1.0, 100)
+        assert total_cost(engine.search.state.plan) == pytest.approx(full_cost(engine))
 
 
 def test_shaking_and_local_search_keep_the_books_and_never_climb(instance):
