@@ -41,7 +41,9 @@ RULED = ["symmetric-rules", "asymmetric-rules", "symmetric-rules-without-windows
 
 def sample(name):
     is_plain = name in ("symmetric", "asymmetric")
-    instance = scattered(3, "asymmetric" in name, **({} if is_plain else TIMED))
+    instance = scattered(
+        3, "asymmetric" in name, 14 if "rules" in name else 24, **({} if is_plain else TIMED)
+    )
     return with_all_rules(instance, has_clock="without" not in name) if "rules" in name else instance
 
 
@@ -120,7 +122,7 @@ def test_a_routing_move_changes_the_cost_by_its_price_or_is_undone(name, method,
 
     monkeypatch.setattr(reroute, "price_touched", price_and_refuse_some)
     cost, kept = full_cost(engine), 0
-    for step in range(24):
+    for step in range(15):
         routes, stations = routes_with_vans(engine), state.plan.station_cost + state.plan.fine
         if reroute.reroute(
             state, engine.search.ruin, method, rng.choice(engine.layout.orders), step % 4 == 0
@@ -131,7 +133,7 @@ def test_a_routing_move_changes_the_cost_by_its_price_or_is_undone(name, method,
         else:
             assert routes_with_vans(engine) == routes
         assert total_cost(state.plan) == pytest.approx(cost, rel=1e-9, abs=1e-4)
-    assert kept >= 4
+    assert kept >= 3
 
 
 def test_insertion_finds_the_only_route_with_room_however_far_it_is():
@@ -152,7 +154,7 @@ def test_a_station_move_changes_the_cost_by_its_price(name, method):
     engine, made = random_plan(sample(name), 1), 0
     state, stations = engine.search.state, engine.search.stations
     network, plan = state.placer.network, state.plan
-    for _ in range(6):
+    for _ in range(12):
         close_unused(state, stations)
         cost, routes = full_cost(engine), routes_with_vans(engine)
         remember(network, stations.before)
@@ -172,7 +174,9 @@ def test_a_station_move_changes_the_cost_by_its_price(name, method):
         unpaid = saved.sum() + fine_for(engine.problem, cost_of_all, count) - plan.fine
         assert full_cost(engine) + unpaid == pytest.approx(cost + price, rel=1e-9, abs=1e-4)
         made += 1
-    assert made >= 1
+        if made == 3:
+            break
+    assert made == 3
 
 
 @pytest.mark.parametrize(

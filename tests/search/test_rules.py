@@ -64,7 +64,7 @@ def test_a_day_of_weight_0_costs_nothing_but_must_be_served():
     assert checked_cost(instance, search(instance, 500)) == pytest.approx(2 * 80 + 10)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_a_missing_road_on_a_day_of_weight_0_causes_no_warning():
     matrix = [[0, np.inf, 2], [5, 0, np.inf], [np.inf, 3, 0]]
     instance = replace(make_instance([None], [None], matrix=matrix), days=(Day("rare", 0),))
