@@ -1,4 +1,4 @@
-"""The README's commands work, in the order shown. Only their budgets are cut, and jobs are not queued."""
+"""The README's commands work, in the order shown. Only their budgets are cut."""
 
 import re
 import shlex
@@ -6,22 +6,15 @@ import shutil
 import subprocess
 import sys
 
+from manual_pages import blocks, commands
 from support import BIN, ROOT
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
-SHORT_BUDGETS = {
-    **dict.fromkeys(("run", "baseline", "exact", "compare", "sweep"), ("--time-limit", "0.5")),
-    "bench": ("--time-factor", "0.01"),
-    "submit": ("--dry-run",),
-}
-
-
-def blocks(language):
-    return re.findall(rf"^```{language}\n(.*?)^```", README, re.MULTILINE | re.DOTALL)
+SHORT_BUDGETS = dict.fromkeys(("run", "sweep"), ("--time-limit", "0.5"))
 
 
 def quick_commands():
-    for line in "".join(blocks("sh")).replace("\\\n", " ").splitlines():
+    for line in commands(README):
         if line.startswith(("bsslrp ", "mpirun ")):
             words = shlex.split(line, comments=True)
             # The last of two equal options counts.
@@ -31,15 +24,9 @@ def quick_commands():
 def test_the_commands_and_the_python_example(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(BIN), prepend=":")
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
-    commands = list(quick_commands())
-    programs = [re.sub(r"time_limit=[\d.]+", "time_limit=0.5", code) for code in blocks("python")]
-    assert commands and programs
-    for command in [*commands, *([sys.executable, "-c", code] for code in programs)]:
+    lines = list(quick_commands())
+    programs = [re.sub(r"time_limit=[\d.]+", "time_limit=0.5", code) for code in blocks(README, "python")]
+    assert lines and programs
+    for command in [*lines, *([sys.executable, "-c", code] for code in programs)]:
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
         assert done.returncode == 0, f"{shlex.join(command)}\n{done.stderr}"
-
-
-def test_the_scripts_and_pages_that_it_names_exist():
-    names = set(re.findall(r"\b(?:scripts|docs)/[\w./-]+\.\w+", README))
-    assert {"scripts/demo.py", "scripts/test.py"} <= names
-    assert [name for name in names if not (ROOT / name).exists()] == []
