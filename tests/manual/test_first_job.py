@@ -8,6 +8,7 @@ import subprocess
 import pytest
 
 import bsslrp
+from in_process import invoke
 from manual_pages import commands, read_page
 from support import BIN, ROOT
 
@@ -31,8 +32,11 @@ def ranks_and_resumes(folder):
     return attributes["ranks"], attributes["resumes"]
 
 
-def test_the_steps_without_a_scheduler(tmp_path):
-    assert "-n 64" in follow(LINES[:FIRST_JOB], tmp_path)
+def test_the_steps_without_a_scheduler(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in LINES[:FIRST_JOB]:
+        said = follow([line], tmp_path) if line.startswith("mpirun") else invoke(*line.split()[1:]).stdout
+    assert "-n 64" in said
     assert ranks_and_resumes(tmp_path / "trial") == (4, 1)
     assert (tmp_path / "trial" / "convergence.png").exists()
 
