@@ -8,6 +8,7 @@ from bsslrp.bench.results import Results, Row
 from bsslrp.bench.table import Case
 from bsslrp.errors import InputError, NoPlanError
 from bsslrp.model.diagnosis import require_feasible
+from bsslrp.model.fleet import fleet_size
 from bsslrp.model.instance import Instance
 from bsslrp.parallel import signals
 from bsslrp.parallel.shared_memory import broadcast_shared
@@ -93,4 +94,4 @@ def _measured(row: Row, result: MethodResult) -> Row:
     if (plan := result.plan) is None:
         return row
     gap = round(100 * (plan.cost.total / row.reference - 1), 6) if row.reference else None
-    return replace(row, cost=plan.cost.total, gap=gap, stations=len(plan.stations), vehicles=len(plan.routes))
+    return replace(row, cost=plan.cost.total, gap=gap, stations=len(plan.stations), vehicles=fleet_size(plan))

@@ -1,7 +1,6 @@
 """What a plan asks of its owner: the stations to build, the fleet to buy, and what each day costs."""
 
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -91,14 +90,6 @@ def decision_of(instance: Instance, plan: Plan, tours: Sequence[Tour]) -> Decisi
         period=period,
         running_cost=plan.cost.distance + plan.cost.vehicles,
     )
-
-
-def fleet_size(plan: Plan) -> int:
-    """How many vehicles the plan needs: of each kind, the most that are out on one day."""
-    most: Counter[str | None] = Counter()
-    for (kind, _), routes in Counter((route.vehicle, route.day) for route in plan.routes).items():
-        most[kind] = max(most[kind], routes)
-    return most.total()
 
 
 def paid_stations(instance: Instance, stations: Sequence[str]) -> tuple[str, ...]:

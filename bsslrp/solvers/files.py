@@ -10,6 +10,7 @@ from typing import Any
 from bsslrp.errors import InputError
 from bsslrp.formats.native import instance_from_json, instance_parts
 from bsslrp.formats.tables.spreadsheet import write_csv
+from bsslrp.model.fleet import fleet_size
 from bsslrp.model.instance import Instance
 from bsslrp.solvers import METHODS
 from bsslrp.solvers.runner import MethodResult
@@ -111,7 +112,7 @@ def comparison_rows(results: Sequence[MethodResult]) -> list[dict[str, Any]]:
             row["lower_bound"] = result.lower_bound
         if plan := result.plan:
             parts = asdict(plan.cost)
-            row |= {"cost": parts.pop("total"), "stations": len(plan.stations), "vehicles": len(plan.routes)}
+            row |= {"cost": parts.pop("total"), "stations": len(plan.stations), "vehicles": fleet_size(plan)}
             row |= {f"cost_{part}": cost for part, cost in parts.items()}
             if best or not plan.cost.total:
                 row["gap"] = round(100 * (plan.cost.total - best) / (best or 1), 6)

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from bsslrp.formats.tables.spreadsheet import write_csv
-from bsslrp.report.decision import fleet_size, paid_stations
+from bsslrp.model.fleet import fleet_size
+from bsslrp.report.decision import paid_stations
 from bsslrp.storage.folder import PLAN_FILE
 from bsslrp.storage.notes import write_notes
 from bsslrp.sweep.cases import Case, one_line

@@ -8,9 +8,10 @@ from scipy.spatial import cKDTree
 
 from bsslrp.errors import InputError
 from bsslrp.model.checker import checked_plan
+from bsslrp.model.fleet import fleet_size
 from bsslrp.model.instance import Day
 from bsslrp.report.colours import route_colours
-from bsslrp.report.decision import Rush, decision_of, fleet_size
+from bsslrp.report.decision import Rush, decision_of
 from bsslrp.report.firmness import firmness_of
 from bsslrp.report.page.assumptions import assumptions
 from bsslrp.report.schedule import tours_of

@@ -8,9 +8,10 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
+from bsslrp.model.fleet import fleet_size
 from bsslrp.report import words
 from bsslrp.report.choices import station_choices
-from bsslrp.report.decision import decision_of, fleet_size, paid_stations
+from bsslrp.report.decision import decision_of, paid_stations
 from bsslrp.report.firmness import firmness_of
 from bsslrp.report.layout import map_layout
 from bsslrp.report.page import charts

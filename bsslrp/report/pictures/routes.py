@@ -10,11 +10,12 @@ from matplotlib.colors import to_rgba
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
+from bsslrp.model.fleet import fleet_size
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
 from bsslrp.report import colours
 from bsslrp.report.colours import INK
-from bsslrp.report.decision import fleet_size, paid_stations
+from bsslrp.report.decision import paid_stations
 from bsslrp.report.layout import MapLayout, line_layers, map_layout
 from bsslrp.report.pictures.canvas import PRINT_DPI, picture
 from bsslrp.report.words import count, short, units_of

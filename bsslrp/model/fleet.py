@@ -1,0 +1,13 @@
+"""The vehicles that a plan needs."""
+
+from collections import Counter
+
+from bsslrp.model.plan import Plan
+
+
+def fleet_size(plan: Plan) -> int:
+    """How many vehicles the plan needs: of each kind, the most that are out on one day."""
+    most: Counter[str | None] = Counter()
+    for (kind, _), routes in Counter((route.vehicle, route.day) for route in plan.routes).items():
+        most[kind] = max(most[kind], routes)
+    return most.total()
