@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from bsslrp.cli.console import note
-from bsslrp.cli.options import counted, instance_options, keep_stations
+from bsslrp.cli.options import EXAMPLE, counted, instance_options, keep_stations
 from bsslrp.cli.roads import keep_road_source, load_on_roads, road_options
 from bsslrp.cli.run import PATH
 from bsslrp.errors import InfeasibleError, NoneFoundError
@@ -88,10 +88,12 @@ def command(
             follow_searches(world)
             return
         values = parse_values(vary[0])
-        base = load_on_roads(instance, _stand_in(instance, values) | overrides, roads)
+        overrides = _stand_in(instance, values) | overrides
+        base = load_on_roads(instance, overrides, roads)
         if stations is not None:
             base = keep_stations(base, stations)
-        cases = [Case(value, varied(base, value)) for value in values]
+        existing = _existing(instance, overrides) if values[0].parameter == "station-cost" else set()
+        cases = [Case(value, varied(base, value, existing)) for value in values]
         with claim(out, f"{base.name}-sweep", overwrite=overwrite) as folder:
             _prepare(folder, base, values, overwrite)
             _search(world, cases, settings, folder)
@@ -106,6 +108,17 @@ def _stand_in(path: Path | None, values: Sequence["Value"]) -> dict[str, float]:
     if may_lack and not any(value.is_multiple for value in values):
         return {name: max(value.amount for value in values)}
     return {}
+
+
+def _existing(path: Path | None, overrides: dict[str, Any]) -> set[str]:
+    """The stations that `--station-cost` leaves free. Only their table tells them from others of cost 0."""
+    from bsslrp.formats import read_instance
+    from bsslrp.formats.config import read_config
+
+    config = read_config()
+    flags = config.under(overrides | {"station_cost": 1, "skip_unreachable": False})
+    priced = read_instance(path or config.instance or EXAMPLE, **flags)
+    return {priced.ids[site] for site in priced.stations if not priced.station_cost[site]}
 
 
 def _prepare(folder: Path, base: "Instance", values: Sequence["Value"], overwrite: bool) -> None:

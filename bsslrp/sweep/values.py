@@ -1,7 +1,7 @@
 """The values of `--vary`, and the instance under each."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -75,18 +75,22 @@ def _parse_value(parameter: str, word: str, place: str) -> Value:
     return Value(parameter, abs(amount), is_multiple)
 
 
-def varied(base: Instance, value: Value) -> Instance:
-    """The base instance with this one value changed. Whatever was derived from the old value stays."""
+def varied(base: Instance, value: Value, existing: Collection[str] = ()) -> Instance:
+    """The base instance with this one value changed. Whatever was derived from the old value stays.
+
+    The stations in `existing` stay free.
+    """
     try:
-        return _varied(base, value)
+        return _varied(base, value, existing)
     except InputError as error:
         raise InputError(f"--vary {value.label}: {error}") from error
 
 
-def _varied(base: Instance, value: Value) -> Instance:
+def _varied(base: Instance, value: Value, existing: Collection[str]) -> Instance:
     name = value.parameter.replace("-", "_")
     if name == "station_cost":
         alike = (np.arange(base.num_sites) >= base.stations.start).astype(float)
+        alike[[site for site in base.stations if base.ids[site] in existing]] = 0
         return replace(base, station_cost=value.amount * (base.station_cost if value.is_multiple else alike))
     if name == "horizon":
         period = math.fsum(day.weight for day in base.calendar)

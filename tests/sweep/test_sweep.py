@@ -258,3 +258,14 @@ def test_a_week_under_each_limit_on_stations_costs_its_proven_least(vary, tmp_pa
     assert [float(row["cost"]) if row["cost"] else None for row in rows] == least
     assert [row["new_stations"] for row in rows] == ["", "1", "1"] and rows[2]["saving"] == "0.0"
     assert load_results(tmp_path / "out").tested_sets[0].is_safe
+
+
+def test_a_swept_station_cost_leaves_an_existing_station_free(tmp_path):
+    sites = tmp_path / "sites.csv"
+    sites.write_text(
+        "id,type,x,y,demand,cost,existing\nd,depot,0,0,,,\nc,customer,70,0,1,,\n"
+        "old,station,60,0,,,yes\nnew,station,60,0,,5,\n"
+    )
+    flags = ("--capacity", 1, "--range", 100, "--iterations", 100, "--out", tmp_path / "out")
+    invoke("sweep", sites, "--vary", "station-cost=10,1000", *flags)
+    assert [float(row["cost"]) for row in table(tmp_path / "out" / "sweep.csv")] == [140, 140]
