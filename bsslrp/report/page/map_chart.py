@@ -34,6 +34,7 @@ def map_chart(instance: Instance, shape: MapLayout, decision: Decision) -> Spec:
         if instance.geographic:
             chart["layout"][name] |= {"title": None, "ticksuffix": "°"}
     chart["layout"]["yaxis"] |= {"scaleanchor": "x", "scaleratio": shape.stretch}
+    chart["layout"]["margin"]["t"] = 56  # the buttons get a line of their own above the legend
     chart["layout"]["legend"] = {"orientation": "h", "y": 1, "yanchor": "bottom", "itemsizing": "constant"}
     chart["layout"]["dragmode"] = "pan"
     legs = _leg_table(shape)
