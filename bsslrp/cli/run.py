@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from bsslrp.cli.console import note, print_plan, progress_display
-from bsslrp.cli.options import counted, instance_options, keep_stations
+from bsslrp.cli.options import EXAMPLE, counted, instance_options, keep_stations
 from bsslrp.cli.params import param_option
 from bsslrp.cli.roads import keep_road_source, load_on_roads, road_options
 from bsslrp.errors import InputError
@@ -181,6 +181,8 @@ def read_inputs(
     if run is not None and request.instance is None and not request.overrides and roads is None:
         instance = run.instance
     else:
+        if run is not None and request.instance is None:
+            _require_a_source(run, request.out)
         instance = load_on_roads(request.instance, request.overrides, roads)
     if request.stations is not None:
         instance = keep_stations(instance, request.stations)
@@ -199,6 +201,17 @@ def read_inputs(
         start, remark = starting_trips(instance, read_routes(instance, request.start), request.start)
         note(remark)
     return instance, start, earlier
+
+
+def _require_a_source(run: "Run", folder: Path | None) -> None:
+    """Without a file to read, flags would apply to the bundled example and not to the run."""
+    from bsslrp.formats.config import read_config
+
+    if read_config().instance is None and run.instance.name != EXAMPLE.stem:
+        raise InputError(
+            f"{folder}: a resumed run keeps its instance, so leave out the flags that describe it. To go on "
+            f"with changed data, name the instance, and give --start {folder} and another --out"
+        )
 
 
 def settings_of(request: Request, run: "Run | None") -> Settings:

@@ -65,16 +65,7 @@ def add_tables(draft: Draft, reading: Reading) -> None:
         reading.distance_unit or draft.distance_unit or ("km" if draft.geographic else None)
     )
     if "candidates" in reading.overrides:
-        if draft.distance_matrix is not None or draft.duration_matrix is not None:
-            raise InputError(
-                f"{reading.overrides['candidates']}: the instance's matrix has no roads to these candidates"
-            )
-        sites = Sites(places={site.id: "the instance" for site in draft.sites}, geographic=draft.geographic)
-        _read_candidates(sites, "distance_matrix" not in reading.overrides, reading)
-        draft.stations += sites.groups["station"]
-        draft.derives_stations = False
-        if draft.file_order:
-            draft.file_order += [site.id for site in sites.groups["station"]]
+        _add_candidates(draft, reading)
     tables = _flagged_tables(reading)
     if "vehicles" in tables:
         own = draft.vehicles[0] if len(draft.vehicles) == 1 else {}
@@ -86,6 +77,34 @@ def add_tables(draft: Draft, reading: Reading) -> None:
     if "days" in tables:
         day_ids(tables["days"])
         draft.days = read_days(tables["days"], draft.days, has_own_demands=True)
+
+
+def _add_candidates(draft: Draft, reading: Reading) -> None:
+    """A row replaces the instance's station of its id and place.
+
+    So the flags or `bsslrp.toml` that made a native file still hold for that file.
+    """
+    source, own = reading.overrides["candidates"], {site.id: site for site in draft.stations}
+    taken = {site.id: "the instance" for site in (*draft.depots, *draft.customers)}
+    sites = Sites(places=taken, geographic=draft.geographic)
+    has_distances = draft.distance_matrix is not None or "distance_matrix" in reading.overrides
+    _read_candidates(sites, not has_distances, reading)
+    given = {site.id: site for site in sites.groups["station"]}
+    new = [site for site in given.values() if site.id not in own]
+    known = [name for name in given if name in own]
+    if moved := [name for name in known if given[name].point != own[name].point]:
+        raise InputError(f"{source}: the instance already has the stations {listed(moved)}, at other places")
+    if new and (draft.distance_matrix is not None or draft.duration_matrix is not None):
+        raise InputError(
+            f"{source}: the instance's matrix has no roads to the candidates "
+            f"{listed(site.id for site in new)}; measure the roads again with them"
+        )
+    if known:
+        reading.notes.append(f"{source} gives the values of the instance's own stations {listed(known)}")
+    draft.stations = [*(given.get(name, site) for name, site in own.items()), *new]
+    draft.derives_stations = False
+    if draft.file_order:
+        draft.file_order += [site.id for site in new]
 
 
 def days_of(sites: Sites, table: Table | None, reading: Reading) -> list[DayDraft]:
