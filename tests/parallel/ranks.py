@@ -52,10 +52,13 @@ def crowded(world):
 
 
 def _pool_and_elite(world):
-    from bsslrp.search.strategy.elite import Elite, ElitePool, as_tour
+    import numpy as np
+
+    from bsslrp.search.strategy.elite import END_OF_ROUTE, Elite, ElitePool
 
     def elite(cost):
-        tour = as_tour([range(1, 20_000)])  # long enough that MPI cannot send it in one piece
+        # It is long enough that MPI cannot send it in one piece.
+        tour = np.array([*range(1, 20_000), END_OF_ROUTE], dtype=np.int32)
         stations = frozenset([int(cost), int(cost) + 1])  # so that the pool tells the plans apart
         return Elite(cost, tour, stations, world.rank, 0)
 
