@@ -25,6 +25,9 @@ from bsslrp.search.workspace import make_search
 
 _STEPS, _THESIS_STEPS = 100, 4
 _USUAL_ROUTE = 100  # customers
+# The effort before the first station move, which closes what is unused. Stations that are offered as a set
+# may only pay together, so the routes get longer to find a use for them.
+_HEAD_START, _LONG_HEAD_START = 20.0, 150.0
 _STRICT = 1000  # times the usual penalty
 
 # An instance with none of the costly rules gets a search that is compiled without them.
@@ -73,11 +76,10 @@ class Engine:
         region = self._weighted(restart.region or self.layout.orders)
         search.state.region.customers[: len(region)], search.state.region.size = region, len(region)
         search.state.region.is_partial = len(restart.region) > 0
-        search.state.region.is_inside[:] = 0
-        search.state.region.is_inside[region] = 1
         search.shrinker.is_wanted = len(restart.fleet_goal) > 0
         search.shrinker.goal[: len(restart.fleet_goal)] = restart.fleet_goal
         search.shrinker.absences[:] = 0
+        search.station_credit = -(_LONG_HEAD_START if restart.opened else _HEAD_START)
         is_barred = search.stations.cover.is_barred
         is_barred[:] = 0
         is_barred[list(restart.barred)] = 1

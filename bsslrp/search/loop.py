@@ -95,7 +95,7 @@ def _reroute(search: Search, method: int, seed: int) -> bool:
     """Careful insertion is slow, so it gets a share of the effort and not of the iterations."""
     problem, params, network = search.state.problem, search.state.params, search.state.placer.network
     is_needed = problem.has_clock or problem.num_customers <= _FEW_CUSTOMERS
-    share = (params.timed_careful_share if is_needed else params.careful_share) * problem.has_swaps
+    share = params.careful_share * (is_needed and problem.has_swaps)
     is_careful, work = search.careful_credit > 0, network.work
     is_kept = reroute(search.state, search.ruin, method - ROUTING_WHEEL[0], seed, is_careful)
     search.careful_credit += (share - is_careful) * (1 + (network.work - work) / _STEP_WORK)

@@ -13,13 +13,13 @@ class Params(Bundle, constant=True):
     # Adaptive weights and acceptance.
     segment: int = 1000  # the thesis's gamma: iterations between updates of the weights
     reaction: float = 0.1  # rho
-    least_weight: float = 0.3
+    least_weight: float = 0.5
     patience: int = 1000  # epsilon, per customer: iterations without a new best before going back to it
     # String removal and reinsertion.
     string: int = 8  # customers, at most
     short_string: int = 3
     long_string: int = 20
-    stretch_rate: float = 0.75
+    stretch_rate: float = 0.75  # of the moves, in which several strings may come from one route
     split_rate: float = 0.5
     split_growth: float = 0.97
     blink_rate: float = 0.01
@@ -29,8 +29,7 @@ class Params(Bundle, constant=True):
     few_stations: int = 4  # open ones, the depot's included
     scan_all_routes: int = 12  # with more routes, only those of the nearest customers are looked at
     scan_neighbours: int = 20
-    careful_share: float = 0.0  # of the effort on the routes, for insertion with exact swaps
-    timed_careful_share: float = 0.8  # the same where there are windows or chargers
+    careful_share: float = 0.8  # of the effort on routes, for insertion with exact swaps where it is needed
     careful_places: int = 6
     # Kinds of vehicle, and their number.
     keep_vans_rate: float = 0.5
@@ -45,8 +44,8 @@ class Params(Bundle, constant=True):
     race_start: float = 20.0
     race_growth: float = 2.5
     race_stages: int = 3
-    race_pass: float = 0.35
-    slide_rate: float = 0.15
+    race_pass: float = 0.3
+    slide_rate: float = 0.1
     # The thesis's neighbourhoods, which replace all of the above but the first group.
     is_thesis: bool = False
     k_max: int = 8
@@ -63,6 +62,7 @@ class Schedule:
     fresh_length: float = 2.0
     child_length: float = 0.5
     hot: float = 2.0
+    far_heat: float = 2.5  # times `hot`, for one long anneal of routes that need several swaps
     warm: tuple[float, float] = (0.15, 0.7)
     cold: float = 0.02
     crossover_rate: float = 0.7
@@ -72,15 +72,6 @@ class Schedule:
     long_share: float = 0.9
     region_share: float = 0.07  # of a small budget, for each restart when there are many ranks
     least_region: int = 100  # customers
-    team: bool = False
-    rounds: int = 20
-    group_routes: float = 4
-    boost: float = 1.0
-    team_hot: float = 4.0
-    team_cold: float = 0.03
-    first_share: float = 0.0
-    whole_rate: float = 0.0
-    keep_parents: int = 1
     shrink_share: float = 0.6  # of a fresh restart, at most, for lowering the number of vehicles
     shrink_rate: float = 0.3  # of the children at first, that try one vehicle less than the best plan
     without: tuple[str, ...] = ()  # methods that take no part, for ablations

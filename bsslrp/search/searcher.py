@@ -160,13 +160,11 @@ class Searcher:
             start=self._start,
             elites=self.pool.elites,
             is_resumed=self._epoch > 0,
-            rank=self._rank,
             ranks=self._ranks,
             restart=self.restart,
             progress=self.progress,
             iterations=min(settings.iterations or math.inf, (settings.time_limit or math.inf) * rate),
             rng=np.random.default_rng([settings.seed, self._epoch, self._rank, self.restart]),
-            team_rng=np.random.default_rng([settings.seed, self._epoch, self.restart]),
         )
         restart = thesis_restart(now) if engine.is_thesis else default_restart(now, self._schedule)
         if restart.parent and self._operators.functions:

@@ -35,7 +35,7 @@ PARAMETERS = {
     "gamma": Parameter("segment", 1, 10**9, _ADAPTIVE, "the iterations between updates of the weights"),
     "rho": Parameter("reaction", 0.0, 1.0, _ADAPTIVE, "how far an update moves the weights"),
     "epsilon": Parameter(
-        "patience", 1, 10**9, PRESETS, "the iterations a customer before going back to the best"
+        "patience", 1, 10**9, PRESETS, "idle iterations a customer before a return to the best"
     ),
     "start_temperature": Parameter("hot", 1e-6, 1e3, _DEFAULT, "of a fresh start, in typical legs"),
     "end_temperature": Parameter("cold", 1e-6, 1e3, _DEFAULT, "of every restart, in typical legs"),

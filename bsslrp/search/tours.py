@@ -18,7 +18,6 @@ from bsslrp.search.swaps.placement import place_swaps
 from bsslrp.search.workspace import Search, note_best
 
 _FALLBACK_STATIONS = 8  # opened near every customer where no cover is found
-_HEAD_START = 20.0  # string removals before the first station move, which closes what is unused
 
 
 class Tour(Bundle):
@@ -31,14 +30,12 @@ def read_tour(search: Search, tour: Tour, mends: bool) -> None:
     """Begin a restart. The tour may lack or repeat customers and break any rule; its stations are opened."""
     state = search.state
     problem, plan = state.problem, state.plan
-    search.best_cost, search.trial.method, search.station_credit = HUGE, NONE, -_HEAD_START
+    search.best_cost, search.trial.method = HUGE, NONE
     search.last_improvement = search.next_penalty_update = search.iterations
     search.shaker.k, search.shrinker.is_on = 1, False
     _open_only(search, tour)
     _link_stops(state, tour)
     begin_ruin(problem, search.ruin)
-    for route in range(problem.max_routes):
-        state.region.is_locked[route] = 0
     for customer in range(1, problem.num_customers + 1):
         if plan.route[customer] == NONE:
             insert(state, search.ruin, customer, HUGE)
@@ -50,7 +47,6 @@ def read_tour(search: Search, tour: Tour, mends: bool) -> None:
     _add_swaps(search)
     if mends:
         mend(state)
-    _lock_outside(state)
     note_best(search)
 
 
@@ -122,16 +118,6 @@ def _add_swaps(search: Search) -> None:
     for route in range(plan.num_routes):
         if plan.faults[route] > 0 or not is_thesis:
             place_swaps(problem, plan, state.placer, state.penalties, route, HUGE / 2)
-
-
-@kernel
-def _lock_outside(state: State) -> None:
-    problem, plan, region = state.problem, state.plan, state.region
-    for route in range(problem.max_routes):
-        region.is_locked[route] = route < plan.num_routes and plan.size[route] > 0 and plan.faults[route] == 0
-    for customer in range(1, problem.num_customers + 1):
-        if region.is_inside[customer]:
-            region.is_locked[plan.route[customer]] = 0
 
 
 @entry

@@ -9,23 +9,33 @@ from bsslrp.search.core.problem import NONE, Problem
 @kernel
 def copy_plan(problem: Problem, source: Plan, target: Plan) -> None:
     """The source must serve every customer."""
-    for node in range(target.first_swap_node, target.next_swap_node):
-        if target.route[node] != NONE:
-            target.uses[target.site[node]] = 0
+    for route in range(target.num_routes):
+        if route >= source.num_routes or source.stamp[route] != target.stamp[route]:
+            _count_uses(problem, target, route, -1)
     for route in range(source.num_routes):
         if route >= target.num_routes or source.stamp[route] != target.stamp[route]:
             _copy_route(problem, source, target, route)
+            _count_uses(problem, target, route, 1)
         target.cost[route] = source.cost[route]  # it follows the penalties
-    for node in range(source.first_swap_node, source.next_swap_node):
+    node = source.free_swap_node
+    while node != NONE:
         _copy_node(source, target, node)
-        if source.route[node] != NONE:
-            target.uses[source.site[node]] += 1
+        node = source.next[node]
     copy_ints(source.in_use, target.in_use, 0, problem.num_vans)
     target.next_swap_node, target.free_swap_node = source.next_swap_node, source.free_swap_node
     target.num_routes, target.num_used = source.num_routes, source.num_used
     target.num_faulty, target.num_built = source.num_faulty, source.num_built
     target.routing_cost, target.station_cost = source.routing_cost, source.station_cost
     target.fine = source.fine
+
+
+@kernel
+def _count_uses(problem: Problem, plan: Plan, route: int, change: int) -> None:
+    node = depot_node(problem, route)
+    for _ in range(plan.size[route] + plan.swaps[route] if plan.swaps[route] > 0 else 0):
+        node = plan.next[node]
+        if node >= plan.first_swap_node:
+            plan.uses[plan.site[node]] += change
 
 
 @kernel

@@ -57,15 +57,14 @@ class Layout:
     def home(self, van: int) -> int:
         return self.depots[self.instance.vehicles[van % self.num_kinds].depot]
 
-    def stations(self, places: Iterable[int]) -> list[int]:
-        """The search's sites for some of the instance's stations, in order."""
-        return sorted(int(self._site[0, place]) for place in places)
+    def length(self, route: Route) -> float:
+        home = self.home(route.van)
+        return float(self.distances([home, *route.stops], [*route.stops, home]).sum())
 
     def cost(self, route: Route) -> float:
         """In the instance's money, without the stations."""
         day, kind = divmod(route.van, self.num_kinds)
-        vehicle, home = self.instance.vehicles[kind], self.home(route.van)
-        length = float(self.distances([home, *route.stops], [*route.stops, home]).sum())
+        vehicle, length = self.instance.vehicles[kind], self.length(route)
         if math.isinf(length):  # a missing road, even if driving is free
             return length
         return float(self.weights[day] * (vehicle.fixed_cost + vehicle.cost_per_distance * length))

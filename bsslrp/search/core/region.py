@@ -10,17 +10,12 @@ MOST_REPEATS = 8
 
 class Region(Bundle):
     customers: Ints  # the orders of a weighty day stand here several times, so that they get more effort
-    is_inside: Ints  # by customer
-    is_locked: Ints  # by route: it began with no customer inside, and is left to other ranks
     size: int = 0
     is_partial: bool = False
 
 
 def make_region(problem: Problem) -> Region:
-    size = problem.num_customers
-    return Region(
-        customers=ints(MOST_REPEATS * size), is_inside=ints(size + 1), is_locked=ints(problem.max_routes)
-    )
+    return Region(customers=ints(MOST_REPEATS * problem.num_customers))
 
 
 @inline

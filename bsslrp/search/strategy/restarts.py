@@ -14,7 +14,6 @@ from bsslrp.search.params import Schedule
 from bsslrp.search.strategy.crossover import regional_child
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.search.strategy.merging import merged_routes
-from bsslrp.search.strategy.regions import own_region
 from bsslrp.search.strategy.survey import Survey
 
 _AMPLE_BUDGET = 100.0  # beyond it, restarts grow in length as fast as in number
@@ -57,13 +56,11 @@ class Situation:
     start: Sequence[Route] | None  # a user's plan that has not been searched yet
     elites: list[Elite]
     is_resumed: bool
-    rank: int
     ranks: int
     restart: int
     progress: float
     iterations: float  # the whole budget, estimated where it is given in seconds
     rng: np.random.Generator = field(repr=False)
-    team_rng: np.random.Generator = field(repr=False)  # gives every rank the same numbers
 
 
 def thesis_restart(now: Situation) -> Restart:
@@ -88,8 +85,6 @@ def _by_budget(now: Situation, schedule: Schedule) -> Restart:
     """Fresh starts fill the pool, and children of its plans improve it."""
     layout = now.survey.layout
     budget = now.iterations / sum(len(orders) * max(len(orders), 100) for orders in layout.orders_on)
-    if schedule.team:
-        return _as_a_team(now, schedule)
     if budget < schedule.least_budget and now.ranks >= _MANY_RANKS:
         return _with_many_ranks(now, schedule)
     if budget < schedule.least_budget:
@@ -113,8 +108,10 @@ def _with_small_budget(now: Situation, schedule: Schedule) -> Restart:
     if now.progress >= schedule.long_share:
         return _child(now, schedule, _POLISH_SHARE, (2 * schedule.cold, 6 * schedule.cold))
     restart = replace(_fresh(now, schedule, 0.0), end=schedule.long_share)
-    if now.start or not now.elites:
+    if now.start:
         return restart
+    if not now.elites:  # stations hold such routes in place at the usual temperature
+        return replace(restart, hot=restart.hot * (schedule.far_heat if now.survey.swaps_often else 1))
     best = now.elites[0]
     return replace(
         restart, routes=now.survey.routes_of(best), parent=best, hot=min(restart.hot, schedule.warm[1])
@@ -134,24 +131,6 @@ def _with_many_ranks(now: Situation, schedule: Schedule) -> Restart:
     region = np.argsort(apart, kind="stable")[:size] + 1
     routes = merged_routes(layout, [now.survey.routes_of(elite) for elite in now.elites])
     return replace(child, routes=routes, parent=now.elites[0], region=region.tolist())
-
-
-def _as_a_team(now: Situation, schedule: Schedule) -> Restart:
-    layout = now.survey.layout
-    end = _end(now, max(1 / schedule.rounds, schedule.first_share * (now.progress == 0)))
-    hot, cold = (
-        schedule.team_hot * (schedule.team_cold / schedule.team_hot) ** share for share in (now.progress, end)
-    )
-    hot, cold = hot * schedule.boost, cold / schedule.boost
-    if now.start or not now.elites:
-        return Restart(routes=now.start or now.survey.savings, end=end, hot=hot, cold=cold)
-    plans = [now.survey.routes_of(elite) for elite in now.elites]
-    routes = merged_routes(layout, plans)
-    groups = max(1, min(now.ranks, int(len(routes) / schedule.group_routes)))
-    if now.team_rng.random() < schedule.whole_rate:
-        groups = 1
-    region = own_region(layout, routes, now.rank % groups, groups, now.team_rng) if groups > 1 else []
-    return Restart(routes=routes, end=end, hot=hot, cold=cold, parent=now.elites[0], region=region)
 
 
 def _fresh(now: Situation, schedule: Schedule, length: float) -> Restart:

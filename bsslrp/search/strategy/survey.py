@@ -70,6 +70,12 @@ class Survey:
         fixed = sum(self._vans[route.van].fixed_cost for route in routes)
         return self.problem.is_timed and fixed > 2 * (driving - fixed)
 
+    @cached_property
+    def swaps_often(self) -> bool:
+        """Whether the average route is more than two batteries long."""
+        batteries = [self.layout.length(route) / self._vans[route.van].range for route in self.savings]
+        return self.problem.has_swaps and float(np.mean(batteries)) > 2
+
     def routes_by_day(self, routes: list[Route]) -> list[int]:
         days = [route.van // self.layout.num_kinds for route in routes]
         counts: list[int] = np.bincount(days, minlength=len(self.layout.days)).tolist()

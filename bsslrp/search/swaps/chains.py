@@ -20,7 +20,7 @@ from bsslrp.search.swaps.network import Network, is_open, open_near
 # A chain's aim is SHORTEST or QUICKEST, plus FROM_HOME or TO_HOME if its root is an end of the route and
 # not a swap. DIRECT is no chain: one station, or two with one hop between.
 SHORTEST, QUICKEST, FROM_HOME, TO_HOME, DIRECT = 0, 1, 2, 4, 6
-_HOME_TREES, _OTHER_TREES = 64, 127
+_HOME_TREES, _OTHER_TREES = 128, 127
 
 
 class Tree(Bundle):

@@ -5,7 +5,7 @@ import numpy as np
 from bsslrp.search.compiler.bundle import Bundle, Ints, Rows, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.layout import Layout
-from bsslrp.search.core.problem import NONE, Problem
+from bsslrp.search.core.problem import HUGE, NONE, Problem, distance
 from bsslrp.search.swaps.zones import make_zones
 
 _ZONE_ROOM = 128  # a zone near more open stations than this looks at all of them
@@ -18,6 +18,15 @@ class Zone(Bundle):
     end: int  # NONE if they did not fit
 
 
+class Nearest(Bundle):
+    """The open station nearest to a site. Beyond the range it may be missed."""
+
+    key: int  # one more than the key of the site's zone when this was worked out
+    station: int
+    way_there: float
+    way_back: float  # from whichever station is nearest in that direction
+
+
 class Network(Bundle):
     sites: Ints  # the open stations by slot, and after `width` the zones' lists
     slot: Ints  # by site, NONE if closed
@@ -28,6 +37,7 @@ class Network(Bundle):
     num_zones: int
     is_near: Ints  # [site * words + zone // 64] has the bit zone % 64
     words: int
+    nearest: Rows[Nearest]  # by site
     count: int = 0
     key: int = 0  # names the set of open stations: the xor of their salts
     version: int = 1  # rises with every change, as slots move
@@ -49,6 +59,7 @@ def make_network(layout: Layout, problem: Problem) -> Network:
         num_zones=count,
         is_near=bits,
         words=bits.shape[1],
+        nearest=Rows(Nearest, problem.num_sites),
     )
 
 
@@ -123,3 +134,25 @@ def _list_zone(network: Network, index: int) -> None:
                 return
             network.sites[zone.end] = network.sites[slot]
             zone.end += 1
+
+
+@inline
+def nearest_open(problem: Problem, network: Network, site: int) -> Nearest:
+    nearest = network.nearest[site]
+    if nearest.key != key_near(network, site) + 1:
+        _find_nearest(problem, network, site)
+    return nearest
+
+
+@kernel
+def _find_nearest(problem: Problem, network: Network, site: int) -> None:
+    station, there, back = NONE, HUGE, HUGE
+    start, end = open_near(network, site)
+    network.work += 5 + end - start
+    for place in range(start, end):
+        apart = distance(problem, site, network.sites[place])
+        station, there = network.sites[place] if apart < there else station, min(there, apart)
+        back = there if problem.is_symmetric else min(back, distance(problem, network.sites[place], site))
+    nearest = network.nearest[site]
+    nearest.key, nearest.station = key_near(network, site) + 1, station
+    nearest.way_there, nearest.way_back = there, back

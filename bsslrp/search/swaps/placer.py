@@ -7,7 +7,7 @@ from bsslrp.search.core.plan import Plan, depot_node, direct_leg, next_stop
 from bsslrp.search.core.problem import NONE, Problem, Van, distance
 from bsslrp.search.swaps.frontier import Way
 from bsslrp.search.swaps.network import Network
-from bsslrp.search.swaps.ways import Ways, find_ways, make_ways
+from bsslrp.search.swaps.ways import Ways, make_ways, short_ways
 
 MOST_LABELS = 32  # at one customer
 
@@ -105,7 +105,8 @@ def least_length(problem: Problem, van: Van, placer: Placer) -> float:
         least = placer.arc[position]
         direct += least
         if problem.has_swaps and not problem.is_metric:
-            bucket = find_ways(problem, van, placer.ways, placer.stop[position], placer.stop[position + 1])
+            origin, target = placer.stop[position], placer.stop[position + 1]
+            bucket = short_ways(problem, van, placer.ways, origin, target, (least, van.range))
             least = min(least, bucket.shortest)
         rest += least
         placer.rest[position], placer.direct[position] = rest, direct

@@ -8,7 +8,7 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.problem import HUGE, NONE, Problem, Van
 from bsslrp.search.swaps.frontier import Way
 from bsslrp.search.swaps.placer import MOST_LABELS, Placer, ShortLabel, note_choice
-from bsslrp.search.swaps.ways import find_ways
+from bsslrp.search.swaps.ways import short_ways
 
 
 @kernel
@@ -18,7 +18,7 @@ def shortest_placement(problem: Problem, van: Van, placer: Placer, limit: float)
     labels[0].length, labels[0].used, labels[0].choice, placer.num_choices = 0.0, 0.0, NONE, 0
     for position in range(placer.num_arcs + 1):
         arc, direct, rest = placer.arc[position], placer.direct[position], placer.rest[position]
-        there, arrived, shortest = MOST_LABELS - here, 0, HUGE
+        there, arrived, shortest, least_used = MOST_LABELS - here, 0, HUGE, HUGE
         for index in range(here, here + count):
             label = labels[index]
             if label.used + direct <= van.range and direct <= rest:
@@ -27,15 +27,18 @@ def shortest_placement(problem: Problem, van: Van, placer: Placer, limit: float)
                     limit = best - 1e-9
                 label.used = HUGE
                 continue
-            shortest = min(shortest, label.length)
+            shortest, least_used = min(shortest, label.length), min(least_used, label.used)
             if label.used + arc <= van.range and label.length + arc + placer.rest[position + 1] <= limit:
                 onward = labels[there + arrived]
                 onward.length, onward.used, onward.choice = label.length + arc, label.used + arc, label.choice
                 arrived += 1
         if problem.has_swaps and shortest + rest <= limit:
-            placer.network.work += 30
-            bucket = find_ways(problem, van, placer.ways, placer.stop[position], placer.stop[position + 1])
+            placer.network.work += 20
+            origin, target = placer.stop[position], placer.stop[position + 1]
             room = limit - placer.rest[position + 1]
+            bucket = short_ways(
+                problem, van, placer.ways, origin, target, (room - shortest, van.range - least_used)
+            )
             for row in range(bucket.start, bucket.end if shortest + bucket.shortest <= room else 0):
                 way = placer.ways.frontier.ways[row]
                 if shortest + way.length > room:

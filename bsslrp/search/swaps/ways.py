@@ -17,7 +17,7 @@ from bsslrp.search.swaps.chains import (
     make_chains,
 )
 from bsslrp.search.swaps.frontier import MOST_WAYS, Frontier, Way, is_beaten, keep_offer
-from bsslrp.search.swaps.network import Network, key_near, open_near, salts
+from bsslrp.search.swaps.network import Network, key_near, nearest_open, open_near, salts
 
 _FEW_OPEN = (
     8  # with more, a chain starts and ends among this many stations near the arc's ends, or on the way
@@ -64,7 +64,7 @@ def make_ways(problem: Problem, network: Network) -> Ways:
         network=network,
         chains=make_chains(network),
         frontier=Frontier(ways=Rows(Way, room + 1), room=room),
-        buckets=Rows(Bucket, buckets),
+        buckets=Rows(Bucket, buckets + 1),  # the last one is scratch
         num_buckets=buckets,
         origin_salt=salts(problem.num_places, 1)[problem.place],  # so that days share their ways
         target_salt=salts(problem.num_places, 2)[problem.place],
@@ -72,6 +72,30 @@ def make_ways(problem: Problem, network: Network) -> Ways:
         firsts=Rows(End, network.width + 1),
         lasts=Rows(End, network.width + 1),
     )
+
+
+@inline
+def short_ways(
+    problem: Problem, van: Van, ways: Ways, origin: int, target: int, most: tuple[float, float]
+) -> Bucket:
+    """As `find_ways`, where minutes play no part. `most` limits a useful way's length and distance in.
+
+    Each end's nearest station mostly settles the matter, which is quicker than a look into the cache.
+    """
+    first, last = nearest_open(problem, ways.network, origin), nearest_open(problem, ways.network, target)
+    bucket, row = ways.buckets[ways.num_buckets], ways.frontier.room
+    bucket.start, bucket.end, bucket.shortest = row, row, HUGE
+    if first.way_there + last.way_back > most[0] or first.way_there > most[1] or last.way_back > van.range:
+        return bucket
+    is_inner = is_customer(problem, origin) and is_customer(problem, target)
+    if not (problem.is_metric and is_inner and first.station == last.station):
+        return find_ways(problem, van, ways, origin, target)
+    way = ways.frontier.ways[row]
+    way.first, way.last, way.aim = first.station, first.station, DIRECT
+    way.way_in, way.way_out = first.way_there, last.way_back
+    bucket.end = row + 1
+    bucket.shortest = way.length = way.way_in + way.way_out
+    return bucket
 
 
 @inline

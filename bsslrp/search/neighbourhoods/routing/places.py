@@ -69,7 +69,7 @@ def _scan(state: State, ruin: Ruin, customer: int, route: int) -> None:
         base = cheapest_van(state, ruin, route, load + demand)[1] - estimate(
             state, plan.van[route], route, load
         )
-    if base < ruin.best_cost and plan.size[route] > 0 and not state.region.is_locked[route]:
+    if base < ruin.best_cost and plan.size[route] > 0:
         if ruin.is_careful or (problem.has_clock and plan.swaps[route] == 0):
             _list_places(state, ruin, customer, route, base)
         else:

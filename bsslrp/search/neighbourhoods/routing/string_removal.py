@@ -36,7 +36,7 @@ def remove_strings(state: State, ruin: Ruin, seed: int, count: int, longest: int
     for rank in range(-1, problem.num_near_customers):
         customer = seed if rank < 0 else near_customer(problem, seed, rank)
         route = plan.route[customer]
-        if route == NONE or (rank >= 0 and state.region.is_locked[route]):
+        if route == NONE:
             continue
         start = plan.origin[customer] if by_stretch else depot_node(problem, route)
         if ruin.ruined[start] != ruin.scan:

@@ -18,8 +18,7 @@ from bsslrp.search.swaps.network import is_open
 def price_change(state: State, stations: Stations, limit: float, repairs: bool) -> float:
     """Touch the routes that the change since `stations.before` bears on, and return its cost or HUGE."""
     problem, network, before = state.problem, state.placer.network, stations.before
-    if not _touch_routes_of_closed(state):
-        return HUGE
+    _touch_routes_of_closed(state)
     if repairs and not _repair(state, stations) and problem.is_metric and not has_kinds(problem):
         return HUGE
     change = _change_in_stations(state, stations)
@@ -35,16 +34,12 @@ def price_change(state: State, stations: Stations, limit: float, repairs: bool) 
 
 
 @kernel
-def _touch_routes_of_closed(state: State) -> bool:
-    """Return False if one of them is locked."""
+def _touch_routes_of_closed(state: State) -> None:
     plan = state.plan
     state.placer.network.work += plan.next_swap_node - plan.first_swap_node
     for node in range(plan.first_swap_node, plan.next_swap_node):
         if plan.route[node] != NONE and not is_open(state.placer.network, plan.site[node]):
-            if state.region.is_locked[plan.route[node]]:
-                return False
             touch(state.journal, plan, plan.route[node])
-    return True
 
 
 @kernel
@@ -88,7 +83,7 @@ def _touch_routes_that_pass(state: State, site: int) -> None:
     is_sure = problem.is_metric and problem.are_stations_alike and not has_kinds(problem)
     takes_all = not is_sure and uniform(state.rng) < min(0.2, 4 / plan.num_used)
     for route in range(plan.num_routes):
-        if plan.size[route] == 0 or state.journal.is_touched[route] or state.region.is_locked[route]:
+        if plan.size[route] == 0 or state.journal.is_touched[route]:
             continue
         could_gain = plan.swaps[route] > 0 or not problem.is_metric
         bar = plan.detour[route] + (0.0 if problem.are_stations_alike else EPSILON)
