@@ -12,7 +12,7 @@ from bsslrp.search.compiler.bundle import Ints, ints
 from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.core.layout import Layout, Route
 from bsslrp.search.core.plan import total_cost
-from bsslrp.search.core.problem import HUGE
+from bsslrp.search.core.problem import FEW_CUSTOMERS, HUGE
 from bsslrp.search.core.region import MOST_REPEATS
 from bsslrp.search.core.rng import STATES
 from bsslrp.search.core.translation import has_classes, has_clock, make_problem
@@ -92,7 +92,10 @@ class Engine:
         penalties, survey = self.search.state.penalties, self.survey
         penalties.load = survey.load_penalty * (_STRICT if is_strict else 1)
         penalties.least_load = penalties.load if is_strict else 1e-6 * penalties.load
-        is_firm = self.is_thesis or (is_strict and self.problem.has_clock)
+        # A placement that is a moment late can hide one that is in time. The price of a minute then has to
+        # rise, and the restarts of a tiny instance are too short for that.
+        is_tiny = len(self.layout.orders) <= FEW_CUSTOMERS
+        is_firm = self.is_thesis or (is_strict and (self.problem.has_clock or is_tiny))
         penalties.minutes = survey.minute_penalty * (_STRICT if is_firm else 1)
         penalties.least_minutes = penalties.minutes if is_firm else 1e-6
 

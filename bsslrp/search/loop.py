@@ -10,7 +10,7 @@ from bsslrp.search.compiler.jit import entry, inline, kernel, kernel_if
 from bsslrp.search.core.copying import copy_plan
 from bsslrp.search.core.plan import total_cost
 from bsslrp.search.core.pricing import LATE, OVERLOADED, rebook
-from bsslrp.search.core.problem import HUGE, NONE
+from bsslrp.search.core.problem import FEW_CUSTOMERS, HUGE, NONE
 from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.methods import ROUTE_WHEEL, ROUTING_WHEEL, RUN_WHEEL, STATION_WHEEL
@@ -39,7 +39,6 @@ _STEP_WORK = 1000  # what a string removal takes without its pricing, by the clo
 _BATCH_WORK = 2_000_000
 _PENALTY_PERIOD = 50
 _RESCUE_PERIOD = 10
-_FEW_CUSTOMERS = 20  # so few can afford careful insertion under any rules
 
 
 @entry
@@ -94,7 +93,7 @@ def _between_iterations(search: Search) -> None:
 def _reroute(search: Search, method: int, seed: int) -> bool:
     """Careful insertion is slow, so it gets a share of the effort and not of the iterations."""
     problem, params, network = search.state.problem, search.state.params, search.state.placer.network
-    is_needed = problem.has_clock or problem.num_customers <= _FEW_CUSTOMERS
+    is_needed = problem.has_clock or problem.num_customers <= FEW_CUSTOMERS
     share = params.careful_share * (is_needed and problem.has_swaps)
     is_careful, work = search.careful_credit > 0, network.work
     is_kept = reroute(search.state, search.ruin, method - ROUTING_WHEEL[0], seed, is_careful)

@@ -17,7 +17,7 @@ from random_instances import random_instance
 from search_support import checked_cost, make_instance, scattered, search
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", [*range(120), 960, 1817])
 def test_the_search_matches_enumeration_on_cost_and_on_infeasibility(seed):
     instance = random_instance(seed)
     searcher, optimum = search(instance, 50_000), optimal_cost(instance)

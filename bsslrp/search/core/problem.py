@@ -13,6 +13,7 @@ DEPOT = 0  # the first one
 NONE = -1
 HUGE = 1e100
 EPSILON = 1e-7  # smaller changes of cost are rounding noise
+FEW_CUSTOMERS = 20  # so few can afford to have every move priced exactly
 SLACK = 0.9 * TOLERANCE  # inside the checker's tolerance, whatever the order of the sums
 
 
@@ -155,6 +156,12 @@ def is_customer(problem: Problem, site: int) -> bool:
 @inline
 def has_kinds(problem: Problem) -> bool:
     return problem.has_classes and problem.num_kinds > 1
+
+
+@inline
+def is_small_and_odd(problem: Problem) -> bool:
+    """Whether a detour may be a shortcut, and the instance is small enough to look for every one."""
+    return not problem.is_metric and problem.num_customers <= FEW_CUSTOMERS
 
 
 @inline

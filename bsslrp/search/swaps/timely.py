@@ -7,13 +7,22 @@ or a duration meets windows, a cheaper placement may be missed. Prices here are 
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.label import Label, depart, last_departure, lateness
 from bsslrp.search.core.pricing import go_to_station, go_to_stop
-from bsslrp.search.core.problem import HUGE, NONE, SLACK, Problem, Van, charge_rate, distance, travel_minutes
+from bsslrp.search.core.problem import (
+    HUGE,
+    NONE,
+    SLACK,
+    Problem,
+    Van,
+    charge_rate,
+    distance,
+    is_small_and_odd,
+    travel_minutes,
+)
 from bsslrp.search.swaps.chains import DIRECT, list_chain
 from bsslrp.search.swaps.placer import MOST_LABELS, Placer, list_choices, note_choice
 from bsslrp.search.swaps.ways import find_ways
 
 _SCRATCH = 2 * MOST_LABELS
-_FEW_CUSTOMERS = 20
 
 
 @kernel
@@ -53,7 +62,7 @@ def _drive_way(problem: Problem, van: Van, placer: Placer, position: int, way: t
 @kernel
 def _bound_minutes(problem: Problem, van: Van, placer: Placer) -> None:
     """A detour takes no less time than the direct road. Only on small odd matrices is that not assumed."""
-    is_sure = problem.is_metric or (problem.num_customers > _FEW_CUSTOMERS and not problem.has_gaps)
+    is_sure = not (is_small_and_odd(problem) or problem.has_gaps)
     rest, deadline = 0.0, HUGE
     for position in range(placer.num_arcs, 0, -1):
         placer.rest_minutes[position], placer.deadline[position] = rest, deadline

@@ -12,6 +12,7 @@ from bsslrp.search.core.problem import (
     distance_to,
     first_van,
     has_kinds,
+    is_small_and_odd,
     near_customer,
 )
 from bsslrp.search.core.rng import uniform
@@ -47,7 +48,7 @@ def _list(ruin: Ruin, route: int, count: int) -> int:
     ruin.routes[count] = route
     count += ruin.scanned[route + 1] != ruin.scan
     ruin.scanned[route + 1] = ruin.scan
-    return count
+    return int(count)
 
 
 @inline
@@ -70,7 +71,9 @@ def _scan(state: State, ruin: Ruin, customer: int, route: int) -> None:
             state, plan.van[route], route, load
         )
     if base < ruin.best_cost and plan.size[route] > 0:
-        if ruin.is_careful or (problem.has_clock and plan.swaps[route] == 0):
+        if ruin.is_careful and is_small_and_odd(problem):
+            _list_any_places(state, ruin, route, base)
+        elif ruin.is_careful or (problem.has_clock and plan.swaps[route] == 0):
             _list_places(state, ruin, customer, route, base)
         else:
             _scan_places(state, ruin, customer, route, base)
@@ -136,6 +139,17 @@ def _list_places(state: State, ruin: Ruin, customer: int, route: int, base: floa
                 ruin.best_cost, ruin.best_place = cost, node
         node = following
         arrive = legs[1] if problem.is_symmetric else distance_to(problem, customer, plan.site[node])
+
+
+@kernel
+def _list_any_places(state: State, ruin: Ruin, route: int, base: float) -> None:
+    """A station may bridge a long or missing road, so no estimate can rule a place out. Chance picks."""
+    node = depot_node(state.problem, route)
+    for _ in range(state.plan.size[route] + 1):
+        cost = base - state.problem.longest_leg * uniform(state.rng)
+        if cost < ruin.best_cost and uniform(state.rng) > ruin.blink_rate:
+            _shortlist(ruin, cost, base, node, state.params.careful_places)
+        node = next_stop(state.plan, node)
 
 
 @inline
