@@ -211,7 +211,9 @@ bsslrp.solve(bsslrp.read({example!r}), time_limit=3600, ranks=2, operators=[keep
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_the_ranks_save_and_end_with_a_script_that_has_no_main_guard(tmp_path, number):
-    (tmp_path / "script.py").write_text(SCRIPT.format(example=str(EXAMPLE)))
+    # A shell starts its background jobs with SIGINT ignored, and the script would inherit that.
+    as_in_a_terminal = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    (tmp_path / "script.py").write_text(as_in_a_terminal + SCRIPT.format(example=str(EXAMPLE)))
     (tmp_path / "tmp").mkdir()
     pipes = dict.fromkeys(("stdout", "stderr"), subprocess.PIPE)
     variables = os.environ | {"TMPDIR": str(tmp_path / "tmp")}
