@@ -7,6 +7,7 @@ from bsslrp.parallel.pacing import Every
 from bsslrp.parallel.sharing import MAX_BACKLOG, Best, BestRelay, Elites, Gossip, LockStep, Sharing
 from bsslrp.parallel.signals import stop_requested
 from bsslrp.parallel.world import World, sleep_until
+from bsslrp.search.crew.roles import Letter
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite, ElitePool
@@ -87,17 +88,21 @@ class Worker:
             self._relay.send()
         if self._report_timer.is_due() and self._world.backlog(0) < MAX_BACKLOG:
             self._hand_in(self._report())
-        return not self._sharing.must_wait or self._must_stop()
+        return not (self._sharing.must_wait or self._searcher.role.waiting) or self._must_stop()
 
     def _read_messages(self) -> None:
-        arrivals = []
+        arrivals, role = [], self._searcher.role
         for sender, message in self._world.receive():
             if isinstance(message, Elites):
                 arrivals.append((sender, message))
             elif isinstance(message, Best):
                 self._relay.offer(message.plan)
+            elif isinstance(message, Letter):
+                role.receive(sender, message)
             else:
                 self._take(sender, message)
+        while role.outbox:
+            self._world.send(*role.outbox.pop(0))
         self._sharing.exchange(arrivals)
 
     def _must_stop(self) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,13 +13,17 @@ from bsslrp.search.compiler.bundle import Ints, ints
 from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.core.layout import Layout, Route
 from bsslrp.search.core.plan import total_cost
-from bsslrp.search.core.problem import FEW_CUSTOMERS, HUGE
+from bsslrp.search.core.pricing import MOST_PENALTY
+from bsslrp.search.core.problem import FEW_CUSTOMERS, HUGE, NONE
 from bsslrp.search.core.region import MOST_REPEATS
 from bsslrp.search.core.rng import STATES
 from bsslrp.search.core.translation import has_classes, has_clock, make_problem
+from bsslrp.search.crew.grafting import graft
+from bsslrp.search.crew.patch import make_patch
+from bsslrp.search.crew.sketch import make_sketch, write_sketch
 from bsslrp.search.methods import NAMES, methods_for
 from bsslrp.search.params import Params
-from bsslrp.search.strategy.elite import Elite, as_tour, split_tour
+from bsslrp.search.strategy.elite import Elite, as_tour, join_tour, split_tour
 from bsslrp.search.strategy.restarts import Restart
 from bsslrp.search.strategy.survey import Survey
 from bsslrp.search.workspace import make_search
@@ -44,6 +49,18 @@ def compile_variant(variant: Variant) -> None:
     """Compile the search, or load it from the cache."""
     for function in (tours.read_tour, loop.advance, tours.write_tour):
         function.compiled(variant)
+    if variant != THESIS:
+        write_sketch.compiled(variant)
+        graft.compiled(variant)
+
+
+class Climate(NamedTuple):
+    """What the ranks of a crew must agree on, beside the plan."""
+
+    temperature: float
+    load_penalty: float
+    minute_penalty: float
+    barred: Sequence[int]
 
 
 class Engine:
@@ -60,6 +77,11 @@ class Engine:
         self.search = make_search(self.layout, self.problem, params, self._methods)
         self._tour = tours.Tour(sites=ints(self.search.best.num_nodes), size=0)
         self._tokens = np.array([self.problem.vans[van].token for van in range(self.problem.num_vans)])
+        self._sketch = make_sketch(self.problem, self.search.best)
+        self._patch = make_patch(self.problem, self.search.best)
+        self._barred: Sequence[int] = ()
+        self.orders = self._weighted(self.layout.orders)
+        self.focus_on(self.orders)
         compile_variant(self.variant)
 
     @cached_property
@@ -73,24 +95,30 @@ class Engine:
         search = self.search
         search.state.rng.state = int(rng.integers(*STATES))
         self._set_penalties(restart.is_strict)
-        region = self._weighted(restart.region or self.layout.orders)
-        search.state.region.customers[: len(region)], search.state.region.size = region, len(region)
-        search.state.region.is_partial = len(restart.region) > 0
         search.shrinker.is_wanted = len(restart.fleet_goal) > 0
         search.shrinker.goal[: len(restart.fleet_goal)] = restart.fleet_goal
         search.shrinker.absences[:] = 0
         search.station_credit = -(_LONG_HEAD_START if restart.opened else _HEAD_START)
-        is_barred = search.stations.cover.is_barred
-        is_barred[:] = 0
-        is_barred[list(restart.barred)] = 1
-        routes = [*restart.routes, Route(restart.opened)]
-        sites = np.array([site for stops, van in routes for site in (*stops, -1 - van)], dtype=np.int64)
+        self._bar(restart.barred)
+        sites = join_tour([*restart.routes, Route(restart.opened)]).astype(np.int64)
         sites = sites[~np.isin(sites, restart.barred)]
         tours.read_tour.compiled(self.variant)(search, tours.Tour(sites=sites, size=len(sites)), mends)
+
+    def _bar(self, stations: Sequence[int]) -> None:
+        self._barred, is_barred = stations, self.search.stations.cover.is_barred
+        is_barred[:] = 0
+        is_barred[list(stations)] = 1
+
+    def focus_on(self, orders: Ints) -> None:
+        """Search around these from now on."""
+        region = self.search.state.region
+        region.customers[: len(orders)], region.size = orders, len(orders)
+        region.is_partial = len(orders) < len(self.orders)
 
     def _set_penalties(self, is_strict: bool) -> None:
         penalties, survey = self.search.state.penalties, self.survey
         penalties.load = survey.load_penalty * (_STRICT if is_strict else 1)
+        penalties.most_load = MOST_PENALTY
         penalties.least_load = penalties.load if is_strict else 1e-6 * penalties.load
         # A placement that is a moment late can hide one that is in time. The price of a minute then has to
         # rise, and the restarts of a tiny instance are too short for that.
@@ -107,10 +135,43 @@ class Engine:
         repeats = np.ceil(MOST_REPEATS * weights / weights.max()).clip(min=1).astype(np.int64)
         return np.repeat(sites, repeats[self.layout.day[sites]])
 
-    def advance(self, temperature: float, most: float) -> None:
-        """Search briefly, for at most `most` iterations, at a temperature given in typical legs."""
+    def cool_to(self, temperature: float, firmness: float) -> None:
+        """In typical legs; and the most that an overload may cost, in times its usual penalty."""
         self.search.state.temperature = temperature * self.survey.typical_leg
-        loop.advance.compiled(self.variant)(self.search, max(1, int(min(most, self._steps))))
+        self.search.state.penalties.most_load = min(firmness * self.survey.load_penalty, MOST_PENALTY)
+
+    def advance(self, most: float, only_trial: bool = False) -> None:
+        """Search briefly, for at most `most` iterations, and perhaps only while a trial is running."""
+        loop.advance.compiled(self.variant)(self.search, max(1, int(min(most, self._steps))), only_trial)
+
+    @property
+    def is_in_trial(self) -> bool:
+        return self.search.trial.method != NONE
+
+    def sketch(self) -> Ints:
+        """Of the current plan, apart from any trial."""
+        plan = self.search.trial.plan if self.is_in_trial else self.search.state.plan
+        write_sketch.compiled(self.variant)(self.problem, plan, self._sketch)
+        return self._sketch.entries.astype(np.int32)
+
+    def graft(self, changes: Ints, is_forced: bool = False) -> None:
+        """Make the changes between two sketches, as far as they fit and are accepted."""
+        patch = self._patch
+        size = patch.size = changes.shape[1]
+        patch.index[:size], patch.old[:size], patch.new[:size] = changes
+        graft.compiled(self.variant)(self.search, patch, is_forced)
+
+    @property
+    def climate(self) -> Climate:
+        state = self.search.state
+        return Climate(state.temperature, state.penalties.load, state.penalties.minutes, self._barred)
+
+    @climate.setter
+    def climate(self, climate: Climate) -> None:
+        state = self.search.state
+        state.temperature, state.penalties.load, state.penalties.minutes, barred = climate
+        if barred != self._barred:
+            self._bar(barred)
 
     @property
     def is_shrinking(self) -> bool:
@@ -161,9 +222,7 @@ class Engine:
         tour = self._tour.sites[: self._tour.size].astype(np.int32)
         if self.problem.has_classes or len(self.instance.calendar) > 1:
             tour = as_tour(self.instance, self.layout.trips(map(Route._make, split_tour(tour))))
-        return Elite(
-            self.best_cost, tour, self._stations(), rank, restart, self.search.state.region.is_partial
-        )
+        return Elite(self.best_cost, tour, self._stations(), rank, restart)
 
     def _stations(self) -> frozenset[int]:
         candidates = slice(self.layout.candidates.start, self.layout.candidates.stop)

@@ -9,7 +9,7 @@ import math
 from bsslrp.search.compiler.jit import entry, inline, kernel, kernel_if
 from bsslrp.search.core.copying import copy_plan
 from bsslrp.search.core.plan import total_cost
-from bsslrp.search.core.pricing import LATE, OVERLOADED, rebook
+from bsslrp.search.core.pricing import LATE, MOST_PENALTY, OVERLOADED, rebook
 from bsslrp.search.core.problem import FEW_CUSTOMERS, HUGE, NONE
 from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import below, uniform
@@ -42,11 +42,13 @@ _RESCUE_PERIOD = 10
 
 
 @entry
-def advance(search: Search, steps: int) -> None:
-    """Take up to so many steps at the state's temperature. A step is at most one iteration."""
+def advance(search: Search, steps: int, only_trial: bool) -> None:
+    """Take up to so many steps at the state's temperature, or only those of the trial in hand."""
     network = search.state.placer.network
     network.work = 0
     for _ in range(steps):
+        if only_trial and search.trial.method == NONE:
+            return
         if search.state.params.is_thesis:
             _thesis_step(search)
         else:
@@ -217,6 +219,9 @@ def _adapt_penalties(search: Search) -> None:
     up = math.exp(params.penalty_step * params.feasible_share) if search.best_cost < HUGE else 1.3
     down = math.exp(-params.penalty_step * (1 - params.feasible_share))
     load, minutes = penalties.load * (up if faults & OVERLOADED else down), penalties.minutes
-    penalties.load = min(1e16, max(penalties.least_load, load))
-    penalties.minutes = min(1e16, max(penalties.least_minutes, minutes * (up if faults & LATE else down)))
+    most = penalties.most_load if search.best_cost < HUGE else MOST_PENALTY
+    penalties.load = max(penalties.least_load, min(most, load))
+    penalties.minutes = min(
+        MOST_PENALTY, max(penalties.least_minutes, minutes * (up if faults & LATE else down))
+    )
     rebook(state.problem, state.plan, penalties)

@@ -40,12 +40,14 @@ class Params(Bundle, constant=True):
     feasible_share: float = 0.5
     penalty_step: float = 0.03
     # Station moves.
-    station_share: float = 0.5
+    station_share: float = 0.65
     race_start: float = 20.0
     race_growth: float = 2.5
     race_stages: int = 3
     race_pass: float = 0.3
-    slide_rate: float = 0.1
+    slide_rate: float = 0.2
+    # A crew's leader accepts a helper's changes as if it were so many times hotter.
+    graft_heat: float = 5.0
     # The thesis's neighbourhoods, which replace all of the above but the first group.
     is_thesis: bool = False
     k_max: int = 8
@@ -64,14 +66,22 @@ class Schedule:
     hot: float = 2.0
     far_heat: float = 2.5  # times `hot`, for one long anneal of routes that need several swaps
     warm: tuple[float, float] = (0.15, 0.7)
-    cold: float = 0.02
+    cold: float = 0.015
     crossover_rate: float = 0.7
-    rival_rate: float = 0.5
-    strict_rate: float = 0.5
-    least_budget: float = 8.0  # a smaller budget goes into one long anneal
-    long_share: float = 0.9
-    region_share: float = 0.07  # of a small budget, for each restart when there are many ranks
-    least_region: int = 100  # customers
+    rival_rate: float = 0.4
+    strict_rate: float = 0.4
+    least_budget: float = 16.0  # of all ranks together; less goes into one long anneal
+    long_share: float = 0.97
+    most_child_share: float = 0.1  # of the budget
+    greed: float = 2.0  # how strongly the choice of a parent favours the cheaper elites
+    softness: tuple[float, float] = (0.7, 3.0)  # the most that an overload costs, in usual penalties
+    soft_share: float = 0.7  # of a restart, over which that limit rises and after which it is lifted
+    solo_budget: float = 0.7  # with less, a rank cannot even make a fresh start for a pool
+    crew_budget: float = 3.0
+    most_crew: int = 32
+    least_region: int = 25  # customers for each rank of a crew
+    round_length: float = 1.6  # a crew's iterations between two exchanges, for each customer
+    round_limits: tuple[int, int] = (100, 1000)  # of a rank's iterations in a round
     shrink_share: float = 0.6  # of a fresh restart, at most, for lowering the number of vehicles
     shrink_rate: float = 0.3  # of the children at first, that try one vehicle less than the best plan
     without: tuple[str, ...] = ()  # methods that take no part, for ablations

@@ -12,6 +12,7 @@ from bsslrp.errors import InputError
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Trip
 from bsslrp.search.core.layout import Layout
+from bsslrp.search.crew.roles import role_of
 from bsslrp.search.engine import Engine, compile_variant, variant_for
 from bsslrp.search.methods import NAMES
 from bsslrp.search.params import tuning
@@ -29,6 +30,7 @@ _CAREFUL_RATE = 40_000  # the same with both swaps and a clock
 class Searcher:
     """Signals, files and other ranks are the caller's business, between calls of `step`.
 
+    So is carrying the letters of `role`, and in lock-step not stepping while it is waiting.
     Without a time limit, the result depends only on the seed, the rank, the epoch (how often the run was
     resumed) and what `pool` holds when each restart begins. `start` may be partial or infeasible.
     `changes` sets any field of `Params` or `Schedule`, for experiments.
@@ -60,13 +62,17 @@ class Searcher:
         self._engine.take_weights(weights or {})
         self._start = self._engine.layout.routes(start) if start else None
         self._operators = Operators(operators or {}, weights or {})
-        self._over_budget: list[tuple[float, frozenset[int]]] = []  # the least fined plan, if any
+        self._over_budget: tuple[float, frozenset[int]] | None = None  # of the least fined plan
         self._records = Records()
         self._best: Elite | None = None
         self._began: float | None = None
         self._under_way: Restart | None = None
         self._first_progress, self._first_iteration, self._start_cost = 0.0, 0, math.inf
         self._shrunk_at = 0.0
+        self._next_sample = 0.0
+        self.role = role_of(
+            self._engine, rank, ranks, self._budget(), self._schedule, settings.time_limit is None
+        )
 
     @property
     def between_restarts(self) -> bool:
@@ -97,11 +103,12 @@ class Searcher:
     def over_budget(self) -> frozenset[int] | None:
         """The stations of the plan that came closest, if only the budget or their number stood in its way."""
         self._note_overspending()
-        return self._over_budget[0][1] if self._over_budget else None
+        return self._over_budget[1] if self._over_budget else None
 
     def _note_overspending(self) -> None:
-        if found := self._engine.over_budget:
-            self._over_budget = [min([*self._over_budget, found], key=lambda fined: fined[0])]
+        found = self._engine.over_budget
+        if found and (self._over_budget is None or found[0] < self._over_budget[0]):
+            self._over_budget = found
 
     def step(self) -> Elite | None:
         """Search for a moment, up to the end of a restart at most. If one ends, return its best plan."""
@@ -110,17 +117,28 @@ class Searcher:
         self._read_clock()
         until = self.seconds + _BATCH_SECONDS
         restart = self._under_way or self._begin_restart()
-        limit = self._settings.iterations
-        while self.progress < restart.end and self.seconds < until:
+        engine, role, last = self._engine, self.role, self._last_iteration(restart)
+        while self.progress < restart.end and self.seconds < until and not role.is_due(last):
             share = self._share_of(restart)
-            most = math.ceil(restart.end * limit) - self.iterations if limit else math.inf
-            self._engine.advance(restart.temperature(share), most)
+            engine.cool_to(restart.temperature(share), restart.firmness(share, self._schedule))
+            role.advance(last)
             self._read_clock()
-        self._sample()
-        if self.progress < restart.end:
-            return None
-        self.done = self.progress >= 1
-        return self._end_restart(restart)
+        if role.is_due(last):
+            role.end_round(self.progress)
+        elif self.progress >= restart.end:
+            self.done = self.progress >= 1
+            self._sample()
+            return self._end_restart(restart)
+        if self.seconds >= self._next_sample:
+            self._sample()
+        return None
+
+    def _last_iteration(self, restart: Restart) -> float:
+        """The first with which `progress` reaches the restart's end, rounding and all."""
+        if (limit := self._settings.iterations) is None:
+            return math.inf
+        last = math.floor(restart.end * limit)
+        return last + (last / limit < restart.end)
 
     def _share_of(self, restart: Restart) -> float:
         """How far the cooling has come. It begins once the number of vehicles has been lowered."""
@@ -149,27 +167,34 @@ class Searcher:
         self._began = self._began or now
         self.seconds = now - self._began
 
-    def _begin_restart(self) -> Restart:
-        settings, engine = self._settings, self._engine
-        rate: float = (
-            _CAREFUL_RATE if engine.problem.has_clock and engine.problem.has_swaps else _NOMINAL_RATE
-        )
+    def _budget(self) -> float:
+        """This rank's, in iterations."""
+        settings, problem = self._settings, self._engine.problem
+        rate: float = _CAREFUL_RATE if problem.has_clock and problem.has_swaps else _NOMINAL_RATE
         rate = self.iterations / self.seconds if self.iterations and self.seconds else rate
+        return min(settings.iterations or math.inf, (settings.time_limit or math.inf) * rate)
+
+    def _begin_restart(self) -> Restart:
+        settings, engine, crew = self._settings, self._engine, self.role.crew
         now = Situation(
             survey=engine.survey,
             start=self._start,
             elites=self.pool.elites,
             is_resumed=self._epoch > 0,
-            ranks=self._ranks,
+            crews=crew.num_crews,
             restart=self.restart,
             progress=self.progress,
-            iterations=min(settings.iterations or math.inf, (settings.time_limit or math.inf) * rate),
-            rng=np.random.default_rng([settings.seed, self._epoch, self._rank, self.restart]),
+            iterations=self._budget() * self._ranks / crew.num_crews,
+            is_guess=settings.time_limit is not None and self.iterations == 0,
+            rng=np.random.default_rng([settings.seed, self._epoch, crew.leader, self.restart]),
         )
         restart = thesis_restart(now) if engine.is_thesis else default_restart(now, self._schedule)
         if restart.parent and self._operators.functions:
             restart = self._with_operator(restart, restart.parent, now.rng)
-        engine.begin(restart, now.rng, mends=self._best is None)
+        engine.begin(
+            restart, now.rng.spawn(len(crew.ranks))[self._rank - crew.leader], mends=self._best is None
+        )
+        self.role.begin_restart()
         self._under_way, self._start, self._start_cost = restart, None, engine.current_cost
         self._first_progress, self._first_iteration = now.progress, self.iterations
         self._shrunk_at = 0.0
@@ -216,6 +241,7 @@ class Searcher:
         )
 
     def _sample(self) -> None:
+        self._next_sample = self.seconds + _BATCH_SECONDS
         costs = self._engine.current_cost, self._engine.best_cost
         self._records.trajectory.append(
             TrajectoryRow(self._rank, self.restart, self.iterations, self.seconds, *costs)

@@ -47,7 +47,13 @@ def make_state(layout: Layout, problem: Problem, params: Params) -> State:
         spans=make_spans(problem, plan),
         placer=make_placer(problem, make_network(layout, problem)),
         penalties=Penalties(
-            load=1.0, least_load=0.0, minutes=1.0, least_minutes=0.0, stranded=stranded, label=Label()
+            load=1.0,
+            least_load=0.0,
+            most_load=1.0,
+            minutes=1.0,
+            least_minutes=0.0,
+            stranded=stranded,
+            label=Label(),
         ),
         rng=Rng(),
         prices=floats(problem.max_routes),

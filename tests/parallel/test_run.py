@@ -158,3 +158,21 @@ def test_an_impossible_instance_is_refused_once_and_leaves_nothing(tmp_path):
     assert (result.returncode, result.stderr.count("Error:")) == (3, 1)
     assert "none found in time" not in result.stderr
     assert not any(tmp_path.iterdir())
+
+
+def test_a_crew_repeats_in_step_and_beats_independent_ranks(tmp_path):
+    large = ROOT / "instances" / "uniform-1000-tight-s20.json"
+    for out, more in {
+        "first": (),
+        "again": (),
+        "apart": ("--no-share",),
+        "timed": ("--time-limit", 600),
+    }.items():
+        result = run_cli(
+            "run", large, "--iterations", 4000, "--seed", 1, "--out", out, *more, cwd=tmp_path, ranks=5
+        )
+        assert result.returncode == 0, result.stderr
+    first, again, apart, timed = (saved(tmp_path / out) for out in ("first", "again", "apart", "timed"))
+    assert first.plan == again.plan
+    assert first.plan.cost.total < apart.plan.cost.total
+    assert first.attributes["iterations"] == timed.attributes["iterations"] == 20_000

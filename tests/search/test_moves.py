@@ -1,5 +1,7 @@
 """Each move's priced change equals a full recomputation, on random plans, under old and new rules."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -199,7 +201,8 @@ def test_the_compiled_loop_does_what_the_python_does_within_bounds(name, is_thes
 def test_the_books_stay_right_through_a_long_compiled_run(name):
     engine = random_plan(sample(name), 9, patience=5)
     for _ in range(25):
-        engine.advance(1.0, 100)
+        engine.cool_to(1.0, math.inf)
+        engine.advance(100)
         assert total_cost(engine.search.state.plan) == pytest.approx(full_cost(engine))
 
 

@@ -127,7 +127,7 @@ def test_shrinking_lowers_the_fleet():
     engine.begin(Restart(routes=alone, end=1, fleet_goal=[6]), rng, mends=False)
     assert len(engine.best(0, 0).routes) == 36
     while engine.is_shrinking and engine.iterations < 5000:
-        engine.advance(0.0, 1)
+        engine.advance(1)
     assert not engine.is_shrinking
     assert len(checked_plan(instance, engine.best(0, 0).trips(instance)).routes) == 6
 

@@ -107,13 +107,6 @@ def test_restarts_end_together_whether_or_not_a_rank_has_found_a_plan(iterations
     assert len(possible) > 2
 
 
-def test_many_ranks_on_a_small_budget_search_regions():
-    instance = scattered(1, customers=150)
-    searcher = search(instance, 5000, ranks=16)
-    assert any(elite.is_partial for elite in searcher.pool.elites)
-    assert checked_cost(instance, searcher) < searcher.take_records().restarts[0].best_cost
-
-
 def test_stopping_early_closes_the_restart():
     searcher = Searcher(scattered(1), Settings(seed=1, iterations=10**12))
     assert searcher.step() is None

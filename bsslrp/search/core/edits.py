@@ -25,9 +25,12 @@ def empty_route(problem: Problem, plan: Plan) -> int:
     for route in range(plan.num_routes):
         if plan.size[route] + plan.swaps[route] == 0:
             return route
+    return add_route(problem, plan) if plan.num_routes < problem.max_routes else NONE
+
+
+@kernel
+def add_route(problem: Problem, plan: Plan) -> int:
     route = plan.num_routes
-    if route == problem.max_routes:
-        return NONE
     plan.num_routes += 1
     head = depot_node(problem, route)
     plan.next[head] = plan.previous[head] = plan.origin[head] = head

@@ -8,11 +8,13 @@ from bsslrp.search.core.plan import Plan, depot_node, direct_leg, mark_changed, 
 from bsslrp.search.core.problem import Problem, Van, charge_rate, is_customer, stop_minutes, travel_minutes
 
 OVERLOADED, LATE, STRANDED = 1, 2, 4
+MOST_PENALTY = 1e16
 
 
 class Penalties(Bundle):
     load: float  # per unit above the capacity
     least_load: float
+    most_load: float  # once there is a plan
     minutes: float  # per minute past a window or above the duration
     least_minutes: float
     stranded: float  # per route whose battery runs out, and again per range that it falls short

@@ -1,7 +1,7 @@
 """Elite plans, and a pool that keeps them good and different."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -29,7 +29,6 @@ class Elite:
     stations: frozenset[int]
     rank: int  # who found it
     restart: int
-    is_partial: bool = False  # from a search of one region: its small difference is what it has to offer
 
     @property
     def routes(self) -> list[list[int]]:
@@ -50,7 +49,7 @@ class Elite:
 
     def __reduce__(self) -> tuple[type["Elite"], tuple[object, ...]]:
         """Leave `arcs` out of messages: it is twice the size of the rest."""
-        return Elite, (self.cost, self.tour, self.stations, self.rank, self.restart, self.is_partial)
+        return Elite, (self.cost, self.tour, self.stations, self.rank, self.restart)
 
     @cached_property
     def arcs(self) -> NDArray[np.int64]:
@@ -63,8 +62,12 @@ class Elite:
 def as_tour(instance: Instance, trips: Iterable[Trip]) -> NDArray[np.int32]:
     """The inverse of `Elite.trips`."""
     kinds = len(instance.vehicles)
-    ends = ((*trip.sites, END_OF_ROUTE - trip.day * kinds - trip.vehicle) for trip in trips)
-    return np.array([site for route in ends for site in route], dtype=np.int32)
+    return join_tour((trip.sites, trip.day * kinds + trip.vehicle) for trip in trips)
+
+
+def join_tour(routes: Iterable[tuple[Sequence[int], int]]) -> NDArray[np.int32]:
+    """The inverse of `split_tour`."""
+    return np.array([site for sites, number in routes for site in (*sites, END_OF_ROUTE - number)], np.int32)
 
 
 def split_tour(tour: NDArray[np.int32]) -> list[tuple[list[int], int]]:
@@ -111,7 +114,5 @@ def _are_alike(one: Elite, other: Elite) -> bool:
         return False
     if abs(one.cost - other.cost) <= _SAME_COST * one.cost:
         return True
-    if one.is_partial or other.is_partial:
-        return False
     shared = len(np.intersect1d(one.arcs, other.arcs, assume_unique=True))
     return shared >= _ALIKE * len(one.arcs)

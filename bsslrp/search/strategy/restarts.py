@@ -1,4 +1,4 @@
-"""How a rank's budget is cut into restarts, and what each begins from.
+"""How a crew's budget is cut into restarts, and what each begins from.
 
 A restart's end depends on the budget alone, so with a budget in iterations all ranks keep in step.
 """
@@ -13,18 +13,17 @@ from bsslrp.search.core.layout import Route
 from bsslrp.search.params import Schedule
 from bsslrp.search.strategy.crossover import regional_child
 from bsslrp.search.strategy.elite import Elite
-from bsslrp.search.strategy.merging import merged_routes
 from bsslrp.search.strategy.survey import Survey
 
 _AMPLE_BUDGET = 100.0  # beyond it, restarts grow in length as fast as in number
 _LEAST_SHARE = 0.002
-_POLISH_SHARE = 0.02  # of the budget, for each child after a long anneal
+_POLISH_SHARE = 0.015  # of the budget, for each child after a long anneal
+_PROBE_SHARE = 0.04  # for a first restart whose budget may prove to be a small one
+_SOFT_ITERATIONS = 200  # per customer; a shorter anneal could end with some route still overloaded
 _MELTING_ITERATIONS = 300  # per customer; a shorter anneal could not undo the disorder of a hot start
 _FEW_CANDIDATES = 12
 _FEW_CUSTOMERS = 12  # so few are as quickly searched from a random plan as from the savings
-_MANY_ROUTES = 40  # with more, some route is nearly always overloaded unless that is ruled out
 _FEW_STATIONS = 2
-_MANY_RANKS = 4
 _THESIS_SHARE = 0.25
 
 
@@ -37,7 +36,6 @@ class Restart:
     parent: Elite | None = None
     operator: str | None = None  # which of the user's operators competed for it, and won
     is_strict: bool = True  # overloading a route and missing a window are all but forbidden
-    region: Sequence[int] = ()  # the customers to search around; none means all
     opened: Sequence[int] = ()  # stations to offer beside those in the routes
     barred: Sequence[int] = ()  # stations to do without
     fleet_goal: Sequence[int] = ()  # by day: first try to do with so few routes
@@ -46,6 +44,13 @@ class Restart:
     def temperature(self, share: float) -> float:
         """After this share of the restart."""
         return float(self.hot * (self.cold / self.hot) ** share) if self.hot else 0.0
+
+    def firmness(self, share: float, schedule: Schedule) -> float:
+        """The most that an overload may cost, in usual penalties. The limit goes while repairs are easy."""
+        if self.is_strict or share > schedule.soft_share:
+            return math.inf
+        first, last = schedule.softness
+        return float(first * (last / first) ** (share / schedule.soft_share))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,16 +61,17 @@ class Situation:
     start: Sequence[Route] | None  # a user's plan that has not been searched yet
     elites: list[Elite]
     is_resumed: bool
-    ranks: int
+    crews: int  # a rank that searches alone counts as one
     restart: int
     progress: float
-    iterations: float  # the whole budget, estimated where it is given in seconds
+    iterations: float  # the crew's whole budget, estimated where it is given in seconds
+    is_guess: bool  # no speed has been measured yet
     rng: np.random.Generator = field(repr=False)
 
 
 def thesis_restart(now: Situation) -> Restart:
     """The thesis's single run. Several ranks pause now and then to go on from the best plan of all."""
-    end = _end(now, 1.0 if now.ranks == 1 else _THESIS_SHARE)
+    end = _end(now, 1.0 if now.crews == 1 else _THESIS_SHARE)
     if now.elites and not now.start:
         return Restart(routes=now.survey.routes_of(now.elites[0]), end=end, parent=now.elites[0])
     return Restart(routes=now.start or now.survey.savings, end=end)
@@ -73,7 +79,7 @@ def thesis_restart(now: Situation) -> Restart:
 
 def default_restart(now: Situation, schedule: Schedule) -> Restart:
     restart = _by_budget(now, schedule)
-    if not now.survey.vehicles_dominate or restart.region:
+    if not now.survey.vehicles_dominate:
         return restart
     goal = now.survey.fewest_routes
     if restart.parent and now.rng.random() > schedule.shrink_rate * (1 - now.progress):
@@ -82,20 +88,18 @@ def default_restart(now: Situation, schedule: Schedule) -> Restart:
 
 
 def _by_budget(now: Situation, schedule: Schedule) -> Restart:
-    """Fresh starts fill the pool, and children of its plans improve it."""
-    layout = now.survey.layout
-    budget = now.iterations / sum(len(orders) * max(len(orders), 100) for orders in layout.orders_on)
-    if budget < schedule.least_budget and now.ranks >= _MANY_RANKS:
-        return _with_many_ranks(now, schedule)
-    if budget < schedule.least_budget:
+    """Fresh starts fill the pool, and children of its plans improve it. All are sized for the whole team."""
+    budget = now.iterations / now.survey.unit
+    if budget * now.crews < schedule.least_budget:
         return _with_small_budget(now, schedule)
-    unit = 1 / math.sqrt(budget * min(budget, _AMPLE_BUDGET))
+    unit = math.sqrt(max(1.0, budget * now.crews / _AMPLE_BUDGET)) / budget
     if now.start or (now.progress < schedule.fresh_share and not now.is_resumed):
-        restart = _fresh(now, schedule, schedule.fresh_length * unit)
+        most = _PROBE_SHARE if now.is_guess and not now.start else schedule.fresh_share
+        restart = _fresh(now, schedule, min(most, schedule.fresh_length * unit))
     else:
-        restart = _child(now, schedule, schedule.child_length * unit, schedule.warm)
-    has_few_routes = len(now.survey.savings) <= _MANY_ROUTES
-    restart = replace(restart, is_strict=now.rng.random() < schedule.strict_rate or not has_few_routes)
+        length = min(schedule.most_child_share, schedule.child_length * unit)
+        restart = _child(now, schedule, length, schedule.warm)
+    restart = replace(restart, is_strict=now.rng.random() < schedule.strict_rate)
     if now.start or not now.elites:
         return restart
     if now.rng.random() < schedule.rival_rate * (1 - now.progress):
@@ -104,33 +108,20 @@ def _by_budget(now: Situation, schedule: Schedule) -> Restart:
 
 
 def _with_small_budget(now: Situation, schedule: Schedule) -> Restart:
-    """Too little to evolve a pool: one long anneal, and then a cool polish of the ranks' best plans."""
+    """Too little to evolve a pool: one long anneal, and then a cool polish of the crews' best plans."""
     if now.progress >= schedule.long_share:
         return _child(now, schedule, _POLISH_SHARE, (2 * schedule.cold, 6 * schedule.cold))
     restart = replace(_fresh(now, schedule, 0.0), end=schedule.long_share)
     if now.start:
         return restart
-    if not now.elites:  # stations hold such routes in place at the usual temperature
-        return replace(restart, hot=restart.hot * (schedule.far_heat if now.survey.swaps_often else 1))
+    if not now.elites or (now.progress < schedule.fresh_share and not now.is_resumed):
+        hot = restart.hot * (schedule.far_heat if now.survey.swaps_often else 1)  # stations pin such routes
+        is_melted = now.iterations >= _SOFT_ITERATIONS * len(now.survey.layout.orders)
+        return replace(restart, hot=hot, is_strict=schedule.strict_rate == 1 or not is_melted)
     best = now.elites[0]
     return replace(
         restart, routes=now.survey.routes_of(best), parent=best, hot=min(restart.hot, schedule.warm[1])
     )
-
-
-def _with_many_ranks(now: Situation, schedule: Schedule) -> Restart:
-    """A small budget each, but many ranks: after one anneal, they improve different regions of one plan."""
-    layout = now.survey.layout
-    if now.start or (now.progress == 0 and not now.is_resumed):
-        return _fresh(now, schedule, max(schedule.fresh_share, 2 / now.ranks))
-    size = max(schedule.least_region, 2 * len(layout.orders) // now.ranks)
-    child = _child(now, schedule, schedule.region_share, schedule.warm)
-    if size >= len(layout.orders) or not now.elites:
-        return child
-    apart = layout.distances(now.rng.choice(layout.orders), layout.orders)
-    region = np.argsort(apart, kind="stable")[:size] + 1
-    routes = merged_routes(layout, [now.survey.routes_of(elite) for elite in now.elites])
-    return replace(child, routes=routes, parent=now.elites[0], region=region.tolist())
 
 
 def _fresh(now: Situation, schedule: Schedule, length: float) -> Restart:
@@ -161,7 +152,7 @@ def _child(now: Situation, schedule: Schedule, length: float, warm: tuple[float,
     if not elites:
         return _fresh(now, schedule, length)
     breadth = min(1.0, (1 - now.progress) / (1 - schedule.fresh_share))
-    parent = elites[int(len(elites) * breadth * rng.random() ** 1.5)]
+    parent = elites[int(len(elites) * breadth * rng.random() ** schedule.greed)]
     routes = routes_of(parent)
     if len(elites) > 1 and rng.random() < schedule.crossover_rate:
         others = [elite for elite in elites if elite is not parent]

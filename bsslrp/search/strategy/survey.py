@@ -25,6 +25,11 @@ class Survey:
         return savings_routes(self.layout, self.problem)
 
     @cached_property
+    def unit(self) -> int:
+        """Of budget: about the iterations that one good anneal takes."""
+        return sum(len(orders) * max(len(orders), 100) for orders in self.layout.orders_on)
+
+    @cached_property
     def typical_leg(self) -> float:
         """The mean distance between consecutive customers of the savings routes: the scale of a move."""
         origins = np.array([site for route in self.savings for site in route.stops[:-1]], dtype=np.int64)

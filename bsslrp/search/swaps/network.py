@@ -5,7 +5,7 @@ import numpy as np
 from bsslrp.search.compiler.bundle import Bundle, Ints, Rows, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.layout import Layout
-from bsslrp.search.core.problem import HUGE, NONE, Problem, distance
+from bsslrp.search.core.problem import HUGE, NONE, Problem, distance, distance_to
 from bsslrp.search.swaps.zones import make_zones
 
 _ZONE_ROOM = 128  # a zone near more open stations than this looks at all of them
@@ -24,7 +24,8 @@ class Nearest(Bundle):
     key: int  # one more than the key of the site's zone when this was worked out
     station: int
     way_there: float
-    way_back: float  # from whichever station is nearest in that direction
+    station_back: int  # the nearest in the other direction
+    way_back: float
 
 
 class Network(Bundle):
@@ -146,13 +147,15 @@ def nearest_open(problem: Problem, network: Network, site: int) -> Nearest:
 
 @kernel
 def _find_nearest(problem: Problem, network: Network, site: int) -> None:
-    station, there, back = NONE, HUGE, HUGE
+    station, there, station_back, back = NONE, HUGE, NONE, HUGE
     start, end = open_near(network, site)
     network.work += 5 + end - start
     for place in range(start, end):
-        apart = distance(problem, site, network.sites[place])
-        station, there = network.sites[place] if apart < there else station, min(there, apart)
-        back = there if problem.is_symmetric else min(back, distance(problem, network.sites[place], site))
+        other = network.sites[place]
+        apart = distance(problem, site, other)
+        station, there = other if apart < there else station, min(there, apart)
+        apart = apart if problem.is_symmetric else distance_to(problem, site, other)
+        station_back, back = other if apart < back else station_back, min(back, apart)
     nearest = network.nearest[site]
-    nearest.key, nearest.station = key_near(network, site) + 1, station
+    nearest.key, nearest.station, nearest.station_back = key_near(network, site) + 1, station, station_back
     nearest.way_there, nearest.way_back = there, back

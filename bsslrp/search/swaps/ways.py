@@ -88,7 +88,7 @@ def short_ways(
     if first.way_there + last.way_back > most[0] or first.way_there > most[1] or last.way_back > van.range:
         return bucket
     is_inner = is_customer(problem, origin) and is_customer(problem, target)
-    if not (problem.is_metric and is_inner and first.station == last.station):
+    if not (is_inner and first.station == last.station_back):
         return find_ways(problem, van, ways, origin, target)
     way = ways.frontier.ways[row]
     way.first, way.last, way.aim = first.station, first.station, DIRECT

@@ -17,20 +17,33 @@ from bsslrp.search.swaps.network import is_open
 @kernel
 def price_change(state: State, stations: Stations, limit: float, repairs: bool) -> float:
     """Touch the routes that the change since `stations.before` bears on, and return its cost or HUGE."""
-    problem, network, before = state.problem, state.placer.network, stations.before
+    problem = state.problem
     _touch_routes_of_closed(state)
     if repairs and not _repair(state, stations) and problem.is_metric and not has_kinds(problem):
         return HUGE
     change = _change_in_stations(state, stations)
-    for slot in range(network.count if change < HUGE else 0):
-        if not before.has[network.sites[slot]]:
-            _touch_routes_that_pass(state, network.sites[slot])
+    if change < HUGE:
+        _touch_routes_by_opened(state, stations)
     if state.journal.num_touched == 0 or change >= HUGE:
         return HUGE
     if has_kinds(problem) and (not repairs or uniform(state.rng) < 0.3):
         for index in range(state.journal.num_touched):
             choose_van_exactly(state, state.journal.touched[index])
     return change + price_touched(state, limit - change)
+
+
+@kernel
+def touch_for_change(state: State, stations: Stations) -> None:
+    _touch_routes_of_closed(state)
+    _touch_routes_by_opened(state, stations)
+
+
+@kernel
+def _touch_routes_by_opened(state: State, stations: Stations) -> None:
+    network = state.placer.network
+    for slot in range(network.count):
+        if not stations.before.has[network.sites[slot]]:
+            _touch_routes_that_pass(state, network.sites[slot])
 
 
 @kernel

@@ -154,6 +154,11 @@ def judge_trial(state: State, trial: Trial) -> int:
     trial.steps_left -= 1
     if trial.steps_left > 0 or _goes_on(state, trial, behind):
         return RUNNING
+    give_up(state, trial)
+    return LOST
+
+
+@kernel
+def give_up(state: State, trial: Trial) -> None:
     copy_plan(state.problem, trial.plan, state.plan)
     restore(state.placer.network, trial.open_set)
-    return LOST

@@ -1,0 +1,1 @@
+"""Several ranks that anneal one plan together, each around its own customers."""

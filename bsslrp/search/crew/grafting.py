@@ -1,0 +1,84 @@
+"""What a rank does with a patch: judge it like a move of its own, or adopt it as it is."""
+
+from bsslrp.search.compiler.jit import entry, inline, kernel
+from bsslrp.search.core.journal import forget, undo
+from bsslrp.search.core.plan import van_of
+from bsslrp.search.core.pricing import rebook
+from bsslrp.search.core.problem import HUGE, NONE
+from bsslrp.search.crew.patch import ALL_PARTS, Patch, find_parts, relink
+from bsslrp.search.neighbourhoods.stations.open_set import close_unused, remember, restore
+from bsslrp.search.neighbourhoods.stations.repricing import price_change, touch_for_change
+from bsslrp.search.neighbourhoods.stations.trial import give_up
+from bsslrp.search.state import State, allowance, keep_touched
+from bsslrp.search.swaps.network import close_station, open_station
+from bsslrp.search.swaps.placement import place_swaps
+from bsslrp.search.workspace import Search, note_best
+
+
+@entry
+def graft(search: Search, patch: Patch, is_forced: bool) -> None:
+    """A patch is tried whole, since its parts may make room for each other, and then part by part."""
+    state = search.state
+    if search.trial.method != NONE:
+        give_up(state, search.trial)
+        search.trial.method = NONE
+    find_parts(state.problem, state.plan, patch)
+    _change_stations(search, patch)
+    if is_forced:
+        _adopt(search, patch)
+    elif not _is_kept(search, patch, ALL_PARTS):
+        restore(state.placer.network, search.stations.before)
+        for row in range(patch.num_links):
+            if patch.part[patch.index[row]] == patch.index[row]:
+                _is_kept(search, patch, patch.index[row])
+    note_best(search)
+
+
+@inline
+def _change_stations(search: Search, patch: Patch) -> None:
+    state, stations, network = search.state, search.stations, search.state.placer.network
+    close_unused(state, stations)
+    remember(network, stations.before)
+    for row in range(patch.num_links, patch.size):
+        site = patch.index[row] - state.plan.first_swap_node
+        if patch.new[row]:
+            open_station(network, site)
+        elif not stations.stays_open[site]:
+            close_station(network, site)
+
+
+@inline
+def _adopt(search: Search, patch: Patch) -> None:
+    state, journal = search.state, search.state.journal
+    rebook(state.problem, state.plan, state.penalties)
+    relink(state, patch, ALL_PARTS)
+    touch_for_change(state, search.stations)
+    for index in range(journal.num_touched):
+        place_swaps(
+            state.problem, state.plan, state.placer, state.penalties, journal.touched[index], HUGE / 2
+        )
+    forget(journal)
+
+
+@kernel
+def _is_kept(search: Search, patch: Patch, part: int) -> bool:
+    state = search.state
+    relink(state, patch, part)
+    limit = state.params.graft_heat * allowance(state)
+    is_kept = _fits_fleet(state) and price_change(state, search.stations, limit, False) <= limit
+    if is_kept:
+        keep_touched(state)
+    else:
+        undo(state.problem, state.plan, state.journal)
+    return is_kept
+
+
+@inline
+def _fits_fleet(state: State) -> bool:
+    """Two ranks may each have taken the last van."""
+    plan = state.plan
+    for index in range(state.journal.num_touched):
+        route = state.journal.touched[index]
+        if plan.in_use[plan.van[route]] > van_of(state.problem, plan, route).most:
+            return False
+    return True

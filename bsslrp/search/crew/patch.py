@@ -1,0 +1,107 @@
+"""Carry the difference between two sketches over to a plan that may have moved on from the first.
+
+The changed followers fall into *parts*: those that share a customer belong together. Each part leaves every
+customer with one predecessor, so it can be applied alone, provided that its old entries still stand.
+"""
+
+from bsslrp.search.compiler.bundle import Bundle, Ints, ints
+from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.core.edits import add_route
+from bsslrp.search.core.journal import change_van, touch
+from bsslrp.search.core.plan import Plan, depot_node, next_customer
+from bsslrp.search.core.problem import DEPOT, NONE, Problem, is_customer
+from bsslrp.search.crew.sketch import entry_of, follower_in, van_in
+from bsslrp.search.neighbourhoods.routing.ruin import move_stop
+from bsslrp.search.state import State
+
+ALL_PARTS = NONE
+
+
+class Patch(Bundle):
+    index: Ints  # of the entries that differ, rising
+    old: Ints
+    new: Ints
+    size: int = 0
+    num_links: int = 0  # the first so many are of nodes, and the rest of stations
+    # By node.
+    part: Ints  # named by one of its nodes
+    is_void: Ints  # the part of this name no longer fits the plan
+    wanted: Ints  # its entry once the parts in hand are applied
+
+
+def make_patch(problem: Problem, plan: Plan) -> Patch:
+    nodes, size = plan.first_swap_node, plan.first_swap_node + problem.num_sites
+    return Patch(
+        index=ints(size),
+        old=ints(size),
+        new=ints(size),
+        part=ints(nodes),
+        is_void=ints(nodes),
+        wanted=ints(nodes),
+    )
+
+
+@kernel
+def find_parts(problem: Problem, plan: Plan, patch: Patch) -> None:
+    patch.num_links = 0
+    while patch.num_links < patch.size and patch.index[patch.num_links] < plan.first_swap_node:
+        node, follower = patch.index[patch.num_links], follower_in(problem, patch.old[patch.num_links])
+        patch.part[node], patch.part[follower], patch.is_void[node] = node, follower, 0
+        patch.num_links += 1
+    for row in range(patch.num_links):
+        for value in (patch.old[row], patch.new[row]):
+            if follower_in(problem, value) != DEPOT:
+                patch.part[_name(patch, follower_in(problem, value))] = _name(patch, patch.index[row])
+    for row in range(patch.num_links):
+        node = patch.index[row]
+        patch.part[node] = _name(patch, node)
+        patch.is_void[patch.part[node]] |= entry_of(problem, plan, node) != patch.old[row]
+
+
+@kernel
+def _name(patch: Patch, node: int) -> int:
+    while patch.part[node] != node:
+        patch.part[node] = patch.part[patch.part[node]]
+        node = patch.part[node]
+    return node
+
+
+@inline
+def _is_taken(patch: Patch, row: int, part: int) -> bool:
+    own = patch.part[patch.index[row]]
+    return bool(not patch.is_void[own] and part in (own, ALL_PARTS))
+
+
+@kernel
+def relink(state: State, patch: Patch, part: int) -> None:
+    """Move customers as one part says, or as all that still fit do. The move is in the journal, unpriced."""
+    problem, plan, journal = state.problem, state.plan, state.journal
+    for row in range(patch.num_links):
+        if _is_taken(patch, row, part):
+            _take_in_route(state, patch, patch.index[row])
+            patch.wanted[patch.index[row]] = patch.new[row]
+    for index in range(journal.num_touched):
+        route = journal.touched[index]
+        node = depot_node(problem, route)
+        if patch.wanted[node] != DEPOT:
+            change_van(problem, plan, journal, route, van_in(problem, patch.wanted[node]))
+        while patch.wanted[node] != DEPOT:  # a ring that no route reaches simply stays behind
+            follower = follower_in(problem, patch.wanted[node])
+            if next_customer(problem, plan, node) != follower:
+                move_stop(state, follower, node)
+            node = follower
+
+
+@kernel
+def _take_in_route(state: State, patch: Patch, node: int) -> None:
+    """Touch a node's route, and note its order as it stands."""
+    problem, plan = state.problem, state.plan
+    route = plan.route[node] if is_customer(problem, node) else node - depot_node(problem, 0)
+    while route >= plan.num_routes:
+        add_route(problem, plan)
+    if not state.journal.is_touched[route]:
+        touch(state.journal, plan, route)
+        node = depot_node(problem, route)
+        for _ in range(plan.size[route] + 1):
+            patch.wanted[node] = entry_of(problem, plan, node)
+            node = next_customer(problem, plan, node)
