@@ -39,6 +39,7 @@ _STEP_WORK = 1000  # what a string removal takes without its pricing, by the clo
 _BATCH_WORK = 2_000_000
 _PENALTY_PERIOD = 50
 _RESCUE_PERIOD = 10
+_SOFT_SPELL = 100  # iterations per customer
 
 
 @entry
@@ -219,9 +220,19 @@ def _adapt_penalties(search: Search) -> None:
     up = math.exp(params.penalty_step * params.feasible_share) if search.best_cost < HUGE else 1.3
     down = math.exp(-params.penalty_step * (1 - params.feasible_share))
     load, minutes = penalties.load * (up if faults & OVERLOADED else down), penalties.minutes
-    most = penalties.most_load if search.best_cost < HUGE else MOST_PENALTY
-    penalties.load = max(penalties.least_load, min(most, load))
+    penalties.load = max(penalties.least_load, min(_most_load_penalty(search), load))
     penalties.minutes = min(
         MOST_PENALTY, max(penalties.least_minutes, minutes * (up if faults & LATE else down))
     )
     rebook(state.problem, state.plan, penalties)
+
+
+@inline
+def _most_load_penalty(search: Search) -> float:
+    """Cheap overloads last only a while, so that a run that is cut short has a recent plan to show."""
+    penalties = search.state.penalties
+    if not search.faults & OVERLOADED:
+        search.soft_until = search.iterations + _SOFT_SPELL * search.state.problem.num_customers
+        return penalties.most_load
+    is_soft = search.iterations < search.soft_until and search.best_cost < HUGE
+    return max(penalties.most_load, penalties.load) if is_soft else MOST_PENALTY

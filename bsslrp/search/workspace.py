@@ -32,9 +32,10 @@ class Search(Bundle):
     station_credit: float = 0.0  # effort owed to station moves, in string removals
     careful_credit: float = 0.0  # the same for careful insertion
     iterations: int = 0
-    last_improvement: int = 0  # these three are iteration numbers
+    last_improvement: int = 0  # these four are iteration numbers
     next_adaptation: int = 0
     next_penalty_update: int = 0
+    soft_until: int = 0
     faults: int = 0  # of the plan at the last update of the penalties
 
 

@@ -153,3 +153,13 @@ def test_an_elite_travels_without_its_derived_arcs():
     assert len(plan.arcs) == 51
     assert len(pickle.dumps(plan)) == size
     assert pickle.loads(pickle.dumps(plan)).routes == plan.routes
+
+
+def test_a_long_anneal_that_is_cut_short_has_more_to_show_than_its_start():
+    """Overloads are cheap in its first part, and with many routes some would always be overloaded."""
+    instance = scattered(1, customers=400, range=1000)
+    changes = {"hot": 0.2, "softness": (0.01, 0.01)}
+    searcher = Searcher(instance, Settings(seed=1, iterations=10**6), changes=changes)
+    while searcher.progress < 0.3:
+        searcher.step()
+    assert searcher.best_cost < searcher.take_records().trajectory[0].best_cost

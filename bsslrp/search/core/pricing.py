@@ -14,7 +14,7 @@ MOST_PENALTY = 1e16
 class Penalties(Bundle):
     load: float  # per unit above the capacity
     least_load: float
-    most_load: float  # once there is a plan
+    most_load: float  # while overloads are meant to be cheap
     minutes: float  # per minute past a window or above the duration
     least_minutes: float
     stranded: float  # per route whose battery runs out, and again per range that it falls short
