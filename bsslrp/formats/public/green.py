@@ -3,9 +3,10 @@
 import re
 from pathlib import Path
 
-from bsslrp.formats.draft import Draft, Site, check_degrees, claim_id
+from bsslrp.formats.draft import Draft, Site, check_degrees
 from bsslrp.formats.faults import Faults, shown
 from bsslrp.formats.limits import MAX_TABLE_BYTES
+from bsslrp.formats.public.listing import Dialect, read_listing
 from bsslrp.formats.public.schneider import read_schneider
 from bsslrp.formats.text import filled_lines
 
@@ -13,7 +14,6 @@ _EARTH_RADIUS = 4182.44949
 _SERVICE_MINUTES = 30.0
 _SWAP_MINUTES = 15.0
 _HEADER = ["id", "type", "longitude", "latitude"]
-_PARAMETER = re.compile(r"(\w+)\s[^/]*/([^/]*)/")
 _NEEDED = {"q": "Q (tank capacity)", "r": "r (consumption)", "tl": "TL (tour length)", "v": "v (speed)"}
 
 
@@ -25,27 +25,9 @@ def read_green(path: Path) -> Draft:
     if "readytime" in header.lower():
         return read_schneider(path)
     _check_header(line, header, faults)
-    sites: dict[str, list[Site]] = {"d": [], "c": [], "f": []}
-    places: dict[str, str] = {}
-    given: dict[str, float] = {}
-    for line, text in lines:
-        words = text.split()
-        if parameter := _PARAMETER.fullmatch(text):
-            key = parameter[1].lower()
-            if key in given or key not in (*_NEEDED, "m"):
-                faults.add(line, f"{shown(parameter[1])} is given twice, or is none of Q, r, TL, v and m")
-            given[key] = faults.number(f"{line}, {parameter[1]}", parameter[2])
-        elif len(words) == len(_HEADER) and words[1].lower() in sites:
-            place = f"{line} ({words[0]})"
-            x, y = (faults.number(f"{place}, {_HEADER[at]}", words[at], signed=True) for at in (2, 3))
-            check_degrees(place, (x, y), faults)
-            claim_id(words[0], line, places, faults)
-            faults.limit_sites(line, len(places))
-            sites[words[1].lower()].append(Site(words[0], (x, y)))
-        else:
-            faults.add(line, f"expected an id, a type (d, c or f), longitude and latitude, not {shown(text)}")
-    if len(sites["d"]) != 1:
-        faults.add("", f"{len(sites['d'])} sites of type d: such a file has one depot")
+    expected = "an id, a type (d, c or f), longitude and latitude"
+    dialect = Dialect(len(_HEADER), expected, ("Q", "r", "TL", "v", "m"), _site)
+    sites, given, order = read_listing(lines, dialect, faults)
     faults.raise_any()
     for customer in sites["c"]:
         customer.service_time = _SERVICE_MINUTES
@@ -66,8 +48,14 @@ def read_green(path: Path) -> Draft:
         geographic=True,
         earth_radius=_EARTH_RADIUS,
         notes=[note],
-        file_order=list(places),
+        file_order=order,
     )
+
+
+def _site(place: str, words: list[str], faults: Faults) -> Site:
+    x, y = (faults.number(f"{place}, {_HEADER[at]}", words[at], signed=True) for at in (2, 3))
+    check_degrees(place, (x, y), faults)
+    return Site(words[0], (x, y))
 
 
 def _check_header(line: str, text: str, faults: Faults) -> None:

@@ -1,18 +1,17 @@
 """The E-VRPTW files of Schneider, Stenger and Goeke (`.txt`): time windows and chargers."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from bsslrp.formats.draft import Draft, Site, claim_id
+from bsslrp.formats.draft import Draft, Site
 from bsslrp.formats.faults import Faults, listed, shown
 from bsslrp.formats.limits import MAX_TABLE_BYTES
+from bsslrp.formats.public.listing import Dialect, Listing, read_listing
 from bsslrp.formats.text import filled_lines
 
 _FIXED_COST = 10_000.0  # published results count the vehicles first, and then the distance
 _HEADER = ("StringID", "Type", "x", "y", "demand", "ReadyTime", "DueDate", "ServiceTime")
-_PARAMETER = re.compile(r"(\w+)\s[^/]*/([^/]*)/")
 _NEEDED = {
     "q": "Q (battery capacity)",
     "c": "C (load capacity)",
@@ -25,8 +24,6 @@ _NEEDED = {
 def read_schneider(path: Path) -> Draft:
     faults = Faults(path)
     sites, given, order = _read_lines(path, faults)
-    if len(sites["d"]) != 1:
-        faults.add("", f"{len(sites['d'])} sites of type d: such a file has one depot")
     for key, name in _NEEDED.items():
         if key not in given:
             faults.add(name, "the line is missing; is the file cut off?")
@@ -60,29 +57,13 @@ def read_schneider(path: Path) -> Draft:
     )
 
 
-def _read_lines(path: Path, faults: Faults) -> tuple[dict[str, list[Site]], dict[str, float], list[str]]:
-    """The sites by type, the parameters, and the ids in the file's order."""
+def _read_lines(path: Path, faults: Faults) -> Listing:
     lines = filled_lines(path, MAX_TABLE_BYTES)
     line, header = next(lines)
     if header.lower().split() != [word.lower() for word in _HEADER]:
         faults.stop(line, f"an E-VRPTW file begins {' '.join(_HEADER)!r}, not {shown(header)}")
-    sites: dict[str, list[Site]] = {"d": [], "c": [], "f": []}
-    places: dict[str, str] = {}
-    given: dict[str, float] = {}
-    for line, text in lines:
-        words = text.split()
-        if parameter := _PARAMETER.fullmatch(text):
-            key = parameter[1].lower()
-            if key in given or key not in _NEEDED:
-                faults.add(line, f"{shown(parameter[1])} is given twice, or is none of Q, C, r, g and v")
-            given[key] = faults.number(f"{line}, {parameter[1]}", parameter[2])
-        elif len(words) == len(_HEADER) and words[1].lower() in sites:
-            claim_id(words[0], line, places, faults)
-            faults.limit_sites(line, len(places))
-            sites[words[1].lower()].append(_site(f"{line} ({words[0]})", words, faults))
-        else:
-            faults.add(line, f"expected an id, a type (d, c or f) and six numbers, not {shown(text)}")
-    return sites, given, list(places)
+    dialect = Dialect(len(_HEADER), "an id, a type (d, c or f) and six numbers", tuple("QCrgv"), _site)
+    return read_listing(lines, dialect, faults)
 
 
 def _site(place: str, words: list[str], faults: Faults) -> Site:
