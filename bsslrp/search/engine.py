@@ -57,7 +57,6 @@ def compile_variant(variant: Variant) -> None:
 class Climate(NamedTuple):
     """What the ranks of a crew must agree on, beside the plan."""
 
-    temperature: float
     load_penalty: float
     minute_penalty: float
     barred: Sequence[int]
@@ -138,7 +137,7 @@ class Engine:
     def cool_to(self, temperature: float, firmness: float) -> None:
         """In typical legs; and the most that an overload may cost, in times its usual penalty."""
         self.search.state.temperature = temperature * self.survey.typical_leg
-        self.search.state.penalties.most_load = min(firmness * self.survey.load_penalty, MOST_PENALTY)
+        self.search.state.penalties.most_load = min(firmness * self.survey.soft_load_penalty, MOST_PENALTY)
 
     def advance(self, most: float, only_trial: bool = False) -> None:
         """Search briefly, for at most `most` iterations, and perhaps only while a trial is running."""
@@ -164,12 +163,12 @@ class Engine:
     @property
     def climate(self) -> Climate:
         state = self.search.state
-        return Climate(state.temperature, state.penalties.load, state.penalties.minutes, self._barred)
+        return Climate(state.penalties.load, state.penalties.minutes, self._barred)
 
     @climate.setter
     def climate(self, climate: Climate) -> None:
         state = self.search.state
-        state.temperature, state.penalties.load, state.penalties.minutes, barred = climate
+        state.penalties.load, state.penalties.minutes, barred = climate
         if barred != self._barred:
             self._bar(barred)
 

@@ -23,14 +23,12 @@ from bsslrp.search.strategy.operators import BUILT_IN, Operator, Operators
 from bsslrp.search.strategy.restarts import Restart, Situation, default_restart, thesis_restart
 
 _BATCH_SECONDS = 0.01
-_NOMINAL_RATE = 200_000  # iterations a second, until the true rate is known
-_CAREFUL_RATE = 40_000  # the same with both swaps and a clock
 
 
 class Searcher:
     """Signals, files and other ranks are the caller's business, between calls of `step`.
 
-    So is carrying the letters of `role`, and in lock-step not stepping while it is waiting.
+    The caller also carries the letters of `role`, and does not step while that is waiting.
     Without a time limit, the result depends only on the seed, the rank, the epoch (how often the run was
     resumed) and what `pool` holds when each restart begins. `start` may be partial or infeasible.
     `changes` sets any field of `Params` or `Schedule`, for experiments.
@@ -70,9 +68,8 @@ class Searcher:
         self._first_progress, self._first_iteration, self._start_cost = 0.0, 0, math.inf
         self._shrunk_at = 0.0
         self._next_sample = 0.0
-        self.role = role_of(
-            self._engine, rank, ranks, self._budget(), self._schedule, settings.time_limit is None
-        )
+        budget, in_step = self._budget(self._engine.survey.cautious_rate), settings.time_limit is None
+        self.role = role_of(self._engine, rank, ranks, budget, self._schedule, in_step)
 
     @property
     def between_restarts(self) -> bool:
@@ -167,15 +164,14 @@ class Searcher:
         self._began = self._began or now
         self.seconds = now - self._began
 
-    def _budget(self) -> float:
-        """This rank's, in iterations."""
-        settings, problem = self._settings, self._engine.problem
-        rate: float = _CAREFUL_RATE if problem.has_clock and problem.has_swaps else _NOMINAL_RATE
-        rate = self.iterations / self.seconds if self.iterations and self.seconds else rate
-        return min(settings.iterations or math.inf, (settings.time_limit or math.inf) * rate)
+    def _budget(self, rate: float) -> float:
+        """A rank's iterations, at so many a second."""
+        return min(self._settings.iterations or math.inf, (self._settings.time_limit or math.inf) * rate)
 
     def _begin_restart(self) -> Restart:
         settings, engine, crew = self._settings, self._engine, self.role.crew
+        done = self.role.leaders_iterations  # so that a crew's ranks plan alike
+        rate = done / self.seconds if done and self.seconds else engine.survey.nominal_rate
         now = Situation(
             survey=engine.survey,
             start=self._start,
@@ -184,7 +180,7 @@ class Searcher:
             crews=crew.num_crews,
             restart=self.restart,
             progress=self.progress,
-            iterations=self._budget() * self._ranks / crew.num_crews,
+            iterations=self._budget(rate) * self._ranks / crew.num_crews,
             is_guess=settings.time_limit is not None and self.iterations == 0,
             rng=np.random.default_rng([settings.seed, self._epoch, crew.leader, self.restart]),
         )

@@ -158,8 +158,16 @@ def test_an_elite_travels_without_its_derived_arcs():
 def test_a_long_anneal_that_is_cut_short_has_more_to_show_than_its_start():
     """Overloads are cheap in its first part, and with many routes some would always be overloaded."""
     instance = scattered(1, customers=400, range=1000)
-    changes = {"hot": 0.2, "softness": (0.01, 0.01)}
+    changes = {"hot": 0.2, "softness": (0.7, 0.7)}
     searcher = Searcher(instance, Settings(seed=1, iterations=10**6), changes=changes)
-    while searcher.progress < 0.3:
+    while searcher.progress < 0.1:
         searcher.step()
-    assert searcher.best_cost < searcher.take_records().trajectory[0].best_cost
+    assert searcher.best_cost < 0.99 * searcher.take_records().trajectory[0].best
+
+
+def test_cheap_overloads_do_not_pile_a_distant_town_into_one_van():
+    town = np.random.default_rng(0).uniform(1000, 1010, (300, 2))
+    searcher = Searcher(make_instance(town, capacity=5), Settings(seed=1, iterations=200_000))
+    while searcher.progress < 0.2:
+        searcher.step()
+    assert min(row.current for row in searcher.take_records().trajectory) > 0.99 * searcher.best_cost

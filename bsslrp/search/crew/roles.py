@@ -28,6 +28,7 @@ class Offer:
 class Answer:
     sketch: Ints
     climate: Climate
+    iterations: int
 
 
 Letter = Offer | Answer
@@ -49,6 +50,10 @@ class Role:
         self._engine, self._rank, self._in_step = engine, rank, in_step
         self._regions = regions(engine.layout, engine.orders, len(crew.ranks))
         self._round_end = math.inf
+
+    @property
+    def leaders_iterations(self) -> int:
+        return self._engine.iterations
 
     def begin_restart(self) -> None:
         """The first round is empty, so that the helpers get the leader's plan at once."""
@@ -90,10 +95,10 @@ class Leader(Role):
     def _exchange(self) -> None:
         self.waiting = self._in_step and len(self._offers) < len(self.crew.ranks) - 1
         if self._offers and not self.waiting:
-            offers, self._offers = self._offers, {}
+            engine, offers, self._offers = self._engine, self._offers, {}
             for rank in sorted(offers, key=lambda rank: (offers[rank].rise, rank)):
-                self._engine.graft(offers[rank].changes)
-            self.outbox.append((list(offers), Answer(self._engine.sketch(), self._engine.climate)))
+                engine.graft(offers[rank].changes)
+            self.outbox.append((list(offers), Answer(engine.sketch(), engine.climate, engine.iterations)))
 
     def receive(self, sender: int, letter: Letter) -> None:
         assert isinstance(letter, Offer)
@@ -108,7 +113,12 @@ class Helper(Role):
         self._base: Ints | None = None  # the plan before the changes that are not yet offered
         self._base_cost = 0.0
         self._answer: Answer | None = None
-        self._has_written = False
+        self._has_written, self._heard = False, 0
+
+    @property
+    def leaders_iterations(self) -> int:
+        """As last heard."""
+        return self._heard or self._engine.iterations
 
     def begin_restart(self) -> None:
         super().begin_restart()
@@ -133,7 +143,7 @@ class Helper(Role):
 
     def _follow(self, answer: Answer, own: Ints | None = None) -> None:
         engine = self._engine
-        engine.climate = answer.climate
+        engine.climate, self._heard = answer.climate, answer.iterations
         engine.graft(difference(engine.sketch(), answer.sketch), is_forced=True)
         if own is not None:
             engine.graft(own)

@@ -10,6 +10,10 @@ from bsslrp.search.core.problem import HUGE, Problem
 from bsslrp.search.strategy.elite import POOL_SIZE, Elite
 from bsslrp.search.strategy.savings import savings_routes
 
+_NOMINAL_RATE = 200_000
+_CAREFUL_RATE = 40_000  # with both swaps and a clock
+_MOST_SLOWDOWN = 8
+
 
 class Survey:
     def __init__(self, layout: Layout, problem: Problem) -> None:
@@ -28,6 +32,16 @@ class Survey:
     def unit(self) -> int:
         """Of budget: about the iterations that one good anneal takes."""
         return sum(len(orders) * max(len(orders), 100) for orders in self.layout.orders_on)
+
+    @property
+    def nominal_rate(self) -> float:
+        """Iterations a second, until the true rate is known."""
+        return _CAREFUL_RATE if self.problem.has_clock and self.problem.has_swaps else _NOMINAL_RATE
+
+    @property
+    def cautious_rate(self) -> float:
+        """The same for choices that cannot be revised. Large instances tend to have long routes."""
+        return self.nominal_rate / min(1 + len(self.layout.orders) / 1000, _MOST_SLOWDOWN)
 
     @cached_property
     def typical_leg(self) -> float:
@@ -48,6 +62,14 @@ class Survey:
     def load_penalty(self) -> float:
         mean_demand = float(self.layout.demand.sum() or 1) / len(self.layout.orders)
         return 10 * self.typical_leg / mean_demand * self._penalty_scale
+
+    @cached_property
+    def soft_load_penalty(self) -> float:
+        """Above what a unit of load costs on a full route to the farthest customer, lest routes pile up."""
+        van = max(self._vans, key=lambda van: van.capacity)
+        trips = 2 * self.layout.distances(van.depot, self.layout.orders)
+        route = van.fixed_cost + van.price * float(trips.max(where=np.isfinite(trips), initial=0))
+        return max(self.load_penalty, 1.5 * route / van.capacity)
 
     @cached_property
     def minute_penalty(self) -> float:
