@@ -84,6 +84,14 @@ def test_a_part_that_clashes_is_left_out_and_the_other_is_kept():
     assert current_routes(engine) == [[4, 1, 3, 2], [5, 6, 7, 8]]
 
 
+def test_changes_that_together_would_close_a_ring_are_refused():
+    instance, base, ours = make_instance(WINGS), [[1, 2, 3, 4, 5, 6, 7, 8]], [[1, 6, 7, 4, 5, 2, 3, 8]]
+    engine = engine_with(instance, ours)
+    engine.cool_to(1e6, 1.0)
+    engine.graft(changes_between(instance, base, [[1, 2, 5, 6, 3, 4, 7, 8]]))  # 5-2 and 2-5 would meet
+    assert current_routes(engine) == ours
+
+
 def test_two_ranks_cannot_both_fill_the_last_place_in_a_van():
     instance, base = make_instance(WINGS, capacity=3), [[1, 2], [3], [4], [5, 6, 7], [8]]
     engine = engine_with(instance, base)

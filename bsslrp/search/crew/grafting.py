@@ -63,9 +63,9 @@ def _adopt(search: Search, patch: Patch) -> None:
 @kernel
 def _is_kept(search: Search, patch: Patch, part: int) -> bool:
     state = search.state
-    relink(state, patch, part)
     limit = state.params.graft_heat * allowance(state)
-    is_kept = _fits_fleet(state) and price_change(state, search.stations, limit, False) <= limit
+    is_sound = relink(state, patch, part) and _fits_fleet(state)
+    is_kept = is_sound and price_change(state, search.stations, limit, False) <= limit
     if is_kept:
         keep_touched(state)
     else:

@@ -73,9 +73,12 @@ def _is_taken(patch: Patch, row: int, part: int) -> bool:
 
 
 @kernel
-def relink(state: State, patch: Patch, part: int) -> None:
-    """Move customers as one part says, or as all that still fit do. The move is in the journal, unpriced."""
-    problem, plan, journal = state.problem, state.plan, state.journal
+def relink(state: State, patch: Patch, part: int) -> bool:
+    """Move customers as one part says, or as all that still fit do. The move is in the journal, unpriced.
+
+    Say whether the routes reach them all. With another rank's changes, some may form a ring of their own.
+    """
+    problem, plan, journal, missed = state.problem, state.plan, state.journal, 0
     for row in range(patch.num_links):
         if _is_taken(patch, row, part):
             _take_in_route(state, patch, patch.index[row])
@@ -85,11 +88,14 @@ def relink(state: State, patch: Patch, part: int) -> None:
         node = depot_node(problem, route)
         if patch.wanted[node] != DEPOT:
             change_van(problem, plan, journal, route, van_in(problem, patch.wanted[node]))
-        while patch.wanted[node] != DEPOT:  # a ring that no route reaches simply stays behind
+        while patch.wanted[node] != DEPOT:
             follower = follower_in(problem, patch.wanted[node])
             if next_customer(problem, plan, node) != follower:
                 move_stop(state, follower, node)
-            node = follower
+            node, missed = follower, missed - 1
+    for index in range(journal.num_touched):
+        missed += plan.size[journal.touched[index]]
+    return missed == 0
 
 
 @kernel
