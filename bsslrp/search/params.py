@@ -93,11 +93,15 @@ _PRESETS: dict[str, dict[str, Any]] = {
     "thesis-avns": _THESIS,
     "thesis-vns": _THESIS | {"reaction": 0.0},
 }
+# On a very large instance a station move costs dozens of iterations, and an overloaded plan is slow to mend.
+_MANY_CUSTOMERS = 5000
+_LARGE = {"station_share": 0.5, "slide_rate": 0.1, "strict_rate": 1.0}
 
 
-def tuning(settings: Settings, **changes: Any) -> tuple[Params, Schedule]:
+def tuning(settings: Settings, customers: int = 0, **changes: Any) -> tuple[Params, Schedule]:
     """The preset's numbers, with the user's parameters and then any `changes` by field name."""
     chosen = {PARAMETERS[name].field: value for name, value in settings.params.items()}
-    values: dict[str, Any] = _PRESETS[settings.preset] | chosen | changes
+    for_size = _LARGE if customers > _MANY_CUSTOMERS else {}
+    values: dict[str, Any] = _PRESETS[settings.preset] | for_size | chosen | changes
     between = {item.name: values.pop(item.name) for item in fields(Schedule) if item.name in values}
     return Params(**values), Schedule(**between)

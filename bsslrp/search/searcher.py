@@ -55,7 +55,7 @@ class Searcher:
         self.done = False
         self.seconds = 0.0
         self._settings, self._rank, self._ranks, self._epoch = settings, rank, ranks, epoch
-        params, self._schedule = tuning(settings, **changes or {})
+        params, self._schedule = tuning(settings, instance.num_customers, **changes or {})
         self._engine = Engine(instance, params, self._schedule.without)
         self._engine.take_weights(weights or {})
         self._start = self._engine.layout.routes(start) if start else None
