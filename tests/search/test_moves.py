@@ -192,7 +192,7 @@ def test_the_compiled_loop_does_what_the_python_does_within_bounds(name, is_thes
         (plain, loop.advance.py_func),
     ):
         engine.search.state.temperature = 0.0 if is_thesis else 5.0
-        advance(engine.search, 60 if is_thesis else 150)
+        advance(engine.search, 60 if is_thesis else 150, False)
         assert total_cost(engine.search.state.plan) == pytest.approx(full_cost(engine))
     assert routes_with_vans(compiled) == routes_with_vans(plain)
 

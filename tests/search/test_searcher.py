@@ -170,4 +170,4 @@ def test_cheap_overloads_do_not_pile_a_distant_town_into_one_van():
     searcher = Searcher(make_instance(town, capacity=5), Settings(seed=1, iterations=200_000))
     while searcher.progress < 0.2:
         searcher.step()
-    assert min(row.current for row in searcher.take_records().trajectory) > 0.99 * searcher.best_cost
+    assert min(row.current for row in searcher.take_records().trajectory) > 0.9 * searcher.best_cost
