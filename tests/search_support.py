@@ -16,6 +16,8 @@ from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.restarts import Restart
 
+TIMED = {"speed": 60, "max_duration": 330, "swap_time": 5}
+
 
 def make_instance(customers, stations=(), *, demand=1.0, cost=10.0, matrix=None, depot_swaps=True, **vehicle):
     """Customers and stations are points, or just placeholders beside a matrix; the depot is at the origin."""

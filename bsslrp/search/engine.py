@@ -117,7 +117,6 @@ class Engine:
     def _set_penalties(self, is_strict: bool) -> None:
         penalties, survey = self.search.state.penalties, self.survey
         penalties.load = _STRICT * survey.load_penalty if is_strict else survey.soft_load_penalty
-        penalties.most_load = MOST_PENALTY
         penalties.least_load = penalties.load if is_strict else 1e-6 * penalties.load
         # A placement that is a moment late can hide one that is in time. The price of a minute then has to
         # rise, and the restarts of a tiny instance are too short for that.

@@ -53,7 +53,6 @@ class Searcher:
         self.pool = ElitePool()
         self.restart = first_restart  # the number of the one under way, or of the next
         self.done = False
-        self.seconds = 0.0
         self._settings, self._rank, self._ranks, self._epoch = settings, rank, ranks, epoch
         params, self._schedule = tuning(settings, instance.num_customers, **changes or {})
         self._engine = Engine(instance, params, self._schedule.without)
@@ -69,7 +68,9 @@ class Searcher:
         self._shrunk_at = 0.0
         self._next_sample = 0.0
         budget, in_step = self._budget(self._engine.survey.cautious_rate), settings.time_limit is None
+        before = time.monotonic()
         self.role = role_of(self._engine, rank, ranks, budget, self._schedule, in_step)
+        self.seconds = time.monotonic() - before  # the choice of a role may have built the first routes
 
     @property
     def between_restarts(self) -> bool:
@@ -161,7 +162,7 @@ class Searcher:
 
     def _read_clock(self) -> None:
         now = time.monotonic()
-        self._began = self._began or now
+        self._began = self._began or now - self.seconds
         self.seconds = now - self._began
 
     def _budget(self, rate: float) -> float:

@@ -8,7 +8,7 @@ from bsslrp.search.core.journal import Journal, forget, make_journal, release_dr
 from bsslrp.search.core.label import Label
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.plan import Plan, make_plan, van_of
-from bsslrp.search.core.pricing import Penalties, overtime_penalty, standing_cost
+from bsslrp.search.core.pricing import MOST_PENALTY, Penalties, overtime_penalty, standing_cost
 from bsslrp.search.core.problem import EPSILON, HUGE, NONE, Problem
 from bsslrp.search.core.region import Region, make_region
 from bsslrp.search.core.rng import Rng, uniform
@@ -49,7 +49,7 @@ def make_state(layout: Layout, problem: Problem, params: Params) -> State:
         penalties=Penalties(
             load=1.0,
             least_load=0.0,
-            most_load=1.0,
+            most_load=MOST_PENALTY,
             minutes=1.0,
             least_minutes=0.0,
             stranded=stranded,
@@ -78,6 +78,8 @@ def price_touched(state: State, limit: float) -> float:
             price = 0.0
         elif _is_plain(problem, plan, route):
             price = van.price * plan.length[route] + overtime_penalty(van, penalties, plan.minutes[route])
+        elif index == 0:  # it is priced first, and that begins with its bound
+            price = 0.0
         else:
             take_up(problem, plan, state.placer, route, NONE, NONE)
             price = van.price * least_length(problem, van, state.placer)

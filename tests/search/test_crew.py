@@ -11,6 +11,7 @@ from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.team import crew_of, regions
 from search_support import (
+    TIMED,
     checked_cost,
     current_routes,
     engine_with,
@@ -21,7 +22,6 @@ from search_support import (
     with_all_rules,
 )
 
-TIMED = {"speed": 60, "max_duration": 330, "swap_time": 5}
 INSTANCES = {
     "plain": lambda: scattered(1, customers=100),
     "matrix": lambda: scattered(2, asymmetric=True, customers=100, **TIMED),

@@ -25,6 +25,7 @@ from bsslrp.search.neighbourhoods.thesis.two_opt import apply_two_opt, price_two
 from bsslrp.search.state import keep_touched, price_touched
 from recomputation import full_cost
 from search_support import (
+    TIMED,
     current_routes,
     engine_with,
     length,
@@ -35,7 +36,6 @@ from search_support import (
     with_all_rules,
 )
 
-TIMED = {"speed": 60, "max_duration": 330, "swap_time": 5}
 PLAIN = ["symmetric", "asymmetric", "symmetric-timed", "asymmetric-timed"]
 # Without windows, minutes are a plain sum and take another path through the search.
 RULED = ["symmetric-rules", "asymmetric-rules", "symmetric-rules-without-windows"]

@@ -15,6 +15,7 @@ from bsslrp.search.strategy.restarts import Restart
 from enumeration import optimal_cost
 from random_rules import ALL_RULES, FLEET, HOURS, rules_instance
 from search_support import (
+    TIMED,
     checked_cost,
     engine_with,
     found_plan,
@@ -23,8 +24,6 @@ from search_support import (
     search,
     with_all_rules,
 )
-
-TIMED = {"speed": 60, "max_duration": 330, "swap_time": 5}
 
 
 @pytest.mark.parametrize("rules", [HOURS, HOURS + FLEET, ALL_RULES], ids=["hours", "fleet", "all"])

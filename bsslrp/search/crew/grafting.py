@@ -29,8 +29,9 @@ def graft(search: Search, patch: Patch, is_forced: bool) -> None:
     elif not _is_kept(search, patch, ALL_PARTS):
         restore(state.placer.network, search.stations.before)
         for row in range(patch.num_links):
-            if patch.part[patch.index[row]] == patch.index[row]:
-                _is_kept(search, patch, patch.index[row])
+            node = patch.index[row]
+            if patch.part[node] == node and not patch.is_void[node]:
+                _is_kept(search, patch, node)
     note_best(search)
 
 

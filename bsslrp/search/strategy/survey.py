@@ -92,10 +92,12 @@ class Survey:
     @cached_property
     def vehicles_dominate(self) -> bool:
         """Whether the number of vehicles matters more than their routes, and hours make it hard to lower."""
+        if not self.problem.is_timed:
+            return False
         routes = [route for route in self.savings if math.isfinite(self.layout.cost(route))]
         driving = sum(map(self.layout.cost, routes)) / self.problem.cost_unit
         fixed = sum(self._vans[route.van].fixed_cost for route in routes)
-        return self.problem.is_timed and fixed > 2 * (driving - fixed)
+        return fixed > 2 * (driving - fixed)
 
     @cached_property
     def swaps_often(self) -> bool:
