@@ -115,7 +115,7 @@ def distance(problem: Problem, origin: int, target: int) -> float:
 
 @inline
 def distance_to(problem: Problem, target: int, origin: int) -> float:
-    """The same as `distance`, but quicker where one target is asked for with many origins."""
+    """The same as `distance`, but it reads the target's row, which is quicker if that is in the cache."""
     if problem.has_transposed:
         return float(problem.transposed[_cell(problem, target, origin)])
     return distance(problem, origin, target)

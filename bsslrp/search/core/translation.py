@@ -46,7 +46,7 @@ def make_problem(layout: Layout) -> Problem:
     minutes = _minutes_table(instance)
     is_metric = instance.distance in ("euclidean", "haversine") and not len(minutes) and not has_gaps
     is_symmetric = _is_symmetric(table) if instance.distance == "matrix" or has_gaps else True
-    transposed = floats(0) if is_symmetric or len(table) > _SPHERE_TABLE_SITES else table.T
+    transposed = table if is_symmetric else table.T if len(table) <= _SPHERE_TABLE_SITES else floats(0)
     has_range = any(math.isfinite(kind.range) for kind in instance.vehicles)
     is_spherical = instance.distance == "haversine"
     x, y, z = points(layout).T * (1 if is_spherical else instance.road_factor)

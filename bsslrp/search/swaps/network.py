@@ -152,9 +152,9 @@ def _find_nearest(problem: Problem, network: Network, site: int) -> None:
     network.work += 5 + end - start
     for place in range(start, end):
         other = network.sites[place]
-        apart = distance(problem, site, other)
+        apart = distance_to(problem, other, site)
         station, there = other if apart < there else station, min(there, apart)
-        apart = apart if problem.is_symmetric else distance_to(problem, site, other)
+        apart = apart if problem.is_symmetric else distance(problem, other, site)
         station_back, back = other if apart < back else station_back, min(back, apart)
     nearest = network.nearest[site]
     nearest.key, nearest.station, nearest.station_back = key_near(network, site) + 1, station, station_back

@@ -6,7 +6,16 @@ seldom more than three. They are cached by arc and by the open stations near its
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, Rows
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.problem import HUGE, NONE, Problem, Van, distance, is_customer, travel_minutes
+from bsslrp.search.core.problem import (
+    HUGE,
+    NONE,
+    Problem,
+    Van,
+    distance,
+    distance_to,
+    is_customer,
+    travel_minutes,
+)
 from bsslrp.search.swaps.chains import (
     DIRECT,
     FROM_HOME,
@@ -164,7 +173,7 @@ def _list_ends(problem: Problem, van: Van, ways: Ways, ends: Rows[End], at_targe
     idle = van.depot if is_customer(problem, origin) != is_customer(problem, target) else NONE
     for place in range(start, stop):
         site = network.sites[place]
-        near = distance(problem, site, target) if at_target else distance(problem, origin, site)
+        near = distance(problem, site, target) if at_target else distance_to(problem, site, origin)
         if near > van.range or site == idle:
             continue
         rank = count
@@ -172,7 +181,7 @@ def _list_ends(problem: Problem, van: Van, ways: Ways, ends: Rows[End], at_targe
             ends[rank] = ends[rank - 1]
             rank -= 1
         ends[rank].site, ends[rank].near = site, near
-        ends[rank].far = distance(problem, origin, site) if at_target else distance(problem, site, target)
+        ends[rank].far = distance_to(problem, site, origin) if at_target else distance(problem, site, target)
         count += 1
     return count
 

@@ -106,7 +106,11 @@ def _scan_places(state: State, ruin: Ruin, customer: int, route: int, base: floa
 def _minutes_penalty(state: State, customer: int, after: int, arrive: float, leave: float) -> float:
     problem, plan, penalties = state.problem, state.plan, state.penalties
     if not problem.has_clock:
-        van, minutes = van_of(problem, plan, plan.route[after]), plan.minutes[plan.route[after]]
+        route = plan.route[after]
+        van, minutes = van_of(problem, plan, route), plan.minutes[route]
+        spare = van.max_minutes - minutes - problem.service[customer]
+        if 2 * minutes * (arrive + leave - plan.leg[after]) < spare * plan.length[route]:
+            return 0.0  # it fits at half the route's speed, which saves looking the minutes up
         longer = minutes + added_minutes(problem, plan, customer, after, arrive, leave)
         return overtime_penalty(van, penalties, longer) - overtime_penalty(van, penalties, minutes)
     if max(after, plan.next[after]) >= plan.first_swap_node:  # spans know only the customers

@@ -8,7 +8,7 @@ of the customers, though perhaps too slowly. Elsewhere it is a good guess, and p
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.plan import depot_node, next_customer, van_of
-from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, Van, distance
+from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, Van, distance, distance_to
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.state import State
 from bsslrp.search.swaps.chains import FROM_HOME, TO_HOME, find_chain
@@ -140,7 +140,7 @@ def _drop_covered(state: State, cover: Cover, van: Van) -> None:
         network.work += 2 + end - place
         while place < end and way_in + way_out > van.range:
             site, place = network.sites[place], place + 1
-            out = distance(problem, customer, site)
+            out = distance_to(problem, site, customer)
             back = out if problem.is_symmetric else distance(problem, site, customer)
             if (
                 (out < way_out or back < way_in)

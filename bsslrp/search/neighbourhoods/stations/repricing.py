@@ -5,7 +5,7 @@ from bsslrp.search.core.edits import fine_for
 from bsslrp.search.core.journal import touch
 from bsslrp.search.core.plan import depot_node, direct_leg, next_stop
 from bsslrp.search.core.pricing import OVERLOADED
-from bsslrp.search.core.problem import EPSILON, HUGE, NONE, distance, has_kinds
+from bsslrp.search.core.problem import EPSILON, HUGE, NONE, distance, distance_to, has_kinds
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.neighbourhoods.routing.vans import choose_van_exactly
 from bsslrp.search.neighbourhoods.stations.cover import cover_touched
@@ -117,5 +117,5 @@ def _least_detour(state: State, route: int, site: int) -> float:
         way_out = distance(problem, site, plan.site[following])
         least = min(least, way_in + way_out - direct_leg(problem, plan, node))
         node = following
-        way_in = way_out if problem.is_symmetric else distance(problem, plan.site[node], site)
+        way_in = way_out if problem.is_symmetric else distance_to(problem, site, plan.site[node])
     return least
