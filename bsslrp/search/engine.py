@@ -114,6 +114,10 @@ class Engine:
         region.customers[: len(orders)], region.size = orders, len(orders)
         region.is_partial = len(orders) < len(self.orders)
 
+    def join_crew(self, size: int) -> None:
+        """A crew's plan changes faster than one rank's, and its penalties must keep up."""
+        self.search.state.penalties.step_factor = max(1.0, size / 2)
+
     def _set_penalties(self, is_strict: bool) -> None:
         penalties, survey = self.search.state.penalties, self.survey
         penalties.load = _STRICT * survey.load_penalty if is_strict else survey.soft_load_penalty

@@ -217,8 +217,9 @@ def _adapt_penalties(search: Search) -> None:
     state = search.state
     penalties, params = state.penalties, state.params
     faults = search.faults = rebook(state.problem, state.plan, penalties)
-    up = math.exp(params.penalty_step * params.feasible_share) if search.best_cost < HUGE else 1.3
-    down = math.exp(-params.penalty_step * (1 - params.feasible_share))
+    step = params.penalty_step * penalties.step_factor
+    up = math.exp(step * params.feasible_share) if search.best_cost < HUGE else 1.3
+    down = math.exp(-step * (1 - params.feasible_share))
     load, minutes = penalties.load * (up if faults & OVERLOADED else down), penalties.minutes
     penalties.load = max(penalties.least_load, min(_most_load_penalty(search), load))
     penalties.minutes = min(

@@ -7,7 +7,7 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.journal import Journal, forget, make_journal, release_dropped_swaps
 from bsslrp.search.core.label import Label
 from bsslrp.search.core.layout import Layout
-from bsslrp.search.core.plan import Plan, make_plan, van_of
+from bsslrp.search.core.plan import Plan, make_plan, routes_on, van_of
 from bsslrp.search.core.pricing import MOST_PENALTY, Penalties, overtime_penalty, standing_cost
 from bsslrp.search.core.problem import EPSILON, HUGE, NONE, Problem
 from bsslrp.search.core.region import Region, make_region
@@ -102,6 +102,19 @@ def _is_plain(problem: Problem, plan: Plan, route: int) -> bool:
     if problem.has_clock or (problem.has_swaps and not problem.is_metric):
         return False
     return bool(plan.swaps[route] == 0 and plan.length[route] <= van_of(problem, plan, route).range)
+
+
+@inline
+def leaves_enough_routes(state: State) -> bool:
+    """Cheap overloads can make a van seem spare that the loads need. Winning it back would wreck the plan."""
+    problem, plan = state.problem, state.plan
+    for index in range(state.journal.num_touched):
+        route = state.journal.touched[index]
+        if plan.size[route] == 0:
+            van = van_of(problem, plan, route)
+            if routes_on(problem, plan, van.day) < van.fewest:
+                return False
+    return True
 
 
 @kernel

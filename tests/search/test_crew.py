@@ -9,6 +9,7 @@ from bsslrp.search.engine import Engine
 from bsslrp.search.params import Params, Schedule
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import Settings
+from bsslrp.search.strategy.restarts import Restart
 from bsslrp.search.strategy.team import crew_of, regions
 from search_support import (
     TIMED,
@@ -103,6 +104,32 @@ def test_two_ranks_cannot_both_fill_the_last_place_in_a_van():
                 new[node] = follower
         engine.graft(difference(old, new))
     assert current_routes(engine) == [[3, 1, 2], [4], [5, 6, 7], [8]]
+
+
+@pytest.mark.parametrize(("capacity", "routes"), [(8, 1), (7, 2)])
+def test_a_van_that_the_loads_need_is_kept_however_cheap_overloads_are(capacity, routes):
+    instance, base = make_instance(WINGS, capacity=capacity, fixed_cost=100), [[1, 2, 3, 4], [5, 6, 7, 8]]
+    merged, searched = (engine_with(instance, base, penalty_step=0.0) for _ in range(2))
+    merged.search.state.penalties.load = searched.search.state.penalties.load = 1e-3
+    merged.graft(changes_between(instance, base, [[1, 2, 3, 4, 5, 6, 7, 8]]))
+    for _ in range(10):
+        searched.advance(100)
+    assert len(current_routes(merged)) == len(current_routes(searched)) == routes
+
+
+def test_penalties_adapt_faster_in_a_larger_crew():
+    instance, falls = make_instance(WINGS), []
+    for size in (1, 16):
+        engine = Engine(instance, Params())
+        engine.join_crew(size)
+        engine.begin(
+            Restart(routes=engine.survey.savings, end=1, is_strict=False), np.random.default_rng(0), True
+        )
+        before = engine.climate.load_penalty
+        engine.advance(1)
+        falls.append(np.log(before / engine.climate.load_penalty))
+    assert falls[1] == pytest.approx(8 * falls[0])
+    assert falls[0] > 0
 
 
 @pytest.mark.parametrize("kind", INSTANCES)

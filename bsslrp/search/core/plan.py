@@ -116,6 +116,14 @@ def is_spare(problem: Problem, plan: Plan, van: int) -> bool:
 
 
 @inline
+def routes_on(problem: Problem, plan: Plan, day: int) -> int:
+    count = 0
+    for van in range(day * problem.num_kinds, (day + 1) * problem.num_kinds):
+        count += plan.in_use[van]
+    return count
+
+
+@inline
 def mark_changed(plan: Plan, route: int) -> None:
     plan.last_stamp += 1
     plan.stamp[route] = plan.last_stamp

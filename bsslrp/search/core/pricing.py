@@ -19,6 +19,7 @@ class Penalties(Bundle):
     least_minutes: float
     stranded: float  # per route whose battery runs out, and again per range that it falls short
     label: Label  # scratch, for driving a route
+    step_factor: float = 1.0  # on the steps by which they adapt
 
 
 @inline

@@ -23,6 +23,7 @@ class Van(Bundle, constant=True):
     depot: int
     day: int
     most: int  # routes
+    fewest: int  # routes of all kinds that its day needs, as far as the loads tell
     capacity: float
     range: float  # what can be driven on that day without touching the reserve
     drain: float  # range used per unit of distance

@@ -103,6 +103,7 @@ def _vans(layout: Layout, unit: float, longest_route: float) -> list[Van]:
     has_fleet = any(kind.max_count != 0 for kind in instance.vehicles)
     prices = np.outer(layout.weights, [kind.cost_per_distance for kind in instance.vehicles]) / unit
     token = _TOKEN if prices.any() else 1.0
+    largest = min(max(kind.capacity for kind in instance.vehicles) + SLACK, HUGE)
     batteries: dict[tuple[float, ...], int] = {}
     for day, (equals, orders) in enumerate(zip(layout.days, layout.orders_on, strict=True)):
         factor, weight = instance.calendar[equals[0]].range_factor, float(layout.weights[day])
@@ -118,6 +119,7 @@ def _vans(layout: Layout, unit: float, longest_route: float) -> list[Van]:
                 depot=layout.depots[kind.depot],
                 day=day,
                 most=most if has_fleet else 1,  # customers need a route to be in, which is then overloaded
+                fewest=max(1, math.ceil(min(len(orders), layout.demand[orders].sum() / largest))),
                 capacity=min(kind.capacity + SLACK, HUGE) if has_fleet else -1.0,
                 max_minutes=min(kind.max_duration + SLACK, HUGE),
                 weight=max(weight / mean_weight, _TOKEN) if mean_weight else 1.0,

@@ -9,7 +9,7 @@ from bsslrp.search.crew.patch import ALL_PARTS, Patch, find_parts, relink
 from bsslrp.search.neighbourhoods.stations.open_set import close_unused, remember, restore
 from bsslrp.search.neighbourhoods.stations.repricing import price_change, touch_for_change
 from bsslrp.search.neighbourhoods.stations.trial import give_up
-from bsslrp.search.state import State, allowance, keep_touched
+from bsslrp.search.state import State, allowance, keep_touched, leaves_enough_routes
 from bsslrp.search.swaps.network import close_station, open_station
 from bsslrp.search.swaps.placement import place_swaps
 from bsslrp.search.workspace import Search, note_best
@@ -65,7 +65,7 @@ def _adopt(search: Search, patch: Patch) -> None:
 def _is_kept(search: Search, patch: Patch, part: int) -> bool:
     state = search.state
     limit = state.params.graft_heat * allowance(state)
-    is_sound = relink(state, patch, part) and _fits_fleet(state)
+    is_sound = relink(state, patch, part) and _fits_fleet(state) and leaves_enough_routes(state)
     is_kept = is_sound and price_change(state, search.stations, limit, False) <= limit
     if is_kept:
         keep_touched(state)

@@ -83,11 +83,8 @@ class Survey:
 
     @cached_property
     def fewest_routes(self) -> list[int]:
-        """By day, as far as the loads tell."""
-        capacity = max(van.capacity for van in self._vans)
-        return [
-            max(1, math.ceil(self.layout.demand[orders].sum() / capacity)) for orders in self.layout.orders_on
-        ]
+        """By day."""
+        return [van.fewest for van in self._vans[:: self.layout.num_kinds]]
 
     @cached_property
     def vehicles_dominate(self) -> bool:

@@ -7,7 +7,7 @@ from bsslrp.search.core.rng import uniform
 from bsslrp.search.methods import ruin_routes
 from bsslrp.search.neighbourhoods.routing.insertion import reinsert
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin
-from bsslrp.search.state import State, allowance, keep_touched, price_touched
+from bsslrp.search.state import State, allowance, keep_touched, leaves_enough_routes, price_touched
 
 _FIRM = 10.0
 
@@ -24,6 +24,7 @@ def reroute(state: State, ruin: Ruin, method: int, seed: int, is_careful: bool) 
     is_kept = (
         reinsert(state, ruin, HUGE if ruin.is_wild else limit)
         and (ruin.is_wild or not _is_as_before(state))
+        and leaves_enough_routes(state)
         and price_touched(state, limit) <= limit
     )
     if is_kept:

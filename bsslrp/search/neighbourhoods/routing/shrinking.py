@@ -9,7 +9,7 @@ from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.copying import copy_ints
 from bsslrp.search.core.journal import undo
-from bsslrp.search.core.plan import depot_node, next_customer, van_of
+from bsslrp.search.core.plan import depot_node, next_customer, routes_on, van_of
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.neighbourhoods.routing.insertion import begin_insertion, insert
@@ -46,7 +46,7 @@ def dissolve_a_route(state: State, ruin: Ruin, shrinker: Shrinker) -> bool:
     problem, plan, chosen, least = state.problem, state.plan, NONE, HUGE
     for route in range(plan.num_routes):
         day = van_of(problem, plan, route).day
-        if plan.size[route] > 0 and _routes_on(state, day) > shrinker.goal[day]:
+        if plan.size[route] > 0 and routes_on(problem, plan, day) > shrinker.goal[day]:
             total, customer = uniform(state.rng), next_customer(problem, plan, depot_node(problem, route))
             while customer != DEPOT:
                 total, customer = (
@@ -63,14 +63,6 @@ def dissolve_a_route(state: State, ruin: Ruin, shrinker: Shrinker) -> bool:
         copy_ints(ruin.customers, shrinker.absent, 0, ruin.count)
         shrinker.num_absent, shrinker.most_routes = ruin.count, plan.num_used
     return chosen != NONE
-
-
-@inline
-def _routes_on(state: State, day: int) -> int:
-    count = 0
-    for index in range(day * state.problem.num_kinds, (day + 1) * state.problem.num_kinds):
-        count += state.plan.in_use[index]
-    return count
 
 
 @kernel
