@@ -90,7 +90,7 @@ def default_restart(now: Situation, schedule: Schedule) -> Restart:
 def _by_budget(now: Situation, schedule: Schedule) -> Restart:
     """Fresh starts fill the pool, and children of its plans improve it. All are sized for the whole team."""
     budget = now.iterations / now.survey.unit
-    if budget * now.crews < schedule.least_budget:
+    if not now.survey.fills_a_pool(budget * now.crews, schedule.least_budget):
         return _with_small_budget(now, schedule)
     unit = math.sqrt(max(1.0, budget * now.crews / _AMPLE_BUDGET)) / budget
     if now.start or (now.progress < schedule.fresh_share and not now.is_resumed):

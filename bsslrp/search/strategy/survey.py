@@ -38,6 +38,10 @@ class Survey:
         """Iterations a second, until the true rate is known."""
         return _CAREFUL_RATE if self.problem.has_clock and self.problem.has_swaps else _NOMINAL_RATE
 
+    def fills_a_pool(self, budget: float, least_budget: float) -> bool:
+        """Careful iterations are slow but achieve more, so fewer of them will do."""
+        return budget * _NOMINAL_RATE / self.nominal_rate >= least_budget
+
     @property
     def cautious_rate(self) -> float:
         """The same for choices that cannot be revised. Large instances tend to have long routes."""

@@ -29,8 +29,8 @@ def crew_of(rank: int, ranks: int, iterations: float, survey: Survey, schedule: 
     # Doing with a vehicle less is a matter of luck, so there each rank has its own try.
     most = 1 if survey.vehicles_dominate else min(schedule.most_crew, orders // schedule.least_region)
     budget = iterations / survey.unit
-    fills_a_pool = budget >= schedule.solo_budget and budget * ranks >= schedule.least_budget
-    needed = 1.0 if fills_a_pool else max(1.0, schedule.crew_budget / budget)
+    is_enough = budget >= schedule.solo_budget and survey.fills_a_pool(budget * ranks, schedule.least_budget)
+    needed = 1.0 if is_enough else max(1.0, schedule.crew_budget / budget)
     count = max(int(ranks / needed), math.ceil(ranks / max(1, most)))
     number = rank * count // ranks
     mates = range(math.ceil(number * ranks / count), math.ceil((number + 1) * ranks / count))
