@@ -62,7 +62,8 @@ def test_ranks_share_plans_and_operators_over_a_week(tmp_path):
     def backwards(plan, rng):
         return [{"stops": route.stops[::-1], "day": route.day} for route in plan.routes]
 
-    bsslrp.solve(instance, iterations=40_000, seed=1, ranks=2, operators=[backwards], out=tmp_path)
+    # Enough for a pool. After one long anneal both ranks may hold the same plan, and each keeps its own.
+    bsslrp.solve(instance, iterations=200_000, seed=1, ranks=2, operators=[backwards], out=tmp_path)
     run = bsslrp.load_run(tmp_path)
     assert np.any((run.restarts["parent_rank"] >= 0) & (run.restarts["parent_rank"] != run.restarts["rank"]))
     assert len(run.operators["operator"])
