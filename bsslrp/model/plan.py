@@ -82,6 +82,7 @@ class Plan:
     skipped: tuple[Skipped, ...] = ()
     lower_bound: float | None = None  # this and `optimal` come from the exact model
     optimal: bool | None = None
+    settled: bool | None = None  # from a search: whether the rival sets of stations had a fair trial and lost
     version: int = 1  # of its file, which is that of the instance
 
     def __repr__(self) -> str:
@@ -128,6 +129,8 @@ class Plan:
             head["skipped"] = [asdict(customer) for customer in self.skipped]
         if self.lower_bound is not None:
             head |= {"lower_bound": self.lower_bound, "optimal": bool(self.optimal)}
+        if self.settled is not None:
+            head["settled"] = self.settled
         lines = "".join(f' "{key}": {_dump(value)},\n' for key, value in head.items())
         routes = ",\n".join(f"  {_dump(self._route_object(route))}" for route in self.routes)
         return f'{{\n{lines} "routes": [\n{routes}\n ]\n}}\n'

@@ -18,7 +18,10 @@ from bsslrp.model.diagnosis import unreachable
 from bsslrp.model.instance import Instance, Skipped
 from bsslrp.model.plan import PLAN_FORMAT, PLAN_VERSION, Plan, Route, StatedRoute
 
-_KEYS = ("format", "version", "instance", "cost", "stations", "skipped", "lower_bound", "optimal", "routes")
+_KEYS = (
+    *("format", "version", "instance", "cost", "stations", "skipped"),
+    *("lower_bound", "optimal", "settled", "routes"),
+)
 _ROUTE_KEYS = tuple(item.name for item in fields(Route))
 
 
@@ -32,6 +35,7 @@ class _Stated:
     stations: list[str] | None = None
     lower_bound: float | None = None
     optimal: bool | None = None
+    settled: bool | None = None
     notes: list[str] = field(default_factory=list)
 
 
@@ -61,7 +65,7 @@ def plan_from_json(instance: Instance, text: str, source: object) -> Plan:
         faults.add("", fault)
     faults.raise_any()
     assert verdict.plan is not None
-    return replace(verdict.plan, lower_bound=stated.lower_bound, optimal=stated.optimal)
+    return replace(verdict.plan, lower_bound=stated.lower_bound, optimal=stated.optimal, settled=stated.settled)
 
 
 def check_plan_file(instance: Instance, path: str | os.PathLike[str]) -> Verdict:
@@ -160,6 +164,7 @@ def _stated(document: Document, source: object) -> _Stated:
         stations=_ids("stations", document["stations"], faults) if "stations" in document else None,
         lower_bound=None if bound is None else json_number("lower_bound", bound, faults, signed=True),
         optimal=None if bound is None else document.get("optimal") is True,
+        settled=document["settled"] is True if "settled" in document else None,
         notes=[*_ignored("the key", document, _KEYS), *_ignored("a route's key", route_keys, _ROUTE_KEYS)],
     )
     faults.raise_any()
