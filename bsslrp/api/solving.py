@@ -35,6 +35,7 @@ def solve(
     ranks: int = 1,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
+    until_settled: bool = False,
 ) -> Plan:
     """Search, and return the cheapest plan found, checked.
 
@@ -48,12 +49,18 @@ def solve(
     - `operators` are functions of a good plan and a NumPy generator that return routes to search on from.
     - `ranks` above 1 searches in so many child processes, which MPI starts.
     - `out` is a folder for `run.h5` and `solution.json`. Only `overwrite` replaces an earlier result.
+    - `until_settled` searches until `plan.settled` is true, within any limits that are given.
 
     Raises `InfeasibleError` if no plan can exist, and `NoneFoundError` if none was found in time.
     """
     seed = draw_seed() if seed is None else seed
     settings = Settings(
-        seed=seed, time_limit=time_limit, iterations=iterations, preset=preset, params=dict(params or {})
+        seed=seed,
+        time_limit=time_limit,
+        iterations=iterations,
+        preset=preset,
+        params=dict(params or {}),
+        until_settled=bool(until_settled),
     )
     if not isinstance(ranks, Integral) or ranks < 1:
         raise InputError(f"ranks must be a whole number of at least 1, not {ranks!r}")

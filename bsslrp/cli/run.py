@@ -47,6 +47,11 @@ SEARCH_OPTIONS = (
         metavar="N",
         help="Iterations per rank. Without --time-limit, the same seed and ranks give the same plan.",
     ),
+    click.option(
+        "--until-settled",
+        is_flag=True,
+        help="Search until the choice of stations has settled, within any limits that are given.",
+    ),
     click.option("--seed", type=int, metavar="N", help="Seed of the search.  [default: drawn and printed]"),
     click.option(
         "--preset", type=click.Choice(PRESETS), help="The strongest search, or the thesis's AVNS or VNS."
@@ -78,6 +83,7 @@ class Request:
     overwrite: bool
     time_limit: float | None
     iterations: int | None
+    until_settled: bool
     seed: int | None
     preset: str | None
     params: dict[str, float]
@@ -130,7 +136,7 @@ def _lead(world: World, request: Request, roads: Source | None, stack: ExitStack
     job = broadcast_shared(world, job)
     with progress_display() as show:
         outcome = job.lead(world, folder, warn=note, earlier=earlier, progress=show)
-    _conclude(world, job.instance, outcome, folder)
+    _conclude(world, job, outcome, folder)
 
 
 def _follow(world: World) -> None:
@@ -227,6 +233,7 @@ def settings_of(request: Request, run: "Run | None") -> Settings:
         params=(saved.get("params", {}) if is_same_preset else {}) | request.params,
         time_limit=request.time_limit,
         iterations=request.iterations,
+        until_settled=request.until_settled,
     )
 
 
@@ -237,19 +244,30 @@ def _announce(world: World, request: Request, settings: Settings, folder: Path) 
     sharing = " that do not share" if request.no_share else ""
     method = f"preset {settings.preset}, seed {settings.seed}"
     method += "".join(f", {name} {value:g}" for name, value in settings.params.items())
-    note(f"Searching for {' or '.join(limits)} on {ranks}{sharing}, {method}")
+    length = f"for {' or '.join(limits)}"
+    if settings.until_settled:
+        length = "until the stations have settled" + (f", at most {length}," if limits else "")
+    note(f"Searching {length} on {ranks}{sharing}, {method}")
     note(f"Saving to {folder}")
 
 
-def _conclude(world: World, instance: "Instance", outcome: "Outcome", folder: Path) -> None:
+def _conclude(world: World, job: "Job", outcome: "Outcome", folder: Path) -> None:
+    instance, is_default = job.instance, job.settings.preset == PRESETS[0]
     if world.silent_ranks:
         silent = ", ".join(map(str, world.silent_ranks))
         note(f"Warning: no answer from rank {silent}; the last seconds of work there are not in the result")
     plan = outcome.require_plan()
     ending = "Stopped" if outcome.interrupted else "Finished"
     note(f"{ending} after {outcome.seconds:.1f} s and {outcome.iterations:,} iterations")
+    if outcome.is_short and is_default:
+        note(
+            "Warning: the time was too short for an instance of this size, so the plan is valid but may be "
+            "much dearer than need be. Search for longer, or on more ranks"
+        )
     print_plan(instance, plan, [folder / PLAN_FILE, folder / RUN_FILE])
     quoted = shlex.quote(str(folder))
     if outcome.interrupted:
         click.echo(f"To go on    bsslrp run --resume --out {quoted}")
+    elif not plan.settled and is_default:
+        click.echo(f"To settle   bsslrp run --resume --until-settled --out {quoted}")
     click.echo(f"For a map   bsslrp report {quoted}")

@@ -24,7 +24,7 @@ from bsslrp_cluster.job import Resources, clock_time
 from bsslrp_cluster.script import SCRIPT_FILE, Work
 
 _SHARED = ("iterations", "preset", "no_share")
-_RUN_ONLY = ("time_limit", "seed", "stations", "osm", "osrm", "profile")
+_RUN_ONLY = ("time_limit", "until_settled", "seed", "stations", "osm", "osrm", "profile")
 _BENCH_ONLY = ("suite", "case", "seeds", "method", "time_factor")
 _SECONDS_BETWEEN_RUNS = 1.0  # for reading a case and saving its row
 _DEFAULT_TASKS = 8

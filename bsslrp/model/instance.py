@@ -224,6 +224,10 @@ class Instance:
             else day
             for day in self.days
         )
+        return self.only(keep, days=days)
+
+    def only(self, keep: NDArray[np.int64], **changes: Any) -> "Instance":
+        """This instance with changes, and with some of its sites: in rising order, and all depots."""
         arrays = {name: getattr(self, name)[keep] for name in _SITE_ARRAYS}
         for name in ("distance_matrix", "duration_matrix"):
             if (matrix := getattr(self, name)) is not None:
@@ -231,11 +235,10 @@ class Instance:
                 arrays[name].flags.writeable = False  # which spares a second copy
         return replace(
             self,
-            ids=tuple(self.ids[site] for site in keep),
+            ids=tuple(self.ids[site] for site in keep.tolist()),
             num_customers=int(np.count_nonzero(keep < self.stations.start)) - self.num_depots,
             coordinates=None if self.coordinates is None else self.coordinates[keep],
-            days=days,
-            **arrays,
+            **arrays | changes,
         )
 
     def skipping(self, customers: Sequence[Skipped]) -> "Instance":

@@ -4,7 +4,7 @@ import json
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
 from bsslrp.atomic import write_text
@@ -82,7 +82,8 @@ class Plan:
     skipped: tuple[Skipped, ...] = ()
     lower_bound: float | None = None  # this and `optimal` come from the exact model
     optimal: bool | None = None
-    settled: bool | None = None  # from a search: whether the rival sets of stations had a fair trial and lost
+    # From a search: whether the rival sets of stations had a fair trial and lost.
+    settled: bool | None = field(default=None, compare=False)
     version: int = 1  # of its file, which is that of the instance
 
     def __repr__(self) -> str:

@@ -1,9 +1,10 @@
 """What each rank tells rank 0 about its search, and the bounded journal that rank 0 keeps of it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from bsslrp.search.evidence import Evidence
 from bsslrp.search.records import Records
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.storage.checkpoint import Checkpoint
@@ -31,6 +32,7 @@ class Report:
     iterations: int
     next_restart: int
     station_sets: tuple[StationSet, ...] = ()  # of the restarts that have ended
+    evidence: Evidence = field(default_factory=Evidence)  # all that the rank has
     is_final: bool = False  # only a final report has the fields below
     best: Elite | None = None
     last_elite: Elite | None = None
@@ -54,6 +56,7 @@ class Journal:
     def __init__(self, earlier: Checkpoint | None) -> None:
         self.finals: dict[int, Report] = {}
         self.next_restart = 0 if earlier is None else earlier.next_restart
+        self.evidence = Evidence() if earlier is None else earlier.evidence
         self._earlier = earlier
         self._station_sets = () if earlier is None else earlier.station_sets
         self._parts = [Tables.of(Records()) if earlier is None else earlier.tables]
@@ -73,6 +76,7 @@ class Journal:
         """File a rank's report."""
         self._iterations[rank] = report.iterations
         self.next_restart = max(self.next_restart, report.next_restart)
+        self.evidence |= report.evidence
         if report.station_sets:
             self._station_sets = cheapest_sets(self._station_sets, report.station_sets)
         if report.is_final:
@@ -81,8 +85,8 @@ class Journal:
         self._parts.append(
             replace(
                 tables,
-                trajectory=self._shift(rank, tables.trajectory),
-                weights=self._shift(rank, tables.weights),
+                trajectory=self._shift(tables.trajectory),
+                weights=self._shift(tables.weights),
             )
         )
         if len(self._parts) > MAX_PARTS:
@@ -103,9 +107,13 @@ class Journal:
     def checkpoint(self, elites: list[Elite], seconds: float, state: str) -> Checkpoint:
         """The whole run, after `seconds` of this search."""
         earlier = self._earlier
+        costs = [*((elite.stations, elite.cost) for elite in elites), *self.evidence.fair.items()]
         return Checkpoint(
             elites=tuple(elites),
-            station_sets=cheapest_sets(self._station_sets, (station_set(e.cost, e.stations) for e in elites)),
+            station_sets=cheapest_sets(
+                self._station_sets, (station_set(cost, sites) for sites, cost in costs)
+            ),
+            evidence=self.evidence,
             tables=self.tables(),
             seconds=seconds + (earlier.seconds if earlier else 0.0),
             iterations=self.iterations + (earlier.iterations if earlier else 0),
@@ -114,12 +122,13 @@ class Journal:
             state=state,
         )
 
-    def _shift(self, rank: int, table: Table) -> Table:
+    def _shift(self, table: Table) -> Table:
         if self._earlier is None:
             return table
+        before = [self._iterations_before.get(rank, 0) for rank in table["rank"].tolist()]
         return table | {
             "seconds": table["seconds"] + self._earlier.seconds,
-            "iteration": table["iteration"] + self._iterations_before.get(rank, 0),
+            "iteration": table["iteration"] + np.array(before, np.int64),
         }
 
 

@@ -1,25 +1,27 @@
 """One search on all the ranks of a world."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from bsslrp.errors import NoneFoundError
-from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan, Trip
 from bsslrp.parallel import signals
 from bsslrp.parallel.advice import advice
 from bsslrp.parallel.root import Root, Save, Watch
+from bsslrp.parallel.searchers import inheritance, searcher_of
+from bsslrp.parallel.stages import Stages
 from bsslrp.parallel.warmup import warm_up
 from bsslrp.parallel.worker import Task, Worker
 from bsslrp.parallel.world import World
-from bsslrp.search.searcher import Searcher
+from bsslrp.search.core.layout import count_orders
+from bsslrp.search.evidence import FAIR_EFFORT
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.search.strategy.operators import Operator
 from bsslrp.storage.checkpoint import Checkpoint
-from bsslrp.storage.known import WithCharges, as_elite, valid_plan
+from bsslrp.storage.known import as_elite, valid_plan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +33,7 @@ class Outcome:
     seconds: float = 0.0
     history: list[tuple[float, float]] = field(default_factory=list)  # seconds and cost of each new best
     interrupted: bool = False
+    is_short: bool = False  # the routes have had too few iterations to be mended even once
     advice: str = ""  # with no plan: which limits may be in the way
 
     def require_plan(self) -> Plan:
@@ -40,16 +43,6 @@ class Outcome:
         effort = f"{self.seconds:.1f} s, {self.iterations:,} iterations"
         cause = ", as the search was stopped early" if self.interrupted else ""
         raise NoneFoundError(f"no plan: none found in time{cause} ({effort}). {self.advice}".rstrip(". "))
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Inheritance:
-    """What every rank takes over from a run that is resumed."""
-
-    epoch: int = 0
-    first_restart: int = 0
-    elites: tuple[Elite, ...] = ()
-    weights: Sequence[dict[str, float]] = ()
 
 
 def search(
@@ -72,30 +65,50 @@ def search(
     """
     settings.require_supported(instance)
     with signals.deferred() if catch_signals else nullcontext():
-        inheritance = world.broadcast(_inheritance(earlier))
-        known = _known_best(instance, start, earlier) if world.rank == 0 else None
         if not warm_up(world, instance, settings):
-            plan = None if earlier is None else checked_plan(instance, earlier.elites[0].trips(instance))
+            plan = None if earlier is None else earlier.elites[0].checked(instance)
             return Outcome(plan=plan, interrupted=True) if world.rank == 0 else None
-        team = world.size if share else 1  # a rank on its own cannot leave regions to others
-        searcher = _searcher(world.rank, team, instance, settings, start, operators or {}, inheritance)
-        task = Task(world=world, searcher=searcher, settings=settings, share=share)
-        world.change_topic()
-        world.barrier()  # so that the ranks' clocks start together
-        if world.rank > 0:
-            Worker(task).run()
-            return None
-        root = Root(task, earlier, known, save, progress)
-        root.run()
-        finals = root.journal.finals.values()
-        return Outcome(
-            plan=None if root.best is None else checked_plan(instance, root.best.trips(instance)),
-            iterations=root.journal.iterations,
-            seconds=root.seconds,
-            history=root.journal.tables().history(),
-            interrupted=root.interrupted,
-            advice="" if root.best else advice(instance, (final.over_budget for final in finals)),
-        )
+        stages = Stages(instance, settings, world.size)
+        watch = progress and (lambda now: progress(stages.overall(now)))
+        stage: Settings | None
+        stage, past = world.broadcast((stages.first(), inheritance(earlier)))
+        while stage is not None:
+            searcher = searcher_of(world, instance, stage, share, start, operators or {}, past)
+            task = Task(world=world, searcher=searcher, settings=stage, share=share)
+            known = _known_best(instance, start, earlier) if world.rank == 0 else None
+            world.change_topic()
+            world.barrier()  # so that the ranks' clocks start together
+            if world.rank > 0:
+                Worker(task).run()
+            else:
+                root = Root(task, earlier, known, save, watch)
+                root.run()
+                earlier = root.checkpoint("finished")
+                stage = stages.after(root.journal.iterations, root.seconds, _is_settled(instance, earlier))
+                stage = None if root.interrupted or world.is_stuck else stage
+            if not settings.until_settled or world.is_stuck:
+                break
+            stage, past = world.broadcast((stage, inheritance(earlier)))
+            start = None if past.elites else start
+        return _outcome(instance, root, earlier, stages) if world.rank == 0 else None
+
+
+def _is_settled(instance: Instance, state: Checkpoint | None) -> bool | None:
+    return None if state is None else state.evidence.settles(instance, state.elites[0].stations)
+
+
+def _outcome(instance: Instance, root: Root, state: Checkpoint | None, stages: Stages) -> Outcome:
+    plan = None if state is None else state.elites[0].checked(instance)
+    overspent = (final.over_budget for final in root.journal.finals.values())
+    return Outcome(
+        plan=plan and replace(plan, settled=_is_settled(instance, state)),
+        iterations=stages.iterations,
+        seconds=stages.seconds,
+        history=root.journal.tables().history(),
+        interrupted=root.interrupted,
+        is_short=state is not None and state.iterations < FAIR_EFFORT * count_orders(instance),
+        advice="" if plan else advice(instance, overspent),
+    )
 
 
 def _known_best(instance: Instance, start: list[Trip] | None, earlier: Checkpoint | None) -> Elite | None:
@@ -104,39 +117,3 @@ def _known_best(instance: Instance, start: list[Trip] | None, earlier: Checkpoin
     if start is not None and (plan := valid_plan(instance, start)) is not None:
         plans.append(as_elite(instance, plan, 0, 0 if earlier is None else earlier.next_restart))
     return min(plans, key=lambda elite: elite.cost, default=None)
-
-
-def _inheritance(earlier: Checkpoint | None) -> _Inheritance:
-    if earlier is None:
-        return _Inheritance()
-    return _Inheritance(
-        epoch=earlier.resumes + 1,
-        first_restart=earlier.next_restart,
-        elites=tuple(elite for elite in earlier.elites if not isinstance(elite, WithCharges)),
-        weights=earlier.tables.last_weights(),
-    )
-
-
-def _searcher(
-    rank: int,
-    team: int,
-    instance: Instance,
-    settings: Settings,
-    start: list[Trip] | None,
-    operators: Mapping[str, Operator],
-    past: _Inheritance,
-) -> Searcher:
-    searcher = Searcher(
-        instance,
-        settings,
-        rank=rank,
-        ranks=team,
-        epoch=past.epoch,
-        first_restart=past.first_restart,
-        start=start,
-        operators=operators,
-        weights=past.weights[rank % len(past.weights)] if past.weights else None,
-    )
-    for elite in past.elites:
-        searcher.pool.add(elite)
-    return searcher

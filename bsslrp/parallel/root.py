@@ -128,8 +128,13 @@ class Root(Worker):
                     self._hand_in(self._report())
                 self._write("running")
 
+    def checkpoint(self, state: str) -> Checkpoint | None:
+        """None while there is no plan."""
+        if (best := self.best) is None:
+            return None
+        others = [elite for elite in self._pool.elites if elite.cost > best.cost]
+        return self.journal.checkpoint([best, *others], time.monotonic() - self._began, state)
+
     def _write(self, state: str) -> None:
-        best = self.best
-        if self._save is not None and best is not None:
-            others = [elite for elite in self._pool.elites if elite.cost > best.cost]
-            self._save(self.journal.checkpoint([best, *others], time.monotonic() - self._began, state))
+        if self._save is not None and (checkpoint := self.checkpoint(state)) is not None:
+            self._save(checkpoint)

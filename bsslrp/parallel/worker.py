@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 
 from bsslrp.parallel.journal import Report, report_gap, report_tables
 from bsslrp.parallel.pacing import Every
+from bsslrp.parallel.searchers import AnySearcher
 from bsslrp.parallel.sharing import MAX_BACKLOG, Best, BestRelay, Elites, Gossip, LockStep, Sharing
 from bsslrp.parallel.signals import stop_requested
 from bsslrp.parallel.world import World, sleep_until
-from bsslrp.search.crew.roles import Letter
-from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite, ElitePool
 from bsslrp.storage.station_sets import StationSet, cheapest_sets, station_set
@@ -25,7 +24,7 @@ class Task:
     """What a rank needs for one search."""
 
     world: World
-    searcher: Searcher
+    searcher: AnySearcher
     settings: Settings
     share: bool
 
@@ -97,10 +96,10 @@ class Worker:
                 arrivals.append((sender, message))
             elif isinstance(message, Best):
                 self._relay.offer(message.plan)
-            elif isinstance(message, Letter):
-                role.receive(sender, message)
-            else:
+            elif isinstance(message, Report | Stop):
                 self._take(sender, message)
+            else:
+                role.receive(sender, message)
         while role.outbox:
             self._world.send(*role.outbox.pop(0))
         self._sharing.exchange(arrivals)
@@ -117,6 +116,7 @@ class Worker:
             iterations=searcher.iterations,
             next_restart=searcher.restart + 1,
             station_sets=sets,
+            evidence=searcher.evidence,
         )
 
     def _take(self, sender: int, message: Report | Stop) -> None:

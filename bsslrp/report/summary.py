@@ -11,6 +11,11 @@ from bsslrp.report.words import count, number, some, units_of
 
 LISTED_IDS = 40
 LISTED_DAYS = 10
+_VERDICTS = {
+    True: "yes: the rival sets of stations had a fair trial and lost",
+    False: "no: some rival sets of stations have not had a fair trial, and may be cheaper",
+}
+_NO_CHOICE = "yes: there are no stations to choose"
 
 
 def plan_lines(instance: Instance, plan: Plan) -> list[str]:
@@ -29,6 +34,8 @@ def plan_lines(instance: Instance, plan: Plan) -> list[str]:
     ]
     if existing := [name for name in plan.stations if name not in built]:
         lines.append(_listing("Existing", existing))
+    if plan.settled is not None:
+        lines.append(f"Settled     {_VERDICTS[plan.settled] if instance.station_cost.any() else _NO_CHOICE}")
     lines.append(_listing("Vehicles", _fleet(instance, decision)))
     if len(instance.days) > 1:
         days = [

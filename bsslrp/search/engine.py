@@ -6,8 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bsslrp.model.instance import Instance
+from bsslrp.model.plan import Trip
 from bsslrp.search import loop, tours
 from bsslrp.search.compiler.bundle import Ints, ints
 from bsslrp.search.compiler.jit import Variant
@@ -65,13 +67,22 @@ class Climate(NamedTuple):
 class Engine:
     """One plan under search at a time, and the best that it has been since `begin`."""
 
-    def __init__(self, instance: Instance, params: Params, without: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        params: Params,
+        without: Collection[str] = (),
+        *,
+        known: Sequence[Trip] = (),
+        variant: Variant | None = None,
+    ) -> None:
+        """`known` trips spare it the savings. A part of an instance takes the `variant` of the whole."""
         self.instance = instance
         self.is_thesis = params.is_thesis
         self.layout = Layout(instance)
         self.problem = make_problem(self.layout)
-        self.survey = Survey(self.layout, self.problem)
-        self.variant = variant_for(self.layout, self.is_thesis)
+        self.survey = Survey(self.layout, self.problem, self.layout.routes(known))
+        self.variant = variant or variant_for(self.layout, self.is_thesis)
         self._methods = [m for m in methods_for(self.problem, self.is_thesis) if NAMES[m] not in without]
         self.search = make_search(self.layout, self.problem, params, self._methods)
         self._tour = tours.Tour(sites=ints(self.search.best.num_nodes), size=0)
@@ -86,7 +97,7 @@ class Engine:
     @cached_property
     def _steps(self) -> float:
         """Between readings of the clock. A step takes time in proportion to its routes' lengths."""
-        route_size = len(self.layout.orders) / len(self.survey.savings)
+        route_size = len(self.layout.orders) / len(self.survey.routes)
         return (_THESIS_STEPS if self.is_thesis else _STEPS) * min(1.0, _USUAL_ROUTE / route_size)
 
     def begin(self, restart: Restart, rng: np.random.Generator, mends: bool) -> None:
@@ -220,11 +231,18 @@ class Engine:
     def best(self, rank: int, restart: int) -> Elite | None:
         if math.isinf(self.best_cost):
             return None
-        tours.write_tour.compiled(self.variant)(self.problem, self.search.best, self._tour)
-        tour = self._tour.sites[: self._tour.size].astype(np.int32)
-        if self.problem.has_classes or len(self.instance.calendar) > 1:
-            tour = as_tour(self.instance, self.layout.trips(map(Route._make, split_tour(tour))))
+        is_renumbered = self.problem.has_classes or len(self.instance.calendar) > 1
+        tour = as_tour(self.instance, self.best_trips()) if is_renumbered else self._best_tour()
         return Elite(self.best_cost, tour, self._stations(), rank, restart)
+
+    def best_trips(self) -> list[Trip]:
+        """Of the best plan, even if its stations exceed the budget. There are none while there is no plan."""
+        has_plan = self.search.best_cost < HUGE
+        return self.layout.trips(map(Route._make, split_tour(self._best_tour()))) if has_plan else []
+
+    def _best_tour(self) -> NDArray[np.int32]:
+        tours.write_tour.compiled(self.variant)(self.problem, self.search.best, self._tour)
+        return self._tour.sites[: self._tour.size].astype(np.int32)
 
     def _stations(self) -> frozenset[int]:
         candidates = slice(self.layout.candidates.start, self.layout.candidates.stop)

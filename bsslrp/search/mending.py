@@ -16,11 +16,12 @@ _MOST_OPEN = 1000  # more would make pricing too slow
 
 @kernel
 def mend(state: State) -> None:
-    """Halve the routes that break a rule. If a lone customer still does, offer it every candidate."""
+    """Halve the routes that break a rule. If a lone customer still does, offer it every candidate.
+
+    Another kind of vehicle comes last. One that needs no stations would mend every route at once, and no
+    single change of stations could win such a route back, however dear it is.
+    """
     problem, plan, route = state.problem, state.plan, 0
-    for faulty in range(plan.num_routes if has_kinds(problem) else 0):
-        if plan.faults[faulty] > 0:
-            _renew(state, faulty)
     while route < plan.num_routes:
         van = _spare_van(state, route) if plan.faults[route] > 0 and plan.size[route] > 1 else NONE
         route = route + 1 if van == NONE else min(route, _halve(state, route, van))
@@ -28,6 +29,10 @@ def mend(state: State) -> None:
         if plan.faults[route] > OVERLOADED and num_stations(problem) <= _MOST_OPEN:
             for site in range(problem.num_customers + 1, problem.candidates_end):
                 open_station(state.placer.network, site)
+            _renew(state, route)
+        if plan.faults[route] > 0 and has_kinds(problem):
+            choose_van_exactly(state, route)
+            forget(state.journal)
             _renew(state, route)
 
 
@@ -62,7 +67,4 @@ def _halve(state: State, route: int, van: int) -> int:
 
 @kernel
 def _renew(state: State, route: int) -> None:
-    if has_kinds(state.problem):
-        choose_van_exactly(state, route)
-        forget(state.journal)
     place_swaps(state.problem, state.plan, state.placer, state.penalties, route, HUGE / 2)

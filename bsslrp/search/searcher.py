@@ -11,9 +11,11 @@ import numpy as np
 from bsslrp.errors import InputError
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Trip
+from bsslrp.search.cooling import Cooling
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.crew.roles import role_of
 from bsslrp.search.engine import Engine, compile_variant, variant_for
+from bsslrp.search.evidence import FAIR_EFFORT, Evidence, paid
 from bsslrp.search.methods import NAMES
 from bsslrp.search.params import tuning
 from bsslrp.search.records import OperatorRow, Records, RestartRow, TrajectoryRow, WeightsRow
@@ -31,6 +33,7 @@ class Searcher:
     The caller also carries the letters of `role`, and does not step while that is waiting.
     Without a time limit, the result depends only on the seed, the rank, the epoch (how often the run was
     resumed) and what `pool` holds when each restart begins. `start` may be partial or infeasible.
+    Given the `known` evidence, restarts go first to the trials that it lacks.
     `changes` sets any field of `Params` or `Schedule`, for experiments.
     """
 
@@ -46,6 +49,7 @@ class Searcher:
         start: Sequence[Trip] | None = None,
         weights: Mapping[str, float] | None = None,
         operators: Mapping[str, Operator] | None = None,
+        known: Evidence | None = None,
         changes: Mapping[str, Any] | None = None,
     ) -> None:
         settings.require_supported(instance)
@@ -53,6 +57,8 @@ class Searcher:
         self.pool = ElitePool()
         self.restart = first_restart  # the number of the one under way, or of the next
         self.done = False
+        self.evidence = Evidence()
+        self._known = known
         self._settings, self._rank, self._ranks, self._epoch = settings, rank, ranks, epoch
         params, self._schedule = tuning(settings, instance.num_customers, **changes or {})
         self._engine = Engine(instance, params, self._schedule.without)
@@ -65,7 +71,6 @@ class Searcher:
         self._began: float | None = None
         self._under_way: Restart | None = None
         self._first_progress, self._first_iteration, self._start_cost = 0.0, 0, math.inf
-        self._shrunk_at = 0.0
         self._next_sample = 0.0
         budget, in_step = self._budget(self._engine.survey.cautious_rate), settings.time_limit is None
         before = time.monotonic()
@@ -115,10 +120,9 @@ class Searcher:
         self._read_clock()
         until = self.seconds + _BATCH_SECONDS
         restart = self._under_way or self._begin_restart()
-        engine, role, last = self._engine, self.role, self._last_iteration(restart)
+        role, last = self.role, self._last_iteration(restart)
         while self.progress < restart.end and self.seconds < until and not role.is_due(last):
-            share = self._share_of(restart)
-            engine.cool_to(restart.temperature(share), restart.firmness(share, self._schedule))
+            self._cooling.cool((self.progress - self._first_progress) / (restart.end - self._first_progress))
             role.advance(last)
             self._read_clock()
         if role.is_due(last):
@@ -137,16 +141,6 @@ class Searcher:
             return math.inf
         last = math.floor(restart.end * limit)
         return last + (last / limit < restart.end)
-
-    def _share_of(self, restart: Restart) -> float:
-        """How far the cooling has come. It begins once the number of vehicles has been lowered."""
-        share = (self.progress - self._first_progress) / (restart.end - self._first_progress)
-        if not self._engine.is_shrinking:
-            return (share - self._shrunk_at) / (1 - self._shrunk_at)
-        self._shrunk_at = min(share, restart.shrink_share)
-        if share >= restart.shrink_share:
-            self._engine.end_shrinking()
-        return 0.0
 
     def stop(self) -> Elite | None:
         """End the search early, and with it the restart under way."""
@@ -177,6 +171,7 @@ class Searcher:
             survey=engine.survey,
             start=self._start,
             elites=self.pool.elites,
+            untried=self._untried(),
             is_resumed=self._epoch > 0,
             crews=crew.num_crews,
             restart=self.restart,
@@ -194,10 +189,20 @@ class Searcher:
         self.role.begin_restart()
         self._under_way, self._start, self._start_cost = restart, None, engine.current_cost
         self._first_progress, self._first_iteration = now.progress, self.iterations
-        self._shrunk_at = 0.0
+        self._cooling = Cooling(engine, restart, self._schedule)
         self._read_clock()
         self._sample()
         return restart
+
+    def _untried(self) -> list[int]:
+        """The best plan's stations that no fair restart has had to do without, as the search's sites."""
+        if self._known is None or not self.pool.elites:
+            return []
+        layout = self._engine.layout
+        places = (
+            paid(layout.instance, self.pool.elites[0].stations) - self._known.barred - self.evidence.barred
+        )
+        return [site for site in layout.candidates if layout.place[site] in places]
 
     def _with_operator(self, restart: Restart, parent: Elite, rng: np.random.Generator) -> Restart:
         name = self._operators.draw(rng)
@@ -219,6 +224,7 @@ class Searcher:
         if restart.operator and restart.parent:
             self._judge_operator(restart.operator, restart.parent, best_before, is_elite)
         self._note_overspending()
+        self._note_trial(restart, elite)
         if elite:
             self._best = min(self._best or elite, elite, key=lambda plan: plan.cost)
         self._records.restarts.append(self._restart_row(restart))
@@ -226,6 +232,14 @@ class Searcher:
         self._under_way = None
         self.restart += 1
         return elite
+
+    def _note_trial(self, restart: Restart, elite: Elite | None) -> None:
+        """A restart is a fair trial of its stations if it was long enough, and has cooled to its end."""
+        effort = (self.iterations - self._first_iteration) * len(self.role.crew.ranks)
+        is_long = effort >= FAIR_EFFORT * len(self._engine.layout.orders)
+        if is_long and self.progress >= restart.end and restart.hot >= self._schedule.warm[0]:
+            barred = frozenset(self._engine.layout.place[list(restart.barred)].tolist())
+            self.evidence |= Evidence(fair={elite.stations: elite.cost} if elite else {}, barred=barred)
 
     def _restart_row(self, restart: Restart) -> RestartRow:
         iterations, best_cost = self.iterations - self._first_iteration, self._engine.best_cost

@@ -48,13 +48,17 @@ PARAMETERS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The search ends at whichever limit comes first. With neither, it gets `DEFAULT_SECONDS`."""
+    """The search ends at whichever limit comes first. With neither, it gets `DEFAULT_SECONDS`.
+
+    With `until_settled` it ends as soon as the choice of stations has settled, and needs no limit.
+    """
 
     seed: int
     time_limit: float | None = None  # wall-clock seconds, construction included
     iterations: int | None = None  # per rank
     preset: str = "default"
     params: Mapping[str, float] = field(default_factory=dict, hash=False)
+    until_settled: bool = False
 
     def __post_init__(self) -> None:
         if self.preset not in PRESETS:
@@ -65,7 +69,11 @@ class Settings:
             raise InputError(f"time limit must be a finite number of seconds above 0, not {self.time_limit}")
         if self.iterations is not None and self.iterations < 1:
             raise InputError(f"iterations must be at least 1, not {self.iterations}")
-        if self.time_limit is None and self.iterations is None:
+        if self.until_settled and self.preset in _THESIS:
+            raise InputError(
+                f"the preset {self.preset} tries no rival stations, so it cannot run until settled"
+            )
+        if self.time_limit is None and self.iterations is None and not self.until_settled:
             object.__setattr__(self, "time_limit", DEFAULT_SECONDS)
         params = {name: _checked(name, value, self.preset) for name, value in self.params.items()}
         object.__setattr__(self, "params", params)

@@ -1,7 +1,8 @@
 """All that a run must keep to be continued."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from bsslrp.search.evidence import Evidence
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.storage.station_sets import StationSet
 from bsslrp.storage.tables import Tables
@@ -13,6 +14,7 @@ class Checkpoint:
 
     elites: tuple[Elite, ...]  # the best plan first
     station_sets: tuple[StationSet, ...]
+    evidence: Evidence = field(default_factory=Evidence)
     tables: Tables
     seconds: float
     iterations: int  # over all ranks

@@ -12,6 +12,7 @@ from bsslrp.formats.native import instance_parts
 from bsslrp.formats.native.plan_file import read_routes
 from bsslrp.model.checker import check_stops, checked_plan
 from bsslrp.model.instance import Instance
+from bsslrp.search.evidence import Evidence, paid
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.storage.checkpoint import Checkpoint
 from bsslrp.storage.folder import PLAN_FILE, RESULT_FILES, RUN_FILE
@@ -73,7 +74,19 @@ def checkpoint_of(run: Run, folder: Path) -> Checkpoint:
             elites = [as_elite(instance, plan, best.rank, best.restart), *pooled]
     sets = (station_set(cost, (instance.index[name] for name in ids)) for cost, ids in run.station_sets)
     tables = Tables(run.trajectory, run.restarts, run.weights, run.operators)
-    return Checkpoint(elites=tuple(elites), station_sets=tuple(sets), tables=tables, **counters)
+    return Checkpoint(
+        elites=tuple(elites), station_sets=tuple(sets), evidence=_evidence(run), tables=tables, **counters
+    )
+
+
+def _evidence(run: Run) -> Evidence:
+    """The file keeps the verdicts. Trials that had not led to one are made again."""
+    index = run.instance.index
+    choice = paid(run.instance, (index[name] for name in run.plan.stations))
+    return Evidence(
+        fair={frozenset(index[name] for name in ids): cost for cost, ids in run.fair_sets},
+        unbeaten=frozenset([choice] if run.plan.settled else []),
+    )
 
 
 def _elite(instance: Instance, cost: float, tour: Any, rank: int, restart: int) -> Elite:

@@ -19,7 +19,7 @@ from bsslrp.search.records import RestartRow, TrajectoryRow
 from bsslrp.storage.folder import RUN_FILE
 from bsslrp.storage.run_layout import RUN_FORMAT, RUN_VERSION
 from bsslrp.storage.station_sets import cheapest_sets, station_set
-from bsslrp.storage.tables import OPERATORS_KEYS, WEIGHTS_KEYS, Table, no_operators
+from bsslrp.storage.tables import OPERATORS_KEYS, WEIGHTS_KEYS, Table, no_operators, take
 from bsslrp.version import __version__
 
 COLUMNS = {
@@ -41,6 +41,7 @@ class Run:
     """The contents of a run file. Each table maps column names to equally long arrays.
 
     `station_sets` has, for each set of stations, the cost of its best plan and their ids, cheapest first.
+    `fair_sets` has those of its entries that had a fair trial.
     """
 
     instance: Instance
@@ -52,6 +53,7 @@ class Run:
     elite: Table
     operators: Table = field(default_factory=no_operators)
     station_sets: tuple[tuple[float, tuple[str, ...]], ...] = ()
+    fair_sets: tuple[tuple[float, tuple[str, ...]], ...] = ()
 
     def __repr__(self) -> str:
         facts = "".join(f", {name}={self.attributes.get(name)}" for name in ("ranks", "iterations", "state"))
@@ -80,10 +82,22 @@ def load_run(path: str | os.PathLike[str]) -> Run:
     plan = plan_from_json(instance, contents.solution, f"{source}, /solution")
     tables = contents.tables
     try:
-        sets = _station_sets(instance, tables["elite"], tables.pop("station_sets", None))
+        stored = tables.pop("station_sets", None) or _sets_of_elites(instance, tables["elite"])
+        is_fair = stored.get("fair", np.zeros(len(stored["cost"]))) > 0
+        sets, fair = (
+            _station_sets(instance, stored),
+            _station_sets(instance, take(stored, is_fair.nonzero()[0])),
+        )
     except DAMAGE as error:
         raise _damaged(source, error) from error
-    return Run(instance=instance, plan=plan, attributes=contents.attributes, station_sets=sets, **tables)
+    return Run(
+        instance=instance,
+        plan=plan,
+        attributes=contents.attributes,
+        station_sets=sets,
+        fair_sets=fair,
+        **tables,
+    )
 
 
 def _snapshot(source: Path) -> _Contents:
@@ -163,13 +177,13 @@ def _read_matrix(name: str, dataset: Any) -> Floats:
     return matrix
 
 
-def _station_sets(
-    instance: Instance, elite: Table, stored: Table | None
-) -> tuple[tuple[float, tuple[str, ...]], ...]:
+def _sets_of_elites(instance: Instance, elite: Table) -> Table:
     """A file without the table still knows the sets of its elite plans."""
-    if stored is None:
-        rows = [set(tour[tour >= instance.stations.start].tolist()) for tour in elite["tour"]]
-        stored = {"cost": elite["cost"], "stations": np.array(rows, dtype=object)}
+    rows = [set(tour[tour >= instance.stations.start].tolist()) for tour in elite["tour"]]
+    return {"cost": elite["cost"], "stations": np.array(rows, dtype=object)}
+
+
+def _station_sets(instance: Instance, stored: Table) -> tuple[tuple[float, tuple[str, ...]], ...]:
     sets = cheapest_sets(map(station_set, stored["cost"], stored["stations"]))
     if any(site not in instance.stations for _, sites in sets for site in sites):
         raise ValueError("a set of stations names a site that is no candidate")

@@ -94,6 +94,7 @@ def _plan_tables(checkpoint: Checkpoint) -> dict[str, Table]:
         "station_sets": {
             "cost": np.array([cost for cost, _ in sets]),
             "stations": _ragged([np.array(stations, np.int32) for _, stations in sets]),
+            "fair": np.array([frozenset(sites) in checkpoint.evidence.fair for _, sites in sets], np.int8),
         },
     }
 

@@ -2,12 +2,12 @@
 
 import threading
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from bsslrp.atomic import write_text
 from bsslrp.errors import BsslrpError
-from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Instance
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite
@@ -39,7 +39,7 @@ class Saver:
         self._constants = Constants.of(instance, ranks, vars(settings) | dict(facts))
         self._warn = warn
         self._run_file = ImageWriter(folder / RUN_FILE)
-        self._checked: Elite | None = None
+        self._checked: tuple[Elite, bool] | None = None
         self._plan = self._plan_on_disk = ""
         self._writer: threading.Thread | None = None
         self._has_saved = self._is_failing = False
@@ -54,9 +54,10 @@ class Saver:
             return  # the first two saves of a large instance take a while, and the search must not wait
         self._wait()
         require_lease(self._folder)
-        if (best := checkpoint.elites[0]) is not self._checked:
-            self._plan = checked_plan(self._instance, best.trips(self._instance)).to_json()
-            self._checked = best
+        best = checkpoint.elites[0]
+        if (judged := (best, checkpoint.evidence.settles(self._instance, best.stations))) != self._checked:
+            self._plan = replace(best.checked(self._instance), settled=judged[1]).to_json()
+            self._checked = judged
         image = run_image(checkpoint, self._constants, self._plan)
         if is_periodic and (self._has_saved or image.fixed):
             self._writer = threading.Thread(target=self._write_or_warn, args=(image,))

@@ -65,7 +65,9 @@ def plan_from_json(instance: Instance, text: str, source: object) -> Plan:
         faults.add("", fault)
     faults.raise_any()
     assert verdict.plan is not None
-    return replace(verdict.plan, lower_bound=stated.lower_bound, optimal=stated.optimal, settled=stated.settled)
+    return replace(
+        verdict.plan, lower_bound=stated.lower_bound, optimal=stated.optimal, settled=stated.settled
+    )
 
 
 def check_plan_file(instance: Instance, path: str | os.PathLike[str]) -> Verdict:

@@ -29,7 +29,7 @@ class Layout:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.num_kinds = len(instance.vehicles)
-        self.days = _equal_days(instance)  # for each day of the search, the instance's days
+        self.days = equal_days(instance)  # for each day of the search, the instance's days
         places, demands = zip(*(instance.orders(days[0]) for days in self.days), strict=True)
         ends = np.cumsum([1, *map(len, places)]).tolist()
         self.orders = range(1, ends[-1])
@@ -95,10 +95,16 @@ class Layout:
         return sorted(trips, key=lambda trip: trip.day)
 
 
-def _equal_days(instance: Instance) -> list[list[int]]:
+def equal_days(instance: Instance) -> list[list[int]]:
+    """The days that have orders, grouped by their orders and their range."""
     groups: dict[tuple[float, bytes, bytes], list[int]] = {}
     for index, day in enumerate(instance.calendar):
         sites, demands = instance.orders(index)
         if len(sites):
             groups.setdefault((day.range_factor, sites.tobytes(), demands.tobytes()), []).append(index)
     return list(groups.values())
+
+
+def count_orders(instance: Instance) -> int:
+    """Those that the search has to route: equal days count once."""
+    return sum(len(instance.orders(days[0])[0]) for days in equal_days(instance))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from bsslrp.model.geometry import in_blocks
 from bsslrp.model.instance import Instance
 from bsslrp.search.compiler.bundle import Floats, Ints, Rows, floats
 from bsslrp.search.core.layout import Layout
@@ -192,8 +193,8 @@ def _distance_table(instance: Instance) -> Floats:
         return matrix
     sites = np.arange(instance.num_sites)
     table = np.empty((len(sites), len(sites)))
-    for site in sites:
-        table[site] = instance.distances(site, sites)
+    for block in in_blocks(sites, len(sites)):
+        table[block[:, 0]] = instance.distances(block, sites)
     np.fill_diagonal(table, 0)
     return table
 

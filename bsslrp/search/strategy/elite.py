@@ -9,8 +9,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import Plan, Trip
 
 END_OF_ROUTE = -1
 POOL_SIZE = 12
@@ -47,8 +48,15 @@ class Elite:
 
         return [with_charges(instance, trip) for trip in self.bare_trips(instance)]
 
+    def checked(self, instance: Instance) -> Plan:
+        """The checker's plan. A year takes it seconds, so it is kept."""
+        if "_plan" not in vars(self):
+            vars(self)["_plan"] = checked_plan(instance, self.trips(instance))
+        plan: Plan = vars(self)["_plan"]
+        return plan
+
     def __reduce__(self) -> tuple[type["Elite"], tuple[object, ...]]:
-        """Leave `arcs` out of messages: it is twice the size of the rest."""
+        """Leave what is derived out of messages: it is far larger than the rest."""
         return Elite, (self.cost, self.tour, self.stations, self.rank, self.restart)
 
     @cached_property

@@ -20,7 +20,7 @@ _LEAST_SHARE = 0.002
 _POLISH_SHARE = 0.015  # of the budget, for each child after a long anneal
 _PROBE_SHARE = 0.04  # for a first restart whose budget may prove to be a small one
 _SOFT_ITERATIONS = 200  # per customer; a shorter anneal could end with some route still overloaded
-_MELTING_ITERATIONS = 300  # per customer; a shorter anneal could not undo the disorder of a hot start
+MELTING_ITERATIONS = 300  # per customer; a shorter anneal could not undo the disorder of a hot start
 _FEW_CANDIDATES = 12
 _FEW_CUSTOMERS = 12  # so few are as quickly searched from a random plan as from the savings
 _FEW_STATIONS = 2
@@ -60,6 +60,7 @@ class Situation:
     survey: Survey
     start: Sequence[Route] | None  # a user's plan that has not been searched yet
     elites: list[Elite]
+    untried: Sequence[int]  # built stations whose rivals are still owed a trial
     is_resumed: bool
     crews: int  # a rank that searches alone counts as one
     restart: int
@@ -102,7 +103,7 @@ def _by_budget(now: Situation, schedule: Schedule) -> Restart:
     restart = replace(restart, is_strict=now.rng.random() < schedule.strict_rate)
     if now.start or not now.elites:
         return restart
-    if now.rng.random() < schedule.rival_rate * (1 - now.progress):
+    if now.rng.random() < (schedule.rival_rate if now.untried else schedule.rival_rate * (1 - now.progress)):
         restart = replace(restart, barred=_around_a_station(now, restart))
     return restart
 
@@ -124,10 +125,15 @@ def _with_small_budget(now: Situation, schedule: Schedule) -> Restart:
     )
 
 
+def melting(iterations: float, orders: int) -> float:
+    """The share of its usual first temperature that an anneal of this length can afford."""
+    return math.sqrt(min(1.0, iterations / (MELTING_ITERATIONS * orders)))
+
+
 def _fresh(now: Situation, schedule: Schedule, length: float) -> Restart:
     layout = now.survey.layout
-    melting = math.sqrt(min(1.0, now.iterations / (_MELTING_ITERATIONS * len(layout.orders))))
-    hot = max(schedule.cold, melting * (schedule.warm[1] if now.start else schedule.hot))
+    hot = schedule.warm[1] if now.start else schedule.hot
+    hot = max(schedule.cold, melting(now.iterations, len(layout.orders)) * hot)
     # A cover never holds the stations that only pay together, so with few candidates try any set.
     few = layout.candidates if len(layout.candidates) <= _FEW_CANDIDATES and not now.start else ()
     routes = now.start or now.survey.savings
@@ -169,7 +175,8 @@ def _around_a_station(now: Situation, restart: Restart) -> list[int]:
     paid = sorted(site for site in built if layout.station_cost[site] > 0)
     if not paid:
         return []
-    site = paid[now.rng.integers(len(paid))]
+    wanted = now.untried or paid
+    site = wanted[int(now.rng.integers(len(wanted)))]
     if len(paid) <= _FEW_STATIONS and now.rng.random() < 0.3:  # with no other in its place
         return [other for other in layout.candidates if other == site or other not in built]
     count = int((1 + len(layout.candidates) / (2 * len(paid) + 4)) ** now.rng.random())

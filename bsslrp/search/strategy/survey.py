@@ -15,9 +15,16 @@ _CAREFUL_RATE = 40_000  # with both swaps and a clock
 _MOST_SLOWDOWN = 8
 
 
+def unit_of(orders: int) -> int:
+    """The unit of budget: about the iterations that one good anneal of such a day takes."""
+    return orders * max(orders, 100)
+
+
 class Survey:
-    def __init__(self, layout: Layout, problem: Problem) -> None:
-        self.layout, self.problem = layout, problem
+    """The scales are those of the `known` routes if there are any, and else of the savings routes."""
+
+    def __init__(self, layout: Layout, problem: Problem, known: list[Route] | None = None) -> None:
+        self.layout, self.problem, self._known = layout, problem, known
         self._vans = [problem.vans[index] for index in range(problem.num_vans)]
         self.routes_of = lru_cache(2 * POOL_SIZE)(self._routes_of)
 
@@ -28,10 +35,13 @@ class Survey:
     def savings(self) -> list[Route]:
         return savings_routes(self.layout, self.problem)
 
+    @property
+    def routes(self) -> list[Route]:
+        return self._known or self.savings
+
     @cached_property
     def unit(self) -> int:
-        """Of budget: about the iterations that one good anneal takes."""
-        return sum(len(orders) * max(len(orders), 100) for orders in self.layout.orders_on)
+        return sum(unit_of(len(orders)) for orders in self.layout.orders_on)
 
     @property
     def nominal_rate(self) -> float:
@@ -49,9 +59,9 @@ class Survey:
 
     @cached_property
     def typical_leg(self) -> float:
-        """The mean distance between consecutive customers of the savings routes: the scale of a move."""
-        origins = np.array([site for route in self.savings for site in route.stops[:-1]], dtype=np.int64)
-        targets = np.array([site for route in self.savings for site in route.stops[1:]], dtype=np.int64)
+        """The mean distance between consecutive stops: the scale of a move."""
+        origins = np.array([site for route in self.routes for site in route.stops[:-1]], dtype=np.int64)
+        targets = np.array([site for route in self.routes for site in route.stops[1:]], dtype=np.int64)
         legs, longest = self.layout.distances(origins, targets), self.problem.longest_leg
         legs = legs[np.isfinite(legs)]
         return max(float(legs.mean()) if len(legs) else longest, 1e-4 * longest)
@@ -95,7 +105,7 @@ class Survey:
         """Whether the number of vehicles matters more than their routes, and hours make it hard to lower."""
         if not self.problem.is_timed:
             return False
-        routes = [route for route in self.savings if math.isfinite(self.layout.cost(route))]
+        routes = [route for route in self.routes if math.isfinite(self.layout.cost(route))]
         driving = sum(map(self.layout.cost, routes)) / self.problem.cost_unit
         fixed = sum(self._vans[route.van].fixed_cost for route in routes)
         return fixed > 2 * (driving - fixed)
@@ -103,7 +113,7 @@ class Survey:
     @cached_property
     def swaps_often(self) -> bool:
         """Whether the average route is more than two batteries long."""
-        batteries = [self.layout.length(route) / self._vans[route.van].range for route in self.savings]
+        batteries = [self.layout.length(route) / self._vans[route.van].range for route in self.routes]
         return self.problem.has_swaps and float(np.mean(batteries)) > 2
 
     def routes_by_day(self, routes: list[Route]) -> list[int]:

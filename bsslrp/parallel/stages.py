@@ -1,0 +1,54 @@
+"""`--until-settled`: search after search, each twice as long as the last and resumed from it."""
+
+import math
+from dataclasses import replace
+
+from bsslrp.model.instance import Instance
+from bsslrp.parallel.progress import Progress
+from bsslrp.search.core.layout import count_orders
+from bsslrp.search.settings import DEFAULT_SECONDS, Settings
+from bsslrp.search.strategy.restarts import MELTING_ITERATIONS
+
+
+class Stages:
+    """Rank 0's account of the limits. A run that is not to settle has a single stage."""
+
+    def __init__(self, instance: Instance, settings: Settings, ranks: int) -> None:
+        self.iterations, self.seconds = 0, 0.0  # of the stages that have ended
+        self._settings, self._ranks = settings, ranks
+        self._length = math.ceil(MELTING_ITERATIONS * count_orders(instance) / ranks)
+
+    def first(self) -> Settings:
+        return self._stage() if self._settings.until_settled else self._settings
+
+    def after(self, iterations: int, seconds: float, settled: bool | None) -> Settings | None:
+        """The next stage, if there is one. `settled` is None while there is no plan."""
+        settings = self._settings
+        self.iterations, self.seconds = self.iterations + iterations, self.seconds + seconds
+        if settled or not settings.until_settled or self._fraction(0, 0.0) >= 1:
+            return None
+        if (
+            settled is None
+            and not (settings.time_limit or settings.iterations)
+            and self.seconds > DEFAULT_SECONDS
+        ):
+            return None  # there may be no plan at all, and then the search would never end
+        self._length *= 2
+        return self._stage()
+
+    def overall(self, now: Progress) -> Progress:
+        """From that of the stage under way. Without a limit, the fraction remains the stage's."""
+        if not self._settings.until_settled:
+            return now
+        fraction = min(1.0, self._fraction(now.iterations, now.seconds)) or now.fraction
+        iterations, seconds = self.iterations + now.iterations, self.seconds + now.seconds
+        return replace(now, fraction=fraction, iterations=iterations, seconds=seconds)
+
+    def _fraction(self, iterations: int, seconds: float) -> float:
+        by_iterations = (self.iterations + iterations) / self._ranks / (self._settings.iterations or math.inf)
+        return max(by_iterations, (self.seconds + seconds) / (self._settings.time_limit or math.inf))
+
+    def _stage(self) -> Settings:
+        most, limit = self._settings.iterations, self._settings.time_limit
+        length = self._length if most is None else min(self._length, most - self.iterations // self._ranks)
+        return replace(self._settings, iterations=length, time_limit=limit and limit - self.seconds)

@@ -1,0 +1,143 @@
+"""One anneal of one day or of a few. Its result depends on the job alone, so any rank may take it."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from bsslrp.model.instance import Instance
+from bsslrp.model.plan import Trip
+from bsslrp.search.compiler.jit import Variant
+from bsslrp.search.cooling import Cooling
+from bsslrp.search.core.layout import Layout
+from bsslrp.search.engine import Engine, variant_for
+from bsslrp.search.params import Params, Schedule, tuning
+from bsslrp.search.settings import Settings
+from bsslrp.search.strategy.restarts import Restart
+from bsslrp.siting.days import DayPlan, Days, Stations
+from bsslrp.siting.tuning import Tuning
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    days: Sequence[int]
+    built: Stations  # free to use
+    iterations: int
+    hot: float  # the first temperature
+    for_sale: Stations = frozenset()  # to be had at their price
+    scale: float = 1.0  # on the days' weights, where they stand for all days
+    start: Sequence[Sequence[Trip]] = ()  # by day; it may break any rule. Without one, the savings routes
+    parent_rank: int = -1  # who found the start
+    changed: Stations = frozenset()  # since the start was made: only the routes near these are searched
+    is_strict: bool = True
+    shrinks: bool = False  # first try to do with fewer vehicles, where they are most of the cost
+    number: int = 0
+    weights: Mapping[str, float] = field(default_factory=dict)  # the adaptive ones, as learnt so far
+
+
+@dataclass(frozen=True)
+class Result:
+    number: int
+    rank: int
+    plans: Sequence[DayPlan]  # one for each day, or none
+    iterations: int
+    weights: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Workshop:
+    """What the jobs of one rank have in common."""
+
+    days: Days
+    params: Params
+    schedule: Schedule
+    tuning: Tuning
+    variant: Variant
+    seed: Sequence[int]
+    rank: int
+
+    @classmethod
+    def of(cls, instance: Instance, settings: Settings, rank: int, seed: Sequence[int]) -> "Workshop":
+        days = Days(instance)
+        params, schedule = tuning(settings, max(map(len, days.customers)))
+        return cls(days, params, schedule, Tuning(), variant_for(Layout(instance), False), seed, rank)
+
+
+class Anneal:
+    """A job under way. It ends after its iterations, or after so many seconds, setting up included."""
+
+    def __init__(self, shop: Workshop, job: Job, seconds: float) -> None:
+        self.job, self._shop = job, shop
+        self._deadline = time.monotonic() + seconds
+        part, self._sites = shop.days.part(job.days, job.built, job.for_sale, job.scale)
+        start = self._start_in_part()
+        engine = self._engine = Engine(
+            part, shop.params, shop.schedule.without, known=start, variant=shop.variant
+        )
+        engine.take_weights(job.weights)
+        survey = engine.survey
+        restart = Restart(
+            routes=survey.routes,
+            end=1.0,
+            hot=job.hot,
+            cold=min(job.hot, shop.schedule.cold),
+            is_strict=job.is_strict,
+            fleet_goal=survey.fewest_routes if job.shrinks and survey.vehicles_dominate else (),
+            shrink_share=shop.schedule.shrink_share,
+        )
+        engine.begin(restart, np.random.default_rng([*shop.seed, job.number]), mends=True)
+        if job.changed:
+            self._focus()
+        self._cooling = Cooling(engine, restart, shop.schedule)
+        self._began = time.monotonic()
+
+    def _start_in_part(self) -> list[Trip]:
+        """Stops that the part lacks are left out."""
+        index = {site: at for at, site in enumerate(self._sites.tolist())}
+        return [
+            Trip([index[site] for site in trip.sites if site in index], trip.vehicle, day)
+            for day, trips in enumerate(self.job.start)
+            for trip in trips
+        ]
+
+    def _focus(self) -> None:
+        """On the routes that have lost a station, and on the customers whose nearest station is a new one."""
+        job, layout, instance = self.job, self._engine.layout, self._shop.days.instance
+        orders = np.array(layout.orders)
+        places = self._sites[layout.place[orders]]
+        stops = [site for trip in job.start[0] if job.changed.intersection(trip.sites) for site in trip.sites]
+        stations = np.array(sorted(job.built | job.changed))
+        nearest = stations[instance.distances(places[:, None], stations).argmin(axis=1)]
+        is_near = np.isin(places, stops) | np.isin(nearest, list(job.changed))
+        if is_near.any():
+            self._engine.focus_on(orders[is_near])
+
+    @property
+    def iterations(self) -> int:
+        return self._engine.iterations
+
+    @property
+    def share(self) -> float:
+        """How much of the job is done."""
+        now, done = time.monotonic(), self._engine.iterations
+        if done >= self.job.iterations or (now >= self._deadline and done > 0):
+            return 1.0
+        by_time = (now - self._began) / (self._deadline - self._began) if now < self._deadline else 1.0
+        return min(max(by_time, done / self.job.iterations), math.nextafter(1, 0))
+
+    def advance(self) -> None:
+        """Search briefly. A short job takes short steps, or else it could not cool."""
+        self._cooling.cool(self.share)
+        self._engine.advance(min(self.job.iterations - self._engine.iterations, self.job.iterations / 20))
+
+    def result(self) -> Result:
+        engine, days, job = self._engine, self._shop.days, self.job
+        trips = [trip._replace(sites=self._sites[trip.sites].tolist()) for trip in engine.best_trips()]
+        plans = [
+            days.plan_of(day, [trip for trip in trips if trip.day == at])
+            for at, day in enumerate(job.days if trips else ())
+        ]
+        plans = [replace(plan, rank=self._shop.rank, job=job.number) for plan in plans]
+        return Result(job.number, self._shop.rank, plans, engine.iterations, engine.weights)
