@@ -1,4 +1,4 @@
-"""What to tell a user whose search has found no plan."""
+"""What to tell a user whose search has found no plan. A search that fails proves nothing."""
 
 import math
 from collections.abc import Iterable
@@ -14,8 +14,11 @@ LISTED_STATIONS = 40
 def advice(instance: Instance, sets: Iterable[frozenset[int] | None]) -> str:
     """`sets` has, from each rank, any stations that would do but for the budget or their limit."""
     found = [sorted(stations) for stations in sets if stations is not None]
+    limits = " and ".join(_station_limits(instance))
+    within = f" within {limits}" if limits else ""
+    doubt = f"Nothing is proven: a plan{within} may exist, so first search for longer (--time-limit)."
     if not found:
-        return f"One may still exist: search for longer, or loosen {_limits(instance)}"
+        return f"{doubt} If that finds none, loosen {_limits(instance)}"
     stations = min(found, key=lambda sites: (instance.station_cost[sites].sum(), len(sites), sites))
     prices = instance.station_cost[stations]
     cost, count = math.fsum(prices), np.count_nonzero(prices)
@@ -24,9 +27,8 @@ def advice(instance: Instance, sets: Iterable[frozenset[int] | None]) -> str:
         flags.append(f"--max-stations {count}")
     names = listed((instance.ids[site] for site in stations), LISTED_STATIONS)
     return (
-        f"No stations were found that do within {' and '.join(_station_limits(instance))}. The cheapest set "
-        f"found that would do is {names}, which costs {cost:.10g}. Allow it with {' '.join(flags)}, "
-        "or search for longer"
+        f"{doubt} The cheapest set of stations that this search found to serve is {names}, which costs "
+        f"{cost:.10g} and would need {' '.join(flags)}. That is only what was found, and less may do"
     )
 
 

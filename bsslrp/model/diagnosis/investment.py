@@ -14,6 +14,7 @@ from bsslrp.model.instance import Floats, Instance
 MAX_ENUMERATED = 6  # candidates of which every set is tried
 _MAX_DROPPED = 40  # candidates that are tested one by one, in the search for a set to suggest
 _MAX_NAMED = 30
+_PROVEN = "This is proven, so a longer search cannot help."
 
 
 def investment_faults(roads: Roads) -> tuple[list[str], list[str]]:
@@ -34,7 +35,7 @@ def investment_faults(roads: Roads) -> tuple[list[str], list[str]]:
         prices = instance.station_cost + total * np.sign(instance.station_cost)
         sets.append(_set_that_would_do(roads, paid, prices, cover))
     built = min((built for built in sets if built is not None), key=len, default=None)
-    return [fault], [] if built is None else [_advice(instance, built, is_count_only)]
+    return [fault], [_PROVEN] if built is None else [_PROVEN, _advice(instance, built, is_count_only)]
 
 
 def _is_allowed(instance: Instance, built: Sequence[int]) -> bool:
@@ -153,7 +154,8 @@ def _advice(instance: Instance, built: Sequence[int], is_count_only: bool) -> st
     best = "smallest" if is_count_only else "cheapest"
     return (
         f"The {best} set found that brings every customer within reach "
-        f"is {', '.join(instance.ids[site] for site in built)}, which costs {cost:.10g} ({' '.join(flags)})."
+        f"is {', '.join(instance.ids[site] for site in built)}, which costs {cost:.10g} ({' '.join(flags)}). "
+        "That set is only what was found: it is not proven to be the least that a plan needs."
     )
 
 
