@@ -20,7 +20,8 @@ from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
 from bsslrp.report import curves
 from bsslrp.report.curves import Curve
-from bsslrp.report.results import Outcome, Results, TestedSet, Variant, run_results
+from bsslrp.report.results import Outcome, Results, TestedSet, Variant, run_results, unsettled_labels
+from bsslrp.report.savings import STATION_LIMITS, savings_of
 from bsslrp.storage.folder import PLAN_FILE, RUN_FILE
 from bsslrp.storage.notes import with_notes
 from bsslrp.storage.run_file import load_run
@@ -117,16 +118,28 @@ def _sweep(folder: Path) -> Results:
             f"The sweep was stopped, or is still going. Not searched in full: {', '.join(unfinished)}. "
             "A cost shown there may be far too high."
         )
-    results = _side_by_side("sweep", folder, variants, sorted(variants, key=lambda v: v.is_cut_short))
-    return replace(results, notices=notices, tested_sets=_tested_sets(folder / "sweep-safe.csv"))
+    if unsettled := unsettled_labels(variants):
+        notices.append(
+            f"The choice of stations has not settled under {unsettled}. "
+            "A longer search may find other stations and a lower cost there."
+        )
+    savings = savings_of(variants)
+    preferred = [savings.enough] if savings else sorted(variants, key=lambda v: v.is_cut_short)
+    results = _side_by_side("sweep", folder, variants, preferred)
+    # The folder of an earlier release may hold tested sets for a limit on stations, where they mean nothing.
+    is_limit = variants[0].parameter in STATION_LIMITS
+    tested = [] if is_limit else _tested_sets(folder / "sweep-safe.csv", variants)
+    return replace(results, notices=notices, tested_sets=tested, savings=savings)
 
 
-def _tested_sets(path: Path) -> list[TestedSet]:
+def _tested_sets(path: Path, variants: Sequence[Variant]) -> list[TestedSet]:
+    unsettled = {variant.label for variant in variants if variant.is_unsettled}
     columns = ("set", "stations", "parameter", "value", "status", "cost", "above_best", "note")
     sets: dict[tuple[str, str], list[Outcome]] = {}
     for row in _rows(path, *columns) if path.is_file() else ():
         cost, above = _optional(row["cost"], path), _optional(row["above_best"], path)
-        outcome = Outcome(f"{row['parameter']}={row['value']}", row["status"], cost, above, row["note"])
+        label = f"{row['parameter']}={row['value']}"
+        outcome = Outcome(label, row["status"], cost, above, row["note"], label in unsettled)
         sets.setdefault((row["set"], row["stations"]), []).append(outcome)
     return [TestedSet(*key, outcomes) for key, outcomes in sets.items()]
 
@@ -177,7 +190,9 @@ def _plan(instance: Instance, folder: Path, prefix: str = "") -> tuple[Plan, lis
         f"{prefix}{PLAN_FILE} or its instance was edited: the file states a cost of {stated:,.2f}, "
         f"but its routes cost {plan.cost.total:,.2f}. {CHECKED}"
     )
-    return replace(plan, optimal=None, lower_bound=None), [notice]  # the proof was for another plan
+    # The proof and the evidence were for another plan, but a doubt still holds.
+    settled = False if plan.settled is False else None
+    return replace(plan, optimal=None, lower_bound=None, settled=settled), [notice]
 
 
 def _rows(path: Path, *columns: str) -> list[dict[str, str]]:

@@ -8,9 +8,11 @@ from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
 from bsslrp.report import curves
 from bsslrp.report.curves import Curve, TakeUp
+from bsslrp.report.words import some
 from bsslrp.storage.run_file import Run
 
 RUN_FACTS = ("state", "ranks", "preset", "seed", "seconds", "iterations")
+NAMED_STATIONS = 6  # in one step of a sweep
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,22 @@ class Variant:
     def is_cut_short(self) -> bool:
         return self.status in ("stopped", "not searched")
 
+    @property
+    def is_unsettled(self) -> bool:
+        return self.plan is not None and self.plan.settled is False
+
+    @property
+    def parameter(self) -> str:
+        return self.label.partition("=")[0]
+
+    @property
+    def value(self) -> str:
+        return self.label.partition("=")[2]
+
+
+def unsettled_labels(variants: Sequence[Variant]) -> str:
+    return ", ".join(variant.label for variant in variants if variant.is_unsettled)
+
 
 class Outcome(NamedTuple):
     """What a fixed set of stations came to under one value of a sweep."""
@@ -38,6 +56,7 @@ class Outcome(NamedTuple):
     cost: float | None
     above_best: float | None  # in per cent of that value's own plan
     note: str
+    is_best_unsettled: bool = False
 
 
 class TestedSet(NamedTuple):
@@ -60,14 +79,71 @@ class TestedSet(NamedTuple):
         return all(row.status == "works" for row in self.outcomes)
 
     @property
+    def is_in_doubt(self) -> bool:
+        """Whether a longer search could change the verdict."""
+        if self._under("impossible"):
+            return False
+        return not self.is_safe or any(row.is_best_unsettled for row in self.outcomes)
+
+    @property
     def verdict(self) -> str:
-        if self.failures:
-            return f"Not safe: no plan was found with only these under {', '.join(self.failures)}."
+        missed = self._under("none found")
+        doubt = f"plan was found with only these under {missed}, although one may exist."
+        if impossible := self._under("impossible"):
+            proof = f"Not safe: this set is proven impossible under {impossible}."
+            return f"{proof} No {doubt}" if missed else proof
+        if missed:
+            return f"Not shown to be safe: no {doubt}"
         if not self.is_safe:
             return "Not tested under every value, because the sweep was stopped."
         above = max(row.above_best or 0 for row in self.outcomes)
+        serves = "this serves under every value that has a plan"
+        if unsettled := ", ".join(row.label for row in self.outcomes if row.is_best_unsettled):
+            return (
+                f"Safe, but perhaps needlessly dear: {serves}, up to {above:.2f} % above the best plan found "
+                f"there so far. The choice of stations has not settled under {unsettled}, so the true extra "
+                "cost may be higher."
+            )
         price = f"at most {above:.2f} % above the best plan there" if above >= 0.005 else "at no extra cost"
-        return f"Safe: this serves under every value that has a plan, {price}."
+        return f"Safe: {serves}, {price}."
+
+    def _under(self, status: str) -> str:
+        return ", ".join(row.label for row in self.outcomes if row.status == status)
+
+
+class Step(NamedTuple):
+    """What changes from one limit on stations to the next higher."""
+
+    lower: Variant
+    higher: Variant
+    added: Sequence[str]
+    dropped: Sequence[str]
+    investment: float  # how much more
+    running_saving: float
+    saving: float  # in total, so after the investment
+    settled: bool | None  # at both ends
+
+    @property
+    def label(self) -> str:
+        return f"{self.lower.label} to {self.higher.value}"
+
+    @property
+    def more_stations(self) -> int:
+        return len(self.added) - len(self.dropped)
+
+    @property
+    def change(self) -> str:
+        parts = (("adds", self.added), ("drops", self.dropped))
+        changes = [f"{verb} {some(names, NAMED_STATIONS)}" for verb, names in parts if names]
+        return "; ".join(changes) or "the same stations"
+
+
+class Savings(NamedTuple):
+    """The answer of a sweep over the budget or the number of stations."""
+
+    steps: Sequence[Step]
+    enough: Variant  # the tightest limit that reaches the least total
+    verdict: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +157,7 @@ class Results:
     shown: Variant | None = None  # the variant that `plan` belongs to
     variants: Sequence[Variant] = ()
     tested_sets: Sequence[TestedSet] = ()
+    savings: Savings | None = None
     station_sets: Sequence[tuple[float, Sequence[str]]] = ()  # each set that the search found, with its cost
     costs: Sequence[Curve] = ()
     take_ups: Sequence[TakeUp] = ()
