@@ -21,7 +21,7 @@ from bsslrp.storage.folder import claim
 
 if TYPE_CHECKING:
     from bsslrp.model.instance import Instance
-    from bsslrp.report.results import TestedSet
+    from bsslrp.report.results import Savings, TestedSet
     from bsslrp.roads.source import Source
     from bsslrp.sweep.cases import Case
     from bsslrp.sweep.values import Value
@@ -65,9 +65,12 @@ def command(
 ) -> None:
     """Search once for each value of one parameter, and find the stations that serve under them all.
 
-    Each plan is offered to all the other values, so a looser limit never shows a higher cost. An
-    impossible value keeps its row in sweep.csv, with the reason. The stations that most values build
-    are then tried under every value, for a quarter of the time limit each.
+    The values lend each other their plans: each search begins from the best so far, and a value gets a
+    further search, a quarter as long, if other stations turn up later. An impossible value keeps its row
+    in sweep.csv, with the reason, and one whose choice of stations has not settled is marked.
+
+    A sweep over budget or max-stations shows what each step saves. In any other, the stations that most
+    values build are tried under every value, for a quarter of the time limit each.
 
     \b
     Examples:
@@ -80,7 +83,8 @@ def command(
     settings = Settings(seed=draw_seed() if seed is None else seed, **limits)
     relaunch(ranks)
     with signals.deferred():
-        from bsslrp.sweep.cases import Case, follow_searches
+        from bsslrp.sweep.cases import Case
+        from bsslrp.sweep.ranks import follow_searches
         from bsslrp.sweep.values import parse_values, varied
 
         world = join()
@@ -138,18 +142,25 @@ def _prepare(folder: Path, base: "Instance", values: Sequence["Value"], overwrit
 
 
 def _search(world: World, cases: Sequence["Case"], settings: Settings, folder: Path) -> None:
-    from bsslrp.sweep.cases import dismiss, search_cases
     from bsslrp.sweep.files import write_sweep, write_trials
+    from bsslrp.sweep.lending import search_cases
+    from bsslrp.sweep.ranks import dismiss
     from bsslrp.sweep.safe import try_sets
 
     written: set[Path] = set()
 
     def save(case: "Case") -> None:
         write_sweep(folder, cases, written)
-        note(f"{case.value.label}: {f'{case.plan.cost.total:.2f}' if case.plan else case.note}")
+        if case.searches > 1:
+            found = f"{case.plan.cost.total:.2f}" if case.plan else case.status
+            note(f"{case.value.label}, searched again from another value's plan: {found}")
+        else:
+            note(f"{case.value.label}: {f'{case.plan.cost.total:.2f}' if case.plan else case.note}")
 
     note(f"Sweeping {counted(len(cases), 'value')} on {counted(world.size, 'rank')}, seed {settings.seed}")
-    if search_cases(world, cases, settings, save) and (trials := try_sets(world, cases, settings)):
+    if not search_cases(world, cases, settings, save):
+        note("The sweep was stopped, and keeps what it has found.")
+    elif trials := try_sets(world, cases, settings):
         write_sweep(folder, cases, written)  # a trial may have found a cheaper plan
         write_trials(folder, trials)
     dismiss(world)
@@ -157,9 +168,11 @@ def _search(world: World, cases: Sequence["Case"], settings: Settings, folder: P
 
 def _conclude(cases: Sequence["Case"], folder: Path) -> None:
     from bsslrp.report.folders import load_results
+    from bsslrp.report.results import unsettled_labels
+    from bsslrp.report.savings import write_steps
     from bsslrp.report.writer import write_sweep_summary
     from bsslrp.sweep.cases import UNFINISHED
-    from bsslrp.sweep.files import SAFE_FILE, TABLE_FILE
+    from bsslrp.sweep.files import SAFE_FILE, STEPS_FILE, TABLE_FILE
 
     _print_table(cases)
     if unfinished := sum(case.status in UNFINISHED for case in cases):
@@ -171,12 +184,18 @@ def _conclude(cases: Sequence["Case"], folder: Path) -> None:
         raise InfeasibleError(f"no plan can exist for any of the values; {table} has the reasons")
     if not any(case.plan for case in cases):
         cause = "none found in time" + (", as the sweep was stopped early" if unfinished else "")
-        raise NoneFoundError(f"no plan for any of the values: {cause}; see {table}")
+        raise NoneFoundError(f"no plan for any of the values: {cause}, so one may exist; see {table}")
     results = load_results(folder)
+    if unsettled := unsettled_labels(results.variants):
+        click.echo(f"Not settled under {unsettled}: a longer --time-limit may find better stations.")
     for tested in results.tested_sets:
         _print_set(tested)
-    trials = [folder / SAFE_FILE] if results.tested_sets else []
-    for path in (table, *write_sweep_summary(results, folder), *trials):
+    answers = [folder / SAFE_FILE] if results.tested_sets else []
+    if results.savings:
+        _print_savings(results.savings)
+        write_steps(folder / STEPS_FILE, results.savings)
+        answers.append(folder / STEPS_FILE)
+    for path in (table, *write_sweep_summary(results, folder), *answers):
         click.echo(f"Wrote       {path}")
     click.echo(f"For maps    bsslrp report {shlex.quote(str(folder))}")
 
@@ -187,13 +206,27 @@ def _print_table(cases: Sequence["Case"]) -> None:
     width = max(len(case.value.label) for case in cases)
     click.echo(f"{'':{width}}  {'cost':>12}  {'saving':>12}  to build  vehicles")
     for case, row in zip(cases, sweep_rows(cases), strict=True):
-        figures = f"{case.status:>12}"
+        figures = f"{case.status:>12}" + (", but a plan may exist" if case.status == "none found" else "")
         if case.plan is not None:
             saving = "" if case.status == "solved" else case.status
             saving = f"{row['saving']:.2f}" if "saving" in row else saving
             sizes = f"{row['new_stations']:8}  {row['vehicles']:8}"
-            figures = f"{row['cost']:12.2f}  {saving:>12}  {sizes}  {row['note']}"
+            remark = "; ".join(
+                filter(None, ("not settled" if case.plan.settled is False else "", row["note"]))
+            )
+            figures = f"{row['cost']:12.2f}  {saving:>12}  {sizes}  {remark}"
         click.echo(f"{case.value.label:{width}}  {figures}".rstrip())
+
+
+def _print_savings(savings: "Savings") -> None:
+    if savings.steps:
+        width = max(len(step.label) for step in savings.steps)
+        click.echo(f"\n{'':{width}}  more stations  more investment  saves running  saves in total")
+    for step in savings.steps:
+        amounts = f"{step.investment:15.2f}  {step.running_saving:13.2f}  {step.saving:14.2f}"
+        mark = "not settled; " if step.settled is False else ""
+        click.echo(f"{step.label:{width}}  {step.more_stations:13}  {amounts}  {mark}{step.change}")
+    click.echo(savings.verdict)
 
 
 def _print_set(tested: "TestedSet") -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.fleet import fleet_size
 from bsslrp.report.decision import paid_stations
+from bsslrp.report.savings import truth
 from bsslrp.storage.folder import PLAN_FILE
 from bsslrp.storage.notes import write_notes
 from bsslrp.sweep.cases import Case, one_line
@@ -14,12 +15,23 @@ from bsslrp.sweep.safe import Trial
 
 TABLE_FILE = "sweep.csv"
 SAFE_FILE = "sweep-safe.csv"
-SUMMARY_FILES = (SAFE_FILE, "sweep-stations.csv", "sweep.png")
+STEPS_FILE = "sweep-steps.csv"
+SUMMARY_FILES = (SAFE_FILE, STEPS_FILE, "sweep-stations.csv", "sweep.png")
 COLUMNS = (
     *("parameter", "value", "cost", "stations", "vehicles", "station_cost", "distance_cost", "vehicle_cost"),
-    *("status", "folder", "note", "new_stations", "saving"),
+    *("status", "folder", "note", "new_stations", "saving", "settled"),
 )
-SAFE_COLUMNS = ("set", "stations", "parameter", "value", "status", "cost", "above_best", "note")
+SAFE_COLUMNS = (
+    "set",
+    "stations",
+    "parameter",
+    "value",
+    "status",
+    "cost",
+    "above_best",
+    "note",
+    "best_settled",
+)
 
 
 def write_sweep(folder: Path, cases: Sequence[Case], written: set[Path]) -> None:
@@ -57,6 +69,7 @@ def sweep_rows(cases: Sequence[Case]) -> list[dict[str, Any]]:
                 "vehicle_cost": plan.cost.vehicles,
                 "folder": value.folder,
                 "new_stations": len(paid_stations(case.instance, plan.stations)),
+                "settled": truth(plan.settled),
             }
             if before and before.plan and before.status == case.status == "solved":
                 row["saving"] = round(before.plan.cost.total - plan.cost.total, 6)
@@ -71,7 +84,6 @@ def write_trials(folder: Path, trials: Sequence[Trial]) -> None:
         best = case.plan.cost.total if case.plan else 0
         above = round(max(100 * (cost / best - 1), 0), 4) if cost is not None and best else None
         listed = ", ".join(sorted(stations, key=case.instance.index.__getitem__))
-        rows.append(
-            [name, listed, case.value.parameter, case.value.text, status, cost, above, one_line(note)]
-        )
+        value, settled = case.value, truth(case.plan.settled if case.plan else None)
+        rows.append([name, listed, value.parameter, value.text, status, cost, above, one_line(note), settled])
     write_csv(folder / SAFE_FILE, SAFE_COLUMNS, rows)

@@ -11,12 +11,10 @@ from bsslrp.model.instance import TOLERANCE
 from bsslrp.model.plan import Plan
 from bsslrp.parallel import signals
 from bsslrp.parallel.world import World
+from bsslrp.report.savings import STATION_LIMITS
 from bsslrp.search.settings import Settings
-from bsslrp.sweep.cases import Case, lead_search, offer
-
-TRIAL_SHARE = 0.25  # of a value's time limit; with the stations fixed there is less to search
-
-Stations = frozenset[str]
+from bsslrp.sweep.cases import Case, Stations, offer
+from bsslrp.sweep.ranks import lead_search, shortened
 
 
 class Trial(NamedTuple):
@@ -36,21 +34,23 @@ def try_sets(world: World, cases: Sequence[Case], settings: Settings) -> list[Tr
     choices = frozenset(
         case.instance.ids[site] for case in cases for site in case.instance.station_cost.nonzero()[0]
     )
-    if len(solved) < 2 or not choices:
+    # A limit on stations is the user's own choice, so there is no chance to guard against.
+    if len(solved) < 2 or not choices or cases[0].value.parameter in STATION_LIMITS:
         return []
-    if settings.time_limit is not None:
-        settings = replace(settings, time_limit=TRIAL_SHARE * settings.time_limit)
-    trier = _Trier(world, settings, solved, choices)
-    votes = Counter(name for case in solved if case.plan for name in choices.intersection(case.plan.stations))
-    vote = frozenset(name for name, times in votes.items() if 2 * times > len(solved))
+    trier = _Trier(world, shortened(settings), solved, choices)
+    vote = trier.vote()
     trials = [trier.trial("vote", vote, case) for case in solved]
+    # The trials may have shown that the values are better off without some of these stations.
+    recount = [trier.priced(Trial("vote", trier.vote(), case, "not tested")) for case in solved]
+    if all(trial.status == "works" for trial in recount):
+        trials = recount
     if (
         any(trial.status in ("impossible", "none found") for trial in trials)
         and (robust := trier.robust()) is not None
     ):
         trials += [trier.trial("robust", robust, case) for case in solved]
     # A later trial may have found a plan that an earlier one could use.
-    return [trier.settled(trial) for trial in trials]
+    return [trier.priced(trial) for trial in trials]
 
 
 @dataclass
@@ -61,26 +61,34 @@ class _Trier:
     choices: Stations  # the stations that cost something under some value; the others exist already
     is_stopped: bool = False
 
+    def vote(self) -> Stations:
+        """The stations that more than half of the values build."""
+        plans = [case.plan for case in self.cases if case.plan]
+        votes = Counter(name for plan in plans for name in self.choices.intersection(plan.stations))
+        return frozenset(name for name, times in votes.items() if 2 * times > len(plans))
+
     def trial(self, name: str, stations: Stations, case: Case) -> Trial:
         assert case.plan is not None
         trial = Trial(name, stations, case, "not tested")
         if excess := _excess(stations, case):
             return trial._replace(status="impossible", note=excess)
         if self._fits(case.plan, stations) or self.is_stopped or signals.stop_requested():
-            return self.settled(trial)
+            return self.priced(trial)
         instance = case.instance.without(case.instance.index[other] for other in self.choices - stations)
         instance = replace(instance, station_cost=0 * instance.station_cost)  # they are built by then
         try:
             require_feasible(instance)
         except InfeasibleError as error:
             return trial._replace(status="impossible", note=str(error))
-        outcome = lead_search(self.world, instance, self.settings)
+        fitting = (plan for plan in case.offers if self._fits(plan, stations))
+        start = min(fitting, key=lambda plan: plan.cost.distance + plan.cost.vehicles, default=case.plan)
+        outcome = lead_search(self.world, instance, self.settings, start)
         self.is_stopped = outcome.interrupted
         if outcome.plan is not None:
             offer(outcome.plan, case, self.cases)
-        return self.settled(trial if outcome.interrupted else trial._replace(status="none found"))
+        return self.priced(trial if outcome.interrupted else trial._replace(status="none found"))
 
-    def settled(self, trial: Trial) -> Trial:
+    def priced(self, trial: Trial) -> Trial:
         """The trial with the cheapest plan so far that needs no other station."""
         cost = self._cost(trial.stations, trial.case)
         return trial if cost is None else trial._replace(status="works", cost=cost)

@@ -257,7 +257,9 @@ def test_a_week_under_each_limit_on_stations_costs_its_proven_least(vary, tmp_pa
     least = [optimal_cost(varied(instance, value)) for value in parse_values(vary)]
     assert [float(row["cost"]) if row["cost"] else None for row in rows] == least
     assert [row["new_stations"] for row in rows] == ["", "1", "1"] and rows[2]["saving"] == "0.0"
-    assert load_results(tmp_path / "out").tested_sets[0].is_safe
+    results = load_results(tmp_path / "out")
+    assert not results.tested_sets and not (tmp_path / "out" / "sweep-safe.csv").exists()
+    assert results.savings.enough.value == rows[1]["value"]
 
 
 def test_a_swept_station_cost_leaves_an_existing_station_free(tmp_path):
