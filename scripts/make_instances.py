@@ -37,6 +37,9 @@ RECIPES = (
     Recipe(customers=200, seed=24, layout="clustered", windows=240, kinds=2, depots=3),
     Recipe(customers=40, seed=25, layout="uniform", days=7),
     Recipe(customers=80, seed=26, layout="clustered", windows=180, kinds=2, days=7),
+    # The first has quick chargers. In the second they are slow enough for a swap station to compete.
+    Recipe(customers=150, seed=2, month=True),
+    Recipe(customers=180, seed=12, month=True),
 )
 
 

@@ -32,6 +32,7 @@ SIZES = (
     (500, "large", 20),
     (math.inf, "large", 40),
 )
+MONTH_SECONDS = 10  # the default time of a run
 
 
 @click.command(help=__doc__, context_settings={"show_default": True})
@@ -50,6 +51,8 @@ def main(
         suite, seconds = next(size[1:] for size in SIZES if count_orders(instance) <= size[0])
         if instance.rules:
             suite = "days" if instance.days else "rules"
+        if instance.name.startswith("month-"):
+            suite, seconds = "months", MONTH_SECONDS
         kept = FOLDER / "plans" / path.name
         best = before = read_plan(instance, kept)
         commands: list[tuple[object, ...]] = [

@@ -84,6 +84,12 @@ def _number(ctx: click.Context, param: click.Parameter, value: float) -> float:
     metavar="N",
     help="Orders on each day.  [default: 25 % to 85 % of the customers, by weekday]",
 )
+@click.option(
+    "--month",
+    is_flag=True,
+    help="22 days of orders in three valleys at real prices, with 6 sites that each offer a swap station "
+    "and a charger. It goes with --customers, --seed, --days, --orders and --candidates.",
+)
 @click.option("--overwrite", is_flag=True, help="Replace OUT.json if it holds something else.")
 def command(out: Path, overwrite: bool, **recipe: Any) -> None:
     """Write a random instance that is feasible by construction. The same options give the same file.
@@ -93,6 +99,7 @@ def command(out: Path, overwrite: bool, **recipe: Any) -> None:
       bsslrp generate --customers 100 --seed 1 mine.json
       bsslrp generate --customers 500 --layout corridor --limit duration roads.json
       bsslrp generate --customers 150 --days 7 --windows 120 --kinds 2 --reserve 0.1 week.json
+      bsslrp generate --month --customers 180 month.json
     """
     from bsslrp.formats.native import instance_to_json
     from bsslrp.generate import Recipe, generate

@@ -12,6 +12,7 @@ from random import Random  # unlike NumPy's generators, its stream is the same i
 import numpy as np
 
 from bsslrp.generate import rules
+from bsslrp.generate.month import generate_month
 from bsslrp.generate.network import SERVICE_MINUTES, SPEED, SWAP_MINUTES, Network, off_site
 from bsslrp.generate.recipe import Recipe
 from bsslrp.generate.region import Region
@@ -24,6 +25,8 @@ RANGE_PER_SIDE = {"tight": 0.35, "loose": 0.7}
 
 def generate(recipe: Recipe) -> Instance:
     """The instance of a recipe."""
+    if recipe.month:
+        return generate_month(recipe)
     instance, network = _draw_sites(recipe)
     if recipe.limit == "fleet":
         instance = replace(instance, vehicle=rules.tight_fleet(instance))

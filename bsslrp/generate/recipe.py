@@ -1,10 +1,12 @@
 """What to generate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from bsslrp.errors import InputError
 
 Point = tuple[float, float]
+
+MONTH_OPTIONS = ("month", "customers", "seed", "candidates", "days", "orders")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,9 +27,12 @@ class Recipe:
     depots: int = 1
     days: int | None = None
     orders: int | None = None  # on each day; None for a number that changes with the weekday
+    month: bool = False  # real prices and both technologies; it fixes all but MONTH_OPTIONS
 
     def __post_init__(self) -> None:
-        if self.orders is not None and not self.days:
+        if self.month:
+            self._check_month()
+        if self.orders is not None and not (self.days or self.month):
             raise InputError("--orders counts the orders of each day, so it needs --days")
         if self.orders is not None and self.orders > self.customers:
             raise InputError(f"--orders {self.orders} is more than the {self.customers} customers")
@@ -37,8 +42,20 @@ class Recipe:
                 "as the instance might then have no plan"
             )
 
+    def _check_month(self) -> None:
+        for field in fields(self):
+            if field.name not in MONTH_OPTIONS and getattr(self, field.name) != field.default:
+                raise InputError(
+                    f"--month has its own region, vehicles and hours, so it cannot go with --{field.name}"
+                )
+        if self.candidates is not None and self.candidates < 3:
+            raise InputError("--month needs a site in each of its valleys, so --candidates is at least 3")
+
     @property
     def name(self) -> str:
+        if self.month:
+            days = f"-{self.days}days" if self.days else ""
+            return f"month-{self.customers}{days}-s{self.seed}"
         parts = (
             *(self.layout, self.customers, self.battery, self.limit),
             self.windows and "windows",

@@ -32,7 +32,7 @@ KINDS = (
 
 def draw_days(recipe: Recipe, demands: Sequence[int]) -> tuple[Day, ...]:
     """Days of weight 1, each with its own orders. The third day of every week is cold."""
-    rng, days = _stream(recipe, "days"), []
+    rng, days = stream(recipe, "days"), []
     for day in range(recipe.days or 0):
         count = recipe.orders or math.ceil(WEEK[day % len(WEEK)] * recipe.customers)
         orders = {
@@ -45,7 +45,7 @@ def draw_days(recipe: Recipe, demands: Sequence[int]) -> tuple[Day, ...]:
 
 def with_windows(instance: Instance, recipe: Recipe, round_trips: Sequence[float]) -> Instance:
     """Each window lies around a minute at which a van that serves only this customer could be there."""
-    rng, length = _stream(recipe, "windows"), recipe.windows or 0
+    rng, length = stream(recipe, "windows"), recipe.windows or 0
     closing = OPENING_MINUTE + max(SHORTEST_DAY, 30 * math.ceil(1.2 * max(round_trips) / 30))
     earliest, latest = np.zeros(instance.num_sites), np.full(instance.num_sites, np.inf)
     earliest[instance.depots], latest[instance.depots] = OPENING_MINUTE, closing
@@ -60,7 +60,7 @@ def with_chargers(instance: Instance, recipe: Recipe) -> Instance:
     """Some sites also offer a charger, which is cheaper to build than their swap station, and slower."""
     assert instance.coordinates is not None
     count = math.ceil(recipe.chargers * len(instance.stations))
-    sites = sorted(_stream(recipe, "chargers").sample(instance.stations, count))
+    sites = sorted(stream(recipe, "chargers").sample(instance.stations, count))
     added = {
         "demand": 0,
         "service_time": 0,
@@ -119,6 +119,6 @@ def _heaviest_load(demands: list[float], fleet: int) -> float:
     return max(loads)
 
 
-def _stream(recipe: Recipe, rule: str) -> Random:
+def stream(recipe: Recipe, rule: str) -> Random:
     """Each rule draws from its own stream, so that adding one leaves the others as they were."""
     return Random(f"{rule} {recipe.seed}")

@@ -112,6 +112,8 @@ def test_the_command_writes_every_rule(tmp_path):
         ({"orders": 5}, "needs --days"),
         ({"days": 2, "orders": 11}, "more than the 10 customers"),
         ({"limit": "fleet", "windows": 60}, "cannot go with --windows"),
+        ({"month": True, "kinds": 3}, "cannot go with --kinds"),
+        ({"month": True, "candidates": 2}, "at least 3"),
     ],
 )
 def test_a_recipe_that_cannot_be_kept_is_refused(values, message):
@@ -154,3 +156,33 @@ def test_the_command_replaces_a_file_only_when_told(tmp_path):
     assert (tmp_path / "mine.json").read_text() == "precious"
     assert run_cli("generate", "mine.json", "--overwrite", cwd=tmp_path).returncode == 0
     assert read_instance(tmp_path / "mine.json").num_customers == 50
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_month_has_a_plan_and_needs_a_station(seed):
+    rng = Random(seed)
+    sizes = {"customers": rng.choice((1, 60)), "candidates": rng.choice((3, None, 20))}
+    instance = generate(Recipe(month=True, seed=seed, days=5, **sizes))
+    assert witness(instance).stations
+    farthest = instance.distances(0, instance.orders(0)[0]).max()
+    assert 2 * farthest > max(kind.usable_range for kind in instance.vehicles)
+    assert not instance.depot_swaps
+
+
+def test_a_month_offers_both_technologies_on_each_site_at_real_prices(tmp_path):
+    invoke("generate", "--month", "--customers", 90, tmp_path / "month.json")
+    instance = read_instance(tmp_path / "month.json")
+    swaps, chargers = np.reshape(instance.stations, (2, 6))
+    assert np.array_equal(instance.coordinates[swaps], instance.coordinates[chargers])
+    assert instance.charge_time[chargers].all() and not instance.charge_time[swaps].any()
+    assert all(260_000 <= cost <= 330_000 for cost in instance.station_cost[swaps])
+    assert all(50_000 <= cost <= 60_000 for cost in instance.station_cost[chargers])
+    assert len({tuple(day.demand) for day in instance.days}) == 22
+    assert sum(day.weight for day in instance.days) == pytest.approx(2500, rel=0.01)
+    assert min(day.range_factor for day in instance.days) < 1
+    assert "windows" in instance.rules
+
+
+def test_a_month_takes_its_days_and_orders():
+    instance = generate(Recipe(month=True, customers=40, seed=1, days=3, orders=12))
+    assert [len(day.demand) for day in instance.days] == [12] * 3
