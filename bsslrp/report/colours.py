@@ -3,7 +3,7 @@
 import colorsys
 from collections import Counter
 from collections.abc import Sequence
-from itertools import count, permutations
+from itertools import count
 
 import numpy as np
 from scipy.spatial import Delaunay
@@ -23,6 +23,8 @@ STREET_COLOUR = "#d5dae0"
 COST_COLOURS = {"stations": "#e6b000", "distance": "#1f77b4", "vehicles": "#4d6273"}
 GOLDEN_TURN = 0.381966
 
+Legs = Sequence[Floats] | Floats  # straight legs fit in one array
+
 
 def line_colour(place: int) -> str:
     return LINE_COLOURS[place % len(LINE_COLOURS)]
@@ -33,11 +35,11 @@ def is_dashed(place: int) -> bool:
     return place // len(LINE_COLOURS) % 2 == 1
 
 
-def route_colours(routes: Sequence[Sequence[Floats]]) -> list[str]:
+def route_colours(routes: Sequence[Legs], stretch: float = 1) -> list[str]:
     """A colour for each route, given as the points of its legs, that none of its neighbours has."""
     if len(routes) <= len(LINE_COLOURS):
         return list(LINE_COLOURS[: len(routes)])
-    neighbours = _neighbours(routes)
+    neighbours = _neighbours(routes, stretch)
     chosen: dict[int, int] = {}
     uses: Counter[int] = Counter()
     for route in sorted(range(len(routes)), key=lambda route: -len(neighbours[route])):
@@ -49,21 +51,31 @@ def route_colours(routes: Sequence[Sequence[Floats]]) -> list[str]:
     return [_colour(chosen[route]) for route in range(len(routes))]
 
 
-def _neighbours(routes: Sequence[Sequence[Floats]]) -> list[set[int]]:
+def _neighbours(routes: Sequence[Legs], stretch: float) -> list[set[int]]:
     """Two routes are neighbours where a triangulation of all stops, or of all legs' middles, joins them."""
     neighbours: list[set[int]] = [set() for _ in routes]
-    stops = [[leg[0] for leg in legs[1:]] for legs in routes]
-    middles = [[(leg[len(leg) // 2] + leg[(len(leg) - 1) // 2]) / 2 for leg in legs] for legs in routes]
-    for samples in (stops, middles):
+    starts, middles = zip(*map(_starts_and_middles, routes), strict=True)
+    for samples in ([points[1:] for points in starts], middles):
         owners = np.repeat(np.arange(len(routes)), [len(points) for points in samples])
-        points = np.array([point for points in samples for point in points])
+        points = np.concatenate(samples) * (1, stretch)
         if len(points) > 3:
             # Qhull's option QJ shakes the points a little, so that they may coincide or lie on one line.
             triangles = Delaunay((points - points[0]) / (np.ptp(points) or 1), qhull_options="QJ").simplices
-            for corners in np.unique(owners[triangles], axis=0).tolist():
-                for route, other in permutations(set(corners), 2):
+            corners = owners[triangles]
+            pairs = np.unique(corners * len(routes) + np.roll(corners, 1, axis=1))
+            for pair in pairs.tolist():
+                route, other = divmod(pair, len(routes))
+                if route != other:
                     neighbours[route].add(other)
+                    neighbours[other].add(route)
     return neighbours
+
+
+def _starts_and_middles(legs: Legs) -> tuple[Floats, Floats]:
+    if isinstance(legs, np.ndarray):
+        return legs[:, 0], (legs[:, 0] + legs[:, -1]) / 2
+    middles = [(leg[len(leg) // 2] + leg[(len(leg) - 1) // 2]) / 2 for leg in legs]
+    return np.array([leg[0] for leg in legs]), np.array(middles)
 
 
 def _colour(place: int) -> str:

@@ -81,7 +81,10 @@ class Decision:
 
 
 def decision_of(instance: Instance, plan: Plan, tours: Sequence[Tour]) -> Decision:
-    days = [_day_row(day, [tour for tour in tours if tour.day.id == day.id]) for day in instance.calendar]
+    by_day: dict[str | None, list[Tour]] = {day.id: [] for day in instance.calendar}
+    for tour in tours:
+        by_day[tour.day.id].append(tour)
+    days = [_day_row(day, by_day[day.id]) for day in instance.calendar]
     period = sum(row.day.weight for row in days)
     return Decision(
         stations=_station_uses(instance, tours, period),

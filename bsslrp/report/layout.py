@@ -1,7 +1,6 @@
 """Where sites and routes lie on a map, the same on the page and in the pictures."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +11,7 @@ import numpy as np
 
 from bsslrp.model.instance import Floats, Instance
 from bsslrp.model.plan import Plan
-from bsslrp.report.colours import route_colours
+from bsslrp.report.colours import Legs, route_colours
 from bsslrp.report.schedule import routes_by_day
 from bsslrp.roads.shapes import RoadMap
 
@@ -21,18 +20,39 @@ MANY_ROUTES = 30
 FAINT = 0.2
 OFF_ROAD = 0.001  # degrees of latitude, about 110 m
 
+Routes = dict[int, list[int]]  # the sites of each route, by its number
+Roads = dict[tuple[int, int], Floats]  # the points from one site to another
+
 
 class Line(NamedTuple):
     """One route as it is drawn."""
 
     number: int  # in the plan, from 1
     sites: list[int]  # from the depot to the depot
-    legs: list[Floats]  # the points from each stop to the next
+    legs: Legs  # the points from each stop to the next
     colour: str
 
     @property
     def path(self) -> Floats:
         return _joined(self.legs)
+
+
+class DayLines:
+    """The routes of each day of the calendar. A day is laid out on demand, as a picture shows only a few."""
+
+    def __init__(self, days: list[Routes], points: Floats, roads: Roads, stretch: float) -> None:
+        self.routes, self._points, self._roads, self._stretch = days, points, roads, stretch
+
+    def __getitem__(self, day: int) -> list[Line]:
+        routes = self.routes[day]
+        legs = [self._legs(sites) for sites in routes.values()]
+        colours = route_colours(legs, self._stretch)
+        return [Line(*parts) for parts in zip(routes, routes.values(), legs, colours, strict=True)]
+
+    def _legs(self, sites: list[int]) -> Legs:
+        if self._roads:
+            return [self._roads[ends] for ends in pairwise(sites)]
+        return self._points.take(list(pairwise(sites)), axis=0)
 
 
 @dataclass(frozen=True)
@@ -42,7 +62,8 @@ class MapLayout:
     points: Floats
     stretch: float  # the length on paper of a unit of y, in units of x
     axes: tuple[str, str]
-    days: list[list[Line]]  # the routes of each day of the instance's calendar
+    days: DayLines
+    roads: Roads  # empty if legs are drawn straight
     streets: list[Floats]
     credit: str  # for the roads, if any are drawn
     built: list[int]
@@ -59,28 +80,29 @@ class MapLayout:
     @cached_property
     def corners(self) -> Floats:
         """The lowest and the highest point of the box around all sites and routes."""
-        points = np.concatenate([self.points, *(line.path for lines in self.days for line in lines)])
+        points = np.concatenate([self.points, *self.roads.values()])
         return np.array([points.min(axis=0), points.max(axis=0)])
 
     def spurs(self, lines: Sequence[Line]) -> list[Floats]:
         """The gaps between the roads and the stops that lie far from them, which would look unserved."""
+        if not self.roads:
+            return []
         ends = {site: leg[-1] for line in lines for site, leg in zip(line.sites[1:], line.legs, strict=True)}
         gaps = (np.array([end, self.points[site]]) for site, end in ends.items())
         return [gap for gap in gaps if math.hypot(*(gap[1] - gap[0]) / (self.stretch, 1)) > OFF_ROAD]
 
     def has_room_above(self, site: int) -> bool:
         """Whether a site's legs mostly leave downwards, so that its label is better above it than below."""
-        return self._pull.get(site, 0) <= 0
+        return bool(self._pull[site] <= 0)
 
     @cached_property
-    def _pull(self) -> dict[int, float]:
+    def _pull(self) -> Floats:
         """For each site, the sum of the sines of the directions in which its legs leave."""
-        pull: dict[int, float] = defaultdict(float)
-        for start, end in (leg for lines in self.days for line in lines for leg in pairwise(line.sites)):
-            east, north = self.points[end] - self.points[start]
-            rise = math.sin(math.atan2(north, east))
-            pull[start] += rise
-            pull[end] -= rise
+        starts, ends = np.array(_all_legs(self.days.routes), dtype=int).reshape(-1, 2).T
+        east, north = (self.points[ends] - self.points[starts]).T
+        rises, pull = np.sin(np.arctan2(north, east)), np.zeros(len(self.points))
+        np.add.at(pull, starts, rises)
+        np.subtract.at(pull, ends, rises)
         return pull
 
 
@@ -96,19 +118,21 @@ def map_layout(instance: Instance, plan: Plan, roads: RoadMap | None = None) -> 
         stretch, axes = 1 / max(math.cos(math.radians(middle)), 0.01), ("longitude", "latitude")
     roads = roads.simplified() if roads else None
 
-    days = []
-    for numbers in routes_by_day(instance, plan):
-        routes = [[instance.index[stop] for stop in plan.routes[number - 1].stops] for number in numbers]
-        legs = [_legs(points, sites, instance.ids, roads) for sites in routes]
-        colours = route_colours([[leg * (1, stretch) for leg in own] for own in legs])
-        days.append([Line(*parts) for parts in zip(numbers, routes, legs, colours, strict=True)])
+    days = [
+        {number: [instance.index[stop] for stop in plan.routes[number - 1].stops] for number in numbers}
+        for numbers in routes_by_day(instance, plan)
+    ]
+    ids, ways = instance.ids, {}
+    if roads:
+        ways = {(a, b): _near(home, roads.leg(ids[a], ids[b])) for a, b in dict.fromkeys(_all_legs(days))}
     used = [instance.index[station] for station in plan.stations]
-    most_stops = max(sum(len(line.sites) - 2 for line in lines) for lines in days)
+    most_stops = max(sum(len(sites) - 2 for sites in routes.values()) for routes in days)
     return MapLayout(
         points=points,
         stretch=stretch,
         axes=axes,
-        days=days,
+        days=DayLines(days, points, ways, stretch),
+        roads=ways,
         streets=[_near(home, street) for street in roads.streets] if roads else [],
         credit=roads.credit if roads else "",
         built=[site for site in used if instance.station_cost[site] > 0],
@@ -118,13 +142,11 @@ def map_layout(instance: Instance, plan: Plan, roads: RoadMap | None = None) -> 
     )
 
 
-def _legs(points: Floats, sites: list[int], ids: Sequence[str], roads: RoadMap | None) -> list[Floats]:
-    if roads is None:
-        return [points[[start, end]] for start, end in pairwise(sites)]
-    return [_near(points[0, 0], roads.leg(ids[start], ids[end])) for start, end in pairwise(sites)]
+def _all_legs(days: Sequence[Routes]) -> list[tuple[int, int]]:
+    return [ends for routes in days for sites in routes.values() for ends in pairwise(sites)]
 
 
-def _joined(legs: Sequence[Floats]) -> Floats:
+def _joined(legs: Legs) -> Floats:
     return np.concatenate([legs[0], *(leg[1:] for leg in legs[1:])])
 
 
@@ -135,7 +157,7 @@ def line_layers(lines: Sequence[Line]) -> list[tuple[float, Line, Floats]]:
     pieces: list[tuple[float, Line, Floats]] = []
     for line in lines:
         pieces += [(FAINT, line, line.legs[0]), (FAINT, line, line.legs[-1])]
-        if inner := line.legs[1:-1]:
+        if len(inner := line.legs[1:-1]):
             pieces.append((1, line, _joined(inner)))
     return pieces
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from bsslrp.model.checker import plan_trips
 from bsslrp.model.instance import Day, Instance, Vehicle
 from bsslrp.model.plan import Plan, Route
 
@@ -67,19 +66,21 @@ def has_clock(instance: Instance) -> bool:
 def routes_by_day(instance: Instance, plan: Plan) -> list[list[int]]:
     """For each day of the calendar, the numbers of its routes."""
     days: list[list[int]] = [[] for _ in instance.calendar]
-    for number, trip in enumerate(plan_trips(instance, plan), 1):
-        days[trip.day].append(number)
+    places = {day.id: place for place, day in enumerate(instance.calendar)}
+    for number, route in enumerate(plan.routes, 1):
+        days[places.get(route.day, 0)].append(number)  # a route need not name the only day
     return days
 
 
 def tours_of(instance: Instance, plan: Plan) -> list[Tour]:
     """The plan's routes, day by day."""
-    trips, tours = plan_trips(instance, plan), []
+    kinds, tours = {kind.id: kind for kind in instance.vehicles}, []
     for day, numbers in zip(instance.calendar, routes_by_day(instance, plan), strict=True):
         sites, demands = instance.orders(day)
         orders = dict(zip(sites.tolist(), demands.tolist(), strict=True))
         for number in numbers:
-            route, vehicle = plan.routes[number - 1], instance.vehicles[trips[number - 1].vehicle]
+            route = plan.routes[number - 1]
+            vehicle = kinds.get(route.vehicle, instance.vehicles[0])
             tours.append(Tour(number, route, vehicle, day, _stops(instance, route, vehicle, orders)))
     return tours
 

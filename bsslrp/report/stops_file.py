@@ -1,23 +1,36 @@
 """`stops.csv` and `stops.xlsx`: a row per stop, day by day and in driving order."""
 
 import math
+from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 
-from bsslrp.formats.tables.spreadsheet import write_csv, write_workbook
+from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
 from bsslrp.report.schedule import Stop, Tour, has_clock, tours_of
 from bsslrp.report.words import decimals, hours_and_minutes
+from bsslrp.report.workbook import write_workbook
+
+
+class StopsTable:
+    """The rows, which are worked out once for both files."""
+
+    def __init__(self, instance: Instance, tours: Sequence[Tour]) -> None:
+        self.header = list(_row(instance, tours[0], tours[0].stops[0])) if tours else ["route", "stop", "id"]
+        self.rows = [tuple(_row(instance, tour, stop).values()) for tour in tours for stop in tour.stops]
+
+    def write(self, path: Path) -> None:
+        """Write the table, as a workbook if the name ends in `.xlsx`."""
+        if path.suffix == ".xlsx":
+            write_workbook(path, self.header, self.rows, "stops")
+        else:
+            write_csv(path, self.header, self.rows)
 
 
 def write_stops(path: Path, instance: Instance, plan: Plan) -> None:
-    """Write the table, as a workbook if the name ends in `.xlsx`."""
-    rows = [_row(instance, tour, stop) for tour in tours_of(instance, plan) for stop in tour.stops]
-    header, values = list(rows[0]) if rows else ["route", "stop", "id"], [row.values() for row in rows]
-    if path.suffix == ".xlsx":
-        write_workbook(path, header, values, "stops")
-    else:
-        write_csv(path, header, values)
+    """Write one of the two files."""
+    StopsTable(instance, tours_of(instance, plan)).write(path)
 
 
 def _row(instance: Instance, tour: Tour, stop: Stop) -> dict[str, object]:
@@ -61,5 +74,6 @@ def _rounded(value: float | None, digits: int) -> float | None:
     return int(result) if result.is_integer() else result
 
 
+@lru_cache(maxsize=4096)  # opening hours come again on every day
 def _time(minute: float | None) -> str | None:
     return None if minute is None or math.isinf(minute) else hours_and_minutes(minute)

@@ -3,11 +3,13 @@
 import json
 from dataclasses import replace
 
+import h5py
 import pytest
 
 from bsslrp.errors import InputError
 from bsslrp.model.checker import checked_plan
 from bsslrp.report.folders import load_results
+from bsslrp.report.page.document import report_html
 from in_process import invoke
 from small_plan import BUILT, FAR, NEAR, NORTH, ROUTES, small_instance, write_folder
 
@@ -35,6 +37,17 @@ def test_an_edited_plan_is_shown_with_its_own_cost_and_a_notice(run):
         assert "solution.json was edited" in text and "It costs 430.00" in text
     assert (run / "stops.csv").read_text(encoding="utf-8").splitlines()[-1].startswith("3,")
     assert load_results(run / "run.h5").plan.cost.total == 360
+
+
+@pytest.mark.parametrize(("settled", "words"), [(True, "has settled:"), (False, "has not settled,")])
+def test_an_unedited_run_keeps_its_word_on_settling(run, settled, words):
+    text = replace(load_results(run).plan, settled=settled).to_json()
+    (run / "solution.json").write_text(text, encoding="utf-8")
+    with h5py.File(run / "run.h5", "r+") as file:
+        del file["solution"]
+        file["solution"] = text
+    for source in (run, run / "run.h5"):
+        assert words in report_html(load_results(source))
 
 
 def test_an_edit_that_breaks_a_rule_is_refused_with_the_way_out(run):

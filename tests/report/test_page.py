@@ -1,9 +1,13 @@
 """The page in a real browser, opened from its file."""
 
+import csv
 import os
 import shutil
+import zlib
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
+from random import Random
 
 import numpy as np
 import pytest
@@ -12,11 +16,14 @@ from playwright.sync_api import sync_playwright
 from bsslrp.formats.native import instance_to_json
 from bsslrp.report.folders import load_results
 from bsslrp.report.page.document import report_html
+from bsslrp.report.page.packing import packed
 from bsslrp.report.pictures.routes import thumbnail_png
+from bsslrp.report.stops_file import write_stops
 from bsslrp.report.writer import write_report
 from bsslrp.roads.shapes import RoadMap
 from bsslrp.storage.notes import write_notes
 from bsslrp.storage.run_file import load_run
+from many_days import many_days
 from small_plan import BUILT, FAR, NAME, NEAR, NORTH, on_earth, small_instance, write_folder
 from small_week import week_instance, week_plan
 from support import run_cli
@@ -43,7 +50,7 @@ def browser():
 def open_report(browser):
     """Opens a folder's page offline. Afterwards: no console error, no request, and no name was run."""
     page = browser.new_page(viewport={"width": 1400, "height": 1300}, offline=True)
-    page.set_default_timeout(120_000)  # a busy machine is slow to parse the 5 MB script
+    page.set_default_timeout(120_000)  # a busy machine is slow to parse Plotly's 5 MB script
     problems, requests = [], []
     page.on("console", lambda line: line.type == "error" and problems.append(line.text))
     page.on("pageerror", lambda error: problems.append(str(error)))
@@ -253,3 +260,48 @@ def test_tiles_are_asked_for_only_once_the_reader_says_so(browser, tmp_path):
     page.uncheck("#tiles")
     page.wait_for_function("() => !document.querySelector('#map image')")
     page.close()
+
+
+def test_the_last_of_many_days_shows_the_stops_of_the_table(open_report, tmp_path):
+    instance, plan = many_days(20)
+    instance.write(tmp_path / "instance.json")
+    plan.write(tmp_path / "solution.json")
+    write_stops(tmp_path / "stops.csv", instance, plan)
+    table = csv.DictReader((tmp_path / "stops.csv").read_text().splitlines())
+    rows = [row for row in table if row["day"] == "day20"]
+    visits = [row for row in rows if row["action"] == "deliver"]
+    page = open_report(tmp_path)
+    page.select_option("#day", "day20")
+    assert page.locator("#routes td.text span").all_text_contents() == [row["id"] for row in rows]
+    times = page.locator("#routes tr.deliver td:nth-child(3)").all_text_contents()
+    assert times == [row["arrival"] for row in visits]
+    assert page.locator("#timeline path.deliver").count() == 40
+    drawn = page.evaluate("document.getElementById('map').data.find(trace => trace.name == 'customer')")
+    assert drawn["x"] == [float(row["x"]) for row in visits]
+    assert all(f"arrives at {time}" in text for time, text in zip(times, drawn["hovertext"], strict=True))
+
+
+def test_the_page_unpacks_every_kind_of_block(open_report, tmp_path, monkeypatch):
+    page = open_report(write_folder(tmp_path, small_instance()))
+    noise = "".join(Random(1).choices("abcdefgh Girón 東京", k=70_000))
+    texts = ["", "a", "Girón" * 3, "x" * 1000, noise + noise[-20_000:]]
+    assert [page.evaluate("unpack", packed(text)) for text in texts] == texts
+    monkeypatch.setattr(zlib, "compress", partial(zlib.compress, level=0))  # blocks that are only stored
+    assert page.evaluate("unpack", packed(noise)) == noise
+
+
+@pytest.mark.parametrize("settled", [True, False, None])
+def test_the_page_says_whether_the_choice_has_settled(open_report, tmp_path, settled):
+    write_week(tmp_path)
+    replace(week_plan(), settled=settled).write(tmp_path / "solution.json")
+    page = open_report(tmp_path, kind="run")
+    said = page.locator("#answer #settled").all_inner_texts()
+    if settled is None:
+        assert said == []
+    elif settled:
+        assert said == ["The choice of stations has settled: each rival set had a fair trial and lost."]
+    else:
+        assert "has not settled, so a cheaper set may exist" in said[0]
+        assert "bsslrp run --resume --until-settled --out DIR" in said[0]
+    box = page.locator("#assumptions").bounding_box()
+    assert box["y"] + box["height"] < 800

@@ -28,13 +28,6 @@ def write_csv(
             draft.write_bytes(codecs.BOM_UTF8 + content)  # without this mark, Excel garbles accents
 
 
-def write_workbook(
-    path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Iterable[object]], name: str = "sites"
-) -> None:
-    """Write a table as an Excel workbook of one sheet."""
-    write_sheets(path, {name: (header, rows)})
-
-
 def write_sheets(
     path: str | os.PathLike[str], tables: Mapping[str, tuple[Sequence[str], Iterable[Iterable[object]]]]
 ) -> None:

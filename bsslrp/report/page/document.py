@@ -2,6 +2,7 @@
 
 import base64
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -15,29 +16,32 @@ from bsslrp.report.decision import decision_of, paid_stations
 from bsslrp.report.firmness import firmness_of
 from bsslrp.report.layout import map_layout
 from bsslrp.report.page import charts
-from bsslrp.report.page.assumptions import assumptions, opening_hours
+from bsslrp.report.page.assumptions import assumptions
+from bsslrp.report.page.days import days_data
 from bsslrp.report.page.map_chart import map_chart
+from bsslrp.report.page.packing import packed
 from bsslrp.report.page.timeline import time_axis
 from bsslrp.report.pictures.routes import days_by_weight, thumbnail_png
 from bsslrp.report.results import Results, Variant
-from bsslrp.report.schedule import has_clock, tours_of
+from bsslrp.report.schedule import Tour, has_clock, tours_of
 from bsslrp.report.tiles import Tiles
 from bsslrp.roads.shapes import RoadMap
 from bsslrp.solvers import IN_WORDS
 from bsslrp.version import __version__
 
 
-def report_html(results: Results, roads: RoadMap | None = None, tiles: Tiles | None = None) -> str:
-    """The text of the page."""
+def report_html(
+    results: Results,
+    roads: RoadMap | None = None,
+    tiles: Tiles | None = None,
+    tours: Sequence[Tour] | None = None,
+) -> str:
+    """The text of the page. A caller that has the plan's tours already may pass them."""
     instance, plan = results.instance, results.plan
-    tours = tours_of(instance, plan)
-    decision = decision_of(instance, plan, tours)
-    figures: dict[str, Any] = {}
-    colours = {}
-    if instance.coordinates is not None:
-        shape = map_layout(instance, plan, roads)
-        figures["map"] = map_chart(instance, shape, decision)
-        colours = {line.number: line.colour for lines in shape.days for line in lines}
+    tours = tours_of(instance, plan) if tours is None else tours
+    decision, axis = decision_of(instance, plan, tours), time_axis(tours)
+    shape = None if instance.coordinates is None else map_layout(instance, plan, roads)
+    figures: dict[str, Any] = {"map": map_chart(instance, shape)} if shape else {}
     if results.costs:
         figures["costs"] = charts.cost_chart(results)
     if results.weights:
@@ -57,12 +61,12 @@ def report_html(results: Results, roads: RoadMap | None = None, tiles: Tiles | N
         methods=IN_WORDS,
         has_clock=has_clock(instance),
         first_day=days_by_weight(instance)[0],
-        time_axis=time_axis(tours),
-        colours=colours,
+        time_axis=axis,
+        schedule=days_data(instance, decision, shape, axis),
         roads=roads,
         tiles=(tiles or Tiles()) if instance.geographic else None,
         figures=figures,
-        plotly=get_plotlyjs() if figures else "",
+        plotly=packed(get_plotlyjs()) if figures else "",
         version=__version__,
     )
 
@@ -87,7 +91,6 @@ def _environment(results: Results) -> Environment:
         "exact": partial(units.money, exact=True),
         "distance": units.length,
         "fixed": lambda value, digits=2: f"{value:,.{digits}f}",
-        "opening_hours": partial(opening_hours, results.instance),
         "fleet_size": fleet_size,
         "new_stations": lambda variant: len(paid_stations(variant.instance, variant.plan.stations)),
         "thumbnail": _thumbnail,

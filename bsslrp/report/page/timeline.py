@@ -1,13 +1,12 @@
-"""The bars that show each van's day: when it drives, waits, serves and refills."""
+"""The scale of the bars that show each van's day: when it drives, waits, serves and refills."""
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from bsslrp.report.schedule import Tour
+from bsslrp.report.schedule import Stop, Tour
 
 WIDTH = 1000  # of a bar, in the units of its drawing
-NARROWEST = 3  # a stop that takes no time is still to be seen
 MOST_TICKS = 6
 STEPS = (5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440)  # minutes between two ticks
 
@@ -23,23 +22,18 @@ class TimeAxis(NamedTuple):
     def ticks(self) -> list[float]:
         return [self.start + place * self.step for place in range(self.steps + 1)]
 
-    def paths(self, tour: Tour) -> dict[str, str]:
-        """An SVG path for each activity of a route, in the order of drawing."""
-        leaves, returns = tour.stops[0].departure, tour.stops[-1].arrival
-        if leaves is None or returns is None:
-            return {}
-        paths = {"drive": self._box(leaves, returns), "wait": "", "deliver": "", "swap": "", "charge": ""}
-        for stop in tour.stops[1:-1]:
-            assert stop.arrival is not None and stop.departure is not None
-            if stop.wait >= 0.5:
-                paths["wait"] += self._box(stop.arrival, stop.arrival + stop.wait)
-            paths[stop.action] += self._box(stop.arrival + stop.wait, stop.departure)
-        return {activity: path for activity, path in paths.items() if path}
+    @property
+    def width(self) -> int:
+        return WIDTH
 
-    def _box(self, begin: float, end: float) -> str:
+    def spans(self, stop: Stop) -> tuple[int, int, int]:
+        """Where in a bar the van arrives, and the widths of its waiting and of its stay."""
+        if stop.arrival is None or stop.departure is None:
+            return 0, 0, 0
         scale = WIDTH / (self.steps * self.step)
-        width = max((end - begin) * scale, NARROWEST)
-        return f"M{(begin - self.start) * scale:.1f} 0h{width:.1f}v1h-{width:.1f}z"
+        waits = max(round(stop.wait * scale), 1) if stop.wait >= 0.5 else 0
+        stays = round((stop.departure - stop.arrival - stop.wait) * scale)
+        return round((stop.arrival - self.start) * scale), waits, stays
 
 
 def time_axis(tours: Sequence[Tour]) -> TimeAxis | None:

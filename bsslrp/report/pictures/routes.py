@@ -27,7 +27,7 @@ MOST_PANELS = 9
 def routes_png(
     instance: Instance, plan: Plan, roads: RoadMap | None = None, *, dpi: int = PRINT_DPI
 ) -> bytes:
-    """The route map of an instance that has coordinates, with a panel for each day."""
+    """The route map of an instance that has coordinates, with a panel for each of a few days."""
     shape = map_layout(instance, plan, roads)
     days = sorted(days_by_weight(instance)[:MOST_PANELS])
     columns = math.ceil(math.sqrt(len(days)))
@@ -44,15 +44,22 @@ def routes_png(
                 axes.set_title(day_title(instance, shape, day), fontsize=8)
             if columns > 1:
                 axes.set(xticks=[], yticks=[], xlabel="", ylabel="")
-        left_out = len(instance.days) > len(days)
-        some = f"\nThe {len(days)} most frequent of {len(instance.days)} days" if left_out else ""
-        figure.suptitle(plan_title(instance, plan) + some, fontsize=10, wrap=True)
+        figure.suptitle(plan_title(instance, plan) + left_out(instance), fontsize=10, wrap=True)
         key = figure.legend(list(legend.values()), list(legend), loc="outside lower center", ncols=5)
         for handle in key.legend_handles:
             handle.set_sizes([36])  # type: ignore[union-attr]
         figure.draw_without_rendering()
         label_stations(figure.axes[0], instance, shape, 8 if columns == 1 else 5)
     return png.getvalue()
+
+
+def left_out(instance: Instance) -> str:
+    """A line that says which days the picture shows and where the others are, if it cannot show all."""
+    if len(instance.days) <= MOST_PANELS:
+        return ""
+    are_alike = len({day.weight for day in instance.days}) == 1
+    shown = f"first {MOST_PANELS}" if are_alike else f"{MOST_PANELS} most frequent"
+    return f"\nThe {shown} of {len(instance.days)} days; report.html and stops.csv have every day"
 
 
 def thumbnail_png(instance: Instance, plan: Plan) -> bytes:
@@ -80,7 +87,7 @@ def plan_title(instance: Instance, plan: Plan) -> str:
 
 
 def day_title(instance: Instance, shape: MapLayout, day: int) -> str:
-    return f"{short(str(instance.calendar[day].id), 20)}: {count(len(shape.days[day]), 'route')}"
+    return f"{short(str(instance.calendar[day].id), 20)}: {count(len(shape.days.routes[day]), 'route')}"
 
 
 def draw_map(axes: Axes, instance: Instance, shape: MapLayout, day: int, size: float = 1) -> None:

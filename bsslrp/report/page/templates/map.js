@@ -11,17 +11,22 @@ function distanceToSegment([x, y], [ax, ay], [bx, by]) {
   return Math.hypot(x - ax - along * dx, y - ay - along * dy);
 }
 
-// Join a route's legs into one line, and note where in it each stop lies.
-function joinLegs(route, legs) {
-  const [x, y] = legs[route.legs[0]];
-  Object.assign(route, { x: [x], y: [y], stops: [0] });
-  for (const leg of route.legs.map((place) => legs[place])) {
+// Join a route's legs into one line, and note where in it each stop lies. A leg without a road is straight.
+function joinLegs(route, figure) {
+  const sites = route.stops.map((stop) => stop.site);
+  const legs = sites.slice(1).map((end, at) => {
+    const start = sites[at];
+    return figure.roads[`${start} ${end}`] ?? [figure.x[start], figure.y[start], figure.x[end], figure.y[end]];
+  });
+  const line = { x: [legs[0][0]], y: [legs[0][1]], stops: [0], colour: route.colour };
+  for (const leg of legs) {
     for (let at = 2; at < leg.length; at += 2) {
-      route.x.push(leg[at]);
-      route.y.push(leg[at + 1]);
+      line.x.push(leg[at]);
+      line.y.push(leg[at + 1]);
     }
-    route.stops.push(route.x.length - 1);
+    line.stops.push(line.x.length - 1);
   }
+  return line;
 }
 
 // Plotly reports clicks on points only, and most of a route is the line between them.
@@ -88,15 +93,18 @@ function thinLabels(map) {
 }
 
 // Draws the map, and gives the function that turns it to another day.
-async function drawMap(figure, config, firstDay) {
+async function drawMap(figure, config, schedule, firstDay) {
   const map = document.getElementById("map");
   const list = document.getElementById("routes");
-  let today = firstDay;
-  const entries = () => [...list.children[today].querySelectorAll("details")];
+  const entries = () => [...list.querySelectorAll("details")];
+  const laidOut = (day) => ({
+    ...day,
+    routes: day.routes.map((route) => joinLegs(route, figure)),
+    markers: dayMarkers(figure, schedule, day),
+  });
+  let day = laidOut(firstDay);
 
   function pick(picked) {
-    const day = figure.days[today];
-    day.routes.forEach((route) => route.stops || joinLegs(route, figure.legs));
     entries().forEach((entry, index) => (entry.open = index === picked));
     const [candidates, customers, ...stations] = day.markers;
     const served = customers.customdata.flatMap((route, index) => (route === picked ? [index] : []));
@@ -112,7 +120,7 @@ async function drawMap(figure, config, firstDay) {
   map.on("plotly_afterplot", () => thinLabels(map));
   map.addEventListener("click", (event) => {
     if (event.target.closest(".modebar, .legend")) return;
-    const picked = routeAt(map, figure.days[today].routes, event);
+    const picked = routeAt(map, day.routes, event);
     if (picked === null) return;
     pick(picked);
     if (picked >= 0) list.scrollTop = entries()[picked].offsetTop;
@@ -126,8 +134,8 @@ async function drawMap(figure, config, firstDay) {
   });
   const tiles = document.getElementById("tiles");
   if (tiles) linkTiles(map, tiles);
-  return (day) => {
-    today = day;
+  return (chosen) => {
+    day = laidOut(chosen);
     pick(-1);
   };
 }

@@ -1,5 +1,8 @@
 // Draw the charts, and link the day selector.
 
+const library = document.getElementById("plotly");
+if (library) document.head.append(element("script", "", unpack(library.textContent)));
+
 const figures = JSON.parse(document.getElementById("figures").textContent);
 const config = {
   responsive: true,
@@ -23,11 +26,19 @@ if (figures.map && innerWidth < 640) {
   Object.assign(figures.map.layout.legend, { y: 0, yref: "container" });
 }
 const selector = document.getElementById("day");
-const mapDrawn = figures.map && drawMap(figures.map, { ...config, scrollZoom: true }, selector?.selectedIndex ?? 0);
+const schedule = JSON.parse(document.getElementById("schedule").textContent);
+
+function showDay() {
+  const day = readDay(schedule, selector?.selectedIndex ?? 0);
+  listDay(schedule, day);
+  return day;
+}
+
+const firstDay = showDay();
+const mapDrawn = figures.map && drawMap(figures.map, { ...config, scrollZoom: true }, schedule, firstDay);
 
 selector?.addEventListener("change", async () => {
-  const day = selector.selectedIndex;
-  document.querySelectorAll("[data-day]").forEach((part) => (part.hidden = Number(part.dataset.day) !== day));
+  const day = showDay();
   (await mapDrawn)?.(day);
 });
 

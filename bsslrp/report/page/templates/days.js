@@ -1,0 +1,102 @@
+// The list of routes and the timeline of the chosen day.
+
+const NARROWEST = 3; // of a box in a bar, since a stop that takes no time is still to be seen
+
+// A day's routes, each with its stops.
+function readDay(schedule, index) {
+  const day = JSON.parse(unpack(schedule.days[index]));
+  const columns = Object.entries(day.stops);
+  let row = 0;
+  day.routes.forEach((route, place) => {
+    route.colour = day.colours?.[place];
+    route.stops = Array.from({ length: route.count }, (_, at) =>
+      Object.fromEntries(columns.map(([name, values]) => [name, values[row + at]])),
+    );
+    row += route.count;
+  });
+  return day;
+}
+
+// Strings among the children become text, never markup.
+function element(tag, className, ...children) {
+  const node = document.createElement(tag);
+  if (className) node.className = className;
+  node.append(...children.filter(Boolean));
+  return node;
+}
+
+function routeName(route) {
+  const name = element("b", "", `Route ${route.number}`);
+  if (!route.colour) return [name];
+  const dot = element("i");
+  dot.style.background = route.colour;
+  return [dot, " ", name];
+}
+
+function stopNote(schedule, stop) {
+  if (stop.action !== "deliver") return stop.note && element("small", "", stop.note);
+  const hours = schedule.hours[stop.site];
+  return hours && element("small", "", `open ${hours}`, stop.note && ", ", stop.note && element("b", "", stop.note));
+}
+
+function stopsTable(schedule, route) {
+  const [start] = route.stops;
+  const columns = [
+    ["#", (_, at) => [String(at + 1)]],
+    ["Stop", (stop) => [element("span", "", schedule.ids[stop.site]), " ", stopNote(schedule, stop)], "text"],
+    start.time && [schedule.hasClock ? "Arrives" : "After", (stop) => [stop.time]],
+    [schedule.unit ? `Driven (${schedule.unit})` : "Driven", (stop) => [stop.driven]],
+    ["Load", (stop) => [stop.load]],
+    start.battery && ["Battery", (stop) => [`${stop.battery} %`]],
+  ].filter(Boolean);
+  const head = element("tr", "", ...columns.map(([title, , style]) => element("th", style, title)));
+  const body = element("tbody");
+  route.stops.forEach((stop, at) => {
+    body.append(element("tr", stop.action, ...columns.map(([, cell, style]) => element("td", style, ...cell(stop, at)))));
+  });
+  return element("table", "", element("thead", "", head), body);
+}
+
+function routeEntry(schedule, route) {
+  const summary = element("summary", "", ...routeName(route), ` ${route.origin} `, element("span", "quiet", route.summary));
+  return element("details", "", summary, stopsTable(schedule, route));
+}
+
+// An SVG path for each activity of a route, in the order of drawing.
+function activityPaths({ stops }) {
+  const box = (at, width) => `M${at} 0h${Math.max(width, NARROWEST)}v1H${at}z`;
+  if (!stops[0].time) return [];
+  const leaves = stops[0].at + stops[0].waits + stops[0].stays;
+  const paths = { drive: box(leaves, stops.at(-1).at - leaves), wait: "", deliver: "", swap: "", charge: "" };
+  for (const stop of stops.slice(1, -1)) {
+    if (stop.waits) paths.wait += box(stop.at, stop.waits);
+    paths[stop.action] += box(stop.at + stop.waits, stop.stays);
+  }
+  return Object.entries(paths).filter(([, path]) => path);
+}
+
+function routeBar(route) {
+  const bar = document.getElementById("bar").content.firstElementChild.cloneNode(true);
+  const [label, drawing] = bar.children;
+  label.append(...routeName(route), " ", element("span", "quiet", route.kind));
+  drawing.setAttribute("aria-label", `The day of route ${route.number}`);
+  for (const [activity, outline] of activityPaths(route)) {
+    const path = drawing.appendChild(document.createElementNS(drawing.namespaceURI, "path"));
+    path.setAttribute("class", activity);
+    path.setAttribute("d", outline);
+  }
+  return bar;
+}
+
+function listDay(schedule, day) {
+  const [list, bars] = ["routes", "bars"].map((id) => document.getElementById(id));
+  list.replaceChildren();
+  bars?.replaceChildren();
+  for (const route of day.routes) {
+    list.append(routeEntry(schedule, route));
+    bars?.append(routeBar(route));
+  }
+  if (!day.routes.length) list.append(element("p", "", "There are no orders on this day."));
+  else if (!day.colours) list.firstChild.open = true; // there is no map to look at
+  list.scrollTop = 0;
+}

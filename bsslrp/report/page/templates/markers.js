@@ -1,0 +1,57 @@
+// The sites on one day's map, with the texts that show when the reader hovers over them.
+
+const MOST_SITES_IN_A_HOVER = 4;
+
+// Plotly reads tags and entities in every label.
+const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+function visitDetails(schedule, route, at) {
+  const { site, demand, time, battery } = route.stops[at];
+  return [
+    `route ${route.number}${schedule.hasKinds ? ` (${route.kind})` : ""}, stop ${at + 1}`,
+    `demand ${demand}`,
+    time && (schedule.hasClock ? `arrives at ${time}` : `arrives ${time} after leaving`),
+    schedule.hours[site] && `open ${schedule.hours[site]}`,
+    battery && `battery ${battery} %`,
+  ].filter(Boolean);
+}
+
+// Only one of the markers in one place can be hovered over, so each speaks for them all.
+function hoverTexts(figure, schedule, details) {
+  const placeOf = (site) => `${figure.x[site]} ${figure.y[site]}`;
+  const shared = new Map();
+  for (const [site, lines] of details) {
+    if (!shared.has(placeOf(site))) shared.set(placeOf(site), []);
+    shared.get(placeOf(site)).push([`<b>${plain(schedule.ids[site])}</b>`, ...lines.map(plain)].join("<br>"));
+  }
+  for (const texts of shared.values()) {
+    const hidden = texts.splice(MOST_SITES_IN_A_HOVER).length;
+    if (hidden) texts.push(`and ${hidden} more here`);
+  }
+  return (site) => shared.get(placeOf(site)).join("<br>");
+}
+
+// The traces of the unused candidates, the customers, the stations in use and the depots.
+function dayMarkers(figure, schedule, day) {
+  const visits = day.routes.flatMap((route, place) =>
+    route.stops.flatMap(({ site, action }, at) => (action === "deliver" ? [{ site, route, place, at }] : [])),
+  );
+  const details = [
+    ...visits.map(({ site, route, at }) => [site, visitDetails(schedule, route, at)]),
+    ...figure.details.map(([site, lines]) => [site, lines.concat(day.refills[site] ?? [])]),
+  ].sort(([a], [b]) => a - b);
+  const hover = hoverTexts(figure, schedule, details);
+  const [candidates, style, ...stations] = figure.markers;
+  const customers = {
+    ...style,
+    sites: visits.map(({ site }) => site),
+    customdata: visits.map(({ place }) => place),
+    marker: { ...style.marker, color: visits.map(({ route }) => route.colour) },
+  };
+  return [candidates, customers, ...stations].map(({ sites, ...trace }) => ({
+    ...trace,
+    x: sites.map((site) => figure.x[site]),
+    y: sites.map((site) => figure.y[site]),
+    hovertext: sites.map(hover),
+  }));
+}
