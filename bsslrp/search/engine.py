@@ -125,9 +125,9 @@ class Engine:
         region.customers[: len(orders)], region.size = orders, len(orders)
         region.is_partial = len(orders) < len(self.orders)
 
-    def join_crew(self, size: int) -> None:
-        """A crew's plan changes faster than one rank's, and its penalties must keep up."""
-        self.search.state.penalties.step_factor = max(1.0, size / 2)
+    def hasten_penalties(self, factor: float) -> None:
+        """Let them adapt so many times faster, as a short anneal needs, and a crew's quickly changing plan."""
+        self.search.state.penalties.step_factor = max(1.0, factor)
 
     def _set_penalties(self, is_strict: bool) -> None:
         penalties, survey = self.search.state.penalties, self.survey

@@ -41,6 +41,11 @@ class Budget:
         )
         return min(self._most_iterations - self.iterations, by_time)
 
+    @property
+    def free_copies(self) -> int:
+        """Of a lone job. Where only the time counts, the other ranks have nothing better to do."""
+        return self.ranks if math.isinf(self._most_iterations) else 1
+
     def shortened(self, jobs: Sequence[Job], share: float) -> Sequence[Job]:
         """So that together they take at most this share of the iterations that are left."""
         ends = list(accumulate((job.iterations for job in jobs), initial=0))

@@ -43,6 +43,9 @@ class Days:
     def orders(self, days: Iterable[int]) -> int:
         return sum(len(self.customers[day]) for day in days)
 
+    def stations_in(self, trips: Iterable[Trip]) -> Stations:
+        return self.candidates.intersection(site for trip in trips for site in trip.sites)
+
     def price(self, stations: Stations) -> float:
         return math.fsum(self.instance.station_cost[list(stations)])
 

@@ -15,7 +15,7 @@ from bsslrp.search.core.layout import Layout
 from bsslrp.search.engine import Engine, variant_for
 from bsslrp.search.params import Params, Schedule, tuning
 from bsslrp.search.settings import Settings
-from bsslrp.search.strategy.restarts import Restart
+from bsslrp.search.strategy.restarts import Restart, melting
 from bsslrp.siting.days import DayPlan, Days, Stations
 from bsslrp.siting.tuning import Tuning
 
@@ -25,14 +25,14 @@ class Job:
     days: Sequence[int]
     built: Stations  # free to use
     iterations: int
-    hot: float  # the first temperature
+    effort: float  # its iterations for each order, as far as the budget is likely to allow
+    hot: float  # the first temperature, if the effort can afford it
     for_sale: Stations = frozenset()  # to be had at their price
     scale: float = 1.0  # on the days' weights, where they stand for all days
     start: Sequence[Sequence[Trip]] = ()  # by day; it may break any rule. Without one, the savings routes
     parent_rank: int = -1  # who found the start
     changed: Stations = frozenset()  # since the start was made: only the routes near these are searched
-    is_strict: bool = True
-    shrinks: bool = False  # first try to do with fewer vehicles, where they are most of the cost
+    is_strict: bool = False  # faults are all but forbidden, and it first tries to do with fewer vehicles
     number: int = 0
     weights: Mapping[str, float] = field(default_factory=dict)  # the adaptive ones, as learnt so far
 
@@ -73,19 +73,20 @@ class Anneal:
         self._deadline = time.monotonic() + seconds
         part, self._sites = shop.days.part(job.days, job.built, job.for_sale, job.scale)
         start = self._start_in_part()
-        engine = self._engine = Engine(
-            part, shop.params, shop.schedule.without, known=start, variant=shop.variant
-        )
+        params, schedule = shop.params, shop.schedule
+        engine = self._engine = Engine(part, params, schedule.without, known=start, variant=shop.variant)
         engine.take_weights(job.weights)
+        engine.hasten_penalties(shop.tuning.penalty_haste(job.effort))
         survey = engine.survey
+        shrinks = job.is_strict and not job.for_sale and survey.vehicles_dominate
         restart = Restart(
             routes=survey.routes,
             end=1.0,
-            hot=job.hot,
-            cold=min(job.hot, shop.schedule.cold),
+            hot=max(schedule.cold, job.hot * melting(job.effort, 1)),
+            cold=schedule.cold,
             is_strict=job.is_strict,
-            fleet_goal=survey.fewest_routes if job.shrinks and survey.vehicles_dominate else (),
-            shrink_share=shop.schedule.shrink_share,
+            fleet_goal=survey.fewest_routes if shrinks else (),
+            shrink_share=schedule.shrink_share,
         )
         engine.begin(restart, np.random.default_rng([*shop.seed, job.number]), mends=True)
         if job.changed:

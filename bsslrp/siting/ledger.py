@@ -3,6 +3,8 @@
 import math
 from collections import Counter
 
+import numpy as np
+
 from bsslrp.siting.days import DayPlan, Days, Stations
 
 
@@ -15,7 +17,6 @@ class Ledger:
     def __init__(self, days: Days) -> None:
         self.days = days
         self.failures: Counter[int] = Counter()  # by day: the jobs that found no plan
-        self.changes = 0
         self._plans: list[list[DayPlan]] = [[] for _ in days.all]  # the cheapest first
 
     def add(self, plan: DayPlan) -> None:
@@ -27,7 +28,6 @@ class Ledger:
             ]
             plans.append(plan)
             plans.sort(key=_rank)
-            self.changes += 1
 
     def best(self, day: int, stations: Stations) -> DayPlan | None:
         return next((plan for plan in self._plans[day] if plan.stations <= stations), None)
@@ -35,6 +35,9 @@ class Ledger:
     def cost(self, day: int, stations: Stations) -> float:
         plan = self.best(day, stations)
         return plan.cost if plan else math.inf
+
+    def costs(self, stations: Stations) -> list[float]:
+        return [self.cost(day, stations) for day in self.days.all]
 
     def plans(self, stations: Stations) -> list[DayPlan]:
         """For the days that have one."""
@@ -45,4 +48,8 @@ class Ledger:
 
     def total(self, stations: Stations) -> float:
         """Infinite while some day has no plan."""
-        return self.days.price(stations) + math.fsum(self.cost(day, stations) for day in self.days.all)
+        return self.days.price(stations) + math.fsum(self.costs(stations))
+
+    def by_hardness(self, rng: np.random.Generator) -> list[int]:
+        """The days on which most jobs have failed come first, and the others in random order."""
+        return sorted(rng.permutation(self.days.all).tolist(), key=lambda day: -self.failures[day])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from bsslrp.siting.days import DayPlan, Stations, trips_of
 from bsslrp.siting.jobs import Job
@@ -10,131 +11,137 @@ from bsslrp.siting.ledger import Ledger
 from bsslrp.siting.rounds import Round, Step
 from bsslrp.siting.tuning import Tuning
 
-_ROUNDING = 1e-9
 
-
-@dataclass
-class _Standing:
+class Standing(NamedTuple):
     """What is known of a rival. Its costs are those above the choice's."""
 
     stations: Stations
     open_days: list[int]  # on which it is yet to be tried
     num_tried: int
-    bound: float  # if every open day went as well as it does with all stations
-    estimate: float  # if they went as the others did
+    estimate: float  # if the open days go as the others did
+    doubt: float  # how far the estimate may be out
+    bound: float  # if the open days go as well as they could
 
 
 @dataclass
 class Race:
-    """All trials have the same effort, in iterations for each order of a day."""
+    """A *thorough* race ends when every rival has lost. Any other ends when none is likely to win."""
 
     ledger: Ledger
     tuning: Tuning
-    effort: float
+    effort: float  # of every trial
+    is_thorough: bool
     order: Sequence[int]  # of the days
-    width: int  # the least jobs in a round, where there are so many
-    tried: dict[Stations, set[int]] = field(default_factory=dict)
+    width: int  # the jobs of a round
+    share: Callable[[], float]  # of the remaining budget, that the race may still take
+    _tried: dict[Stations, set[int]] = field(default_factory=dict)
     _lent: dict[tuple[Stations, int], float] = field(default_factory=dict)
 
-    def run(
-        self, choice: Stations, rivals: Iterable[Stations], is_thorough: bool, goes_on: Callable[[], bool]
-    ) -> Step[Stations | None]:
-        """Return a rival that has won, or the choice if none has, or None if the race was cut short.
-
-        A thorough race ends only when every rival has lost. Any other ends when none looks likely to win.
-        """
-        days = self.ledger.days
-        rivals = [other for other in dict.fromkeys(rivals) if days.excess(other) <= days.excess(choice)]
-        while goes_on():
-            if jobs := self._with_all_stations(choice) or self._lent_back(choice):
-                yield from self._try(jobs)
-                continue
-            standings = self._standings(choice, rivals)
+    def run(self, choice: Stations, rivals: Iterable[Stations]) -> Step[Stations | None]:
+        """Return a rival that has won, or the choice if none has, or None if the race was cut short."""
+        excess = self.ledger.days.excess
+        is_allowed = not any(excess(choice))
+        rivals = [one for one in dict.fromkeys(rivals) if one != choice]
+        rivals = [one for one in rivals if not any(excess(one)) or excess(one) < excess(choice)]
+        if self.is_thorough and is_allowed:
+            # What a day costs with every candidate built tells how much any rival could gain on it.
+            yield from self._try_everywhere(choice, self.ledger.days.candidates)
+        while self.share() > 0:
+            standings = self._contenders(choice, rivals)
             rivals = [standing.stations for standing in standings]
-            if winners := [standing for standing in standings if not standing.open_days]:
+            jobs = self._lent_back(choice) if is_allowed else []
+            if not jobs and (winners := [one for one in standings if not one.open_days]):
                 return winners[0].stations
-            hopeful = [
-                standing for standing in standings if is_thorough or self._is_hopeful(standing, choice)
-            ]
-            if not hopeful:
+            if not (jobs := jobs + self._next_jobs(choice, standings)):
                 return choice
-            yield from self._try(self._next_jobs(choice, hopeful))
+            yield from self._try(jobs)
         return None
 
-    def complete(self, choice: Stations, rival: Stations) -> Step[None]:
-        """Try a rival that has lost on its other days too, so that its cost can be quoted."""
-        yield from self._try([self._mending(rival, day, choice) for day in self._open_days(choice, rival)])
+    def fair_sets(self, choice: Stations, rivals: Sequence[Stations]) -> Step[list[Stations]]:
+        """The losers that were tried on every day. The closest is, so that there is a cost to compare with."""
+        standings = [self._standing(choice, one) for one in rivals if one != choice and one in self._tried]
+        standings = [one for one in standings if math.isfinite(one.estimate)]
+        if standings:
+            yield from self._try_everywhere(choice, min(standings, key=lambda one: one.estimate).stations)
+        return [one.stations for one in standings if not self._open_days(choice, one.stations)]
 
-    def is_complete(self, choice: Stations, rival: Stations) -> bool:
-        return not self._open_days(choice, rival)
+    def _try_everywhere(self, choice: Stations, rival: Stations) -> Step[None]:
+        days = [day for day in self.order if day not in self._tried.get(rival, ())]
+        if days and self.share() > 0:
+            yield from self._try([self._trial(choice, rival, day) for day in days])
 
     def _try(self, jobs: Sequence[Job]) -> Step[None]:
-        results = yield Round(jobs)
+        results = yield Round(jobs, self.share())
         for job, result in zip(jobs, results, strict=True):
             if result.iterations >= job.iterations:  # else the budget has cut it short
-                self.tried.setdefault(job.built, set()).update(job.days)
-
-    def _with_all_stations(self, choice: Stations) -> list[Job]:
-        """What a day costs with every candidate built tells how much any rival could gain on it."""
-        everything = self.ledger.days.candidates
-        tried = self.tried.get(everything, ())
-        return [self._mending(everything, day, choice) for day in self.order if day not in tried]
+                self._tried.setdefault(job.built, set()).update(job.days)
 
     def _lent_back(self, choice: Stations) -> list[Job]:
         """A rival's cheaper day may owe nothing to its stations, so the choice may mend those routes too."""
-        jobs = []
+        ledger, jobs = self.ledger, []
         for day in self.order:
-            own, best = self.ledger.cost(day, choice), self.ledger.best(day, self.ledger.days.candidates)
-            if best and best.cost < (1 - self.tuning.lending_gain) * min(
-                own, self._lent.get((choice, day), own)
-            ):
+            best = ledger.best(day, ledger.days.candidates)
+            to_beat = min(ledger.cost(day, choice), self._lent.get((choice, day), math.inf))
+            if best and best.cost < (1 - self.tuning.lending_gain) * to_beat:
                 self._lent[choice, day] = best.cost
                 jobs.append(self._job(choice, best, best.stations - choice))
         return jobs
 
+    def _hope(self, choice: Stations, rival: Stations, day: int) -> float:
+        """The least that a rival could come to on a day."""
+        if rival < choice:
+            return self.ledger.cost(day, choice)
+        return self.ledger.cost(day, self.ledger.days.candidates) if self.is_thorough else 0.0
+
     def _open_days(self, choice: Stations, rival: Stations) -> list[int]:
-        """A day needs no trial where the rival has the stations of the best plan that it could hope for."""
-        ledger, tried = self.ledger, self.tried.get(rival, ())
-        most = choice if rival < choice else ledger.days.candidates
-        days = [
-            day for day in self.order if day not in tried and ledger.cost(day, rival) > ledger.cost(day, most)
-        ]
+        """Those on which it has not been tried, and has not all that it could hope for. Hard ones first."""
+        ledger, tried = self.ledger, self._tried.get(rival, ())
+        days = (day for day in self.order if day not in tried)
+        days = (day for day in days if ledger.cost(day, rival) > self._hope(choice, rival, day))
         return sorted(days, key=lambda day: -ledger.failures[day])
 
-    def _standings(self, choice: Stations, rivals: Sequence[Stations]) -> list[_Standing]:
-        """Of the rivals that have not lost, the most promising first."""
-        ledger, days = self.ledger, self.ledger.days
-        own = [ledger.cost(day, choice) for day in days.all]
-        least = [ledger.cost(day, days.candidates) for day in days.all]
-        standings = []
-        for rival in rivals:
-            open_days, tried = self._open_days(choice, rival), self.tried.get(rival, set())
-            rise = {day: ledger.cost(day, rival) - own[day] for day in set(days.all).difference(open_days)}
-            known = days.price(rival) - days.price(choice) + math.fsum(rise.values())
-            hope = 0.0 if rival < choice else math.fsum(least[day] - own[day] for day in open_days)
-            rate = math.fsum(rise[day] for day in tried) / (math.fsum(own[day] for day in tried) or 1.0)
-            estimate = known + rate * math.fsum(own[day] for day in open_days) if tried else 0.0
-            # A choice that exceeds the limits loses to any set that exceeds them less, whatever its cost.
-            bar = math.inf if days.excess(rival) < days.excess(choice) else -_ROUNDING * math.fsum(own)
-            if known + hope < bar:
-                standings.append(_Standing(rival, open_days, len(tried), known + hope, estimate))
-        return sorted(standings, key=lambda one: (days.excess(one.stations), one.estimate, one.bound))
+    def _standing(self, choice: Stations, rival: Stations) -> Standing:
+        ledger, days, tuning = self.ledger, self.ledger.days, self.tuning
+        own, open_days = ledger.costs(choice), self._open_days(choice, rival)
+        tried = self._tried.get(rival, set())
+        rise = {day: ledger.cost(day, rival) - own[day] for day in set(days.all).difference(open_days)}
+        known = days.price(rival) - days.price(choice) + math.fsum(rise.values())
+        bound = known + math.fsum(self._hope(choice, rival, day) - own[day] for day in open_days)
+        # A van more or less makes single days erratic, so a few days without any change count as well.
+        seen = math.fsum(own[day] for day in tried) + tuning.prior_days * math.fsum(own) / len(own)
+        rate = math.fsum(rise[day] for day in tried) / (seen or 1.0)
+        at_stake = math.fsum(own[day] for day in open_days)
+        doubt = tuning.day_spread * at_stake / math.sqrt(len(tried) + tuning.prior_days)
+        estimate = known + rate * at_stake if math.isfinite(known) else known
+        return Standing(rival, open_days, len(tried), estimate, doubt, bound)
 
-    def _is_hopeful(self, standing: _Standing, choice: Stations) -> bool:
+    def _contenders(self, choice: Stations, rivals: Sequence[Stations]) -> list[Standing]:
+        """The rivals that have not lost, the most promising first.
+
+        A choice that exceeds the limits loses to any set that exceeds them less, whatever its cost.
+        """
         excess = self.ledger.days.excess
-        return standing.estimate <= 0 or excess(standing.stations) < excess(choice)
+        bar = math.inf if any(excess(choice)) else -self.tuning.least_gain * self.ledger.total(choice)
+        standings = [self._standing(choice, rival) for rival in rivals]
+        standings = [one for one in standings if one.bound < (bar if one.open_days else max(bar, 0.0))]
+        return sorted(standings, key=lambda one: (excess(one.stations), one.estimate))
 
-    def _next_jobs(self, choice: Stations, standings: Sequence[_Standing]) -> list[Job]:
+    def _next_jobs(self, choice: Stations, standings: Sequence[Standing]) -> list[Job]:
         """Each of the leading rivals gets as many more days as it has had."""
+        excess = self.ledger.days.excess
+        if any(excess(choice)):
+            standings = [one for one in standings if excess(one.stations) == excess(standings[0].stations)]
+        elif not self.is_thorough:
+            standings = [one for one in standings if one.estimate < one.doubt]
         jobs: list[Job] = []
         for standing in standings:
             days = standing.open_days[: max(1, standing.num_tried)]
-            jobs += [self._mending(standing.stations, day, choice) for day in days]
+            jobs += [self._trial(choice, standing.stations, day) for day in days]
             if len(jobs) >= self.width:
                 break
         return jobs
 
-    def _mending(self, rival: Stations, day: int, choice: Stations) -> Job:
+    def _trial(self, choice: Stations, rival: Stations, day: int) -> Job:
         start = self.ledger.best(day, choice)
         assert start is not None
         return self._job(rival, start, (start.stations - rival) | (rival - choice))
@@ -144,9 +151,9 @@ class Race:
             days=[start.day],
             built=stations,
             iterations=math.ceil(self.effort * self.ledger.days.orders([start.day])),
+            effort=self.effort,
             hot=self.tuning.mending_heat,
             start=[trips_of(start)],
             parent_rank=start.rank,
-            changed=changed,
-            shrinks=True,
+            changed=changed if self.tuning.do_focus else frozenset(),
         )

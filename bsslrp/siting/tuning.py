@@ -7,14 +7,26 @@ from dataclasses import dataclass
 class Tuning:
     """An effort is in iterations for each order, and a temperature in typical legs."""
 
-    scouting_effort: float = 5.0
-    fair_effort: float = 30.0
-    proposal_effort: float = 100.0
     sample_days: int = 4
+    proposal_effort: float = 100.0
     proposal_share: float = 0.15  # of the budget, at most
-    first_share: float = 0.3
+    first_effort: float = 10.0
+    first_strict: bool = False
+    scouting_effort: float = 5.0
+    second_effort: float = 30.0
+    trial_ratio: float = 0.5
     station_share: float = 0.7  # of the budget; the rest is for the routes alone
     exchanges: int = 11  # nearest candidates, for each built station
-    mending_heat: float = 0.3
-    lending_gain: float = 0.0
+    mending_heat: float = 1.0
+    do_focus: bool = True
+    prior_days: float = 3.0
+    day_spread: float = 0.05
+    lending_gain: float = 0.005
+    least_gain: float = 0.001
+    converged_gain: float = 0.003
     round_jobs: int = 16
+    haste: float = 600
+    most_haste: float = 20
+
+    def penalty_haste(self, effort: float) -> float:
+        return min(self.most_haste, self.haste / max(effort, 1.0))

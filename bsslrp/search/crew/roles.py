@@ -50,7 +50,7 @@ class Role:
         self._engine, self._rank, self._in_step = engine, rank, in_step
         self._regions = regions(engine.layout, engine.orders, len(crew.ranks))
         self._round_end = math.inf
-        engine.join_crew(len(crew.ranks))
+        engine.hasten_penalties(len(crew.ranks) / 2)
 
     @property
     def leaders_iterations(self) -> int:

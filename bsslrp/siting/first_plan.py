@@ -1,0 +1,76 @@
+"""A first set of stations, and a first plan for every day."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bsslrp.model.plan import Trip
+from bsslrp.siting.budget import Budget
+from bsslrp.siting.days import Stations
+from bsslrp.siting.jobs import Job, Workshop
+from bsslrp.siting.ledger import Ledger
+from bsslrp.siting.rivals import proposed_sets
+from bsslrp.siting.rounds import Round, Step
+
+
+def first_plan(
+    shop: Workshop,
+    ledger: Ledger,
+    budget: Budget,
+    rng: np.random.Generator,
+    choice: Stations,
+    start: Sequence[Trip],
+) -> Step[Stations]:
+    """The set may exceed the limits, and some day lacks a plan only if the budget has run out."""
+    days, tuning = shop.days, shop.tuning
+    if start:
+        choice |= days.stations_in(start)
+    elif ledger.plans(choice):  # of a run that is resumed
+        return choice
+    elif days.candidates:
+        offers, effort = [days.candidates] * budget.free_copies, tuning.proposal_effort
+        proposed = yield from proposed_sets(shop, ledger, rng, choice, offers, effort, tuning.proposal_share)
+        choice = proposed[0] if proposed else choice
+    choice = yield from _plan_days(shop, ledger, budget, ledger.by_hardness(rng), choice, days.by_day(start))
+    return ledger.used(choice)
+
+
+def _plan_days(
+    shop: Workshop,
+    ledger: Ledger,
+    budget: Budget,
+    waiting: list[int],
+    choice: Stations,
+    starts: list[list[Trip]],
+) -> Step[Stations]:
+    """A day that fails may buy stations, which may serve the next ones too. So rounds begin small."""
+    days, size, effort = shop.days, 2, shop.tuning.first_effort
+
+    def job(day: int) -> Job:
+        return Job(
+            days=[day],
+            built=choice,
+            iterations=math.ceil(effort * days.orders([day])),
+            effort=min(effort, budget.iterations_left / days.orders(waiting)),
+            hot=shop.schedule.hot,
+            start=[starts[day]] if starts[day] else (),
+            is_strict=shop.tuning.first_strict,
+        )
+
+    while waiting:
+        batch = waiting[:size]
+        yield Round([job(day) for day in batch], len(batch) / len(waiting))
+        failed = [day for day in batch if not ledger.best(day, choice)]
+        waiting, size = failed + waiting[size:], max(2, size // 2) if failed else 2 * size
+        if failed:
+            repair = replace(job(failed[0]), for_sale=days.candidates - choice, start=(), is_strict=True)
+            (result,) = yield Round([repair], 1 / len(waiting))
+            if result.plans:
+                choice, waiting = choice | result.plans[0].stations, waiting[1:]
+            elif budget.progress >= 1:
+                break
+            else:
+                effort *= 2
+    return choice
