@@ -46,9 +46,9 @@ class Contest:
         while self._budget.progress < 1:
             yield from self._improve_days(math.inf, 1.0)
 
-    def _share_for_stations(self) -> float:
+    def _share_for_stations(self, end: float = math.inf) -> float:
         """Of the budget that is left. Its last part is for the routes alone, if the stations are allowed."""
-        end = 1.0 if any(self._days.excess(self.choice)) else self._tuning.station_share
+        end = min(end, 1.0 if any(self._days.excess(self.choice)) else self._tuning.station_share)
         progress = self._budget.progress
         return (end - progress) / (1 - progress) if progress < end else 0.0
 
@@ -56,18 +56,23 @@ class Contest:
         """Go from winner to winner, until one has beaten its neighbours and what annealing proposes."""
         ledger, days, tuning = self._ledger, self._days, self._tuning
         order, width = ledger.by_hardness(self._rng), max(tuning.round_jobs, self._budget.ranks)
-        race = Race(ledger, tuning, effort, is_thorough, order, width, self._share_for_stations)
+        race = Race(ledger, tuning, effort, is_thorough, order, width)
         while days.candidates:
             choice = self.choice
+            # Among very many rivals a race may lead nowhere, so it takes no more than all before it took.
+            is_open_ended = is_thorough or any(days.excess(choice))
+            share = partial(
+                self._share_for_stations, math.inf if is_open_ended else 2 * self._budget.progress
+            )
             rivals = neighbouring_sets(ledger, choice, tuning.exchanges)
-            winner = yield from race.run(choice, rivals)
-            if winner == choice and self._share_for_stations() > 0:
+            winner = yield from race.run(choice, rivals, share)
+            if winner == choice and share() > 0:
                 offers = [days.candidates, *(days.candidates - {site} for site in sorted(choice))]
-                share = min(tuning.proposal_share, self._share_for_stations())
+                most = min(tuning.proposal_share, share())
                 proposed = yield from proposed_sets(
-                    self._shop, ledger, self._rng, choice, offers, effort, share
+                    self._shop, ledger, self._rng, choice, offers, effort, most
                 )
-                winner, rivals = (yield from race.run(choice, proposed)), rivals + proposed
+                winner, rivals = (yield from race.run(choice, proposed, share)), rivals + proposed
             if winner is None:
                 return
             self.choice = ledger.used(winner)
@@ -79,7 +84,7 @@ class Contest:
     def _conclude(self, race: Race, rivals: Sequence[Stations]) -> Step[None]:
         ledger, choice = self._ledger, self.choice
         self.evidence |= Evidence(unbeaten=frozenset([choice]))
-        sets = [choice, *(yield from race.fair_sets(choice, rivals))]
+        sets = [choice, *(yield from race.fair_sets(choice, rivals, self._share_for_stations))]
         plans = [
             self._days.joined(ledger.plans(one), 0, 0) for one in sets if math.isfinite(ledger.total(one))
         ]

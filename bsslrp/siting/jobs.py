@@ -92,6 +92,7 @@ class Anneal:
         if job.changed:
             self._focus()
         self._cooling = Cooling(engine, restart, shop.schedule)
+        self._strict_from = 1.0 if job.is_strict else schedule.soft_share
         self._began = time.monotonic()
 
     def _start_in_part(self) -> list[Trip]:
@@ -130,7 +131,11 @@ class Anneal:
 
     def advance(self) -> None:
         """Search briefly. A short job takes short steps, or else it could not cool."""
-        self._cooling.cool(self.share)
+        share = self.share
+        if share > self._strict_from:  # lest it end before its faults are mended
+            self._engine._set_penalties(is_strict=True)
+            self._strict_from = 1.0
+        self._cooling.cool(share)
         self._engine.advance(min(self.job.iterations - self._engine.iterations, self.job.iterations / 20))
 
     def result(self) -> Result:

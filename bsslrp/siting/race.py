@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from bsslrp.siting.days import DayPlan, Stations, trips_of
@@ -10,6 +10,8 @@ from bsslrp.siting.jobs import Job
 from bsslrp.siting.ledger import Ledger
 from bsslrp.siting.rounds import Round, Step
 from bsslrp.siting.tuning import Tuning
+
+Share = Callable[[], float]  # of the remaining budget, that a race may still take
 
 
 class Standing(NamedTuple):
@@ -33,11 +35,10 @@ class Race:
     is_thorough: bool
     order: Sequence[int]  # of the days
     width: int  # the jobs of a round
-    share: Callable[[], float]  # of the remaining budget, that the race may still take
     _tried: dict[Stations, set[int]] = field(default_factory=dict)
     _lent: dict[tuple[Stations, int], float] = field(default_factory=dict)
 
-    def run(self, choice: Stations, rivals: Iterable[Stations]) -> Step[Stations | None]:
+    def run(self, choice: Stations, rivals: Iterable[Stations], share: Share) -> Step[Stations | None]:
         """Return a rival that has won, or the choice if none has, or None if the race was cut short."""
         excess = self.ledger.days.excess
         is_allowed = not any(excess(choice))
@@ -45,8 +46,8 @@ class Race:
         rivals = [one for one in rivals if not any(excess(one)) or excess(one) < excess(choice)]
         if self.is_thorough and is_allowed:
             # What a day costs with every candidate built tells how much any rival could gain on it.
-            yield from self._try_everywhere(choice, self.ledger.days.candidates)
-        while self.share() > 0:
+            yield from self._try_everywhere(choice, self.ledger.days.candidates, share)
+        while share() > 0:
             standings = self._contenders(choice, rivals)
             rivals = [standing.stations for standing in standings]
             jobs = self._lent_back(choice) if is_allowed else []
@@ -54,24 +55,26 @@ class Race:
                 return winners[0].stations
             if not (jobs := jobs + self._next_jobs(choice, standings)):
                 return choice
-            yield from self._try(jobs)
+            yield from self._try(jobs, share)
         return None
 
-    def fair_sets(self, choice: Stations, rivals: Sequence[Stations]) -> Step[list[Stations]]:
+    def fair_sets(self, choice: Stations, rivals: Sequence[Stations], share: Share) -> Step[list[Stations]]:
         """The losers that were tried on every day. The closest is, so that there is a cost to compare with."""
         standings = [self._standing(choice, one) for one in rivals if one != choice and one in self._tried]
         standings = [one for one in standings if math.isfinite(one.estimate)]
         if standings:
-            yield from self._try_everywhere(choice, min(standings, key=lambda one: one.estimate).stations)
+            yield from self._try_everywhere(
+                choice, min(standings, key=lambda one: one.estimate).stations, share
+            )
         return [one.stations for one in standings if not self._open_days(choice, one.stations)]
 
-    def _try_everywhere(self, choice: Stations, rival: Stations) -> Step[None]:
+    def _try_everywhere(self, choice: Stations, rival: Stations, share: Share) -> Step[None]:
         days = [day for day in self.order if day not in self._tried.get(rival, ())]
-        if days and self.share() > 0:
-            yield from self._try([self._trial(choice, rival, day) for day in days])
+        if days and share() > 0:
+            yield from self._try([self._trial(choice, rival, day) for day in days], share)
 
-    def _try(self, jobs: Sequence[Job]) -> Step[None]:
-        results = yield Round(jobs, self.share())
+    def _try(self, jobs: Sequence[Job], share: Share) -> Step[None]:
+        results = yield Round(jobs, share())
         for job, result in zip(jobs, results, strict=True):
             if result.iterations >= job.iterations:  # else the budget has cut it short
                 self._tried.setdefault(job.built, set()).update(job.days)
@@ -144,7 +147,9 @@ class Race:
     def _trial(self, choice: Stations, rival: Stations, day: int) -> Job:
         start = self.ledger.best(day, choice)
         assert start is not None
-        return self._job(rival, start, (start.stations - rival) | (rival - choice))
+        job = self._job(rival, start, (start.stations - rival) | (rival - choice))
+        # Against a choice that is not allowed, all that counts is whether the rival has a plan.
+        return replace(job, is_strict=any(self.ledger.days.excess(choice)))
 
     def _job(self, stations: Stations, start: DayPlan, changed: Stations) -> Job:
         return Job(
