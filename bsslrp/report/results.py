@@ -158,7 +158,7 @@ class Results:
     variants: Sequence[Variant] = ()
     tested_sets: Sequence[TestedSet] = ()
     savings: Savings | None = None
-    station_sets: Sequence[tuple[float, Sequence[str]]] = ()  # each set that the search found, with its cost
+    station_sets: Sequence[tuple[float, Sequence[str]]] = ()  # those that may be quoted, with their costs
     costs: Sequence[Curve] = ()
     take_ups: Sequence[TakeUp] = ()
     weights: Sequence[Curve] = ()
@@ -171,7 +171,7 @@ def run_results(run: Run) -> Results:
         kind="run",
         instance=run.instance,
         plan=run.plan,
-        station_sets=run.station_sets,
+        station_sets=quotable_sets(run),
         costs=curves.rank_curves(run.trajectory),
         take_ups=curves.take_ups(run.trajectory, run.restarts),
         weights=curves.weight_curves(run.weights),

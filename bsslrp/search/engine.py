@@ -16,7 +16,7 @@ from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.core.layout import Layout, Route
 from bsslrp.search.core.plan import total_cost
 from bsslrp.search.core.pricing import MOST_PENALTY
-from bsslrp.search.core.problem import FEW_CUSTOMERS, HUGE, NONE
+from bsslrp.search.core.problem import FEW_CUSTOMERS, HUGE, NONE, has_kinds
 from bsslrp.search.core.region import MOST_REPEATS
 from bsslrp.search.core.rng import STATES
 from bsslrp.search.core.translation import has_classes, has_clock, make_problem
@@ -35,6 +35,9 @@ _USUAL_ROUTE = 100  # customers
 # The effort before the first station move, which closes what is unused. Stations that are offered as a set
 # may only pay together, so the routes get longer to find a use for them.
 _HEAD_START, _LONG_HEAD_START = 20.0, 150.0
+# The same for each order, where routes may change their kind. A station that is closed while they are still
+# poor drives them to a kind that needs none, however dear.
+_HEAD_START_WITH_KINDS = 5.0
 _STRICT = 1000  # times the usual penalty
 
 # An instance with none of the costly rules gets a search that is compiled without them.
@@ -104,11 +107,13 @@ class Engine:
         """Set up a restart's first plan. With `mends`, split its routes until they keep the rules."""
         search = self.search
         search.state.rng.state = int(rng.integers(*STATES))
-        self._set_penalties(restart.is_strict)
+        self.set_penalties(restart.is_strict)
         search.shrinker.is_wanted = len(restart.fleet_goal) > 0
         search.shrinker.goal[: len(restart.fleet_goal)] = restart.fleet_goal
         search.shrinker.absences[:] = 0
         search.station_credit = -(_LONG_HEAD_START if restart.opened else _HEAD_START)
+        if mends and has_kinds(self.problem) and not restart.parent and not self.survey.known:
+            search.station_credit -= _HEAD_START_WITH_KINDS * len(self.layout.orders)
         self._bar(restart.barred)
         sites = join_tour([*restart.routes, Route(restart.opened)]).astype(np.int64)
         sites = sites[~np.isin(sites, restart.barred)]
@@ -126,10 +131,10 @@ class Engine:
         region.is_partial = len(orders) < len(self.orders)
 
     def hasten_penalties(self, factor: float) -> None:
-        """Let them adapt so many times faster, as a short anneal needs, and a crew's quickly changing plan."""
+        """Let them adapt so many times faster, for a short anneal or a crew's quickly changing plan."""
         self.search.state.penalties.step_factor = max(1.0, factor)
 
-    def _set_penalties(self, is_strict: bool) -> None:
+    def set_penalties(self, is_strict: bool) -> None:
         penalties, survey = self.search.state.penalties, self.survey
         penalties.load = _STRICT * survey.load_penalty if is_strict else survey.soft_load_penalty
         penalties.least_load = penalties.load if is_strict else 1e-6 * penalties.load

@@ -147,7 +147,11 @@ def _continue_trial(search: Search) -> None:
     if uniform(state.rng) < state.params.slide_rate:
         slide_new_station(state, search.stations, trial)
     else:
-        _reroute(search, spin(search.roulette, state.rng, ROUTING_WHEEL), focus_site(state, trial))
+        method, seed = spin(search.roulette, state.rng, ROUTING_WHEEL), focus_site(state, trial)
+        if state.problem.has_clock:  # an estimate cannot mend lateness, and a trial has few steps
+            reroute(state, search.ruin, method - ROUTING_WHEEL[0], seed, True)
+        else:
+            _reroute(search, method, seed)
     _end_station_step(search, judge_trial(state, trial))
 
 

@@ -29,7 +29,7 @@ class Params(Bundle, constant=True):
     few_stations: int = 4  # open ones, the depot's included
     scan_all_routes: int = 12  # with more routes, only those of the nearest customers are looked at
     scan_neighbours: int = 20
-    careful_share: float = 0.8  # of the effort on routes, for insertion with exact swaps where it is needed
+    careful_share: float = 0.9  # of the effort on routes, for insertion with exact swaps where it is needed
     careful_places: int = 6
     # Kinds of vehicle, and their number.
     keep_vans_rate: float = 0.5

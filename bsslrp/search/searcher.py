@@ -13,6 +13,7 @@ from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Trip
 from bsslrp.search.cooling import Cooling
 from bsslrp.search.core.layout import Layout
+from bsslrp.search.core.problem import has_kinds
 from bsslrp.search.crew.roles import role_of
 from bsslrp.search.engine import Engine, compile_variant, variant_for
 from bsslrp.search.evidence import FAIR_EFFORT, Evidence, paid
@@ -22,7 +23,7 @@ from bsslrp.search.records import OperatorRow, Records, RestartRow, TrajectoryRo
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite, ElitePool
 from bsslrp.search.strategy.operators import BUILT_IN, Operator, Operators
-from bsslrp.search.strategy.restarts import Restart, Situation, default_restart, thesis_restart
+from bsslrp.search.strategy.restarts import Restart, Situation, default_restart, penalty_haste, thesis_restart
 
 _BATCH_SECONDS = 0.01
 
@@ -183,9 +184,13 @@ class Searcher:
         restart = thesis_restart(now) if engine.is_thesis else default_restart(now, self._schedule)
         if restart.parent and self._operators.functions:
             restart = self._with_operator(restart, restart.parent, now.rng)
-        engine.begin(
-            restart, now.rng.spawn(len(crew.ranks))[self._rank - crew.leader], mends=self._best is None
-        )
+        # Left to the search, the faults of a fresh start would go to a vehicle that needs no stations.
+        has_choice = has_kinds(engine.problem) and engine.problem.has_swaps
+        rng = now.rng.spawn(len(crew.ranks))[self._rank - crew.leader]
+        engine.begin(restart, rng, mends=self._best is None or (has_choice and not restart.parent))
+        if engine.problem.has_clock and engine.problem.has_swaps:  # careful iterations are few
+            effort = (restart.end - now.progress) * now.iterations / len(engine.layout.orders)
+            engine.hasten_penalties(max(penalty_haste(effort), len(crew.ranks) / 2))
         self.role.begin_restart()
         self._under_way, self._start, self._start_cost = restart, None, engine.current_cost
         self._first_progress, self._first_iteration = now.progress, self.iterations

@@ -15,7 +15,7 @@ from bsslrp.search.core.layout import Layout
 from bsslrp.search.engine import Engine, variant_for
 from bsslrp.search.params import Params, Schedule, tuning
 from bsslrp.search.settings import Settings
-from bsslrp.search.strategy.restarts import Restart, melting
+from bsslrp.search.strategy.restarts import Restart, melting, penalty_haste
 from bsslrp.siting.days import DayPlan, Days, Stations
 from bsslrp.siting.tuning import Tuning
 
@@ -76,13 +76,13 @@ class Anneal:
         params, schedule = shop.params, shop.schedule
         engine = self._engine = Engine(part, params, schedule.without, known=start, variant=shop.variant)
         engine.take_weights(job.weights)
-        engine.hasten_penalties(shop.tuning.penalty_haste(job.effort))
+        engine.hasten_penalties(penalty_haste(job.effort))
         survey = engine.survey
         shrinks = job.is_strict and not job.for_sale and survey.vehicles_dominate
         restart = Restart(
             routes=survey.routes,
             end=1.0,
-            hot=max(schedule.cold, job.hot * melting(job.effort, 1)),
+            hot=max(schedule.cold, job.hot * melting(job.effort)),
             cold=schedule.cold,
             is_strict=job.is_strict,
             fleet_goal=survey.fewest_routes if shrinks else (),
@@ -133,7 +133,7 @@ class Anneal:
         """Search briefly. A short job takes short steps, or else it could not cool."""
         share = self.share
         if share > self._strict_from:  # lest it end before its faults are mended
-            self._engine._set_penalties(is_strict=True)
+            self._engine.set_penalties(is_strict=True)
             self._strict_from = 1.0
         self._cooling.cool(share)
         self._engine.advance(min(self.job.iterations - self._engine.iterations, self.job.iterations / 20))

@@ -25,8 +25,3 @@ class Tuning:
     least_gain: float = 0.001
     converged_gain: float = 0.003
     round_jobs: int = 16
-    haste: float = 600
-    most_haste: float = 20
-
-    def penalty_haste(self, effort: float) -> float:
-        return min(self.most_haste, self.haste / max(effort, 1.0))

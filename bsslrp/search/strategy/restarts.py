@@ -21,6 +21,8 @@ _POLISH_SHARE = 0.015  # of the budget, for each child after a long anneal
 _PROBE_SHARE = 0.04  # for a first restart whose budget may prove to be a small one
 _SOFT_ITERATIONS = 200  # per customer; a shorter anneal could end with some route still overloaded
 MELTING_ITERATIONS = 300  # per customer; a shorter anneal could not undo the disorder of a hot start
+_ADAPTING_ITERATIONS = 600  # per customer; in so many the penalties find their level at their usual pace
+_MOST_HASTE = 20.0
 _FEW_CANDIDATES = 12
 _FEW_CUSTOMERS = 12  # so few are as quickly searched from a random plan as from the savings
 _FEW_STATIONS = 2
@@ -116,8 +118,9 @@ def _with_small_budget(now: Situation, schedule: Schedule) -> Restart:
     if now.start:
         return restart
     if not now.elites or (now.progress < schedule.fresh_share and not now.is_resumed):
-        hot = restart.hot * (schedule.far_heat if now.survey.swaps_often else 1)  # stations pin such routes
         is_melted = now.iterations >= _SOFT_ITERATIONS * len(now.survey.layout.orders)
+        # Stations pin the routes that swap often, so those get more heat, if there is time to cool from it.
+        hot = restart.hot * (schedule.far_heat if now.survey.swaps_often and is_melted else 1)
         return replace(restart, hot=hot, is_strict=schedule.strict_rate == 1 or not is_melted)
     best = now.elites[0]
     return replace(
@@ -125,15 +128,20 @@ def _with_small_budget(now: Situation, schedule: Schedule) -> Restart:
     )
 
 
-def melting(iterations: float, orders: int) -> float:
-    """The share of its usual first temperature that an anneal of this length can afford."""
-    return math.sqrt(min(1.0, iterations / (MELTING_ITERATIONS * orders)))
+def melting(effort: float) -> float:
+    """The share of its usual heat that an anneal can afford, with so many iterations for each order."""
+    return math.sqrt(min(1.0, effort / MELTING_ITERATIONS))
+
+
+def penalty_haste(effort: float) -> float:
+    """How many times faster the penalties must adapt in so short an anneal, to find their level in time."""
+    return min(_MOST_HASTE, _ADAPTING_ITERATIONS / max(effort, 1.0))
 
 
 def _fresh(now: Situation, schedule: Schedule, length: float) -> Restart:
     layout = now.survey.layout
     hot = schedule.warm[1] if now.start else schedule.hot
-    hot = max(schedule.cold, melting(now.iterations, len(layout.orders)) * hot)
+    hot = max(schedule.cold, melting(now.iterations / len(layout.orders)) * hot)
     # A cover never holds the stations that only pay together, so with few candidates try any set.
     few = layout.candidates if len(layout.candidates) <= _FEW_CANDIDATES and not now.start else ()
     routes = now.start or now.survey.savings

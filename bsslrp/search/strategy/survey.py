@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from bsslrp.search.core.layout import Layout, Route
-from bsslrp.search.core.problem import HUGE, Problem
+from bsslrp.search.core.problem import HUGE, Problem, Van
 from bsslrp.search.strategy.elite import POOL_SIZE, Elite
 from bsslrp.search.strategy.savings import savings_routes
 
@@ -24,7 +24,7 @@ class Survey:
     """The scales are those of the `known` routes if there are any, and else of the savings routes."""
 
     def __init__(self, layout: Layout, problem: Problem, known: list[Route] | None = None) -> None:
-        self.layout, self.problem, self._known = layout, problem, known
+        self.layout, self.problem, self.known = layout, problem, known
         self._vans = [problem.vans[index] for index in range(problem.num_vans)]
         self.routes_of = lru_cache(2 * POOL_SIZE)(self._routes_of)
 
@@ -37,7 +37,7 @@ class Survey:
 
     @property
     def routes(self) -> list[Route]:
-        return self._known or self.savings
+        return self.known or self.savings
 
     @cached_property
     def unit(self) -> int:
@@ -67,9 +67,16 @@ class Survey:
         return max(float(legs.mean()) if len(legs) else longest, 1e-4 * longest)
 
     @cached_property
+    def _usual_vans(self) -> list[Van]:
+        """A dear kind that is on offer only to do without stations would make every penalty rigid."""
+        if not (self.problem.has_swaps and self.layout.num_kinds > 1):
+            return self._vans
+        return [self._vans[index] for index in sorted({route.van for route in self.routes})]
+
+    @cached_property
     def _penalty_scale(self) -> float:
         """Above 1 where a vehicle or a station costs more than any round trip, lest faults be a bargain."""
-        dearest = max(max(van.fixed_cost for van in self._vans), float(self.problem.station_cost.max()))
+        dearest = max(max(van.fixed_cost for van in self._usual_vans), float(self.problem.station_cost.max()))
         return max(1.0, dearest / (2 * self.problem.longest_leg))
 
     @cached_property
@@ -80,7 +87,7 @@ class Survey:
     @cached_property
     def soft_load_penalty(self) -> float:
         """Above what a unit of load costs on a full route to the farthest customer, lest routes pile up."""
-        van = max(self._vans, key=lambda van: van.capacity)
+        van = max(self._usual_vans, key=lambda van: van.capacity)
         trips = 2 * self.layout.distances(van.depot, self.layout.orders)
         route = van.fixed_cost + van.price * float(trips.max(where=np.isfinite(trips), initial=0))
         return max(self.load_penalty, 1.5 * route / van.capacity)
