@@ -8,6 +8,8 @@ import pytest
 
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Day, Instance, Vehicle
+from bsslrp.parallel.searchers import Inheritance, searcher_of
+from bsslrp.parallel.world import World
 from bsslrp.search.core.layout import Layout, Route
 from bsslrp.search.core.plan import depot_node
 from bsslrp.search.engine import Engine
@@ -129,9 +131,13 @@ def length(instance, routes):
     return sum(float(instance.distances([0, *route], [*route, 0]).sum()) for route in routes)
 
 
-def search(instance, iterations, *, seed=1, preset="default", params=None, **options):
+def search(instance, iterations, *, seed=1, preset="default", params=None, start=None, **options):
+    """One rank's search as a run makes it. Further `options` are for the `Searcher` of a single day."""
     settings = Settings(seed=seed, iterations=iterations, preset=preset, params=params or {})
-    searcher = Searcher(instance, settings, **options)
+    if options:
+        searcher = Searcher(instance, settings, start=start, **options)
+    else:
+        searcher = searcher_of(World(), instance, settings, True, start, {}, Inheritance())
     while not searcher.done:
         searcher.step()
     return searcher

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
 from bsslrp.report.decision import paid_stations
+from bsslrp.storage.run_file import Run
 
 NEAR = 0.01
 
@@ -23,6 +24,12 @@ class Firmness(NamedTuple):
     near: Sequence[Alternative]  # within `NEAR` of the best, the cheapest first
     next_best: Alternative | None  # the cheapest of the others
     common: tuple[str, ...]  # the plan's stations that every near set builds too
+
+
+def quotable_sets(run: Run) -> list[tuple[float, tuple[str, ...]]]:
+    """An unfinished plan says nothing against its stations, so a dearer set must have had a fair trial."""
+    near = (1 + NEAR) * run.plan.cost.total
+    return [found for found in run.station_sets if found[0] <= near or found in run.fair_sets]
 
 
 def firmness_of(

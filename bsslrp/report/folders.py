@@ -78,7 +78,8 @@ def _with_plan_file(results: Results, folder: Path) -> Results:
         f"{PLAN_FILE} {cause}: it differs from the plan in {RUN_FILE}, and it is the plan shown. {CHECKED} "
         f"It costs {plan.cost.total:,.2f}, and the search's plan {found.cost.total:,.2f}."
     )
-    return replace(results, plan=plan, notices=[*results.notices, notice])
+    settled = False if plan.settled is False else None  # the evidence was for the search's own plan
+    return replace(results, plan=replace(plan, settled=settled), notices=[*results.notices, notice])
 
 
 def _single_plan(folder: Path) -> Results:

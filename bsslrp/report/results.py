@@ -8,6 +8,7 @@ from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
 from bsslrp.report import curves
 from bsslrp.report.curves import Curve, TakeUp
+from bsslrp.report.firmness import quotable_sets
 from bsslrp.report.words import some
 from bsslrp.storage.run_file import Run
 

@@ -115,9 +115,9 @@ def test_the_baseline_gets_the_stations_of_the_search_without_another_search(mon
     from bsslrp.parallel import launcher
 
     searchers = []
-    real = launcher.Searcher
+    real = launcher.searcher_of
     monkeypatch.setattr(
-        launcher, "Searcher", lambda *a, **k: searchers.append(real(*a, **k)) or searchers[-1]
+        launcher, "searcher_of", lambda *a, **k: searchers.append(real(*a, **k)) or searchers[-1]
     )
     methods = ("--method", "ortools-avns-stations", "--method", "avns")
     invoke(*GOOD[:2], "--case", "plain", "--iterations", 1000, "--time-factor", 10, *methods, "--out", "b")
