@@ -84,6 +84,7 @@ class Contest:
     def _conclude(self, race: Race, rivals: Sequence[Stations]) -> Step[None]:
         ledger, choice = self._ledger, self.choice
         self.evidence |= Evidence(unbeaten=frozenset([choice]))
+        rivals = [rival for rival in rivals if not any(self._days.excess(rival))]
         sets = [choice, *(yield from race.fair_sets(choice, rivals, self._share_for_stations))]
         plans = [
             self._days.joined(ledger.plans(one), 0, 0) for one in sets if math.isfinite(ledger.total(one))

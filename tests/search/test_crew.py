@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from bsslrp.search.core.layout import Layout
-from bsslrp.search.crew.roles import difference
+from bsslrp.search.crew.roles import Role, difference
 from bsslrp.search.engine import Engine
 from bsslrp.search.params import Params, Schedule
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.restarts import Restart
-from bsslrp.search.strategy.team import crew_of, regions
+from bsslrp.search.strategy.team import Crew, crew_of, regions
 from search_support import (
     TIMED,
     checked_cost,
@@ -121,7 +121,7 @@ def test_penalties_adapt_faster_in_a_larger_crew():
     instance, falls = make_instance(WINGS), []
     for size in (1, 16):
         engine = Engine(instance, Params())
-        engine.join_crew(size)
+        Role(engine, Crew(range(size), 1, 100), 0, in_step=True)
         engine.begin(
             Restart(routes=engine.survey.savings, end=1, is_strict=False), np.random.default_rng(0), True
         )

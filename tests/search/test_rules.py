@@ -161,6 +161,6 @@ def test_an_odd_kind_of_vehicle_is_priced_as_the_checker_prices_it(change):
 
 @pytest.mark.parametrize("has_clock", [False, True])
 def test_careful_iterations_fill_a_pool_sooner(has_clock):
-    instance = with_all_rules(scattered(1, **TIMED), has_clock=has_clock)
+    instance = with_all_rules(scattered(1, **TIMED), has_clock=has_clock).on_day(0)
     iterations = 8 * Engine(instance, Params()).survey.unit
     assert (search(instance, iterations).restart > 5) == has_clock
