@@ -14,7 +14,7 @@ from bsslrp.search import loop, tours
 from bsslrp.search.compiler.bundle import Ints, ints
 from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.core.layout import Layout, Route
-from bsslrp.search.core.plan import total_cost
+from bsslrp.search.core.plan import Plan, total_cost
 from bsslrp.search.core.pricing import MOST_PENALTY
 from bsslrp.search.core.problem import FEW_CUSTOMERS, HUGE, NONE, has_kinds
 from bsslrp.search.core.region import MOST_REPEATS
@@ -118,6 +118,16 @@ class Engine:
         sites = join_tour([*restart.routes, Route(restart.opened)]).astype(np.int64)
         sites = sites[~np.isin(sites, restart.barred)]
         tours.read_tour.compiled(self.variant)(search, tours.Tour(sites=sites, size=len(sites)), mends)
+
+    def build_by_insertion(self, rng: np.random.Generator) -> None:
+        """Find first routes on the free stations, for the survey. It is several times quicker than savings."""
+        any_order = [
+            Route(orders, day * self.layout.num_kinds) for day, orders in enumerate(self.layout.orders_on)
+        ]
+        self.survey = Survey(self.layout, self.problem, any_order)  # its scales are too coarse to anneal by
+        self.begin(Restart(routes=[], end=1.0), rng, mends=True)
+        built = self._tour_of(self.search.state.plan)
+        self.survey = Survey(self.layout, self.problem, list(map(Route._make, split_tour(built))))
 
     def _bar(self, stations: Sequence[int]) -> None:
         self._barred, is_barred = stations, self.search.stations.cover.is_barred
@@ -237,16 +247,20 @@ class Engine:
         if math.isinf(self.best_cost):
             return None
         is_renumbered = self.problem.has_classes or len(self.instance.calendar) > 1
-        tour = as_tour(self.instance, self.best_trips()) if is_renumbered else self._best_tour()
+        tour = as_tour(self.instance, self.best_trips()) if is_renumbered else self._tour_of(self.search.best)
         return Elite(self.best_cost, tour, self._stations(), rank, restart)
 
     def best_trips(self) -> list[Trip]:
         """Of the best plan, even if its stations exceed the budget. There are none while there is no plan."""
         has_plan = self.search.best_cost < HUGE
-        return self.layout.trips(map(Route._make, split_tour(self._best_tour()))) if has_plan else []
+        return (
+            self.layout.trips(map(Route._make, split_tour(self._tour_of(self.search.best))))
+            if has_plan
+            else []
+        )
 
-    def _best_tour(self) -> NDArray[np.int32]:
-        tours.write_tour.compiled(self.variant)(self.problem, self.search.best, self._tour)
+    def _tour_of(self, plan: Plan) -> NDArray[np.int32]:
+        tours.write_tour.compiled(self.variant)(self.problem, plan, self._tour)
         return self._tour.sites[: self._tour.size].astype(np.int32)
 
     def _stations(self) -> frozenset[int]:

@@ -35,11 +35,7 @@ def read_tour(search: Search, tour: Tour, mends: bool) -> None:
     search.shaker.k, search.shrinker.is_on = 1, False
     _open_only(search, tour)
     _link_stops(state, tour)
-    begin_ruin(problem, search.ruin)
-    for customer in range(1, problem.num_customers + 1):
-        if plan.route[customer] == NONE:
-            insert(state, search.ruin, customer, HUGE)
-            forget(state.journal)
+    _insert_missing(search)
     for route in range(plan.num_routes):
         settle(problem, plan, state.penalties, route)
         search.shaker.descent.is_dirty[route] = 1
@@ -92,6 +88,21 @@ def _link_route(state: State, tour: Tour, start: int, end: int) -> None:
             after = site
         elif problem.can_swap[site] and site != plan.site[after]:
             after = add_swap(problem, plan, site, after)
+
+
+@kernel
+def _insert_missing(search: Search) -> None:
+    """A plan that is built from nothing gets exact swaps as it grows, so that its routes stay in time."""
+    state, ruin = search.state, search.ruin
+    problem, plan = state.problem, state.plan
+    begin_ruin(problem, ruin)
+    ruin.is_careful = plan.num_used == 0 and problem.has_swaps
+    for customer in range(1, problem.num_customers + 1):
+        if plan.route[customer] == NONE:
+            insert(state, ruin, customer, HUGE)
+            forget(state.journal)
+            if ruin.is_careful:
+                place_swaps(problem, plan, state.placer, state.penalties, plan.route[customer], HUGE / 2)
 
 
 @kernel

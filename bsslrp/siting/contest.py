@@ -35,12 +35,12 @@ class Contest:
         if math.isinf(ledger.total(self.choice)):
             return
         yield from self._challenge(tuning.scouting_effort, is_thorough=False)
-        effort = tuning.second_effort
+        effort = float(FAIR_EFFORT)
         while self._days.candidates and self._share_for_stations() > 0:
             before = ledger.total(self.choice)
             yield from self._improve_days(effort, self._share_for_stations())
             has_converged = ledger.total(self.choice) >= (1 - tuning.converged_gain) * before
-            trial = effort * tuning.trial_ratio
+            trial = effort / 2
             yield from self._challenge(trial, is_thorough=has_converged and trial >= FAIR_EFFORT)
             effort *= 2
         while self._budget.progress < 1:

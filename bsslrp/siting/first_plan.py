@@ -14,6 +14,8 @@ from bsslrp.siting.ledger import Ledger
 from bsslrp.siting.rivals import proposed_sets
 from bsslrp.siting.rounds import Round, Step
 
+_SPARE_SHARE = 0.1  # of a budget that these jobs could use up: for days that fail, and for the first save
+
 
 def first_plan(
     shop: Workshop,
@@ -47,26 +49,31 @@ def _plan_days(
 ) -> Step[Stations]:
     """A day that fails may buy stations, which may serve the next ones too. So rounds begin small."""
     days, size, effort = shop.days, 2, shop.tuning.first_effort
+    spare = _SPARE_SHARE * len(waiting)
 
     def job(day: int) -> Job:
+        affordable = budget.iterations_left / days.orders(waiting)
+        is_short = affordable < shop.tuning.scouting_effort  # too short to come back from broken rules
         return Job(
             days=[day],
             built=choice,
             iterations=math.ceil(effort * days.orders([day])),
-            effort=min(effort, budget.iterations_left / days.orders(waiting)),
+            effort=min(effort, affordable),
             hot=shop.schedule.hot,
             start=[starts[day]] if starts[day] else (),
-            is_strict=shop.tuning.first_strict,
+            is_strict=is_short,
+            is_hurried=is_short and math.isfinite(budget.seconds_left),
+            is_needed=True,
         )
 
     while waiting:
         batch = waiting[:size]
-        yield Round([job(day) for day in batch], len(batch) / len(waiting))
+        yield Round([job(day) for day in batch], len(batch) / (len(waiting) + spare))
         failed = [day for day in batch if not ledger.best(day, choice)]
         waiting, size = failed + waiting[size:], max(2, size // 2) if failed else 2 * size
         if failed:
             repair = replace(job(failed[0]), for_sale=days.candidates - choice, start=(), is_strict=True)
-            (result,) = yield Round([repair], 1 / len(waiting))
+            (result,) = yield Round([repair], 1 / (len(waiting) + spare))
             if result.plans:
                 choice, waiting = choice | result.plans[0].stations, waiting[1:]
             elif budget.progress >= 1:

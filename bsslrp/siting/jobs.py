@@ -19,6 +19,8 @@ from bsslrp.search.strategy.restarts import Restart, melting, penalty_haste
 from bsslrp.siting.days import DayPlan, Days, Stations
 from bsslrp.siting.tuning import Tuning
 
+_LEAST_STEPS = 20  # in which even the shortest anneal cools
+
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
@@ -31,8 +33,9 @@ class Job:
     scale: float = 1.0  # on the days' weights, where they stand for all days
     start: Sequence[Sequence[Trip]] = ()  # by day; it may break any rule. Without one, the savings routes
     parent_rank: int = -1  # who found the start
-    changed: Stations = frozenset()  # since the start was made: only the routes near these are searched
     is_strict: bool = False  # faults are all but forbidden, and it first tries to do with fewer vehicles
+    is_hurried: bool = False  # the time will hardly do for more than building routes
+    is_needed: bool = False  # it is done even when its time is up
     number: int = 0
     weights: Mapping[str, float] = field(default_factory=dict)  # the adaptive ones, as learnt so far
 
@@ -77,6 +80,9 @@ class Anneal:
         engine = self._engine = Engine(part, params, schedule.without, known=start, variant=shop.variant)
         engine.take_weights(job.weights)
         engine.hasten_penalties(penalty_haste(job.effort))
+        rng = np.random.default_rng([*shop.seed, job.number])
+        if job.is_hurried and not start:
+            engine.build_by_insertion(rng)
         survey = engine.survey
         shrinks = job.is_strict and not job.for_sale and survey.vehicles_dominate
         restart = Restart(
@@ -88,11 +94,10 @@ class Anneal:
             fleet_goal=survey.fewest_routes if shrinks else (),
             shrink_share=schedule.shrink_share,
         )
-        engine.begin(restart, np.random.default_rng([*shop.seed, job.number]), mends=True)
-        if job.changed:
-            self._focus()
+        engine.begin(restart, rng, mends=True)
         self._cooling = Cooling(engine, restart, shop.schedule)
         self._strict_from = 1.0 if job.is_strict else schedule.soft_share
+        self._stride = job.effort * shop.days.orders(job.days) / _LEAST_STEPS
         self._began = time.monotonic()
 
     def _start_in_part(self) -> list[Trip]:
@@ -104,22 +109,6 @@ class Anneal:
             for trip in trips
         ]
 
-    def _focus(self) -> None:
-        """On the routes that have lost a station, and on the customers whose nearest station is a new one."""
-        job, layout, instance = self.job, self._engine.layout, self._shop.days.instance
-        orders = np.array(layout.orders)
-        places = self._sites[layout.place[orders]]
-        stops = [site for trip in job.start[0] if job.changed.intersection(trip.sites) for site in trip.sites]
-        stations = np.array(sorted(job.built | job.changed))
-        nearest = stations[instance.distances(places[:, None], stations).argmin(axis=1)]
-        is_near = np.isin(places, stops) | np.isin(nearest, list(job.changed))
-        if is_near.any():
-            self._engine.focus_on(orders[is_near])
-
-    @property
-    def iterations(self) -> int:
-        return self._engine.iterations
-
     @property
     def share(self) -> float:
         """How much of the job is done."""
@@ -130,13 +119,13 @@ class Anneal:
         return min(max(by_time, done / self.job.iterations), math.nextafter(1, 0))
 
     def advance(self) -> None:
-        """Search briefly. A short job takes short steps, or else it could not cool."""
+        """Search briefly."""
         share = self.share
         if share > self._strict_from:  # lest it end before its faults are mended
             self._engine.set_penalties(is_strict=True)
             self._strict_from = 1.0
         self._cooling.cool(share)
-        self._engine.advance(min(self.job.iterations - self._engine.iterations, self.job.iterations / 20))
+        self._engine.advance(min(self.job.iterations - self._engine.iterations, self._stride))
 
     def result(self) -> Result:
         engine, days, job = self._engine, self._shop.days, self.job

@@ -20,11 +20,6 @@ class JobQueue:
     def __bool__(self) -> bool:
         return bool(self._waiting) or self._anneal is not None
 
-    @property
-    def iterations(self) -> int:
-        """Of the job under way."""
-        return self._anneal.iterations if self._anneal else 0
-
     def fill(self, jobs: Iterable[Job], seconds: float) -> None:
         """Replace the jobs. They share the seconds in proportion to their iterations."""
         self._waiting, self._anneal, self._deadline = deque(jobs), None, time.monotonic() + seconds
@@ -41,7 +36,10 @@ class JobQueue:
         if self._anneal is None:
             share = (1 + self._waiting[0].iterations) / sum(1 + job.iterations for job in self._waiting)
             seconds = share * (self._deadline - time.monotonic())
-            self._anneal = Anneal(self._shop, self._waiting.popleft(), seconds)
+            job = self._waiting.popleft()
+            if seconds <= 0 and not job.is_needed:
+                return Result(job.number, self._shop.rank, [], 0, job.weights)
+            self._anneal = Anneal(self._shop, job, seconds)
         while self._anneal.share < 1:
             if time.monotonic() > until:
                 return None

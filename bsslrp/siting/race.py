@@ -87,7 +87,7 @@ class Race:
             to_beat = min(ledger.cost(day, choice), self._lent.get((choice, day), math.inf))
             if best and best.cost < (1 - self.tuning.lending_gain) * to_beat:
                 self._lent[choice, day] = best.cost
-                jobs.append(self._job(choice, best, best.stations - choice))
+                jobs.append(self._job(choice, best))
         return jobs
 
     def _hope(self, choice: Stations, rival: Stations, day: int) -> float:
@@ -147,11 +147,11 @@ class Race:
     def _trial(self, choice: Stations, rival: Stations, day: int) -> Job:
         start = self.ledger.best(day, choice)
         assert start is not None
-        job = self._job(rival, start, (start.stations - rival) | (rival - choice))
+        job = self._job(rival, start)
         # Against a choice that is not allowed, all that counts is whether the rival has a plan.
         return replace(job, is_strict=any(self.ledger.days.excess(choice)))
 
-    def _job(self, stations: Stations, start: DayPlan, changed: Stations) -> Job:
+    def _job(self, stations: Stations, start: DayPlan) -> Job:
         return Job(
             days=[start.day],
             built=stations,
@@ -160,5 +160,4 @@ class Race:
             hot=self.tuning.mending_heat,
             start=[trips_of(start)],
             parent_rank=start.rank,
-            changed=changed if self.tuning.do_focus else frozenset(),
         )

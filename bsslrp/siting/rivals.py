@@ -62,6 +62,7 @@ def proposed_sets(
         scale=scale,
         start=[trips_of(plan) for plan in plans],
         is_strict=not plans,
+        is_needed=not plans,
     )
     results = yield Round([replace(job, for_sale=offer) for offer in offers], share)
     costs = {

@@ -76,6 +76,7 @@ class LeadingSearcher:
         self._round: dict[int, Job] = {}
         self._results: list[Result] = []
         self._next_job, self._next_sample = 0, 0.0
+        self._best: Elite | None = None
         self._cost = math.inf  # of the choice, even if it exceeds the limits
 
     @property
@@ -98,7 +99,10 @@ class LeadingSearcher:
     def best(self) -> Elite | None:
         if math.isinf(self.best_cost):
             return None
-        return self._shop.days.joined(self._ledger.plans(self._contest.choice), self._shop.rank, self.restart)
+        if self._best is None or not math.isclose(self._best.cost, self._cost, rel_tol=1e-12):
+            plans = self._ledger.plans(self._contest.choice)
+            self._best = self._shop.days.joined(plans, self._shop.rank, self.restart)
+        return self._best
 
     @property
     def over_budget(self) -> frozenset[int] | None:
@@ -170,9 +174,9 @@ class LeadingSearcher:
         """The next round begins with the mean of this one's adaptive weights."""
         for result in results:
             job = self._round[result.number]
-            if not result.plans and len(job.days) == 1:
+            if result.iterations and not result.plans and len(job.days) == 1:
                 self._ledger.failures[job.days[0]] += 1
-        if results:
+        if results := [result for result in results if result.iterations]:
             self._weights = {
                 name: math.fsum(result.weights[name] for result in results) / len(results)
                 for name in results[0].weights

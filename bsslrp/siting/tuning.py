@@ -1,4 +1,4 @@
-"""The tunable numbers of the search over many days. docs/method.md explains them."""
+"""The tunable numbers of the search over many days. docs/method.md explains the steps that they steer."""
 
 from dataclasses import dataclass
 
@@ -7,21 +7,20 @@ from dataclasses import dataclass
 class Tuning:
     """An effort is in iterations for each order, and a temperature in typical legs."""
 
+    # Proposals, which anneal a few days together with their stations.
     sample_days: int = 4
-    proposal_effort: float = 100.0
-    proposal_share: float = 0.15  # of the budget, at most
+    proposal_effort: float = 100.0  # of the first one
+    proposal_share: float = 0.15  # of the remaining budget, at most
+    # Passes over the days.
     first_effort: float = 10.0
-    first_strict: bool = False
-    scouting_effort: float = 5.0
-    second_effort: float = 30.0
-    trial_ratio: float = 0.5
+    converged_gain: float = 0.003  # a pass that saves less shows that the routes are good enough to judge by
     station_share: float = 0.7  # of the budget; the rest is for the routes alone
-    exchanges: int = 11  # nearest candidates, for each built station
+    # Races.
+    scouting_effort: float = 5.0  # of the first one; later ones have half that of the pass before them
+    exchanges: int = 11  # the nearest candidates that are tried in place of each built station
     mending_heat: float = 1.0
-    do_focus: bool = True
-    prior_days: float = 3.0
-    day_spread: float = 0.05
-    lending_gain: float = 0.005
-    least_gain: float = 0.001
-    converged_gain: float = 0.003
     round_jobs: int = 16
+    prior_days: float = 3.0  # without any change, that an estimate counts beside the days of the trial
+    day_spread: float = 0.05  # how much a rival's effect on a day's cost differs from day to day
+    lending_gain: float = 0.005  # on a day, from which the choice takes up a rival's routes
+    least_gain: float = 0.001  # of the total; a rival that cannot save more has lost
