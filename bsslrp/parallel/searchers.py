@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Trip
 from bsslrp.parallel.world import World
-from bsslrp.search.core.layout import equal_days
 from bsslrp.search.evidence import Evidence
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.search.strategy.operators import Operator
 from bsslrp.siting.jobs import Workshop
-from bsslrp.siting.searchers import HelpingSearcher, LeadingSearcher
+from bsslrp.siting.searchers import HelpingSearcher, LeadingSearcher, needs_contest
 from bsslrp.storage.checkpoint import Checkpoint
 from bsslrp.storage.known import WithCharges
 
@@ -24,6 +23,7 @@ AnySearcher = Searcher | LeadingSearcher | HelpingSearcher
 class Inheritance:
     epoch: int = 0
     first_restart: int = 0
+    iterations: int = 0
     elites: tuple[Elite, ...] = ()
     weights: Sequence[dict[str, float]] = ()
     evidence: Evidence = field(default_factory=Evidence)
@@ -35,6 +35,7 @@ def inheritance(earlier: Checkpoint | None) -> Inheritance:
     return Inheritance(
         epoch=earlier.resumes + 1,
         first_restart=earlier.next_restart,
+        iterations=earlier.iterations,
         elites=tuple(elite for elite in earlier.elites if not isinstance(elite, WithCharges)),
         weights=earlier.tables.last_weights(),
         evidence=earlier.evidence,
@@ -50,11 +51,10 @@ def searcher_of(
     operators: Mapping[str, Operator],
     past: Inheritance,
 ) -> AnySearcher:
-    """Days that differ are searched apart, under a contest of stations. One day is searched as a whole."""
     rank, team = world.rank, range(world.size) if share else [world.rank]
     weights = past.weights[rank % len(past.weights)] if past.weights else None
     searcher: AnySearcher
-    if len(equal_days(instance)) == 1:
+    if settings.preset != "default" or not needs_contest(instance):
         searcher = Searcher(
             instance,
             settings,
@@ -76,6 +76,7 @@ def searcher_of(
             settings,
             team,
             first_restart=past.first_restart,
+            past_iterations=past.iterations,
             start=start,
             weights=weights,
             operators=operators,

@@ -120,14 +120,13 @@ class Engine:
         tours.read_tour.compiled(self.variant)(search, tours.Tour(sites=sites, size=len(sites)), mends)
 
     def build_by_insertion(self, rng: np.random.Generator) -> None:
-        """Find first routes on the free stations, for the survey. It is several times quicker than savings."""
+        """Find first routes for the survey, several times quicker than the savings do."""
         any_order = [
             Route(orders, day * self.layout.num_kinds) for day, orders in enumerate(self.layout.orders_on)
         ]
         self.survey = Survey(self.layout, self.problem, any_order)  # its scales are too coarse to anneal by
         self.begin(Restart(routes=[], end=1.0), rng, mends=True)
-        built = self._tour_of(self.search.state.plan)
-        self.survey = Survey(self.layout, self.problem, list(map(Route._make, split_tour(built))))
+        self.survey = Survey(self.layout, self.problem, self._routes_of(self.search.state.plan))
 
     def _bar(self, stations: Sequence[int]) -> None:
         self._barred, is_barred = stations, self.search.stations.cover.is_barred
@@ -252,12 +251,12 @@ class Engine:
 
     def best_trips(self) -> list[Trip]:
         """Of the best plan, even if its stations exceed the budget. There are none while there is no plan."""
-        has_plan = self.search.best_cost < HUGE
-        return (
-            self.layout.trips(map(Route._make, split_tour(self._tour_of(self.search.best))))
-            if has_plan
-            else []
-        )
+        if self.search.best_cost >= HUGE:
+            return []
+        return self.layout.trips(self._routes_of(self.search.best))
+
+    def _routes_of(self, plan: Plan) -> list[Route]:
+        return list(map(Route._make, split_tour(self._tour_of(plan))))
 
     def _tour_of(self, plan: Plan) -> NDArray[np.int32]:
         tours.write_tour.compiled(self.variant)(self.problem, plan, self._tour)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from bsslrp.model.instance import Instance
 
 FAIR_EFFORT = 30  # iterations for each order: with fewer, routes are not yet mended for their stations
-MOST_SETS = 50
+MAX_SETS = 50
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +21,7 @@ class Evidence:
         fair: dict[frozenset[int], float] = {}
         pairs = sorted([*self.fair.items(), *other.fair.items()], key=lambda pair: (pair[1], sorted(pair[0])))
         for stations, cost in pairs:
-            if len(fair) < MOST_SETS:
+            if len(fair) < MAX_SETS:
                 fair.setdefault(stations, cost)
         return Evidence(fair=fair, unbeaten=self.unbeaten | other.unbeaten, barred=self.barred | other.barred)
 

@@ -11,8 +11,9 @@ from bsslrp.siting.jobs import Job
 
 
 class Budget:
-    def __init__(self, settings: Settings, ranks: int) -> None:
+    def __init__(self, settings: Settings, ranks: int, past_iterations: int) -> None:
         self.ranks = ranks
+        self.past_iterations = past_iterations  # of the run that is resumed
         self.iterations = 0  # that are spent
         self._most_iterations = ranks * (settings.iterations or math.inf)
         self._most_seconds = settings.time_limit or math.inf

@@ -35,7 +35,9 @@ class Contest:
         if math.isinf(ledger.total(self.choice)):
             return
         yield from self._challenge(tuning.scouting_effort, is_thorough=False)
-        effort = float(FAIR_EFFORT)
+        # Routes that an earlier run has improved can only be matched by rivals that get more effort too.
+        past = self._budget.past_iterations / self._days.orders(self._days.all)
+        effort = max(FAIR_EFFORT, tuning.resumed_share * past)
         while self._days.candidates and self._share_for_stations() > 0:
             before = ledger.total(self.choice)
             yield from self._improve_days(effort, self._share_for_stations())

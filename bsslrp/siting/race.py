@@ -59,7 +59,7 @@ class Race:
         return None
 
     def fair_sets(self, choice: Stations, rivals: Sequence[Stations], share: Share) -> Step[list[Stations]]:
-        """The losers that were tried on every day. The closest is, so that there is a cost to compare with."""
+        """The losers that were tried on every day. The closest is, to give a cost to compare with."""
         standings = [self._standing(choice, one) for one in rivals if one != choice and one in self._tried]
         standings = [one for one in standings if math.isfinite(one.estimate)]
         if standings:

@@ -4,12 +4,19 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Trip
+from bsslrp.search.core.layout import Layout
+from bsslrp.search.core.translation import is_timed, make_problem
 from bsslrp.search.evidence import Evidence, paid
 from bsslrp.search.records import Records
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite, ElitePool
 from bsslrp.search.strategy.operators import Operator, Operators
+from bsslrp.search.strategy.restarts import FEW_CANDIDATES
+from bsslrp.search.strategy.survey import Survey
 from bsslrp.siting.budget import Budget
 from bsslrp.siting.contest import Contest
 from bsslrp.siting.dispatch import Dispatcher, Helper
@@ -20,6 +27,19 @@ from bsslrp.siting.rounds import Step
 from bsslrp.siting.turns import Turns
 
 _SAMPLE_SECONDS = 0.2
+
+
+def needs_contest(instance: Instance) -> bool:
+    """Whether a change of stations takes longer to judge than a trial within an anneal lasts.
+
+    That is so where it breaks routes on several days. On one day it is so where it must save a whole vehicle
+    to pay, and there a contest can afford every rival only if the candidates are few.
+    """
+    layout = Layout(instance)
+    if len(layout.days) > 1:
+        return True
+    has_few = 0 < int(np.count_nonzero(instance.station_cost)) <= FEW_CANDIDATES
+    return has_few and is_timed(instance) and Survey(layout, make_problem(layout)).vehicles_dominate
 
 
 class HelpingSearcher:
@@ -58,6 +78,7 @@ class LeadingSearcher:
         ranks: Sequence[int],
         *,
         first_restart: int = 0,
+        past_iterations: int = 0,
         start: Sequence[Trip] | None = None,
         weights: Mapping[str, float] | None = None,
         operators: Mapping[str, Operator] | None = None,
@@ -66,7 +87,7 @@ class LeadingSearcher:
         self.done = False
         self.role = Dispatcher(shop, ranks)
         self._shop, self._start = shop, start or ()
-        self._ledger, self._budget = Ledger(shop.days), Budget(settings, len(ranks))
+        self._ledger, self._budget = Ledger(shop.days), Budget(settings, len(ranks), past_iterations)
         self._operators = Operators(operators or {}, weights or {})
         self._log = Log(shop.rank, first_restart)
         turns = Turns(self._operators, self._ledger, self._log)

@@ -13,6 +13,7 @@ class Tuning:
     proposal_share: float = 0.15  # of the remaining budget, at most
     # Passes over the days.
     first_effort: float = 10.0
+    resumed_share: float = 0.2  # of the effort of a resumed run so far, for its first pass
     converged_gain: float = 0.003  # a pass that saves less shows that the routes are good enough to judge by
     station_share: float = 0.7  # of the budget; the rest is for the routes alone
     # Races.

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import chain
 
-MAX_SETS = 50
+from bsslrp.search.evidence import MAX_SETS
 
 StationSet = tuple[float, tuple[int, ...]]  # the cost of the best plan with these sites, in rising order
 

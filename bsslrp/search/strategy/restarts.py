@@ -23,7 +23,7 @@ _SOFT_ITERATIONS = 200  # per customer; a shorter anneal could end with some rou
 MELTING_ITERATIONS = 300  # per customer; a shorter anneal could not undo the disorder of a hot start
 _ADAPTING_ITERATIONS = 600  # per customer; in so many the penalties find their level at their usual pace
 _MOST_HASTE = 20.0
-_FEW_CANDIDATES = 12
+FEW_CANDIDATES = 12
 _FEW_CUSTOMERS = 12  # so few are as quickly searched from a random plan as from the savings
 _FEW_STATIONS = 2
 _THESIS_SHARE = 0.25
@@ -143,7 +143,7 @@ def _fresh(now: Situation, schedule: Schedule, length: float) -> Restart:
     hot = schedule.warm[1] if now.start else schedule.hot
     hot = max(schedule.cold, melting(now.iterations / len(layout.orders)) * hot)
     # A cover never holds the stations that only pay together, so with few candidates try any set.
-    few = layout.candidates if len(layout.candidates) <= _FEW_CANDIDATES and not now.start else ()
+    few = layout.candidates if len(layout.candidates) <= FEW_CANDIDATES and not now.start else ()
     routes = now.start or now.survey.savings
     if max(map(len, layout.orders_on)) <= _FEW_CUSTOMERS and now.restart > 0 and not now.start:
         routes = _random_routes(now)
