@@ -35,14 +35,15 @@ class Contest:
         if math.isinf(ledger.total(self.choice)):
             return
         yield from self._challenge(tuning.scouting_effort, is_thorough=False)
-        # Routes that an earlier run has improved can only be matched by rivals that get more effort too.
+        # A short pass over routes that an earlier run has improved would not tell whether they are good.
         past = self._budget.past_iterations / self._days.orders(self._days.all)
         effort = max(FAIR_EFFORT, tuning.resumed_share * past)
         while self._days.candidates and self._share_for_stations() > 0:
             before = ledger.total(self.choice)
             yield from self._improve_days(effort, self._share_for_stations())
             has_converged = ledger.total(self.choice) >= (1 - tuning.converged_gain) * before
-            trial = effort / 2
+            # Until one race has been run to its end, its cost must not grow as fast as the budget.
+            trial = effort / 2 if self.evidence.unbeaten else min(effort / 2, tuning.settling_effort)
             yield from self._challenge(trial, is_thorough=has_converged and trial >= FAIR_EFFORT)
             effort *= 2
         while self._budget.progress < 1:

@@ -18,6 +18,7 @@ class Tuning:
     station_share: float = 0.7  # of the budget; the rest is for the routes alone
     # Races.
     scouting_effort: float = 5.0  # of the first one; later ones have half that of the pass before them
+    settling_effort: float = 45.0  # the most, until a choice has settled
     exchanges: int = 11  # the nearest candidates that are tried in place of each built station
     mending_heat: float = 1.0
     round_jobs: int = 16
