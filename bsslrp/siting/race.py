@@ -60,7 +60,11 @@ class Race:
 
     def fair_sets(self, choice: Stations, rivals: Sequence[Stations], share: Share) -> Step[list[Stations]]:
         """The losers that were tried on every day. The closest is, to give a cost to compare with."""
-        standings = [self._standing(choice, one) for one in rivals if one != choice and one in self._tried]
+        standings = [
+            self._standing(choice, one)
+            for one in rivals
+            if one in self._tried and self.ledger.used(one) != choice
+        ]
         standings = [one for one in standings if math.isfinite(one.estimate)]
         if standings:
             yield from self._try_everywhere(
