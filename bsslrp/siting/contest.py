@@ -55,6 +55,13 @@ class Contest:
         progress = self._budget.progress
         return (end - progress) / (1 - progress) if progress < end else 0.0
 
+    def _patience(self) -> float:
+        """The progress at which a race without a winner ends. Among very many rivals it may lead nowhere."""
+        if any(self._days.excess(self.choice)):
+            return math.inf
+        progress = self._budget.progress
+        return max(2 * progress, (progress + self._tuning.station_share) / 2)
+
     def _challenge(self, effort: float, is_thorough: bool) -> Step[None]:
         """Go from winner to winner, until one has beaten its neighbours and what annealing proposes."""
         ledger, days, tuning = self._ledger, self._days, self._tuning
@@ -62,11 +69,7 @@ class Contest:
         race = Race(ledger, tuning, effort, is_thorough, order, width)
         while days.candidates:
             choice = self.choice
-            # Among very many rivals a race may lead nowhere, so it takes no more than all before it took.
-            is_open_ended = is_thorough or any(days.excess(choice))
-            share = partial(
-                self._share_for_stations, math.inf if is_open_ended else 2 * self._budget.progress
-            )
+            share = partial(self._share_for_stations, math.inf if is_thorough else self._patience())
             rivals = neighbouring_sets(ledger, choice, tuning.exchanges)
             winner = yield from race.run(choice, rivals, share)
             if winner == choice and share() > 0:

@@ -13,6 +13,7 @@ from in_process import invoke
 from support import ROOT, run_cli
 
 DAY = ROOT / "instances" / "uniform-20-tight-s6.json"
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 @pytest.fixture(params=["day", "week"])
