@@ -43,7 +43,8 @@ class Contest:
             yield from self._improve_days(effort, self._share_for_stations())
             has_converged = ledger.total(self.choice) >= (1 - tuning.converged_gain) * before
             # Until one race has been run to its end, its cost must not grow as fast as the budget.
-            trial = effort / 2 if self.evidence.unbeaten else min(effort / 2, tuning.settling_effort)
+            is_settling = not self.evidence.unbeaten and not any(self._days.excess(self.choice))
+            trial = min(effort / 2, tuning.settling_effort) if is_settling else effort / 2
             yield from self._challenge(trial, is_thorough=has_converged and trial >= FAIR_EFFORT)
             effort *= 2
         while self._budget.progress < 1:
