@@ -141,7 +141,12 @@ def test_published_plans_and_optima_cost_what_is_published():
     checked = 0
     for case in csv.DictReader((DATA / "suites-rules.csv").read_text().splitlines()):
         path = DATA / case["path"]
-        instance = read_instance(path, **parse_overrides(shlex.split(case["flags"])))
+        overrides = parse_overrides(shlex.split(case["flags"]))
+        if case["suite"] in ("trips", "carriers", "returns"):  # their rules are not in the model
+            with pytest.raises(InputError):
+                read_instance(path, **overrides)
+            continue
+        instance = read_instance(path, **overrides)
         assert instance.warnings == (), path
         if path.with_suffix(".sol").exists():
             cost = check_plan_file(instance, path.with_suffix(".sol")).plan.cost.total

@@ -13,7 +13,7 @@ from manual_pages import blocks, commands, read_page
 from support import DATA, needs_data
 
 PAGE = read_page("input.md")
-SHORT = ("--iterations", 3000, "--seed", 1)
+SHORT = ("--iterations", 20_000, "--seed", 1)  # enough for the choice of stations to settle
 FIRST, STRAIGHT, *ON_ROADS = commands(PAGE)
 
 
