@@ -51,7 +51,7 @@ class Budget:
         """So that together they take at most this share of the iterations that are left."""
         ends = list(accumulate((job.iterations for job in jobs), initial=0))
         most = share * (self._most_iterations - self.iterations)
-        if ends[-1] <= most:
+        if math.isinf(self._most_iterations) or ends[-1] <= most:
             return jobs
         ends = [end * math.ceil(most) // ends[-1] for end in ends]
         return [replace(job, iterations=b - a) for job, (a, b) in zip(jobs, pairwise(ends), strict=True)]

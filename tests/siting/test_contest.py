@@ -12,8 +12,9 @@ from bsslrp.generate import Recipe, generate
 from bsslrp.model.instance import Day, Vehicle
 from bsslrp.search.evidence import Evidence
 from bsslrp.search.settings import Settings
+from bsslrp.siting.budget import Budget
 from bsslrp.siting.days import DayPlan, Days
-from bsslrp.siting.jobs import Workshop
+from bsslrp.siting.jobs import Job, Workshop
 from bsslrp.siting.ledger import Ledger
 from bsslrp.siting.searchers import HelpingSearcher, LeadingSearcher, needs_contest
 from enumeration import optimal_cost
@@ -133,6 +134,13 @@ def test_under_a_time_limit_the_leader_does_the_jobs_of_a_silent_rank():
     instance = bsslrp.read(WEEK)
     leader = search_on_ranks(instance, 3, Settings(seed=1, time_limit=0.5), absent=[2])
     assert checked_cost(instance, leader) > 0
+
+
+@pytest.mark.parametrize(("iterations", "left"), [(None, 10), (100, 0)])
+def test_a_share_may_run_out_on_the_clock_while_its_round_is_made(iterations, left):
+    budget = Budget(Settings(seed=1, time_limit=1, iterations=iterations), 1, 0)
+    job = Job(days=[0], built=frozenset(), iterations=10, effort=1, hot=1)
+    assert [one.iterations for one in budget.shortened([job], 0.0)] == [left]
 
 
 def test_the_ledger_keeps_the_same_plans_in_whatever_order_they_come():
