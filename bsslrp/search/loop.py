@@ -13,10 +13,10 @@ from bsslrp.search.core.pricing import LATE, MOST_PENALTY, OVERLOADED, rebook
 from bsslrp.search.core.problem import FEW_CUSTOMERS, HUGE, NONE
 from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.fleet import FIRM, dissolve_a_route, shrink
 from bsslrp.search.methods import ROUTE_WHEEL, ROUTING_WHEEL, RUN_WHEEL, STATION_WHEEL
 from bsslrp.search.neighbourhoods.routing.reroute import reroute
 from bsslrp.search.neighbourhoods.routing.ruin import random_customer
-from bsslrp.search.neighbourhoods.routing.shrinking import FIRM, dissolve_a_route, shrink
 from bsslrp.search.neighbourhoods.stations.moves import promising_candidate
 from bsslrp.search.neighbourhoods.stations.open_set import close_unused
 from bsslrp.search.neighbourhoods.stations.trial import (

@@ -2,11 +2,11 @@
 
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.edits import assign, empty_route, link, remove_swaps, unlink
-from bsslrp.search.core.journal import forget
+from bsslrp.search.core.move_log import forget
 from bsslrp.search.core.plan import depot_node, is_spare, van_of
 from bsslrp.search.core.pricing import OVERLOADED
 from bsslrp.search.core.problem import HUGE, NONE, has_kinds, num_stations
-from bsslrp.search.neighbourhoods.routing.vans import choose_van_exactly, random_spare_van
+from bsslrp.search.neighbourhoods.routing.vehicles import choose_van_exactly, random_spare_van
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import open_station
 from bsslrp.search.swaps.placement import place_swaps

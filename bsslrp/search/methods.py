@@ -27,7 +27,7 @@ ROUTING = (
     Method("tail-exchange", "routing.tail_exchange:exchange_tails"),
     Method("remove-route", "routing.route_removal:remove_route", has_kinds),
     Method("split-route", "routing.route_split:split_route", has_kinds),
-    Method("change-vehicle", "routing.van_change:change_vehicle", has_kinds),
+    Method("change-vehicle", "routing.vehicle_change:change_vehicle", has_kinds),
 )
 # Each takes `(state, stations)`, and only opens and closes stations.
 STATIONS = (

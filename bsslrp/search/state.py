@@ -4,15 +4,15 @@ import math
 
 from bsslrp.search.compiler.bundle import Bundle, Floats, floats
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.journal import Journal, forget, make_journal, release_dropped_swaps
 from bsslrp.search.core.label import Label
 from bsslrp.search.core.layout import Layout
+from bsslrp.search.core.move_log import Journal, forget, make_journal, release_dropped_swaps
 from bsslrp.search.core.plan import Plan, make_plan, routes_on, van_of
+from bsslrp.search.core.prefixes import Spans, make_spans
 from bsslrp.search.core.pricing import MOST_PENALTY, Penalties, overtime_penalty, standing_cost
 from bsslrp.search.core.problem import EPSILON, HUGE, NONE, Problem
 from bsslrp.search.core.region import Region, make_region
 from bsslrp.search.core.rng import Rng, uniform
-from bsslrp.search.core.spans import Spans, make_spans
 from bsslrp.search.params import Params
 from bsslrp.search.swaps.network import make_network
 from bsslrp.search.swaps.placement import place_swaps, price_route

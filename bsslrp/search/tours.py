@@ -3,7 +3,7 @@
 from bsslrp.search.compiler.bundle import Bundle, Ints
 from bsslrp.search.compiler.jit import entry, kernel
 from bsslrp.search.core.edits import add_swap, assign, clear, empty_route, link
-from bsslrp.search.core.journal import forget, touch
+from bsslrp.search.core.move_log import forget, touch
 from bsslrp.search.core.plan import Plan, depot_node, is_spare
 from bsslrp.search.core.pricing import STRANDED, settle
 from bsslrp.search.core.problem import HUGE, NONE, Problem, has_kinds, is_customer, near_station

@@ -7,8 +7,8 @@ from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.plan import Plan, make_plan, total_cost
 from bsslrp.search.core.pricing import rebook
 from bsslrp.search.core.problem import EPSILON, HUGE, Problem
+from bsslrp.search.fleet import Shrinker, make_shrinker
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, make_ruin
-from bsslrp.search.neighbourhoods.routing.shrinking import Shrinker, make_shrinker
 from bsslrp.search.neighbourhoods.stations.open_set import Stations, make_stations, open_used
 from bsslrp.search.neighbourhoods.stations.trial import Trial, make_trial
 from bsslrp.search.neighbourhoods.thesis.cyclic_exchange import Shaker, make_shaker

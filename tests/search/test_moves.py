@@ -7,8 +7,8 @@ import pytest
 
 from bsslrp.search import loop, methods
 from bsslrp.search.core.edits import fine_for
-from bsslrp.search.core.journal import forget, take_out, undo
 from bsslrp.search.core.layout import Layout
+from bsslrp.search.core.move_log import forget, take_out, undo
 from bsslrp.search.core.plan import total_cost
 from bsslrp.search.core.problem import HUGE
 from bsslrp.search.core.translation import make_problem

@@ -1,7 +1,7 @@
 """What a rank does with a patch: judge it like a move of its own, or adopt it as it is."""
 
 from bsslrp.search.compiler.jit import entry, inline, kernel
-from bsslrp.search.core.journal import forget, undo
+from bsslrp.search.core.move_log import forget, undo
 from bsslrp.search.core.plan import van_of
 from bsslrp.search.core.pricing import rebook
 from bsslrp.search.core.problem import HUGE, NONE

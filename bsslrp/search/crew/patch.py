@@ -7,7 +7,7 @@ customer with one predecessor, so it can be applied alone, provided that its old
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import add_route
-from bsslrp.search.core.journal import change_van, touch
+from bsslrp.search.core.move_log import change_van, touch
 from bsslrp.search.core.plan import Plan, depot_node, next_customer
 from bsslrp.search.core.problem import DEPOT, NONE, Problem, is_customer
 from bsslrp.search.crew.sketch import entry_of, follower_in, van_in

@@ -7,8 +7,8 @@ import numpy as np
 
 from bsslrp.search.compiler.bundle import Floats, Ints
 from bsslrp.search.core.layout import Layout, Route
+from bsslrp.search.core.prefixes import Span, join
 from bsslrp.search.core.problem import SLACK, Problem, Van
-from bsslrp.search.core.spans import Span, join
 
 _ALL_PAIRS = 100  # customers; larger instances join near neighbours only
 _NEIGHBOURS = 40

@@ -2,16 +2,16 @@
 
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import empty_route
-from bsslrp.search.core.journal import change_van, put_in
+from bsslrp.search.core.move_log import change_van, put_in
 from bsslrp.search.core.plan import depot_node, is_spare, van_of
+from bsslrp.search.core.prefixes import lateness_alone, route_lateness
 from bsslrp.search.core.pricing import load_penalty, standing_cost
 from bsslrp.search.core.problem import HUGE, NONE, distance, first_van, has_kinds
 from bsslrp.search.core.rng import below, uniform
-from bsslrp.search.core.spans import lateness_alone, route_lateness
-from bsslrp.search.neighbourhoods.routing.careful import price_alone, price_shortlist, reprice
+from bsslrp.search.neighbourhoods.routing.exact import price_alone, price_shortlist, reprice
 from bsslrp.search.neighbourhoods.routing.places import scan_routes
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin
-from bsslrp.search.neighbourhoods.routing.vans import cheapest_van, refit_touched
+from bsslrp.search.neighbourhoods.routing.vehicles import cheapest_van, refit_touched
 from bsslrp.search.state import State
 
 

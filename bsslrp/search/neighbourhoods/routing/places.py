@@ -3,6 +3,7 @@
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import added_minutes
 from bsslrp.search.core.plan import depot_node, direct_leg, next_stop, previous_stop, van_of
+from bsslrp.search.core.prefixes import added_lateness, open_places, route_lateness
 from bsslrp.search.core.pricing import overtime_penalty
 from bsslrp.search.core.problem import (
     EPSILON,
@@ -16,9 +17,8 @@ from bsslrp.search.core.problem import (
     near_customer,
 )
 from bsslrp.search.core.rng import uniform
-from bsslrp.search.core.spans import added_lateness, open_places, route_lateness
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin
-from bsslrp.search.neighbourhoods.routing.vans import cheapest_van, estimate
+from bsslrp.search.neighbourhoods.routing.vehicles import cheapest_van, estimate
 from bsslrp.search.state import State
 
 

@@ -1,7 +1,7 @@
 """One iteration on the routes: ruin, recreate, price with exact swaps, then keep or undo."""
 
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.journal import undo
+from bsslrp.search.core.move_log import undo
 from bsslrp.search.core.problem import EPSILON, HUGE, first_van, has_kinds
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.methods import ruin_routes

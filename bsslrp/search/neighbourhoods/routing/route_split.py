@@ -2,13 +2,13 @@
 
 from bsslrp.search.compiler.jit import kernel_if
 from bsslrp.search.core.edits import empty_route
-from bsslrp.search.core.journal import change_van
+from bsslrp.search.core.move_log import change_van
 from bsslrp.search.core.plan import depot_node
 from bsslrp.search.core.problem import NONE, first_van
 from bsslrp.search.core.rng import below
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, drop_idle_swaps, move_stop, shed_overload
 from bsslrp.search.neighbourhoods.routing.string_removal import usual_strings
-from bsslrp.search.neighbourhoods.routing.vans import random_spare_van
+from bsslrp.search.neighbourhoods.routing.vehicles import random_spare_van
 from bsslrp.search.state import State
 
 

@@ -2,7 +2,7 @@
 
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.journal import put_in, take_out
+from bsslrp.search.core.move_log import put_in, take_out
 from bsslrp.search.core.plan import Plan, depot_node, next_stop, previous_stop, van_of
 from bsslrp.search.core.problem import HUGE, NONE, Problem, is_customer
 from bsslrp.search.core.rng import below

@@ -1,7 +1,7 @@
 """Remove short strings of customers from neighbouring routes (Christiaens and Vanden Berghe, 2020)."""
 
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.journal import take_out
+from bsslrp.search.core.move_log import take_out
 from bsslrp.search.core.plan import Plan, depot_node, next_customer
 from bsslrp.search.core.problem import DEPOT, NONE, Problem, is_customer, near_customer
 from bsslrp.search.core.rng import below, uniform

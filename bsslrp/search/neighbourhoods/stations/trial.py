@@ -11,7 +11,7 @@ import numpy as np
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.copying import copy_plan
-from bsslrp.search.core.journal import undo
+from bsslrp.search.core.move_log import undo
 from bsslrp.search.core.plan import Plan, depot_node, make_plan, next_customer, total_cost, van_of
 from bsslrp.search.core.problem import DEPOT, NONE, Problem, has_kinds
 from bsslrp.search.core.rng import below, uniform

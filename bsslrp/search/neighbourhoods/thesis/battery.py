@@ -2,7 +2,7 @@
 
 from bsslrp.search.compiler.jit import kernel, kernel_if
 from bsslrp.search.core.edits import add_swap
-from bsslrp.search.core.journal import take_out
+from bsslrp.search.core.move_log import take_out
 from bsslrp.search.core.plan import depot_node, total_cost
 from bsslrp.search.core.pricing import settle
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, distance, is_customer, near_station, num_stations

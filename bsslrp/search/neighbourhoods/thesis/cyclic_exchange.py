@@ -2,7 +2,7 @@
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel, kernel_if
-from bsslrp.search.core.journal import forget, touch
+from bsslrp.search.core.move_log import forget, touch
 from bsslrp.search.core.plan import Plan
 from bsslrp.search.core.problem import NONE, Problem
 from bsslrp.search.neighbourhoods.thesis.battery import repair_battery

@@ -6,7 +6,7 @@ is made, and it is undone unless the full cost, with battery, duration and stati
 
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.journal import forget, put_in, release_dropped_swaps, take_out, undo
+from bsslrp.search.core.move_log import forget, put_in, release_dropped_swaps, take_out, undo
 from bsslrp.search.core.plan import Plan, depot_node, total_cost
 from bsslrp.search.core.pricing import OVERLOADED, load_penalty, settle
 from bsslrp.search.core.problem import EPSILON, NONE, Problem, distance, is_customer

@@ -1,7 +1,7 @@
 """Choose the van for a route: by a quick estimate while customers go back in, or exactly."""
 
 from bsslrp.search.compiler.jit import inline, kernel_if
-from bsslrp.search.core.journal import change_van, touch
+from bsslrp.search.core.move_log import change_van, touch
 from bsslrp.search.core.plan import is_spare, van_of
 from bsslrp.search.core.pricing import load_penalty, standing_cost
 from bsslrp.search.core.problem import EPSILON, HUGE, NONE

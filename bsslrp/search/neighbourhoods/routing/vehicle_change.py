@@ -1,7 +1,7 @@
 """Give a route another kind of vehicle, from that kind's depot, and take out what no longer fits."""
 
 from bsslrp.search.compiler.jit import kernel_if
-from bsslrp.search.core.journal import change_van, take_out
+from bsslrp.search.core.move_log import change_van, take_out
 from bsslrp.search.core.plan import depot_node, is_spare, next_stop, previous_stop
 from bsslrp.search.core.problem import HUGE, NONE, distance, first_van
 from bsslrp.search.core.rng import below

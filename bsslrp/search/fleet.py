@@ -8,7 +8,7 @@ absent less often. Distance plays no part. When nobody is absent, the plan has o
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.copying import copy_ints
-from bsslrp.search.core.journal import undo
+from bsslrp.search.core.move_log import undo
 from bsslrp.search.core.plan import depot_node, next_customer, routes_on, van_of
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem
 from bsslrp.search.core.rng import below, uniform
