@@ -7,7 +7,7 @@ import math
 from collections import Counter
 from itertools import pairwise
 
-from search_support import routes_with_vans
+from search_support import routes_with_vehicles
 
 SLACK = 9e-7
 
@@ -15,10 +15,10 @@ SLACK = 9e-7
 def full_cost(engine):
     """In the search's own unit. It also asserts that the plan serves every order once, within the fleet."""
     instance, layout, problem = engine.instance, engine.layout, engine.problem
-    penalties, routes = engine.search.state.penalties, routes_with_vans(engine)
+    penalties, routes = engine.search.state.penalties, routes_with_vehicles(engine)
     served = [site for route in routes for site in route.stops if site in layout.orders]
     assert sorted(served) == list(layout.orders)
-    for van, count in Counter(route.van for route in routes).items():
+    for van, count in Counter(route.vehicle for route in routes).items():
         most = instance.vehicles[van % layout.num_kinds].max_count
         assert most is None or count <= most
     prices = layout.station_cost[list({site for route in routes for site in route.stops})]

@@ -10,7 +10,7 @@ from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Day, Instance, Vehicle
 from bsslrp.parallel.searchers import Inheritance, searcher_of
 from bsslrp.parallel.world import World
-from bsslrp.search.core.layout import Layout, Route
+from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.core.plan import depot_node
 from bsslrp.search.engine import Engine
 from bsslrp.search.params import Params
@@ -90,8 +90,8 @@ def with_all_rules(instance, seed=0, has_clock=True):
 
 
 def engine_with(instance, routes, *, opened=(), seed=0, **params):
-    """An engine that has read these routes: plain lists of the search's sites, or a `Route` each."""
-    routes = [route if isinstance(route, Route) else Route(route) for route in routes]
+    """An engine that has read these routes: plain lists of the search's sites, or a `Itinerary` each."""
+    routes = [route if isinstance(route, Itinerary) else Itinerary(route) for route in routes]
     engine = Engine(instance, Params(**params))
     engine.begin(Restart(routes=routes, end=1, opened=opened), np.random.default_rng(seed), mends=False)
     return engine
@@ -102,14 +102,14 @@ def random_plan(instance, seed, **params):
     rng, layout = np.random.default_rng(seed), Layout(instance)
     orders = [rng.permutation(orders) for orders in layout.orders_on]
     routes = [
-        Route(stops.tolist(), day * layout.num_kinds + int(rng.integers(layout.num_kinds)))
+        Itinerary(stops.tolist(), day * layout.num_kinds + int(rng.integers(layout.num_kinds)))
         for day, order in enumerate(orders)
         for stops in np.array_split(order, math.ceil(len(order) / 6))
     ]
     return engine_with(instance, routes, seed=seed, **params)
 
 
-def routes_with_vans(engine):
+def routes_with_vehicles(engine):
     """The plan under search, read by following its links."""
     plan, routes = engine.search.state.plan, []
     for route in range(plan.num_routes):
@@ -119,12 +119,12 @@ def routes_with_vans(engine):
             assert plan.previous[plan.next[node]] == node
             stops.append(int(plan.site[node]))
             node = plan.next[node]
-        routes.append(Route(stops, int(plan.van[route])))
+        routes.append(Itinerary(stops, int(plan.vehicle[route])))
     return [route for route in routes if route.stops]
 
 
 def current_routes(engine):
-    return [route.stops for route in routes_with_vans(engine)]
+    return [route.stops for route in routes_with_vehicles(engine)]
 
 
 def length(instance, routes):

@@ -13,10 +13,10 @@ class Cooling:
     def cool(self, share: float) -> None:
         """Set the engine for this share of the restart. Cooling begins once the fleet has been lowered."""
         engine, restart = self._engine, self._restart
-        if engine.is_shrinking:
-            self._shrunk_at = min(share, restart.shrink_share)
-            if share >= restart.shrink_share:
-                engine.end_shrinking()
+        if engine.is_lowering_fleet:
+            self._shrunk_at = min(share, restart.fleet_share)
+            if share >= restart.fleet_share:
+                engine.stop_lowering_fleet()
             share = 0.0
         else:
             share = (share - self._shrunk_at) / (1 - self._shrunk_at)

@@ -13,8 +13,8 @@ from bsslrp.model.plan import Trip
 from bsslrp.search import loop, tours
 from bsslrp.search.compiler.bundle import Ints, ints
 from bsslrp.search.compiler.jit import Variant
-from bsslrp.search.core.layout import Layout, Route
-from bsslrp.search.core.plan import Plan, total_cost
+from bsslrp.search.core.layout import Itinerary, Layout
+from bsslrp.search.core.plan import LinkedPlan, total_cost
 from bsslrp.search.core.pricing import MOST_PENALTY
 from bsslrp.search.core.problem import FEW_CUSTOMERS, HUGE, NONE, has_kinds
 from bsslrp.search.core.region import MOST_REPEATS
@@ -59,7 +59,7 @@ def compile_variant(variant: Variant) -> None:
         graft.compiled(variant)
 
 
-class Climate(NamedTuple):
+class Conditions(NamedTuple):
     """What the ranks of a crew must agree on, beside the plan."""
 
     load_penalty: float
@@ -89,7 +89,9 @@ class Engine:
         self._methods = [m for m in methods_for(self.problem, self.is_thesis) if NAMES[m] not in without]
         self.search = make_search(self.layout, self.problem, params, self._methods)
         self._tour = tours.Tour(sites=ints(self.search.best.num_nodes), size=0)
-        self._tokens = np.array([self.problem.vans[van].token for van in range(self.problem.num_vans)])
+        self._tokens = np.array(
+            [self.problem.vehicles[vehicle].token for vehicle in range(self.problem.num_vehicles)]
+        )
         self._sketch = make_sketch(self.problem, self.search.best)
         self._patch = make_patch(self.problem, self.search.best)
         self._barred: Sequence[int] = ()
@@ -108,21 +110,21 @@ class Engine:
         search = self.search
         search.state.rng.state = int(rng.integers(*STATES))
         self.set_penalties(restart.is_strict)
-        search.shrinker.is_wanted = len(restart.fleet_goal) > 0
-        search.shrinker.goal[: len(restart.fleet_goal)] = restart.fleet_goal
-        search.shrinker.absences[:] = 0
+        search.absentees.is_wanted = len(restart.fleet_goal) > 0
+        search.absentees.goal[: len(restart.fleet_goal)] = restart.fleet_goal
+        search.absentees.absences[:] = 0
         search.station_credit = -(_LONG_HEAD_START if restart.opened else _HEAD_START)
         if mends and has_kinds(self.problem) and not restart.parent and not self.survey.known:
             search.station_credit -= _HEAD_START_WITH_KINDS * len(self.layout.orders)
         self._bar(restart.barred)
-        sites = join_tour([*restart.routes, Route(restart.opened)]).astype(np.int64)
+        sites = join_tour([*restart.routes, Itinerary(restart.opened)]).astype(np.int64)
         sites = sites[~np.isin(sites, restart.barred)]
         tours.read_tour.compiled(self.variant)(search, tours.Tour(sites=sites, size=len(sites)), mends)
 
     def build_by_insertion(self, rng: np.random.Generator) -> None:
         """Find first routes for the survey, several times quicker than the savings do."""
         any_order = [
-            Route(orders, day * self.layout.num_kinds) for day, orders in enumerate(self.layout.orders_on)
+            Itinerary(orders, day * self.layout.num_kinds) for day, orders in enumerate(self.layout.orders_on)
         ]
         self.survey = Survey(self.layout, self.problem, any_order)  # its scales are too coarse to anneal by
         self.begin(Restart(routes=[], end=1.0), rng, mends=True)
@@ -189,23 +191,23 @@ class Engine:
         graft.compiled(self.variant)(self.search, patch, is_forced)
 
     @property
-    def climate(self) -> Climate:
+    def conditions(self) -> Conditions:
         state = self.search.state
-        return Climate(state.penalties.load, state.penalties.minutes, self._barred)
+        return Conditions(state.penalties.load, state.penalties.minutes, self._barred)
 
-    @climate.setter
-    def climate(self, climate: Climate) -> None:
+    @conditions.setter
+    def conditions(self, conditions: Conditions) -> None:
         state = self.search.state
-        state.penalties.load, state.penalties.minutes, barred = climate
+        state.penalties.load, state.penalties.minutes, barred = conditions
         if barred != self._barred:
             self._bar(barred)
 
     @property
-    def is_shrinking(self) -> bool:
-        return self.search.shrinker.is_wanted
+    def is_lowering_fleet(self) -> bool:
+        return self.search.absentees.is_wanted
 
-    def end_shrinking(self) -> None:
-        self.search.shrinker.is_wanted = False
+    def stop_lowering_fleet(self) -> None:
+        self.search.absentees.is_wanted = False
 
     @property
     def iterations(self) -> int:
@@ -224,7 +226,7 @@ class Engine:
     @property
     def current_cost(self) -> float:
         """Penalties included. While customers are absent, that of the best plan."""
-        cost = self.search.best_cost if self.search.shrinker.is_on else total_cost(self.search.state.plan)
+        cost = self.search.best_cost if self.search.absentees.is_on else total_cost(self.search.state.plan)
         return cost * self.problem.cost_unit
 
     @property
@@ -233,7 +235,7 @@ class Engine:
         if cost >= HUGE or best.fine > 0:
             return math.inf
         if self._tokens.any():
-            cost -= float(best.length[: best.num_routes] @ self._tokens[best.van[: best.num_routes]])
+            cost -= float(best.length[: best.num_routes] @ self._tokens[best.vehicle[: best.num_routes]])
         return max(0.0, cost * self.problem.cost_unit)
 
     @property
@@ -255,10 +257,10 @@ class Engine:
             return []
         return self.layout.trips(self._routes_of(self.search.best))
 
-    def _routes_of(self, plan: Plan) -> list[Route]:
-        return list(map(Route._make, split_tour(self._tour_of(plan))))
+    def _routes_of(self, plan: LinkedPlan) -> list[Itinerary]:
+        return list(map(Itinerary._make, split_tour(self._tour_of(plan))))
 
-    def _tour_of(self, plan: Plan) -> NDArray[np.int32]:
+    def _tour_of(self, plan: LinkedPlan) -> NDArray[np.int32]:
         tours.write_tour.compiled(self.variant)(self.problem, plan, self._tour)
         return self._tour.sites[: self._tour.size].astype(np.int32)
 

@@ -9,7 +9,7 @@ from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.copying import copy_ints
 from bsslrp.search.core.move_log import undo
-from bsslrp.search.core.plan import depot_node, next_customer, routes_on, van_of
+from bsslrp.search.core.plan import depot_node, next_customer, routes_on, vehicle_of
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.neighbourhoods.routing.insertion import begin_insertion, insert
@@ -22,7 +22,7 @@ from bsslrp.search.state import State, keep_touched, price_touched
 FIRM = 1e9  # times the usual penalties, so that any fault costs more than any place
 
 
-class Shrinker(Bundle):
+class Absentees(Bundle):
     absent: Ints
     absences: Ints  # by customer: the iterations that it has spent outside the plan
     goal: Ints  # by day: no fewer routes are sought
@@ -32,25 +32,25 @@ class Shrinker(Bundle):
     is_on: bool = False
 
 
-def make_shrinker(problem: Problem) -> Shrinker:
-    return Shrinker(
+def make_absentees(problem: Problem) -> Absentees:
+    return Absentees(
         absent=ints(problem.num_customers),
         absences=ints(problem.num_customers + 1),
-        goal=ints(problem.num_vans // problem.num_kinds),
+        goal=ints(problem.num_vehicles // problem.num_kinds),
     )
 
 
 @kernel
-def dissolve_a_route(state: State, ruin: Ruin, shrinker: Shrinker) -> bool:
+def dissolve_a_route(state: State, ruin: Ruin, absentees: Absentees) -> bool:
     """Take the route whose customers have been the easiest to place. Return False if no day has too many."""
     problem, plan, chosen, least = state.problem, state.plan, NONE, HUGE
     for route in range(plan.num_routes):
-        day = van_of(problem, plan, route).day
-        if plan.size[route] > 0 and routes_on(problem, plan, day) > shrinker.goal[day]:
+        day = vehicle_of(problem, plan, route).day
+        if plan.size[route] > 0 and routes_on(problem, plan, day) > absentees.goal[day]:
             total, customer = uniform(state.rng), next_customer(problem, plan, depot_node(problem, route))
             while customer != DEPOT:
                 total, customer = (
-                    total + 1 + shrinker.absences[customer],
+                    total + 1 + absentees.absences[customer],
                     next_customer(problem, plan, customer),
                 )
             if total < least:
@@ -60,54 +60,54 @@ def dissolve_a_route(state: State, ruin: Ruin, shrinker: Shrinker) -> bool:
         take_route(state, ruin, chosen)
         price_touched(state, HUGE / 2)
         keep_touched(state)
-        copy_ints(ruin.customers, shrinker.absent, 0, ruin.count)
-        shrinker.num_absent, shrinker.most_routes = ruin.count, plan.num_used
+        copy_ints(ruin.customers, absentees.absent, 0, ruin.count)
+        absentees.num_absent, absentees.most_routes = ruin.count, plan.num_used
     return chosen != NONE
 
 
 @kernel
-def shrink(state: State, ruin: Ruin, shrinker: Shrinker) -> None:
+def shrink(state: State, ruin: Ruin, absentees: Absentees) -> None:
     """One iteration."""
     problem, plan = state.problem, state.plan
-    _ruin(state, ruin, shrinker)
+    _ruin(state, ruin, absentees)
     begin_insertion(state, ruin)
-    van = van_of(problem, plan, state.journal.touched[0])
-    bar, before = van.fixed_cost + 4 * van.price * problem.longest_leg, 0
-    for index in range(shrinker.num_absent):
-        before += shrinker.absences[shrinker.absent[index]]
+    vehicle = vehicle_of(problem, plan, state.move.touched[0])
+    bar, before = vehicle.fixed_cost + 4 * vehicle.price * problem.longest_leg, 0
+    for index in range(absentees.num_absent):
+        before += absentees.absences[absentees.absent[index]]
     left, after, is_kept = 0, 0, True
     for index in range(ruin.count):
         customer = ruin.customers[index]
         if not insert(state, ruin, customer, bar):
-            ruin.customers[left], left, after = customer, left + 1, after + shrinker.absences[customer]
+            ruin.customers[left], left, after = customer, left + 1, after + absentees.absences[customer]
             is_kept = (
-                left < shrinker.num_absent
+                left < absentees.num_absent
                 or after < before
-                or (left == shrinker.num_absent and after == before)
+                or (left == absentees.num_absent and after == before)
             )
             if not is_kept:
                 break
     limit = bar * (1 + ruin.count)
     if is_kept and price_touched(state, limit) <= limit:
         keep_touched(state)
-        copy_ints(ruin.customers, shrinker.absent, 0, left)
-        shrinker.num_absent = left
+        copy_ints(ruin.customers, absentees.absent, 0, left)
+        absentees.num_absent = left
     else:
-        undo(problem, plan, state.journal)
-    for index in range(shrinker.num_absent):
-        shrinker.absences[shrinker.absent[index]] += 1
+        undo(problem, plan, state.move)
+    for index in range(absentees.num_absent):
+        absentees.absences[absentees.absent[index]] += 1
 
 
 @inline
-def _ruin(state: State, ruin: Ruin, shrinker: Shrinker) -> None:
+def _ruin(state: State, ruin: Ruin, absentees: Absentees) -> None:
     problem, params, rng = state.problem, state.params, state.rng
     begin_ruin(problem, ruin)
-    ruin.is_careful, ruin.blink_rate, ruin.most_routes = (
+    ruin.is_exact, ruin.blink_rate, ruin.most_routes = (
         problem.has_swaps,
         params.blink_rate,
-        shrinker.most_routes,
+        absentees.most_routes,
     )
-    seed = shrinker.absent[below(rng, shrinker.num_absent)]
+    seed = absentees.absent[below(rng, absentees.num_absent)]
     other = 1 + below(rng, problem.num_customers)
     if problem.day[other] == problem.day[seed] and uniform(rng) < params.shrink_roam_rate:
         seed = other
@@ -115,6 +115,6 @@ def _ruin(state: State, ruin: Ruin, shrinker: Shrinker) -> None:
         exchange_tails(state, ruin, seed)
     else:
         remove_strings(state, ruin, seed, 2 + below(rng, 3), params.string)
-    for index in range(shrinker.num_absent):
-        ruin.customers[ruin.count + index] = shrinker.absent[index]
-    ruin.count += shrinker.num_absent
+    for index in range(absentees.num_absent):
+        ruin.customers[ruin.count + index] = absentees.absent[index]
+    ruin.count += absentees.num_absent

@@ -9,7 +9,7 @@ import math
 from bsslrp.search.compiler.jit import entry, inline, kernel, kernel_if
 from bsslrp.search.core.copying import copy_plan
 from bsslrp.search.core.plan import total_cost
-from bsslrp.search.core.pricing import LATE, MOST_PENALTY, OVERLOADED, rebook
+from bsslrp.search.core.pricing import LATE, MOST_PENALTY, OVERLOADED, reprice_plan
 from bsslrp.search.core.problem import FEW_CUSTOMERS, HUGE, NONE
 from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import below, uniform
@@ -63,11 +63,11 @@ def advance(search: Search, steps: int, only_trial: bool) -> None:
 
 @kernel_if("is_thesis", False)
 def _default_step(search: Search) -> None:
-    params, network, shrinker = search.state.params, search.state.placer.network, search.shrinker
+    params, network, absentees = search.state.params, search.state.placer.network, search.absentees
     work, credit = network.work, params.station_share - 1
     if search.trial.method != NONE:
         _continue_trial(search)
-    elif shrinker.is_on or (shrinker.is_wanted and search.best_cost < HUGE):
+    elif absentees.is_on or (absentees.is_wanted and search.best_cost < HUGE):
         _shrink_fleet(search)
         credit = 0.0
     else:
@@ -97,10 +97,10 @@ def _reroute(search: Search, method: int, seed: int) -> bool:
     """Careful insertion is slow, so it gets a share of the effort and not of the iterations."""
     problem, params, network = search.state.problem, search.state.params, search.state.placer.network
     is_needed = problem.has_clock or problem.num_customers <= FEW_CUSTOMERS
-    share = params.careful_share * (is_needed and problem.has_swaps)
-    is_careful, work = search.careful_credit > 0, network.work
-    is_kept = reroute(search.state, search.ruin, method - ROUTING_WHEEL[0], seed, is_careful)
-    search.careful_credit += (share - is_careful) * (1 + (network.work - work) / _STEP_WORK)
+    share = params.exact_share * (is_needed and problem.has_swaps)
+    is_exact, work = search.exact_credit > 0, network.work
+    is_kept = reroute(search.state, search.ruin, method - ROUTING_WHEEL[0], seed, is_exact)
+    search.exact_credit += (share - is_exact) * (1 + (network.work - work) / _STEP_WORK)
     return is_kept
 
 
@@ -167,16 +167,16 @@ def _end_station_step(search: Search, verdict: int) -> None:
 @kernel
 def _shrink_fleet(search: Search) -> None:
     """A step of the phase that lowers the number of vehicles. It begins and ends at the best plan."""
-    state, shrinker = search.state, search.shrinker
-    if not shrinker.is_on:
+    state, absentees = search.state, search.absentees
+    if not absentees.is_on:
         _switch_shrinking(search, True)
-    if shrinker.num_absent == 0:
+    if absentees.num_absent == 0:
         note_best(search)
-        shrinker.is_wanted = shrinker.is_wanted and dissolve_a_route(state, search.ruin, shrinker)
-    if shrinker.is_wanted:
-        shrink(state, search.ruin, shrinker)
+        absentees.is_wanted = absentees.is_wanted and dissolve_a_route(state, search.ruin, absentees)
+    if absentees.is_wanted:
+        shrink(state, search.ruin, absentees)
         search.iterations += 1
-        if shrinker.num_absent == 0:
+        if absentees.num_absent == 0:
             note_best(search)
     else:
         _switch_shrinking(search, False)
@@ -185,7 +185,7 @@ def _shrink_fleet(search: Search) -> None:
 @kernel
 def _switch_shrinking(search: Search, is_on: bool) -> None:
     return_to_best(search)
-    search.shrinker.is_on, search.shrinker.num_absent = is_on, 0
+    search.absentees.is_on, search.absentees.num_absent = is_on, 0
     search.state.penalties.load *= FIRM if is_on else 1 / FIRM
     search.state.penalties.minutes *= FIRM if is_on else 1 / FIRM
 
@@ -204,7 +204,7 @@ def _thesis_step(search: Search) -> None:
     elif search_locally(state, shaker.descent):
         note_best(search)
     else:
-        rebook(state.problem, state.plan, state.penalties)
+        reprice_plan(state.problem, state.plan, state.penalties)
         verdict = WON if total_cost(state.plan) <= trial.goal else LOST
         if verdict == LOST:
             copy_plan(state.problem, trial.plan, state.plan)
@@ -220,7 +220,7 @@ def _adapt_penalties(search: Search) -> None:
     """Steer each penalty so that the plan keeps its rule for `feasible_share` of the time."""
     state = search.state
     penalties, params = state.penalties, state.params
-    faults = search.faults = rebook(state.problem, state.plan, penalties)
+    faults = search.faults = reprice_plan(state.problem, state.plan, penalties)
     step = params.penalty_step * penalties.step_factor
     up = math.exp(step * params.feasible_share) if search.best_cost < HUGE else 1.3
     down = math.exp(-step * (1 - params.feasible_share))
@@ -229,7 +229,7 @@ def _adapt_penalties(search: Search) -> None:
     penalties.minutes = min(
         MOST_PENALTY, max(penalties.least_minutes, minutes * (up if faults & LATE else down))
     )
-    rebook(state.problem, state.plan, penalties)
+    reprice_plan(state.problem, state.plan, penalties)
 
 
 @inline

@@ -2,11 +2,11 @@
 
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.edits import assign, empty_route, link, remove_swaps, unlink
-from bsslrp.search.core.move_log import forget
-from bsslrp.search.core.plan import depot_node, is_spare, van_of
+from bsslrp.search.core.move_log import commit
+from bsslrp.search.core.plan import depot_node, is_spare, vehicle_of
 from bsslrp.search.core.pricing import OVERLOADED
 from bsslrp.search.core.problem import HUGE, NONE, has_kinds, num_stations
-from bsslrp.search.neighbourhoods.routing.vehicles import choose_van_exactly, random_spare_van
+from bsslrp.search.neighbourhoods.routing.vehicles import choose_vehicle_exactly, random_spare_vehicle
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import open_station
 from bsslrp.search.swaps.placement import place_swaps
@@ -23,38 +23,38 @@ def mend(state: State) -> None:
     """
     problem, plan, route = state.problem, state.plan, 0
     while route < plan.num_routes:
-        van = _spare_van(state, route) if plan.faults[route] > 0 and plan.size[route] > 1 else NONE
-        route = route + 1 if van == NONE else min(route, _halve(state, route, van))
+        vehicle = _spare_vehicle(state, route) if plan.faults[route] > 0 and plan.size[route] > 1 else NONE
+        route = route + 1 if vehicle == NONE else min(route, _halve(state, route, vehicle))
     for route in range(plan.num_routes):
         if plan.faults[route] > OVERLOADED and num_stations(problem) <= _MOST_OPEN:
             for site in range(problem.num_customers + 1, problem.candidates_end):
                 open_station(state.placer.network, site)
             _renew(state, route)
         if plan.faults[route] > 0 and has_kinds(problem):
-            choose_van_exactly(state, route)
-            forget(state.journal)
+            choose_vehicle_exactly(state, route)
+            commit(state.move)
             _renew(state, route)
 
 
 @kernel
-def _spare_van(state: State, route: int) -> int:
+def _spare_vehicle(state: State, route: int) -> int:
     problem, plan = state.problem, state.plan
-    if is_spare(problem, plan, plan.van[route]):
-        return int(plan.van[route])
+    if is_spare(problem, plan, plan.vehicle[route]):
+        return int(plan.vehicle[route])
     return (
-        random_spare_van(state, van_of(problem, plan, route).day * problem.num_kinds)
+        random_spare_vehicle(state, vehicle_of(problem, plan, route).day * problem.num_kinds)
         if has_kinds(problem)
         else NONE
     )
 
 
 @kernel
-def _halve(state: State, route: int, van: int) -> int:
+def _halve(state: State, route: int, vehicle: int) -> int:
     """Return the route that gets the second half."""
     problem, plan = state.problem, state.plan
     other = empty_route(problem, plan)
     if problem.has_classes:
-        assign(problem, plan, other, van)
+        assign(problem, plan, other, vehicle)
     remove_swaps(problem, plan, route)
     while plan.size[other] + 1 < plan.size[route] or plan.size[other] == 0:
         customer = plan.previous[depot_node(problem, route)]

@@ -29,10 +29,10 @@ class Params(Bundle, constant=True):
     few_stations: int = 4  # open ones, the depot's included
     scan_all_routes: int = 12  # with more routes, only those of the nearest customers are looked at
     scan_neighbours: int = 20
-    careful_share: float = 0.9  # of the effort on routes, for insertion with exact swaps where it is needed
-    careful_places: int = 6
+    exact_share: float = 0.9  # of the effort on routes, for insertion with exact swaps where it is needed
+    exact_places: int = 6
     # Kinds of vehicle, and their number.
-    keep_vans_rate: float = 0.5
+    keep_vehicles_rate: float = 0.5
     bold_rate: float = 0.3
     shrink_roam_rate: float = 0.5
     shrink_tail_rate: float = 0.2
@@ -41,10 +41,10 @@ class Params(Bundle, constant=True):
     penalty_step: float = 0.03
     # Station moves.
     station_share: float = 0.65
-    race_start: float = 20.0
-    race_growth: float = 2.5
-    race_stages: int = 3
-    race_pass: float = 0.3
+    trial_steps: float = 20.0
+    trial_growth: float = 2.5
+    trial_stages: int = 3
+    trial_pass: float = 0.3
     slide_rate: float = 0.2
     # A crew's leader accepts a helper's changes as if it were so many times hotter.
     graft_heat: float = 5.0
@@ -82,8 +82,8 @@ class Schedule:
     least_region: int = 25  # customers for each rank of a crew
     round_length: float = 1.6  # a crew's iterations between two exchanges, for each customer
     round_limits: tuple[int, int] = (100, 1000)  # of a rank's iterations in a round
-    shrink_share: float = 0.6  # of a fresh restart, at most, for lowering the number of vehicles
-    shrink_rate: float = 0.3  # of the children at first, that try one vehicle less than the best plan
+    fleet_share: float = 0.6  # of a fresh restart, at most, for lowering the number of vehicles
+    fleet_rate: float = 0.3  # of the children at first, that try one vehicle less than the best plan
     without: tuple[str, ...] = ()  # methods that take no part, for ablations
 
 

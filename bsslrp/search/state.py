@@ -6,8 +6,8 @@ from bsslrp.search.compiler.bundle import Bundle, Floats, floats
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.label import Label
 from bsslrp.search.core.layout import Layout
-from bsslrp.search.core.move_log import Journal, forget, make_journal, release_dropped_swaps
-from bsslrp.search.core.plan import Plan, make_plan, routes_on, van_of
+from bsslrp.search.core.move_log import MoveLog, commit, make_move_log, release_dropped_swaps
+from bsslrp.search.core.plan import LinkedPlan, make_plan, routes_on, vehicle_of
 from bsslrp.search.core.prefixes import Spans, make_spans
 from bsslrp.search.core.pricing import MOST_PENALTY, Penalties, overtime_penalty, standing_cost
 from bsslrp.search.core.problem import EPSILON, HUGE, NONE, Problem
@@ -22,27 +22,29 @@ from bsslrp.search.swaps.placer import Placer, least_length, make_placer, take_u
 class State(Bundle):
     problem: Problem
     params: Params
-    plan: Plan
-    journal: Journal
+    plan: LinkedPlan
+    move: MoveLog
     spans: Spans
     region: Region
     placer: Placer
     penalties: Penalties
     rng: Rng
-    prices: Floats  # of the journal's touched routes, as `price_route` gives them
+    prices: Floats  # of the move's touched routes, as `price_route` gives them
     temperature: float = 0.0
 
 
 def make_state(layout: Layout, problem: Problem, params: Params) -> State:
-    plan, vans = make_plan(problem), [problem.vans[index] for index in range(problem.num_vans)]
+    plan, vehicles = make_plan(problem), [problem.vehicles[index] for index in range(problem.num_vehicles)]
     # Dearer than any set of stations or any route that would avoid the stranding.
-    route = max(van.fixed_cost + 4 * van.price * (problem.longest_leg + van.range) for van in vans)
+    route = max(
+        vehicle.fixed_cost + 4 * vehicle.price * (problem.longest_leg + vehicle.range) for vehicle in vehicles
+    )
     stranded = 10 * (problem.station_cost.sum() + route + 4 * problem.fine)
     return State(
         problem=problem,
         params=params,
         plan=plan,
-        journal=make_journal(problem, plan),
+        move=make_move_log(problem, plan),
         region=make_region(problem),
         spans=make_spans(problem, plan),
         placer=make_placer(problem, make_network(layout, problem)),
@@ -69,24 +71,26 @@ def allowance(state: State) -> float:
 @kernel
 def price_touched(state: State, limit: float) -> float:
     """The change in routing cost once the touched routes get their best swaps, or HUGE if above `limit`."""
-    problem, plan, journal, penalties = state.problem, state.plan, state.journal, state.penalties
+    problem, plan, move, penalties = state.problem, state.plan, state.move, state.penalties
     change = 0.0  # first with a lower bound for each route, which rejects most moves unpriced
-    for index in range(journal.num_touched):
-        route = journal.touched[index]
-        van = van_of(problem, plan, route)
+    for index in range(move.num_touched):
+        route = move.touched[index]
+        vehicle = vehicle_of(problem, plan, route)
         if plan.size[route] == 0:
             price = 0.0
         elif _is_plain(problem, plan, route):
-            price = van.price * plan.length[route] + overtime_penalty(van, penalties, plan.minutes[route])
+            price = vehicle.price * plan.length[route] + overtime_penalty(
+                vehicle, penalties, plan.minutes[route]
+            )
         elif index == 0:  # it is priced first, and that begins with its bound
             price = 0.0
         else:
             take_up(problem, plan, state.placer, route, NONE, NONE)
-            price = van.price * least_length(problem, van, state.placer)
+            price = vehicle.price * least_length(problem, vehicle, state.placer)
         state.prices[index] = price
         change += price + standing_cost(problem, plan, penalties, route) - plan.cost[route]
-    for index in range(journal.num_touched):
-        route = journal.touched[index]
+    for index in range(move.num_touched):
+        route = move.touched[index]
         if change > limit:
             break
         if plan.size[route] > 0 and not _is_plain(problem, plan, route):
@@ -97,22 +101,22 @@ def price_touched(state: State, limit: float) -> float:
 
 
 @inline
-def _is_plain(problem: Problem, plan: Plan, route: int) -> bool:
+def _is_plain(problem: Problem, plan: LinkedPlan, route: int) -> bool:
     """Whether a route's running totals are all there is to its price."""
     if problem.has_clock or (problem.has_swaps and not problem.is_metric):
         return False
-    return bool(plan.swaps[route] == 0 and plan.length[route] <= van_of(problem, plan, route).range)
+    return bool(plan.swaps[route] == 0 and plan.length[route] <= vehicle_of(problem, plan, route).range)
 
 
 @inline
 def leaves_enough_routes(state: State) -> bool:
-    """Cheap overloads can make a van seem spare that the loads need. Winning it back would wreck the plan."""
+    """Cheap overloads could empty a route that the loads need, and a new one would then be hard to fill."""
     problem, plan = state.problem, state.plan
-    for index in range(state.journal.num_touched):
-        route = state.journal.touched[index]
+    for index in range(state.move.num_touched):
+        route = state.move.touched[index]
         if plan.size[route] == 0:
-            van = van_of(problem, plan, route)
-            if routes_on(problem, plan, van.day) < van.fewest:
+            vehicle = vehicle_of(problem, plan, route)
+            if routes_on(problem, plan, vehicle.day) < vehicle.fewest:
                 return False
     return True
 
@@ -120,9 +124,9 @@ def leaves_enough_routes(state: State) -> bool:
 @kernel
 def keep_touched(state: State) -> None:
     """Make the priced move part of the plan."""
-    journal = state.journal
-    release_dropped_swaps(state.plan, journal)
-    for index in range(journal.num_touched):
+    move = state.move
+    release_dropped_swaps(state.plan, move)
+    for index in range(move.num_touched):
         limit = state.prices[index] * (1 + 1e-9) + EPSILON
-        place_swaps(state.problem, state.plan, state.placer, state.penalties, journal.touched[index], limit)
-    forget(journal)
+        place_swaps(state.problem, state.plan, state.placer, state.penalties, move.touched[index], limit)
+    commit(move)

@@ -1,11 +1,11 @@
-"""Into and out of the compiled search. A tour lists each route's sites, and then -1 less its van."""
+"""Into and out of the compiled search. A tour lists each route's sites, and then -1 less its vehicle."""
 
 from bsslrp.search.compiler.bundle import Bundle, Ints
 from bsslrp.search.compiler.jit import entry, kernel
 from bsslrp.search.core.edits import add_swap, assign, clear, empty_route, link
-from bsslrp.search.core.move_log import forget, touch
-from bsslrp.search.core.plan import Plan, depot_node, is_spare
-from bsslrp.search.core.pricing import STRANDED, settle
+from bsslrp.search.core.move_log import commit, touch
+from bsslrp.search.core.plan import LinkedPlan, depot_node, is_spare
+from bsslrp.search.core.pricing import STRANDED, measure
 from bsslrp.search.core.problem import HUGE, NONE, Problem, has_kinds, is_customer, near_station
 from bsslrp.search.mending import mend
 from bsslrp.search.neighbourhoods.routing.insertion import insert
@@ -32,12 +32,12 @@ def read_tour(search: Search, tour: Tour, mends: bool) -> None:
     problem, plan = state.problem, state.plan
     search.best_cost, search.trial.method = HUGE, NONE
     search.last_improvement = search.next_penalty_update = search.iterations
-    search.shaker.k, search.shrinker.is_on = 1, False
+    search.shaker.k, search.absentees.is_on = 1, False
     _open_only(search, tour)
     _link_stops(state, tour)
     _insert_missing(search)
     for route in range(plan.num_routes):
-        settle(problem, plan, state.penalties, route)
+        measure(problem, plan, state.penalties, route)
         search.shaker.descent.is_dirty[route] = 1
     note_best(search)
     _add_swaps(search)
@@ -96,12 +96,12 @@ def _insert_missing(search: Search) -> None:
     state, ruin = search.state, search.ruin
     problem, plan = state.problem, state.plan
     begin_ruin(problem, ruin)
-    ruin.is_careful = plan.num_used == 0 and problem.has_swaps
+    ruin.is_exact = plan.num_used == 0 and problem.has_swaps
     for customer in range(1, problem.num_customers + 1):
         if plan.route[customer] == NONE:
             insert(state, ruin, customer, HUGE)
-            forget(state.journal)
-            if ruin.is_careful:
+            commit(state.move)
+            if ruin.is_exact:
                 place_swaps(problem, plan, state.placer, state.penalties, plan.route[customer], HUGE / 2)
 
 
@@ -114,7 +114,7 @@ def _add_swaps(search: Search) -> None:
         if is_thesis:
             repair_battery(state, route)
         if plan.faults[route] & STRANDED:
-            touch(state.journal, plan, route)
+            touch(state.move, plan, route)
     if (
         problem.has_swaps
         and not cover_touched(state, cover)
@@ -125,14 +125,14 @@ def _add_swaps(search: Search) -> None:
                 site = near_station(problem, customer, rank)
                 if problem.is_metric or not cover.is_barred[site]:  # there, no cover means no plan
                     open_station(state.placer.network, site)
-    forget(state.journal)
+    commit(state.move)
     for route in range(plan.num_routes):
         if plan.faults[route] > 0 or not is_thesis:
             place_swaps(problem, plan, state.placer, state.penalties, route, HUGE / 2)
 
 
 @entry
-def write_tour(problem: Problem, plan: Plan, tour: Tour) -> None:
+def write_tour(problem: Problem, plan: LinkedPlan, tour: Tour) -> None:
     size = 0
     for route in range(plan.num_routes):
         node = depot_node(problem, route)
@@ -141,6 +141,6 @@ def write_tour(problem: Problem, plan: Plan, tour: Tour) -> None:
             tour.sites[size] = plan.site[node]
             size += 1
         if plan.size[route] > 0:
-            tour.sites[size] = -1 - plan.van[route]
+            tour.sites[size] = -1 - plan.vehicle[route]
             size += 1
     tour.size = size

@@ -4,10 +4,10 @@ from bsslrp.search.compiler.bundle import Bundle
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.copying import copy_plan
 from bsslrp.search.core.layout import Layout
-from bsslrp.search.core.plan import Plan, make_plan, total_cost
-from bsslrp.search.core.pricing import rebook
+from bsslrp.search.core.plan import LinkedPlan, make_plan, total_cost
+from bsslrp.search.core.pricing import reprice_plan
 from bsslrp.search.core.problem import EPSILON, HUGE, Problem
-from bsslrp.search.fleet import Shrinker, make_shrinker
+from bsslrp.search.fleet import Absentees, make_absentees
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, make_ruin
 from bsslrp.search.neighbourhoods.stations.open_set import Stations, make_stations, open_used
 from bsslrp.search.neighbourhoods.stations.trial import Trial, make_trial
@@ -19,10 +19,10 @@ from bsslrp.search.state import State, make_state
 
 class Search(Bundle):
     state: State
-    best: Plan  # of this restart: all of its routes keep the rules, but its stations may be fined
+    best: LinkedPlan  # of this restart: all of its routes keep the rules, but its stations may be fined
     roulette: Roulette
     ruin: Ruin
-    shrinker: Shrinker
+    absentees: Absentees
     stations: Stations
     trial: Trial
     shaker: Shaker
@@ -30,7 +30,7 @@ class Search(Bundle):
     cost_before: float = 0.0  # the current and the best cost when the iteration in hand began
     best_before: float = 0.0
     station_credit: float = 0.0  # effort owed to station moves, in string removals
-    careful_credit: float = 0.0  # the same for careful insertion
+    exact_credit: float = 0.0  # the same for careful insertion
     iterations: int = 0
     last_improvement: int = 0  # these four are iteration numbers
     next_adaptation: int = 0
@@ -46,7 +46,7 @@ def make_search(layout: Layout, problem: Problem, params: Params, methods: list[
         best=make_plan(problem),
         roulette=make_roulette(methods, params.reaction, params.least_weight),
         ruin=make_ruin(problem, state.plan),
-        shrinker=make_shrinker(problem),
+        absentees=make_absentees(problem),
         stations=make_stations(problem),
         trial=make_trial(problem),
         shaker=make_shaker(problem, state.plan),
@@ -59,7 +59,9 @@ def note_best(search: Search) -> None:
     """The plan must serve every customer."""
     plan = search.state.plan
     if plan.num_faulty == 0 and total_cost(plan) < search.best_cost - EPSILON:
-        rebook(search.state.problem, plan, search.state.penalties)  # past penalties leave rounding behind
+        reprice_plan(
+            search.state.problem, plan, search.state.penalties
+        )  # past penalties leave rounding behind
         if total_cost(plan) < search.best_cost:
             search.best_cost, search.last_improvement = total_cost(plan), search.iterations
             copy_plan(search.state.problem, plan, search.best)

@@ -92,7 +92,7 @@ class Anneal:
             cold=schedule.cold,
             is_strict=job.is_strict,
             fleet_goal=survey.fewest_routes if shrinks else (),
-            shrink_share=schedule.shrink_share,
+            fleet_share=schedule.fleet_share,
         )
         engine.begin(restart, rng, mends=True)
         self._cooling = Cooling(engine, restart, shop.schedule)

@@ -18,7 +18,7 @@ from search_support import (
     engine_with,
     make_instance,
     random_plan,
-    routes_with_vans,
+    routes_with_vehicles,
     scattered,
     with_all_rules,
 )
@@ -64,7 +64,7 @@ def test_any_plan_can_be_adopted(kind):
         ours, theirs = (
             [
                 ([site for site in stops if site in one.layout.orders], van)
-                for stops, van in routes_with_vans(one)
+                for stops, van in routes_with_vehicles(one)
             ]
             for one in (engine, other)
         )
@@ -125,9 +125,9 @@ def test_penalties_adapt_faster_in_a_larger_crew():
         engine.begin(
             Restart(routes=engine.survey.savings, end=1, is_strict=False), np.random.default_rng(0), True
         )
-        before = engine.climate.load_penalty
+        before = engine.conditions.load_penalty
         engine.advance(1)
-        falls.append(np.log(before / engine.climate.load_penalty))
+        falls.append(np.log(before / engine.conditions.load_penalty))
     assert falls[1] == pytest.approx(8 * falls[0])
     assert falls[0] > 0
 

@@ -8,7 +8,7 @@ import pytest
 from bsslrp.search import loop, methods
 from bsslrp.search.core.edits import fine_for
 from bsslrp.search.core.layout import Layout
-from bsslrp.search.core.move_log import forget, take_out, undo
+from bsslrp.search.core.move_log import commit, take_out, undo
 from bsslrp.search.core.plan import total_cost
 from bsslrp.search.core.problem import HUGE
 from bsslrp.search.core.translation import make_problem
@@ -31,7 +31,7 @@ from search_support import (
     length,
     make_instance,
     random_plan,
-    routes_with_vans,
+    routes_with_vehicles,
     scattered,
     with_all_rules,
 )
@@ -108,7 +108,7 @@ def test_a_thesis_move_changes_the_length_by_its_price_and_can_be_undone(instanc
         apply()
         after = current_routes(engine)
         assert length(instance, after) - length(instance, before) == pytest.approx(price, abs=1e-8)
-        undo(engine.problem, state.plan, state.journal)
+        undo(engine.problem, state.plan, state.move)
         assert current_routes(engine) == before
 
 
@@ -125,7 +125,7 @@ def test_a_routing_move_changes_the_cost_by_its_price_or_is_undone(name, method,
     monkeypatch.setattr(reroute, "price_touched", price_and_refuse_some)
     cost, kept = full_cost(engine), 0
     for step in range(15):
-        routes, stations = routes_with_vans(engine), state.plan.station_cost + state.plan.fine
+        routes, stations = routes_with_vehicles(engine), state.plan.station_cost + state.plan.fine
         if reroute.reroute(
             state, engine.search.ruin, method, rng.choice(engine.layout.orders), step % 4 == 0
         ):
@@ -133,7 +133,7 @@ def test_a_routing_move_changes_the_cost_by_its_price_or_is_undone(name, method,
             cost, kept = full_cost(engine), kept + 1
             assert cost == pytest.approx(expected, rel=1e-9, abs=1e-4)
         else:
-            assert routes_with_vans(engine) == routes
+            assert routes_with_vehicles(engine) == routes
         assert total_cost(state.plan) == pytest.approx(cost, rel=1e-9, abs=1e-4)
     assert kept >= 3
 
@@ -145,8 +145,8 @@ def test_insertion_finds_the_only_route_with_room_however_far_it_is():
     engine = engine_with(instance, [*full, [31, 32]])
     state = engine.search.state
     state.penalties.load = 1e6
-    take_out(engine.problem, state.plan, state.journal, 31)
-    forget(state.journal)  # routes that the move has touched are always looked at
+    take_out(engine.problem, state.plan, state.move, 31)
+    commit(state.move)  # routes that the move has touched are always looked at
     insert(state, engine.search.ruin, 31, HUGE)
     assert sorted(map(sorted, current_routes(engine))) == [*full, [31, 32]]
 
@@ -158,15 +158,15 @@ def test_a_station_move_changes_the_cost_by_its_price(name, method):
     network, plan = state.placer.network, state.plan
     for _ in range(12):
         close_unused(state, stations)
-        cost, routes = full_cost(engine), routes_with_vans(engine)
+        cost, routes = full_cost(engine), routes_with_vehicles(engine)
         remember(network, stations.before)
         methods.change_stations(method, state, stations)
         price = price_change(state, stations, HUGE / 4, True)
         if price > HUGE / 4:
-            undo(engine.problem, plan, state.journal)
+            undo(engine.problem, plan, state.move)
             restore(network, stations.before)
             assert set(network.sites[: network.count]) == set(np.flatnonzero(stations.before.has))
-            assert routes_with_vans(engine) == routes
+            assert routes_with_vehicles(engine) == routes
             continue
         keep_touched(state)
         # The price counts every open station; the plan pays only for those that it uses.
@@ -194,7 +194,7 @@ def test_the_compiled_loop_does_what_the_python_does_within_bounds(name, is_thes
         engine.search.state.temperature = 0.0 if is_thesis else 5.0
         advance(engine.search, 60 if is_thesis else 150, False)
         assert total_cost(engine.search.state.plan) == pytest.approx(full_cost(engine))
-    assert routes_with_vans(compiled) == routes_with_vans(plain)
+    assert routes_with_vehicles(compiled) == routes_with_vehicles(plain)
 
 
 @pytest.mark.parametrize("name", RULED)

@@ -10,7 +10,7 @@ from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Day
 from bsslrp.model.plan import Trip
-from bsslrp.search.core.layout import Route
+from bsslrp.search.core.layout import Itinerary
 from bsslrp.search.engine import Engine
 from bsslrp.search.params import Params
 from bsslrp.search.strategy.restarts import Restart
@@ -124,12 +124,12 @@ def test_shrinking_lowers_the_fleet():
     instance = make_instance(points.reshape(-1, 2), speed=60, fixed_cost=1e4)
     instance = replace(instance, earliest=times, latest=np.r_[math.inf, times[1:] + 0.01])
     engine = engine_with(instance, [])
-    alone = [Route([customer]) for customer in instance.customers]
+    alone = [Itinerary([customer]) for customer in instance.customers]
     engine.begin(Restart(routes=alone, end=1, fleet_goal=[6]), rng, mends=False)
     assert len(engine.best(0, 0).routes) == 36
-    while engine.is_shrinking and engine.iterations < 5000:
+    while engine.is_lowering_fleet and engine.iterations < 5000:
         engine.advance(1)
-    assert not engine.is_shrinking
+    assert not engine.is_lowering_fleet
     assert len(checked_plan(instance, engine.best(0, 0).trips(instance)).routes) == 6
 
 

@@ -26,7 +26,7 @@ from numba.extending import lower_builtin, type_callable
 
 from bsslrp.search.compiler.bundle import numba_type
 from bsslrp.search.compiler.cache import keep_on_disk
-from bsslrp.search.compiler.lowering import settled
+from bsslrp.search.compiler.lowering import switches
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Arguments = ParamSpec("Arguments")
@@ -85,8 +85,8 @@ class entry(Generic[Arguments]):
             dispatcher = jit(_renamed(self.py_func, variant))
             keep_on_disk(dispatcher)
             with global_compiler_lock:
-                settled.clear()
-                settled.update(variant)
+                switches.clear()
+                switches.update(variant)
                 self._compiled[variant] = dispatcher.compile(_signature(self.py_func).args)
         return self._compiled[variant]
 
@@ -112,9 +112,9 @@ def _register(
         return signature if len(given) == len(signature.args) else None
 
     def call(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        if settled.get(switch, is_on) != is_on:
+        if switches.get(switch, is_on) != is_on:
             return context.get_constant_null(signature.return_type)
-        compiled = _translate(function, tuple(settled.items()), always_inline)
+        compiled = _translate(function, tuple(switches.items()), always_inline)
         context.add_linking_libs(compiled.library.with_callees())
         return context.call_internal(builder, compiled.fndesc, signature, arguments)
 

@@ -19,8 +19,8 @@ from numba.extending import (
 
 from bsslrp.search.compiler.bundle import LAYOUTS, BundleType, RowsType
 
-# The switches that are settled for the variant being compiled. A field of that name becomes a constant.
-settled: dict[str, bool] = {}
+# The switches that are switches for the variant being compiled. A field of that name becomes a constant.
+switches: dict[str, bool] = {}
 
 register_model(BundleType)(models.OpaqueModel)
 register_model(RowsType)(models.OpaqueModel)
@@ -43,8 +43,8 @@ def _locate(context: Any, builder: Any, bundle: BundleType, address: Any, name: 
 
 
 def _get_field(context: Any, builder: Any, bundle: BundleType, address: Any, name: str) -> Any:
-    if bundle.frozen and name in settled:
-        return context.get_constant(types.boolean, settled[name])
+    if bundle.frozen and name in switches:
+        return context.get_constant(types.boolean, switches[name])
     place, stored = _locate(context, builder, bundle, address, name)
     value = builder.load(place)
     if bundle.frozen or not isinstance(stored, types.Number):

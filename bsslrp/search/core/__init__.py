@@ -1,1 +1,1 @@
-"""The problem, the plan as linked rings, its journal and its prices."""
+"""The problem, the plan as linked rings, its move and its prices."""

@@ -2,12 +2,12 @@
 
 from bsslrp.search.compiler.bundle import Ints
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.plan import Plan, depot_node
+from bsslrp.search.core.plan import LinkedPlan, depot_node
 from bsslrp.search.core.problem import NONE, Problem
 
 
 @kernel
-def copy_plan(problem: Problem, source: Plan, target: Plan) -> None:
+def copy_plan(problem: Problem, source: LinkedPlan, target: LinkedPlan) -> None:
     """The source must serve every customer."""
     for route in range(target.num_routes):
         if route >= source.num_routes or source.stamp[route] != target.stamp[route]:
@@ -21,7 +21,7 @@ def copy_plan(problem: Problem, source: Plan, target: Plan) -> None:
     while node != NONE:
         _copy_node(source, target, node)
         node = source.next[node]
-    copy_ints(source.in_use, target.in_use, 0, problem.num_vans)
+    copy_ints(source.in_use, target.in_use, 0, problem.num_vehicles)
     target.next_swap_node, target.free_swap_node = source.next_swap_node, source.free_swap_node
     target.num_routes, target.num_used = source.num_routes, source.num_used
     target.num_faulty, target.num_built = source.num_faulty, source.num_built
@@ -30,7 +30,7 @@ def copy_plan(problem: Problem, source: Plan, target: Plan) -> None:
 
 
 @kernel
-def _count_uses(problem: Problem, plan: Plan, route: int, change: int) -> None:
+def _count_uses(problem: Problem, plan: LinkedPlan, route: int, change: int) -> None:
     node = depot_node(problem, route)
     for _ in range(plan.size[route] + plan.swaps[route] if plan.swaps[route] > 0 else 0):
         node = plan.next[node]
@@ -39,12 +39,12 @@ def _count_uses(problem: Problem, plan: Plan, route: int, change: int) -> None:
 
 
 @kernel
-def _copy_route(problem: Problem, source: Plan, target: Plan, route: int) -> None:
+def _copy_route(problem: Problem, source: LinkedPlan, target: LinkedPlan, route: int) -> None:
     node = depot_node(problem, route)
     for _ in range(source.size[route] + source.swaps[route] + 1):
         _copy_node(source, target, node)
         node = source.next[node]
-    target.van[route], target.stamp[route] = source.van[route], source.stamp[route]
+    target.vehicle[route], target.stamp[route] = source.vehicle[route], source.stamp[route]
     target.size[route], target.swaps[route] = source.size[route], source.swaps[route]
     target.load[route], target.length[route] = source.load[route], source.length[route]
     target.minutes[route], target.late[route] = source.minutes[route], source.late[route]
@@ -53,7 +53,7 @@ def _copy_route(problem: Problem, source: Plan, target: Plan, route: int) -> Non
 
 
 @inline
-def _copy_node(source: Plan, target: Plan, node: int) -> None:
+def _copy_node(source: LinkedPlan, target: LinkedPlan, node: int) -> None:
     target.site[node], target.route[node] = source.site[node], source.route[node]
     target.next[node], target.previous[node] = source.next[node], source.previous[node]
     target.origin[node] = source.origin[node]

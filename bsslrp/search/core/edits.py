@@ -1,26 +1,26 @@
 """The smallest changes to a plan. Each keeps the running totals of its route right."""
 
 from bsslrp.search.compiler.jit import inline, kernel, kernel_if
-from bsslrp.search.core.plan import Plan, depot_node, mark_changed, van_of
+from bsslrp.search.core.plan import LinkedPlan, depot_node, mark_changed, vehicle_of
 from bsslrp.search.core.problem import NONE, Problem, distance, is_customer, stop_minutes, travel_minutes
 
 
 @kernel
-def clear(problem: Problem, plan: Plan) -> None:
+def clear(problem: Problem, plan: LinkedPlan) -> None:
     """Leave no routes, and every customer unserved."""
     for customer in range(problem.num_customers + 1):
         plan.route[customer] = NONE
     for site in range(problem.num_sites):
         plan.uses[site] = 0
-    for van in range(problem.num_vans):
-        plan.in_use[van] = 0
+    for vehicle in range(problem.num_vehicles):
+        plan.in_use[vehicle] = 0
     plan.num_routes = plan.num_used = plan.num_faulty = plan.num_built = 0
     plan.routing_cost = plan.station_cost = plan.fine = 0.0
     plan.next_swap_node, plan.free_swap_node = plan.first_swap_node, NONE
 
 
 @kernel
-def empty_route(problem: Problem, plan: Plan) -> int:
+def empty_route(problem: Problem, plan: LinkedPlan) -> int:
     """A route with no stops, or NONE if the whole fleet is in use."""
     for route in range(plan.num_routes):
         if plan.size[route] + plan.swaps[route] == 0:
@@ -29,14 +29,14 @@ def empty_route(problem: Problem, plan: Plan) -> int:
 
 
 @kernel
-def add_route(problem: Problem, plan: Plan) -> int:
+def add_route(problem: Problem, plan: LinkedPlan) -> int:
     route = plan.num_routes
     plan.num_routes += 1
     head = depot_node(problem, route)
     plan.next[head] = plan.previous[head] = plan.origin[head] = head
-    plan.route[head], plan.site[head] = route, problem.vans[0].depot
+    plan.route[head], plan.site[head] = route, problem.vehicles[0].depot
     plan.leg[head] = plan.stretch[head] = 0.0
-    plan.van[route] = plan.size[route] = plan.swaps[route] = plan.faults[route] = 0
+    plan.vehicle[route] = plan.size[route] = plan.swaps[route] = plan.faults[route] = 0
     plan.load[route] = plan.length[route] = plan.minutes[route] = 0.0
     plan.cost[route] = plan.detour[route] = plan.late[route] = plan.stranded[route] = 0.0
     plan.is_stale[route] = 1
@@ -45,7 +45,7 @@ def add_route(problem: Problem, plan: Plan) -> int:
 
 
 @kernel
-def link(problem: Problem, plan: Plan, node: int, after: int) -> None:
+def link(problem: Problem, plan: LinkedPlan, node: int, after: int) -> None:
     """Put a customer or swap node into a route: after-following becomes after-node-following."""
     route, following, site = plan.route[after], plan.next[after], plan.site[node]
     arrive = distance(problem, plan.site[after], site)
@@ -71,7 +71,7 @@ def link(problem: Problem, plan: Plan, node: int, after: int) -> None:
 
 
 @kernel
-def unlink(problem: Problem, plan: Plan, node: int) -> None:
+def unlink(problem: Problem, plan: LinkedPlan, node: int) -> None:
     """The inverse of `link`."""
     route, after, following, site = plan.route[node], plan.previous[node], plan.next[node], plan.site[node]
     arrive, leave = plan.leg[after], plan.leg[node]
@@ -93,28 +93,34 @@ def unlink(problem: Problem, plan: Plan, node: int) -> None:
 
 
 @kernel
-def added_minutes(problem: Problem, plan: Plan, site: int, after: int, arrive: float, leave: float) -> float:
+def added_minutes(
+    problem: Problem, plan: LinkedPlan, site: int, after: int, arrive: float, leave: float
+) -> float:
     """What a stop at `site` right after the node `after` adds, given the lengths of its two legs."""
     before, beyond = plan.site[after], plan.site[plan.next[after]]
-    van = van_of(problem, plan, plan.route[after])
+    vehicle = vehicle_of(problem, plan, plan.route[after])
     return (
-        travel_minutes(problem, van, before, site, arrive)
-        + travel_minutes(problem, van, site, beyond, leave)
-        - travel_minutes(problem, van, before, beyond, plan.leg[after])
-        + (float(problem.service[site]) if is_customer(problem, site) else stop_minutes(problem, van, site))
+        travel_minutes(problem, vehicle, before, site, arrive)
+        + travel_minutes(problem, vehicle, site, beyond, leave)
+        - travel_minutes(problem, vehicle, before, beyond, plan.leg[after])
+        + (
+            float(problem.service[site])
+            if is_customer(problem, site)
+            else stop_minutes(problem, vehicle, site)
+        )
     )
 
 
 @inline
-def _count_customer(plan: Plan, route: int, change: int) -> None:
+def _count_customer(plan: LinkedPlan, route: int, change: int) -> None:
     if plan.size[route] == 0 or plan.size[route] + change == 0:
-        plan.in_use[plan.van[route]] += change
+        plan.in_use[plan.vehicle[route]] += change
         plan.num_used += change
     plan.size[route] += change
 
 
 @inline
-def _count_swap(problem: Problem, plan: Plan, route: int, site: int, change: int) -> None:
+def _count_swap(problem: Problem, plan: LinkedPlan, route: int, site: int, change: int) -> None:
     plan.swaps[route] += change
     if plan.uses[site] == 0 or plan.uses[site] + change == 0:
         plan.station_cost += change * problem.station_cost[site]
@@ -132,7 +138,7 @@ def fine_for(problem: Problem, cost: float, count: int) -> float:
 
 
 @kernel
-def measure_stretch(problem: Problem, plan: Plan, start: int) -> None:
+def measure_stretch(problem: Problem, plan: LinkedPlan, start: int) -> None:
     length, node = plan.leg[start], plan.next[start]
     plan.origin[start] = start
     while is_customer(problem, node):
@@ -143,7 +149,7 @@ def measure_stretch(problem: Problem, plan: Plan, start: int) -> None:
 
 
 @kernel
-def add_swap(problem: Problem, plan: Plan, site: int, after: int) -> int:
+def add_swap(problem: Problem, plan: LinkedPlan, site: int, after: int) -> int:
     """Link a new swap node and return it. With the pool used up, return `after`: the route is stranded."""
     node = plan.free_swap_node
     if node != NONE:
@@ -159,14 +165,14 @@ def add_swap(problem: Problem, plan: Plan, site: int, after: int) -> int:
 
 
 @inline
-def release_swap(plan: Plan, node: int) -> None:
+def release_swap(plan: LinkedPlan, node: int) -> None:
     """Return an unlinked swap node to the pool."""
     plan.next[node] = plan.free_swap_node
     plan.free_swap_node = node
 
 
 @kernel
-def remove_swaps(problem: Problem, plan: Plan, route: int) -> None:
+def remove_swaps(problem: Problem, plan: LinkedPlan, route: int) -> None:
     node = plan.next[depot_node(problem, route)]
     while plan.swaps[route] > 0:
         following = plan.next[node]
@@ -177,15 +183,15 @@ def remove_swaps(problem: Problem, plan: Plan, route: int) -> None:
 
 
 @kernel_if("has_classes")
-def assign(problem: Problem, plan: Plan, route: int, index: int) -> None:
-    """Have another van drive a route, from its own depot."""
-    van, head = problem.vans[index], depot_node(problem, route)
+def assign(problem: Problem, plan: LinkedPlan, route: int, index: int) -> None:
+    """Have another vehicle drive a route, from its own depot."""
+    vehicle, head = problem.vehicles[index], depot_node(problem, route)
     if plan.size[route] > 0:
-        plan.in_use[plan.van[route]] -= 1
+        plan.in_use[plan.vehicle[route]] -= 1
         plan.in_use[index] += 1
-    plan.van[route], plan.is_stale[route] = index, 1
-    if plan.site[head] != van.depot:
-        plan.site[head] = van.depot
+    plan.vehicle[route], plan.is_stale[route] = index, 1
+    if plan.site[head] != vehicle.depot:
+        plan.site[head] = vehicle.depot
         for node in (head, plan.previous[head]):
             leg = distance(problem, plan.site[node], plan.site[plan.next[node]])
             plan.length[route] += leg - plan.leg[node]
@@ -196,11 +202,13 @@ def assign(problem: Problem, plan: Plan, route: int, index: int) -> None:
 
 
 @kernel
-def route_minutes(problem: Problem, plan: Plan, route: int) -> float:
-    van, node, minutes = van_of(problem, plan, route), depot_node(problem, route), 0.0
+def route_minutes(problem: Problem, plan: LinkedPlan, route: int) -> float:
+    vehicle, node, minutes = vehicle_of(problem, plan, route), depot_node(problem, route), 0.0
     for _ in range(plan.size[route] + plan.swaps[route] + 1):
         site = plan.site[node]
-        minutes += travel_minutes(problem, van, site, plan.site[plan.next[node]], plan.leg[node])
-        minutes += stop_minutes(problem, van, site) if node >= plan.first_swap_node else problem.service[site]
+        minutes += travel_minutes(problem, vehicle, site, plan.site[plan.next[node]], plan.leg[node])
+        minutes += (
+            stop_minutes(problem, vehicle, site) if node >= plan.first_swap_node else problem.service[site]
+        )
         node = plan.next[node]
     return minutes

@@ -1,11 +1,11 @@
-"""A van part of the way along a route: its length so far, its battery and its clock.
+"""A vehicle part of the way along a route: its length so far, its battery and its clock.
 
-A van that comes too late *warps* back to the end of the window and pays for those minutes, which lets the
+A vehicle that comes too late *warps* back to the end of the window and pays for those minutes, which lets the
 search pass through late plans (Vidal, Crainic, Gendreau and Prins, 2013).
 
-A part charge is decided in hindsight. The van leaves a charger with nothing, and whenever the battery
+A part charge is decided in hindsight. The vehicle leaves a charger with nothing, and whenever the battery
 would run out it takes, after the fact, just what it lacks (after Desaulniers, Errico, Irnich and
-Schneider, 2016). The minutes of that charge first use up any waiting that the van has done since.
+Schneider, 2016). The minutes of that charge first use up any waiting that the vehicle has done since.
 """
 
 from bsslrp.search.compiler.bundle import Bundle
@@ -16,7 +16,7 @@ from bsslrp.search.core.problem import HUGE, NONE, SLACK
 class Label(Bundle):
     length: float = 0.0
     used: float = 0.0  # distance that the battery lacks
-    clock: float = 0.0  # if the van left as early as it may
+    clock: float = 0.0  # if the vehicle left as early as it may
     busy: float = 0.0  # minutes without the waiting
     warp: float = 0.0
     leave_by: float = 0.0  # the last departure that keeps the windows before the latest station
@@ -24,7 +24,7 @@ class Label(Bundle):
     # What the latest station could still have given, if it gives part charges.
     room: float = 0.0  # distance
     rate: float = 0.0  # minutes per unit of distance
-    waited: float = 0.0  # minutes of charging that would not delay the van
+    waited: float = 0.0  # minutes of charging that would not delay the vehicle
     leeway: float = 0.0  # minutes of charging that would break no window
     choice: int = NONE  # its latest choice of swaps
 
@@ -106,5 +106,5 @@ def last_departure(label: Label) -> float:
 
 @inline
 def lateness(label: Label, max_minutes: float) -> float:
-    """The minutes by which the van has missed windows, plus those by which its day is too long."""
+    """The minutes by which the vehicle has missed windows, plus those by which its day is too long."""
     return label.warp + max(0.0, max(label.busy, label.clock - last_departure(label)) - max_minutes)

@@ -2,7 +2,7 @@
 
 An *order* is a customer on a day. The search's sites are the first depot (0), the orders (1..n) day by
 day, the candidate stations, and then any further depots. Each stands at a *place*, which is a site of the
-instance, so a matrix is stored once however many days there are. A *van* is a kind of vehicle on a day.
+instance, so a matrix is stored once however many days there are. A *vehicle* is a kind of vehicle on a day.
 Days with the same orders and the same range are one routing problem, which is solved once for all of them.
 """
 
@@ -18,11 +18,11 @@ from bsslrp.model.plan import Trip
 from bsslrp.search.compiler.bundle import Floats, Ints
 
 
-class Route(NamedTuple):
+class Itinerary(NamedTuple):
     """The search's sites on one route, without the depot at either end."""
 
     stops: Sequence[int]
-    van: int = 0
+    vehicle: int = 0
 
 
 class Layout:
@@ -54,43 +54,43 @@ class Layout:
         """Between the search's sites, which broadcast."""
         return self.instance.distances(self.place[np.asarray(origins)], self.place[np.asarray(targets)])
 
-    def home(self, van: int) -> int:
-        return self.depots[self.instance.vehicles[van % self.num_kinds].depot]
+    def home(self, vehicle: int) -> int:
+        return self.depots[self.instance.vehicles[vehicle % self.num_kinds].depot]
 
-    def length(self, route: Route) -> float:
-        home = self.home(route.van)
+    def length(self, route: Itinerary) -> float:
+        home = self.home(route.vehicle)
         return float(self.distances([home, *route.stops], [*route.stops, home]).sum())
 
-    def cost(self, route: Route) -> float:
+    def cost(self, route: Itinerary) -> float:
         """In the instance's money, without the stations."""
-        day, kind = divmod(route.van, self.num_kinds)
+        day, kind = divmod(route.vehicle, self.num_kinds)
         vehicle, length = self.instance.vehicles[kind], self.length(route)
         if math.isinf(length):  # a missing road, even if driving is free
             return length
         return float(self.weights[day] * (vehicle.fixed_cost + vehicle.cost_per_distance * length))
 
-    def routes(self, trips: Sequence[Trip]) -> list[Route]:
+    def routes(self, trips: Sequence[Trip]) -> list[Itinerary]:
         """Stops that are no order of their day are left out. Of equal days, the best planned one counts."""
-        routes: list[Route] = []
+        routes: list[Itinerary] = []
         for day, equals in enumerate(self.days):
             options = [[self._route(trip, day) for trip in trips if trip.day == one] for one in equals]
             routes += options[0] if len(options) == 1 else min(options, key=self._merit)
         return routes
 
-    def _route(self, trip: Trip, day: int) -> Route:
+    def _route(self, trip: Trip, day: int) -> Itinerary:
         sites = self._site[day, np.asarray(trip.sites, dtype=np.int64)]
-        return Route(tuple(sites[sites >= 0].tolist()), day * self.num_kinds + trip.vehicle)
+        return Itinerary(tuple(sites[sites >= 0].tolist()), day * self.num_kinds + trip.vehicle)
 
-    def _merit(self, routes: list[Route]) -> tuple[int, float]:
+    def _merit(self, routes: list[Itinerary]) -> tuple[int, float]:
         served = {site for route in routes for site in route.stops if site in self.orders}
         return -len(served), sum(map(self.cost, routes))
 
-    def trips(self, routes: Iterable[Route]) -> list[Trip]:
+    def trips(self, routes: Iterable[Itinerary]) -> list[Trip]:
         """The instance's trips, in the order of their days, without charges."""
         trips = [
-            Trip(self.place[np.asarray(route.stops)].tolist(), route.van % self.num_kinds, day)
+            Trip(self.place[np.asarray(route.stops)].tolist(), route.vehicle % self.num_kinds, day)
             for route in routes
-            for day in self.days[route.van // self.num_kinds]
+            for day in self.days[route.vehicle // self.num_kinds]
         ]
         return sorted(trips, key=lambda trip: trip.day)
 

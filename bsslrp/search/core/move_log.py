@@ -3,16 +3,16 @@
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import assign, link, release_swap, unlink
-from bsslrp.search.core.plan import Plan
+from bsslrp.search.core.plan import LinkedPlan
 from bsslrp.search.core.problem import NONE, Problem
 
 
-class Journal(Bundle):
+class MoveLog(Bundle):
     node: Ints  # by step
     after: Ints  # by step: where an unlinked node stood, or NONE for a link
     touched: Ints  # the routes changed
     is_touched: Ints  # by route
-    van: Ints  # by route, before the move
+    vehicle: Ints  # by route, before the move
     load: Floats
     length: Floats
     minutes: Floats
@@ -20,14 +20,14 @@ class Journal(Bundle):
     num_touched: int = 0
 
 
-def make_journal(problem: Problem, plan: Plan) -> Journal:
+def make_move_log(problem: Problem, plan: LinkedPlan) -> MoveLog:
     steps, routes = 5 * plan.num_nodes, problem.max_routes
-    return Journal(
+    return MoveLog(
         node=ints(steps),
         after=ints(steps),
         touched=ints(routes),
         is_touched=ints(routes),
-        van=ints(routes),
+        vehicle=ints(routes),
         load=floats(routes),
         length=floats(routes),
         minutes=floats(routes),
@@ -35,69 +35,69 @@ def make_journal(problem: Problem, plan: Plan) -> Journal:
 
 
 @inline
-def touch(journal: Journal, plan: Plan, route: int) -> None:
-    if not journal.is_touched[route]:
-        journal.is_touched[route] = 1
-        journal.touched[journal.num_touched] = route
-        journal.num_touched += 1
-        journal.load[route], journal.length[route] = plan.load[route], plan.length[route]
-        journal.van[route], journal.minutes[route] = plan.van[route], plan.minutes[route]
+def touch(move: MoveLog, plan: LinkedPlan, route: int) -> None:
+    if not move.is_touched[route]:
+        move.is_touched[route] = 1
+        move.touched[move.num_touched] = route
+        move.num_touched += 1
+        move.load[route], move.length[route] = plan.load[route], plan.length[route]
+        move.vehicle[route], move.minutes[route] = plan.vehicle[route], plan.minutes[route]
 
 
 @inline
-def _note(journal: Journal, node: int, after: int) -> None:
-    journal.node[journal.num_steps], journal.after[journal.num_steps] = node, after
-    journal.num_steps += 1
+def _note(move: MoveLog, node: int, after: int) -> None:
+    move.node[move.num_steps], move.after[move.num_steps] = node, after
+    move.num_steps += 1
 
 
 @kernel
-def take_out(problem: Problem, plan: Plan, journal: Journal, node: int) -> None:
-    touch(journal, plan, plan.route[node])
-    _note(journal, node, plan.previous[node])
+def take_out(problem: Problem, plan: LinkedPlan, move: MoveLog, node: int) -> None:
+    touch(move, plan, plan.route[node])
+    _note(move, node, plan.previous[node])
     unlink(problem, plan, node)
 
 
 @kernel
-def put_in(problem: Problem, plan: Plan, journal: Journal, node: int, after: int) -> None:
-    touch(journal, plan, plan.route[after])
-    _note(journal, node, NONE)
+def put_in(problem: Problem, plan: LinkedPlan, move: MoveLog, node: int, after: int) -> None:
+    touch(move, plan, plan.route[after])
+    _note(move, node, NONE)
     link(problem, plan, node, after)
 
 
 @inline
-def change_van(problem: Problem, plan: Plan, journal: Journal, route: int, van: int) -> None:
-    if problem.has_classes and plan.van[route] != van:
-        touch(journal, plan, route)
-        assign(problem, plan, route, van)
+def set_vehicle(problem: Problem, plan: LinkedPlan, move: MoveLog, route: int, vehicle: int) -> None:
+    if problem.has_classes and plan.vehicle[route] != vehicle:
+        touch(move, plan, route)
+        assign(problem, plan, route, vehicle)
 
 
 @kernel
-def undo(problem: Problem, plan: Plan, journal: Journal) -> None:
-    for step in range(journal.num_steps - 1, -1, -1):
-        if journal.after[step] == NONE:
-            unlink(problem, plan, journal.node[step])
+def undo(problem: Problem, plan: LinkedPlan, move: MoveLog) -> None:
+    for step in range(move.num_steps - 1, -1, -1):
+        if move.after[step] == NONE:
+            unlink(problem, plan, move.node[step])
         else:
-            link(problem, plan, journal.node[step], journal.after[step])
-    for index in range(journal.num_touched):
-        route = journal.touched[index]
-        change_van(problem, plan, journal, route, journal.van[route])
-        plan.load[route], plan.length[route] = journal.load[route], journal.length[route]
-        plan.minutes[route] = journal.minutes[route]
-    forget(journal)
+            link(problem, plan, move.node[step], move.after[step])
+    for index in range(move.num_touched):
+        route = move.touched[index]
+        set_vehicle(problem, plan, move, route, move.vehicle[route])
+        plan.load[route], plan.length[route] = move.load[route], move.length[route]
+        plan.minutes[route] = move.minutes[route]
+    commit(move)
 
 
 @kernel
-def release_dropped_swaps(plan: Plan, journal: Journal) -> None:
+def release_dropped_swaps(plan: LinkedPlan, move: MoveLog) -> None:
     """For a move that is kept: return the swap nodes that it took out, and left out, to the pool."""
-    for step in range(journal.num_steps):
-        node = journal.node[step]
+    for step in range(move.num_steps):
+        node = move.node[step]
         if node >= plan.first_swap_node and plan.route[node] == NONE and plan.site[node] != NONE:
             plan.site[node] = NONE
             release_swap(plan, node)
 
 
 @inline
-def forget(journal: Journal) -> None:
-    for index in range(journal.num_touched):
-        journal.is_touched[journal.touched[index]] = 0
-    journal.num_steps = journal.num_touched = 0
+def commit(move: MoveLog) -> None:
+    for index in range(move.num_touched):
+        move.is_touched[move.touched[index]] = 0
+    move.num_steps = move.num_touched = 0

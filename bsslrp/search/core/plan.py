@@ -8,16 +8,10 @@ import numpy as np
 
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
 from bsslrp.search.compiler.jit import inline
-from bsslrp.search.core.problem import (
-    DEPOT,
-    NONE,
-    Problem,
-    Van,
-    distance,
-)
+from bsslrp.search.core.problem import DEPOT, NONE, Problem, VehicleType, distance
 
 
-class Plan(Bundle):
+class LinkedPlan(Bundle):
     # By node.
     site: Ints
     next: Ints  # also links the free swap nodes
@@ -27,7 +21,7 @@ class Plan(Bundle):
     origin: Ints  # the node that starts this node's stretch
     stretch: Floats  # length of the stretch that starts here
     # By route. These follow every link and unlink.
-    van: Ints
+    vehicle: Ints
     size: Ints  # customers
     swaps: Ints
     load: Floats
@@ -42,7 +36,7 @@ class Plan(Bundle):
     faults: Ints  # a bit for each broken rule
     stamp: Ints  # two plans with the same stamp have the same route
     uses: Ints  # by site: the swaps there
-    in_use: Ints  # by van: its routes that have customers
+    in_use: Ints  # by vehicle: its routes that have customers
     num_nodes: int
     first_swap_node: int
     next_swap_node: int  # those from here on have never been used
@@ -57,16 +51,16 @@ class Plan(Bundle):
     fine: float = 0.0  # for stations beyond the budget
 
 
-def make_plan(problem: Problem) -> Plan:
+def make_plan(problem: Problem) -> LinkedPlan:
     routes = problem.max_routes
     first_swap = problem.num_customers + 1 + routes
     # Twice the swaps of a route per customer, where any two hops in a row exceed the range.
-    shortest = min(problem.vans[index].range for index in range(problem.num_vans))
+    shortest = min(problem.vehicles[index].range for index in range(problem.num_vehicles))
     hops = min(problem.num_sites - problem.num_customers, 2 + int(2 * problem.longest_leg / shortest))
     nodes = first_swap + 4 * problem.num_customers * hops + 4 * problem.num_sites
     site = ints(nodes)
     site[: problem.num_customers + 1] = np.arange(problem.num_customers + 1)
-    return Plan(
+    return LinkedPlan(
         site=site,
         next=ints(nodes),
         previous=ints(nodes),
@@ -74,7 +68,7 @@ def make_plan(problem: Problem) -> Plan:
         leg=floats(nodes),
         origin=ints(nodes),
         stretch=floats(nodes),
-        van=ints(routes),
+        vehicle=ints(routes),
         size=ints(routes),
         swaps=ints(routes),
         load=floats(routes),
@@ -88,7 +82,7 @@ def make_plan(problem: Problem) -> Plan:
         faults=ints(routes),
         stamp=ints(routes),
         uses=ints(problem.num_sites),
-        in_use=ints(problem.num_vans),
+        in_use=ints(problem.num_vehicles),
         num_nodes=nodes,
         first_swap_node=first_swap,
         next_swap_node=first_swap,
@@ -96,7 +90,7 @@ def make_plan(problem: Problem) -> Plan:
 
 
 @inline
-def total_cost(plan: Plan) -> float:
+def total_cost(plan: LinkedPlan) -> float:
     return plan.routing_cost + plan.station_cost + plan.fine
 
 
@@ -106,31 +100,31 @@ def depot_node(problem: Problem, route: int) -> int:
 
 
 @inline
-def van_of(problem: Problem, plan: Plan, route: int) -> Van:
-    return problem.vans[plan.van[route] if problem.has_classes else 0]
+def vehicle_of(problem: Problem, plan: LinkedPlan, route: int) -> VehicleType:
+    return problem.vehicles[plan.vehicle[route] if problem.has_classes else 0]
 
 
 @inline
-def is_spare(problem: Problem, plan: Plan, van: int) -> bool:
-    return bool(plan.in_use[van] < problem.vans[van].most)
+def is_spare(problem: Problem, plan: LinkedPlan, vehicle: int) -> bool:
+    return bool(plan.in_use[vehicle] < problem.vehicles[vehicle].most)
 
 
 @inline
-def routes_on(problem: Problem, plan: Plan, day: int) -> int:
+def routes_on(problem: Problem, plan: LinkedPlan, day: int) -> int:
     count = 0
-    for van in range(day * problem.num_kinds, (day + 1) * problem.num_kinds):
-        count += plan.in_use[van]
+    for vehicle in range(day * problem.num_kinds, (day + 1) * problem.num_kinds):
+        count += plan.in_use[vehicle]
     return count
 
 
 @inline
-def mark_changed(plan: Plan, route: int) -> None:
+def mark_changed(plan: LinkedPlan, route: int) -> None:
     plan.last_stamp += 1
     plan.stamp[route] = plan.last_stamp
 
 
 @inline
-def next_stop(plan: Plan, node: int) -> int:
+def next_stop(plan: LinkedPlan, node: int) -> int:
     """The customer or depot node that follows a node, passing over swaps."""
     node = plan.next[node]
     while node >= plan.first_swap_node:
@@ -139,7 +133,7 @@ def next_stop(plan: Plan, node: int) -> int:
 
 
 @inline
-def previous_stop(plan: Plan, node: int) -> int:
+def previous_stop(plan: LinkedPlan, node: int) -> int:
     node = plan.previous[node]
     while node >= plan.first_swap_node:
         node = plan.previous[node]
@@ -147,14 +141,14 @@ def previous_stop(plan: Plan, node: int) -> int:
 
 
 @inline
-def next_customer(problem: Problem, plan: Plan, node: int) -> int:
+def next_customer(problem: Problem, plan: LinkedPlan, node: int) -> int:
     """The customer that follows a node, passing over swaps; DEPOT at the end of the route."""
     node = next_stop(plan, node)
     return node if node <= problem.num_customers else DEPOT
 
 
 @inline
-def direct_leg(problem: Problem, plan: Plan, node: int) -> float:
+def direct_leg(problem: Problem, plan: LinkedPlan, node: int) -> float:
     """The distance to the next stop, without the swaps between."""
     if plan.next[node] < plan.first_swap_node:
         return float(plan.leg[node])

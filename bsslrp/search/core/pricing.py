@@ -4,8 +4,15 @@ from bsslrp.search.compiler.bundle import Bundle
 from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.edits import fine_for, measure_stretch, route_minutes
 from bsslrp.search.core.label import Label, depart, drive, lateness, refill, serve
-from bsslrp.search.core.plan import Plan, depot_node, direct_leg, mark_changed, van_of
-from bsslrp.search.core.problem import Problem, Van, charge_rate, is_customer, stop_minutes, travel_minutes
+from bsslrp.search.core.plan import LinkedPlan, depot_node, direct_leg, mark_changed, vehicle_of
+from bsslrp.search.core.problem import (
+    Problem,
+    VehicleType,
+    charge_rate,
+    is_customer,
+    stop_minutes,
+    travel_minutes,
+)
 
 OVERLOADED, LATE, STRANDED = 1, 2, 4
 MOST_PENALTY = 1e16
@@ -23,28 +30,30 @@ class Penalties(Bundle):
 
 
 @inline
-def load_penalty(van: Van, penalties: Penalties, load: float) -> float:
-    return penalties.load * max(0.0, load - van.capacity)
+def load_penalty(vehicle: VehicleType, penalties: Penalties, load: float) -> float:
+    return penalties.load * max(0.0, load - vehicle.capacity)
 
 
 @inline
-def overtime_penalty(van: Van, penalties: Penalties, minutes: float) -> float:
-    return penalties.minutes * max(0.0, minutes - van.max_minutes)
+def overtime_penalty(vehicle: VehicleType, penalties: Penalties, minutes: float) -> float:
+    return penalties.minutes * max(0.0, minutes - vehicle.max_minutes)
 
 
 @inline
-def standing_cost(problem: Problem, plan: Plan, penalties: Penalties, route: int) -> float:
+def standing_cost(problem: Problem, plan: LinkedPlan, penalties: Penalties, route: int) -> float:
     """The part of a route's cost that no order of its stops changes."""
     if plan.size[route] == 0:
         return 0.0
-    van = van_of(problem, plan, route)
-    return van.fixed_cost + load_penalty(van, penalties, plan.load[route])
+    vehicle = vehicle_of(problem, plan, route)
+    return vehicle.fixed_cost + load_penalty(vehicle, penalties, plan.load[route])
 
 
 @inline
-def go_to_stop(problem: Problem, van: Van, label: Label, origin: int, target: int, length: float) -> bool:
+def go_to_stop(
+    problem: Problem, vehicle: VehicleType, label: Label, origin: int, target: int, length: float
+) -> bool:
     """Drive to a customer and serve it, or drive home. Say whether the battery has lasted."""
-    lasts = drive(label, length, travel_minutes(problem, van, origin, target, length), van.range)
+    lasts = drive(label, length, travel_minutes(problem, vehicle, origin, target, length), vehicle.range)
     if problem.has_clock:
         serve(label, problem.earliest[target], problem.latest[target], problem.service[target])
     else:
@@ -53,23 +62,30 @@ def go_to_stop(problem: Problem, van: Van, label: Label, origin: int, target: in
 
 
 @inline
-def go_to_station(problem: Problem, van: Van, label: Label, origin: int, target: int, length: float) -> bool:
-    lasts = drive(label, length, travel_minutes(problem, van, origin, target, length), van.range)
-    refill(label, stop_minutes(problem, van, target), charge_rate(problem, van, target), problem.is_partial)
+def go_to_station(
+    problem: Problem, vehicle: VehicleType, label: Label, origin: int, target: int, length: float
+) -> bool:
+    lasts = drive(label, length, travel_minutes(problem, vehicle, origin, target, length), vehicle.range)
+    refill(
+        label,
+        stop_minutes(problem, vehicle, target),
+        charge_rate(problem, vehicle, target),
+        problem.is_partial,
+    )
     return lasts
 
 
 @kernel
-def settle(problem: Problem, plan: Plan, penalties: Penalties, route: int) -> None:
-    """Measure a changed route from its legs, free of accumulated rounding, and book its cost."""
-    van, node = van_of(problem, plan, route), depot_node(problem, route)
+def measure(problem: Problem, plan: LinkedPlan, penalties: Penalties, route: int) -> None:
+    """Measure a changed route from its legs, free of accumulated rounding, and update_cost its cost."""
+    vehicle, node = vehicle_of(problem, plan, route), depot_node(problem, route)
     load = length = direct = shortfall = late = 0.0
     for _ in range(plan.size[route] + plan.swaps[route] + 1):
         length += plan.leg[node]
         load += problem.demand[plan.site[node]]
         if not is_customer(problem, node):
             measure_stretch(problem, plan, node)
-            shortfall += max(0.0, plan.stretch[node] - van.range)
+            shortfall += max(0.0, plan.stretch[node] - vehicle.range)
         if node < plan.first_swap_node:
             direct += direct_leg(problem, plan, node)
         node = plan.next[node]
@@ -77,42 +93,42 @@ def settle(problem: Problem, plan: Plan, penalties: Penalties, route: int) -> No
         late = _lateness(problem, plan, penalties.label, route)
     elif problem.is_timed:
         plan.minutes[route] = route_minutes(problem, plan, route)
-        late = max(0.0, plan.minutes[route] - van.max_minutes)
+        late = max(0.0, plan.minutes[route] - vehicle.max_minutes)
     plan.load[route], plan.length[route], plan.late[route] = load, length, late
     plan.detour[route] = max(0.0, length - direct)
-    plan.stranded[route] = stranding(problem, van, shortfall)
+    plan.stranded[route] = stranding(problem, vehicle, shortfall)
     mark_changed(plan, route)
-    book(problem, plan, penalties, route)
+    update_cost(problem, plan, penalties, route)
 
 
 @kernel_if("has_clock")
-def _lateness(problem: Problem, plan: Plan, label: Label, route: int) -> float:
-    van, node = van_of(problem, plan, route), depot_node(problem, route)
-    depart(label, problem.earliest[van.depot])
+def _lateness(problem: Problem, plan: LinkedPlan, label: Label, route: int) -> float:
+    vehicle, node = vehicle_of(problem, plan, route), depot_node(problem, route)
+    depart(label, problem.earliest[vehicle.depot])
     for _ in range(plan.size[route] + plan.swaps[route] + 1):
         following = plan.next[node]
         if following < plan.first_swap_node:
-            go_to_stop(problem, van, label, plan.site[node], plan.site[following], plan.leg[node])
+            go_to_stop(problem, vehicle, label, plan.site[node], plan.site[following], plan.leg[node])
         else:
-            go_to_station(problem, van, label, plan.site[node], plan.site[following], plan.leg[node])
+            go_to_station(problem, vehicle, label, plan.site[node], plan.site[following], plan.leg[node])
         node = following
-    return lateness(label, van.max_minutes)
+    return lateness(label, vehicle.max_minutes)
 
 
 @inline
-def stranding(problem: Problem, van: Van, shortfall: float) -> float:
+def stranding(problem: Problem, vehicle: VehicleType, shortfall: float) -> float:
     """How many times `Penalties.stranded` a route pays when its batteries fall short by this distance."""
-    return 1.0 + shortfall / max(van.range, 1e-3 * problem.longest_leg) if shortfall > 0 else 0.0
+    return 1.0 + shortfall / max(vehicle.range, 1e-3 * problem.longest_leg) if shortfall > 0 else 0.0
 
 
 @kernel
-def book(problem: Problem, plan: Plan, penalties: Penalties, route: int) -> None:
+def update_cost(problem: Problem, plan: LinkedPlan, penalties: Penalties, route: int) -> None:
     """Price a measured route and bring the plan's totals up to date."""
-    van = van_of(problem, plan, route)
-    cost = standing_cost(problem, plan, penalties, route) + van.price * plan.length[route]
+    vehicle = vehicle_of(problem, plan, route)
+    cost = standing_cost(problem, plan, penalties, route) + vehicle.price * plan.length[route]
     cost += penalties.minutes * plan.late[route] + penalties.stranded * plan.stranded[route]
     faults = (
-        OVERLOADED * (plan.load[route] > van.capacity)
+        OVERLOADED * (plan.load[route] > vehicle.capacity)
         + LATE * (plan.late[route] > 0)
         + STRANDED * (plan.stranded[route] > 0)
     )
@@ -122,12 +138,12 @@ def book(problem: Problem, plan: Plan, penalties: Penalties, route: int) -> None
 
 
 @kernel
-def rebook(problem: Problem, plan: Plan, penalties: Penalties) -> int:
+def reprice_plan(problem: Problem, plan: LinkedPlan, penalties: Penalties) -> int:
     """Price the plan anew, after the penalties have changed. Return the faults that any route has."""
     total, faults = 0.0, 0
     for route in range(plan.num_routes):
         if plan.faults[route] > 0:
-            book(problem, plan, penalties, route)
+            update_cost(problem, plan, penalties, route)
         total += plan.cost[route]
         faults |= plan.faults[route]
     plan.routing_cost = total

@@ -1,6 +1,6 @@
 """The instance as kernels see it, numbered as `layout.py` says. To kernels, an order is simply a customer.
 
-Costs are in units of an average van's distance on an average day, and every number is finite.
+Costs are in units of an average vehicle's distance on an average day, and every number is finite.
 """
 
 import math
@@ -17,7 +17,7 @@ FEW_CUSTOMERS = 20  # so few can afford to have every move priced exactly
 SLACK = 0.9 * TOLERANCE  # inside the checker's tolerance, whatever the order of the sums
 
 
-class Van(Bundle, constant=True):
+class VehicleType(Bundle, constant=True):
     """The class of a route: a kind of vehicle on a day. Its limits include the tolerance."""
 
     depot: int
@@ -34,7 +34,7 @@ class Van(Bundle, constant=True):
     fixed_cost: float  # this and `price` include the weight
     price: float  # per unit of distance
     token: float  # the part of `price` that is no real cost
-    battery: int  # vans with the same number have the same ways and chains
+    battery: int  # vehicles with the same number have the same ways and chains
 
 
 class Problem(Bundle, constant=True):
@@ -45,10 +45,10 @@ class Problem(Bundle, constant=True):
     num_sites: int
     max_routes: int
     num_kinds: int
-    num_vans: int
+    num_vehicles: int
     num_batteries: int
-    vans: Rows[Van]  # [day * num_kinds + kind]
-    has_classes: bool  # there are several vans or depots, so a site's number may not be its place
+    vehicles: Rows[VehicleType]  # [day * num_kinds + kind]
+    has_classes: bool  # there are several vehicles or depots, so a site's number may not be its place
     cost_unit: float  # money per unit of the search's cost
     longest_leg: float  # no road is longer; a missing road is longer than any range
     day: Ints
@@ -67,7 +67,7 @@ class Problem(Bundle, constant=True):
     service: Floats
     earliest: Floats
     latest: Floats
-    swap_minutes: Floats  # below 0 for the van's own
+    swap_minutes: Floats  # below 0 for the vehicle's own
     charge_rate: Floats  # minutes per unit of range
     is_partial: bool  # a charger may give any amount
     least_rate: float
@@ -128,24 +128,24 @@ def _arc_length(problem: Problem, flat_squared: float, dz: float) -> float:
 
 
 @inline
-def travel_minutes(problem: Problem, van: Van, origin: int, target: int, length: float) -> float:
+def travel_minutes(problem: Problem, vehicle: VehicleType, origin: int, target: int, length: float) -> float:
     """Minutes on the road from `origin` to `target`, which is `length` long."""
     if problem.has_minutes_table:
         return float(problem.minutes_table[_cell(problem, origin, target)])
-    return length * van.pace
+    return length * vehicle.pace
 
 
 @inline
-def stop_minutes(problem: Problem, van: Van, station: int) -> float:
+def stop_minutes(problem: Problem, vehicle: VehicleType, station: int) -> float:
     """The fixed minutes of a swap or a charge."""
     own = float(problem.swap_minutes[station])
-    return van.swap_minutes if own < 0 else own
+    return vehicle.swap_minutes if own < 0 else own
 
 
 @inline
-def charge_rate(problem: Problem, van: Van, station: int) -> float:
+def charge_rate(problem: Problem, vehicle: VehicleType, station: int) -> float:
     """The minutes of charging that a unit of distance needs; 0 at a swap station."""
-    return float(problem.charge_rate[station] * van.drain) if problem.has_clock else 0.0
+    return float(problem.charge_rate[station] * vehicle.drain) if problem.has_clock else 0.0
 
 
 @inline
@@ -166,8 +166,8 @@ def is_small_and_odd(problem: Problem) -> bool:
 
 
 @inline
-def first_van(problem: Problem, customer: int) -> int:
-    """The `num_kinds` vans from this one on are those that may take the customer."""
+def first_vehicle(problem: Problem, customer: int) -> int:
+    """The `num_kinds` vehicles from this one on are those that may take the customer."""
     return int(problem.day[customer] * problem.num_kinds) if problem.has_classes else 0
 
 

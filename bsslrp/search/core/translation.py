@@ -10,7 +10,7 @@ from bsslrp.model.instance import Instance
 from bsslrp.search.compiler.bundle import Floats, Ints, Rows, floats
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.neighbours import nearest, points
-from bsslrp.search.core.problem import DEPOT, HUGE, SLACK, Problem, Van
+from bsslrp.search.core.problem import DEPOT, HUGE, SLACK, Problem, VehicleType
 
 _PLANE_TABLE_SITES = 700  # beyond this a square root is quicker than a cache miss
 _SPHERE_TABLE_SITES = 2000
@@ -41,9 +41,9 @@ def make_problem(layout: Layout) -> Problem:
     longest = float(table.max(where=np.isfinite(table), initial=0)) if len(table) else _span(instance)
     longest = longest or 1.0
     unit = _cost_unit(layout, longest)
-    vans = _vans(layout, unit, longest * (max(map(len, layout.orders_on)) + 2))
+    vehicles = _vehicles(layout, unit, longest * (max(map(len, layout.orders_on)) + 2))
     if has_gaps:
-        table = np.where(np.isinf(table), 2 * max(van.range for van in vans) + longest, table)
+        table = np.where(np.isinf(table), 2 * max(vehicle.range for vehicle in vehicles) + longest, table)
     minutes = _minutes_table(instance)
     is_metric = instance.distance in ("euclidean", "haversine") and not len(minutes) and not has_gaps
     is_symmetric = _is_symmetric(table) if instance.distance == "matrix" or has_gaps else True
@@ -55,11 +55,11 @@ def make_problem(layout: Layout) -> Problem:
         num_customers=size,
         candidates_end=layout.candidates.stop,
         num_sites=layout.num_sites,
-        max_routes=min(size, sum(van.most for van in vans)),
+        max_routes=min(size, sum(vehicle.most for vehicle in vehicles)),
         num_kinds=layout.num_kinds,
-        num_vans=len(vans),
-        num_batteries=1 + max(van.battery for van in vans),
-        vans=Rows.of(vans),
+        num_vehicles=len(vehicles),
+        num_batteries=1 + max(vehicle.battery for vehicle in vehicles),
+        vehicles=Rows.of(vehicles),
         has_classes=has_classes(layout),
         cost_unit=unit,
         longest_leg=longest,
@@ -85,7 +85,7 @@ def make_problem(layout: Layout) -> Problem:
         x=x,
         y=y,
         z=z,
-        **_budget(layout, vans, unit, longest),
+        **_budget(layout, vehicles, unit, longest),
         **_minutes(layout),
         **_neighbours(layout),
     )
@@ -98,8 +98,8 @@ def _cost_unit(layout: Layout, longest: float) -> float:
     return price or _TOKEN * (dearest or 1.0) / longest
 
 
-def _vans(layout: Layout, unit: float, longest_route: float) -> list[Van]:
-    instance, vans = layout.instance, []
+def _vehicles(layout: Layout, unit: float, longest_route: float) -> list[VehicleType]:
+    instance, vehicles = layout.instance, []
     timed, mean_weight = is_timed(instance), float(layout.weights.mean())
     has_fleet = any(kind.max_count != 0 for kind in instance.vehicles)
     prices = np.outer(layout.weights, [kind.cost_per_distance for kind in instance.vehicles]) / unit
@@ -116,7 +116,7 @@ def _vans(layout: Layout, unit: float, longest_route: float) -> list[Van]:
                 "pace": 60 / kind.speed if timed and kind.speed else 0.0,
             }
             most = len(orders) if kind.max_count is None else min(len(orders), int(kind.max_count))
-            van = Van(
+            vehicle = VehicleType(
                 depot=layout.depots[kind.depot],
                 day=day,
                 most=most if has_fleet else 1,  # customers need a route to be in, which is then overloaded
@@ -130,14 +130,14 @@ def _vans(layout: Layout, unit: float, longest_route: float) -> list[Van]:
                 battery=batteries.setdefault((kind.depot, *battery.values()), len(batteries)),
                 **battery,
             )
-            vans.append(van)
-    return vans
+            vehicles.append(vehicle)
+    return vehicles
 
 
-def _budget(layout: Layout, vans: list[Van], unit: float, longest: float) -> dict[str, Any]:
+def _budget(layout: Layout, vehicles: list[VehicleType], unit: float, longest: float) -> dict[str, Any]:
     instance = layout.instance
     has_budget = math.isfinite(instance.budget) or instance.max_stations is not None
-    dearest_route = max(van.fixed_cost + 4 * longest * van.price for van in vans)
+    dearest_route = max(vehicle.fixed_cost + 4 * longest * vehicle.price for vehicle in vehicles)
     return {
         "has_budget": has_budget,
         "budget": min((instance.budget + SLACK) / unit, HUGE),

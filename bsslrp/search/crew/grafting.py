@@ -1,9 +1,9 @@
 """What a rank does with a patch: judge it like a move of its own, or adopt it as it is."""
 
 from bsslrp.search.compiler.jit import entry, inline, kernel
-from bsslrp.search.core.move_log import forget, undo
-from bsslrp.search.core.plan import van_of
-from bsslrp.search.core.pricing import rebook
+from bsslrp.search.core.move_log import commit, undo
+from bsslrp.search.core.plan import vehicle_of
+from bsslrp.search.core.pricing import reprice_plan
 from bsslrp.search.core.problem import HUGE, NONE
 from bsslrp.search.crew.patch import ALL_PARTS, Patch, find_parts, relink
 from bsslrp.search.neighbourhoods.stations.open_set import close_unused, remember, restore
@@ -50,15 +50,13 @@ def _change_stations(search: Search, patch: Patch) -> None:
 
 @inline
 def _adopt(search: Search, patch: Patch) -> None:
-    state, journal = search.state, search.state.journal
-    rebook(state.problem, state.plan, state.penalties)
+    state, move = search.state, search.state.move
+    reprice_plan(state.problem, state.plan, state.penalties)
     relink(state, patch, ALL_PARTS)
     touch_for_change(state, search.stations)
-    for index in range(journal.num_touched):
-        place_swaps(
-            state.problem, state.plan, state.placer, state.penalties, journal.touched[index], HUGE / 2
-        )
-    forget(journal)
+    for index in range(move.num_touched):
+        place_swaps(state.problem, state.plan, state.placer, state.penalties, move.touched[index], HUGE / 2)
+    commit(move)
 
 
 @kernel
@@ -70,16 +68,16 @@ def _is_kept(search: Search, patch: Patch, part: int) -> bool:
     if is_kept:
         keep_touched(state)
     else:
-        undo(state.problem, state.plan, state.journal)
+        undo(state.problem, state.plan, state.move)
     return is_kept
 
 
 @inline
 def _fits_fleet(state: State) -> bool:
-    """Two ranks may each have taken the last van."""
+    """Two ranks may each have taken the last vehicle."""
     plan = state.plan
-    for index in range(state.journal.num_touched):
-        route = state.journal.touched[index]
-        if plan.in_use[plan.van[route]] > van_of(state.problem, plan, route).most:
+    for index in range(state.move.num_touched):
+        route = state.move.touched[index]
+        if plan.in_use[plan.vehicle[route]] > vehicle_of(state.problem, plan, route).most:
             return False
     return True

@@ -7,10 +7,10 @@ customer with one predecessor, so it can be applied alone, provided that its old
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import add_route
-from bsslrp.search.core.move_log import change_van, touch
-from bsslrp.search.core.plan import Plan, depot_node, next_customer
+from bsslrp.search.core.move_log import set_vehicle, touch
+from bsslrp.search.core.plan import LinkedPlan, depot_node, next_customer
 from bsslrp.search.core.problem import DEPOT, NONE, Problem, is_customer
-from bsslrp.search.crew.sketch import entry_of, follower_in, van_in
+from bsslrp.search.crew.sketch import entry_of, follower_in, vehicle_in
 from bsslrp.search.neighbourhoods.routing.ruin import move_stop
 from bsslrp.search.state import State
 
@@ -29,7 +29,7 @@ class Patch(Bundle):
     wanted: Ints  # its entry once the parts in hand are applied
 
 
-def make_patch(problem: Problem, plan: Plan) -> Patch:
+def make_patch(problem: Problem, plan: LinkedPlan) -> Patch:
     nodes, size = plan.first_swap_node, plan.first_swap_node + problem.num_sites
     return Patch(
         index=ints(size),
@@ -42,7 +42,7 @@ def make_patch(problem: Problem, plan: Plan) -> Patch:
 
 
 @kernel
-def find_parts(problem: Problem, plan: Plan, patch: Patch) -> None:
+def find_parts(problem: Problem, plan: LinkedPlan, patch: Patch) -> None:
     patch.num_links = 0
     while patch.num_links < patch.size and patch.index[patch.num_links] < plan.first_swap_node:
         node, follower = patch.index[patch.num_links], follower_in(problem, patch.old[patch.num_links])
@@ -74,27 +74,27 @@ def _is_taken(patch: Patch, row: int, part: int) -> bool:
 
 @kernel
 def relink(state: State, patch: Patch, part: int) -> bool:
-    """Move customers as one part says, or as all that still fit do. The move is in the journal, unpriced.
+    """Move customers as one part says, or as all that still fit do. The move is in the move, unpriced.
 
     Say whether the routes reach them all. With another rank's changes, some may form a ring of their own.
     """
-    problem, plan, journal, missed = state.problem, state.plan, state.journal, 0
+    problem, plan, move, missed = state.problem, state.plan, state.move, 0
     for row in range(patch.num_links):
         if _is_taken(patch, row, part):
             _take_in_route(state, patch, patch.index[row])
             patch.wanted[patch.index[row]] = patch.new[row]
-    for index in range(journal.num_touched):
-        route = journal.touched[index]
+    for index in range(move.num_touched):
+        route = move.touched[index]
         node = depot_node(problem, route)
         if patch.wanted[node] != DEPOT:
-            change_van(problem, plan, journal, route, van_in(problem, patch.wanted[node]))
+            set_vehicle(problem, plan, move, route, vehicle_in(problem, patch.wanted[node]))
         while patch.wanted[node] != DEPOT:
             follower = follower_in(problem, patch.wanted[node])
             if next_customer(problem, plan, node) != follower:
                 move_stop(state, follower, node)
             node, missed = follower, missed - 1
-    for index in range(journal.num_touched):
-        missed += plan.size[journal.touched[index]]
+    for index in range(move.num_touched):
+        missed += plan.size[move.touched[index]]
     return missed == 0
 
 
@@ -105,8 +105,8 @@ def _take_in_route(state: State, patch: Patch, node: int) -> None:
     route = plan.route[node] if is_customer(problem, node) else node - depot_node(problem, 0)
     while route >= plan.num_routes:
         add_route(problem, plan)
-    if not state.journal.is_touched[route]:
-        touch(state.journal, plan, route)
+    if not state.move.is_touched[route]:
+        touch(state.move, plan, route)
         node = depot_node(problem, route)
         for _ in range(plan.size[route] + 1):
             patch.wanted[node] = entry_of(problem, plan, node)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bsslrp.search.compiler.bundle import Ints
-from bsslrp.search.engine import Climate, Engine
+from bsslrp.search.engine import Conditions, Engine
 from bsslrp.search.params import Schedule
 from bsslrp.search.strategy.team import Crew, crew_of, regions
 
@@ -27,7 +27,7 @@ class Offer:
 @dataclass(frozen=True)
 class Answer:
     sketch: Ints
-    climate: Climate
+    conditions: Conditions
     iterations: int
 
 
@@ -99,7 +99,7 @@ class Leader(Role):
             engine, offers, self._offers = self._engine, self._offers, {}
             for rank in sorted(offers, key=lambda rank: (offers[rank].rise, rank)):
                 engine.graft(offers[rank].changes)
-            self.outbox.append((list(offers), Answer(engine.sketch(), engine.climate, engine.iterations)))
+            self.outbox.append((list(offers), Answer(engine.sketch(), engine.conditions, engine.iterations)))
 
     def receive(self, sender: int, letter: Letter) -> None:
         assert isinstance(letter, Offer)
@@ -144,7 +144,7 @@ class Helper(Role):
 
     def _follow(self, answer: Answer, own: Ints | None = None) -> None:
         engine = self._engine
-        engine.climate, self._heard = answer.climate, answer.iterations
+        engine.conditions, self._heard = answer.conditions, answer.iterations
         engine.graft(difference(engine.sketch(), answer.sketch), is_forced=True)
         if own is not None:
             engine.graft(own)

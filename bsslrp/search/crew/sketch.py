@@ -1,12 +1,12 @@
 """A plan as one array, so that two plans can be compared entry by entry.
 
-By node, a sketch holds each customer's follower, and each route's first customer and van. Then, by site, it
-holds whether a station is in use. The swaps are left out, since they follow from the rest.
+By node, a sketch holds each customer's follower, and each route's first customer and vehicle. Then, by site,
+it holds whether a station is in use. The swaps are left out, since they follow from the rest.
 """
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import entry, inline
-from bsslrp.search.core.plan import Plan, depot_node, next_customer
+from bsslrp.search.core.plan import LinkedPlan, depot_node, next_customer
 from bsslrp.search.core.problem import DEPOT, Problem, is_customer
 
 
@@ -14,12 +14,12 @@ class Sketch(Bundle):
     entries: Ints
 
 
-def make_sketch(problem: Problem, plan: Plan) -> Sketch:
+def make_sketch(problem: Problem, plan: LinkedPlan) -> Sketch:
     return Sketch(entries=ints(plan.first_swap_node + problem.num_sites))
 
 
 @entry
-def write_sketch(problem: Problem, plan: Plan, sketch: Sketch) -> None:
+def write_sketch(problem: Problem, plan: LinkedPlan, sketch: Sketch) -> None:
     for node in range(1, plan.first_swap_node):
         sketch.entries[node] = entry_of(problem, plan, node)
     for site in range(problem.num_sites):
@@ -27,14 +27,14 @@ def write_sketch(problem: Problem, plan: Plan, sketch: Sketch) -> None:
 
 
 @inline
-def entry_of(problem: Problem, plan: Plan, node: int) -> int:
+def entry_of(problem: Problem, plan: LinkedPlan, node: int) -> int:
     """DEPOT at the end of a route, and for a route that is empty."""
     if is_customer(problem, node):
         return next_customer(problem, plan, node)
     route = node - depot_node(problem, 0)
     if route >= plan.num_routes or plan.size[route] == 0:
         return DEPOT
-    return int(next_customer(problem, plan, node) + (problem.num_customers + 1) * plan.van[route])
+    return int(next_customer(problem, plan, node) + (problem.num_customers + 1) * plan.vehicle[route])
 
 
 @inline
@@ -43,5 +43,5 @@ def follower_in(problem: Problem, value: int) -> int:
 
 
 @inline
-def van_in(problem: Problem, value: int) -> int:
+def vehicle_in(problem: Problem, value: int) -> int:
     return value // (problem.num_customers + 1)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bsslrp.search.core.layout import Layout, Route
+from bsslrp.search.core.layout import Itinerary, Layout
 
 
 def regional_child(
-    layout: Layout, base: Sequence[Route], donor: Sequence[Route], rng: np.random.Generator
-) -> list[Route]:
+    layout: Layout, base: Sequence[Itinerary], donor: Sequence[Itinerary], rng: np.random.Generator
+) -> list[Itinerary]:
     """Routes for `Engine.begin`, which drops a customer's second visit and inserts those that are missing."""
     last = len(layout.orders)
     customers = [[site for site in route.stops if 0 < site <= last] for route in donor]

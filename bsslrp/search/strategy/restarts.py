@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from bsslrp.search.core.layout import Route
+from bsslrp.search.core.layout import Itinerary
 from bsslrp.search.params import Schedule
 from bsslrp.search.strategy.crossover import regional_child
 from bsslrp.search.strategy.elite import Elite
@@ -31,7 +31,7 @@ _THESIS_SHARE = 0.25
 
 @dataclass(frozen=True, kw_only=True)
 class Restart:
-    routes: Sequence[Route]  # may lack or repeat customers, and break any rule
+    routes: Sequence[Itinerary]  # may lack or repeat customers, and break any rule
     end: float  # as a share of the budget
     hot: float = 0.0  # the first temperature and the last
     cold: float = 0.0
@@ -41,7 +41,7 @@ class Restart:
     opened: Sequence[int] = ()  # stations to offer beside those in the routes
     barred: Sequence[int] = ()  # stations to do without
     fleet_goal: Sequence[int] = ()  # by day: first try to do with so few routes
-    shrink_share: float = 0.0  # for at most this share of the restart
+    fleet_share: float = 0.0  # for at most this share of the restart
 
     def temperature(self, share: float) -> float:
         """After this share of the restart."""
@@ -60,7 +60,7 @@ class Situation:
     """What the choice of the next restart rests on."""
 
     survey: Survey
-    start: Sequence[Route] | None  # a user's plan that has not been searched yet
+    start: Sequence[Itinerary] | None  # a user's plan that has not been searched yet
     elites: list[Elite]
     untried: Sequence[int]  # built stations whose rivals are still owed a trial
     is_resumed: bool
@@ -85,9 +85,9 @@ def default_restart(now: Situation, schedule: Schedule) -> Restart:
     if not now.survey.vehicles_dominate:
         return restart
     goal = now.survey.fewest_routes
-    if restart.parent and now.rng.random() > schedule.shrink_rate * (1 - now.progress):
+    if restart.parent and now.rng.random() > schedule.fleet_rate * (1 - now.progress):
         goal = now.survey.routes_by_day(now.survey.routes_of(now.elites[0]))
-    return replace(restart, fleet_goal=goal, shrink_share=schedule.shrink_share)
+    return replace(restart, fleet_goal=goal, fleet_share=schedule.fleet_share)
 
 
 def _by_budget(now: Situation, schedule: Schedule) -> Restart:
@@ -151,10 +151,10 @@ def _fresh(now: Situation, schedule: Schedule, length: float) -> Restart:
     return Restart(routes=routes, end=_end(now, length), hot=hot, cold=schedule.cold, opened=opened)
 
 
-def _random_routes(now: Situation) -> list[Route]:
+def _random_routes(now: Situation) -> list[Itinerary]:
     layout, rng = now.survey.layout, now.rng
     return [
-        Route(tuple(part.tolist()), day * layout.num_kinds + int(rng.integers(layout.num_kinds)))
+        Itinerary(tuple(part.tolist()), day * layout.num_kinds + int(rng.integers(layout.num_kinds)))
         for day, orders in enumerate(layout.orders_on)
         for part in np.array_split(rng.permutation(orders), rng.integers(1, len(orders) + 1))
     ]

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from bsslrp.search.compiler.bundle import Floats, Ints
-from bsslrp.search.core.layout import Layout, Route
+from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.core.prefixes import Span, join
-from bsslrp.search.core.problem import SLACK, Problem, Van
+from bsslrp.search.core.problem import SLACK, Problem, VehicleType
 
 _ALL_PAIRS = 100  # customers; larger instances join near neighbours only
 _NEIGHBOURS = 40
-_UNABLE = 1e30  # what a van seems to cost for a customer that it cannot serve
+_UNABLE = 1e30  # what a vehicle seems to cost for a customer that it cannot serve
 
 
 @dataclass
@@ -23,46 +23,51 @@ class _Run:
     span: Span  # of its stops alone
 
 
-def savings_routes(layout: Layout, problem: Problem) -> list[Route]:
-    """Give each customer to the van that suits it best, and build each van's routes apart."""
+def savings_routes(layout: Layout, problem: Problem) -> list[Itinerary]:
+    """Give each customer to the vehicle that suits it best, and build each vehicle's routes apart."""
     routes = []
     for day, orders in enumerate(layout.orders_on):
         customers, first = np.array(orders), day * layout.num_kinds
         kinds = range(first, first + layout.num_kinds)
-        costs = [_share_of_cost(layout, problem, van, customers) for van in kinds]
+        costs = [_share_of_cost(layout, problem, vehicle, customers) for vehicle in kinds]
         chosen = first + np.argmin(costs, axis=0)
-        for van in np.unique(chosen).tolist():
-            runs = _join_runs(layout, problem, van, customers[chosen == van])
-            routes += [Route(tuple(run.stops), van) for run in runs]
+        for vehicle in np.unique(chosen).tolist():
+            runs = _join_runs(layout, problem, vehicle, customers[chosen == vehicle])
+            routes += [Itinerary(tuple(run.stops), vehicle) for run in runs]
     return routes
 
 
 def _share_of_cost(layout: Layout, problem: Problem, index: int, customers: Ints) -> Floats:
     """For each customer, a round trip's cost per unit of a full load."""
-    van = problem.vans[index]
+    vehicle = problem.vehicles[index]
     trip = np.minimum(
-        layout.distances(van.depot, customers) + layout.distances(customers, van.depot), _UNABLE
+        layout.distances(vehicle.depot, customers) + layout.distances(customers, vehicle.depot), _UNABLE
     )
-    minutes = _minutes(layout, index, van.depot, customers), _minutes(layout, index, customers, van.depot)
-    arrival = problem.earliest[van.depot] + minutes[0]
-    is_able = (layout.demand[customers] <= van.capacity) & (van.most > 0)
-    is_able &= (arrival <= problem.latest[customers] + SLACK) & (sum(minutes) <= van.max_minutes)
+    minutes = (
+        _minutes(layout, index, vehicle.depot, customers),
+        _minutes(layout, index, customers, vehicle.depot),
+    )
+    arrival = problem.earliest[vehicle.depot] + minutes[0]
+    is_able = (layout.demand[customers] <= vehicle.capacity) & (vehicle.most > 0)
+    is_able &= (arrival <= problem.latest[customers] + SLACK) & (sum(minutes) <= vehicle.max_minutes)
     if problem.num_near_stations:
         nearest = problem.near_stations[customers * problem.num_near_stations]
         swap = layout.distances(nearest, customers) + layout.distances(customers, nearest)
-        is_able &= np.minimum(trip, swap) <= van.range
+        is_able &= np.minimum(trip, swap) <= vehicle.range
     else:
-        is_able &= trip <= van.range
-    load = max(min(van.capacity, layout.demand[customers].sum()), SLACK)
-    costs: Floats = (van.fixed_cost + van.price * trip) / load + _UNABLE * ~is_able
+        is_able &= trip <= vehicle.range
+    load = max(min(vehicle.capacity, layout.demand[customers].sum()), SLACK)
+    costs: Floats = (vehicle.fixed_cost + vehicle.price * trip) / load + _UNABLE * ~is_able
     return costs
 
 
-def _minutes(layout: Layout, van: int, origins: Ints | int, targets: Ints | int) -> Floats:
-    return layout.instance.minutes(layout.place[origins], layout.place[targets], van % layout.num_kinds)
+def _minutes(layout: Layout, vehicle: int, origins: Ints | int, targets: Ints | int) -> Floats:
+    return layout.instance.minutes(layout.place[origins], layout.place[targets], vehicle % layout.num_kinds)
 
 
-def savings(layout: Layout, problem: Problem, van: Van, customers: Ints) -> tuple[Ints, Ints, Floats]:
+def savings(
+    layout: Layout, problem: Problem, vehicle: VehicleType, customers: Ints
+) -> tuple[Ints, Ints, Floats]:
     """Pairs i, j with what driving from i to j saves over two routes, best first; ties by i, then j."""
     size, near = layout.num_sites, problem.near_customers.reshape(layout.num_sites, -1)[customers]
     near = near if len(customers) <= _ALL_PAIRS or problem.has_clock else near[:, :_NEIGHBOURS]
@@ -72,10 +77,10 @@ def savings(layout: Layout, problem: Problem, van: Van, customers: Ints) -> tupl
         first, second = np.minimum(first, second), np.maximum(first, second)
     first, second = np.divmod(np.unique((first * size + second)[is_pair]), size)
     with np.errstate(invalid="ignore"):  # missing roads
-        saved = layout.distances(first, van.depot) + layout.distances(van.depot, second)
+        saved = layout.distances(first, vehicle.depot) + layout.distances(vehicle.depot, second)
         saved -= layout.distances(first, second)
     order = np.argsort(-saved, kind="stable")
-    order = order[van.price * saved[order] + van.fixed_cost > 0]
+    order = order[vehicle.price * saved[order] + vehicle.fixed_cost > 0]
     return first[order], second[order], saved[order]
 
 
@@ -85,8 +90,8 @@ def _can_turn(problem: Problem) -> bool:
 
 def _join_runs(layout: Layout, problem: Problem, index: int, customers: Ints) -> list[_Run]:
     """Join runs end to end in order of savings, within the capacity, the windows and the duration."""
-    van, sites = problem.vans[index], np.arange(layout.num_sites)
-    lengths = layout.distances(van.depot, customers) + layout.distances(customers, van.depot)
+    vehicle, sites = problem.vehicles[index], np.arange(layout.num_sites)
+    lengths = layout.distances(vehicle.depot, customers) + layout.distances(customers, vehicle.depot)
     spans = np.column_stack([problem.service, problem.earliest, problem.latest, 0 * sites])
     rows = zip(
         customers.tolist(),
@@ -97,10 +102,10 @@ def _join_runs(layout: Layout, problem: Problem, index: int, customers: Ints) ->
     )
     run_of = {site: _Run(deque([site]), load, length, tuple(span)) for site, load, length, span in rows}
     out, back = (
-        _minutes(layout, index, van.depot, sites).tolist(),
-        _minutes(layout, index, sites, van.depot).tolist(),
+        _minutes(layout, index, vehicle.depot, sites).tolist(),
+        _minutes(layout, index, sites, vehicle.depot).tolist(),
     )
-    first, second, saved = savings(layout, problem, van, customers)
+    first, second, saved = savings(layout, problem, vehicle, customers)
     pairs = zip(
         first.tolist(),
         second.tolist(),
@@ -108,8 +113,8 @@ def _join_runs(layout: Layout, problem: Problem, index: int, customers: Ints) ->
         _minutes(layout, index, first, second).tolist(),
         strict=True,
     )
-    capacity, max_minutes, home = van.capacity, van.max_minutes, tuple(spans[van.depot].tolist())
-    max_length = np.inf if problem.has_swaps else van.range
+    capacity, max_minutes, home = vehicle.capacity, vehicle.max_minutes, tuple(spans[vehicle.depot].tolist())
+    max_length = np.inf if problem.has_swaps else vehicle.range
     can_turn, is_timed = _can_turn(problem), problem.is_timed
     for i, j, gain, minutes in pairs:
         a, b = run_of[i], run_of[j]

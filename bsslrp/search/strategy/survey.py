@@ -5,8 +5,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from bsslrp.search.core.layout import Layout, Route
-from bsslrp.search.core.problem import HUGE, Problem, Van
+from bsslrp.search.core.layout import Itinerary, Layout
+from bsslrp.search.core.problem import HUGE, Problem, VehicleType
 from bsslrp.search.strategy.elite import POOL_SIZE, Elite
 from bsslrp.search.strategy.savings import savings_routes
 
@@ -23,20 +23,20 @@ def unit_of(orders: int) -> int:
 class Survey:
     """The scales are those of the `known` routes if there are any, and else of the savings routes."""
 
-    def __init__(self, layout: Layout, problem: Problem, known: list[Route] | None = None) -> None:
+    def __init__(self, layout: Layout, problem: Problem, known: list[Itinerary] | None = None) -> None:
         self.layout, self.problem, self.known = layout, problem, known
-        self._vans = [problem.vans[index] for index in range(problem.num_vans)]
+        self._vehicles = [problem.vehicles[index] for index in range(problem.num_vehicles)]
         self.routes_of = lru_cache(2 * POOL_SIZE)(self._routes_of)
 
-    def _routes_of(self, elite: Elite) -> list[Route]:
+    def _routes_of(self, elite: Elite) -> list[Itinerary]:
         return self.layout.routes(elite.bare_trips(self.layout.instance))
 
     @cached_property
-    def savings(self) -> list[Route]:
+    def savings(self) -> list[Itinerary]:
         return savings_routes(self.layout, self.problem)
 
     @property
-    def routes(self) -> list[Route]:
+    def routes(self) -> list[Itinerary]:
         return self.known or self.savings
 
     @cached_property
@@ -67,16 +67,19 @@ class Survey:
         return max(float(legs.mean()) if len(legs) else longest, 1e-4 * longest)
 
     @cached_property
-    def _usual_vans(self) -> list[Van]:
+    def _usual_vehicles(self) -> list[VehicleType]:
         """A dear kind that is on offer only to do without stations would make every penalty rigid."""
         if not (self.problem.has_swaps and self.layout.num_kinds > 1):
-            return self._vans
-        return [self._vans[index] for index in sorted({route.van for route in self.routes})]
+            return self._vehicles
+        return [self._vehicles[index] for index in sorted({route.vehicle for route in self.routes})]
 
     @cached_property
     def _penalty_scale(self) -> float:
         """Above 1 where a vehicle or a station costs more than any round trip, lest faults be a bargain."""
-        dearest = max(max(van.fixed_cost for van in self._usual_vans), float(self.problem.station_cost.max()))
+        dearest = max(
+            max(vehicle.fixed_cost for vehicle in self._usual_vehicles),
+            float(self.problem.station_cost.max()),
+        )
         return max(1.0, dearest / (2 * self.problem.longest_leg))
 
     @cached_property
@@ -87,10 +90,10 @@ class Survey:
     @cached_property
     def soft_load_penalty(self) -> float:
         """Above what a unit of load costs on a full route to the farthest customer, lest routes pile up."""
-        van = max(self._usual_vans, key=lambda van: van.capacity)
-        trips = 2 * self.layout.distances(van.depot, self.layout.orders)
-        route = van.fixed_cost + van.price * float(trips.max(where=np.isfinite(trips), initial=0))
-        return max(self.load_penalty, 1.5 * route / van.capacity)
+        vehicle = max(self._usual_vehicles, key=lambda vehicle: vehicle.capacity)
+        trips = 2 * self.layout.distances(vehicle.depot, self.layout.orders)
+        route = vehicle.fixed_cost + vehicle.price * float(trips.max(where=np.isfinite(trips), initial=0))
+        return max(self.load_penalty, 1.5 * route / vehicle.capacity)
 
     @cached_property
     def minute_penalty(self) -> float:
@@ -99,13 +102,13 @@ class Survey:
             problem.latest[problem.latest < HUGE].max(initial=-HUGE)
             - problem.earliest[self.layout.depots].min()
         )
-        day = min(hours if hours > 0 else HUGE, *(van.max_minutes for van in self._vans))
+        day = min(hours if hours > 0 else HUGE, *(vehicle.max_minutes for vehicle in self._vehicles))
         return 10 * problem.longest_leg / max(day if day < HUGE else 1.0, 1e-3) * self._penalty_scale
 
     @cached_property
     def fewest_routes(self) -> list[int]:
         """By day."""
-        return [van.fewest for van in self._vans[:: self.layout.num_kinds]]
+        return [vehicle.fewest for vehicle in self._vehicles[:: self.layout.num_kinds]]
 
     @cached_property
     def vehicles_dominate(self) -> bool:
@@ -114,16 +117,16 @@ class Survey:
             return False
         routes = [route for route in self.routes if math.isfinite(self.layout.cost(route))]
         driving = sum(map(self.layout.cost, routes)) / self.problem.cost_unit
-        fixed = sum(self._vans[route.van].fixed_cost for route in routes)
+        fixed = sum(self._vehicles[route.vehicle].fixed_cost for route in routes)
         return fixed > 2 * (driving - fixed)
 
     @cached_property
     def swaps_often(self) -> bool:
         """Whether the average route is more than two batteries long."""
-        batteries = [self.layout.length(route) / self._vans[route.van].range for route in self.routes]
+        batteries = [self.layout.length(route) / self._vehicles[route.vehicle].range for route in self.routes]
         return self.problem.has_swaps and float(np.mean(batteries)) > 2
 
-    def routes_by_day(self, routes: list[Route]) -> list[int]:
-        days = [route.van // self.layout.num_kinds for route in routes]
+    def routes_by_day(self, routes: list[Itinerary]) -> list[int]:
+        days = [route.vehicle // self.layout.num_kinds for route in routes]
         counts: list[int] = np.bincount(days, minlength=len(self.layout.days)).tolist()
         return counts

@@ -9,7 +9,7 @@ from bsslrp.search.core.problem import (
     HUGE,
     NONE,
     Problem,
-    Van,
+    VehicleType,
     charge_rate,
     distance,
     stop_minutes,
@@ -59,19 +59,21 @@ def make_chains(network: Network) -> Chains:
 
 
 @inline
-def hop_minutes(problem: Problem, van: Van, origin: int, station: int, length: float) -> float:
+def hop_minutes(problem: Problem, vehicle: VehicleType, origin: int, station: int, length: float) -> float:
     """The drive to a station, and the stop that makes up for it."""
-    stop = stop_minutes(problem, van, station) + charge_rate(problem, van, station) * length
-    return travel_minutes(problem, van, origin, station, length) + stop
+    stop = stop_minutes(problem, vehicle, station) + charge_rate(problem, vehicle, station) * length
+    return travel_minutes(problem, vehicle, origin, station, length) + stop
 
 
 @kernel
-def find_chain(problem: Problem, van: Van, chains: Chains, root: int, station: int, aim: int) -> int:
+def find_chain(
+    problem: Problem, vehicle: VehicleType, chains: Chains, root: int, station: int, aim: int
+) -> int:
     """The station's row of `links`, good until the next call; or NONE if no chain joins it to the root."""
     network = chains.network
-    code = (van.battery * problem.num_sites + root) * DIRECT + aim
+    code = (vehicle.battery * problem.num_sites + root) * DIRECT + aim
     is_home = aim >= FROM_HOME
-    index = (4 * van.battery + aim) % _HOME_TREES if is_home else _HOME_TREES + code % _OTHER_TREES
+    index = (4 * vehicle.battery + aim) % _HOME_TREES if is_home else _HOME_TREES + code % _OTHER_TREES
     tree, offset = chains.trees[index], index * network.count
     if tree.code != code or tree.version != network.version:
         chains.last_stamp += 2
@@ -79,7 +81,7 @@ def find_chain(problem: Problem, van: Van, chains: Chains, root: int, station: i
         if is_open(network, root):
             link = chains.links[offset + network.slot[root]]
             link.stamp, link.onward, link.length, link.minutes = tree.stamp + 1, root, 0.0, 0.0
-        _reach_from(problem, van, chains, index, root, (0.0, 0.0), aim)
+        _reach_from(problem, vehicle, chains, index, root, (0.0, 0.0), aim)
     row = offset + network.slot[station]
     while chains.links[row].stamp != tree.stamp + 1:
         if tree.num_waiting == 0:
@@ -87,7 +89,7 @@ def find_chain(problem: Problem, van: Van, chains: Chains, root: int, station: i
         slot = _take_nearest(chains, tree, offset, aim)
         link = chains.links[offset + slot]
         link.stamp += 1
-        _reach_from(problem, van, chains, index, network.sites[slot], (link.length, link.minutes), aim)
+        _reach_from(problem, vehicle, chains, index, network.sites[slot], (link.length, link.minutes), aim)
     return int(row)
 
 
@@ -107,7 +109,13 @@ def _take_nearest(chains: Chains, tree: Tree, offset: int, aim: int) -> int:
 
 @kernel
 def _reach_from(
-    problem: Problem, van: Van, chains: Chains, index: int, site: int, so_far: tuple[float, float], aim: int
+    problem: Problem,
+    vehicle: VehicleType,
+    chains: Chains,
+    index: int,
+    site: int,
+    so_far: tuple[float, float],
+    aim: int,
 ) -> None:
     network, tree = chains.network, chains.trees[index]
     offset, (start, end) = index * network.count, open_near(network, site)
@@ -117,13 +125,13 @@ def _reach_from(
         link = chains.links[offset + network.slot[other]]
         origin, target = (site, other) if aim & FROM_HOME else (other, site)
         hop = HUGE if link.stamp == tree.stamp + 1 else distance(problem, origin, target)
-        if hop > van.range:
+        if hop > vehicle.range:
             continue
         length, minutes = so_far[0] + hop, so_far[1]
-        if aim & TO_HOME and target == van.depot:
-            minutes += travel_minutes(problem, van, origin, target, hop)
+        if aim & TO_HOME and target == vehicle.depot:
+            minutes += travel_minutes(problem, vehicle, origin, target, hop)
         else:
-            minutes += hop_minutes(problem, van, origin, target, hop)
+            minutes += hop_minutes(problem, vehicle, origin, target, hop)
         if link.stamp != tree.stamp:
             chains.links[offset + tree.num_waiting].waiting = network.slot[other]
             tree.num_waiting += 1
@@ -133,7 +141,9 @@ def _reach_from(
 
 
 @kernel
-def list_chain(problem: Problem, van: Van, chains: Chains, first: int, last: int, aim: int) -> int:
+def list_chain(
+    problem: Problem, vehicle: VehicleType, chains: Chains, first: int, last: int, aim: int
+) -> int:
     """Put a chain's stations in `chains.stations`, in the order of driving, and count them."""
     stations = chains.stations
     if aim == DIRECT:
@@ -143,7 +153,7 @@ def list_chain(problem: Problem, van: Van, chains: Chains, first: int, last: int
     while site != root:
         stations[count] = site
         count += 1
-        site = chains.links[find_chain(problem, van, chains, root, site, aim)].onward
+        site = chains.links[find_chain(problem, vehicle, chains, root, site, aim)].onward
     if aim < FROM_HOME:
         stations[count] = root
         count += 1

@@ -50,7 +50,7 @@ def _amounts_taken(instance: Instance, trip: Trip, sites: list[int], legs: list[
 
 
 def _trim(amounts: dict[int, float], is_customer: list[bool], legs: list[float], reach: float) -> None:
-    """From the last charger back, give up the range that is never used. That cannot make a van later."""
+    """From the last charger back, give up the range that is never used. That cannot make a vehicle later."""
     lacking = [0.0]  # on arrival
     for at, leg in enumerate(legs):
         keeps = is_customer[at] or at in amounts

@@ -11,7 +11,7 @@ class Way(Bundle):
     length: float
     way_in: float  # distance to the first station
     way_out: float  # distance from the last
-    minutes: float  # for a van that sets off with a full battery and fills it at every station
+    minutes: float  # for a vehicle that sets off with a full battery and fills it at every station
     first: int
     last: int
     aim: int  # which chain joins them

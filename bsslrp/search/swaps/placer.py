@@ -3,8 +3,8 @@
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.label import Label
-from bsslrp.search.core.plan import Plan, depot_node, direct_leg, next_stop
-from bsslrp.search.core.problem import NONE, Problem, Van, distance
+from bsslrp.search.core.plan import LinkedPlan, depot_node, direct_leg, next_stop
+from bsslrp.search.core.problem import NONE, Problem, VehicleType, distance
 from bsslrp.search.swaps.frontier import Way
 from bsslrp.search.swaps.network import Network
 from bsslrp.search.swaps.ways import Ways, make_ways, short_ways
@@ -39,7 +39,7 @@ class Placer(Bundle):
     direct: Floats  # the direct distance still to drive
     rest: Floats  # a lower bound on the distance still to drive, since a station may be a shortcut
     rest_minutes: Floats  # a lower bound on the minutes still to spend after this stop
-    deadline: Floats  # a van that leaves this stop later misses some window
+    deadline: Floats  # a vehicle that leaves this stop later misses some window
     chosen: Ints  # the choice on the arc that starts here, or NONE
     # The labels at the present stop and those at the next take turns in the two halves.
     short_labels: Rows[ShortLabel]
@@ -72,7 +72,7 @@ def make_placer(problem: Problem, network: Network) -> Placer:
 
 
 @kernel
-def take_up(problem: Problem, plan: Plan, placer: Placer, route: int, extra: int, after: int) -> None:
+def take_up(problem: Problem, plan: LinkedPlan, placer: Placer, route: int, extra: int, after: int) -> None:
     """Take up a route's customers, with an `extra` one after the node `after` unless that is NONE."""
     node, count = depot_node(problem, route), 0
     for _ in range(plan.size[route] + 1):
@@ -89,16 +89,21 @@ def take_up(problem: Problem, plan: Plan, placer: Placer, route: int, extra: int
 
 
 @inline
-def take_up_alone(problem: Problem, van: Van, placer: Placer, customer: int) -> None:
-    placer.stop[0], placer.stop[1], placer.stop[2], placer.num_arcs = van.depot, customer, van.depot, 2
+def take_up_alone(problem: Problem, vehicle: VehicleType, placer: Placer, customer: int) -> None:
+    placer.stop[0], placer.stop[1], placer.stop[2], placer.num_arcs = (
+        vehicle.depot,
+        customer,
+        vehicle.depot,
+        2,
+    )
     placer.arc[0], placer.arc[1] = (
-        distance(problem, van.depot, customer),
-        distance(problem, customer, van.depot),
+        distance(problem, vehicle.depot, customer),
+        distance(problem, customer, vehicle.depot),
     )
 
 
 @kernel
-def least_length(problem: Problem, van: Van, placer: Placer) -> float:
+def least_length(problem: Problem, vehicle: VehicleType, placer: Placer) -> float:
     """Fill in `direct` and `rest`, and return a length that no placement of swaps can beat."""
     rest = direct = placer.rest[placer.num_arcs] = placer.direct[placer.num_arcs] = 0.0
     for position in range(placer.num_arcs - 1, -1, -1):
@@ -106,7 +111,7 @@ def least_length(problem: Problem, van: Van, placer: Placer) -> float:
         direct += least
         if problem.has_swaps and not problem.is_metric:
             origin, target = placer.stop[position], placer.stop[position + 1]
-            bucket = short_ways(problem, van, placer.ways, origin, target, (least, van.range))
+            bucket = short_ways(problem, vehicle, placer.ways, origin, target, (least, vehicle.range))
             least = min(least, bucket.shortest)
         rest += least
         placer.rest[position], placer.direct[position] = rest, direct

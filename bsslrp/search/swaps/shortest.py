@@ -5,14 +5,14 @@ full battery. Only labels that no other beats on both are kept.
 """
 
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.problem import HUGE, NONE, Problem, Van
+from bsslrp.search.core.problem import HUGE, NONE, Problem, VehicleType
 from bsslrp.search.swaps.frontier import Way
 from bsslrp.search.swaps.placer import MOST_LABELS, Placer, ShortLabel, note_choice
 from bsslrp.search.swaps.ways import short_ways
 
 
 @kernel
-def shortest_placement(problem: Problem, van: Van, placer: Placer, limit: float) -> float:
+def shortest_placement(problem: Problem, vehicle: VehicleType, placer: Placer, limit: float) -> float:
     """Extend labels arc by arc. Return the least length, or HUGE if no label gets home within `limit`."""
     labels, here, count, best = placer.short_labels, 0, 1, HUGE
     labels[0].length, labels[0].used, labels[0].choice, placer.num_choices = 0.0, 0.0, NONE, 0
@@ -21,14 +21,14 @@ def shortest_placement(problem: Problem, van: Van, placer: Placer, limit: float)
         there, arrived, shortest, least_used = MOST_LABELS - here, 0, HUGE, HUGE
         for index in range(here, here + count):
             label = labels[index]
-            if label.used + direct <= van.range and direct <= rest:
+            if label.used + direct <= vehicle.range and direct <= rest:
                 if label.length + direct <= limit:  # home without a further swap, which could only add to it
                     best, placer.best_choice = label.length + direct, label.choice
                     limit = best - 1e-9
                 label.used = HUGE
                 continue
             shortest, least_used = min(shortest, label.length), min(least_used, label.used)
-            if label.used + arc <= van.range and label.length + arc + placer.rest[position + 1] <= limit:
+            if label.used + arc <= vehicle.range and label.length + arc + placer.rest[position + 1] <= limit:
                 onward = labels[there + arrived]
                 onward.length, onward.used, onward.choice = label.length + arc, label.used + arc, label.choice
                 arrived += 1
@@ -37,7 +37,7 @@ def shortest_placement(problem: Problem, van: Van, placer: Placer, limit: float)
             origin, target = placer.stop[position], placer.stop[position + 1]
             room = limit - placer.rest[position + 1]
             bucket = short_ways(
-                problem, van, placer.ways, origin, target, (room - shortest, van.range - least_used)
+                problem, vehicle, placer.ways, origin, target, (room - shortest, vehicle.range - least_used)
             )
             for row in range(bucket.start, bucket.end if shortest + bucket.shortest <= room else 0):
                 way = placer.ways.frontier.ways[row]
@@ -45,7 +45,7 @@ def shortest_placement(problem: Problem, van: Van, placer: Placer, limit: float)
                     break
                 source, least = NONE, room - way.length
                 for index in range(here, here + count):
-                    if labels[index].used + way.way_in <= van.range and labels[index].length <= least:
+                    if labels[index].used + way.way_in <= vehicle.range and labels[index].length <= least:
                         source, least = index, labels[index].length
                 if source != NONE:
                     arrived = _swap_on_arc(placer, position, labels[source], way, there, arrived)

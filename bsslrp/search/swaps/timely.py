@@ -12,7 +12,7 @@ from bsslrp.search.core.problem import (
     NONE,
     SLACK,
     Problem,
-    Van,
+    VehicleType,
     charge_rate,
     distance,
     is_small_and_odd,
@@ -26,25 +26,32 @@ _SCRATCH = 2 * MOST_LABELS
 
 
 @kernel
-def placement_lateness(problem: Problem, van: Van, placer: Placer) -> float:
+def placement_lateness(problem: Problem, vehicle: VehicleType, placer: Placer) -> float:
     """Drive the placement that ends in `best_choice`."""
     label = placer.labels[_SCRATCH]
-    depart(label, problem.earliest[van.depot])
+    depart(label, problem.earliest[vehicle.depot])
     list_choices(placer)
     for position in range(placer.num_arcs):
         if placer.chosen[position] == NONE:
             go_to_stop(
-                problem, van, label, placer.stop[position], placer.stop[position + 1], placer.arc[position]
+                problem,
+                vehicle,
+                label,
+                placer.stop[position],
+                placer.stop[position + 1],
+                placer.arc[position],
             )
         else:
             choice = placer.choices[placer.chosen[position]]
-            _drive_way(problem, van, placer, position, (choice.first, choice.last, choice.aim))
+            _drive_way(problem, vehicle, placer, position, (choice.first, choice.last, choice.aim))
     placer.network.work += 5 * placer.num_arcs
-    return lateness(label, van.max_minutes)
+    return lateness(label, vehicle.max_minutes)
 
 
 @kernel
-def _drive_way(problem: Problem, van: Van, placer: Placer, position: int, way: tuple[int, int, int]) -> None:
+def _drive_way(
+    problem: Problem, vehicle: VehicleType, placer: Placer, position: int, way: tuple[int, int, int]
+) -> None:
     """Take the scratch label along a way's first station, last station and aim."""
     label, chains, (first, last, aim) = placer.labels[_SCRATCH], placer.ways.chains, way
     site, target, is_single = (
@@ -52,50 +59,52 @@ def _drive_way(problem: Problem, van: Van, placer: Placer, position: int, way: t
         placer.stop[position + 1],
         aim == DIRECT and first == last,
     )
-    for index in range(1 if is_single else list_chain(problem, van, chains, first, last, aim)):
+    for index in range(1 if is_single else list_chain(problem, vehicle, chains, first, last, aim)):
         station = first if is_single else chains.stations[index]
-        go_to_station(problem, van, label, site, station, distance(problem, site, station))
+        go_to_station(problem, vehicle, label, site, station, distance(problem, site, station))
         site = station
-    go_to_stop(problem, van, label, site, target, distance(problem, site, target))
+    go_to_stop(problem, vehicle, label, site, target, distance(problem, site, target))
 
 
 @kernel
-def _bound_minutes(problem: Problem, van: Van, placer: Placer) -> None:
+def _bound_minutes(problem: Problem, vehicle: VehicleType, placer: Placer) -> None:
     """A detour takes no less time than the direct road. Only on small odd matrices is that not assumed."""
     is_sure = not (is_small_and_odd(problem) or problem.has_gaps)
     rest, deadline = 0.0, HUGE
     for position in range(placer.num_arcs, 0, -1):
         placer.rest_minutes[position], placer.deadline[position] = rest, deadline
         origin, target = placer.stop[position - 1], placer.stop[position]
-        minutes = is_sure * travel_minutes(problem, van, origin, target, placer.arc[position - 1])
+        minutes = is_sure * travel_minutes(problem, vehicle, origin, target, placer.arc[position - 1])
         rest += minutes + problem.service[target]
         deadline = min(deadline - problem.service[target], problem.latest[target]) - minutes
 
 
 @inline
 def _least_price(
-    problem: Problem, van: Van, placer: Placer, label: Label, position: int, minute: float
+    problem: Problem, vehicle: VehicleType, placer: Placer, label: Label, position: int, minute: float
 ) -> float:
     """A lower bound on the price at which a label at this position gets home, and at home that price."""
     rest, to_come = placer.rest[position], placer.rest_minutes[position]
     if position == placer.num_arcs:
-        return label.length + minute * lateness(label, van.max_minutes)
+        return label.length + minute * lateness(label, vehicle.max_minutes)
     late = 0.0
     if problem.has_clock:
-        to_come += max(0.0, label.used + rest - van.range) * van.drain * problem.least_rate
+        to_come += max(0.0, label.used + rest - vehicle.range) * vehicle.drain * problem.least_rate
         free = label.waited if label.room > 0 else 0.0
-        late = label.clock - min(placer.deadline[position], problem.latest[van.depot] - to_come + free)
+        late = label.clock - min(placer.deadline[position], problem.latest[vehicle.depot] - to_come + free)
         late = label.warp + max(0.0, late - 2 * SLACK)
-    late += max(0.0, label.busy + to_come - van.max_minutes - SLACK)
+    late += max(0.0, label.busy + to_come - vehicle.max_minutes - SLACK)
     return float(label.length + rest + minute * late)
 
 
 @kernel
-def timely_placement(problem: Problem, van: Van, placer: Placer, minute: float, limit: float) -> float:
+def timely_placement(
+    problem: Problem, vehicle: VehicleType, placer: Placer, minute: float, limit: float
+) -> float:
     """The least length plus `minute` for each minute late, or HUGE if that is above `limit`."""
     labels, scratch, here, count = placer.labels, placer.labels[_SCRATCH], 0, 1
-    _bound_minutes(problem, van, placer)
-    depart(labels[0], problem.earliest[van.depot])
+    _bound_minutes(problem, vehicle, placer)
+    depart(labels[0], problem.earliest[vehicle.depot])
     placer.num_choices, placer.best_choice = 0, NONE
     for position in range(placer.num_arcs):
         origin, target = placer.stop[position], placer.stop[position + 1]
@@ -103,50 +112,50 @@ def timely_placement(problem: Problem, van: Van, placer: Placer, minute: float, 
         for index in range(here, here + count):
             onward = labels[there + arrived]
             labels[there + arrived] = labels[index]
-            if go_to_stop(problem, van, onward, origin, target, placer.arc[position]):
-                arrived += _least_price(problem, van, placer, onward, position + 1, minute) <= limit
-        bucket = find_ways(problem, van, placer.ways, origin, target)
+            if go_to_stop(problem, vehicle, onward, origin, target, placer.arc[position]):
+                arrived += _least_price(problem, vehicle, placer, onward, position + 1, minute) <= limit
+        bucket = find_ways(problem, vehicle, placer.ways, origin, target)
         due = min(problem.latest[target], placer.deadline[position + 1] - problem.service[target]) + 2 * SLACK
         placer.network.work += 20 + 10 * count
         for index in range(here, here + count):
             label = labels[index]
-            if problem.is_metric and label.used + placer.direct[position] <= van.range:
+            if problem.is_metric and label.used + placer.direct[position] <= vehicle.range:
                 continue
             for row in range(bucket.start, bucket.end):
                 way = placer.ways.frontier.ways[row]
                 if label.length + way.length + rest + minute * label.warp > limit:
                     break
                 if (
-                    label.used - label.room + way.way_in > van.range
+                    label.used - label.room + way.way_in > vehicle.range
                     or placer.num_choices == placer.max_choices
                 ):
                     continue
                 # The drive alone, or with a full charge, may already come too late.
-                least = way.length * van.pace * (not problem.has_minutes_table)
+                least = way.length * vehicle.pace * (not problem.has_minutes_table)
                 if not problem.is_partial:
-                    least = way.minutes + charge_rate(problem, van, way.first) * label.used
+                    least = way.minutes + charge_rate(problem, vehicle, way.first) * label.used
                 if label.length + way.length + rest + minute * (label.clock + least - due) > limit:
                     continue
                 placer.network.work += 25
                 labels[_SCRATCH] = label
-                _drive_way(problem, van, placer, position, (way.first, way.last, way.aim))
-                is_hopeful = _least_price(problem, van, placer, scratch, position + 1, minute) <= limit
-                if is_hopeful and not _is_beaten(problem, van, placer, there, arrived, minute):
+                _drive_way(problem, vehicle, placer, position, (way.first, way.last, way.aim))
+                is_hopeful = _least_price(problem, vehicle, placer, scratch, position + 1, minute) <= limit
+                if is_hopeful and not _is_beaten(problem, vehicle, placer, there, arrived, minute):
                     scratch.choice = note_choice(placer, position, way, label.choice)
-                    arrived = _keep_scratch(problem, van, placer, there, arrived, minute)
+                    arrived = _keep_scratch(problem, vehicle, placer, there, arrived, minute)
         here, count = there, arrived
         if count == 0:
             break
     best = HUGE
     for index in range(here, here + count):
-        price = labels[index].length + minute * lateness(labels[index], van.max_minutes)
+        price = labels[index].length + minute * lateness(labels[index], vehicle.max_minutes)
         if price < best - 1e-9:
             best, placer.best_choice = price, labels[index].choice
     return best
 
 
 @inline
-def _beats(problem: Problem, van: Van, one: Label, other: Label, minute: float) -> bool:
+def _beats(problem: Problem, vehicle: VehicleType, one: Label, other: Label, minute: float) -> bool:
     if one.length + minute * (one.warp - other.warp) > other.length:
         return False
     if not problem.has_clock:
@@ -165,7 +174,9 @@ def _beats(problem: Problem, van: Van, one: Label, other: Label, minute: float) 
         busy += one.rate * max(0.0, one.used - other.used)
     elif one.used > other.used:
         return False
-    return van.max_minutes == HUGE or (busy <= other.busy and last_departure(one) >= last_departure(other))
+    return vehicle.max_minutes == HUGE or (
+        busy <= other.busy and last_departure(one) >= last_departure(other)
+    )
 
 
 @inline
@@ -177,19 +188,23 @@ def _least_used(label: Label, delay: float) -> float:
 
 
 @inline
-def _is_beaten(problem: Problem, van: Van, placer: Placer, there: int, count: int, minute: float) -> bool:
+def _is_beaten(
+    problem: Problem, vehicle: VehicleType, placer: Placer, there: int, count: int, minute: float
+) -> bool:
     for index in range(there, there + count):
-        if _beats(problem, van, placer.labels[index], placer.labels[_SCRATCH], minute):
+        if _beats(problem, vehicle, placer.labels[index], placer.labels[_SCRATCH], minute):
             return True
     return False
 
 
 @kernel
-def _keep_scratch(problem: Problem, van: Van, placer: Placer, there: int, count: int, minute: float) -> int:
+def _keep_scratch(
+    problem: Problem, vehicle: VehicleType, placer: Placer, there: int, count: int, minute: float
+) -> int:
     """Put the scratch label among the `count` from `there` on, or in place of the dearest. Count them."""
     labels, end, dearest, most = placer.labels, there, there, -HUGE
     for index in range(there, there + count):
-        if not _beats(problem, van, labels[_SCRATCH], labels[index], minute):
+        if not _beats(problem, vehicle, labels[_SCRATCH], labels[index], minute):
             labels[end] = labels[index]
             price = labels[end].length + minute * labels[end].warp
             if price > most:

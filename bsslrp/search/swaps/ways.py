@@ -10,7 +10,7 @@ from bsslrp.search.core.problem import (
     HUGE,
     NONE,
     Problem,
-    Van,
+    VehicleType,
     distance,
     distance_to,
     is_customer,
@@ -85,7 +85,7 @@ def make_ways(problem: Problem, network: Network) -> Ways:
 
 @inline
 def short_ways(
-    problem: Problem, van: Van, ways: Ways, origin: int, target: int, most: tuple[float, float]
+    problem: Problem, vehicle: VehicleType, ways: Ways, origin: int, target: int, most: tuple[float, float]
 ) -> Bucket:
     """As `find_ways`, where minutes play no part. `most` limits a useful way's length and distance in.
 
@@ -94,11 +94,15 @@ def short_ways(
     first, last = nearest_open(problem, ways.network, origin), nearest_open(problem, ways.network, target)
     bucket, row = ways.buckets[ways.num_buckets], ways.frontier.room
     bucket.start, bucket.end, bucket.shortest = row, row, HUGE
-    if first.way_there + last.way_back > most[0] or first.way_there > most[1] or last.way_back > van.range:
+    if (
+        first.way_there + last.way_back > most[0]
+        or first.way_there > most[1]
+        or last.way_back > vehicle.range
+    ):
         return bucket
     is_inner = is_customer(problem, origin) and is_customer(problem, target)
     if not (is_inner and first.station == last.station_back):
-        return find_ways(problem, van, ways, origin, target)
+        return find_ways(problem, vehicle, ways, origin, target)
     way = ways.frontier.ways[row]
     way.first, way.last, way.aim = first.station, first.station, DIRECT
     way.way_in, way.way_out = first.way_there, last.way_back
@@ -108,28 +112,30 @@ def short_ways(
 
 
 @inline
-def find_ways(problem: Problem, van: Van, ways: Ways, origin: int, target: int) -> Bucket:
+def find_ways(problem: Problem, vehicle: VehicleType, ways: Ways, origin: int, target: int) -> Bucket:
     """An arc's ways, good until the next call."""
     network = ways.network
     key = ways.origin_salt[origin] ^ ways.target_salt[target]
-    key ^= ways.battery_salt[2 * van.battery + (network.count > _FEW_OPEN)]
+    key ^= ways.battery_salt[2 * vehicle.battery + (network.count > _FEW_OPEN)]
     key ^= key_near(network, origin) + key_near(network, target)
     bucket = ways.buckets[key & (ways.num_buckets - 1)]
     if bucket.key != key or (bucket.whole_key != 0 and bucket.whole_key != network.key):
-        _fill(problem, van, ways, bucket, origin, target)
+        _fill(problem, vehicle, ways, bucket, origin, target)
         bucket.key = key
     return bucket
 
 
 @kernel
-def _fill(problem: Problem, van: Van, ways: Ways, bucket: Bucket, origin: int, target: int) -> None:
+def _fill(
+    problem: Problem, vehicle: VehicleType, ways: Ways, bucket: Bucket, origin: int, target: int
+) -> None:
     frontier = ways.frontier
     if frontier.end + MOST_WAYS >= frontier.room:
         frontier.end = 0
         for index in range(ways.num_buckets):
             ways.buckets[index].key = 0
     frontier.start, ways.origin, ways.target, ways.whole_key = frontier.end, origin, target, 0
-    _work_out(problem, van, ways)
+    _work_out(problem, vehicle, ways)
     bucket.start, bucket.end, bucket.whole_key = frontier.start, frontier.end, ways.whole_key
     bucket.shortest = frontier.ways[frontier.start].length if frontier.start < frontier.end else HUGE
 
@@ -141,40 +147,42 @@ def _is_direct_best(problem: Problem, network: Network) -> bool:
 
 
 @kernel
-def _work_out(problem: Problem, van: Van, ways: Ways) -> None:
-    num_firsts = _list_ends(problem, van, ways, ways.firsts, False)
-    num_lasts = _list_ends(problem, van, ways, ways.lasts, True)
+def _work_out(problem: Problem, vehicle: VehicleType, ways: Ways) -> None:
+    num_firsts = _list_ends(problem, vehicle, ways, ways.firsts, False)
+    num_lasts = _list_ends(problem, vehicle, ways, ways.lasts, True)
     if num_firsts == 0 or num_lasts == 0:
         return
-    is_home = ways.origin == van.depot or ways.target == van.depot
+    is_home = ways.origin == vehicle.depot or ways.target == vehicle.depot
     # A station that is the nearest to both ends leaves no use for a chain, nor mostly for another station.
     has_nearest = ways.firsts[0].site == ways.lasts[0].site and _is_direct_best(problem, ways.network)
     is_best = has_nearest and problem.are_stations_alike and not problem.has_minutes_table
     for index in range(1 if is_best else num_firsts):
         end = ways.firsts[index]
-        if end.far <= van.range:
-            _draft(problem, van, ways, end.site, end.site, end.near, end.far)
+        if end.far <= vehicle.range:
+            _draft(problem, vehicle, ways, end.site, end.site, end.near, end.far)
             keep_offer(problem, ways.frontier)
     if has_nearest:
         return
     if is_home and (not problem.is_timed or ways.network.count > _FEW_OPEN):
-        _offer_home_chains(problem, van, ways, num_lasts if ways.origin == van.depot else num_firsts)
+        _offer_home_chains(problem, vehicle, ways, num_lasts if ways.origin == vehicle.depot else num_firsts)
     else:
-        _offer_chains(problem, van, ways, _narrow(ways.firsts, num_firsts), _narrow(ways.lasts, num_lasts))
+        _offer_chains(
+            problem, vehicle, ways, _narrow(ways.firsts, num_firsts), _narrow(ways.lasts, num_lasts)
+        )
 
 
 @kernel
-def _list_ends(problem: Problem, van: Van, ways: Ways, ends: Rows[End], at_target: bool) -> int:
+def _list_ends(problem: Problem, vehicle: VehicleType, ways: Ways, ends: Rows[End], at_target: bool) -> int:
     """List the stations within range of one end of the arc, nearest first, and count them."""
     network, origin, target, count = ways.network, ways.origin, ways.target, 0
     start, stop = open_near(network, target if at_target else origin)
     network.work += 10 + 3 * (stop - start)
     # A swap at the depot just after leaving it, or just before ending there, is no use.
-    idle = van.depot if is_customer(problem, origin) != is_customer(problem, target) else NONE
+    idle = vehicle.depot if is_customer(problem, origin) != is_customer(problem, target) else NONE
     for place in range(start, stop):
         site = network.sites[place]
         near = distance(problem, site, target) if at_target else distance_to(problem, site, origin)
-        if near > van.range or site == idle:
+        if near > vehicle.range or site == idle:
             continue
         rank = count
         while rank > 0 and ends[rank - 1].near > near:
@@ -199,7 +207,7 @@ def _narrow(ends: Rows[End], count: int) -> int:
 
 @inline
 def _draft(
-    problem: Problem, van: Van, ways: Ways, first: int, last: int, way_in: float, way_out: float
+    problem: Problem, vehicle: VehicleType, ways: Ways, first: int, last: int, way_in: float, way_out: float
 ) -> Way:
     """Make the offer a way through two stations, as yet without what lies between them."""
     offer = ways.frontier.ways[ways.frontier.room]
@@ -211,17 +219,19 @@ def _draft(
         0.0,
     )
     if problem.is_timed:
-        offer.minutes = travel_minutes(problem, van, last, ways.target, way_out)
+        offer.minutes = travel_minutes(problem, vehicle, last, ways.target, way_out)
         if first != ways.origin:
-            offer.minutes += hop_minutes(problem, van, ways.origin, first, way_in)
+            offer.minutes += hop_minutes(problem, vehicle, ways.origin, first, way_in)
     # The battery is full at the depot. At the end of the day it is only of interest if it takes time to fill.
-    offer.way_in = 0.0 if ways.origin == van.depot else way_in
-    offer.way_out = 0.0 if ways.target == van.depot and not problem.has_clock else way_out
+    offer.way_in = 0.0 if ways.origin == vehicle.depot else way_in
+    offer.way_out = 0.0 if ways.target == vehicle.depot and not problem.has_clock else way_out
     return offer
 
 
 @kernel
-def _offer_chains(problem: Problem, van: Van, ways: Ways, num_firsts: int, num_lasts: int) -> None:
+def _offer_chains(
+    problem: Problem, vehicle: VehicleType, ways: Ways, num_firsts: int, num_lasts: int
+) -> None:
     ways.network.work += 6 * num_firsts * num_lasts
     for last_rank in range(num_lasts):
         last = ways.lasts[last_rank]
@@ -230,40 +240,44 @@ def _offer_chains(problem: Problem, van: Van, ways: Ways, num_firsts: int, num_l
             if first.site == last.site:
                 continue
             if _is_direct_best(problem, ways.network):
-                offer = _draft(problem, van, ways, first.site, last.site, first.near, last.near)
+                offer = _draft(problem, vehicle, ways, first.site, last.site, first.near, last.near)
                 hop = distance(problem, first.site, last.site)
                 offer.length += hop
                 if problem.is_timed:
-                    offer.minutes += hop_minutes(problem, van, first.site, last.site, hop)
-                if hop <= van.range:
+                    offer.minutes += hop_minutes(problem, vehicle, first.site, last.site, hop)
+                if hop <= vehicle.range:
                     keep_offer(problem, ways.frontier)
                     continue
                 if is_beaten(problem, ways.frontier):
                     continue
             for aim in range(2 if problem.is_timed else 1):
-                _draft(problem, van, ways, first.site, last.site, first.near, last.near)
-                _offer_with_chain(problem, van, ways, last.site, first.site, aim)
+                _draft(problem, vehicle, ways, first.site, last.site, first.near, last.near)
+                _offer_with_chain(problem, vehicle, ways, last.site, first.site, aim)
 
 
 @kernel
-def _offer_home_chains(problem: Problem, van: Van, ways: Ways, count: int) -> None:
+def _offer_home_chains(problem: Problem, vehicle: VehicleType, ways: Ways, count: int) -> None:
     """One tree that is rooted at the depot serves all routes, however many stations lie around the depot."""
-    home, leaves = van.depot, ways.origin == van.depot
+    home, leaves = vehicle.depot, ways.origin == vehicle.depot
     for rank in range(count):
         end = ways.lasts[rank] if leaves else ways.firsts[rank]
         for aim in range(2 if problem.is_timed else 1):
             if leaves:
-                _draft(problem, van, ways, home, end.site, 0.0, end.near)
+                _draft(problem, vehicle, ways, home, end.site, 0.0, end.near)
             else:
-                _draft(problem, van, ways, end.site, home, end.near, 0.0)
-            _offer_with_chain(problem, van, ways, home, end.site, aim + (FROM_HOME if leaves else TO_HOME))
+                _draft(problem, vehicle, ways, end.site, home, end.near, 0.0)
+            _offer_with_chain(
+                problem, vehicle, ways, home, end.site, aim + (FROM_HOME if leaves else TO_HOME)
+            )
 
 
 @kernel
-def _offer_with_chain(problem: Problem, van: Van, ways: Ways, root: int, station: int, aim: int) -> None:
+def _offer_with_chain(
+    problem: Problem, vehicle: VehicleType, ways: Ways, root: int, station: int, aim: int
+) -> None:
     ways.whole_key = ways.network.key
     ways.network.work += 10
-    row = find_chain(problem, van, ways.chains, root, station, aim)
+    row = find_chain(problem, vehicle, ways.chains, root, station, aim)
     if row != NONE:
         offer = ways.frontier.ways[ways.frontier.room]
         offer.length += ways.chains.links[row].length

@@ -1,10 +1,10 @@
 """Price a customer's most promising places with exact swaps.
 
-This is slower than an estimate. It is needed where a swap or a charge decides whether a van is in time.
+This is slower than an estimate. It is needed where a swap or a charge decides whether a vehicle is in time.
 """
 
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.plan import van_of
+from bsslrp.search.core.plan import vehicle_of
 from bsslrp.search.core.pricing import standing_cost
 from bsslrp.search.core.problem import EPSILON, HUGE
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin
@@ -17,7 +17,7 @@ from bsslrp.search.swaps.placer import take_up, take_up_alone
 def reprice(state: State, ruin: Ruin, route: int) -> None:
     """A touched route is seldom dearer than before the move, and a limit makes pricing quick."""
     problem, plan = state.problem, state.plan
-    for limit in (plan.cost[route] - van_of(problem, plan, route).fixed_cost + EPSILON, HUGE / 2):
+    for limit in (plan.cost[route] - vehicle_of(problem, plan, route).fixed_cost + EPSILON, HUGE / 2):
         ruin.prices[route] = price_route(problem, plan, state.placer, state.penalties, route, limit)
         if ruin.prices[route] < HUGE:
             return
@@ -25,16 +25,16 @@ def reprice(state: State, ruin: Ruin, route: int) -> None:
 
 @inline
 def price_now(state: State, ruin: Ruin, route: int) -> float:
-    if state.journal.is_touched[route]:
+    if state.move.is_touched[route]:
         return float(ruin.prices[route])
     return float(state.plan.cost[route] - standing_cost(state.problem, state.plan, state.penalties, route))
 
 
 @kernel
 def price_alone(state: State, customer: int, index: int, limit: float) -> float:
-    van = state.problem.vans[index]
-    take_up_alone(state.problem, van, state.placer, customer)
-    return price_stops(state.problem, van, state.placer, state.penalties, limit)
+    vehicle = state.problem.vehicles[index]
+    take_up_alone(state.problem, vehicle, state.placer, customer)
+    return price_stops(state.problem, vehicle, state.placer, state.penalties, limit)
 
 
 @kernel
@@ -49,7 +49,7 @@ def price_shortlist(state: State, ruin: Ruin, customer: int, bar: float) -> floa
         before = price_now(state, ruin, route)
         take_up(problem, plan, state.placer, route, customer, place.after)
         limit = before + bar - place.base
-        price = price_stops(problem, van_of(problem, plan, route), state.placer, state.penalties, limit)
+        price = price_stops(problem, vehicle_of(problem, plan, route), state.placer, state.penalties, limit)
         state.placer.network.work += 20 + 3 * plan.size[route]
         if price < min(limit, HUGE):
             bar, best_price, ruin.best_place = price - before + place.base, price, place.after

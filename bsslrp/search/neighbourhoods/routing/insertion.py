@@ -2,16 +2,16 @@
 
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import empty_route
-from bsslrp.search.core.move_log import change_van, put_in
-from bsslrp.search.core.plan import depot_node, is_spare, van_of
+from bsslrp.search.core.move_log import put_in, set_vehicle
+from bsslrp.search.core.plan import depot_node, is_spare, vehicle_of
 from bsslrp.search.core.prefixes import lateness_alone, route_lateness
 from bsslrp.search.core.pricing import load_penalty, standing_cost
-from bsslrp.search.core.problem import HUGE, NONE, distance, first_van, has_kinds
+from bsslrp.search.core.problem import HUGE, NONE, distance, first_vehicle, has_kinds
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.neighbourhoods.routing.exact import price_alone, price_shortlist, reprice
 from bsslrp.search.neighbourhoods.routing.places import scan_routes
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin
-from bsslrp.search.neighbourhoods.routing.vehicles import cheapest_van, refit_touched
+from bsslrp.search.neighbourhoods.routing.vehicles import cheapest_vehicle, refit_touched
 from bsslrp.search.state import State
 
 
@@ -19,24 +19,24 @@ from bsslrp.search.state import State
 def reinsert(state: State, ruin: Ruin, limit: float) -> bool:
     """Insert all of the ruin's customers, unless the cost is seen to rise by more than `limit` first."""
     begin_insertion(state, ruin)
-    # While routes hold on to their vans, a change of vans at the end could still make up for a lot.
-    bound = HUGE if has_kinds(state.problem) and ruin.keeps_vans else limit
+    # While routes hold on to their vehicles, a change of vehicles at the end could still make up for a lot.
+    bound = HUGE if has_kinds(state.problem) and ruin.keeps_vehicles else limit
     for index in range(ruin.count):
         bar = bound - least_change(state, ruin) if bound < HUGE else HUGE
-        if bar < 0 or not insert(state, ruin, ruin.customers[index], bar if ruin.is_careful else HUGE):
+        if bar < 0 or not insert(state, ruin, ruin.customers[index], bar if ruin.is_exact else HUGE):
             return False
     if has_kinds(state.problem):
         refit_touched(state, ruin)
-    return ruin.is_careful or least_change(state, ruin) <= limit
+    return ruin.is_exact or least_change(state, ruin) <= limit
 
 
 @kernel
 def begin_insertion(state: State, ruin: Ruin) -> None:
     _order(state, ruin)
-    if has_kinds(state.problem) and not ruin.keeps_vans:
+    if has_kinds(state.problem) and not ruin.keeps_vehicles:
         refit_touched(state, ruin)
-    for index in range(state.journal.num_touched if ruin.is_careful else 0):
-        reprice(state, ruin, state.journal.touched[index])
+    for index in range(state.move.num_touched if ruin.is_exact else 0):
+        reprice(state, ruin, state.move.touched[index])
 
 
 @inline
@@ -46,7 +46,7 @@ def _order(state: State, ruin: Ruin) -> None:
     Where there are windows, it may also be the narrowest first, or by their start or their end.
     """
     problem, rule = state.problem, below(state.rng, 17 if state.problem.has_clock else 11)
-    home = van_of(problem, state.plan, state.journal.touched[0]).depot
+    home = vehicle_of(problem, state.plan, state.move.touched[0]).depot
     for index in range(ruin.count):
         customer = ruin.customers[index]
         if rule < 4:
@@ -70,13 +70,13 @@ def _order(state: State, ruin: Ruin) -> None:
 def least_change(state: State, ruin: Ruin) -> float:
     """The change in cost so far: exact in a careful move, else as if the routes were rid of their detours."""
     problem, plan, change = state.problem, state.plan, 0.0
-    for index in range(state.journal.num_touched):
-        route = state.journal.touched[index]
+    for index in range(state.move.num_touched):
+        route = state.move.touched[index]
         change += standing_cost(problem, plan, state.penalties, route) - plan.cost[route]
-        if ruin.is_careful:
+        if ruin.is_exact:
             change += ruin.prices[route]
             continue
-        change += van_of(problem, plan, route).price * (plan.length[route] - plan.detour[route])
+        change += vehicle_of(problem, plan, route).price * (plan.length[route] - plan.detour[route])
         if problem.has_clock and plan.size[route] > 0:
             change += state.penalties.minutes * route_lateness(problem, plan, state.spans, route)
     return change
@@ -89,73 +89,75 @@ def insert(state: State, ruin: Ruin, customer: int, bar: float) -> bool:
     With a `bar` of HUGE it always succeeds.
     """
     problem, plan = state.problem, state.plan
-    ruin.best_cost, ruin.best_place, ruin.best_van, ruin.num_places = bar, NONE, NONE, 0
+    ruin.best_cost, ruin.best_place, ruin.best_vehicle, ruin.num_places = bar, NONE, NONE, 0
     if plan.num_used < ruin.most_routes:
         _consider_new_route(state, ruin, customer)
     cost_alone = ruin.best_cost
     scan_routes(state, ruin, customer)
-    price = price_shortlist(state, ruin, customer, cost_alone) if ruin.is_careful else HUGE
-    if ruin.best_place == NONE and ruin.best_van == NONE:
+    price = price_shortlist(state, ruin, customer, cost_alone) if ruin.is_exact else HUGE
+    if ruin.best_place == NONE and ruin.best_vehicle == NONE:
         if bar < HUGE:
             return False
         _take_any_place(state, ruin, customer)
     if ruin.best_place == NONE:
         ruin.best_place = depot_node(problem, empty_route(problem, plan))
-        change_van(problem, plan, state.journal, plan.route[ruin.best_place], ruin.best_van)
+        set_vehicle(problem, plan, state.move, plan.route[ruin.best_place], ruin.best_vehicle)
     route = plan.route[ruin.best_place]
-    put_in(problem, plan, state.journal, customer, ruin.best_place)
+    put_in(problem, plan, state.move, customer, ruin.best_place)
     if (
         has_kinds(problem)
-        and not ruin.keeps_vans
-        and plan.load[route] > van_of(problem, plan, route).capacity
+        and not ruin.keeps_vehicles
+        and plan.load[route] > vehicle_of(problem, plan, route).capacity
     ):
-        change_van(problem, plan, state.journal, route, cheapest_van(state, ruin, route, plan.load[route])[0])
+        set_vehicle(
+            problem, plan, state.move, route, cheapest_vehicle(state, ruin, route, plan.load[route])[0]
+        )
         price = HUGE
     ruin.prices[route] = price
-    if ruin.is_careful and price == HUGE:
+    if ruin.is_exact and price == HUGE:
         reprice(state, ruin, route)
     return True
 
 
 @inline
 def _consider_new_route(state: State, ruin: Ruin, customer: int) -> None:
-    problem, first = state.problem, first_van(state.problem, customer)
-    if has_kinds(problem) and ruin.fresh_van != NONE:
-        index, ruin.fresh_van = ruin.fresh_van, NONE
+    problem, first = state.problem, first_vehicle(state.problem, customer)
+    if has_kinds(problem) and ruin.fresh_vehicle != NONE:
+        index, ruin.fresh_vehicle = ruin.fresh_vehicle, NONE
         if is_spare(problem, state.plan, index):
-            ruin.best_cost, ruin.best_van = -HUGE, index
+            ruin.best_cost, ruin.best_vehicle = -HUGE, index
             return
     for index in range(first, first + (problem.num_kinds if problem.has_classes else 1)):
         if is_spare(problem, state.plan, index) and uniform(state.rng) > ruin.blink_rate:
             cost = _cost_alone(state, ruin, customer, index)
-            if ruin.is_wild and uniform(state.rng) < 0.3 * ruin.blink_rate:
+            if ruin.is_random and uniform(state.rng) < 0.3 * ruin.blink_rate:
                 cost = -HUGE
             if cost < ruin.best_cost:
-                ruin.best_cost, ruin.best_van = cost, index
+                ruin.best_cost, ruin.best_vehicle = cost, index
 
 
 @inline
 def _cost_alone(state: State, ruin: Ruin, customer: int, index: int) -> float:
-    problem, van = state.problem, state.problem.vans[index]
-    out, back = distance(problem, van.depot, customer), distance(problem, customer, van.depot)
-    standing = van.fixed_cost + load_penalty(van, state.penalties, problem.demand[customer])
-    cost = standing + van.price * (out + back)
+    problem, vehicle = state.problem, state.problem.vehicles[index]
+    out, back = distance(problem, vehicle.depot, customer), distance(problem, customer, vehicle.depot)
+    standing = vehicle.fixed_cost + load_penalty(vehicle, state.penalties, problem.demand[customer])
+    cost = standing + vehicle.price * (out + back)
     if problem.is_timed and cost < ruin.best_cost:
-        cost += state.penalties.minutes * lateness_alone(problem, van, customer, out, back)
-    if ruin.is_careful and (cost < ruin.best_cost or not problem.is_metric):
+        cost += state.penalties.minutes * lateness_alone(problem, vehicle, customer, out, back)
+    if ruin.is_exact and (cost < ruin.best_cost or not problem.is_metric):
         return standing + price_alone(state, customer, index, min(ruin.best_cost, HUGE / 2) - standing)
     return cost
 
 
 @kernel
 def _take_any_place(state: State, ruin: Ruin, customer: int) -> None:
-    """Every place was skipped or barred: take a spare van, or else the start of any route of that day."""
-    problem, plan, first = state.problem, state.plan, first_van(state.problem, customer)
+    """Every place was skipped or barred: take a spare vehicle, or else the start of any route of that day."""
+    problem, plan, first = state.problem, state.plan, first_vehicle(state.problem, customer)
     for index in range(first, first + problem.num_kinds):
         if is_spare(problem, plan, index):
-            ruin.best_van = index
+            ruin.best_vehicle = index
             return
     route = below(state.rng, plan.num_routes)
-    while plan.size[route] == 0 or van_of(problem, plan, route).day != problem.day[customer]:
+    while plan.size[route] == 0 or vehicle_of(problem, plan, route).day != problem.day[customer]:
         route = (route + 1) % plan.num_routes
     ruin.best_place = depot_node(problem, route)

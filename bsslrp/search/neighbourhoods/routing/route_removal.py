@@ -1,4 +1,4 @@
-"""Dissolve a whole route, so that its neighbours or a larger van can take over its customers."""
+"""Dissolve a whole route, so that its neighbours or a larger vehicle can take over its customers."""
 
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.plan import depot_node, next_stop

@@ -3,7 +3,7 @@
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.move_log import put_in, take_out
-from bsslrp.search.core.plan import Plan, depot_node, next_stop, previous_stop, van_of
+from bsslrp.search.core.plan import LinkedPlan, depot_node, next_stop, previous_stop, vehicle_of
 from bsslrp.search.core.problem import HUGE, NONE, Problem, is_customer
 from bsslrp.search.core.rng import below
 from bsslrp.search.state import State
@@ -25,27 +25,27 @@ class Ruin(Bundle):
     count: int = 0
     # The manner of this move.
     drops_swaps: bool = False  # the swaps within a string go with it
-    is_wild: bool = False  # it skips the bounds
-    is_careful: bool = False  # each insertion is priced with exact swaps
-    is_bold: bool = False  # a route may change to a van that is slower or has less range
-    keeps_vans: bool = False  # no route changes its van before all customers are back
+    is_random: bool = False  # it skips the bounds
+    is_exact: bool = False  # each insertion is priced with exact swaps
+    is_bold: bool = False  # a route may change to a vehicle that is slower or has less range
+    keeps_vehicles: bool = False  # no route changes its vehicle before all customers are back
     blink_rate: float = 0.0
     stretch_weight: float = 0.0  # price of each unit of distance by which a stretch exceeds the range
     most_routes: int = 0
-    fresh_van: int = NONE  # the first customer must start a new route with this van
+    fresh_vehicle: int = NONE  # the first customer must start a new route with this vehicle
     # The search for a place for the customer in hand.
     scanned: Ints  # by route + 1: the last `scan` that listed it
     routes: Ints  # those listed
     scan: int = 0
     best_cost: float = HUGE
     best_place: int = NONE
-    best_van: int = NONE  # for a new route, if there is no better place
+    best_vehicle: int = NONE  # for a new route, if there is no better place
     places: Rows[Place]  # a careful insertion's shortlist, cheapest first
     num_places: int = 0
     prices: Floats  # by touched route, in a careful move: as `price_route` gives it
 
 
-def make_ruin(problem: Problem, plan: Plan) -> Ruin:
+def make_ruin(problem: Problem, plan: LinkedPlan) -> Ruin:
     return Ruin(
         customers=ints(problem.num_customers),
         keys=floats(problem.num_customers),
@@ -61,14 +61,14 @@ def make_ruin(problem: Problem, plan: Plan) -> Ruin:
 @kernel
 def begin_ruin(problem: Problem, ruin: Ruin) -> None:
     """Take no customer yet, and choose the plainest manner."""
-    ruin.count, ruin.most_routes, ruin.fresh_van = 0, problem.max_routes, NONE
-    ruin.drops_swaps = ruin.is_wild = ruin.is_careful = ruin.is_bold = ruin.keeps_vans = False
+    ruin.count, ruin.most_routes, ruin.fresh_vehicle = 0, problem.max_routes, NONE
+    ruin.drops_swaps = ruin.is_random = ruin.is_exact = ruin.is_bold = ruin.keeps_vehicles = False
     ruin.blink_rate = ruin.stretch_weight = 0.0
 
 
 @inline
 def take_customer(state: State, ruin: Ruin, customer: int) -> None:
-    take_out(state.problem, state.plan, state.journal, customer)
+    take_out(state.problem, state.plan, state.move, customer)
     ruin.customers[ruin.count] = customer
     ruin.count += 1
 
@@ -78,7 +78,7 @@ def drop_idle_swaps(state: State, route: int) -> None:
     """A route that has lost all of its customers keeps no swaps."""
     plan = state.plan
     while plan.size[route] == 0 and plan.swaps[route] > 0:
-        take_out(state.problem, plan, state.journal, plan.next[depot_node(state.problem, route)])
+        take_out(state.problem, plan, state.move, plan.next[depot_node(state.problem, route)])
 
 
 @kernel
@@ -94,7 +94,7 @@ def shed_overload(state: State, ruin: Ruin, node: int) -> None:
     """Take the customers on either side of a node out of its route, until the load fits."""
     problem, plan = state.problem, state.plan
     route = plan.route[node]
-    while plan.load[route] > van_of(problem, plan, route).capacity and plan.size[route] > 0:
+    while plan.load[route] > vehicle_of(problem, plan, route).capacity and plan.size[route] > 0:
         behind, ahead = previous_stop(plan, plan.next[node]), next_stop(plan, node)
         if is_customer(problem, behind) and (not is_customer(problem, ahead) or below(state.rng, 2) == 0):
             node = plan.previous[behind]
@@ -106,6 +106,6 @@ def shed_overload(state: State, ruin: Ruin, node: int) -> None:
 
 @kernel
 def move_stop(state: State, node: int, after: int) -> int:
-    take_out(state.problem, state.plan, state.journal, node)
-    put_in(state.problem, state.plan, state.journal, node, after)
+    take_out(state.problem, state.plan, state.move, node)
+    put_in(state.problem, state.plan, state.move, node, after)
     return node

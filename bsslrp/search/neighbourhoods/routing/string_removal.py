@@ -2,7 +2,7 @@
 
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.move_log import take_out
-from bsslrp.search.core.plan import Plan, depot_node, next_customer
+from bsslrp.search.core.plan import LinkedPlan, depot_node, next_customer
 from bsslrp.search.core.problem import DEPOT, NONE, Problem, is_customer, near_customer
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, drop_idle_swaps, take_customer
@@ -70,14 +70,14 @@ def _remove_string(state: State, ruin: Ruin, customer: int, longest: int) -> Non
             if not is_spared:
                 take_customer(state, ruin, node)
         elif drops_swaps and not is_spared:
-            take_out(problem, plan, state.journal, node)
+            take_out(problem, plan, state.move, node)
         node = following
     drop_idle_swaps(state, route)
     ruin.gaps[route] = gap if plan.size[route] > 0 else depot_node(problem, route)
 
 
 @inline
-def _window_start(problem: Problem, plan: Plan, customer: int, span: int, offset: int) -> int:
+def _window_start(problem: Problem, plan: LinkedPlan, customer: int, span: int, offset: int) -> int:
     """The first of `span` consecutive customers that has `customer` at `offset`, or as near it as fits."""
     last, ahead = customer, 0
     while ahead < span - 1 - offset:

@@ -5,7 +5,7 @@ Crossed:  they become A1 _ reversed B1, and reversed A2 _ B2.
 """
 
 from bsslrp.search.compiler.jit import kernel
-from bsslrp.search.core.plan import depot_node, van_of
+from bsslrp.search.core.plan import depot_node, vehicle_of
 from bsslrp.search.core.problem import HUGE, has_kinds
 from bsslrp.search.core.rng import below
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, drop_idle_swaps, move_stop
@@ -16,16 +16,16 @@ from bsslrp.search.state import State
 @kernel
 def exchange_tails(state: State, ruin: Ruin, seed: int) -> None:
     """Rejoin the first ruined route with another, if both then stay within the capacity."""
-    problem, plan, journal = state.problem, state.plan, state.journal
+    problem, plan, move = state.problem, state.plan, state.move
     usual_strings(state, ruin, seed)
-    if journal.num_touched < 2:
+    if move.num_touched < 2:
         return
-    route_a, route_b = journal.touched[0], journal.touched[1 + below(state.rng, journal.num_touched - 1)]
+    route_a, route_b = move.touched[0], move.touched[1 + below(state.rng, move.num_touched - 1)]
     gap_a, gap_b = ruin.gaps[route_a], ruin.gaps[route_b]
     front_a, front_b = _load_up_to(state, gap_a), _load_up_to(state, gap_b)
     back_a, back_b = plan.load[route_a] - front_a, plan.load[route_b] - front_b
-    room_a, room_b = van_of(problem, plan, route_a).capacity, van_of(problem, plan, route_b).capacity
-    if has_kinds(problem) and not ruin.keeps_vans:  # other vans may take the new routes
+    room_a, room_b = vehicle_of(problem, plan, route_a).capacity, vehicle_of(problem, plan, route_b).capacity
+    if has_kinds(problem) and not ruin.keeps_vehicles:  # other vehicles may take the new routes
         room_a = room_b = HUGE
     fits_straight = front_a + back_b <= room_a and front_b + back_a <= room_b
     fits_crossed = front_a + front_b <= room_a and back_a + back_b <= room_b

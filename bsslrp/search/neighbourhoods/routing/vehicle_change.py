@@ -1,9 +1,9 @@
 """Give a route another kind of vehicle, from that kind's depot, and take out what no longer fits."""
 
 from bsslrp.search.compiler.jit import kernel_if
-from bsslrp.search.core.move_log import change_van, take_out
+from bsslrp.search.core.move_log import set_vehicle, take_out
 from bsslrp.search.core.plan import depot_node, is_spare, next_stop, previous_stop
-from bsslrp.search.core.problem import HUGE, NONE, distance, first_van
+from bsslrp.search.core.problem import HUGE, NONE, distance, first_vehicle
 from bsslrp.search.core.rng import below
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, move_stop, shed_overload
 from bsslrp.search.neighbourhoods.routing.string_removal import usual_strings
@@ -15,27 +15,27 @@ def change_vehicle(state: State, ruin: Ruin, seed: int) -> None:
     """If no vehicle of the new kind is spare, the route trades with one that has it."""
     problem, plan = state.problem, state.plan
     usual_strings(state, ruin, seed)
-    route, first = state.journal.touched[0], first_van(problem, seed)
-    own = plan.van[route]
-    van = first + (own - first + 1 + below(state.rng, problem.num_kinds - 1)) % problem.num_kinds
-    ruin.keeps_vans = True
+    route, first = state.move.touched[0], first_vehicle(problem, seed)
+    own = plan.vehicle[route]
+    vehicle = first + (own - first + 1 + below(state.rng, problem.num_kinds - 1)) % problem.num_kinds
+    ruin.keeps_vehicles = True
     if plan.size[route] == 0:
-        ruin.fresh_van = van
-    elif is_spare(problem, plan, van):
-        _give(state, ruin, ruin.gaps[route], van)
-    elif plan.in_use[van] > 0:
-        other = _route_with(state, van)
-        _give(state, ruin, ruin.gaps[route], van)
+        ruin.fresh_vehicle = vehicle
+    elif is_spare(problem, plan, vehicle):
+        _give(state, ruin, ruin.gaps[route], vehicle)
+    elif plan.in_use[vehicle] > 0:
+        other = _route_with(state, vehicle)
+        _give(state, ruin, ruin.gaps[route], vehicle)
         _give(state, ruin, depot_node(problem, other), own)
 
 
 @kernel_if("has_classes")
-def _route_with(state: State, van: int) -> int:
-    """A route of this van, more likely a touched one."""
+def _route_with(state: State, vehicle: int) -> int:
+    """A route of this vehicle, more likely a touched one."""
     plan, chosen, seen = state.plan, NONE, 0
     for route in range(plan.num_routes):
-        if plan.van[route] == van and plan.size[route] > 0:
-            odds = 1 + plan.in_use[van] * state.journal.is_touched[route]
+        if plan.vehicle[route] == vehicle and plan.size[route] > 0:
+            odds = 1 + plan.in_use[vehicle] * state.move.is_touched[route]
             seen += odds
             if below(state.rng, seen) < odds:
                 chosen = route
@@ -43,11 +43,11 @@ def _route_with(state: State, van: int) -> int:
 
 
 @kernel_if("has_classes")
-def _give(state: State, ruin: Ruin, gap: int, van: int) -> None:
+def _give(state: State, ruin: Ruin, gap: int, vehicle: int) -> None:
     problem, plan = state.problem, state.plan
     route = plan.route[gap]
-    moves_house = problem.vans[van].depot != plan.site[depot_node(problem, route)]
-    change_van(problem, plan, state.journal, route, van)
+    moves_house = problem.vehicles[vehicle].depot != plan.site[depot_node(problem, route)]
+    set_vehicle(problem, plan, state.move, route, vehicle)
     shed_overload(state, ruin, gap)
     if moves_house and plan.size[route] > 1 and (not problem.has_clock or below(state.rng, 2) == 0):
         _turn_ring(state, route)
@@ -67,4 +67,4 @@ def _turn_ring(state: State, route: int) -> None:
         if plan.next[head] < plan.first_swap_node:
             move_stop(state, plan.next[head], plan.previous[head])
         else:
-            take_out(problem, plan, state.journal, plan.next[head])
+            take_out(problem, plan, state.move, plan.next[head])

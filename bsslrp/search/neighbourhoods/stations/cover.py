@@ -1,21 +1,21 @@
-"""Keep the open stations a connected cover, for each van.
+"""Keep the open stations a connected cover, for each vehicle.
 
 A customer is covered when the way in from one station and the way out to another fit in one battery, and
-both stations are linked to the van's depot by hops within range. On metric data a cover serves every order
-of the customers, though perhaps too slowly. Elsewhere it is a good guess, and pricing has the last word.
+both stations are linked to the vehicle's depot by hops within range. On metric data a cover serves the
+customers in any order, though perhaps too slowly. Elsewhere it is only a guess, and pricing decides.
 """
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.plan import depot_node, next_customer, van_of
-from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, Van, distance, distance_to
+from bsslrp.search.core.plan import depot_node, next_customer, vehicle_of
+from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, VehicleType, distance, distance_to
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.state import State
 from bsslrp.search.swaps.chains import FROM_HOME, TO_HOME, find_chain
 from bsslrp.search.swaps.network import is_open, open_near, open_station
 
 
-class Cover(Bundle):
+class Coverage(Bundle):
     # By battery and site: the next hop on a way home over any stations, NONE if there is none.
     towards_depot: Ints
     knows_ways_home: Ints  # by battery
@@ -26,9 +26,9 @@ class Cover(Bundle):
     num_needy: int = 0
 
 
-def make_cover(problem: Problem) -> Cover:
+def make_cover(problem: Problem) -> Coverage:
     size = problem.num_sites
-    return Cover(
+    return Coverage(
         towards_depot=ints(problem.num_batteries * size, NONE),
         knows_ways_home=ints(problem.num_batteries),
         is_done=ints(problem.num_batteries),
@@ -39,123 +39,129 @@ def make_cover(problem: Problem) -> Cover:
 
 
 @kernel
-def cover_touched(state: State, cover: Cover) -> bool:
+def cover_touched(state: State, cover: Coverage) -> bool:
     """Open stations until the customers of the touched routes are covered, and say whether all are."""
-    problem, plan, journal, is_whole = state.problem, state.plan, state.journal, True
+    problem, plan, move, is_whole = state.problem, state.plan, state.move, True
     for battery in range(problem.num_batteries):
         cover.is_done[battery] = 0
-    for index in range(journal.num_touched):
-        van = van_of(problem, plan, journal.touched[index])
-        if not cover.is_done[van.battery]:
-            cover.is_done[van.battery] = 1
-            _list_needy(state, cover, van.battery)
-            is_whole = _repair(state, cover, van) and is_whole
+    for index in range(move.num_touched):
+        vehicle = vehicle_of(problem, plan, move.touched[index])
+        if not cover.is_done[vehicle.battery]:
+            cover.is_done[vehicle.battery] = 1
+            _list_needy(state, cover, vehicle.battery)
+            is_whole = _repair(state, cover, vehicle) and is_whole
     return is_whole
 
 
 @kernel
-def _list_needy(state: State, cover: Cover, battery: int) -> None:
+def _list_needy(state: State, cover: Coverage, battery: int) -> None:
     problem, plan, cover.num_needy = state.problem, state.plan, 0
-    for index in range(state.journal.num_touched):
-        route = state.journal.touched[index]
+    for index in range(state.move.num_touched):
+        route = state.move.touched[index]
         customer = next_customer(problem, plan, depot_node(problem, route))
-        while customer != DEPOT and van_of(problem, plan, route).battery == battery:
+        while customer != DEPOT and vehicle_of(problem, plan, route).battery == battery:
             cover.needy[cover.num_needy] = customer
             cover.num_needy += 1
             customer = next_customer(problem, plan, customer)
 
 
 @kernel
-def _repair(state: State, cover: Cover, van: Van) -> bool:
+def _repair(state: State, cover: Coverage, vehicle: VehicleType) -> bool:
     is_whole = True
-    _drop_covered(state, cover, van)
+    _drop_covered(state, cover, vehicle)
     while cover.num_needy > 0:
-        if not cover.knows_ways_home[van.battery]:
-            _find_ways_home(state.problem, cover, van)
-        station, version = _choose_station(state, cover, van), state.placer.network.version
+        if not cover.knows_ways_home[vehicle.battery]:
+            _find_ways_home(state.problem, cover, vehicle)
+        station, version = _choose_station(state, cover, vehicle), state.placer.network.version
         if station != NONE:
-            _open_and_link(state, cover, van, station)
+            _open_and_link(state, cover, vehicle, station)
         if state.placer.network.version == version:
             is_whole = False
             cover.num_needy -= 1
             cover.needy[0] = cover.needy[cover.num_needy]
         else:
-            _drop_covered(state, cover, van)
+            _drop_covered(state, cover, vehicle)
     return is_whole
 
 
 @inline
-def _is_hop(problem: Problem, van: Van, one: int, other: int) -> bool:
-    if distance(problem, one, other) > van.range:
+def _is_hop(problem: Problem, vehicle: VehicleType, one: int, other: int) -> bool:
+    if distance(problem, one, other) > vehicle.range:
         return False
-    return problem.is_symmetric or distance(problem, other, one) <= van.range
+    return problem.is_symmetric or distance(problem, other, one) <= vehicle.range
 
 
 @inline
-def _covers(problem: Problem, van: Van, station: int, customer: int) -> bool:
+def _covers(problem: Problem, vehicle: VehicleType, station: int, customer: int) -> bool:
     out = distance(problem, customer, station)
-    return out + (out if problem.is_symmetric else distance(problem, station, customer)) <= van.range
+    return out + (out if problem.is_symmetric else distance(problem, station, customer)) <= vehicle.range
 
 
 @inline
-def _way_home(problem: Problem, cover: Cover, van: Van, site: int) -> int:
-    return int(cover.towards_depot[van.battery * problem.num_sites + site])
+def _way_home(problem: Problem, cover: Coverage, vehicle: VehicleType, site: int) -> int:
+    return int(cover.towards_depot[vehicle.battery * problem.num_sites + site])
 
 
 @kernel
-def _find_ways_home(problem: Problem, cover: Cover, van: Van) -> None:
+def _find_ways_home(problem: Problem, cover: Coverage, vehicle: VehicleType) -> None:
     """Breadth-first search from the depot. The sites that hops reach move to the front of `options`."""
-    cover.knows_ways_home[van.battery], sites, count = 1, cover.options, 1
-    sites[0] = van.depot
+    cover.knows_ways_home[vehicle.battery], sites, count = 1, cover.options, 1
+    sites[0] = vehicle.depot
     for site in range(problem.num_sites):
-        if problem.can_swap[site] and site != van.depot:
+        if problem.can_swap[site] and site != vehicle.depot:
             sites[count] = site
             count += 1
     done, reached = 0, 1
     while done < reached:
         for index in range(reached, count):
             site = sites[index]
-            if _is_hop(problem, van, sites[done], site):
-                cover.towards_depot[van.battery * problem.num_sites + site] = sites[done]
+            if _is_hop(problem, vehicle, sites[done], site):
+                cover.towards_depot[vehicle.battery * problem.num_sites + site] = sites[done]
                 sites[index], sites[reached] = sites[reached], site
                 reached += 1
         done += 1
 
 
 @inline
-def _is_linked(state: State, van: Van, station: int) -> bool:
+def _is_linked(state: State, vehicle: VehicleType, station: int) -> bool:
     problem, chains = state.problem, state.placer.ways.chains
-    if find_chain(problem, van, chains, van.depot, station, TO_HOME) == NONE:
+    if find_chain(problem, vehicle, chains, vehicle.depot, station, TO_HOME) == NONE:
         return False
-    return problem.is_symmetric or find_chain(problem, van, chains, van.depot, station, FROM_HOME) != NONE
+    return (
+        problem.is_symmetric
+        or find_chain(problem, vehicle, chains, vehicle.depot, station, FROM_HOME) != NONE
+    )
 
 
 @kernel
-def _drop_covered(state: State, cover: Cover, van: Van) -> None:
+def _drop_covered(state: State, cover: Coverage, vehicle: VehicleType) -> None:
     problem, network, kept = state.problem, state.placer.network, 0
     for index in range(cover.num_needy):
         customer = cover.needy[index]
-        way_in, way_out = distance(problem, van.depot, customer), distance(problem, customer, van.depot)
+        way_in, way_out = (
+            distance(problem, vehicle.depot, customer),
+            distance(problem, customer, vehicle.depot),
+        )
         place, end = open_near(network, customer)
         network.work += 2 + end - place
-        while place < end and way_in + way_out > van.range:
+        while place < end and way_in + way_out > vehicle.range:
             site, place = network.sites[place], place + 1
             out = distance_to(problem, site, customer)
             back = out if problem.is_symmetric else distance(problem, site, customer)
             if (
                 (out < way_out or back < way_in)
-                and min(out, back) <= van.range
-                and _is_linked(state, van, site)
+                and min(out, back) <= vehicle.range
+                and _is_linked(state, vehicle, site)
             ):
                 way_in, way_out = min(way_in, back), min(way_out, out)
-        if way_in + way_out > van.range:
+        if way_in + way_out > vehicle.range:
             cover.needy[kept] = customer
             kept += 1
     cover.num_needy = kept
 
 
 @kernel
-def _choose_station(state: State, cover: Cover, van: Van) -> int:
+def _choose_station(state: State, cover: Coverage, vehicle: VehicleType) -> int:
     """A candidate that covers one outlying needy customer, put first, and as many others as it can."""
     problem, needy = state.problem, cover.needy
     anchor, farthest = needy[below(state.rng, cover.num_needy)], 0.0
@@ -168,17 +174,17 @@ def _choose_station(state: State, cover: Cover, van: Van) -> int:
             farthest, needy[0], needy[index] = apart, needy[index], needy[0]
     count = 0
     for site in range(problem.num_customers + 1, problem.num_sites):
-        is_usable = _way_home(problem, cover, van, site) != NONE and not cover.is_barred[site]
-        if is_usable and _covers(problem, van, site, needy[0]):
+        is_usable = _way_home(problem, cover, vehicle, site) != NONE and not cover.is_barred[site]
+        if is_usable and _covers(problem, vehicle, site, needy[0]):
             cover.options[count] = site
             count += 1
     state.placer.network.work += problem.num_sites - problem.num_customers + 10 * count
     for index in range(cover.num_needy):
-        count = _narrow(state, cover, van, count, needy[index] if index > 0 else NONE)
+        count = _narrow(state, cover, vehicle, count, needy[index] if index > 0 else NONE)
     best, least = NONE, HUGE
     for index in range(count):
         site = cover.options[index]
-        cost = 0.0 if is_open(state.placer.network, site) else problem.station_cost[site] + van.range
+        cost = 0.0 if is_open(state.placer.network, site) else problem.station_cost[site] + vehicle.range
         cost *= 1 + 0.5 * uniform(state.rng)
         if cost < least:
             best, least = site, cost
@@ -186,15 +192,15 @@ def _choose_station(state: State, cover: Cover, van: Van) -> int:
 
 
 @kernel
-def _narrow(state: State, cover: Cover, van: Van, count: int, customer: int) -> int:
+def _narrow(state: State, cover: Coverage, vehicle: VehicleType, count: int, customer: int) -> int:
     """Keep the options that cover a customer, or with NONE those a hop from the network, if any do."""
     kept = 0
     for index in range(count):
         site = cover.options[index]
         if (
-            _touches_network(state, van, site)
+            _touches_network(state, vehicle, site)
             if customer == NONE
-            else _covers(state.problem, van, site, customer)
+            else _covers(state.problem, vehicle, site, customer)
         ):
             cover.options[index], cover.options[kept] = cover.options[kept], site
             kept += 1
@@ -202,28 +208,30 @@ def _narrow(state: State, cover: Cover, van: Van, count: int, customer: int) -> 
 
 
 @kernel
-def _touches_network(state: State, van: Van, site: int) -> bool:
+def _touches_network(state: State, vehicle: VehicleType, site: int) -> bool:
     problem, network = state.problem, state.placer.network
     start, end = open_near(network, site)
     for place in range(start, end):
-        if _is_hop(problem, van, site, network.sites[place]) and _is_linked(state, van, network.sites[place]):
+        if _is_hop(problem, vehicle, site, network.sites[place]) and _is_linked(
+            state, vehicle, network.sites[place]
+        ):
             return True
-    return _is_hop(problem, van, site, van.depot)
+    return _is_hop(problem, vehicle, site, vehicle.depot)
 
 
 @kernel
-def _open_and_link(state: State, cover: Cover, van: Van, site: int) -> None:
+def _open_and_link(state: State, cover: Coverage, vehicle: VehicleType, site: int) -> None:
     """Open a station, and as many more as link it to the network: a single bridge, where one will do."""
     problem = state.problem
     open_station(state.placer.network, site)
-    while not _touches_network(state, van, site):
-        bridge, least = _way_home(problem, cover, van, site), HUGE
+    while not _touches_network(state, vehicle, site):
+        bridge, least = _way_home(problem, cover, vehicle, site), HUGE
         state.placer.network.work += problem.num_sites - problem.num_customers
         for other in range(problem.num_customers + 1, problem.candidates_end):
-            if _is_hop(problem, van, site, other) and not cover.is_barred[other]:
+            if _is_hop(problem, vehicle, site, other) and not cover.is_barred[other]:
                 cost = problem.station_cost[other] + distance(problem, site, other)
-                cost = (cost + distance(problem, other, van.depot)) * (1 + 0.3 * uniform(state.rng))
-                if cost < least and _touches_network(state, van, other):
+                cost = (cost + distance(problem, other, vehicle.depot)) * (1 + 0.3 * uniform(state.rng))
+                if cost < least and _touches_network(state, vehicle, other):
                     bridge, least = other, cost
         site = bridge
         open_station(state.placer.network, site)

@@ -4,7 +4,7 @@ from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.copying import copy_ints
 from bsslrp.search.core.problem import Problem
-from bsslrp.search.neighbourhoods.stations.cover import Cover, make_cover
+from bsslrp.search.neighbourhoods.stations.cover import Coverage, make_cover
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import Network, close_station, open_station
 
@@ -20,7 +20,7 @@ class StationSet(Bundle):
 
 
 class Stations(Bundle):
-    cover: Cover
+    cover: Coverage
     before: StationSet  # as it was before the move in hand
     stays_open: Ints  # by site
     num_movable: int  # candidates that do not simply stay open

@@ -7,7 +7,7 @@ from bsslrp.search.core.plan import depot_node, direct_leg, next_stop
 from bsslrp.search.core.pricing import OVERLOADED
 from bsslrp.search.core.problem import EPSILON, HUGE, NONE, distance, distance_to, has_kinds
 from bsslrp.search.core.rng import uniform
-from bsslrp.search.neighbourhoods.routing.vehicles import choose_van_exactly
+from bsslrp.search.neighbourhoods.routing.vehicles import choose_vehicle_exactly
 from bsslrp.search.neighbourhoods.stations.cover import cover_touched
 from bsslrp.search.neighbourhoods.stations.open_set import Stations
 from bsslrp.search.state import State, price_touched
@@ -24,11 +24,11 @@ def price_change(state: State, stations: Stations, limit: float, repairs: bool) 
     change = _change_in_stations(state, stations)
     if change < HUGE:
         _touch_routes_by_opened(state, stations)
-    if state.journal.num_touched == 0 or change >= HUGE:
+    if state.move.num_touched == 0 or change >= HUGE:
         return HUGE
     if has_kinds(problem) and (not repairs or uniform(state.rng) < 0.3):
-        for index in range(state.journal.num_touched):
-            choose_van_exactly(state, state.journal.touched[index])
+        for index in range(state.move.num_touched):
+            choose_vehicle_exactly(state, state.move.touched[index])
     return change + price_touched(state, limit - change)
 
 
@@ -52,7 +52,7 @@ def _touch_routes_of_closed(state: State) -> None:
     state.placer.network.work += plan.next_swap_node - plan.first_swap_node
     for node in range(plan.first_swap_node, plan.next_swap_node):
         if plan.route[node] != NONE and not is_open(state.placer.network, plan.site[node]):
-            touch(state.journal, plan, plan.route[node])
+            touch(state.move, plan, plan.route[node])
 
 
 @kernel
@@ -92,11 +92,11 @@ def _touch_routes_that_pass(state: State, site: int) -> None:
     """A route can only gain from a station that lies no farther off it than its present detours."""
     problem, plan = state.problem, state.plan
     state.placer.network.work += 2 * problem.num_customers
-    # Shortcuts escape that rule, and so do quicker stations and other vans.
+    # Shortcuts escape that rule, and so do quicker stations and other vehicles.
     is_sure = problem.is_metric and problem.are_stations_alike and not has_kinds(problem)
     takes_all = not is_sure and uniform(state.rng) < min(0.2, 4 / plan.num_used)
     for route in range(plan.num_routes):
-        if plan.size[route] == 0 or state.journal.is_touched[route]:
+        if plan.size[route] == 0 or state.move.is_touched[route]:
             continue
         could_gain = plan.swaps[route] > 0 or not problem.is_metric
         bar = plan.detour[route] + (0.0 if problem.are_stations_alike else EPSILON)
@@ -105,7 +105,7 @@ def _touch_routes_that_pass(state: State, site: int) -> None:
             or plan.faults[route] > OVERLOADED
             or (could_gain and _least_detour(state, route, site) < bar)
         ):
-            touch(state.journal, plan, route)
+            touch(state.move, plan, route)
 
 
 @inline

@@ -1,6 +1,6 @@
 """A change of stations is judged only after the routes have had a chance to adapt to it.
 
-Trials run a race in stages of growing length. At the end of each stage only the share `race_pass` of the
+Trials run a race in stages of growing length. At the end of each stage only the share `trial_pass` of the
 trials that are least behind go on, so most of the effort goes to the few close rivals.
 """
 
@@ -12,7 +12,7 @@ from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.copying import copy_plan
 from bsslrp.search.core.move_log import undo
-from bsslrp.search.core.plan import Plan, depot_node, make_plan, next_customer, total_cost, van_of
+from bsslrp.search.core.plan import LinkedPlan, depot_node, make_plan, next_customer, total_cost, vehicle_of
 from bsslrp.search.core.problem import DEPOT, NONE, Problem, has_kinds
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.methods import NAMES, STATION_WHEEL, change_stations
@@ -33,7 +33,7 @@ _MOST_STAGES = 16
 
 
 class Trial(Bundle):
-    plan: Plan  # the incumbent, to go back to
+    plan: LinkedPlan  # the incumbent, to go back to
     open_set: StationSet
     focus: Ints  # the customers of the routes that the change touched
     bar: Floats  # by method and stage: how far behind a trial may be and still go on
@@ -51,8 +51,8 @@ def make_trial(problem: Problem) -> Trial:
         plan=make_plan(problem),
         open_set=make_station_set(problem),
         focus=ints(problem.num_customers),
-        is_day_touched=ints(problem.num_vans),
-        bar=np.full(len(NAMES) * _MOST_STAGES, 0.2 * min(problem.vans[0].range, problem.longest_leg)),
+        is_day_touched=ints(problem.num_vehicles),
+        bar=np.full(len(NAMES) * _MOST_STAGES, 0.2 * min(problem.vehicles[0].range, problem.longest_leg)),
     )
 
 
@@ -64,14 +64,14 @@ def begin_trial(state: State, stations: Stations, trial: Trial, method: int) -> 
     remember(network, trial.open_set)
     change_stations(method - STATION_WHEEL[0], state, stations)
     trial.method, trial.stage, trial.goal = method, 0, total_cost(state.plan) + allowed
-    # The cover is only a guess on road matrices, and a route may do without it by changing its van.
+    # The cover is only a guess on road matrices, and a route may do without it by changing its vehicle.
     is_cover_needed = state.problem.is_metric and not has_kinds(state.problem)
     repairs = is_cover_needed or uniform(state.rng) < 0.7
-    if has_kinds(state.problem):  # pricing may change vans
+    if has_kinds(state.problem):  # pricing may change vehicles
         copy_plan(state.problem, state.plan, trial.plan)
     behind = price_change(state, stations, allowed + trial.bar[method * _MOST_STAGES], repairs) - allowed
     if behind > 0 and not _goes_on(state, trial, behind):
-        undo(state.problem, state.plan, state.journal)
+        undo(state.problem, state.plan, state.move)
         restore(network, stations.before)
         return LOST
     if behind > 0:
@@ -87,13 +87,13 @@ def begin_trial(state: State, stations: Stations, trial: Trial, method: int) -> 
 def _focus_on_touched(state: State, trial: Trial) -> None:
     problem, plan = state.problem, state.plan
     trial.num_focus = trial.num_days = 0
-    for day in range(problem.num_vans // problem.num_kinds):
+    for day in range(problem.num_vehicles // problem.num_kinds):
         trial.is_day_touched[day] = 0
-    for index in range(state.journal.num_touched):
-        day = van_of(problem, plan, state.journal.touched[index]).day
+    for index in range(state.move.num_touched):
+        day = vehicle_of(problem, plan, state.move.touched[index]).day
         trial.num_days += not trial.is_day_touched[day]
         trial.is_day_touched[day] = 1
-        customer = next_customer(problem, plan, depot_node(problem, state.journal.touched[index]))
+        customer = next_customer(problem, plan, depot_node(problem, state.move.touched[index]))
         while customer != DEPOT:
             trial.focus[trial.num_focus] = customer
             trial.num_focus += 1
@@ -102,19 +102,19 @@ def _focus_on_touched(state: State, trial: Trial) -> None:
 
 @kernel
 def _goes_on(state: State, trial: Trial, behind: float) -> bool:
-    """Judge the end of a stage, and nudge its bar towards the level that lets `race_pass` through."""
+    """Judge the end of a stage, and nudge its bar towards the level that lets `trial_pass` through."""
     params, index = state.params, trial.method * _MOST_STAGES + trial.stage
     passes = behind <= trial.bar[index]
-    bar = trial.bar[index] * math.exp(0.3 * (params.race_pass - passes))
+    bar = trial.bar[index] * math.exp(0.3 * (params.trial_pass - passes))
     trial.bar[index] = min(max(bar, 1e-6 * state.problem.longest_leg), 0.1 * state.penalties.stranded)
     trial.steps_left = _stage_steps(state, trial, trial.stage)
     trial.stage += 1
-    return passes and trial.stage <= params.race_stages
+    return passes and trial.stage <= params.trial_stages
 
 
 @inline
 def _stage_steps(state: State, trial: Trial, stage: int) -> int:
-    return int(trial.num_days * state.params.race_start * state.params.race_growth**stage)
+    return int(trial.num_days * state.params.trial_steps * state.params.trial_growth**stage)
 
 
 @inline
@@ -141,7 +141,7 @@ def slide_new_station(state: State, stations: Stations, trial: Trial) -> None:
     if price_change(state, stations, limit, False) <= limit:
         keep_touched(state)
     else:
-        undo(state.problem, state.plan, state.journal)
+        undo(state.problem, state.plan, state.move)
         restore(network, stations.before)
 
 

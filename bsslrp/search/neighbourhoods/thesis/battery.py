@@ -4,7 +4,7 @@ from bsslrp.search.compiler.jit import kernel, kernel_if
 from bsslrp.search.core.edits import add_swap
 from bsslrp.search.core.move_log import take_out
 from bsslrp.search.core.plan import depot_node, total_cost
-from bsslrp.search.core.pricing import settle
+from bsslrp.search.core.pricing import measure
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, distance, is_customer, near_station, num_stations
 from bsslrp.search.neighbourhoods.thesis.descent import Descent, keep_if_better, list_route
 from bsslrp.search.state import State
@@ -19,15 +19,15 @@ def repair_battery(state: State, route: int) -> None:
     problem, plan = state.problem, state.plan
     head = start = depot_node(problem, route)
     for _ in range(_MOST_HOPS * plan.size[route]):
-        while plan.stretch[start] <= problem.vans[0].range:
+        while plan.stretch[start] <= problem.vehicles[0].range:
             start = plan.next[start]
             while is_customer(problem, start):
                 start = plan.next[start]
             if start == head:
                 break
-        if plan.stretch[start] <= problem.vans[0].range or not _insert_swap(state, start):
+        if plan.stretch[start] <= problem.vehicles[0].range or not _insert_swap(state, start):
             break
-    settle(problem, plan, state.penalties, route)
+    measure(problem, plan, state.penalties, route)
 
 
 @kernel
@@ -39,7 +39,7 @@ def _insert_swap(state: State, start: int) -> bool:
     """
     problem, plan = state.problem, state.plan
     node, to_failure = start, plan.leg[start]
-    while to_failure <= problem.vans[0].range and is_customer(problem, plan.next[node]):
+    while to_failure <= problem.vehicles[0].range and is_customer(problem, plan.next[node]):
         node = plan.next[node]
         to_failure += plan.leg[node]
     failure, node, used = plan.next[node], start, 0.0
@@ -51,7 +51,7 @@ def _insert_swap(state: State, start: int) -> bool:
             cost = distance(problem, plan.site[node], site) + way_out - plan.leg[node]
             cost += problem.station_cost[site] if plan.uses[site] == 0 else 0.0
             cost -= 1e-6 * (used + plan.leg[node] - way_out)  # among equals, the one that gets farthest
-            slack = problem.vans[0].range - way_out + used + plan.leg[node]
+            slack = problem.vehicles[0].range - way_out + used + plan.leg[node]
             merit = (int(plan.stretch[start] > slack) + int(to_failure > slack), cost)
             if merit < best:
                 best_site, best_after, best = site, node, merit
@@ -86,7 +86,7 @@ def _way_through(state: State, node: int, used: float, site: int) -> float:
     origin, target = plan.site[node], plan.site[plan.next[node]]
     way_in, way_out = distance(problem, origin, site), distance(problem, site, target)
     helps = site != origin and site != target and way_out < used + plan.leg[node]
-    return way_in + way_out if helps and used + way_in <= problem.vans[0].range else HUGE
+    return way_in + way_out if helps and used + way_in <= problem.vehicles[0].range else HUGE
 
 
 @kernel
@@ -94,7 +94,7 @@ def remove_needless_swap(state: State, descent: Descent, route: int) -> bool:
     plan, cost = state.plan, total_cost(state.plan)
     for position in range(1, list_route(state, descent, route) + 1):
         if descent.nodes[position] >= plan.first_swap_node:
-            take_out(state.problem, plan, state.journal, descent.nodes[position])
+            take_out(state.problem, plan, state.move, descent.nodes[position])
             # A swap that costs nothing goes too, if the route can do without it.
             if keep_if_better(state, descent, cost * (1 + 2e-12) + 1.5e-7):
                 return True

@@ -2,17 +2,17 @@
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel, kernel_if
-from bsslrp.search.core.move_log import forget, touch
-from bsslrp.search.core.plan import Plan
+from bsslrp.search.core.move_log import commit, touch
+from bsslrp.search.core.plan import LinkedPlan
 from bsslrp.search.core.problem import NONE, Problem
 from bsslrp.search.neighbourhoods.thesis.battery import repair_battery
 from bsslrp.search.neighbourhoods.thesis.descent import (
     Descent,
     keep,
     make_descent,
+    measure_touched,
     move_run,
     run_load,
-    settle_touched,
 )
 from bsslrp.search.neighbourhoods.thesis.selection import (
     Centroids,
@@ -37,7 +37,7 @@ class Shaker(Bundle):
     run_method: int = NONE
 
 
-def make_shaker(problem: Problem, plan: Plan) -> Shaker:
+def make_shaker(problem: Problem, plan: LinkedPlan) -> Shaker:
     return Shaker(
         descent=make_descent(problem, plan),
         centroids=make_centroids(problem),
@@ -57,42 +57,42 @@ def neighbourhood(params: Params, k: int) -> tuple[int, int]:
 @kernel_if("is_thesis")
 def shake(state: State, shaker: Shaker, route_method: int) -> None:
     """Make a cyclic exchange in neighbourhood k, and repair the batteries of its routes."""
-    journal = state.journal
+    move = state.move
     locate_routes(state, shaker.descent, shaker.centroids)
     for _ in range(_DRAWS):
-        forget(journal)
+        commit(move)
         if _draw_cycle(state, shaker, route_method):
             break
-    count = journal.num_touched
+    count = move.num_touched
     if count > 1:
         # Each run goes in behind the one that it replaces, and the last one to where the first was.
         first_place = state.plan.previous[shaker.first[0]]
         for index in range(count):
             place = shaker.last[index + 1] if index + 1 < count else first_place
             move_run(state, shaker.first[index], shaker.last[index], place, False)
-    settle_touched(state)
+    measure_touched(state)
     for index in range(count):
-        repair_battery(state, journal.touched[index])
+        repair_battery(state, move.touched[index])
     keep(state, shaker.descent)
 
 
 @kernel
 def _draw_cycle(state: State, shaker: Shaker, route_method: int) -> bool:
     """Touch the cycle's routes and draw their runs. Say whether all loads would fit."""
-    plan, journal = state.plan, state.journal
+    plan, move = state.plan, state.move
     num_routes, longest = neighbourhood(state.params, shaker.k)
     route = draw_first_route(state, route_method)
     while route != NONE:
-        touch(journal, plan, route)
-        route = draw_next_route(state, shaker.centroids, route) if journal.num_touched < num_routes else NONE
-    count, fits = journal.num_touched, True
+        touch(move, plan, route)
+        route = draw_next_route(state, shaker.centroids, route) if move.num_touched < num_routes else NONE
+    count, fits = move.num_touched, True
     for index in range(count):
-        route, target = journal.touched[index], journal.touched[(index + 1) % count]
+        route, target = move.touched[index], move.touched[(index + 1) % count]
         run = draw_run(state, shaker.descent, shaker.centroids, route, target, longest, shaker.run_method)
         shaker.first[index], shaker.last[index] = run
     for index in range(count):
         onward = (index + 1) % count
-        load = plan.load[journal.touched[onward]] + run_load(state, shaker.first[index], shaker.last[index])
+        load = plan.load[move.touched[onward]] + run_load(state, shaker.first[index], shaker.last[index])
         load -= run_load(state, shaker.first[onward], shaker.last[onward])
-        fits = fits and load <= state.problem.vans[0].capacity
+        fits = fits and load <= state.problem.vehicles[0].capacity
     return fits

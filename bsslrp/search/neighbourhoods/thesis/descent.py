@@ -6,9 +6,9 @@ is made, and it is undone unless the full cost, with battery, duration and stati
 
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.move_log import forget, put_in, release_dropped_swaps, take_out, undo
-from bsslrp.search.core.plan import Plan, depot_node, total_cost
-from bsslrp.search.core.pricing import OVERLOADED, load_penalty, settle
+from bsslrp.search.core.move_log import commit, put_in, release_dropped_swaps, take_out, undo
+from bsslrp.search.core.plan import LinkedPlan, depot_node, total_cost
+from bsslrp.search.core.pricing import OVERLOADED, load_penalty, measure
 from bsslrp.search.core.problem import EPSILON, NONE, Problem, distance, is_customer
 from bsslrp.search.state import State
 
@@ -23,7 +23,7 @@ class Descent(Bundle):
     order: Ints  # of the four moves
 
 
-def make_descent(problem: Problem, plan: Plan) -> Descent:
+def make_descent(problem: Problem, plan: LinkedPlan) -> Descent:
     return Descent(
         is_dirty=ints(problem.max_routes),
         nodes=ints(plan.num_nodes),
@@ -60,8 +60,8 @@ def move_run(state: State, first: int, last: int, after: int, is_reversed: bool)
     node = first
     while True:
         following = state.plan.next[node]
-        take_out(state.problem, state.plan, state.journal, node)
-        put_in(state.problem, state.plan, state.journal, node, after)
+        take_out(state.problem, state.plan, state.move, node)
+        put_in(state.problem, state.plan, state.move, node, after)
         if node == last:
             return
         after, node = after if is_reversed else node, following
@@ -81,44 +81,44 @@ def promises_gain(state: State, change: float, route: int, other: int, load: flo
     """Is a move worth making that adds `change` and takes `load` from `route` to `other`?"""
     problem, plan, penalties = state.problem, state.plan, state.penalties
     for changed, shift in ((route, -load), (other, load)):
-        change += load_penalty(problem.vans[0], penalties, plan.load[changed] + shift)
-        change -= load_penalty(problem.vans[0], penalties, plan.load[changed])
+        change += load_penalty(problem.vehicles[0], penalties, plan.load[changed] + shift)
+        change -= load_penalty(problem.vehicles[0], penalties, plan.load[changed])
     # What a move does for the battery or the duration shows only once it is made.
     return change < -EPSILON or max(plan.faults[route], plan.faults[other]) > OVERLOADED
 
 
 @kernel
-def settle_touched(state: State) -> None:
-    problem, plan, journal = state.problem, state.plan, state.journal
-    for index in range(journal.num_touched):
-        route = journal.touched[index]
+def measure_touched(state: State) -> None:
+    problem, plan, move = state.problem, state.plan, state.move
+    for index in range(move.num_touched):
+        route = move.touched[index]
         while plan.size[route] == 0 and plan.swaps[route] > 0:
-            take_out(problem, plan, journal, plan.next[depot_node(problem, route)])
-        settle(problem, plan, state.penalties, route)
+            take_out(problem, plan, move, plan.next[depot_node(problem, route)])
+        measure(problem, plan, state.penalties, route)
 
 
 @kernel
 def keep(state: State, descent: Descent) -> None:
     """Keep a settled move, and have its routes searched again."""
-    for index in range(state.journal.num_touched):
-        descent.is_dirty[state.journal.touched[index]] = 1
-    release_dropped_swaps(state.plan, state.journal)
-    forget(state.journal)
+    for index in range(state.move.num_touched):
+        descent.is_dirty[state.move.touched[index]] = 1
+    release_dropped_swaps(state.plan, state.move)
+    commit(state.move)
 
 
 @kernel
 def keep_if_better(state: State, descent: Descent, cost_before: float) -> bool:
-    problem, plan, journal = state.problem, state.plan, state.journal
-    routing_cost, count = plan.routing_cost, journal.num_touched
-    settle_touched(state)
+    problem, plan, move = state.problem, state.plan, state.move
+    routing_cost, count = plan.routing_cost, move.num_touched
+    measure_touched(state)
     if total_cost(plan) < cost_before - EPSILON - 1e-12 * cost_before:
         keep(state, descent)
         return True
     for index in range(count):
-        descent.routes[index] = journal.touched[index]
-    undo(problem, plan, journal)
+        descent.routes[index] = move.touched[index]
+    undo(problem, plan, move)
     for index in range(count):
-        settle(problem, plan, state.penalties, descent.routes[index])
+        measure(problem, plan, state.penalties, descent.routes[index])
     plan.routing_cost = routing_cost  # a penalty added and taken off again would leave rounding behind
     return False
 

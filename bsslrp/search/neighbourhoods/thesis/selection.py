@@ -4,7 +4,7 @@ import math
 
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.plan import Plan
+from bsslrp.search.core.plan import LinkedPlan
 from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, distance
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.neighbourhoods.thesis.descent import Descent, list_route
@@ -64,7 +64,7 @@ def _to_point(centroids: Centroids, route: int, x: float, y: float, z: float) ->
 
 
 @kernel
-def route_weight(plan: Plan, route: int, method: int) -> float:
+def route_weight(plan: LinkedPlan, route: int, method: int) -> float:
     if method == ROUTE_LENGTH:
         return float(plan.length[route])
     if method == ROUTE_LENGTH_PER_DEMAND:
@@ -97,7 +97,7 @@ def draw_next_route(state: State, centroids: Centroids, previous: int) -> int:
     d_max = state.params.route_radius * total / count
     chosen, least, within = NONE, HUGE, 0
     for route in range(plan.num_routes):
-        if plan.size[route] == 0 or state.journal.is_touched[route]:
+        if plan.size[route] == 0 or state.move.is_touched[route]:
             continue
         if problem.has_points:
             apart = _to_point(
