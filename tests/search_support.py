@@ -119,7 +119,7 @@ def routes_with_vehicles(engine):
             assert plan.previous[plan.next[node]] == node
             stops.append(int(plan.site[node]))
             node = plan.next[node]
-        routes.append(Itinerary(stops, int(plan.vehicle[route])))
+        routes.append(Itinerary(stops, int(plan.record[route].vehicle)))
     return [route for route in routes if route.stops]
 
 

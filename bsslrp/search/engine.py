@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -89,9 +90,7 @@ class Engine:
         self._methods = [m for m in methods_for(self.problem, self.is_thesis) if NAMES[m] not in without]
         self.search = make_search(self.layout, self.problem, params, self._methods)
         self._tour = tours.Tour(sites=ints(self.search.best.num_nodes), size=0)
-        self._tokens = np.array(
-            [self.problem.vehicles[vehicle].token for vehicle in range(self.problem.num_vehicles)]
-        )
+        self._tokens = [vehicle.token for vehicle in self.problem.vehicles]
         self._sketch = make_sketch(self.problem, self.search.best)
         self._patch = make_patch(self.problem, self.search.best)
         self._barred: Sequence[int] = ()
@@ -234,8 +233,9 @@ class Engine:
         cost, best = self.search.best_cost, self.search.best
         if cost >= HUGE or best.fine > 0:
             return math.inf
-        if self._tokens.any():
-            cost -= float(best.length[: best.num_routes] @ self._tokens[best.vehicle[: best.num_routes]])
+        if any(self._tokens):
+            records = islice(best.record, best.num_routes)
+            cost -= sum(record.run.distance * self._tokens[record.vehicle] for record in records)
         return max(0.0, cost * self.problem.cost_unit)
 
     @property

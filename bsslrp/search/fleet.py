@@ -10,7 +10,7 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.copying import copy_ints
 from bsslrp.search.core.move_log import undo
 from bsslrp.search.core.plan import depot_node, next_customer, routes_on, vehicle_of
-from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem
+from bsslrp.search.core.problem import DEPOT, HUGE, NO_LIMIT, NONE, Problem
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.neighbourhoods.routing.insertion import begin_insertion, insert
 from bsslrp.search.neighbourhoods.routing.route_removal import take_route
@@ -46,19 +46,16 @@ def dissolve_a_route(state: State, ruin: Ruin, absentees: Absentees) -> bool:
     problem, plan, chosen, least = state.problem, state.plan, NONE, HUGE
     for route in range(plan.num_routes):
         day = vehicle_of(problem, plan, route).day
-        if plan.size[route] > 0 and routes_on(problem, plan, day) > absentees.goal[day]:
-            total, customer = uniform(state.rng), next_customer(problem, plan, depot_node(problem, route))
+        if plan.record[route].size > 0 and routes_on(problem, plan, day) > absentees.goal[day]:
+            total, customer = uniform(state.rng), next_customer(plan, depot_node(problem, route))
             while customer != DEPOT:
-                total, customer = (
-                    total + 1 + absentees.absences[customer],
-                    next_customer(problem, plan, customer),
-                )
+                total, customer = (total + 1 + absentees.absences[customer], next_customer(plan, customer))
             if total < least:
                 chosen, least = route, total
     if chosen != NONE:
         begin_ruin(problem, ruin)
         take_route(state, ruin, chosen)
-        price_touched(state, HUGE / 2)
+        price_touched(state, NO_LIMIT)
         keep_touched(state)
         copy_ints(ruin.customers, absentees.absent, 0, ruin.count)
         absentees.num_absent, absentees.most_routes = ruin.count, plan.num_used
@@ -72,7 +69,7 @@ def shrink(state: State, ruin: Ruin, absentees: Absentees) -> None:
     _ruin(state, ruin, absentees)
     begin_insertion(state, ruin)
     vehicle = vehicle_of(problem, plan, state.move.touched[0])
-    bar, before = vehicle.fixed_cost + 4 * vehicle.price * problem.longest_leg, 0
+    bar, before = vehicle.fixed_cost + 4 * vehicle.cost_per_distance * problem.longest_leg, 0
     for index in range(absentees.num_absent):
         before += absentees.absences[absentees.absent[index]]
     left, after, is_kept = 0, 0, True

@@ -121,7 +121,7 @@ def _draw_seed(search: Search) -> int:
     if search.best_cost < HUGE or plan.num_faulty == 0 or below(rng, 2) == 0:
         return draw_customer(search.state.region, rng)
     route = below(rng, plan.num_routes)
-    while plan.faults[route] == 0 or plan.size[route] == 0:
+    while plan.record[route].faults == 0 or plan.record[route].size == 0:
         route = (route + 1) % plan.num_routes
     return random_customer(search.state, route)
 

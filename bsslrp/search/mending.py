@@ -5,7 +5,7 @@ from bsslrp.search.core.edits import assign, empty_route, link, remove_swaps, un
 from bsslrp.search.core.move_log import commit
 from bsslrp.search.core.plan import depot_node, is_spare, vehicle_of
 from bsslrp.search.core.pricing import OVERLOADED
-from bsslrp.search.core.problem import HUGE, NONE, has_kinds, num_stations
+from bsslrp.search.core.problem import NO_LIMIT, NONE, has_kinds, num_stations
 from bsslrp.search.neighbourhoods.routing.vehicles import choose_vehicle_exactly, random_spare_vehicle
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import open_station
@@ -23,14 +23,18 @@ def mend(state: State) -> None:
     """
     problem, plan, route = state.problem, state.plan, 0
     while route < plan.num_routes:
-        vehicle = _spare_vehicle(state, route) if plan.faults[route] > 0 and plan.size[route] > 1 else NONE
+        vehicle = (
+            _spare_vehicle(state, route)
+            if plan.record[route].faults > 0 and plan.record[route].size > 1
+            else NONE
+        )
         route = route + 1 if vehicle == NONE else min(route, _halve(state, route, vehicle))
     for route in range(plan.num_routes):
-        if plan.faults[route] > OVERLOADED and num_stations(problem) <= _MOST_OPEN:
+        if plan.record[route].faults > OVERLOADED and num_stations(problem) <= _MOST_OPEN:
             for site in range(problem.num_customers + 1, problem.candidates_end):
                 open_station(state.placer.network, site)
             _renew(state, route)
-        if plan.faults[route] > 0 and has_kinds(problem):
+        if plan.record[route].faults > 0 and has_kinds(problem):
             choose_vehicle_exactly(state, route)
             commit(state.move)
             _renew(state, route)
@@ -39,8 +43,8 @@ def mend(state: State) -> None:
 @kernel
 def _spare_vehicle(state: State, route: int) -> int:
     problem, plan = state.problem, state.plan
-    if is_spare(problem, plan, plan.vehicle[route]):
-        return int(plan.vehicle[route])
+    if is_spare(problem, plan, plan.record[route].vehicle):
+        return int(plan.record[route].vehicle)
     return (
         random_spare_vehicle(state, vehicle_of(problem, plan, route).day * problem.num_kinds)
         if has_kinds(problem)
@@ -56,7 +60,7 @@ def _halve(state: State, route: int, vehicle: int) -> int:
     if problem.has_classes:
         assign(problem, plan, other, vehicle)
     remove_swaps(problem, plan, route)
-    while plan.size[other] + 1 < plan.size[route] or plan.size[other] == 0:
+    while plan.record[other].size + 1 < plan.record[route].size or plan.record[other].size == 0:
         customer = plan.previous[depot_node(problem, route)]
         unlink(problem, plan, customer)
         link(problem, plan, customer, depot_node(problem, other))
@@ -67,4 +71,4 @@ def _halve(state: State, route: int, vehicle: int) -> int:
 
 @kernel
 def _renew(state: State, route: int) -> None:
-    place_swaps(state.problem, state.plan, state.placer, state.penalties, route, HUGE / 2)
+    place_swaps(state.placer, state.plan, route, NO_LIMIT)

@@ -4,12 +4,11 @@ import math
 
 from bsslrp.search.compiler.bundle import Bundle, Floats, floats
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.label import Label
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.move_log import MoveLog, commit, make_move_log, release_dropped_swaps
 from bsslrp.search.core.plan import LinkedPlan, make_plan, routes_on, vehicle_of
-from bsslrp.search.core.prefixes import Spans, make_spans
-from bsslrp.search.core.pricing import MOST_PENALTY, Penalties, overtime_penalty, standing_cost
+from bsslrp.search.core.prefixes import Prefixes, make_prefixes
+from bsslrp.search.core.pricing import Penalties, driving_cost, route_cost, standing_cost
 from bsslrp.search.core.problem import EPSILON, HUGE, NONE, Problem
 from bsslrp.search.core.region import Region, make_region
 from bsslrp.search.core.rng import Rng, uniform
@@ -24,41 +23,34 @@ class State(Bundle):
     params: Params
     plan: LinkedPlan
     move: MoveLog
-    spans: Spans
+    prefixes: Prefixes
     region: Region
     placer: Placer
     penalties: Penalties
     rng: Rng
-    prices: Floats  # of the move's touched routes, as `price_route` gives them
+    costs: Floats  # by route: what a touched one would cost with its best swaps
     temperature: float = 0.0
 
 
 def make_state(layout: Layout, problem: Problem, params: Params) -> State:
-    plan, vehicles = make_plan(problem), [problem.vehicles[index] for index in range(problem.num_vehicles)]
-    # Dearer than any set of stations or any route that would avoid the stranding.
+    plan = make_plan(problem)
+    # Stranding must be dearer than any set of stations or any route that would avoid it.
     route = max(
-        vehicle.fixed_cost + 4 * vehicle.price * (problem.longest_leg + vehicle.range) for vehicle in vehicles
+        vehicle.fixed_cost + driving_cost(vehicle, 4 * (problem.longest_leg + vehicle.range))
+        for vehicle in problem.vehicles
     )
-    stranded = 10 * (problem.station_cost.sum() + route + 4 * problem.fine)
+    penalties = Penalties(stranded=10 * (problem.station_cost.sum() + route + 4 * problem.fine))
     return State(
         problem=problem,
         params=params,
         plan=plan,
         move=make_move_log(problem, plan),
         region=make_region(problem),
-        spans=make_spans(problem, plan),
-        placer=make_placer(problem, make_network(layout, problem)),
-        penalties=Penalties(
-            load=1.0,
-            least_load=0.0,
-            most_load=MOST_PENALTY,
-            minutes=1.0,
-            least_minutes=0.0,
-            stranded=stranded,
-            label=Label(),
-        ),
+        prefixes=make_prefixes(problem, plan),
+        placer=make_placer(problem, penalties, make_network(layout, problem)),
+        penalties=penalties,
         rng=Rng(),
-        prices=floats(problem.max_routes),
+        costs=floats(problem.max_routes),
     )
 
 
@@ -71,41 +63,44 @@ def allowance(state: State) -> float:
 @kernel
 def price_touched(state: State, limit: float) -> float:
     """The change in routing cost once the touched routes get their best swaps, or HUGE if above `limit`."""
-    problem, plan, move, penalties = state.problem, state.plan, state.move, state.penalties
-    change = 0.0  # first with a lower bound for each route, which rejects most moves unpriced
-    for index in range(move.num_touched):
+    plan, move, change = state.plan, state.move, 0.0
+    for index in range(move.num_touched):  # lower bounds reject most moves unpriced
         route = move.touched[index]
-        vehicle = vehicle_of(problem, plan, route)
-        if plan.size[route] == 0:
-            price = 0.0
-        elif _is_plain(problem, plan, route):
-            price = vehicle.price * plan.length[route] + overtime_penalty(
-                vehicle, penalties, plan.minutes[route]
-            )
-        elif index == 0:  # it is priced first, and that begins with its bound
-            price = 0.0
-        else:
-            take_up(problem, plan, state.placer, route, NONE, NONE)
-            price = vehicle.price * least_length(problem, vehicle, state.placer)
-        state.prices[index] = price
-        change += price + standing_cost(problem, plan, penalties, route) - plan.cost[route]
+        state.costs[route] = _least_cost(state, route, index == 0)
+        change += state.costs[route] - plan.record[route].cost
     for index in range(move.num_touched):
         route = move.touched[index]
         if change > limit:
             break
-        if plan.size[route] > 0 and not _is_plain(problem, plan, route):
-            change -= state.prices[index]
-            state.prices[index] = price_route(problem, plan, state.placer, penalties, route, limit - change)
-            change += state.prices[index]
+        if plan.record[route].size > 0 and not _is_plain(state.problem, plan, route):
+            change -= state.costs[route]
+            state.costs[route] = price_route(state.placer, plan, route, limit - change)
+            change += state.costs[route]
     return change if change <= limit else HUGE
 
 
 @inline
+def _least_cost(state: State, route: int, is_next: bool) -> float:
+    """The route that is priced next needs no good bound, since pricing begins with one."""
+    vehicle, record = vehicle_of(state.problem, state.plan, route), state.plan.record[route]
+    if record.size == 0:
+        return 0.0
+    if _is_plain(state.problem, state.plan, route):
+        return route_cost(vehicle, state.penalties, record.run)
+    cost = standing_cost(vehicle, state.penalties, record.run.load)
+    if not is_next:
+        take_up(state.placer, state.plan, route, NONE, NONE)
+        cost += driving_cost(vehicle, least_length(state.placer, vehicle))
+    return cost
+
+
+@inline
 def _is_plain(problem: Problem, plan: LinkedPlan, route: int) -> bool:
-    """Whether a route's running totals are all there is to its price."""
+    """Whether a route's sums are all there is to its cost, because it needs no swaps and has no windows."""
     if problem.has_clock or (problem.has_swaps and not problem.is_metric):
         return False
-    return bool(plan.swaps[route] == 0 and plan.length[route] <= vehicle_of(problem, plan, route).range)
+    record = plan.record[route]
+    return record.swaps == 0 and record.run.energy <= vehicle_of(problem, plan, route).range
 
 
 @inline
@@ -114,7 +109,7 @@ def leaves_enough_routes(state: State) -> bool:
     problem, plan = state.problem, state.plan
     for index in range(state.move.num_touched):
         route = state.move.touched[index]
-        if plan.size[route] == 0:
+        if plan.record[route].size == 0:
             vehicle = vehicle_of(problem, plan, route)
             if routes_on(problem, plan, vehicle.day) < vehicle.fewest:
                 return False
@@ -127,6 +122,6 @@ def keep_touched(state: State) -> None:
     move = state.move
     release_dropped_swaps(state.plan, move)
     for index in range(move.num_touched):
-        limit = state.prices[index] * (1 + 1e-9) + EPSILON
-        place_swaps(state.problem, state.plan, state.placer, state.penalties, move.touched[index], limit)
+        route = move.touched[index]
+        place_swaps(state.placer, state.plan, route, state.costs[route] * (1 + 1e-9) + EPSILON)
     commit(move)

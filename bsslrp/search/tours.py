@@ -4,9 +4,9 @@ from bsslrp.search.compiler.bundle import Bundle, Ints
 from bsslrp.search.compiler.jit import entry, kernel
 from bsslrp.search.core.edits import add_swap, assign, clear, empty_route, link
 from bsslrp.search.core.move_log import commit, touch
-from bsslrp.search.core.plan import LinkedPlan, depot_node, is_spare
+from bsslrp.search.core.plan import LinkedPlan, depot_node, is_spare, num_stops
 from bsslrp.search.core.pricing import STRANDED, measure
-from bsslrp.search.core.problem import HUGE, NONE, Problem, has_kinds, is_customer, near_station
+from bsslrp.search.core.problem import HUGE, NO_LIMIT, NONE, Problem, has_kinds, is_customer, near_station
 from bsslrp.search.mending import mend
 from bsslrp.search.neighbourhoods.routing.insertion import insert
 from bsslrp.search.neighbourhoods.routing.ruin import begin_ruin
@@ -102,7 +102,7 @@ def _insert_missing(search: Search) -> None:
             insert(state, ruin, customer, HUGE)
             commit(state.move)
             if ruin.is_exact:
-                place_swaps(problem, plan, state.placer, state.penalties, plan.route[customer], HUGE / 2)
+                place_swaps(state.placer, plan, plan.route[customer], NO_LIMIT)
 
 
 @kernel
@@ -113,7 +113,7 @@ def _add_swaps(search: Search) -> None:
     for route in range(plan.num_routes):
         if is_thesis:
             repair_battery(state, route)
-        if plan.faults[route] & STRANDED:
+        if plan.record[route].faults & STRANDED:
             touch(state.move, plan, route)
     if (
         problem.has_swaps
@@ -127,8 +127,8 @@ def _add_swaps(search: Search) -> None:
                     open_station(state.placer.network, site)
     commit(state.move)
     for route in range(plan.num_routes):
-        if plan.faults[route] > 0 or not is_thesis:
-            place_swaps(problem, plan, state.placer, state.penalties, route, HUGE / 2)
+        if plan.record[route].faults > 0 or not is_thesis:
+            place_swaps(state.placer, plan, route, NO_LIMIT)
 
 
 @entry
@@ -136,11 +136,11 @@ def write_tour(problem: Problem, plan: LinkedPlan, tour: Tour) -> None:
     size = 0
     for route in range(plan.num_routes):
         node = depot_node(problem, route)
-        for _ in range(plan.size[route] + plan.swaps[route]):
+        for _ in range(num_stops(plan, route)):
             node = plan.next[node]
             tour.sites[size] = plan.site[node]
             size += 1
-        if plan.size[route] > 0:
-            tour.sites[size] = -1 - plan.vehicle[route]
+        if plan.record[route].size > 0:
+            tour.sites[size] = -1 - plan.record[route].vehicle
             size += 1
     tour.size = size

@@ -9,7 +9,7 @@ import pytest
 from scipy.sparse.csgraph import dijkstra
 
 from bsslrp.model.checker import check_stops, checked_plan, stated_route
-from bsslrp.search.core.problem import HUGE
+from bsslrp.search.core.problem import NO_LIMIT
 from bsslrp.search.swaps.network import close_station, open_station
 from bsslrp.search.swaps.placement import place_swaps, price_route
 from bsslrp.search.workspace import note_best
@@ -43,7 +43,7 @@ def placed(instance):
     engine = engine_with(instance, [[1, 2, 3]])
     state = engine.search.state
     state.penalties.minutes, state.penalties.stranded = 1e6, 1e12
-    place_swaps(engine.problem, state.plan, state.placer, state.penalties, 0, HUGE / 2)
+    place_swaps(state.placer, state.plan, 0, NO_LIMIT)
     note_best(engine.search)
     best = engine.best(0, 0)
     return best and best.trips(instance)[0]
@@ -159,7 +159,7 @@ def test_zones_and_cached_chains_follow_the_open_stations(as_matrix):
     for _ in range(8):
         stations = network.sites[: network.count].tolist()
         for route, stops in enumerate(routes):
-            price = price_route(engine.problem, state.plan, state.placer, state.penalties, route, 1e4)
+            price = price_route(state.placer, state.plan, route, 1e4)
             assert min(price, 1e4) == pytest.approx(
                 min(shortest_over_all_stations(instance, stops, stations), 1e4)
             )

@@ -33,7 +33,7 @@ def test_the_savings_example():
     instance = make_instance([None] * 5, demand=[24, 25, 26, 28, 29], matrix=matrix, capacity=55)
     layout = Layout(instance)
     problem = make_problem(layout)
-    pairs = savings(layout, problem, problem.vans[0], np.array(instance.customers))
+    pairs = savings(layout, problem, problem.vehicles[0], np.array(instance.customers))
     listed = ", ".join(f"{i}-{j} {saved:g}" for i, j, saved in zip(*pairs, strict=True))
     assert listed == "1-2 12, 1-5 12, 1-3 11, 2-5 10, 2-3 7, 2-4 7, 1-4 6, 3-5 6, 4-5 5, 3-4 2"
     routes = [list(route.stops) for route in savings_routes(layout, problem)]

@@ -3,10 +3,14 @@
 Numba passes a NamedTuple by value, seven words an array, which makes short functions slow to call and
 to compile. A bundle keeps a word per field instead: a number, or the address of an array or bundle.
 In compiled code an array field can be indexed from 0 up, and nothing else: no length, no slices.
-`Rows` is an array of bundles that hold only numbers. `lowering.py` teaches Numba to read all of these.
+A NamedTuple of floats is a value, and lies in a bundle as so many numbers.
+`Rows` is an array of bundles that hold only values. `lowering.py` teaches Numba to read all of these.
 """
 
 import inspect
+from collections.abc import Iterator
+from itertools import accumulate
+from operator import attrgetter
 from typing import Any, ClassVar, Generic, TypeVar, dataclass_transform, get_args, get_origin
 
 import numpy as np
@@ -18,7 +22,7 @@ Floats = NDArray[np.float64]
 
 _NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean}
 _ARRAYS: dict[Any, Any] = {Ints: types.int64, Floats: types.float64}
-LAYOUTS: dict[str, dict[str, tuple[int, Any]]] = {}  # by class: each field's word and Numba type
+LAYOUTS: dict[str, dict[str, tuple[int, Any]]] = {}  # by class: each field's first word and Numba type
 
 
 def ints(size: int, value: int = 0) -> Ints:
@@ -41,13 +45,20 @@ def numba_type(annotation: Any) -> Any:
         return types.BaseTuple.from_types([numba_type(item) for item in get_args(annotation)])
     if get_origin(annotation) is Rows:
         return RowsType(numba_type(get_args(annotation)[0]))
+    if issubclass(annotation, tuple):
+        return types.NamedUniTuple(types.float64, _size(annotation), annotation)
     return annotation._numba_type_
 
 
+def _size(kind: Any) -> int:
+    """In words."""
+    return len(getattr(kind, "_fields", [kind]))
+
+
 class BundleType(types.Type):  # type: ignore[misc]
-    def __init__(self, name: str, frozen: bool) -> None:
+    def __init__(self, name: str, frozen: bool, size: int) -> None:
         super().__init__(name)
-        self.frozen = frozen
+        self.frozen, self.size = frozen, size
 
 
 class RowsType(types.Type):  # type: ignore[misc]
@@ -58,7 +69,7 @@ class RowsType(types.Type):  # type: ignore[misc]
 
 @dataclass_transform(kw_only_default=True)
 class Bundle:
-    """Declare fields as in a dataclass. Only numbers can be reassigned, and none in a `constant` bundle."""
+    """Declare fields as in a dataclass. Only values can be reassigned, and none in a `constant` bundle."""
 
     _numba_type_: ClassVar[BundleType]
     _kinds: ClassVar[dict[str, Any]]
@@ -67,24 +78,25 @@ class Bundle:
     def __init_subclass__(cls, constant: bool = False) -> None:
         cls._kinds = inspect.get_annotations(cls)
         cls._defaults = {name: getattr(cls, name) for name in cls._kinds if hasattr(cls, name)}
-        cls._numba_type_ = BundleType(f"bsslrp.{cls.__name__}", constant)
+        *words, size = accumulate(map(_size, cls._kinds.values()), initial=0)
+        cls._numba_type_ = BundleType(f"bsslrp.{cls.__name__}", constant, size)
         layout = LAYOUTS[cls._numba_type_.name] = {}
-        for word, (name, kind) in enumerate(cls._kinds.items()):
+        for word, (name, kind) in zip(words, cls._kinds.items(), strict=True):
             layout[name] = word, numba_type(kind)
-            setattr(cls, name, _number(word, kind) if kind in _NUMBERS else _reference(name))
+            setattr(cls, name, _field(name, word, kind))
 
     def __init__(self, **values: Any) -> None:
         values = self._defaults | values
         if values.keys() != self._kinds.keys():
             raise TypeError(f"{type(self).__name__}: missing or unknown {values.keys() ^ self._kinds.keys()}")
-        self._words = ints(len(values))
+        self._words = ints(self._numba_type_.size)
         self._reals = self._words.view(np.float64)
         self._address = self._words.ctypes.data
         self._references: dict[str, Any] = {}
-        for word, (name, kind) in enumerate(self._kinds.items()):
-            value = values[name]
-            if kind in _NUMBERS:
-                (self._reals if kind is float else self._words)[word] = value
+        for name, (word, compiled) in LAYOUTS[self._numba_type_.name].items():
+            value, kind = values[name], self._kinds[name]
+            if is_value(compiled):
+                setattr(self, name, value)
             elif kind in _ARRAYS:
                 array = self._references[name] = np.ascontiguousarray(value, _ARRAYS[kind].name).ravel()
                 self._words[word] = array.ctypes.data
@@ -93,15 +105,27 @@ class Bundle:
                 self._words[word] = value._address
 
 
+def is_value(compiled: Any) -> bool:
+    """Whether a field of this Numba type lies in its bundle, rather than behind an address."""
+    return isinstance(compiled, types.Number | types.Boolean | types.BaseTuple)
+
+
+def copy_values(source: Bundle, target: Bundle) -> None:
+    """Copy all fields that are values. Compiled code can call this too."""
+    for name, (_, compiled) in LAYOUTS[source._numba_type_.name].items():
+        if is_value(compiled):
+            setattr(target, name, getattr(source, name))
+
+
 Row = TypeVar("Row", bound=Bundle)
 
 
 class Rows(Generic[Row]):
-    """Bundles of numbers that lie side by side, all zero at first. `rows[i] = other` copies a row."""
+    """Bundles of values that lie side by side, all zero at first. `rows[i] = other` copies a row."""
 
     def __init__(self, kind: type[Row], size: int) -> None:
         self._kind = kind
-        self._words = ints(size * len(kind._kinds)).reshape(size, len(kind._kinds))
+        self._words = np.zeros((size, kind._numba_type_.size), dtype=np.int64)
         self._address = self._words.ctypes.data
 
     @classmethod
@@ -113,6 +137,9 @@ class Rows(Generic[Row]):
 
     def __len__(self) -> int:
         return len(self._words)
+
+    def __iter__(self) -> Iterator[Row]:
+        return (self[index] for index in range(len(self)))
 
     def __getitem__(self, index: int) -> Row:
         if index < 0:
@@ -126,15 +153,15 @@ class Rows(Generic[Row]):
         self._words[index] = row._words
 
 
-def _number(word: int, kind: type) -> property:
-    def get(bundle: Bundle) -> Any:
-        return kind((bundle._reals if kind is float else bundle._words)[word])
+def _field(name: str, word: int, kind: Any) -> property:
+    """How Python reads and writes a field."""
+    if not is_value(numba_type(kind)):
+        return property(lambda bundle: bundle._references[name])
+    place = word if kind in _NUMBERS else slice(word, word + _size(kind))
+    words = attrgetter("_words" if kind in (int, bool) else "_reals")
+    convert = kind if kind in _NUMBERS else lambda values: kind._make(values.tolist())
 
-    def put(bundle: Bundle, value: float) -> None:
-        (bundle._reals if kind is float else bundle._words)[word] = value
+    def put(bundle: Bundle, value: Any) -> None:
+        words(bundle)[place] = value
 
-    return property(get, put)
-
-
-def _reference(name: str) -> property:
-    return property(lambda bundle: bundle._references[name])
+    return property(lambda bundle: convert(words(bundle)[place]), put)

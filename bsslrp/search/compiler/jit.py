@@ -7,7 +7,7 @@ memory is in bundles.
 Numba's own decorators would optimise each kernel again for every caller above it, which takes minutes for
 a search made of short functions. Here a kernel is only translated, and each entry is optimised as a whole.
 
-An entry is compiled once for each *variant*, which settles some switches of the constant bundles. The
+An entry is compiled once for each *variant*, which fixes some switches of the constant bundles. The
 code behind a switch that is off disappears, so an instance pays only for the rules that it uses.
 """
 
@@ -18,7 +18,7 @@ from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numba
-from numba.core import compiler, types
+from numba.core import cgutils, compiler, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
@@ -44,7 +44,7 @@ def inline(function: Function) -> Function:
 
 
 def kernel_if(switch: str, is_on: bool = True) -> Callable[[Function], Function]:
-    """A kernel that is only called while a switch is on, or off. Other variants do not translate it."""
+    """A kernel for use while a switch is on, or off. Other variants raise an error in its place."""
     return lambda function: _register(function, condition=(switch, is_on))
 
 
@@ -113,6 +113,9 @@ def _register(
 
     def call(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         if switches.get(switch, is_on) != is_on:
+            message = f"{function.__name__} was called in a variant of the search that has it switched off"
+            with builder.if_then(cgutils.true_bit):  # the raise must end a block of its own
+                context.call_conv.return_user_exc(builder, AssertionError, (message,))
             return context.get_constant_null(signature.return_type)
         compiled = _translate(function, tuple(switches.items()), always_inline)
         context.add_linking_libs(compiled.library.with_callees())

@@ -14,12 +14,13 @@ from numba.extending import (
     lower_setattr_generic,
     models,
     register_model,
+    type_callable,
     unbox,
 )
 
-from bsslrp.search.compiler.bundle import LAYOUTS, BundleType, RowsType
+from bsslrp.search.compiler.bundle import LAYOUTS, BundleType, RowsType, copy_values, is_value
 
-# The switches that are switches for the variant being compiled. A field of that name becomes a constant.
+# The switches that the variant being compiled has fixed. A field of that name becomes a constant.
 switches: dict[str, bool] = {}
 
 register_model(BundleType)(models.OpaqueModel)
@@ -47,7 +48,7 @@ def _get_field(context: Any, builder: Any, bundle: BundleType, address: Any, nam
         return context.get_constant(types.boolean, switches[name])
     place, stored = _locate(context, builder, bundle, address, name)
     value = builder.load(place)
-    if bundle.frozen or not isinstance(stored, types.Number):
+    if bundle.frozen or not is_value(stored):
         # Otherwise every store to an array would force the field to be read again.
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return context.cast(builder, value, stored, LAYOUTS[bundle.name][name][1])
@@ -56,9 +57,18 @@ def _get_field(context: Any, builder: Any, bundle: BundleType, address: Any, nam
 def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     bundle, given = signature.args
     place, stored = _locate(context, builder, bundle, args[0], name)
-    if bundle.frozen or not isinstance(stored, types.Number):
+    if bundle.frozen or not is_value(stored):
         raise TypeError(f"{bundle.name}.{name} cannot be reassigned")
     builder.store(context.cast(builder, args[1], given, stored), place)
+
+
+def _copy_values(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    bundle = signature.args[0]
+    for name, (_, kind) in LAYOUTS[bundle.name].items():
+        if is_value(kind):
+            source, target = (_locate(context, builder, bundle, address, name)[0] for address in args)
+            builder.store(builder.load(source), target)
+    return context.get_dummy_value()
 
 
 @infer_global(operator.getitem)
@@ -74,7 +84,7 @@ class _SetRow(AbstractTemplate):  # type: ignore[misc]
 
 
 def _row_size(signature: Any) -> Any:
-    return ir.IntType(64)(8 * len(LAYOUTS[signature.args[0].row.name]))
+    return ir.IntType(64)(8 * signature.args[0].row.size)
 
 
 def _get_row(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -94,6 +104,8 @@ def _unbox(bundle: BundleType, value: Any, context: Any) -> Any:
     return NativeValue(address)
 
 
+type_callable(copy_values)(lambda _: lambda source, target: types.none if source == target else None)
+lower_builtin(copy_values, BundleType, BundleType)(_copy_values)
 lower_getattr_generic(BundleType)(_get_field)
 lower_setattr_generic(BundleType)(_set_field)
 unbox(BundleType)(_unbox)

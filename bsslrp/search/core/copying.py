@@ -1,8 +1,8 @@
 """Copy one plan over another, at the cost of the routes in which they differ."""
 
-from bsslrp.search.compiler.bundle import Ints
+from bsslrp.search.compiler.bundle import Ints, copy_values
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.plan import LinkedPlan, depot_node
+from bsslrp.search.core.plan import SWAP, LinkedPlan, depot_node, num_stops, set_record
 from bsslrp.search.core.problem import NONE, Problem
 
 
@@ -10,46 +10,39 @@ from bsslrp.search.core.problem import NONE, Problem
 def copy_plan(problem: Problem, source: LinkedPlan, target: LinkedPlan) -> None:
     """The source must serve every customer."""
     for route in range(target.num_routes):
-        if route >= source.num_routes or source.stamp[route] != target.stamp[route]:
+        if route >= source.num_routes or source.record[route].stamp != target.record[route].stamp:
             _count_uses(problem, target, route, -1)
     for route in range(source.num_routes):
-        if route >= target.num_routes or source.stamp[route] != target.stamp[route]:
+        if route >= target.num_routes or source.record[route].stamp != target.record[route].stamp:
             _copy_route(problem, source, target, route)
             _count_uses(problem, target, route, 1)
-        target.cost[route] = source.cost[route]  # it follows the penalties
+        target.record[route].cost = source.record[route].cost  # it changes with the penalties
     node = source.free_swap_node
     while node != NONE:
         _copy_node(source, target, node)
         node = source.next[node]
     copy_ints(source.in_use, target.in_use, 0, problem.num_vehicles)
-    target.next_swap_node, target.free_swap_node = source.next_swap_node, source.free_swap_node
-    target.num_routes, target.num_used = source.num_routes, source.num_used
-    target.num_faulty, target.num_built = source.num_faulty, source.num_built
-    target.routing_cost, target.station_cost = source.routing_cost, source.station_cost
-    target.fine = source.fine
+    last_stamp = max(source.last_stamp, target.last_stamp)  # no stamp may be given twice
+    copy_values(source, target)
+    target.last_stamp = last_stamp
 
 
 @kernel
 def _count_uses(problem: Problem, plan: LinkedPlan, route: int, change: int) -> None:
     node = depot_node(problem, route)
-    for _ in range(plan.size[route] + plan.swaps[route] if plan.swaps[route] > 0 else 0):
+    for _ in range(num_stops(plan, route) if plan.record[route].swaps > 0 else 0):
         node = plan.next[node]
-        if node >= plan.first_swap_node:
+        if plan.kind[node] == SWAP:
             plan.uses[plan.site[node]] += change
 
 
 @kernel
 def _copy_route(problem: Problem, source: LinkedPlan, target: LinkedPlan, route: int) -> None:
     node = depot_node(problem, route)
-    for _ in range(source.size[route] + source.swaps[route] + 1):
+    for _ in range(num_stops(source, route) + 1):
         _copy_node(source, target, node)
         node = source.next[node]
-    target.vehicle[route], target.stamp[route] = source.vehicle[route], source.stamp[route]
-    target.size[route], target.swaps[route] = source.size[route], source.swaps[route]
-    target.load[route], target.length[route] = source.load[route], source.length[route]
-    target.minutes[route], target.late[route] = source.minutes[route], source.late[route]
-    target.detour[route], target.stranded[route] = source.detour[route], source.stranded[route]
-    target.faults[route], target.is_stale[route] = source.faults[route], 1
+    set_record(target, route, source.record[route])
 
 
 @inline

@@ -1,8 +1,19 @@
 """The smallest changes to a plan. Each keeps the running totals of its route right."""
 
 from bsslrp.search.compiler.jit import inline, kernel, kernel_if
-from bsslrp.search.core.plan import LinkedPlan, depot_node, mark_changed, vehicle_of
-from bsslrp.search.core.problem import NONE, Problem, distance, is_customer, stop_minutes, travel_minutes
+from bsslrp.search.core.label import depart, go_to_station, go_to_stop
+from bsslrp.search.core.plan import (
+    CUSTOMER,
+    SWAP,
+    LinkedPlan,
+    depot_node,
+    mark_changed,
+    num_stops,
+    set_record,
+    vehicle_of,
+)
+from bsslrp.search.core.problem import NONE, Problem, distance, energy, stop_minutes
+from bsslrp.search.core.segment import Segment, leg_of, pause, plus, totals, visit
 
 
 @kernel
@@ -23,7 +34,7 @@ def clear(problem: Problem, plan: LinkedPlan) -> None:
 def empty_route(problem: Problem, plan: LinkedPlan) -> int:
     """A route with no stops, or NONE if the whole fleet is in use."""
     for route in range(plan.num_routes):
-        if plan.size[route] + plan.swaps[route] == 0:
+        if num_stops(plan, route) == 0:
             return route
     return add_route(problem, plan) if plan.num_routes < problem.max_routes else NONE
 
@@ -36,10 +47,7 @@ def add_route(problem: Problem, plan: LinkedPlan) -> int:
     plan.next[head] = plan.previous[head] = plan.origin[head] = head
     plan.route[head], plan.site[head] = route, problem.vehicles[0].depot
     plan.leg[head] = plan.stretch[head] = 0.0
-    plan.vehicle[route] = plan.size[route] = plan.swaps[route] = plan.faults[route] = 0
-    plan.load[route] = plan.length[route] = plan.minutes[route] = 0.0
-    plan.cost[route] = plan.detour[route] = plan.late[route] = plan.stranded[route] = 0.0
-    plan.is_stale[route] = 1
+    set_record(plan, route, plan.record[problem.max_routes])
     mark_changed(plan, route)
     return route
 
@@ -47,81 +55,71 @@ def add_route(problem: Problem, plan: LinkedPlan) -> int:
 @kernel
 def link(problem: Problem, plan: LinkedPlan, node: int, after: int) -> None:
     """Put a customer or swap node into a route: after-following becomes after-node-following."""
-    route, following, site = plan.route[after], plan.next[after], plan.site[node]
-    arrive = distance(problem, plan.site[after], site)
-    leave = distance(problem, site, plan.site[following])
-    if problem.has_clock:
-        plan.is_stale[route] = 1
-    elif problem.is_timed:
-        plan.minutes[route] += added_minutes(problem, plan, site, after, arrive, leave)
-    added = arrive + leave - plan.leg[after]
+    following, site = plan.next[after], plan.site[node]
+    arrive, leave = distance(problem, plan.site[after], site), distance(problem, site, plan.site[following])
+    added = added_by(problem, plan, node, (after, arrive, leave))
     plan.next[after] = plan.previous[following] = node
-    plan.previous[node], plan.next[node], plan.route[node] = after, following, route
-    plan.leg[after], plan.leg[node] = arrive, leave
-    plan.length[route] += added
-    if is_customer(problem, node):
-        _count_customer(plan, route, 1)
-        plan.load[route] += problem.demand[node]
-        plan.origin[node] = plan.origin[after]
-        plan.stretch[plan.origin[after]] += added
-    else:
-        _count_swap(problem, plan, route, site, 1)
-        measure_stretch(problem, plan, plan.origin[after])
+    plan.previous[node], plan.next[node], plan.route[node] = after, following, plan.route[after]
+    plan.leg[after], plan.leg[node], plan.origin[node] = arrive, leave, plan.origin[after]
+    _count_stop(problem, plan, node, after, added, 1)
+    if plan.kind[node] == SWAP:
         measure_stretch(problem, plan, node)
 
 
 @kernel
 def unlink(problem: Problem, plan: LinkedPlan, node: int) -> None:
     """The inverse of `link`."""
-    route, after, following, site = plan.route[node], plan.previous[node], plan.next[node], plan.site[node]
-    arrive, leave = plan.leg[after], plan.leg[node]
+    after, following = plan.previous[node], plan.next[node]
+    place = after, plan.leg[after], plan.leg[node]
     plan.next[after], plan.previous[following], plan.route[node] = following, after, NONE
     plan.leg[after] = distance(problem, plan.site[after], plan.site[following])
-    if problem.has_clock:
-        plan.is_stale[route] = 1
-    elif problem.is_timed:
-        plan.minutes[route] -= added_minutes(problem, plan, site, after, arrive, leave)
-    saved = arrive + leave - plan.leg[after]
-    plan.length[route] -= saved
-    if is_customer(problem, node):
-        _count_customer(plan, route, -1)
-        plan.load[route] -= problem.demand[node]
-        plan.stretch[plan.origin[after]] -= saved
-    else:
-        _count_swap(problem, plan, route, site, -1)
-        measure_stretch(problem, plan, plan.origin[after])
+    _count_stop(problem, plan, node, after, added_by(problem, plan, node, place), -1)
 
 
-@kernel
-def added_minutes(
-    problem: Problem, plan: LinkedPlan, site: int, after: int, arrive: float, leave: float
-) -> float:
-    """What a stop at `site` right after the node `after` adds, given the lengths of its two legs."""
-    before, beyond = plan.site[after], plan.site[plan.next[after]]
+@inline
+def added_by(problem: Problem, plan: LinkedPlan, node: int, place: tuple[int, float, float]) -> Segment:
+    """What a stop adds to a route's sums. The place is the node before it, and the lengths of its legs."""
+    after, arrive, leave = place
+    before, site, beyond = plan.site[after], plan.site[node], plan.site[plan.next[after]]
     vehicle = vehicle_of(problem, plan, plan.route[after])
-    return (
-        travel_minutes(problem, vehicle, before, site, arrive)
-        + travel_minutes(problem, vehicle, site, beyond, leave)
-        - travel_minutes(problem, vehicle, before, beyond, plan.leg[after])
-        + (
-            float(problem.service[site])
-            if is_customer(problem, site)
-            else stop_minutes(problem, vehicle, site)
-        )
+    there, onward = (
+        leg_of(problem, vehicle, before, site, arrive),
+        leg_of(problem, vehicle, site, beyond, leave),
+    )
+    past = leg_of(problem, vehicle, before, beyond, plan.leg[after])
+    stop = pause(stop_minutes(problem, vehicle, site)) if plan.kind[node] == SWAP else visit(problem, site)
+    return totals(
+        there.distance + onward.distance - past.distance,
+        there.energy + onward.energy - past.energy,
+        stop.load,
+        there.minutes + onward.minutes - past.minutes + stop.busy,
     )
 
 
 @inline
+def _count_stop(problem: Problem, plan: LinkedPlan, node: int, after: int, added: Segment, sign: int) -> None:
+    route = plan.route[after]
+    plan.record[route].run = plus(plan.record[route].run, added, sign)
+    plan.record[route].is_stale = True
+    if plan.kind[node] == CUSTOMER:
+        _count_customer(plan, route, sign)
+        plan.stretch[plan.origin[after]] += sign * added.energy
+    else:
+        _count_swap(problem, plan, route, plan.site[node], sign)
+        measure_stretch(problem, plan, plan.origin[after])
+
+
+@inline
 def _count_customer(plan: LinkedPlan, route: int, change: int) -> None:
-    if plan.size[route] == 0 or plan.size[route] + change == 0:
-        plan.in_use[plan.vehicle[route]] += change
+    if plan.record[route].size == 0 or plan.record[route].size + change == 0:
+        plan.in_use[plan.record[route].vehicle] += change
         plan.num_used += change
-    plan.size[route] += change
+    plan.record[route].size += change
 
 
 @inline
 def _count_swap(problem: Problem, plan: LinkedPlan, route: int, site: int, change: int) -> None:
-    plan.swaps[route] += change
+    plan.record[route].swaps += change
     if plan.uses[site] == 0 or plan.uses[site] + change == 0:
         plan.station_cost += change * problem.station_cost[site]
         if problem.has_budget and problem.station_cost[site] > 0:
@@ -139,13 +137,15 @@ def fine_for(problem: Problem, cost: float, count: int) -> float:
 
 @kernel
 def measure_stretch(problem: Problem, plan: LinkedPlan, start: int) -> None:
-    length, node = plan.leg[start], plan.next[start]
-    plan.origin[start] = start
-    while is_customer(problem, node):
+    """Tell the customers after a swap or depot node that their stretch starts there, and add it up."""
+    vehicle, node, used = vehicle_of(problem, plan, plan.route[start]), start, 0.0
+    while True:
         plan.origin[node] = start
-        length += plan.leg[node]
+        used += energy(problem, vehicle, plan.site[node], plan.site[plan.next[node]], plan.leg[node])
         node = plan.next[node]
-    plan.stretch[start] = length
+        if plan.kind[node] != CUSTOMER:
+            break
+    plan.stretch[start] = used
 
 
 @kernel
@@ -174,9 +174,9 @@ def release_swap(plan: LinkedPlan, node: int) -> None:
 @kernel
 def remove_swaps(problem: Problem, plan: LinkedPlan, route: int) -> None:
     node = plan.next[depot_node(problem, route)]
-    while plan.swaps[route] > 0:
+    while plan.record[route].swaps > 0:
         following = plan.next[node]
-        if not is_customer(problem, node):
+        if plan.kind[node] != CUSTOMER:
             unlink(problem, plan, node)
             release_swap(plan, node)
         node = following
@@ -186,29 +186,28 @@ def remove_swaps(problem: Problem, plan: LinkedPlan, route: int) -> None:
 def assign(problem: Problem, plan: LinkedPlan, route: int, index: int) -> None:
     """Have another vehicle drive a route, from its own depot."""
     vehicle, head = problem.vehicles[index], depot_node(problem, route)
-    if plan.size[route] > 0:
-        plan.in_use[plan.vehicle[route]] -= 1
+    if plan.record[route].size > 0:
+        plan.in_use[plan.record[route].vehicle] -= 1
         plan.in_use[index] += 1
-    plan.vehicle[route], plan.is_stale[route] = index, 1
-    if plan.site[head] != vehicle.depot:
-        plan.site[head] = vehicle.depot
-        for node in (head, plan.previous[head]):
-            leg = distance(problem, plan.site[node], plan.site[plan.next[node]])
-            plan.length[route] += leg - plan.leg[node]
-            plan.stretch[plan.origin[node]] += leg - plan.leg[node]
-            plan.leg[node] = leg
-    if problem.is_timed and not problem.has_clock:
-        plan.minutes[route] = route_minutes(problem, plan, route)
+    plan.record[route].vehicle, plan.record[route].is_stale, plan.site[head] = index, True, vehicle.depot
+    for node in (head, plan.previous[head]):
+        plan.leg[node] = distance(problem, plan.site[node], plan.site[plan.next[node]])
+    drive_route(problem, plan, route)
 
 
 @kernel
-def route_minutes(problem: Problem, plan: LinkedPlan, route: int) -> float:
-    vehicle, node, minutes = vehicle_of(problem, plan, route), depot_node(problem, route), 0.0
-    for _ in range(plan.size[route] + plan.swaps[route] + 1):
-        site = plan.site[node]
-        minutes += travel_minutes(problem, vehicle, site, plan.site[plan.next[node]], plan.leg[node])
-        minutes += (
-            stop_minutes(problem, vehicle, site) if node >= plan.first_swap_node else problem.service[site]
-        )
-        node = plan.next[node]
-    return minutes
+def drive_route(problem: Problem, plan: LinkedPlan, route: int) -> None:
+    """Work out a route's segment, its stretches and its shortfall from its legs."""
+    vehicle, label, record = vehicle_of(problem, plan, route), plan.label, plan.record[route]
+    node, record.shortfall = depot_node(problem, route), 0.0
+    depart(label, visit(problem, vehicle.depot))
+    for _ in range(num_stops(plan, route) + 1):
+        if plan.kind[node] != CUSTOMER:
+            measure_stretch(problem, plan, node)
+            record.shortfall += max(0.0, plan.stretch[node] - vehicle.range)
+        arc, node = (plan.site[node], plan.site[plan.next[node]], plan.leg[node]), plan.next[node]
+        if plan.kind[node] == SWAP:
+            go_to_station(problem, vehicle, label, arc)
+        else:
+            go_to_stop(problem, vehicle, label, arc)
+    record.run = label.run

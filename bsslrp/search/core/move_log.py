@@ -1,9 +1,9 @@
 """A record of one move's changes to the plan, so that a rejected move costs no more than it changed."""
 
-from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
+from bsslrp.search.compiler.bundle import Bundle, Ints, Rows, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import assign, link, release_swap, unlink
-from bsslrp.search.core.plan import LinkedPlan
+from bsslrp.search.core.plan import SWAP, LinkedPlan, RouteRecord, set_record
 from bsslrp.search.core.problem import NONE, Problem
 
 
@@ -12,10 +12,7 @@ class MoveLog(Bundle):
     after: Ints  # by step: where an unlinked node stood, or NONE for a link
     touched: Ints  # the routes changed
     is_touched: Ints  # by route
-    vehicle: Ints  # by route, before the move
-    load: Floats
-    length: Floats
-    minutes: Floats
+    before: Rows[RouteRecord]  # by route, if it is touched
     num_steps: int = 0
     num_touched: int = 0
 
@@ -27,10 +24,7 @@ def make_move_log(problem: Problem, plan: LinkedPlan) -> MoveLog:
         after=ints(steps),
         touched=ints(routes),
         is_touched=ints(routes),
-        vehicle=ints(routes),
-        load=floats(routes),
-        length=floats(routes),
-        minutes=floats(routes),
+        before=Rows(RouteRecord, routes),
     )
 
 
@@ -40,8 +34,7 @@ def touch(move: MoveLog, plan: LinkedPlan, route: int) -> None:
         move.is_touched[route] = 1
         move.touched[move.num_touched] = route
         move.num_touched += 1
-        move.load[route], move.length[route] = plan.load[route], plan.length[route]
-        move.vehicle[route], move.minutes[route] = plan.vehicle[route], plan.minutes[route]
+        move.before[route] = plan.record[route]
 
 
 @inline
@@ -66,7 +59,7 @@ def put_in(problem: Problem, plan: LinkedPlan, move: MoveLog, node: int, after: 
 
 @inline
 def set_vehicle(problem: Problem, plan: LinkedPlan, move: MoveLog, route: int, vehicle: int) -> None:
-    if problem.has_classes and plan.vehicle[route] != vehicle:
+    if problem.has_classes and plan.record[route].vehicle != vehicle:
         touch(move, plan, route)
         assign(problem, plan, route, vehicle)
 
@@ -80,9 +73,8 @@ def undo(problem: Problem, plan: LinkedPlan, move: MoveLog) -> None:
             link(problem, plan, move.node[step], move.after[step])
     for index in range(move.num_touched):
         route = move.touched[index]
-        set_vehicle(problem, plan, move, route, move.vehicle[route])
-        plan.load[route], plan.length[route] = move.load[route], move.length[route]
-        plan.minutes[route] = move.minutes[route]
+        set_vehicle(problem, plan, move, route, move.before[route].vehicle)
+        set_record(plan, route, move.before[route])
     commit(move)
 
 
@@ -91,13 +83,14 @@ def release_dropped_swaps(plan: LinkedPlan, move: MoveLog) -> None:
     """For a move that is kept: return the swap nodes that it took out, and left out, to the pool."""
     for step in range(move.num_steps):
         node = move.node[step]
-        if node >= plan.first_swap_node and plan.route[node] == NONE and plan.site[node] != NONE:
+        if plan.kind[node] == SWAP and plan.route[node] == NONE and plan.site[node] != NONE:
             plan.site[node] = NONE
             release_swap(plan, node)
 
 
 @inline
 def commit(move: MoveLog) -> None:
+    """Leave the plan as it is, and begin a new move."""
     for index in range(move.num_touched):
         move.is_touched[move.touched[index]] = 0
     move.num_steps = move.num_touched = 0

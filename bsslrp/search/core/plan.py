@@ -1,42 +1,51 @@
 """The plan under search: each route is a ring of nodes through its own depot node.
 
-Nodes 1..n are the customers, then comes a depot node per route, then a pool of swap nodes. A stretch runs
+Nodes 1..n are the customers, then comes a depot node per route, then a pool of swap nodes. A *stretch* runs
 from a full battery, at a depot node or a swap node, to the next such node.
 """
 
 import numpy as np
 
-from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, ints
 from bsslrp.search.compiler.jit import inline
+from bsslrp.search.core.label import Label
 from bsslrp.search.core.problem import DEPOT, NONE, Problem, VehicleType, distance
+from bsslrp.search.core.segment import Segment
+
+HOME, CUSTOMER, SWAP = range(3)  # the kinds of stop. A charge counts as a swap, and so does one at a depot
+
+
+class RouteRecord(Bundle):
+    """All that is known of a route beside its nodes. It is only ever copied, saved and cleared as a whole."""
+
+    # These follow every edit.
+    vehicle: int
+    size: int  # customers
+    swaps: int
+    run: Segment  # after an edit, only its sums hold until it is measured again
+    is_stale: bool  # its prefixes are out of date
+    # These are as last measured.
+    cost: float  # penalties included, stations not
+    detour: float  # what its swaps add to its distance
+    shortfall: float  # the energy that its stretches need beyond the range
+    faults: int  # a bit for each broken rule
+    stamp: int  # two plans with the same stamp have the same route
 
 
 class LinkedPlan(Bundle):
     # By node.
+    kind: Ints
     site: Ints
     next: Ints  # also links the free swap nodes
     previous: Ints
     route: Ints  # NONE while the node is in no route
-    leg: Floats  # distance to the next node
+    leg: Floats  # the distance to the next node
     origin: Ints  # the node that starts this node's stretch
-    stretch: Floats  # length of the stretch that starts here
-    # By route. These follow every link and unlink.
-    vehicle: Ints
-    size: Ints  # customers
-    swaps: Ints
-    load: Floats
-    length: Floats
-    minutes: Floats  # only where they are a plain sum
-    is_stale: Ints  # its spans are out of date
-    # By route, as last settled.
-    cost: Floats  # penalties included, stations not
-    detour: Floats  # what its swaps add to its length
-    late: Floats  # minutes past windows and past the longest day
-    stranded: Floats  # above 0 where the battery runs out
-    faults: Ints  # a bit for each broken rule
-    stamp: Ints  # two plans with the same stamp have the same route
+    stretch: Floats  # the energy of the stretch that starts here
+    record: Rows[RouteRecord]  # by route; the one after the last route stays blank
     uses: Ints  # by site: the swaps there
-    in_use: Ints  # by vehicle: its routes that have customers
+    in_use: Ints  # by vehicle type: its routes that have customers
+    label: Label  # scratch, for driving a route
     num_nodes: int
     first_swap_node: int
     next_swap_node: int  # those from here on have never been used
@@ -52,37 +61,25 @@ class LinkedPlan(Bundle):
 
 
 def make_plan(problem: Problem) -> LinkedPlan:
-    routes = problem.max_routes
-    first_swap = problem.num_customers + 1 + routes
-    # Twice the swaps of a route per customer, where any two hops in a row exceed the range.
-    shortest = min(problem.vehicles[index].range for index in range(problem.num_vehicles))
-    hops = min(problem.num_sites - problem.num_customers, 2 + int(2 * problem.longest_leg / shortest))
-    nodes = first_swap + 4 * problem.num_customers * hops + 4 * problem.num_sites
-    site = ints(nodes)
-    site[: problem.num_customers + 1] = np.arange(problem.num_customers + 1)
+    customers, first_swap = problem.num_customers, problem.num_customers + 1 + problem.max_routes
+    # The pool holds twice the swaps of a route per customer, where any two hops in a row exceed the range.
+    shortest = min(vehicle.range for vehicle in problem.vehicles)
+    hops = min(problem.num_sites - customers, 2 + int(2 * problem.longest_leg / shortest))
+    swaps = 4 * customers * hops + 4 * problem.num_sites
+    nodes = first_swap + swaps
     return LinkedPlan(
-        site=site,
+        kind=np.repeat([HOME, CUSTOMER, HOME, SWAP], [1, customers, problem.max_routes, swaps]),
+        site=np.concatenate([np.arange(customers + 1), ints(nodes - customers - 1)]),
         next=ints(nodes),
         previous=ints(nodes),
         route=ints(nodes),
         leg=floats(nodes),
         origin=ints(nodes),
         stretch=floats(nodes),
-        vehicle=ints(routes),
-        size=ints(routes),
-        swaps=ints(routes),
-        load=floats(routes),
-        length=floats(routes),
-        minutes=floats(routes),
-        is_stale=ints(routes),
-        cost=floats(routes),
-        late=floats(routes),
-        detour=floats(routes),
-        stranded=floats(routes),
-        faults=ints(routes),
-        stamp=ints(routes),
+        record=Rows(RouteRecord, problem.max_routes + 1),
         uses=ints(problem.num_sites),
         in_use=ints(problem.num_vehicles),
+        label=Label(),
         num_nodes=nodes,
         first_swap_node=first_swap,
         next_swap_node=first_swap,
@@ -101,7 +98,13 @@ def depot_node(problem: Problem, route: int) -> int:
 
 @inline
 def vehicle_of(problem: Problem, plan: LinkedPlan, route: int) -> VehicleType:
-    return problem.vehicles[plan.vehicle[route] if problem.has_classes else 0]
+    return problem.vehicles[plan.record[route].vehicle if problem.has_classes else 0]
+
+
+@inline
+def num_stops(plan: LinkedPlan, route: int) -> int:
+    """Its customers and swaps."""
+    return plan.record[route].size + plan.record[route].swaps
 
 
 @inline
@@ -120,14 +123,20 @@ def routes_on(problem: Problem, plan: LinkedPlan, day: int) -> int:
 @inline
 def mark_changed(plan: LinkedPlan, route: int) -> None:
     plan.last_stamp += 1
-    plan.stamp[route] = plan.last_stamp
+    plan.record[route].stamp = plan.last_stamp
+
+
+@inline
+def set_record(plan: LinkedPlan, route: int, record: RouteRecord) -> None:
+    plan.record[route] = record
+    plan.record[route].is_stale = True
 
 
 @inline
 def next_stop(plan: LinkedPlan, node: int) -> int:
-    """The customer or depot node that follows a node, passing over swaps."""
+    """The node that follows, passing over swaps."""
     node = plan.next[node]
-    while node >= plan.first_swap_node:
+    while plan.kind[node] == SWAP:
         node = plan.next[node]
     return int(node)
 
@@ -135,21 +144,21 @@ def next_stop(plan: LinkedPlan, node: int) -> int:
 @inline
 def previous_stop(plan: LinkedPlan, node: int) -> int:
     node = plan.previous[node]
-    while node >= plan.first_swap_node:
+    while plan.kind[node] == SWAP:
         node = plan.previous[node]
     return int(node)
 
 
 @inline
-def next_customer(problem: Problem, plan: LinkedPlan, node: int) -> int:
-    """The customer that follows a node, passing over swaps; DEPOT at the end of the route."""
+def next_customer(plan: LinkedPlan, node: int) -> int:
+    """The same as `next_stop`, but DEPOT at the end of the route."""
     node = next_stop(plan, node)
-    return node if node <= problem.num_customers else DEPOT
+    return node if plan.kind[node] == CUSTOMER else DEPOT
 
 
 @inline
 def direct_leg(problem: Problem, plan: LinkedPlan, node: int) -> float:
     """The distance to the next stop, without the swaps between."""
-    if plan.next[node] < plan.first_swap_node:
+    if plan.kind[plan.next[node]] != SWAP:
         return float(plan.leg[node])
     return distance(problem, plan.site[node], plan.site[next_stop(plan, node)])

@@ -12,28 +12,29 @@ from bsslrp.search.compiler.jit import inline, kernel
 DEPOT = 0  # the first one
 NONE = -1
 HUGE = 1e100
+NO_LIMIT = HUGE / 2  # above every true cost, and below the HUGE that stands for a failure
 EPSILON = 1e-7  # smaller changes of cost are rounding noise
 FEW_CUSTOMERS = 20  # so few can afford to have every move priced exactly
 SLACK = 0.9 * TOLERANCE  # inside the checker's tolerance, whatever the order of the sums
 
 
 class VehicleType(Bundle, constant=True):
-    """The class of a route: a kind of vehicle on a day. Its limits include the tolerance."""
+    """A kind of vehicle as it is on one day. Every route has one. Its limits include the tolerance."""
 
     depot: int
     day: int
     most: int  # routes
     fewest: int  # routes of all kinds that its day needs, as far as the loads tell
     capacity: float
-    range: float  # what can be driven on that day without touching the reserve
-    drain: float  # range used per unit of distance
+    range: float  # the energy of a battery without its reserve, in the unit that `energy` explains
+    drain: float  # the instance's units of range in a unit of energy
     max_minutes: float
     swap_minutes: float
     pace: float  # minutes per unit of distance
     weight: float  # of its day, relative to the average
-    fixed_cost: float  # this and `price` include the weight
-    price: float  # per unit of distance
-    token: float  # the part of `price` that is no real cost
+    fixed_cost: float  # this and `cost_per_distance` include the weight
+    cost_per_distance: float
+    token: float  # the part of `cost_per_distance` that is no real cost
     battery: int  # vehicles with the same number have the same ways and chains
 
 
@@ -128,6 +129,23 @@ def _arc_length(problem: Problem, flat_squared: float, dz: float) -> float:
 
 
 @inline
+def energy(problem: Problem, vehicle: VehicleType, origin: int, target: int, length: float) -> float:
+    """What a leg of this length takes out of the battery. The unit is a unit of distance on the day."""
+    return length
+
+
+@inline
+def energy_between(problem: Problem, vehicle: VehicleType, origin: int, target: int) -> float:
+    return energy(problem, vehicle, origin, target, distance(problem, origin, target))
+
+
+@inline
+def least_energy(vehicle: VehicleType, length: float) -> float:
+    """A lower bound for any drive of this length."""
+    return length
+
+
+@inline
 def travel_minutes(problem: Problem, vehicle: VehicleType, origin: int, target: int, length: float) -> float:
     """Minutes on the road from `origin` to `target`, which is `length` long."""
     if problem.has_minutes_table:
@@ -144,13 +162,12 @@ def stop_minutes(problem: Problem, vehicle: VehicleType, station: int) -> float:
 
 @inline
 def charge_rate(problem: Problem, vehicle: VehicleType, station: int) -> float:
-    """The minutes of charging that a unit of distance needs; 0 at a swap station."""
+    """The minutes of charging that a unit of energy needs; 0 at a swap station."""
     return float(problem.charge_rate[station] * vehicle.drain) if problem.has_clock else 0.0
 
 
 @inline
 def is_customer(problem: Problem, site: int) -> bool:
-    """Also true of exactly the customers' nodes in a plan."""
     return 0 < site <= problem.num_customers
 
 

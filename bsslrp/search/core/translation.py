@@ -125,7 +125,7 @@ def _vehicles(layout: Layout, unit: float, longest_route: float) -> list[Vehicle
                 max_minutes=min(kind.max_duration + SLACK, HUGE),
                 weight=max(weight / mean_weight, _TOKEN) if mean_weight else 1.0,
                 fixed_cost=weight * kind.fixed_cost / unit,
-                price=max(price, token),
+                cost_per_distance=max(price, token),
                 token=max(price, token) - price,
                 battery=batteries.setdefault((kind.depot, *battery.values()), len(batteries)),
                 **battery,
@@ -137,7 +137,7 @@ def _vehicles(layout: Layout, unit: float, longest_route: float) -> list[Vehicle
 def _budget(layout: Layout, vehicles: list[VehicleType], unit: float, longest: float) -> dict[str, Any]:
     instance = layout.instance
     has_budget = math.isfinite(instance.budget) or instance.max_stations is not None
-    dearest_route = max(vehicle.fixed_cost + 4 * longest * vehicle.price for vehicle in vehicles)
+    dearest_route = max(vehicle.fixed_cost + 4 * longest * vehicle.cost_per_distance for vehicle in vehicles)
     return {
         "has_budget": has_budget,
         "budget": min((instance.budget + SLACK) / unit, HUGE),

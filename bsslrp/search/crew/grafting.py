@@ -4,7 +4,7 @@ from bsslrp.search.compiler.jit import entry, inline, kernel
 from bsslrp.search.core.move_log import commit, undo
 from bsslrp.search.core.plan import vehicle_of
 from bsslrp.search.core.pricing import reprice_plan
-from bsslrp.search.core.problem import HUGE, NONE
+from bsslrp.search.core.problem import NO_LIMIT, NONE
 from bsslrp.search.crew.patch import ALL_PARTS, Patch, find_parts, relink
 from bsslrp.search.neighbourhoods.stations.open_set import close_unused, remember, restore
 from bsslrp.search.neighbourhoods.stations.repricing import price_change, touch_for_change
@@ -55,7 +55,7 @@ def _adopt(search: Search, patch: Patch) -> None:
     relink(state, patch, ALL_PARTS)
     touch_for_change(state, search.stations)
     for index in range(move.num_touched):
-        place_swaps(state.problem, state.plan, state.placer, state.penalties, move.touched[index], HUGE / 2)
+        place_swaps(state.placer, state.plan, move.touched[index], NO_LIMIT)
     commit(move)
 
 
@@ -78,6 +78,6 @@ def _fits_fleet(state: State) -> bool:
     plan = state.plan
     for index in range(state.move.num_touched):
         route = state.move.touched[index]
-        if plan.in_use[plan.vehicle[route]] > vehicle_of(state.problem, plan, route).most:
+        if plan.in_use[plan.record[route].vehicle] > vehicle_of(state.problem, plan, route).most:
             return False
     return True

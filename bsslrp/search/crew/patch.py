@@ -8,8 +8,8 @@ from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import add_route
 from bsslrp.search.core.move_log import set_vehicle, touch
-from bsslrp.search.core.plan import LinkedPlan, depot_node, next_customer
-from bsslrp.search.core.problem import DEPOT, NONE, Problem, is_customer
+from bsslrp.search.core.plan import CUSTOMER, LinkedPlan, depot_node, next_customer
+from bsslrp.search.core.problem import DEPOT, NONE, Problem
 from bsslrp.search.crew.sketch import entry_of, follower_in, vehicle_in
 from bsslrp.search.neighbourhoods.routing.ruin import move_stop
 from bsslrp.search.state import State
@@ -90,11 +90,11 @@ def relink(state: State, patch: Patch, part: int) -> bool:
             set_vehicle(problem, plan, move, route, vehicle_in(problem, patch.wanted[node]))
         while patch.wanted[node] != DEPOT:
             follower = follower_in(problem, patch.wanted[node])
-            if next_customer(problem, plan, node) != follower:
+            if next_customer(plan, node) != follower:
                 move_stop(state, follower, node)
             node, missed = follower, missed - 1
     for index in range(move.num_touched):
-        missed += plan.size[move.touched[index]]
+        missed += plan.record[move.touched[index]].size
     return missed == 0
 
 
@@ -102,12 +102,12 @@ def relink(state: State, patch: Patch, part: int) -> bool:
 def _take_in_route(state: State, patch: Patch, node: int) -> None:
     """Touch a node's route, and note its order as it stands."""
     problem, plan = state.problem, state.plan
-    route = plan.route[node] if is_customer(problem, node) else node - depot_node(problem, 0)
+    route = plan.route[node] if plan.kind[node] == CUSTOMER else node - depot_node(problem, 0)
     while route >= plan.num_routes:
         add_route(problem, plan)
     if not state.move.is_touched[route]:
         touch(state.move, plan, route)
         node = depot_node(problem, route)
-        for _ in range(plan.size[route] + 1):
+        for _ in range(plan.record[route].size + 1):
             patch.wanted[node] = entry_of(problem, plan, node)
-            node = next_customer(problem, plan, node)
+            node = next_customer(plan, node)

@@ -6,8 +6,8 @@ it holds whether a station is in use. The swaps are left out, since they follow 
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import entry, inline
-from bsslrp.search.core.plan import LinkedPlan, depot_node, next_customer
-from bsslrp.search.core.problem import DEPOT, Problem, is_customer
+from bsslrp.search.core.plan import CUSTOMER, LinkedPlan, depot_node, next_customer
+from bsslrp.search.core.problem import DEPOT, Problem
 
 
 class Sketch(Bundle):
@@ -29,12 +29,12 @@ def write_sketch(problem: Problem, plan: LinkedPlan, sketch: Sketch) -> None:
 @inline
 def entry_of(problem: Problem, plan: LinkedPlan, node: int) -> int:
     """DEPOT at the end of a route, and for a route that is empty."""
-    if is_customer(problem, node):
-        return next_customer(problem, plan, node)
+    if plan.kind[node] == CUSTOMER:
+        return next_customer(plan, node)
     route = node - depot_node(problem, 0)
-    if route >= plan.num_routes or plan.size[route] == 0:
+    if route >= plan.num_routes or plan.record[route].size == 0:
         return DEPOT
-    return int(next_customer(problem, plan, node) + (problem.num_customers + 1) * plan.vehicle[route])
+    return int(next_customer(plan, node) + (problem.num_customers + 1) * plan.record[route].vehicle)
 
 
 @inline

@@ -1,5 +1,6 @@
 """Clarke and Wright's savings: the routes from which a fresh start begins, before any swaps."""
 
+import math
 from collections import deque
 from dataclasses import dataclass
 
@@ -7,8 +8,9 @@ import numpy as np
 
 from bsslrp.search.compiler.bundle import Floats, Ints
 from bsslrp.search.core.layout import Itinerary, Layout
-from bsslrp.search.core.prefixes import Span, join
-from bsslrp.search.core.problem import SLACK, Problem, VehicleType
+from bsslrp.search.core.pricing import lateness
+from bsslrp.search.core.problem import SLACK, Problem, VehicleType, distance
+from bsslrp.search.core.segment import Leg, Segment, join, leg_of, visit
 
 _ALL_PAIRS = 100  # customers; larger instances join near neighbours only
 _NEIGHBOURS = 40
@@ -18,9 +20,7 @@ _UNABLE = 1e30  # what a vehicle seems to cost for a customer that it cannot ser
 @dataclass
 class _Run:
     stops: deque[int]
-    load: float
-    length: float  # as a route of its own
-    span: Span  # of its stops alone
+    segment: Segment  # of its stops alone. Only runs without windows are reversed, which leaves it the same
 
 
 def savings_routes(layout: Layout, problem: Problem) -> list[Itinerary]:
@@ -57,7 +57,7 @@ def _share_of_cost(layout: Layout, problem: Problem, index: int, customers: Ints
     else:
         is_able &= trip <= vehicle.range
     load = max(min(vehicle.capacity, layout.demand[customers].sum()), SLACK)
-    costs: Floats = (vehicle.fixed_cost + vehicle.price * trip) / load + _UNABLE * ~is_able
+    costs: Floats = (vehicle.fixed_cost + vehicle.cost_per_distance * trip) / load + _UNABLE * ~is_able
     return costs
 
 
@@ -80,7 +80,7 @@ def savings(
         saved = layout.distances(first, vehicle.depot) + layout.distances(vehicle.depot, second)
         saved -= layout.distances(first, second)
     order = np.argsort(-saved, kind="stable")
-    order = order[vehicle.price * saved[order] + vehicle.fixed_cost > 0]
+    order = order[vehicle.cost_per_distance * saved[order] + vehicle.fixed_cost > 0]
     return first[order], second[order], saved[order]
 
 
@@ -89,36 +89,19 @@ def _can_turn(problem: Problem) -> bool:
 
 
 def _join_runs(layout: Layout, problem: Problem, index: int, customers: Ints) -> list[_Run]:
-    """Join runs end to end in order of savings, within the capacity, the windows and the duration."""
-    vehicle, sites = problem.vehicles[index], np.arange(layout.num_sites)
-    lengths = layout.distances(vehicle.depot, customers) + layout.distances(customers, vehicle.depot)
-    spans = np.column_stack([problem.service, problem.earliest, problem.latest, 0 * sites])
-    rows = zip(
-        customers.tolist(),
-        layout.demand[customers].tolist(),
-        lengths.tolist(),
-        spans[customers].tolist(),
-        strict=True,
-    )
-    run_of = {site: _Run(deque([site]), load, length, tuple(span)) for site, load, length, span in rows}
-    out, back = (
-        _minutes(layout, index, vehicle.depot, sites).tolist(),
-        _minutes(layout, index, sites, vehicle.depot).tolist(),
-    )
-    first, second, saved = savings(layout, problem, vehicle, customers)
-    pairs = zip(
-        first.tolist(),
-        second.tolist(),
-        saved.tolist(),
-        _minutes(layout, index, first, second).tolist(),
-        strict=True,
-    )
-    capacity, max_minutes, home = vehicle.capacity, vehicle.max_minutes, tuple(spans[vehicle.depot].tolist())
-    max_length = np.inf if problem.has_swaps else vehicle.range
-    can_turn, is_timed = _can_turn(problem), problem.is_timed
-    for i, j, gain, minutes in pairs:
+    """Join runs end to end in order of savings, while the route breaks no rule that swaps cannot mend."""
+    vehicle, can_turn = problem.vehicles[index], _can_turn(problem)
+    run_of = {site: _Run(deque([site]), _visit(problem, site)) for site in customers.tolist()}
+    home, capacity, is_timed = _visit(problem, vehicle.depot), vehicle.capacity, problem.is_timed
+    most_energy = math.inf if problem.has_swaps else vehicle.range
+
+    def leg(origin: int, target: int) -> Leg:
+        return leg_of(problem, vehicle, origin, target, distance(problem, origin, target))
+
+    first, second, _ = savings(layout, problem, vehicle, customers)
+    for i, j in zip(first.tolist(), second.tolist(), strict=True):
         a, b = run_of[i], run_of[j]
-        if a is b or a.load + b.load > capacity or a.length + b.length - gain > max_length:
+        if a is b or a.segment.load + b.segment.load > capacity:
             continue
         if can_turn and a.stops[0] == i:
             a.stops.reverse()
@@ -126,17 +109,22 @@ def _join_runs(layout: Layout, problem: Problem, index: int, customers: Ints) ->
             b.stops.reverse()
         if a.stops[-1] != i or b.stops[0] != j:
             continue
-        span = a.span
-        if is_timed:
-            span = join(a.span, minutes, b.span)
-            duration, _, _, warp = join(join(home, out[a.stops[0]], span), back[b.stops[-1]], home)
-            if not (warp == 0 and duration <= max_minutes):
+        joined = join(a.segment, leg(i, j), b.segment)
+        if is_timed or most_energy < math.inf:
+            route = join(home, leg(vehicle.depot, a.stops[0]), joined)
+            route = join(route, leg(b.stops[-1], vehicle.depot), home)
+            if lateness(vehicle, route) > 0 or route.energy > most_energy:
                 continue
-        _merge(a, b, gain, run_of).span = span
+        _merge(a, b, run_of).segment = joined
     return [run for site, run in run_of.items() if run.stops[0] == site]
 
 
-def _merge(a: _Run, b: _Run, gain: float, run_of: dict[int, _Run]) -> _Run:
+def _visit(problem: Problem, site: int) -> Segment:
+    """Python's own floats are several times quicker to join than NumPy's."""
+    return Segment._make(map(float, visit(problem, site)))
+
+
+def _merge(a: _Run, b: _Run, run_of: dict[int, _Run]) -> _Run:
     """Append b to a. The longer one lives on, so that few customers change hands."""
     if len(a.stops) >= len(b.stops):
         kept, gone = a, b
@@ -144,8 +132,6 @@ def _merge(a: _Run, b: _Run, gain: float, run_of: dict[int, _Run]) -> _Run:
     else:
         kept, gone = b, a
         b.stops.extendleft(reversed(a.stops))
-    kept.load += gone.load
-    kept.length += gone.length - gain
     for site in gone.stops:
         run_of[site] = kept
     return kept

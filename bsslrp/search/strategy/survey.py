@@ -25,7 +25,7 @@ class Survey:
 
     def __init__(self, layout: Layout, problem: Problem, known: list[Itinerary] | None = None) -> None:
         self.layout, self.problem, self.known = layout, problem, known
-        self._vehicles = [problem.vehicles[index] for index in range(problem.num_vehicles)]
+        self._vehicles = list(problem.vehicles)
         self.routes_of = lru_cache(2 * POOL_SIZE)(self._routes_of)
 
     def _routes_of(self, elite: Elite) -> list[Itinerary]:
@@ -92,7 +92,9 @@ class Survey:
         """Above what a unit of load costs on a full route to the farthest customer, lest routes pile up."""
         vehicle = max(self._usual_vehicles, key=lambda vehicle: vehicle.capacity)
         trips = 2 * self.layout.distances(vehicle.depot, self.layout.orders)
-        route = vehicle.fixed_cost + vehicle.price * float(trips.max(where=np.isfinite(trips), initial=0))
+        route = vehicle.fixed_cost + vehicle.cost_per_distance * float(
+            trips.max(where=np.isfinite(trips), initial=0)
+        )
         return max(self.load_penalty, 1.5 * route / vehicle.capacity)
 
     @cached_property

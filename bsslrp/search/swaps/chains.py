@@ -12,9 +12,11 @@ from bsslrp.search.core.problem import (
     VehicleType,
     charge_rate,
     distance,
+    energy,
     stop_minutes,
     travel_minutes,
 )
+from bsslrp.search.core.segment import leg_of
 from bsslrp.search.swaps.network import Network, is_open, open_near
 
 # A chain's aim is SHORTEST or QUICKEST, plus FROM_HOME or TO_HOME if its root is an end of the route and
@@ -61,8 +63,9 @@ def make_chains(network: Network) -> Chains:
 @inline
 def hop_minutes(problem: Problem, vehicle: VehicleType, origin: int, station: int, length: float) -> float:
     """The drive to a station, and the stop that makes up for it."""
-    stop = stop_minutes(problem, vehicle, station) + charge_rate(problem, vehicle, station) * length
-    return travel_minutes(problem, vehicle, origin, station, length) + stop
+    leg = leg_of(problem, vehicle, origin, station, length)
+    stop = stop_minutes(problem, vehicle, station) + charge_rate(problem, vehicle, station) * leg.energy
+    return leg.minutes + stop
 
 
 @kernel
@@ -125,7 +128,7 @@ def _reach_from(
         link = chains.links[offset + network.slot[other]]
         origin, target = (site, other) if aim & FROM_HOME else (other, site)
         hop = HUGE if link.stamp == tree.stamp + 1 else distance(problem, origin, target)
-        if hop > vehicle.range:
+        if energy(problem, vehicle, origin, target, hop) > vehicle.range:
             continue
         length, minutes = so_far[0] + hop, so_far[1]
         if aim & TO_HOME and target == vehicle.depot:

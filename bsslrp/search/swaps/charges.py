@@ -5,8 +5,9 @@ from itertools import pairwise
 
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Trip
-from bsslrp.search.core.label import Label, close_charge, depart, drive, refill, serve
+from bsslrp.search.core.label import Label, close_charge, depart, drive, refill
 from bsslrp.search.core.problem import HUGE, SLACK
+from bsslrp.search.core.segment import Leg, Segment, pause
 
 
 def with_charges(instance: Instance, trip: Trip) -> Trip:
@@ -29,24 +30,28 @@ def _amounts_taken(instance: Instance, trip: Trip, sites: list[int], legs: list[
     reach, label = (vehicle.usable_range + SLACK) * factor, Label()
     minutes = instance.minutes(sites[:-1], sites[1:], vehicle).tolist()
     amounts: dict[int, float] = {}
-    depart(label, instance.earliest[sites[0]])
+    depart(label, pause(0.0)._replace(earliest=instance.earliest[vehicle.depot]))
     charger, lacking = 0, 0.0  # the latest station, and what the battery would lack with nothing from it
     for at, site in enumerate(sites[1:], 1):
-        drive(label, legs[at - 1], minutes[at - 1], reach)
-        lacking += legs[at - 1]
+        leg = Leg(legs[at - 1], legs[at - 1], minutes[at - 1])
+        drive(label, leg, _stop(instance, site, vehicle.swap_time), reach)
+        lacking += leg.energy
         if site in instance.customers:
-            serve(
-                label, instance.earliest[site], min(instance.latest[site], HUGE), instance.service_time[site]
-            )
             continue
         rate = instance.charge_time[site] / factor if at < len(legs) else 0.0
         close_charge(label, rate)
         if charger:
             amounts[charger] = max(0.0, lacking - label.used)
-        own = instance.swap_time[site]
-        refill(label, vehicle.swap_time if math.isnan(own) else own, rate, True)
+        refill(label, rate, True)
         charger, lacking = at if rate else 0, label.used
     return amounts
+
+
+def _stop(instance: Instance, site: int, swap_time: float) -> Segment:
+    if site not in instance.customers:
+        return pause(swap_time if math.isnan(instance.swap_time[site]) else instance.swap_time[site])
+    window = {"earliest": instance.earliest[site], "latest": min(instance.latest[site], HUGE)}
+    return pause(instance.service_time[site])._replace(**window)
 
 
 def _trim(amounts: dict[int, float], is_customer: list[bool], legs: list[float], reach: float) -> None:

@@ -9,8 +9,8 @@ MOST_WAYS = 48  # per arc
 
 class Way(Bundle):
     length: float
-    way_in: float  # distance to the first station
-    way_out: float  # distance from the last
+    energy_in: float  # to the first station
+    energy_out: float  # from the last
     minutes: float  # for a vehicle that sets off with a full battery and fills it at every station
     first: int
     last: int
@@ -26,7 +26,7 @@ class Frontier(Bundle):
 
 @inline
 def _beats(problem: Problem, one: Way, other: Way) -> bool:
-    if one.length > other.length or one.way_in > other.way_in or one.way_out > other.way_out:
+    if one.length > other.length or one.energy_in > other.energy_in or one.energy_out > other.energy_out:
         return False
     if problem.has_clock:  # a charger's minutes depend on the battery, so only equal rates can be compared
         rate = problem.charge_rate

@@ -6,66 +6,68 @@
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.edits import add_swap, remove_swaps
 from bsslrp.search.core.plan import LinkedPlan, depot_node, vehicle_of
-from bsslrp.search.core.pricing import Penalties, measure, stranding
-from bsslrp.search.core.problem import HUGE, NONE, Problem, VehicleType
+from bsslrp.search.core.pricing import (
+    distance_within,
+    driving_cost,
+    measure,
+    standing_cost,
+    stranding_cost,
+    time_cost,
+)
+from bsslrp.search.core.problem import HUGE, NO_LIMIT, NONE, VehicleType
 from bsslrp.search.swaps.chains import list_chain
 from bsslrp.search.swaps.placer import Placer, least_length, list_choices, take_up
 from bsslrp.search.swaps.shortest import shortest_placement
-from bsslrp.search.swaps.timely import placement_lateness, timely_placement
+from bsslrp.search.swaps.timely import drive_placement, timely_placement
 
 
 @kernel
-def price_route(
-    problem: Problem, plan: LinkedPlan, placer: Placer, penalties: Penalties, route: int, limit: float
-) -> float:
+def price_route(placer: Placer, plan: LinkedPlan, route: int, limit: float) -> float:
     placer.best_choice = NONE
-    if plan.size[route] == 0:
+    if plan.record[route].size == 0:
         return 0.0
-    take_up(problem, plan, placer, route, NONE, NONE)
-    return price_stops(problem, vehicle_of(problem, plan, route), placer, penalties, limit)
+    take_up(placer, plan, route, NONE, NONE)
+    return price_stops(placer, vehicle_of(placer.problem, plan, route), limit)
 
 
 @kernel
-def price_stops(
-    problem: Problem, vehicle: VehicleType, placer: Placer, penalties: Penalties, limit: float
-) -> float:
-    """The price of driving the stops taken up, with the best swaps and with any lateness and stranding.
-
-    A price above `limit` may be given as HUGE.
-    """
-    longest, minute = min(limit / vehicle.price, HUGE / 2), penalties.minutes / vehicle.price
+def price_stops(placer: Placer, vehicle: VehicleType, limit: float) -> float:
+    """The cost of the route that was taken up, with its best swaps. Above `limit` it may be given as HUGE."""
+    problem, penalties = placer.problem, placer.penalties
+    standing = standing_cost(vehicle, penalties, placer.load)
+    longest = min(distance_within(vehicle, limit - standing), NO_LIMIT)
     placer.best_choice = NONE
-    if least_length(problem, vehicle, placer) > longest:
+    if least_length(placer, vehicle) > longest:
         return HUGE
-    length = shortest_placement(problem, vehicle, placer, longest)
+    length, stranding = shortest_placement(placer, vehicle, longest), 0.0
     if length == HUGE:
-        if penalties.stranded > limit:
+        if standing + penalties.stranded > limit:
             return HUGE
-        late = placement_lateness(problem, vehicle, placer) if problem.is_timed else 0.0
-        stranded = penalties.stranded * stranding(problem, vehicle, placer.direct[0] - vehicle.range)
-        return float(vehicle.price * placer.direct[0] + penalties.minutes * late + stranded)
+        length = placer.direct[0]
+        stranding = stranding_cost(problem, vehicle, penalties, placer.direct_energy[0] - vehicle.range)
+    timing = time_cost(vehicle, penalties, drive_placement(placer, vehicle)) if problem.is_timed else 0.0
+    cost = driving_cost(vehicle, length) + timing
     # Mostly the shortest placement is also in time, and then no other can be cheaper.
-    late = placement_lateness(problem, vehicle, placer) if problem.is_timed else 0.0
-    length += minute * late
-    if late > 0 and problem.has_swaps and (placer.best_choice != NONE or not problem.is_metric):
-        timely = timely_placement(problem, vehicle, placer, minute, min(longest, length * (1 + 1e-9) + 1e-9))
-        if timely == HUGE and length <= longest:  # a bound or a full list has lost even the shortest one
-            shortest_placement(problem, vehicle, placer, longest)
-        else:
-            length = timely
-    return vehicle.price * length if length < HUGE else HUGE
+    has_choice = (
+        problem.has_swaps and stranding == 0 and (placer.best_choice != NONE or not problem.is_metric)
+    )
+    if timing > 0 and has_choice:
+        timely = timely_placement(placer, vehicle, min(limit - standing, cost * (1 + 1e-9) + 1e-9))
+        if timely < HUGE or standing + cost > limit:
+            return min(standing + timely, HUGE)
+        shortest_placement(placer, vehicle, longest)  # a bound or a full list of labels has lost this one
+    return float(standing + cost + stranding)
 
 
 @kernel
-def place_swaps(
-    problem: Problem, plan: LinkedPlan, placer: Placer, penalties: Penalties, route: int, limit: float
-) -> None:
-    """Give a route its best swaps and measure it. `limit` should be at least its price, to save time."""
-    vehicle, chains = vehicle_of(problem, plan, route), placer.ways.chains
+def place_swaps(placer: Placer, plan: LinkedPlan, route: int, limit: float) -> None:
+    """Give a route its best swaps and measure it. A `limit` just above its cost saves time."""
+    problem, chains = placer.problem, placer.ways.chains
+    vehicle = vehicle_of(problem, plan, route)
     remove_swaps(problem, plan, route)
-    if problem.has_swaps and plan.size[route] > 0:
-        if price_route(problem, plan, placer, penalties, route, limit) == HUGE:
-            price_route(problem, plan, placer, penalties, route, HUGE / 2)
+    if problem.has_swaps and plan.record[route].size > 0:
+        if price_route(placer, plan, route, limit) == HUGE:
+            price_route(placer, plan, route, NO_LIMIT)
         list_choices(placer)
         for position in range(placer.num_arcs):
             if placer.chosen[position] != NONE:
@@ -75,4 +77,4 @@ def place_swaps(
                     list_chain(problem, vehicle, chains, choice.first, choice.last, choice.aim)
                 ):
                     node = add_swap(problem, plan, chains.stations[index], node)
-    measure(problem, plan, penalties, route)
+    measure(problem, plan, placer.penalties, route)

@@ -1,52 +1,49 @@
 """The shortest placement of swaps, whatever its minutes: a shortest path with labels.
 
-A label stands for one way of arriving at a customer: its length so far, and the distance since the last
+A label stands for one way of arriving at a customer: its length so far, and the energy used since the last
 full battery. Only labels that no other beats on both are kept.
 """
 
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.problem import HUGE, NONE, Problem, VehicleType
+from bsslrp.search.core.problem import HUGE, NONE, VehicleType, energy
 from bsslrp.search.swaps.frontier import Way
-from bsslrp.search.swaps.placer import MOST_LABELS, Placer, ShortLabel, note_choice
+from bsslrp.search.swaps.placer import MOST_LABELS, Placer, ShortLabel, arc_at, note_choice
 from bsslrp.search.swaps.ways import short_ways
 
 
 @kernel
-def shortest_placement(problem: Problem, vehicle: VehicleType, placer: Placer, limit: float) -> float:
+def shortest_placement(placer: Placer, vehicle: VehicleType, limit: float) -> float:
     """Extend labels arc by arc. Return the least length, or HUGE if no label gets home within `limit`."""
-    labels, here, count, best = placer.short_labels, 0, 1, HUGE
+    problem, labels, here, count, best = placer.problem, placer.short_labels, 0, 1, HUGE
     labels[0].length, labels[0].used, labels[0].choice, placer.num_choices = 0.0, 0.0, NONE, 0
     for position in range(placer.num_arcs + 1):
-        arc, direct, rest = placer.arc[position], placer.direct[position], placer.rest[position]
+        origin, target, arc = arc_at(placer, position)
+        direct, rest = placer.direct[position], placer.rest[position]
         there, arrived, shortest, least_used = MOST_LABELS - here, 0, HUGE, HUGE
         for index in range(here, here + count):
             label = labels[index]
-            if label.used + direct <= vehicle.range and direct <= rest:
+            if label.used + placer.direct_energy[position] <= vehicle.range and direct <= rest:
                 if label.length + direct <= limit:  # home without a further swap, which could only add to it
                     best, placer.best_choice = label.length + direct, label.choice
                     limit = best - 1e-9
                 label.used = HUGE
                 continue
             shortest, least_used = min(shortest, label.length), min(least_used, label.used)
-            if label.used + arc <= vehicle.range and label.length + arc + placer.rest[position + 1] <= limit:
+            used = label.used + energy(problem, vehicle, origin, target, arc)
+            if used <= vehicle.range and label.length + arc + placer.rest[position + 1] <= limit:
                 onward = labels[there + arrived]
-                onward.length, onward.used, onward.choice = label.length + arc, label.used + arc, label.choice
+                onward.length, onward.used, onward.choice = label.length + arc, used, label.choice
                 arrived += 1
         if problem.has_swaps and shortest + rest <= limit:
             placer.network.work += 20
-            origin, target = placer.stop[position], placer.stop[position + 1]
             room = limit - placer.rest[position + 1]
-            bucket = short_ways(
-                problem, vehicle, placer.ways, origin, target, (room - shortest, vehicle.range - least_used)
-            )
+            most = room - shortest, vehicle.range - least_used
+            bucket = short_ways(problem, vehicle, placer.ways, origin, target, most)
             for row in range(bucket.start, bucket.end if shortest + bucket.shortest <= room else 0):
                 way = placer.ways.frontier.ways[row]
                 if shortest + way.length > room:
                     break
-                source, least = NONE, room - way.length
-                for index in range(here, here + count):
-                    if labels[index].used + way.way_in <= vehicle.range and labels[index].length <= least:
-                        source, least = index, labels[index].length
+                source = _shortest_label(placer, vehicle, way, here, count, room - way.length)
                 if source != NONE:
                     arrived = _swap_on_arc(placer, position, labels[source], way, there, arrived)
         here, count = there, arrived
@@ -56,9 +53,21 @@ def shortest_placement(problem: Problem, vehicle: VehicleType, placer: Placer, l
 
 
 @inline
+def _shortest_label(
+    placer: Placer, vehicle: VehicleType, way: Way, here: int, count: int, most: float
+) -> int:
+    """Of the `count` labels from `here` on that reach a way's first station; NONE if all exceed `most`."""
+    labels, shortest = placer.short_labels, NONE
+    for index in range(here, here + count):
+        if labels[index].used + way.energy_in <= vehicle.range and labels[index].length <= most:
+            shortest, most = index, labels[index].length
+    return shortest
+
+
+@inline
 def _swap_on_arc(placer: Placer, position: int, label: ShortLabel, way: Way, there: int, count: int) -> int:
     """Extend a label by a way, among the `count` labels from `there` on. Return their new count."""
-    labels, length, used = placer.short_labels, label.length + way.length, way.way_out
+    labels, length, used = placer.short_labels, label.length + way.length, way.energy_out
     for other in range(there, there + count):
         if labels[other].length <= length and labels[other].used <= used:
             return count

@@ -1,7 +1,9 @@
 """The ways to drive an arc with swaps: to a first station, along a chain, and on from the last one.
 
-Only ways that no other beats on all of distance in, distance out, length and minutes are kept. There are
+Only ways that no other beats on all of energy in, energy out, length and minutes are kept. There are
 seldom more than three. They are cached by arc and by the open stations near its ends.
+
+The shortcuts that go by the nearest station assume that the shorter of two legs also takes less energy.
 """
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, Rows
@@ -13,9 +15,11 @@ from bsslrp.search.core.problem import (
     VehicleType,
     distance,
     distance_to,
+    energy,
     is_customer,
-    travel_minutes,
+    least_energy,
 )
+from bsslrp.search.core.segment import leg_of
 from bsslrp.search.swaps.chains import (
     DIRECT,
     FROM_HOME,
@@ -87,27 +91,26 @@ def make_ways(problem: Problem, network: Network) -> Ways:
 def short_ways(
     problem: Problem, vehicle: VehicleType, ways: Ways, origin: int, target: int, most: tuple[float, float]
 ) -> Bucket:
-    """As `find_ways`, where minutes play no part. `most` limits a useful way's length and distance in.
+    """As `find_ways`, where minutes play no part. `most` limits a useful way's length and energy in.
 
     Each end's nearest station mostly settles the matter, which is quicker than a look into the cache.
     """
     first, last = nearest_open(problem, ways.network, origin), nearest_open(problem, ways.network, target)
     bucket, row = ways.buckets[ways.num_buckets], ways.frontier.room
     bucket.start, bucket.end, bucket.shortest = row, row, HUGE
-    if (
-        first.way_there + last.way_back > most[0]
-        or first.way_there > most[1]
-        or last.way_back > vehicle.range
-    ):
+    if first.way_there + last.way_back > most[0] or least_energy(vehicle, first.way_there) > most[1]:
+        return bucket
+    if least_energy(vehicle, last.way_back) > vehicle.range:
         return bucket
     is_inner = is_customer(problem, origin) and is_customer(problem, target)
     if not (is_inner and first.station == last.station_back):
         return find_ways(problem, vehicle, ways, origin, target)
     way = ways.frontier.ways[row]
     way.first, way.last, way.aim = first.station, first.station, DIRECT
-    way.way_in, way.way_out = first.way_there, last.way_back
+    way.energy_in = energy(problem, vehicle, origin, first.station, first.way_there)
+    way.energy_out = energy(problem, vehicle, first.station, target, last.way_back)
     bucket.end = row + 1
-    bucket.shortest = way.length = way.way_in + way.way_out
+    bucket.shortest = way.length = first.way_there + last.way_back
     return bucket
 
 
@@ -158,7 +161,7 @@ def _work_out(problem: Problem, vehicle: VehicleType, ways: Ways) -> None:
     is_best = has_nearest and problem.are_stations_alike and not problem.has_minutes_table
     for index in range(1 if is_best else num_firsts):
         end = ways.firsts[index]
-        if end.far <= vehicle.range:
+        if energy(problem, vehicle, end.site, ways.target, end.far) <= vehicle.range:
             _draft(problem, vehicle, ways, end.site, end.site, end.near, end.far)
             keep_offer(problem, ways.frontier)
     if has_nearest:
@@ -182,7 +185,8 @@ def _list_ends(problem: Problem, vehicle: VehicleType, ways: Ways, ends: Rows[En
     for place in range(start, stop):
         site = network.sites[place]
         near = distance(problem, site, target) if at_target else distance_to(problem, site, origin)
-        if near > vehicle.range or site == idle:
+        one, other = (site, target) if at_target else (origin, site)
+        if energy(problem, vehicle, one, other, near) > vehicle.range or site == idle:
             continue
         rank = count
         while rank > 0 and ends[rank - 1].near > near:
@@ -210,21 +214,14 @@ def _draft(
     problem: Problem, vehicle: VehicleType, ways: Ways, first: int, last: int, way_in: float, way_out: float
 ) -> Way:
     """Make the offer a way through two stations, as yet without what lies between them."""
-    offer = ways.frontier.ways[ways.frontier.room]
-    offer.first, offer.last, offer.aim, offer.length, offer.minutes = (
-        first,
-        last,
-        DIRECT,
-        way_in + way_out,
-        0.0,
-    )
-    if problem.is_timed:
-        offer.minutes = travel_minutes(problem, vehicle, last, ways.target, way_out)
-        if first != ways.origin:
-            offer.minutes += hop_minutes(problem, vehicle, ways.origin, first, way_in)
+    offer, out = ways.frontier.ways[ways.frontier.room], leg_of(problem, vehicle, last, ways.target, way_out)
+    offer.first, offer.last, offer.aim = first, last, DIRECT
+    offer.length, offer.minutes = way_in + way_out, out.minutes
+    if problem.is_timed and first != ways.origin:
+        offer.minutes += hop_minutes(problem, vehicle, ways.origin, first, way_in)
     # The battery is full at the depot. At the end of the day it is only of interest if it takes time to fill.
-    offer.way_in = 0.0 if ways.origin == vehicle.depot else way_in
-    offer.way_out = 0.0 if ways.target == vehicle.depot and not problem.has_clock else way_out
+    offer.energy_in = energy(problem, vehicle, ways.origin, first, way_in) * (ways.origin != vehicle.depot)
+    offer.energy_out = out.energy * (ways.target != vehicle.depot or problem.has_clock)
     return offer
 
 
@@ -245,7 +242,7 @@ def _offer_chains(
                 offer.length += hop
                 if problem.is_timed:
                     offer.minutes += hop_minutes(problem, vehicle, first.site, last.site, hop)
-                if hop <= vehicle.range:
+                if energy(problem, vehicle, first.site, last.site, hop) <= vehicle.range:
                     keep_offer(problem, ways.frontier)
                     continue
                 if is_beaten(problem, ways.frontier):

@@ -25,7 +25,7 @@ def make_zones(layout: Layout, problem: Problem) -> tuple[Ints, NDArray[np.bool_
     one_zone = ints(len(sites)), np.ones((len(sites), 1), dtype=np.bool_)
     if len(layout.candidates) <= _FEW_CANDIDATES or not problem.has_swaps:
         return one_zone
-    reach = max(problem.vehicles[index].range for index in range(problem.num_vehicles))
+    reach = max(vehicle.range for vehicle in problem.vehicles)
     count = min(_MOST_ZONES, layout.instance.num_sites // _SITES_PER_ZONE)
     centres = np.sort(np.random.default_rng(0).choice(sites, count, replace=False))
     zone = np.searchsorted(centres, nearest(layout, sites, centres, 1)[:, 0])

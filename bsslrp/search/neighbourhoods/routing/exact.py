@@ -3,10 +3,10 @@
 This is slower than an estimate. It is needed where a swap or a charge decides whether a vehicle is in time.
 """
 
-from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.plan import vehicle_of
-from bsslrp.search.core.pricing import standing_cost
-from bsslrp.search.core.problem import EPSILON, HUGE
+from bsslrp.search.core.pricing import load_penalty
+from bsslrp.search.core.problem import EPSILON, HUGE, NO_LIMIT, VehicleType
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin
 from bsslrp.search.state import State
 from bsslrp.search.swaps.placement import price_route, price_stops
@@ -14,43 +14,40 @@ from bsslrp.search.swaps.placer import take_up, take_up_alone
 
 
 @kernel
-def reprice(state: State, ruin: Ruin, route: int) -> None:
+def reprice(state: State, route: int) -> None:
     """A touched route is seldom dearer than before the move, and a limit makes pricing quick."""
-    problem, plan = state.problem, state.plan
-    for limit in (plan.cost[route] - vehicle_of(problem, plan, route).fixed_cost + EPSILON, HUGE / 2):
-        ruin.prices[route] = price_route(problem, plan, state.placer, state.penalties, route, limit)
-        if ruin.prices[route] < HUGE:
-            return
-
-
-@inline
-def price_now(state: State, ruin: Ruin, route: int) -> float:
-    if state.move.is_touched[route]:
-        return float(ruin.prices[route])
-    return float(state.plan.cost[route] - standing_cost(state.problem, state.plan, state.penalties, route))
+    record = state.plan.record[route]
+    limit = record.cost + load_penalty(
+        vehicle_of(state.problem, state.plan, route), state.penalties, record.run.load
+    )
+    state.costs[route] = price_route(state.placer, state.plan, route, limit + EPSILON)
+    if state.costs[route] == HUGE:
+        state.costs[route] = price_route(state.placer, state.plan, route, NO_LIMIT)
 
 
 @kernel
-def price_alone(state: State, customer: int, index: int, limit: float) -> float:
-    vehicle = state.problem.vehicles[index]
-    take_up_alone(state.problem, vehicle, state.placer, customer)
-    return price_stops(state.problem, vehicle, state.placer, state.penalties, limit)
+def price_alone(state: State, customer: int, vehicle: VehicleType, limit: float) -> float:
+    take_up_alone(state.placer, vehicle, customer)
+    return price_stops(state.placer, vehicle, limit)
 
 
 @kernel
 def price_shortlist(state: State, ruin: Ruin, customer: int, bar: float) -> float:
-    """Set `best_place` if a place costs less than `bar`, and return its route's new price."""
-    problem, plan, best_price = state.problem, state.plan, HUGE
+    """Set `best_place` if a place adds less than `bar`, and return its route's new cost."""
+    plan, best_cost = state.plan, HUGE
     for rank in range(ruin.num_places):
         place = ruin.places[rank]
         if place.cost >= bar:
             break
         route = plan.route[place.after]
-        before = price_now(state, ruin, route)
-        take_up(problem, plan, state.placer, route, customer, place.after)
-        limit = before + bar - place.base
-        price = price_stops(problem, vehicle_of(problem, plan, route), state.placer, state.penalties, limit)
-        state.placer.network.work += 20 + 3 * plan.size[route]
-        if price < min(limit, HUGE):
-            bar, best_price, ruin.best_place = price - before + place.base, price, place.after
-    return best_price
+        vehicle, load = vehicle_of(state.problem, plan, route), plan.record[route].run.load
+        take_up(state.placer, plan, route, customer, place.after)
+        # The place's base stands in for the overload, since another vehicle may take that.
+        overload = load_penalty(vehicle, state.penalties, state.placer.load)
+        before = state.costs[route] if state.move.is_touched[route] else plan.record[route].cost
+        before += overload - load_penalty(vehicle, state.penalties, load) - place.base
+        cost = price_stops(state.placer, vehicle, before + bar)
+        state.placer.network.work += 20 + 3 * plan.record[route].size
+        if cost < min(before + bar, HUGE):
+            bar, best_cost, ruin.best_place = cost - before, cost, place.after
+    return best_cost

@@ -4,10 +4,11 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import empty_route
 from bsslrp.search.core.move_log import put_in, set_vehicle
 from bsslrp.search.core.plan import depot_node, is_spare, vehicle_of
-from bsslrp.search.core.prefixes import lateness_alone, route_lateness
-from bsslrp.search.core.pricing import load_penalty, standing_cost
-from bsslrp.search.core.problem import HUGE, NONE, distance, first_vehicle, has_kinds
+from bsslrp.search.core.prefixes import direct_run
+from bsslrp.search.core.pricing import driving_cost, least_time_cost, standing_cost
+from bsslrp.search.core.problem import HUGE, NO_LIMIT, NONE, distance, first_vehicle, has_kinds
 from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.core.segment import join, leg_of, visit
 from bsslrp.search.neighbourhoods.routing.exact import price_alone, price_shortlist, reprice
 from bsslrp.search.neighbourhoods.routing.places import scan_routes
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin
@@ -36,7 +37,7 @@ def begin_insertion(state: State, ruin: Ruin) -> None:
     if has_kinds(state.problem) and not ruin.keeps_vehicles:
         refit_touched(state, ruin)
     for index in range(state.move.num_touched if ruin.is_exact else 0):
-        reprice(state, ruin, state.move.touched[index])
+        reprice(state, state.move.touched[index])
 
 
 @inline
@@ -72,13 +73,16 @@ def least_change(state: State, ruin: Ruin) -> float:
     problem, plan, change = state.problem, state.plan, 0.0
     for index in range(state.move.num_touched):
         route = state.move.touched[index]
-        change += standing_cost(problem, plan, state.penalties, route) - plan.cost[route]
+        vehicle, record = vehicle_of(problem, plan, route), plan.record[route]
+        change -= record.cost
         if ruin.is_exact:
-            change += ruin.prices[route]
+            change += state.costs[route]
             continue
-        change += vehicle_of(problem, plan, route).price * (plan.length[route] - plan.detour[route])
-        if problem.has_clock and plan.size[route] > 0:
-            change += state.penalties.minutes * route_lateness(problem, plan, state.spans, route)
+        change += standing_cost(vehicle, state.penalties, record.run.load) * (record.size > 0)
+        change += driving_cost(vehicle, record.run.distance - record.detour)
+        if problem.has_clock and record.size > 0:
+            run = direct_run(problem, plan, state.prefixes, route)
+            change += least_time_cost(problem, vehicle, state.penalties, run)
     return change
 
 
@@ -107,15 +111,19 @@ def insert(state: State, ruin: Ruin, customer: int, bar: float) -> bool:
     if (
         has_kinds(problem)
         and not ruin.keeps_vehicles
-        and plan.load[route] > vehicle_of(problem, plan, route).capacity
+        and plan.record[route].run.load > vehicle_of(problem, plan, route).capacity
     ):
         set_vehicle(
-            problem, plan, state.move, route, cheapest_vehicle(state, ruin, route, plan.load[route])[0]
+            problem,
+            plan,
+            state.move,
+            route,
+            cheapest_vehicle(state, ruin, route, plan.record[route].run.load)[0],
         )
         price = HUGE
-    ruin.prices[route] = price
+    state.costs[route] = price
     if ruin.is_exact and price == HUGE:
-        reprice(state, ruin, route)
+        reprice(state, route)
     return True
 
 
@@ -140,12 +148,16 @@ def _consider_new_route(state: State, ruin: Ruin, customer: int) -> None:
 def _cost_alone(state: State, ruin: Ruin, customer: int, index: int) -> float:
     problem, vehicle = state.problem, state.problem.vehicles[index]
     out, back = distance(problem, vehicle.depot, customer), distance(problem, customer, vehicle.depot)
-    standing = vehicle.fixed_cost + load_penalty(vehicle, state.penalties, problem.demand[customer])
-    cost = standing + vehicle.price * (out + back)
+    cost = standing_cost(vehicle, state.penalties, problem.demand[customer]) + driving_cost(
+        vehicle, out + back
+    )
     if problem.is_timed and cost < ruin.best_cost:
-        cost += state.penalties.minutes * lateness_alone(problem, vehicle, customer, out, back)
+        home = visit(problem, vehicle.depot)
+        run = join(home, leg_of(problem, vehicle, vehicle.depot, customer, out), visit(problem, customer))
+        run = join(run, leg_of(problem, vehicle, customer, vehicle.depot, back), home)
+        cost += least_time_cost(problem, vehicle, state.penalties, run)
     if ruin.is_exact and (cost < ruin.best_cost or not problem.is_metric):
-        return standing + price_alone(state, customer, index, min(ruin.best_cost, HUGE / 2) - standing)
+        return price_alone(state, customer, vehicle, min(ruin.best_cost, NO_LIMIT))
     return cost
 
 
@@ -158,6 +170,6 @@ def _take_any_place(state: State, ruin: Ruin, customer: int) -> None:
             ruin.best_vehicle = index
             return
     route = below(state.rng, plan.num_routes)
-    while plan.size[route] == 0 or vehicle_of(problem, plan, route).day != problem.day[customer]:
+    while plan.record[route].size == 0 or vehicle_of(problem, plan, route).day != problem.day[customer]:
         route = (route + 1) % plan.num_routes
     ruin.best_place = depot_node(problem, route)

@@ -1,10 +1,10 @@
 """Look through the routes for the places where a customer adds least, skipping a few at random ("blinks")."""
 
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.edits import added_minutes
-from bsslrp.search.core.plan import depot_node, direct_leg, next_stop, previous_stop, vehicle_of
-from bsslrp.search.core.prefixes import added_lateness, open_places, route_lateness
-from bsslrp.search.core.pricing import overtime_penalty
+from bsslrp.search.core.edits import added_by
+from bsslrp.search.core.plan import SWAP, depot_node, direct_leg, next_stop, previous_stop, vehicle_of
+from bsslrp.search.core.prefixes import direct_run, open_places, run_with
+from bsslrp.search.core.pricing import distance_within, driving_cost, least_time_cost, time_cost
 from bsslrp.search.core.problem import (
     EPSILON,
     HUGE,
@@ -17,6 +17,7 @@ from bsslrp.search.core.problem import (
     near_customer,
 )
 from bsslrp.search.core.rng import uniform
+from bsslrp.search.core.segment import plus
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin
 from bsslrp.search.neighbourhoods.routing.vehicles import cheapest_vehicle, estimate
 from bsslrp.search.state import State
@@ -57,29 +58,27 @@ def _list(ruin: Ruin, route: int, count: int) -> int:
 def _any_route_could_win(state: State, ruin: Ruin, customer: int) -> bool:
     """A round trip from the depot fits any route with room, however far away the rest of it runs."""
     problem, vehicle = state.problem, state.problem.vehicles[first_vehicle(state.problem, customer)]
-    round_trip = vehicle.price * (
-        distance(problem, vehicle.depot, customer) + distance(problem, customer, vehicle.depot)
-    )
+    length = distance(problem, vehicle.depot, customer) + distance(problem, customer, vehicle.depot)
     cost = ruin.places[0].cost if ruin.num_places > 0 else ruin.best_cost
-    return cost > round_trip + EPSILON or cost == HUGE
+    return cost > driving_cost(vehicle, length) + EPSILON or cost == HUGE
 
 
 @inline
 def _scan(state: State, ruin: Ruin, customer: int, route: int) -> None:
     """Look along a route, unless the load alone would cost more than the best place so far."""
     problem, plan = state.problem, state.plan
-    load, demand = plan.load[route], problem.demand[customer]
+    load, demand = plan.record[route].run.load, problem.demand[customer]
     base = state.penalties.load * max(
         0.0, min(demand, load + demand - vehicle_of(problem, plan, route).capacity)
     )
     if has_kinds(problem) and base > 0 and not ruin.keeps_vehicles:
         base = cheapest_vehicle(state, ruin, route, load + demand)[1] - estimate(
-            state, plan.vehicle[route], route, load
+            state, plan.record[route].vehicle, route, load
         )
-    if base < ruin.best_cost and plan.size[route] > 0:
+    if base < ruin.best_cost and plan.record[route].size > 0:
         if ruin.is_exact and is_small_and_odd(problem):
             _list_any_places(state, ruin, route, base)
-        elif ruin.is_exact or (problem.has_clock and plan.swaps[route] == 0):
+        elif ruin.is_exact or (problem.has_clock and plan.record[route].swaps == 0):
             _list_places(state, ruin, customer, route, base)
         else:
             _scan_places(state, ruin, customer, route, base)
@@ -90,18 +89,18 @@ def _scan_places(state: State, ruin: Ruin, customer: int, route: int, base: floa
     """The route's swaps stay where they are, and a stretch beyond the range has a price."""
     problem, plan, vehicle = state.problem, state.plan, vehicle_of(state.problem, state.plan, route)
     head = node = depot_node(problem, route)
-    arrive, bar = distance(problem, vehicle.depot, customer), (ruin.best_cost - base) / vehicle.price
+    arrive, bar = distance(problem, vehicle.depot, customer), distance_within(vehicle, ruin.best_cost - base)
     while True:
         following = plan.next[node]
         leave = distance(problem, customer, plan.site[following])
-        added = arrive + leave - plan.leg[node]
-        if added < bar:
-            excess = min(added, plan.stretch[plan.origin[node]] + added - vehicle.range)
-            cost = added + ruin.stretch_weight * max(0.0, excess)
-            if problem.is_timed and cost < bar:
-                cost += _minutes_penalty(state, customer, node, arrive, leave) / vehicle.price
-            if cost < bar and uniform(state.rng) > ruin.blink_rate:
-                bar, ruin.best_cost, ruin.best_place = cost, vehicle.price * cost + base, node
+        if arrive + leave - plan.leg[node] < bar:
+            added = added_by(problem, plan, customer, (node, arrive, leave))
+            excess = min(added.energy, plan.stretch[plan.origin[node]] + added.energy - vehicle.range)
+            length = added.distance + ruin.stretch_weight * max(0.0, excess)
+            if problem.is_timed and length < bar:
+                length += distance_within(vehicle, _added_time_cost(state, customer, (node, arrive, leave)))
+            if length < bar and uniform(state.rng) > ruin.blink_rate:
+                bar, ruin.best_cost, ruin.best_place = length, base + driving_cost(vehicle, length), node
         if following == head:
             return
         arrive = leave if problem.is_symmetric else distance_to(problem, customer, plan.site[following])
@@ -109,53 +108,56 @@ def _scan_places(state: State, ruin: Ruin, customer: int, route: int, base: floa
 
 
 @inline
-def _minutes_penalty(state: State, customer: int, after: int, arrive: float, leave: float) -> float:
-    problem, plan, penalties = state.problem, state.plan, state.penalties
+def _added_time_cost(state: State, customer: int, place: tuple[int, float, float]) -> float:
+    problem, plan, penalties, after = state.problem, state.plan, state.penalties, place[0]
+    route = plan.route[after]
+    vehicle, run = vehicle_of(problem, plan, route), plan.record[route].run
     if not problem.has_clock:
-        route = plan.route[after]
-        vehicle, minutes = vehicle_of(problem, plan, route), plan.minutes[route]
-        spare = vehicle.max_minutes - minutes - problem.service[customer]
-        if 2 * minutes * (arrive + leave - plan.leg[after]) < spare * plan.length[route]:
-            return 0.0  # it fits at half the route's speed, which saves looking the minutes up
-        longer = minutes + added_minutes(problem, plan, customer, after, arrive, leave)
-        return overtime_penalty(vehicle, penalties, longer) - overtime_penalty(vehicle, penalties, minutes)
-    if max(after, plan.next[after]) >= plan.first_swap_node:  # spans know only the customers
+        longer = plus(run, added_by(problem, plan, customer, place), 1)
+        return time_cost(vehicle, penalties, longer) - time_cost(vehicle, penalties, run)
+    if plan.kind[after] == SWAP or plan.kind[plan.next[after]] == SWAP:  # prefixes know only the customers
         after = previous_stop(plan, plan.next[after])
         arrive = distance(problem, plan.site[after], customer)
-        leave = distance(problem, customer, plan.site[next_stop(plan, after)])
-    legs = arrive, leave, direct_leg(problem, plan, after)
-    return penalties.minutes * added_lateness(problem, plan, state.spans, customer, after, legs)
+        place = after, arrive, distance(problem, customer, plan.site[next_stop(plan, after)])
+    before = least_time_cost(problem, vehicle, penalties, direct_run(problem, plan, state.prefixes, route))
+    longer = run_with(problem, plan, state.prefixes, customer, place)
+    return least_time_cost(problem, vehicle, penalties, longer) - before
 
 
 @kernel
 def _list_places(state: State, ruin: Ruin, customer: int, route: int, base: float) -> None:
     """Estimate each place as if the route had no swaps."""
-    problem, plan, vehicle = state.problem, state.plan, vehicle_of(state.problem, state.plan, route)
-    node, count, minute = depot_node(problem, route), plan.size[route] + 1, state.penalties.minutes
+    problem, plan, penalties = state.problem, state.plan, state.penalties
+    vehicle, node = vehicle_of(problem, plan, route), depot_node(problem, route)
+    count, before = plan.record[route].size + 1, 0.0
     if problem.has_clock:
-        late = route_lateness(problem, plan, state.spans, route) + (ruin.best_cost - base) / minute
-        node, count = open_places(problem, plan, state.spans, customer, route, late)
+        before = least_time_cost(
+            problem, vehicle, penalties, direct_run(problem, plan, state.prefixes, route)
+        )
+        late = (before + ruin.best_cost - base) / penalties.minutes
+        node, count = open_places(problem, plan, state.prefixes, customer, route, late)
     arrive = distance_to(problem, customer, plan.site[node])
     for _ in range(count):
         following = next_stop(plan, node)
-        legs = arrive, distance(problem, customer, plan.site[following]), direct_leg(problem, plan, node)
-        cost = base + vehicle.price * (legs[0] + legs[1] - legs[2])
+        leave = distance(problem, customer, plan.site[following])
+        cost = base + driving_cost(vehicle, arrive + leave - direct_leg(problem, plan, node))
         if problem.has_clock and cost < ruin.best_cost:
-            cost += minute * added_lateness(problem, plan, state.spans, customer, node, legs)
+            longer = run_with(problem, plan, state.prefixes, customer, (node, arrive, leave))
+            cost += least_time_cost(problem, vehicle, penalties, longer) - before
         if cost < ruin.best_cost and uniform(state.rng) > ruin.blink_rate:
             if ruin.is_exact:
                 _shortlist(ruin, cost, base, node, state.params.exact_places)
             else:
                 ruin.best_cost, ruin.best_place = cost, node
         node = following
-        arrive = legs[1] if problem.is_symmetric else distance_to(problem, customer, plan.site[node])
+        arrive = leave if problem.is_symmetric else distance_to(problem, customer, plan.site[node])
 
 
 @kernel
 def _list_any_places(state: State, ruin: Ruin, route: int, base: float) -> None:
     """A station may bridge a long or missing road, so no estimate can rule a place out. Chance picks."""
     node = depot_node(state.problem, route)
-    for _ in range(state.plan.size[route] + 1):
+    for _ in range(state.plan.record[route].size + 1):
         cost = base - state.problem.longest_leg * uniform(state.rng)
         if cost < ruin.best_cost and uniform(state.rng) > ruin.blink_rate:
             _shortlist(ruin, cost, base, node, state.params.exact_places)

@@ -2,6 +2,7 @@
 
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.move_log import undo
+from bsslrp.search.core.pricing import LATE
 from bsslrp.search.core.problem import EPSILON, HUGE, first_vehicle, has_kinds
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.methods import ruin_routes
@@ -58,8 +59,8 @@ def _is_as_before(state: State) -> bool:
     """Reinsertion often rebuilds the very same routes, which need no pricing."""
     plan, move = state.plan, state.move
     for index in range(move.num_touched):
-        route = move.touched[index]
-        change = abs(plan.length[route] - move.length[route]) + abs(plan.load[route] - move.load[route])
-        if change > EPSILON or plan.vehicle[route] != move.vehicle[route] or plan.late[route] > 0:
+        now, before = plan.record[move.touched[index]], move.before[move.touched[index]]
+        change = abs(now.run.distance - before.run.distance) + abs(now.run.load - before.run.load)
+        if change > EPSILON or now.vehicle != before.vehicle or before.faults & LATE:
             return False
     return True

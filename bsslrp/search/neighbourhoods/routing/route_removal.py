@@ -11,7 +11,7 @@ from bsslrp.search.state import State
 @kernel
 def remove_route(state: State, ruin: Ruin, seed: int) -> None:
     plan, route = state.plan, state.plan.route[seed]
-    if plan.size[route] <= 2 * state.params.long_string:
+    if plan.record[route].size <= 2 * state.params.long_string:
         take_route(state, ruin, route)
         if below(state.rng, 2) == 0:
             ruin.most_routes = plan.num_used
@@ -20,6 +20,6 @@ def remove_route(state: State, ruin: Ruin, seed: int) -> None:
 
 @kernel
 def take_route(state: State, ruin: Ruin, route: int) -> None:
-    while state.plan.size[route] > 0:
+    while state.plan.record[route].size > 0:
         take_customer(state, ruin, next_stop(state.plan, depot_node(state.problem, route)))
     drop_idle_swaps(state, route)

@@ -21,7 +21,7 @@ def split_route(state: State, ruin: Ruin, seed: int) -> None:
     gap = ruin.gaps[route]
     if (
         vehicle == NONE
-        or plan.size[route] == 0
+        or plan.record[route].size == 0
         or plan.num_used >= ruin.most_routes
         or below(state.rng, 2) == 0
     ):

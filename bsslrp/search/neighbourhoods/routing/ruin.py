@@ -3,8 +3,8 @@
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.move_log import put_in, take_out
-from bsslrp.search.core.plan import LinkedPlan, depot_node, next_stop, previous_stop, vehicle_of
-from bsslrp.search.core.problem import HUGE, NONE, Problem, is_customer
+from bsslrp.search.core.plan import CUSTOMER, LinkedPlan, depot_node, next_stop, previous_stop, vehicle_of
+from bsslrp.search.core.problem import HUGE, NONE, Problem
 from bsslrp.search.core.rng import below
 from bsslrp.search.state import State
 
@@ -42,7 +42,6 @@ class Ruin(Bundle):
     best_vehicle: int = NONE  # for a new route, if there is no better place
     places: Rows[Place]  # a careful insertion's shortlist, cheapest first
     num_places: int = 0
-    prices: Floats  # by touched route, in a careful move: as `price_route` gives it
 
 
 def make_ruin(problem: Problem, plan: LinkedPlan) -> Ruin:
@@ -54,7 +53,6 @@ def make_ruin(problem: Problem, plan: LinkedPlan) -> Ruin:
         scanned=ints(problem.max_routes + 1),
         routes=ints(problem.max_routes + 1),
         places=Rows(Place, MOST_PLACES),
-        prices=floats(problem.max_routes),
     )
 
 
@@ -77,14 +75,14 @@ def take_customer(state: State, ruin: Ruin, customer: int) -> None:
 def drop_idle_swaps(state: State, route: int) -> None:
     """A route that has lost all of its customers keeps no swaps."""
     plan = state.plan
-    while plan.size[route] == 0 and plan.swaps[route] > 0:
+    while plan.record[route].size == 0 and plan.record[route].swaps > 0:
         take_out(state.problem, plan, state.move, plan.next[depot_node(state.problem, route)])
 
 
 @kernel
 def random_customer(state: State, route: int) -> int:
     node = depot_node(state.problem, route)
-    for _ in range(1 + below(state.rng, state.plan.size[route])):
+    for _ in range(1 + below(state.rng, state.plan.record[route].size)):
         node = next_stop(state.plan, node)
     return node
 
@@ -94,9 +92,12 @@ def shed_overload(state: State, ruin: Ruin, node: int) -> None:
     """Take the customers on either side of a node out of its route, until the load fits."""
     problem, plan = state.problem, state.plan
     route = plan.route[node]
-    while plan.load[route] > vehicle_of(problem, plan, route).capacity and plan.size[route] > 0:
+    while (
+        plan.record[route].run.load > vehicle_of(problem, plan, route).capacity
+        and plan.record[route].size > 0
+    ):
         behind, ahead = previous_stop(plan, plan.next[node]), next_stop(plan, node)
-        if is_customer(problem, behind) and (not is_customer(problem, ahead) or below(state.rng, 2) == 0):
+        if plan.kind[behind] == CUSTOMER and (plan.kind[ahead] != CUSTOMER or below(state.rng, 2) == 0):
             node = plan.previous[behind]
             take_customer(state, ruin, behind)
         else:

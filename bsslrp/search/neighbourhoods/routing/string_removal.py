@@ -2,8 +2,8 @@
 
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.move_log import take_out
-from bsslrp.search.core.plan import LinkedPlan, depot_node, next_customer
-from bsslrp.search.core.problem import DEPOT, NONE, Problem, is_customer, near_customer
+from bsslrp.search.core.plan import CUSTOMER, SWAP, LinkedPlan, depot_node, next_customer
+from bsslrp.search.core.problem import DEPOT, NONE, Problem, near_customer
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, drop_idle_swaps, take_customer
 from bsslrp.search.state import State
@@ -52,20 +52,20 @@ def _remove_string(state: State, ruin: Ruin, customer: int, longest: int) -> Non
     """Remove at most `longest` customers around this one. A split string spares a run in its middle."""
     problem, plan, rng = state.problem, state.plan, state.rng
     route, spared, drops_swaps = plan.route[customer], 0, ruin.drops_swaps
-    size = 1 + below(rng, min(longest, plan.size[route]))
-    if 1 < size < plan.size[route] and uniform(rng) < state.params.split_rate:
+    size = 1 + below(rng, min(longest, plan.record[route].size))
+    if 1 < size < plan.record[route].size and uniform(rng) < state.params.split_rate:
         spared = 1
-        while size + spared < plan.size[route] and uniform(rng) < state.params.split_growth:
+        while size + spared < plan.record[route].size and uniform(rng) < state.params.split_growth:
             spared += 1
     first_spared = 1 + below(rng, size - 1)
     node = _window_start(problem, plan, customer, size + spared, below(rng, size + spared))
-    while drops_swaps and plan.previous[node] >= plan.first_swap_node:
+    while drops_swaps and plan.kind[plan.previous[node]] == SWAP:
         node = plan.previous[node]
     gap, passed = plan.previous[node], 0
-    while passed < size + spared or (drops_swaps and node >= plan.first_swap_node):
+    while passed < size + spared or (drops_swaps and plan.kind[node] == SWAP):
         following = plan.next[node]
         is_spared = first_spared <= passed < first_spared + spared
-        if is_customer(problem, node):
+        if plan.kind[node] == CUSTOMER:
             passed += 1
             if not is_spared:
                 take_customer(state, ruin, node)
@@ -73,7 +73,7 @@ def _remove_string(state: State, ruin: Ruin, customer: int, longest: int) -> Non
             take_out(problem, plan, state.move, node)
         node = following
     drop_idle_swaps(state, route)
-    ruin.gaps[route] = gap if plan.size[route] > 0 else depot_node(problem, route)
+    ruin.gaps[route] = gap if plan.record[route].size > 0 else depot_node(problem, route)
 
 
 @inline
@@ -81,7 +81,7 @@ def _window_start(problem: Problem, plan: LinkedPlan, customer: int, span: int, 
     """The first of `span` consecutive customers that has `customer` at `offset`, or as near it as fits."""
     last, ahead = customer, 0
     while ahead < span - 1 - offset:
-        last = next_customer(problem, plan, last)
+        last = next_customer(plan, last)
         if last == DEPOT:
             break
         ahead += 1
@@ -89,9 +89,9 @@ def _window_start(problem: Problem, plan: LinkedPlan, customer: int, span: int, 
     behind = span - 1 - ahead
     while behind > 0:
         node = plan.previous[node]
-        if is_customer(problem, node):
+        if plan.kind[node] == CUSTOMER:
             first = node
             behind -= 1
-        elif node < plan.first_swap_node:
+        elif plan.kind[node] != SWAP:
             break
     return first

@@ -23,7 +23,7 @@ def exchange_tails(state: State, ruin: Ruin, seed: int) -> None:
     route_a, route_b = move.touched[0], move.touched[1 + below(state.rng, move.num_touched - 1)]
     gap_a, gap_b = ruin.gaps[route_a], ruin.gaps[route_b]
     front_a, front_b = _load_up_to(state, gap_a), _load_up_to(state, gap_b)
-    back_a, back_b = plan.load[route_a] - front_a, plan.load[route_b] - front_b
+    back_a, back_b = plan.record[route_a].run.load - front_a, plan.record[route_b].run.load - front_b
     room_a, room_b = vehicle_of(problem, plan, route_a).capacity, vehicle_of(problem, plan, route_b).capacity
     if has_kinds(problem) and not ruin.keeps_vehicles:  # other vehicles may take the new routes
         room_a = room_b = HUGE

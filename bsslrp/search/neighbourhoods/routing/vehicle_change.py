@@ -2,7 +2,7 @@
 
 from bsslrp.search.compiler.jit import kernel_if
 from bsslrp.search.core.move_log import set_vehicle, take_out
-from bsslrp.search.core.plan import depot_node, is_spare, next_stop, previous_stop
+from bsslrp.search.core.plan import SWAP, depot_node, is_spare, next_stop, previous_stop
 from bsslrp.search.core.problem import HUGE, NONE, distance, first_vehicle
 from bsslrp.search.core.rng import below
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, move_stop, shed_overload
@@ -16,10 +16,10 @@ def change_vehicle(state: State, ruin: Ruin, seed: int) -> None:
     problem, plan = state.problem, state.plan
     usual_strings(state, ruin, seed)
     route, first = state.move.touched[0], first_vehicle(problem, seed)
-    own = plan.vehicle[route]
+    own = plan.record[route].vehicle
     vehicle = first + (own - first + 1 + below(state.rng, problem.num_kinds - 1)) % problem.num_kinds
     ruin.keeps_vehicles = True
-    if plan.size[route] == 0:
+    if plan.record[route].size == 0:
         ruin.fresh_vehicle = vehicle
     elif is_spare(problem, plan, vehicle):
         _give(state, ruin, ruin.gaps[route], vehicle)
@@ -34,7 +34,7 @@ def _route_with(state: State, vehicle: int) -> int:
     """A route of this vehicle, more likely a touched one."""
     plan, chosen, seen = state.plan, NONE, 0
     for route in range(plan.num_routes):
-        if plan.vehicle[route] == vehicle and plan.size[route] > 0:
+        if plan.record[route].vehicle == vehicle and plan.record[route].size > 0:
             odds = 1 + plan.in_use[vehicle] * state.move.is_touched[route]
             seen += odds
             if below(state.rng, seen) < odds:
@@ -49,7 +49,7 @@ def _give(state: State, ruin: Ruin, gap: int, vehicle: int) -> None:
     moves_house = problem.vehicles[vehicle].depot != plan.site[depot_node(problem, route)]
     set_vehicle(problem, plan, state.move, route, vehicle)
     shed_overload(state, ruin, gap)
-    if moves_house and plan.size[route] > 1 and (not problem.has_clock or below(state.rng, 2) == 0):
+    if moves_house and plan.record[route].size > 1 and (not problem.has_clock or below(state.rng, 2) == 0):
         _turn_ring(state, route)
 
 
@@ -64,7 +64,7 @@ def _turn_ring(state: State, route: int) -> None:
             start, least = node, added - distance(problem, before, node)
         before, node = node, next_stop(plan, node)
     while plan.next[head] != start:
-        if plan.next[head] < plan.first_swap_node:
+        if plan.kind[plan.next[head]] != SWAP:
             move_stop(state, plan.next[head], plan.previous[head])
         else:
             take_out(problem, plan, state.move, plan.next[head])

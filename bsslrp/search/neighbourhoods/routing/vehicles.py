@@ -3,8 +3,8 @@
 from bsslrp.search.compiler.jit import inline, kernel_if
 from bsslrp.search.core.move_log import set_vehicle, touch
 from bsslrp.search.core.plan import is_spare, vehicle_of
-from bsslrp.search.core.pricing import load_penalty, standing_cost
-from bsslrp.search.core.problem import EPSILON, HUGE, NONE
+from bsslrp.search.core.pricing import driving_cost, standing_cost
+from bsslrp.search.core.problem import EPSILON, NO_LIMIT, NONE
 from bsslrp.search.core.rng import below
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin
 from bsslrp.search.state import State
@@ -15,11 +15,8 @@ from bsslrp.search.swaps.placement import price_route
 def estimate(state: State, index: int, route: int, load: float) -> float:
     """What a route of its present length would cost with this vehicle and load."""
     vehicle = state.problem.vehicles[index]
-    return float(
-        vehicle.fixed_cost
-        + vehicle.price * state.plan.length[route]
-        + load_penalty(vehicle, state.penalties, load)
-    )
+    length = state.plan.record[route].run.distance
+    return standing_cost(vehicle, state.penalties, load) + driving_cost(vehicle, length)
 
 
 @inline
@@ -29,13 +26,13 @@ def _can_stand_in(state: State, ruin: Ruin, index: int, route: int) -> bool:
     if other.depot != vehicle.depot or ruin.is_bold:
         return other.depot == vehicle.depot
     is_as_quick = other.pace <= vehicle.pace and other.max_minutes >= vehicle.max_minutes
-    return is_as_quick and other.range >= min(vehicle.range, state.plan.length[route])
+    return is_as_quick and other.range >= min(vehicle.range, state.plan.record[route].run.energy)
 
 
 @kernel_if("has_classes")
 def cheapest_vehicle(state: State, ruin: Ruin, route: int, load: float) -> tuple[int, float]:
     """Of the route's own vehicle and the spare ones, with its estimate."""
-    problem, best = state.problem, state.plan.vehicle[route]
+    problem, best = state.problem, state.plan.record[route].vehicle
     least, first = estimate(state, best, route, load), problem.vehicles[best].day * problem.num_kinds
     for index in range(first, first + problem.num_kinds):
         cost = estimate(state, index, route, load)
@@ -54,8 +51,14 @@ def refit_touched(state: State, ruin: Ruin) -> None:
     problem, plan, move = state.problem, state.plan, state.move
     for index in range(move.num_touched):
         route = move.touched[index]
-        if plan.size[route] > 0:
-            set_vehicle(problem, plan, move, route, cheapest_vehicle(state, ruin, route, plan.load[route])[0])
+        if plan.record[route].size > 0:
+            set_vehicle(
+                problem,
+                plan,
+                move,
+                route,
+                cheapest_vehicle(state, ruin, route, plan.record[route].run.load)[0],
+            )
             for earlier in range(index):
                 _trade_if_cheaper(state, ruin, route, move.touched[earlier])
 
@@ -64,12 +67,12 @@ def refit_touched(state: State, ruin: Ruin) -> None:
 def _trade_if_cheaper(state: State, ruin: Ruin, route: int, other: int) -> None:
     plan = state.plan
     vehicle, theirs, load, their_load = (
-        plan.vehicle[route],
-        plan.vehicle[other],
-        plan.load[route],
-        plan.load[other],
+        plan.record[route].vehicle,
+        plan.record[other].vehicle,
+        plan.record[route].run.load,
+        plan.record[other].run.load,
     )
-    if vehicle == theirs or plan.size[other] == 0:
+    if vehicle == theirs or plan.record[other].size == 0:
         return
     now = estimate(state, vehicle, route, load) + estimate(state, theirs, other, their_load)
     traded = estimate(state, theirs, route, load) + estimate(state, vehicle, other, their_load)
@@ -85,15 +88,14 @@ def _trade_if_cheaper(state: State, ruin: Ruin, route: int, other: int) -> None:
 @kernel_if("has_classes")
 def choose_vehicle_exactly(state: State, route: int) -> None:
     """Price a route with its own vehicle and with each spare one, swaps included, and take the cheapest."""
-    problem, plan, move, own = state.problem, state.plan, state.move, state.plan.vehicle[route]
-    best, least, first = own, HUGE / 2, problem.vehicles[own].day * problem.num_kinds
+    problem, plan, move, own = state.problem, state.plan, state.move, state.plan.record[route].vehicle
+    best, least, first = own, NO_LIMIT, problem.vehicles[own].day * problem.num_kinds
     touch(move, plan, route)
     for step in range(problem.num_kinds):
         index = first + (own - first + step) % problem.num_kinds
         if index == own or is_spare(problem, plan, index):
             set_vehicle(problem, plan, move, route, index)
-            cost = standing_cost(problem, plan, state.penalties, route)
-            cost += price_route(problem, plan, state.placer, state.penalties, route, least - cost)
+            cost = price_route(state.placer, plan, route, least)
             if cost < least - EPSILON:
                 best, least = index, cost
     set_vehicle(problem, plan, move, route, best)

@@ -8,7 +8,17 @@ customers in any order, though perhaps too slowly. Elsewhere it is only a guess,
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.plan import depot_node, next_customer, vehicle_of
-from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, VehicleType, distance, distance_to
+from bsslrp.search.core.problem import (
+    DEPOT,
+    HUGE,
+    NONE,
+    Problem,
+    VehicleType,
+    distance,
+    distance_to,
+    energy,
+    energy_between,
+)
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.state import State
 from bsslrp.search.swaps.chains import FROM_HOME, TO_HOME, find_chain
@@ -58,11 +68,11 @@ def _list_needy(state: State, cover: Coverage, battery: int) -> None:
     problem, plan, cover.num_needy = state.problem, state.plan, 0
     for index in range(state.move.num_touched):
         route = state.move.touched[index]
-        customer = next_customer(problem, plan, depot_node(problem, route))
+        customer = next_customer(plan, depot_node(problem, route))
         while customer != DEPOT and vehicle_of(problem, plan, route).battery == battery:
             cover.needy[cover.num_needy] = customer
             cover.num_needy += 1
-            customer = next_customer(problem, plan, customer)
+            customer = next_customer(plan, customer)
 
 
 @kernel
@@ -86,15 +96,23 @@ def _repair(state: State, cover: Coverage, vehicle: VehicleType) -> bool:
 
 @inline
 def _is_hop(problem: Problem, vehicle: VehicleType, one: int, other: int) -> bool:
-    if distance(problem, one, other) > vehicle.range:
+    if energy_between(problem, vehicle, one, other) > vehicle.range:
         return False
-    return problem.is_symmetric or distance(problem, other, one) <= vehicle.range
+    return problem.is_symmetric or energy_between(problem, vehicle, other, one) <= vehicle.range
 
 
 @inline
 def _covers(problem: Problem, vehicle: VehicleType, station: int, customer: int) -> bool:
-    out = distance(problem, customer, station)
-    return out + (out if problem.is_symmetric else distance(problem, station, customer)) <= vehicle.range
+    out, back = _legs_to(problem, vehicle, station, customer)
+    return out + back <= vehicle.range
+
+
+@inline
+def _legs_to(problem: Problem, vehicle: VehicleType, site: int, customer: int) -> tuple[float, float]:
+    """The energy from a customer to a site, and back."""
+    out = distance_to(problem, site, customer)
+    back = out if problem.is_symmetric else distance(problem, site, customer)
+    return energy(problem, vehicle, customer, site, out), energy(problem, vehicle, site, customer, back)
 
 
 @inline
@@ -138,16 +156,12 @@ def _drop_covered(state: State, cover: Coverage, vehicle: VehicleType) -> None:
     problem, network, kept = state.problem, state.placer.network, 0
     for index in range(cover.num_needy):
         customer = cover.needy[index]
-        way_in, way_out = (
-            distance(problem, vehicle.depot, customer),
-            distance(problem, customer, vehicle.depot),
-        )
+        way_out, way_in = _legs_to(problem, vehicle, vehicle.depot, customer)
         place, end = open_near(network, customer)
         network.work += 2 + end - place
         while place < end and way_in + way_out > vehicle.range:
             site, place = network.sites[place], place + 1
-            out = distance_to(problem, site, customer)
-            back = out if problem.is_symmetric else distance(problem, site, customer)
+            out, back = _legs_to(problem, vehicle, site, customer)
             if (
                 (out < way_out or back < way_in)
                 and min(out, back) <= vehicle.range

@@ -81,7 +81,9 @@ def promising_candidate(state: State) -> int:
     plan, chosen, most = state.plan, 1, -1.0
     for _ in range(1 + below(state.rng, 4)):
         customer = draw_customer(state.region, state.rng)
-        need = HUGE if plan.faults[plan.route[customer]] > 1 else plan.detour[plan.route[customer]]
+        need = (
+            HUGE if plan.record[plan.route[customer]].faults > 1 else plan.record[plan.route[customer]].detour
+        )
         if need > most:
             chosen, most = customer, need
     return candidate_near(state, chosen)

@@ -96,13 +96,13 @@ def _touch_routes_that_pass(state: State, site: int) -> None:
     is_sure = problem.is_metric and problem.are_stations_alike and not has_kinds(problem)
     takes_all = not is_sure and uniform(state.rng) < min(0.2, 4 / plan.num_used)
     for route in range(plan.num_routes):
-        if plan.size[route] == 0 or state.move.is_touched[route]:
+        if plan.record[route].size == 0 or state.move.is_touched[route]:
             continue
-        could_gain = plan.swaps[route] > 0 or not problem.is_metric
-        bar = plan.detour[route] + (0.0 if problem.are_stations_alike else EPSILON)
+        could_gain = plan.record[route].swaps > 0 or not problem.is_metric
+        bar = plan.record[route].detour + (0.0 if problem.are_stations_alike else EPSILON)
         if (
             takes_all
-            or plan.faults[route] > OVERLOADED
+            or plan.record[route].faults > OVERLOADED
             or (could_gain and _least_detour(state, route, site) < bar)
         ):
             touch(state.move, plan, route)
@@ -112,7 +112,7 @@ def _touch_routes_that_pass(state: State, site: int) -> None:
 def _least_detour(state: State, route: int, site: int) -> float:
     problem, plan, node = state.problem, state.plan, depot_node(state.problem, route)
     least, way_in = HUGE, distance(problem, plan.site[node], site)
-    for _ in range(plan.size[route] + 1):
+    for _ in range(plan.record[route].size + 1):
         following = next_stop(plan, node)
         way_out = distance(problem, site, plan.site[following])
         least = min(least, way_in + way_out - direct_leg(problem, plan, node))

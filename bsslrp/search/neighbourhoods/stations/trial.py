@@ -93,11 +93,11 @@ def _focus_on_touched(state: State, trial: Trial) -> None:
         day = vehicle_of(problem, plan, state.move.touched[index]).day
         trial.num_days += not trial.is_day_touched[day]
         trial.is_day_touched[day] = 1
-        customer = next_customer(problem, plan, depot_node(problem, state.move.touched[index]))
+        customer = next_customer(plan, depot_node(problem, state.move.touched[index]))
         while customer != DEPOT:
             trial.focus[trial.num_focus] = customer
             trial.num_focus += 1
-            customer = next_customer(problem, plan, customer)
+            customer = next_customer(plan, customer)
 
 
 @kernel

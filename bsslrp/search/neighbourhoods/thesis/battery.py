@@ -1,11 +1,14 @@
-"""Battery repair, which inserts swaps where the battery runs out, and the removal of needless swaps."""
+"""Battery repair, which inserts swaps where the battery runs out, and the removal of needless swaps.
+
+As in the thesis, there is one kind of vehicle, and a leg's energy is its length.
+"""
 
 from bsslrp.search.compiler.jit import kernel, kernel_if
 from bsslrp.search.core.edits import add_swap
 from bsslrp.search.core.move_log import take_out
-from bsslrp.search.core.plan import depot_node, total_cost
+from bsslrp.search.core.plan import CUSTOMER, SWAP, depot_node, total_cost
 from bsslrp.search.core.pricing import measure
-from bsslrp.search.core.problem import DEPOT, HUGE, NONE, distance, is_customer, near_station, num_stations
+from bsslrp.search.core.problem import DEPOT, HUGE, NONE, distance, near_station, num_stations
 from bsslrp.search.neighbourhoods.thesis.descent import Descent, keep_if_better, list_route
 from bsslrp.search.state import State
 
@@ -18,10 +21,10 @@ def repair_battery(state: State, route: int) -> None:
     """Insert swaps until every stretch is within range, or no station helps."""
     problem, plan = state.problem, state.plan
     head = start = depot_node(problem, route)
-    for _ in range(_MOST_HOPS * plan.size[route]):
+    for _ in range(_MOST_HOPS * plan.record[route].size):
         while plan.stretch[start] <= problem.vehicles[0].range:
             start = plan.next[start]
-            while is_customer(problem, start):
+            while plan.kind[start] == CUSTOMER:
                 start = plan.next[start]
             if start == head:
                 break
@@ -39,7 +42,7 @@ def _insert_swap(state: State, start: int) -> bool:
     """
     problem, plan = state.problem, state.plan
     node, to_failure = start, plan.leg[start]
-    while to_failure <= problem.vehicles[0].range and is_customer(problem, plan.next[node]):
+    while to_failure <= problem.vehicles[0].range and plan.kind[plan.next[node]] == CUSTOMER:
         node = plan.next[node]
         to_failure += plan.leg[node]
     failure, node, used = plan.next[node], start, 0.0
@@ -93,7 +96,7 @@ def _way_through(state: State, node: int, used: float, site: int) -> float:
 def remove_needless_swap(state: State, descent: Descent, route: int) -> bool:
     plan, cost = state.plan, total_cost(state.plan)
     for position in range(1, list_route(state, descent, route) + 1):
-        if descent.nodes[position] >= plan.first_swap_node:
+        if plan.kind[descent.nodes[position]] == SWAP:
             take_out(state.problem, plan, state.move, descent.nodes[position])
             # A swap that costs nothing goes too, if the route can do without it.
             if keep_if_better(state, descent, cost * (1 + 2e-12) + 1.5e-7):

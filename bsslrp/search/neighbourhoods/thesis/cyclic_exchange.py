@@ -92,7 +92,9 @@ def _draw_cycle(state: State, shaker: Shaker, route_method: int) -> bool:
         shaker.first[index], shaker.last[index] = run
     for index in range(count):
         onward = (index + 1) % count
-        load = plan.load[move.touched[onward]] + run_load(state, shaker.first[index], shaker.last[index])
+        load = plan.record[move.touched[onward]].run.load + run_load(
+            state, shaker.first[index], shaker.last[index]
+        )
         load -= run_load(state, shaker.first[onward], shaker.last[onward])
         fits = fits and load <= state.problem.vehicles[0].capacity
     return fits

@@ -7,9 +7,9 @@ is made, and it is undone unless the full cost, with battery, duration and stati
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.move_log import commit, put_in, release_dropped_swaps, take_out, undo
-from bsslrp.search.core.plan import LinkedPlan, depot_node, total_cost
+from bsslrp.search.core.plan import HOME, LinkedPlan, depot_node, num_stops, total_cost
 from bsslrp.search.core.pricing import OVERLOADED, load_penalty, measure
-from bsslrp.search.core.problem import EPSILON, NONE, Problem, distance, is_customer
+from bsslrp.search.core.problem import EPSILON, NONE, Problem, distance
 from bsslrp.search.state import State
 
 REACH = 100  # a move within a route spans at most so many stops
@@ -19,7 +19,6 @@ class Descent(Bundle):
     is_dirty: Ints  # by route: changed since it was last searched
     nodes: Ints  # the route in hand: its depot node, its stops, its depot node
     backwards: Floats  # by position: what driving the route up to there in reverse would add
-    routes: Ints  # those of a move that is being undone
     order: Ints  # of the four moves
 
 
@@ -28,7 +27,6 @@ def make_descent(problem: Problem, plan: LinkedPlan) -> Descent:
         is_dirty=ints(problem.max_routes),
         nodes=ints(plan.num_nodes),
         backwards=floats(plan.num_nodes),
-        routes=ints(problem.max_routes),
         order=ints(4),
     )
 
@@ -43,7 +41,7 @@ def gap(state: State, node: int, other: int) -> float:
 def list_route(state: State, descent: Descent, route: int) -> int:
     """Fill `nodes` and `backwards`, and return the number of stops."""
     plan, node = state.plan, depot_node(state.problem, route)
-    count = plan.size[route] + plan.swaps[route]
+    count = num_stops(plan, route)
     descent.nodes[0], descent.backwards[0] = node, 0.0
     for position in range(1, count + 2):
         following = descent.nodes[position] = plan.next[node]
@@ -81,10 +79,10 @@ def promises_gain(state: State, change: float, route: int, other: int, load: flo
     """Is a move worth making that adds `change` and takes `load` from `route` to `other`?"""
     problem, plan, penalties = state.problem, state.plan, state.penalties
     for changed, shift in ((route, -load), (other, load)):
-        change += load_penalty(problem.vehicles[0], penalties, plan.load[changed] + shift)
-        change -= load_penalty(problem.vehicles[0], penalties, plan.load[changed])
+        change += load_penalty(problem.vehicles[0], penalties, plan.record[changed].run.load + shift)
+        change -= load_penalty(problem.vehicles[0], penalties, plan.record[changed].run.load)
     # What a move does for the battery or the duration shows only once it is made.
-    return change < -EPSILON or max(plan.faults[route], plan.faults[other]) > OVERLOADED
+    return change < -EPSILON or max(plan.record[route].faults, plan.record[other].faults) > OVERLOADED
 
 
 @kernel
@@ -92,14 +90,14 @@ def measure_touched(state: State) -> None:
     problem, plan, move = state.problem, state.plan, state.move
     for index in range(move.num_touched):
         route = move.touched[index]
-        while plan.size[route] == 0 and plan.swaps[route] > 0:
+        while plan.record[route].size == 0 and plan.record[route].swaps > 0:
             take_out(problem, plan, move, plan.next[depot_node(problem, route)])
         measure(problem, plan, state.penalties, route)
 
 
 @kernel
 def keep(state: State, descent: Descent) -> None:
-    """Keep a settled move, and have its routes searched again."""
+    """Keep a measured move, and have its routes searched again."""
     for index in range(state.move.num_touched):
         descent.is_dirty[state.move.touched[index]] = 1
     release_dropped_swaps(state.plan, state.move)
@@ -108,24 +106,20 @@ def keep(state: State, descent: Descent) -> None:
 
 @kernel
 def keep_if_better(state: State, descent: Descent, cost_before: float) -> bool:
-    problem, plan, move = state.problem, state.plan, state.move
-    routing_cost, count = plan.routing_cost, move.num_touched
+    plan = state.plan
+    routing_cost, num_faulty = plan.routing_cost, plan.num_faulty
     measure_touched(state)
     if total_cost(plan) < cost_before - EPSILON - 1e-12 * cost_before:
         keep(state, descent)
         return True
-    for index in range(count):
-        descent.routes[index] = move.touched[index]
-    undo(problem, plan, move)
-    for index in range(count):
-        measure(problem, plan, state.penalties, descent.routes[index])
-    plan.routing_cost = routing_cost  # a penalty added and taken off again would leave rounding behind
+    undo(state.problem, plan, state.move)
+    plan.routing_cost, plan.num_faulty = routing_cost, num_faulty
     return False
 
 
 @inline
 def is_stop(state: State, node: int) -> bool:
-    return is_customer(state.problem, node) or node >= state.plan.first_swap_node
+    return bool(state.plan.kind[node] != HOME)
 
 
 @inline

@@ -66,19 +66,19 @@ def _to_point(centroids: Centroids, route: int, x: float, y: float, z: float) ->
 @kernel
 def route_weight(plan: LinkedPlan, route: int, method: int) -> float:
     if method == ROUTE_LENGTH:
-        return float(plan.length[route])
+        return float(plan.record[route].run.distance)
     if method == ROUTE_LENGTH_PER_DEMAND:
-        return float(plan.length[route] / max(plan.load[route], _TINY))
+        return float(plan.record[route].run.distance / max(plan.record[route].run.load, _TINY))
     if method == ROUTE_SWAPS:
-        return float(plan.swaps[route] / plan.size[route])
-    return float(plan.detour[route]) if method == ROUTE_DETOUR else 1.0
+        return float(plan.record[route].swaps / plan.record[route].size)
+    return float(plan.record[route].detour) if method == ROUTE_DETOUR else 1.0
 
 
 @kernel
 def draw_first_route(state: State, method: int) -> int:
     chosen, total = NONE, 0.0
     for route in range(state.plan.num_routes):
-        if state.plan.size[route] > 0:
+        if state.plan.record[route].size > 0:
             weight = route_weight(state.plan, route, method) + _TINY
             total += weight
             if uniform(state.rng) * total < weight:
@@ -92,12 +92,12 @@ def draw_next_route(state: State, centroids: Centroids, previous: int) -> int:
     problem, plan = state.problem, state.plan
     total = count = 0.0
     for route in range(plan.num_routes):
-        if plan.size[route] > 0:
+        if plan.record[route].size > 0:
             total, count = total + _to_centroid(problem, centroids, DEPOT, route), count + 1
     d_max = state.params.route_radius * total / count
     chosen, least, within = NONE, HUGE, 0
     for route in range(plan.num_routes):
-        if plan.size[route] == 0 or state.move.is_touched[route]:
+        if plan.record[route].size == 0 or state.move.is_touched[route]:
             continue
         if problem.has_points:
             apart = _to_point(

@@ -5,8 +5,8 @@ a-(b...c)-d and e-f become a-d and e-(b...c)-f, or e-(c...b)-f.
 
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.edits import empty_route
-from bsslrp.search.core.plan import depot_node, total_cost
-from bsslrp.search.core.problem import NONE, is_customer, near_customer
+from bsslrp.search.core.plan import CUSTOMER, depot_node, total_cost
+from bsslrp.search.core.problem import NONE, near_customer
 from bsslrp.search.neighbourhoods.thesis.descent import (
     REACH,
     Descent,
@@ -73,7 +73,7 @@ def _shift_one(state: State, descent: Descent, route: int, customers_only: bool)
     spare = empty_route(problem, plan) if customers_only else NONE
     for position in range(1, list_route(state, descent, route) + 1):
         node = descent.nodes[position]
-        if customers_only and not is_customer(problem, node):
+        if customers_only and plan.kind[node] != CUSTOMER:
             continue
         for rank in range(problem.num_near_customers):
             near = near_customer(problem, plan.site[node], rank)
@@ -91,8 +91,8 @@ def _try_shift(state: State, descent: Descent, node: int, after: int) -> bool:
     problem, plan = state.problem, state.plan
     route, other, cost = plan.route[node], plan.route[after], total_cost(plan)
     change = price_shift(state, node, node, after, False)
-    if plan.size[route] == 1 and is_customer(problem, node):  # the whole route goes
-        change -= plan.cost[route]
+    if plan.record[route].size == 1 and plan.kind[node] == CUSTOMER:  # the whole route goes
+        change -= plan.record[route].cost
     if not promises_gain(state, change, route, other, problem.demand[plan.site[node]]):
         return False
     move_run(state, node, node, after, False)
