@@ -88,7 +88,7 @@ class Schedule:
 
 
 _THESIS = {"is_thesis": True, "reaction": 0.3, "segment": 25, "least_weight": 0.05, "penalty_step": 0.0}
-_PRESETS: dict[str, dict[str, Any]] = {
+PRESET_CHANGES: dict[str, dict[str, Any]] = {
     "default": {},
     "thesis-avns": _THESIS,
     "thesis-vns": _THESIS | {"reaction": 0.0},
@@ -102,6 +102,6 @@ def tuning(settings: Settings, customers: int = 0, **changes: Any) -> tuple[Para
     """The preset's numbers, with the user's parameters and then any `changes` by field name."""
     chosen = {PARAMETERS[name].field: value for name, value in settings.params.items()}
     for_size = _LARGE if customers > _MANY_CUSTOMERS else {}
-    values: dict[str, Any] = _PRESETS[settings.preset] | for_size | chosen | changes
+    values: dict[str, Any] = PRESET_CHANGES[settings.preset] | for_size | chosen | changes
     between = {item.name: values.pop(item.name) for item in fields(Schedule) if item.name in values}
     return Params(**values), Schedule(**between)
