@@ -20,9 +20,9 @@ from bsslrp.formats.native.json_text import (
     parse_json,
     read_json,
 )
-from bsslrp.formats.native.keys import foreign_file
 from bsslrp.formats.native.matrix_file import array_matrix, stored_matrix
 from bsslrp.formats.native.sites import read_sites
+from bsslrp.formats.native.unknown_keys import foreign_file
 from bsslrp.formats.native.values import choice, given, read_skipped, switch, text, whole_number
 from bsslrp.model.instance import EARTH_RADIUS, Instance
 from bsslrp.model.validation import CHARGING_KINDS, DISTANCE_KINDS

@@ -6,7 +6,7 @@ from typing import Any
 
 from bsslrp.formats.faults import Faults, shown, suggestion
 from bsslrp.formats.native.json_text import Document, json_number
-from bsslrp.formats.native.keys import unknown_key
+from bsslrp.formats.native.unknown_keys import unknown_key
 from bsslrp.model.instance import Skipped
 
 
