@@ -1,5 +1,6 @@
 """Small valid files in every format, and ways to compare what is read from them."""
 
+import math
 from dataclasses import fields
 from pathlib import Path
 
@@ -8,10 +9,12 @@ import pytest
 
 from bsslrp.errors import InputError
 from bsslrp.formats import read_instance
+from bsslrp.model.parts import SITE_KEYS
 
 CASES = Path(__file__).parent / "cases"
 VAN = {"capacity": 900, "range": 90}
 TOWNS = (CASES / "towns.csv").read_text(encoding="utf-8")
+_NAN_DEFAULTS = {key.attribute for key in SITE_KEYS.values() if math.isnan(key.default)}
 
 VRP = """NAME : line
 TYPE : CVRP
@@ -95,4 +98,4 @@ def refusal(folder, name, content, **overrides):
 def assert_same(left, right, but=()):
     for name in {item.name for item in fields(left)} - {"notes", *but}:
         ours, theirs = getattr(left, name), getattr(right, name)
-        assert np.array_equal(ours, theirs, equal_nan=name == "swap_time"), name
+        assert np.array_equal(ours, theirs, equal_nan=name in _NAN_DEFAULTS), name

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from bsslrp.cli.options import counted, instance_options, load_instance
+from bsslrp.cli.options import counted, instance_options, load_instance, unusual_values
 
 if TYPE_CHECKING:
     from bsslrp.model.instance import Instance
@@ -69,10 +69,9 @@ def _fleet(instance: "Instance", plan: "Plan") -> Iterator[str]:
 def _days(instance: "Instance", plan: "Plan") -> Iterator[str]:
     for day in instance.days:
         routes = [route for route in plan.routes if route.day == day.id]
-        cold = "" if day.range_factor == 1 else f", range_factor {day.range_factor:g}"
         length = math.fsum(route.length for route in routes)
         driven = f"{counted(len(routes), 'route')}, distance {length:.2f}"
-        yield f"Day {day.id} (weight {day.weight:g}{cold}): {driven}."
+        yield f"Day {day.id} (weight {day.weight:g}{unusual_values(day)}): {driven}."
 
 
 def _margins(instance: "Instance", plan: "Plan") -> Iterator[str]:

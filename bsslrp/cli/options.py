@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from bsslrp.errors import InputError
+from bsslrp.model.parts import DAY_KEYS, VEHICLE_KEYS, Day
 
 if TYPE_CHECKING:
     from bsslrp.model.instance import Instance
@@ -18,22 +19,14 @@ EXAMPLE = Path(__file__).parents[1] / "example.json"
 
 # Flag, placeholder (none for a switch) and help. Values are checked in `bsslrp.formats.overrides`.
 _FLAGS = (
-    ("--range", "N", "Distance on a full battery; inf for no limit."),
-    ("--capacity", "N", "Load of one vehicle."),
+    *((f"--{key.option.replace('_', '-')}", "N", key.meaning) for key in VEHICLE_KEYS.values()),
     ("--station-cost", "N", "Cost of building any one station."),
-    ("--max-vehicles", "N", "Most vehicles to use; inf for no limit."),
-    ("--fixed-cost", "N", "Cost of each vehicle used."),
-    ("--cost-per-distance", "N", "Cost of driving one unit of distance."),
-    ("--speed", "N", "Distance per hour."),
-    ("--max-duration", "N", "Most minutes for a route; inf for no limit."),
-    ("--swap-time", "N", "Minutes for a swap."),
     ("--depot", "X,Y", "Place the depot; on a map, longitude,latitude."),
     ("--round", None, "Round straight-line distances to whole numbers."),
     ("--distance-matrix", "FILE", "Road distances: a table, or a routing service's JSON."),
     ("--duration-matrix", "FILE", "Driving minutes: a table, or a routing service's JSON."),
     ("--stations-at-customers", None, "Add a candidate at each customer, at --station-cost."),
     ("--skip-unreachable", None, "Leave out the customers that no route could serve."),
-    ("--reserve", "N", "Share of the battery that is never used, such as 0.1."),
     ("--charging", "partial|full", "Whether a charger may give less than a full battery."),
     ("--horizon", "DAYS", "Days of driving that the stations' costs cover."),
     ("--budget", "N", "Most that the stations may cost together."),
@@ -133,6 +126,15 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def unusual_values(day: Day) -> str:
+    """A day's keys that differ from their defaults, besides its weight. Each follows a comma."""
+    return "".join(
+        f", {name} {math.inf if value is None else value:g}"
+        for name, value in day.numbers.items()
+        if name != "weight" and value != DAY_KEYS[name].default
+    )
+
+
 def _sites(instance: "Instance") -> str:
     parts = [counted(instance.num_depots, "depot")] if instance.num_depots > 1 else []
     parts += [
@@ -166,9 +168,8 @@ def _vehicles(instance: "Instance") -> Iterator[str]:
 
 def _period(instance: "Instance") -> Iterator[str]:
     for day in instance.days[:_MAX_LISTED]:
-        cold = "" if day.range_factor == 1 else f", range_factor {day.range_factor:g}"
         orders = counted(len(instance.orders(day)[0]), "order")
-        yield f"day {day.id!r}: {orders}, weight {day.weight:.10g}{cold}"
+        yield f"day {day.id!r}: {orders}, weight {day.weight:.10g}{unusual_values(day)}"
     if len(instance.days) > _MAX_LISTED:
         yield f"and {counted(len(instance.days) - _MAX_LISTED, 'further day')}"
     limits = {"budget": instance.budget, "max_stations": instance.max_stations}

@@ -18,6 +18,7 @@ from bsslrp.parallel.seed import draw_seed
 from bsslrp.parallel.world import World, join, relaunch
 from bsslrp.search.settings import DEFAULT_SECONDS, Settings
 from bsslrp.storage.folder import claim
+from bsslrp.sweep import PARAMETERS, VEHICLE_PARAMETERS
 
 if TYPE_CHECKING:
     from bsslrp.model.instance import Instance
@@ -36,8 +37,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson")
     required=True,
     multiple=True,
     metavar="NAME=V,V,...",
-    help="NAME is range, reserve, capacity, max-vehicles, fixed-cost, max-duration, station-cost, budget, "
-    "max-stations or horizon. "
+    help=f"NAME is one of {', '.join(PARAMETERS)}. "
     "A value is a number, inf for no limit, or a multiple of the instance's own such as 2x.",
 )
 @click.option(
@@ -108,9 +108,10 @@ def _stand_in(path: Path | None, values: Sequence["Value"]) -> dict[str, float]:
     """The largest swept value serves for reading a file that may lack it, so that nothing asks for a flag."""
     is_table = path is not None and path.suffix.lower() in TABLE_SUFFIXES
     name = values[0].parameter
-    may_lack = name == "horizon" or (is_table and name in ("range", "capacity"))
+    key = VEHICLE_PARAMETERS.get(name)
+    may_lack = name == "horizon" or (is_table and key is not None and key.table_needs_it)
     if may_lack and not any(value.is_multiple for value in values):
-        return {name: max(value.amount for value in values)}
+        return {name.replace("-", "_"): max(value.amount for value in values)}
     return {}
 
 

@@ -12,13 +12,15 @@ from bsslrp.formats.faults import listed, shown
 from bsslrp.formats.limits import MAX_MATRIX_SITES
 from bsslrp.formats.overrides import Overrides, flag
 from bsslrp.model.geometry import longest_distance
-from bsslrp.model.instance import Instance, Vehicle
-from bsslrp.model.parts import VEHICLE_NUMBERS
+from bsslrp.model.instance import Instance
+from bsslrp.model.parts import VEHICLE_KEYS
 
 KILOMETRES = {"km": 1.0, "mi": 1.609344}
 
 _RANGE_FACTOR = 1.2
-_TABLE_DEFAULTS = {"swap_time": 15.0, "max_duration": 480.0, "speed": 40.0}
+_TABLE_DEFAULTS = {
+    name: key.table_default for name, key in VEHICLE_KEYS.items() if key.table_default is not None
+}
 ROUNDINGS = {"round": "euclidean-rounded", "truncate": "euclidean-truncated", "ceil": "euclidean-ceiling"}
 
 
@@ -96,18 +98,17 @@ def _override_limits(draft: Draft, overrides: Overrides) -> None:
     for name in ("charging", "budget", "currency"):
         setattr(draft, name, overrides.get(name, getattr(draft, name)))
     if "max_stations" in overrides:
-        draft.max_stations = _count(overrides["max_stations"])
-
-
-def _count(limit: float) -> int | None:
-    return None if math.isinf(limit) else int(limit)
+        most = overrides["max_stations"]
+        draft.max_stations = None if math.isinf(most) else int(most)
 
 
 def _settle_vehicles(draft: Draft, overrides: Overrides) -> None:
     """Apply each vehicle flag to every kind, and fill in what is still open."""
-    flagged = {name: overrides[name] for name in (*VEHICLE_NUMBERS, "reserve") if name in overrides}
-    if "max_vehicles" in overrides:
-        flagged["max_count"] = _count(overrides["max_vehicles"])
+    flagged = {
+        name: key.stored(overrides[key.option])
+        for name, key in VEHICLE_KEYS.items()
+        if key.option in overrides
+    }
     if len(draft.vehicles) > 1 or draft.is_table:
         beaten = [
             name
@@ -131,7 +132,7 @@ def _settle_vehicles(draft: Draft, overrides: Overrides) -> None:
     for kind in kinds:
         if draft.is_table:
             _require_limits(kind)
-        values = {name: defaults.get(name, getattr(Vehicle, name)) for name in VEHICLE_NUMBERS}
+        values = {name: defaults.get(name, key.default) for name, key in VEHICLE_KEYS.items() if key.is_basic}
         spelt = ", ".join(f"{name} {_spelt(value)}" for name, value in values.items() if name not in kind)
         defaulted.setdefault(spelt, []).append(kind.get("id"))
     for spelt, ids in defaulted.items():
@@ -141,7 +142,7 @@ def _settle_vehicles(draft: Draft, overrides: Overrides) -> None:
 
 
 def _require_limits(kind: dict[str, Any]) -> None:
-    if missing := [name for name in ("capacity", "range") if name not in kind]:
+    if missing := [name for name, key in VEHICLE_KEYS.items() if key.table_needs_it and name not in kind]:
         who = shown(kind["id"]) if "id" in kind else "the vehicle"
         raise InputError(
             f"no table gives the {' and '.join(missing)} of {who}: "
@@ -188,7 +189,7 @@ def _settle_stations(draft: Draft, overrides: Overrides) -> None:
         )
     if cost is not None:
         for station in draft.stations:
-            station.cost = 0.0 if station.existing else cost
+            station["cost"] = 0.0 if station.existing else cost
 
 
 def _add_stations_at_customers(draft: Draft) -> None:

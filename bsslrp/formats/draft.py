@@ -1,7 +1,7 @@
 """What a reader found in a file, before overrides and derived values make it an instance."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,33 +9,29 @@ import numpy as np
 from bsslrp.errors import InputError
 from bsslrp.formats.faults import Faults, listed, shown
 from bsslrp.model.instance import EARTH_RADIUS, Day, Floats, Instance, Skipped, Vehicle
+from bsslrp.model.parts import SITE_KEYS
 
 
 @dataclass(slots=True)
 class Site:
-    """A depot, a customer or a station."""
+    """A depot, a customer or a station. `site[name]` is the value of one of its keys, or the default."""
 
     id: str
     point: tuple[float, float] | None = None
-    demand: float = 0.0
-    service_time: float = 0.0
-    cost: float = 0.0
-    earliest: float = 0.0
-    latest: float = math.inf
-    swap_time: float | None = None  # None leaves it to the vehicle
-    charge_time: float = 0.0
-    swaps: bool = True  # matters only at a depot
-    existing: bool = False  # a station that is built already, so that `--station-cost` leaves it free
+    values: dict[str, Any] = field(default_factory=dict)  # the keys that are given, by name
+    swaps: bool = True  # It matters only at a depot.
+    existing: bool = False  # Such a station is built already, so `--station-cost` leaves it free.
 
+    def __getitem__(self, name: str) -> Any:
+        return self.values.get(name, SITE_KEYS[name].default)
 
-@dataclass(slots=True)
-class DayDraft:
-    """A day. Its demands are by customer id; without them everyone is visited."""
+    def __setitem__(self, name: str, value: float | None) -> None:
+        self.values[name] = value
 
-    id: str
-    weight: float = 1.0
-    range_factor: float = 1.0
-    demand: dict[str, float] | None = None
+    def keeping(self, site_type: str) -> "Site":
+        """A copy with only the keys that a site of this type may have."""
+        values = {name: value for name, value in self.values.items() if site_type in SITE_KEYS[name].owners}
+        return replace(self, values=values)
 
 
 @dataclass(kw_only=True)
@@ -47,7 +43,7 @@ class Draft:
     customers: list[Site]
     stations: list[Site]
     vehicles: list[dict[str, Any]]  # of each kind, the fields of Vehicle that are given; "depot" is an id
-    days: list[DayDraft] = field(default_factory=list)
+    days: list[dict[str, Any]] = field(default_factory=list)  # of each day, the fields of Day that are given
     distance: str = "euclidean"
     geographic: bool = False
     earth_radius: float = EARTH_RADIUS
@@ -80,28 +76,24 @@ class Draft:
         kinds: list[dict[str, Any]] = [
             kind | {"depot": depots.get(kind.get("depot", ""), 0)} for kind in self.vehicles
         ]
+        arrays: dict[str, Any] = {
+            key.attribute: np.array([site[name] for site in sites]) for name, key in SITE_KEYS.items()
+        }
         return Instance(
             name=self.name,
             ids=tuple(site.id for site in sites),
             num_customers=len(self.customers),
             num_depots=len(self.depots),
             vehicles=tuple(Vehicle(**kind) for kind in kinds),
-            demand=np.array([site.demand for site in sites]),
-            service_time=np.array([site.service_time for site in sites]),
-            station_cost=np.array([site.cost for site in sites]),
             coordinates=None if None in points else np.array(points),
             distance=self.distance,
             geographic=self.geographic,
             earth_radius=self.earth_radius,
             distance_matrix=self.distance_matrix,
             duration_matrix=self.duration_matrix,
-            earliest=np.array([site.earliest for site in sites]),
-            latest=np.array([site.latest for site in sites]),
-            swap_time=np.array([math.nan if site.swap_time is None else site.swap_time for site in sites]),
-            charge_time=np.array([site.charge_time for site in sites]),
             swaps=np.array([depot.swaps for depot in self.depots]),
             charging=self.charging,
-            days=tuple(Day(day.id, day.weight, day.range_factor, day.demand) for day in self.days),
+            days=tuple(Day(**day) for day in self.days),
             budget=self.budget,
             max_stations=self.max_stations,
             road_factor=self.road_factor,
@@ -109,6 +101,7 @@ class Draft:
             currency=self.currency,
             skipped=self.skipped,
             notes=tuple(self.notes),
+            **arrays,
         )
 
 

@@ -14,6 +14,7 @@ from bsslrp.formats.tables.site_table import TABLE_SUFFIXES
 from bsslrp.formats.tables.spreadsheet import write_csv, write_sheets
 from bsslrp.formats.tables.writing import GUIDE, Written, day_table, site_table, vehicle_table
 from bsslrp.model.instance import EARTH_RADIUS, Instance
+from bsslrp.model.parts import VEHICLE_KEYS
 
 
 def export(instance: Instance, path: Path, *, overwrite: bool, is_template: bool = False) -> list[str]:
@@ -32,11 +33,11 @@ def export(instance: Instance, path: Path, *, overwrite: bool, is_template: bool
     sheets = {"sites": site_table(instance, whole=is_template)}
     words: list[str] = []
     if suffix == ".xlsx" or not _has_plain_vehicle(instance):
-        sheets["vehicles"] = vehicle_table(instance)
+        sheets["vehicles"] = vehicle_table(instance, whole=is_template)
     else:
         words += _vehicle_flags(instance)
     if instance.days or (is_template and suffix == ".xlsx"):
-        sheets["days"] = day_table(instance)
+        sheets["days"] = day_table(instance, whole=is_template)
     words += _instance_flags(instance)
     beside = [] if suffix == ".xlsx" else [name for name in sheets if name != "sites"]
     beside += [name for name in ("distance_matrix", "duration_matrix") if getattr(instance, name) is not None]
@@ -86,8 +87,9 @@ def _has_plain_vehicle(instance: Instance) -> bool:
 
 def _vehicle_flags(instance: Instance) -> Iterator[str]:
     for name, value in instance.vehicle.numbers.items():
-        if value is not None:
-            yield from (flag("max_vehicles" if name == "max_count" else name), _spelt(value))
+        key = VEHICLE_KEYS[name]
+        if value is not None or key.default is not None:
+            yield from (flag(key.option), _spelt(math.inf if value is None else value))
 
 
 def _instance_flags(instance: Instance) -> Iterator[str]:

@@ -18,6 +18,9 @@ class Faults:
         self.source = str(source)
         self._found: list[str] = []
 
+    def __len__(self) -> int:
+        return len(self._found)
+
     def add(self, place: str, cause: str) -> None:
         if len(self._found) == MAX_FAULTS:
             raise self._error(f"more than {MAX_FAULTS} faults; the first are")

@@ -3,11 +3,14 @@
 import math
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from bsslrp.formats.faults import Faults, shown, suggestion
 from bsslrp.formats.limits import MAX_NUMBER
+from bsslrp.model.keys import AMOUNT, LIMIT, POSITIVE, WHOLE_LIMIT, Bounds
+from bsslrp.model.parts import VEHICLE_KEYS
 
 Overrides = dict[str, Any]
 
@@ -39,31 +42,15 @@ def _within(value: Any, low: float, high: float) -> float:
     return float(value)
 
 
-def _amount(value: Any) -> float:
-    return _within(value, 0, MAX_NUMBER)
+def _number(bounds: Bounds) -> tuple[Callable[[Any], float], str]:
+    def checked(value: Any) -> float:
+        number = _within(value, -MAX_NUMBER, math.inf if float(value) == math.inf else MAX_NUMBER)
+        # A number that must be above 0 may be a divisor, and the quotient has to stay finite.
+        if not bounds.admit(number) or (bounds.least > 0 and number < 1 / MAX_NUMBER):
+            raise ValueError
+        return number
 
-
-def _limit(value: Any) -> float:
-    return math.inf if float(value) == math.inf else _amount(value)
-
-
-def _positive(value: Any) -> float:
-    return _within(value, 1 / MAX_NUMBER, MAX_NUMBER)
-
-
-def _count(value: Any) -> float:
-    count = _limit(value)
-    if count != math.inf and (count < 1 or count % 1):
-        raise ValueError
-    return count
-
-
-def _whole(value: Any) -> float:
-    return 0.0 if _limit(value) == 0 else _count(value)
-
-
-def _share(value: Any) -> float:
-    return _within(value, 0, math.nextafter(1, 0))
+    return checked, str(bounds)
 
 
 def _point(value: Any) -> tuple[float, float]:
@@ -116,22 +103,14 @@ def _choice(*names: str) -> tuple[Callable[[Any], str], str]:
     return chosen, f"{', '.join(names[:-1])} or {names[-1]}"
 
 
-_AMOUNT = (_amount, "a finite number of at least 0")
-_LIMIT = (_limit, "a number of at least 0, or inf")
-_POSITIVE = (_positive, "a finite number above 0")
 _SWITCH = (_switch, "true or false")
 _FILE = (_file, "the name of a file")
 
 OVERRIDES: dict[str, tuple[Callable[[Any], Any], str]] = {
-    "range": _LIMIT,
-    "capacity": _LIMIT,
-    "station_cost": _AMOUNT,
-    "max_vehicles": (_count, "a whole number of at least 1, or inf"),
-    "fixed_cost": _AMOUNT,
-    "cost_per_distance": _AMOUNT,
-    "speed": _POSITIVE,
-    "max_duration": _LIMIT,
-    "swap_time": _AMOUNT,
+    **{key.option: _number(key.bounds) for key in VEHICLE_KEYS.values()},
+    # A file may rule out one kind with a count of 0, but the flag would rule out all of them.
+    "max_vehicles": _number(replace(WHOLE_LIMIT, wanted="a whole number of at least 1", least=1)),
+    "station_cost": _number(AMOUNT),
     "depot": (_point, "two numbers, X,Y"),
     "round": _SWITCH,
     "distance_matrix": _FILE,
@@ -149,12 +128,11 @@ OVERRIDES: dict[str, tuple[Callable[[Any], Any], str]] = {
     "duration_unit": _choice("s", "min", "h"),
     "truncate": _SWITCH,
     "ceil": _SWITCH,
-    "reserve": (_share, "a share of at least 0 and below 1, such as 0.1 for a tenth"),
     "charging": _choice("partial", "full"),
-    "budget": _LIMIT,
-    "max_stations": (_whole, "a whole number of at least 0, or inf"),
-    "road_factor": _POSITIVE,
-    "earth_radius": _POSITIVE,
-    "horizon": _POSITIVE,
+    "budget": _number(LIMIT),
+    "max_stations": _number(WHOLE_LIMIT),
+    "road_factor": _number(POSITIVE),
+    "earth_radius": _number(POSITIVE),
+    "horizon": _number(POSITIVE),
     "currency": (_label, "a short label, such as EUR"),
 }

@@ -28,6 +28,8 @@ from bsslrp.formats.tables.site_rows import Sites, read_sites
 from bsslrp.formats.tables.site_table import days_of, fleet_at_each
 from bsslrp.formats.tables.terms import DAYS, SITES, VEHICLES
 from bsslrp.model.instance import EARTH_RADIUS, Day, Instance, Vehicle
+from bsslrp.model.keys import SITE_TYPES
+from bsslrp.model.parts import ALL_KEYS, ORDER_KEYS, site_keys
 
 _SOURCE = "build_instance"
 _KINDS = {
@@ -37,12 +39,7 @@ _KINDS = {
     "customers": "customer",
     "stations": "station",
 }
-_LIMITS = ("capacity", "range", "max_count", "max_duration", "latest", "budget", "max_stations")
-_OWN_KEYS = {
-    "depot": ("swaps", "earliest", "latest", "swap_time", "charge_time"),
-    "customer": ("demand", "service_time", "earliest", "latest"),
-    "station": ("cost", "swap_time", "charge_time"),
-}
+_LIMITS = {"budget", "max_stations", *(key.name for key in ALL_KEYS if key.bounds.is_limit)}
 
 
 def read(path: str | os.PathLike[str], **overrides: Any) -> Instance:
@@ -108,7 +105,7 @@ def build_instance(
     if tabled.orders and days is not None and day_table is None:
         day_ids(day_table := table_of(days, "days", DAYS, reading))
     if tabled.orders or day_table:
-        days = list(map(asdict, days_of(tabled, day_table, reading)))
+        days = days_of(tabled, day_table, reading)
     homes = [record.get("id", "depot") if isinstance(record, dict) else "" for record in records["depot"]]
     is_lone = "depots" not in groups and len(homes) == 1
     document = {
@@ -162,7 +159,7 @@ def _site_records(
     groups: dict[str, Any], tabled: Sites, needs_points: bool, days: list[str], reading: Reading
 ) -> dict[str, list[Any]]:
     """The sites of each kind, with the keys of the instance file. Those from tables also join `tabled`."""
-    records: dict[str, list[Any]] = {kind: [] for kind in _OWN_KEYS}
+    records: dict[str, list[Any]] = {kind: [] for kind in SITE_TYPES}
     for argument, value in groups.items():
         if argument == "sites" or is_tabular(value):
             if (table := table_of(value, argument, SITES, reading)).rows:
@@ -177,9 +174,10 @@ def _site_records(
 
 def _record(site: Site, kind: str) -> dict[str, Any]:
     point = dict(zip("xy", site.point or (), strict=False))
-    record: dict[str, Any] = _plain(
-        {"id": site.id, **point, **{key: getattr(site, key) for key in _OWN_KEYS[kind]}}
-    )
+    # The table has already noted the defaults of the basic keys, so they are spelt out here.
+    values = {name: key.default for name, key in site_keys(kind).items() if key.is_basic} | site.values
+    swaps = {"swaps": site.swaps} if kind == "depot" else {}
+    record: dict[str, Any] = _plain({"id": site.id, **point, **swaps, **values})
     return record
 
 
@@ -213,7 +211,8 @@ def _plain(value: Any, key: str = "") -> Any:
         inner = {
             name if isinstance(name, str) else as_text(cell_of(name)): item for name, item in value.items()
         }
-        return {name: _plain(item, "" if key == "demand" else name) for name, item in inner.items()}
+        # Under a day's `demand` the names are customers' ids, which must not be taken for keys.
+        return {name: _plain(item, key if key in ORDER_KEYS else name) for name, item in inner.items()}
     if isinstance(value, Iterable) and not isinstance(value, str):
         return [_plain(item) for item in value]
     if key in ("id", "depot") and type(value) in (int, float) and value % 1 == 0:

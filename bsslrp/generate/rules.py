@@ -12,6 +12,7 @@ import numpy as np
 from bsslrp.generate.network import SERVICE_MINUTES
 from bsslrp.generate.recipe import Recipe
 from bsslrp.model.instance import Day, Instance, Vehicle
+from bsslrp.model.parts import SITE_KEYS
 
 MAX_DEMAND = 50
 WEEK = (0.7, 0.55, 0.6, 0.65, 0.85, 0.4, 0.25)  # the share of the customers that order on each weekday
@@ -62,11 +63,8 @@ def with_chargers(instance: Instance, recipe: Recipe) -> Instance:
     count = math.ceil(recipe.chargers * len(instance.stations))
     sites = sorted(stream(recipe, "chargers").sample(instance.stations, count))
     added = {
-        "demand": 0,
-        "service_time": 0,
+        **{key.attribute: key.default for key in SITE_KEYS.values()},
         "station_cost": np.ceil(CHARGER_PRICE * instance.station_cost[sites]),
-        "earliest": 0,
-        "latest": np.inf,
         "swap_time": PLUG_MINUTES,
         "charge_time": float(f"{FULL_CHARGE_MINUTES / instance.vehicle.range:.2g}"),
         "swaps": True,

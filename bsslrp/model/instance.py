@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bsslrp.errors import InputError
+from bsslrp.model.keys import Key, Unit
 from bsslrp.model.lines import line_lengths
-from bsslrp.model.parts import Day, Skipped, Vehicle
+from bsslrp.model.parts import SITE_KEYS, VEHICLE_KEYS, Day, SiteValues, Skipped, Vehicle
 from bsslrp.model.rules import file_version, require_only, rules_in_use
-from bsslrp.model.validation import DISTANCE_KINDS, OPTIONAL_ARRAYS, validate
+from bsslrp.model.validation import DISTANCE_KINDS, validate
 
 __all__ = [
     "DISTANCE_KINDS",
@@ -33,11 +34,11 @@ Floats = NDArray[np.float64]
 TOLERANCE = 1e-6
 EARTH_RADIUS = 6371.0088
 
-_SITE_ARRAYS = ("demand", "service_time", "station_cost", "swaps", *OPTIONAL_ARRAYS)
+_SITE_ARRAYS = ("swaps", *(key.attribute for key in SITE_KEYS.values()))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Instance:
+class Instance(SiteValues):
     """Sites, vehicles, days and distances. Every array has a row per site and is read-only.
 
     Kernels do not check bounds or signs, so this class does. A variant is a new, revalidated object.
@@ -49,13 +50,6 @@ class Instance:
     num_customers: int
     num_depots: int = 1
     vehicles: tuple[Vehicle, ...] = ()
-    demand: Floats  # on the days that list no demands of their own
-    service_time: Floats
-    station_cost: Floats
-    earliest: Floats = field(default_factory=lambda: np.empty(0))  # minutes since midnight; default 0
-    latest: Floats = field(default_factory=lambda: np.empty(0))  # default inf
-    swap_time: Floats = field(default_factory=lambda: np.empty(0))  # default NaN: the vehicle's
-    charge_time: Floats = field(default_factory=lambda: np.empty(0))  # minutes a unit of range; default 0
     # Where a van may refill. Only the depots' entries are read: all stations may be used, and no customers.
     swaps: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, dtype=np.bool_))
     charging: str = "partial"  # or "full", if a charger always fills the battery
@@ -145,7 +139,7 @@ class Instance:
 
     @cached_property
     def rules(self) -> tuple[str, ...]:
-        """The names of the rules of version 2 that this instance uses."""
+        """The names of the rules beyond version 1 that this instance uses."""
         return rules_in_use(self)
 
     @cached_property
@@ -174,30 +168,39 @@ class Instance:
         sites = np.array(sorted(self.index[customer] for customer in listed), dtype=np.int64)
         return sites, np.array([listed[self.ids[site]] for site in sites.tolist()], dtype=np.float64)
 
+    def site_values(self, name: str, day: Day | int = 0) -> Floats:
+        """A key of the sites as it holds on a day, which may replace the values of some customers."""
+        values: Floats = getattr(self, SITE_KEYS[name].attribute)
+        if replaced := self._day(day).order_values.get(name):
+            values = values.copy()
+            values[[self.index[customer] for customer in replaced]] = list(replaced.values())
+        return values
+
     def on_day(self, day: Day | int, *, weighted: bool = False) -> "Instance":
-        """One day as an instance without days: only its customers, with its demands.
+        """One day as an instance without days: only its customers, with the values of that day.
 
         Ranges, and so the amounts charged, are multiplied by the day's range factor. With `weighted`, the
-        vehicles' prices are multiplied by its weight.
+        running costs are multiplied by its weight.
         """
         day = self._day(day)
         factor, weight = day.range_factor, day.weight if weighted else 1
-        sites, amounts = self.orders(day)
-        demand = np.zeros(self.num_sites)
-        demand[sites] = amounts
+
+        def scaled(key: Key, value: Any) -> Any:
+            if value is None:
+                return None
+            if key.unit is Unit.RANGE:
+                return value * factor
+            if key.unit is Unit.MINUTES_PER_RANGE:
+                return value / factor
+            return value * weight if key.unit.is_running_cost else value
+
         vehicles = tuple(
-            replace(
-                kind,
-                range=kind.range * factor,
-                fixed_cost=kind.fixed_cost * weight,
-                cost_per_distance=kind.cost_per_distance * weight,
-            )
+            replace(kind, **{name: scaled(key, getattr(kind, name)) for name, key in VEHICLE_KEYS.items()})
             for kind in self.vehicles
         )
-        whole = replace(
-            self, days=(), demand=demand, vehicles=vehicles, charge_time=self.charge_time / factor
-        )
-        return whole.without(np.setdiff1d(np.array(self.customers), sites))
+        arrays = {key.attribute: scaled(key, self.site_values(key.name, day)) for key in SITE_KEYS.values()}
+        whole = replace(self, days=(), vehicles=vehicles, **arrays)
+        return whole.without(np.setdiff1d(np.array(self.customers), self.orders(day)[0]))
 
     def with_horizon(self, horizon: float) -> "Instance":
         """This instance with weights that sum to `horizon`. Without days it gets one, named `day`."""
@@ -218,13 +221,7 @@ class Instance:
             raise InputError("a depot cannot be left out")
         keep = np.setdiff1d(np.arange(self.num_sites), gone)
         names = {self.ids[site] for site in gone}
-        days = tuple(
-            replace(day, demand={name: load for name, load in day.demand.items() if name not in names})
-            if day.demand
-            else day
-            for day in self.days
-        )
-        return self.only(keep, days=days)
+        return self.only(keep, days=tuple(day.without(names) for day in self.days))
 
     def only(self, keep: NDArray[np.int64], **changes: Any) -> "Instance":
         """This instance with changes, and with some of its sites: in rising order, and all depots."""

@@ -1,51 +1,176 @@
-"""The small records that an instance is made of: kinds of vehicle, days, and customers left out."""
+"""The records that an instance is made of, and the one declaration of each of their keys.
+
+Files, tables, data frames, validation, flags and sweeps all follow from these declarations.
+"Add a key" in docs/contributing.md shows how to write one.
+"""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 from bsslrp.errors import InputError
-
-# The numbers that describe a vehicle in a file of version 1, in the order in which they are written.
-VEHICLE_NUMBERS = (
-    *("capacity", "range", "fixed_cost", "cost_per_distance"),
-    *("max_count", "speed", "max_duration", "swap_time"),
+from bsslrp.model.keys import (
+    AMOUNT,
+    BELOW_ONE,
+    LIMIT,
+    POSITIVE,
+    WHOLE_LIMIT,
+    Key,
+    Keys,
+    Unit,
+    by_customer,
+    keys_of,
+    order_keys_of,
 )
+
+if TYPE_CHECKING:
+    from bsslrp.model.instance import Floats
+
+_SWAP_HEADINGS = "swapduration swapminutes tiempodecambio tiempodeintercambio"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SiteValues:
+    """The keys of the sites, which `Instance` inherits. Each is an array with an entry for every site."""
+
+    # fmt: off
+    demand: "Floats" = Key(
+        "What a customer gets. For several days: demand Mon, demand Tue and so on.",
+        Unit.LOAD, AMOUNT, default=0.0, version=1, owners=("customer",),
+        headings="demands load quantity qty weight volume demanda carga cantidad peso volumen pedido",
+        weak_headings="kg kgs kilos lb lbs tons tonnes delivery",
+        mistaken_for="delivery deliveries load weight quantity amount size orders",
+        adds_up=True,
+    ).field()
+    service_time: "Floats" = Key(
+        "Minutes at a customer.",
+        Unit.MINUTES, AMOUNT, default=0.0, version=1, owners=("customer",),
+        headings="service serviceduration stoptime servicio tiempodeservicio tiemposervicio unloading unload "
+        "unloadtime loadtime loadingtime dwell stopduration tiempodedescarga",
+        weak_headings="duration duracion",
+        mistaken_for="service service_duration duration stop_time",
+    ).field()
+    station_cost: "Floats" = Key(
+        "What it costs to build a station.",
+        Unit.INVESTMENT, AMOUNT, default=0.0, version=1, owners=("station",), name="cost",
+        headings="costs stationcost buildcost buildingcost openingcost costo coste costodeapertura "
+        "costodeestacion costoestacion costodeconstruccion capex investment inversion",
+        weak_headings="price precio",
+        mistaken_for="price capex fixed_cost opening_cost build_cost investment",
+        adds_up=True,
+    ).field()
+    earliest: "Floats" = Key(
+        "When a customer or a depot opens, such as 8:00.",
+        Unit.TIME_OF_DAY, AMOUNT, default=0.0, version=2, owners=("customer", "depot"),
+        headings="opens openingtime opentime readytime twstart twearly twopen notbefore apertura abre",
+        weak_headings="open opening from start starttime ready desde horainicio deliveryfrom deliverystart "
+        "openfrom",
+        mistaken_for="ready ready_time tw_early tw_start open opens start start_time",
+        needs_times=True,
+    ).field()
+    latest: "Floats" = Key(
+        "When a customer or a depot closes, such as 14:30.",
+        Unit.TIME_OF_DAY, LIMIT, default=math.inf, version=2, owners=("customer", "depot"),
+        headings="closes closing closetime duetime deadline twend twlate twclose notafter cierre cierra",
+        weak_headings="close to until end endtime due duedate hasta horafin deliveryto deliveryend "
+        "deliverby openuntil",
+        mistaken_for="due due_time due_date tw_late tw_end close closes end end_time deadline",
+        needs_times=True,
+    ).field()
+    swap_time: "Floats" = Key(
+        "Minutes for a stop at this station, if not the vehicle's.",
+        Unit.MINUTES, AMOUNT, default=math.nan, version=2, owners=("station", "depot"),
+        headings=f"{_SWAP_HEADINGS} swappingtime",
+    ).field()
+    charge_time: "Floats" = Key(
+        "For a charger, the minutes for each unit of range that it puts in.",
+        Unit.MINUTES_PER_RANGE, AMOUNT, default=0.0, version=2, owners=("station", "depot"),
+        headings="chargingtime rechargetime tiempodecarga tiempoderecarga",
+        mistaken_for="charge_rate charging_time recharge_time",
+    ).field()
+    # fmt: on
 
 
 @dataclass(frozen=True, kw_only=True)
 class Vehicle:
-    """A kind of vehicle. A limit that does not apply is infinite, or None for `max_count`."""
+    """A kind of vehicle. A limit that does not apply is infinite, or None if it is a count."""
 
-    capacity: float = math.inf
-    range: float = math.inf
-    fixed_cost: float = 0.0
-    cost_per_distance: float = 1.0
-    max_count: int | None = None  # on each day
-    speed: float | None = None  # distance per hour
-    max_duration: float = math.inf  # minutes
-    swap_time: float = 0.0  # minutes
-    reserve: float = 0.0  # the share of the range that stays in the battery
-    id: str | None = None  # the only kind needs none
+    # fmt: off
+    capacity: float = Key(
+        "Load of one vehicle.",
+        Unit.LOAD, LIMIT, default=math.inf, version=1,
+        headings="payload maxload loadcapacity capacidad",
+        weak_headings="load weight volume kg carga",
+        mistaken_for="max_load max_weight payload load capacities",
+        table_needs_it=True,
+    ).field()
+    range: float = Key(
+        "Distance on a full battery; inf for no limit.",
+        Unit.RANGE, LIMIT, default=math.inf, version=1,
+        headings="batteryrange autonomy autonomia alcance",
+        mistaken_for="max_distance distance_limit max_length max_km max_range autonomy battery "
+        "battery_capacity",
+        table_needs_it=True,
+    ).field()
+    fixed_cost: float = Key(
+        "Cost of each vehicle used.",
+        Unit.COST, AMOUNT, default=0.0, version=1,
+        headings="dailycost costperday costperroute costofijo costefijo",
+        weak_headings="cost costo coste fixed",
+        mistaken_for="cost price vehicle_cost",
+    ).field()
+    cost_per_distance: float = Key(
+        "Cost of driving one unit of distance.",
+        Unit.COST_PER_DISTANCE, AMOUNT, default=1.0, version=1,
+        headings="costperkm costkm costpermile costpermi costmile perkm permile variablecost distancecost "
+        "unitdistancecost costoporkm costeporkm costovariable",
+        mistaken_for="unit_distance_cost distance_cost cost_per_km cost_per_mile per_km variable_cost",
+    ).field()
+    max_count: int | None = Key(
+        "Most vehicles to use; inf for no limit.",
+        Unit.PLAIN, WHOLE_LIMIT, default=None, version=1, option="max_vehicles",
+        headings="count maxvehicles available numavailable fleetsize numberofvehicles disponibles",
+        weak_headings="number quantity qty units max cantidad numero unidades",
+        mistaken_for="count number num_available available max_vehicles num_vehicles fleet_size quantity",
+        adds_up=True,
+    ).field()
+    speed: float | None = Key(
+        "Distance per hour.",
+        Unit.SPEED, POSITIVE, default=None, version=1,
+        headings="velocidad",
+        mistaken_for="velocity",
+        table_default=40.0,
+    ).field()
+    max_duration: float = Key(
+        "Most minutes for a route; inf for no limit.",
+        Unit.MINUTES, LIMIT, default=math.inf, version=1,
+        headings="duration shiftlength maxhours maxtime workinghours duracion jornada",
+        weak_headings="shift",
+        mistaken_for="shift shift_duration shift_length max_time max_travel_time max_minutes duration",
+        needs_times=True,
+        table_default=480.0,
+    ).field()
+    swap_time: float = Key(
+        "Minutes for a swap.",
+        Unit.MINUTES, AMOUNT, default=0.0, version=1,
+        headings=_SWAP_HEADINGS,
+        table_default=15.0,
+    ).field()
+    reserve: float = Key(
+        "Share of the battery that is never used, such as 0.1.",
+        Unit.SHARE, BELOW_ONE, default=0.0, version=2,
+        headings="batteryreserve reserva",
+        mistaken_for="min_battery min_charge min_soc buffer",
+    ).field()
+    # fmt: on
+    id: str | None = None  # The only kind of an instance needs none.
     depot: int = 0  # a site index
     # The numbers of these vehicles in a file with a line for each, by which a `.sol` file names them.
     serials: tuple[int, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        for name in VEHICLE_NUMBERS:
-            value = getattr(self, name)
-            is_limit = name in ("capacity", "range", "max_duration")
-            if value is not None and not (value >= 0 and (is_limit or math.isfinite(value))):
-                raise InputError(f"{self.label} {name} must be a number of at least 0, not {value}")
-        if self.speed == 0:
-            raise InputError(f"{self.label} speed must be above 0")
-        if self.max_count is not None and self.max_count % 1:
-            raise InputError(f"{self.label} max_count must be a whole number, not {self.max_count}")
-        if not 0 <= self.reserve < 1:
-            raise InputError(
-                f"{self.label} reserve must be a share of the range from 0 to below 1, "
-                f"such as 0.1 for a tenth, not {self.reserve:.10g}"
-            )
+        _check_numbers(self, VEHICLE_KEYS, self.label)
 
     @property
     def label(self) -> str:
@@ -59,34 +184,62 @@ class Vehicle:
 
     @property
     def numbers(self) -> dict[str, float | None]:
-        """The limits and prices by name. The reserve is among them only if there is one."""
-        names = (*VEHICLE_NUMBERS, "reserve") if self.reserve else VEHICLE_NUMBERS
-        return {name: getattr(self, name) for name in names}
+        """The values that a file gives, by name."""
+        return _stated(self, VEHICLE_KEYS)
 
 
 @dataclass(frozen=True)
 class Day:
-    """A kind of day. The one day of an instance that lists none has no id."""
+    """A day to plan, which may occur many times. The one day of an instance that lists none has no id."""
 
     id: str | None = None
-    weight: float = 1.0  # how often it occurs in the period that the stations' costs cover
-    range_factor: float = 1.0  # a leg takes distance / range_factor out of the battery
-    # Who is visited, by id, and with what. None means everyone, with their own demand.
-    demand: Mapping[str, float] | None = field(default=None, hash=False, repr=False)
+    # fmt: off
+    weight: float = Key(
+        "How often the day occurs in the period that the stations' costs cover.",
+        Unit.SHARE, AMOUNT, default=1.0, version=2,
+        headings="frequency occurrences count daysperyear timesperyear probability peso frecuencia",
+        weak_headings="days times number share dias veces",
+        mistaken_for="count frequency occurrences probability",
+        adds_up=True,
+    ).field()
+    range_factor: float = Key(
+        "The share of the range that is left on such a day, such as 0.75 in the cold.",
+        Unit.SHARE, POSITIVE, default=1.0, version=2,
+        headings="batteryfactor factordeautonomia factordealcance",
+        weak_headings="factor range cold",
+    ).field()
+    # fmt: on
+    # The demands also say who is visited. Without them everyone is, with their own demand.
+    demand: Mapping[str, float] | None = by_customer(version=2)
 
     def __post_init__(self) -> None:
-        if not 0 <= self.weight < math.inf:
-            raise InputError(f"day {self.id!r}: weight must be a number of at least 0, not {self.weight}")
-        if not 0 < self.range_factor < math.inf:
-            raise InputError(f"day {self.id!r}: range_factor must be above 0, not {self.range_factor}")
-        if self.demand is not None:
-            orders = {customer: float(amount) for customer, amount in self.demand.items()}
-            for customer, amount in orders.items():
-                if not 0 <= amount < math.inf:
-                    raise InputError(
-                        f"day {self.id!r}: demand of {customer!r} must be a number of at least 0"
-                    )
-            object.__setattr__(self, "demand", orders)
+        label = f"day {self.id!r}:"
+        _check_numbers(self, DAY_KEYS, label)
+        for name, given in self.order_values.items():
+            values = {customer: float(value) for customer, value in given.items()}
+            bounds = ORDER_KEYS[name].bounds
+            for customer, value in values.items():
+                if not bounds.admit(value):
+                    raise InputError(f"{label} {name} of {customer!r} must be {bounds}")
+            object.__setattr__(self, name, values)
+
+    @property
+    def numbers(self) -> dict[str, float | None]:
+        """The values of the whole day that a file gives, by name."""
+        return _stated(self, DAY_KEYS)
+
+    @property
+    def order_values(self) -> dict[str, Mapping[str, float]]:
+        """The values that the day gives for single customers, by name and id."""
+        return {name: values for name in ORDER_KEYS if (values := getattr(self, name)) is not None}
+
+    def without(self, customers: Container[str]) -> "Day":
+        """This day less the orders of some customers."""
+        kept: dict[str, Any] = {
+            name: {customer: value for customer, value in values.items() if customer not in customers}
+            for name, values in self.order_values.items()
+        }
+        return replace(self, **kept)
 
 
 @dataclass(frozen=True)
@@ -95,3 +248,30 @@ class Skipped:
 
     id: str
     reason: str
+
+
+SITE_KEYS, VEHICLE_KEYS, DAY_KEYS = keys_of(SiteValues), keys_of(Vehicle), keys_of(Day)
+ORDER_KEYS = order_keys_of(Day, SITE_KEYS)  # the keys of a customer that may differ from day to day
+ALL_KEYS = (*SITE_KEYS.values(), *VEHICLE_KEYS.values(), *DAY_KEYS.values(), *ORDER_KEYS.values())
+NEWEST_VERSION = max(key.version for key in ALL_KEYS)  # of the instance, plan and run files
+
+
+def site_keys(site_type: str) -> Keys:
+    """The keys that a depot, a customer or a station may have."""
+    return {name: key for name, key in SITE_KEYS.items() if site_type in key.owners}
+
+
+def _check_numbers(record: Vehicle | Day, keys: Keys, label: str) -> None:
+    for name, key in keys.items():
+        if (value := getattr(record, name)) is not None:
+            if not key.bounds.admit(value):
+                raise InputError(f"{label} {name} must be {key.bounds}, not {value:.10g}")
+            object.__setattr__(record, name, key.stored(value))
+
+
+def _stated(record: Vehicle | Day, keys: Keys) -> dict[str, float | None]:
+    """Leaving out the later keys that have their default keeps a file readable by earlier releases."""
+    values = {name: getattr(record, name) for name in keys}
+    return {
+        name: value for name, value in values.items() if keys[name].is_basic or value != keys[name].default
+    }

@@ -11,7 +11,6 @@ from bsslrp.atomic import write_text
 from bsslrp.model.parts import Skipped
 
 PLAN_FORMAT = "bsslrp-solution"
-PLAN_VERSION = 2  # the newest that can be read
 
 _VERSION_1_KEYS = ("stops", "load", "length", "minutes", "arrival_minutes", "range_left")
 _STOPS_IN_REPR = 8

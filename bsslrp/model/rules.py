@@ -1,4 +1,4 @@
-"""The rules that version 2 of the model adds, so that a method can refuse by name those that it lacks."""
+"""The rules beyond version 1 of the model, so that a method can refuse by name those that it lacks."""
 
 import math
 from collections.abc import Collection
@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bsslrp.errors import InputError
+from bsslrp.model.keys import Key
+from bsslrp.model.parts import DAY_KEYS, ORDER_KEYS, SITE_KEYS, VEHICLE_KEYS
 
 if TYPE_CHECKING:
     from bsslrp.model.instance import Instance
 
-RULES = {
+_RULES_OF_VERSION_2 = {
     "windows": "time windows (earliest, latest)",
     "reserve": "a battery reserve",
     "swap_times": "a site's own swap_time",
@@ -25,12 +27,33 @@ RULES = {
     "truncated": "euclidean-truncated distances",
     "ceiling": "euclidean-ceiling distances",
 }
+VERSION_2_RULES = tuple(_RULES_OF_VERSION_2)
+_KEYS = {"site": SITE_KEYS, "vehicle": VEHICLE_KEYS, "day": DAY_KEYS, "order": ORDER_KEYS}
+# Each later key is a rule of its own, such as "vehicle.max_trips". So a method refuses a new key until it
+# lists that rule as supported.
+RULES = _RULES_OF_VERSION_2 | {
+    f"{record}.{key.name}": f"{key.name} on {record}s"
+    for record, keys in _KEYS.items()
+    for key in keys.values()
+    if key.version > 2
+}
 # A method that takes every distance from `Instance.distances` keeps these rules without knowing of them.
 DISTANCE_RULES = ("road_factor", "truncated", "ceiling")
 
 
+def keys_in_use(instance: "Instance", record: str) -> list[Key]:
+    """The keys for which some "site", "vehicle", "day" or "order" has other than the default."""
+    keys = _KEYS[record].values()
+    if record == "site":
+        return [key for key in keys if not key.is_default(getattr(instance, key.attribute)).all()]
+    if record == "order":
+        return [key for key in keys if any(key.name in day.order_values for day in instance.days)]
+    holders = instance.vehicles if record == "vehicle" else instance.days
+    return [key for key in keys if any(getattr(holder, key.name) != key.default for holder in holders)]
+
+
 def rules_in_use(instance: "Instance") -> tuple[str, ...]:
-    """The keys of `RULES` that bear on this instance."""
+    """The names of the `RULES` that bear on this instance."""
     used = {
         "windows": instance.earliest.any() or np.isfinite(instance.latest).any(),
         "reserve": any(vehicle.reserve for vehicle in instance.vehicles),
@@ -45,21 +68,21 @@ def rules_in_use(instance: "Instance") -> tuple[str, ...]:
         "truncated": instance.distance == "euclidean-truncated",
         "ceiling": instance.distance == "euclidean-ceiling",
     }
-    return tuple(name for name in RULES if used[name])
+    used |= {f"{record}.{key.name}": True for record in _KEYS for key in keys_in_use(instance, record)}
+    return tuple(name for name in RULES if used.get(name))
 
 
 def file_version(instance: "Instance") -> int:
     """The oldest version of the file formats that can say all that there is to say of this instance."""
-    needs_new_keys = (
+    needs_version_2 = (
         instance.rules
         or instance.vehicles[0].id is not None
         or instance.charging != "partial"
-        or instance.charge_time.any()
-        or not np.isnan(instance.swap_time).all()
         or instance.currency is not None
         or instance.distance_unit not in (None, "km" if instance.geographic else None)
     )
-    return 2 if needs_new_keys else 1
+    versions = [key.version for record in _KEYS for key in keys_in_use(instance, record)]
+    return max([2 if needs_version_2 else 1, *versions])
 
 
 def require_only(instance: "Instance", supported: Collection[str], method: str) -> None:

@@ -9,6 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bsslrp.errors import InputError
+from bsslrp.model.keys import SITE_TYPES, Key
+from bsslrp.model.parts import SITE_KEYS, VEHICLE_KEYS, Day, Vehicle
+from bsslrp.model.rules import keys_in_use
 
 if TYPE_CHECKING:
     from bsslrp.model.instance import Instance
@@ -22,9 +25,6 @@ DISTANCE_KINDS = (
     "matrix",
 )
 CHARGING_KINDS = ("partial", "full")
-
-# The arrays that may be left out, with the value that means that nothing is said of a site.
-OPTIONAL_ARRAYS = {"earliest": 0.0, "latest": math.inf, "swap_time": math.nan, "charge_time": 0.0}
 
 
 def validate(instance: "Instance") -> None:
@@ -46,38 +46,34 @@ def validate(instance: "Instance") -> None:
 
 
 def _check_site_values(instance: "Instance") -> None:
-    sites = np.arange(instance.num_sites)
-    is_station = sites >= instance.stations.start
-    is_customer = (sites >= instance.num_depots) & ~is_station
-    for name, owners in {
-        "demand": is_customer,
-        "service_time": is_customer,
-        "station_cost": is_station,
-    }.items():
-        values = _freeze(instance, name, sites.shape)
-        _require(instance, name, np.isfinite(values) & (values >= 0), "a finite number of at least 0")
-        _require(instance, name, owners | (values == 0), "0 at such a site")
-    for name, nothing in OPTIONAL_ARRAYS.items():
-        given = getattr(instance, name)
-        # An array that says nothing fits any sites, so `replace` may change their number without naming it.
-        if given is None or (np.shape(given) != sites.shape and _equals(given, nothing).all()):
-            object.__setattr__(instance, name, np.full(sites.shape, nothing))
-        values = _freeze(instance, name, sites.shape)
-        unsaid = _equals(values, nothing)
-        _require(
-            instance, name, unsaid | (np.isfinite(values) & (values >= 0)), "a finite number of at least 0"
-        )
-        owners = ~is_station if name in ("earliest", "latest") else ~is_customer
-        _require(instance, name, owners | unsaid, "left out at such a site")
+    types = np.repeat(SITE_TYPES, (instance.num_depots, instance.num_customers, len(instance.stations)))
+    for key in SITE_KEYS.values():
+        _check_site_key(instance, key, np.isin(types, key.owners))
     _require(instance, "latest", instance.earliest <= instance.latest, "no sooner than its earliest")
 
-    swaps = ~is_customer
+    swaps = types != "customer"
     if instance.swaps is not None and len(instance.swaps):
         if len(instance.swaps) < instance.num_depots:
             raise InputError("swaps needs a value for each depot")
         swaps[: instance.num_depots] = instance.swaps[: instance.num_depots]
     swaps.flags.writeable = False
     object.__setattr__(instance, "swaps", swaps)
+
+
+def _check_site_key(instance: "Instance", key: Key, is_owner: NDArray[np.bool_]) -> None:
+    name, bounds, shape = key.attribute, key.bounds, is_owner.shape
+    given = getattr(instance, name)
+    # An optional array of defaults fits any sites, so `replace` may change their number without naming it.
+    may_be_resized = not key.is_basic and np.shape(given) != shape
+    if given is None or (may_be_resized and key.is_default(np.asarray(given)).all()):
+        object.__setattr__(instance, name, np.full(shape, key.default))
+    values = _freeze(instance, name, shape)
+    is_default = key.is_default(values)
+    is_valid = (values >= bounds.least) & (values <= bounds.most)
+    if bounds.is_whole:
+        is_valid &= values == np.floor(values)
+    _require(instance, name, is_default | is_valid, str(bounds))
+    _require(instance, name, is_default | is_owner, f"{'0' if key.is_basic else 'left out'} at such a site")
 
 
 def _check_distances(instance: "Instance") -> None:
@@ -113,16 +109,23 @@ def _check_vehicles(instance: "Instance") -> None:
     if len(vehicles) > 1 and any(vehicle.id is None for vehicle in vehicles):
         raise InputError("each of several kinds of vehicle needs an id")
     _require_unique("vehicle id", (vehicle.id for vehicle in vehicles))
-    has_windows = instance.earliest.any() or np.isfinite(instance.latest).any()
     for vehicle in vehicles:
         if vehicle.depot not in instance.depots:
             raise InputError(f"{vehicle.label}: depot must be the index of a depot, not {vehicle.depot!r}")
         if vehicle.speed is None and instance.duration_matrix is None:
-            whose = "" if vehicle.id is None else f"{vehicle.label}: "
-            if math.isfinite(vehicle.max_duration):
-                raise InputError(f"{whose}max_duration needs a speed or a duration matrix")
-            if has_windows:
-                raise InputError(f"{whose}time windows (earliest, latest) need a speed or a duration matrix")
+            _refuse_timed_keys(instance, vehicle)
+
+
+def _refuse_timed_keys(instance: "Instance", vehicle: Vehicle) -> None:
+    """Refuse the keys that need travel minutes, for a vehicle that has none."""
+    whose = "" if vehicle.id is None else f"{vehicle.label}: "
+    used = [key for name, key in VEHICLE_KEYS.items() if getattr(vehicle, name) != key.default]
+    used += [*keys_in_use(instance, "site"), *keys_in_use(instance, "order")]
+    for key in used:
+        if key.needs_times:
+            is_window = key.name in ("earliest", "latest")
+            subject = "time windows (earliest, latest) need" if is_window else f"{key.name} needs"
+            raise InputError(f"{whose}{subject} a speed or a duration matrix")
 
 
 def _check_days(instance: "Instance") -> None:
@@ -132,15 +135,19 @@ def _check_days(instance: "Instance") -> None:
         raise InputError("each of several days needs an id")
     _require_unique("day id", (day.id for day in days))
     for day in days:
-        for customer in day.demand or ():
-            if instance.index.get(customer, -1) not in instance.customers:
-                raise InputError(f"day {day.id!r} has a demand for {customer!r}, which is no customer")
+        _check_orders(instance, day)
     if days and all(day.demand == {} for day in days):
         raise InputError("no customer is visited on any of the days")
 
 
-def _equals(values: NDArray[np.float64], value: float) -> NDArray[np.bool_]:
-    return np.asarray(np.isnan(values) if math.isnan(value) else np.equal(values, value))
+def _check_orders(instance: "Instance", day: Day) -> None:
+    customers, index = instance.customers, instance.index
+    for name, values in day.order_values.items():
+        for customer in values:
+            if index.get(customer, -1) not in customers:
+                raise InputError(f"day {day.id!r} has a {name} for {customer!r}, which is no customer")
+            if day.demand is not None and customer not in day.demand:
+                raise InputError(f"day {day.id!r} has a {name} for {customer!r}, which has no order that day")
 
 
 def _freeze(instance: "Instance", name: str, shape: tuple[int, ...]) -> NDArray[np.float64]:

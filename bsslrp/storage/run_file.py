@@ -14,10 +14,11 @@ from bsslrp.formats.limits import MAX_MATRIX_SITES
 from bsslrp.formats.native import instance_from_json
 from bsslrp.formats.native.plan_file import plan_from_json
 from bsslrp.model.instance import Floats, Instance
+from bsslrp.model.parts import NEWEST_VERSION
 from bsslrp.model.plan import Plan
 from bsslrp.search.records import RestartRow, TrajectoryRow
 from bsslrp.storage.folder import RUN_FILE
-from bsslrp.storage.run_layout import RUN_FORMAT, RUN_VERSION
+from bsslrp.storage.run_layout import RUN_FORMAT
 from bsslrp.storage.station_sets import cheapest_sets, station_set
 from bsslrp.storage.tables import OPERATORS_KEYS, WEIGHTS_KEYS, Table, no_operators, take
 from bsslrp.version import __version__
@@ -151,10 +152,10 @@ def _read_attributes(file: Any, source: Path) -> dict[str, Any]:
     }
     if attributes.get("format") != RUN_FORMAT:
         raise InputError(f"{source}: is not a run file: its format is not {RUN_FORMAT!r}")
-    if attributes["version"] > RUN_VERSION:
+    if attributes["version"] > NEWEST_VERSION:
         raise InputError(
             f"{source}: is a {RUN_FORMAT} file of version {attributes['version']}, but bsslrp {__version__} "
-            f"reads up to version {RUN_VERSION}; upgrade bsslrp"
+            f"reads up to version {NEWEST_VERSION}; upgrade bsslrp"
         )
     return attributes | {"settings": dict(json.loads(attributes["settings"]))}
 

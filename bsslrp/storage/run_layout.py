@@ -17,7 +17,6 @@ from bsslrp.storage.tables import Table
 from bsslrp.version import __version__
 
 RUN_FORMAT = "bsslrp-run"
-RUN_VERSION = 2  # the newest that can be read
 COUNTERS = {"seconds": float, "iterations": int, "next_restart": int, "resumes": int, "state": str}
 LONG_TEXT = 4_000_000  # characters
 
@@ -38,7 +37,7 @@ class Constants:
         )
         attributes = {
             "format": RUN_FORMAT,
-            "version": 2 if matrices else instance.version,
+            "version": max(instance.version, 2 if matrices else 1),
             "package_version": __version__,
             "ranks": ranks,
             "seed": settings["seed"],

@@ -10,13 +10,8 @@ import numpy as np
 from bsslrp.errors import InputError
 from bsslrp.formats.limits import MAX_NUMBER
 from bsslrp.model.instance import TOLERANCE, Instance
-
-PARAMETERS = (
-    *("range", "reserve", "capacity", "max-vehicles", "fixed-cost", "max-duration"),
-    *("station-cost", "budget", "max-stations", "horizon"),
-)
-LIMITS = ("range", "capacity", "max-vehicles", "max-duration", "budget", "max-stations")  # inf lifts these
-COUNTS = ("max-vehicles", "max-stations")
+from bsslrp.model.keys import Unit
+from bsslrp.sweep import PARAMETERS, VEHICLE_PARAMETERS
 
 
 class Value(NamedTuple):
@@ -58,20 +53,21 @@ def parse_values(text: str) -> list[Value]:
 
 def _parse_value(parameter: str, word: str, place: str) -> Value:
     is_multiple = word.endswith("x")
-    is_percentage = parameter == "reserve" and word.endswith("%")
+    bounds, key = PARAMETERS[parameter], VEHICLE_PARAMETERS.get(parameter)
+    is_percentage = key is not None and key.unit is Unit.SHARE and word.endswith("%")
     try:
         amount = float(word[:-1]) / 100 if is_percentage else float(word.removesuffix("x"))
     except ValueError:
         amount = math.nan
     if not amount >= 0:
         raise InputError(f"{place}: {word!r} is neither a number of at least 0 nor a multiple such as 2x")
-    is_lifted = math.isinf(amount) and not is_multiple and parameter in LIMITS
+    is_lifted = math.isinf(amount) and not is_multiple and bounds.is_limit
     if amount > MAX_NUMBER and not is_lifted:
         raise InputError(f"{place}: {word!r} must be finite, and at most {MAX_NUMBER:g}")
-    if parameter in COUNTS and not is_multiple and amount % 1 > 0:
+    if bounds.is_whole and not is_multiple and amount % 1 > 0:
         raise InputError(f"{place}: {word!r} is not a whole number of {parameter.removeprefix('max-')}")
-    if parameter == "horizon" and not amount:
-        raise InputError(f"{place}: a horizon must be above 0")
+    if bounds.least > 0 and not amount:
+        raise InputError(f"{place}: a {parameter} must be above 0")
     return Value(parameter, abs(amount), is_multiple)
 
 
@@ -98,7 +94,9 @@ def _varied(base: Instance, value: Value, existing: Collection[str]) -> Instance
     if name in ("budget", "max_stations"):
         (change,) = _changes(value, name, [base])
         return replace(base, **change)
-    changes = _changes(value, "max_count" if name == "max_vehicles" else name, base.vehicles)
+    if name == "speed" and base.duration_matrix is not None:
+        raise InputError("the speed has no effect, since the duration matrix gives the minutes")
+    changes = _changes(value, VEHICLE_PARAMETERS[value.parameter].name, base.vehicles)
     kinds = (replace(kind, **change) for kind, change in zip(base.vehicles, changes, strict=True))
     return replace(base, vehicles=tuple(kinds))
 
@@ -111,6 +109,6 @@ def _changes(value: Value, name: str, owners: Sequence[object]) -> list[dict[str
         amounts = [math.inf if own in (None, math.inf) else own * value.amount for own in present]
         if all(map(math.isinf, amounts)):
             raise InputError(f"the instance sets no {value.parameter} to multiply")
-    if value.parameter in COUNTS:
+    if PARAMETERS[value.parameter].is_whole:
         return [{name: None if math.isinf(each) else math.floor(each + TOLERANCE)} for each in amounts]
     return [{name: each} for each in amounts]

@@ -9,6 +9,7 @@ from bsslrp.errors import InputError
 from bsslrp.model.checker import plan_trips
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan, Trip
+from bsslrp.model.rules import VERSION_2_RULES, require_only
 from bsslrp_baselines.progress import Clock, GaveUpError, Incumbent
 from bsslrp_baselines.routing.cover import affordable_cover, excess, with_stations
 from bsslrp_baselines.routing.stages import Stages
@@ -38,6 +39,7 @@ def solve_baseline(
 
     Without `improve`, stop at the first plan.
     """
+    require_only(instance, VERSION_2_RULES, "the baseline")
     if stations is None:
         try:
             stations = affordable_cover(instance, clock)

@@ -1,36 +1,36 @@
 """The kinds of vehicle and the days of a native instance file."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
 
-from bsslrp.formats.draft import DayDraft, Site, claim_id
+from bsslrp.formats.draft import Site, claim_id
 from bsslrp.formats.faults import Faults, listed, shown, suggestion
-from bsslrp.formats.native.json_text import Document, json_number
-from bsslrp.formats.native.values import given, id_matcher, objects, one_or_several, text, whole_number
-from bsslrp.model.parts import VEHICLE_NUMBERS, Vehicle
-
-_NUMBERS = (*VEHICLE_NUMBERS, "reserve")
+from bsslrp.formats.native.json_text import Document
+from bsslrp.formats.native.values import (
+    given,
+    id_matcher,
+    key_value,
+    key_values,
+    objects,
+    one_or_several,
+    text,
+)
+from bsslrp.model.keys import Key
+from bsslrp.model.parts import DAY_KEYS, ORDER_KEYS, VEHICLE_KEYS
 
 
 def read_vehicles(
     document: Document, depots: Sequence[Site], notes: list[str], faults: Faults
 ) -> list[Document]:
-    """Each kind's keys. One that is null has its default, so that nothing is derived for it."""
+    """The keys that each kind has."""
     items = one_or_several(document, "vehicle", faults) or [("vehicle", {})]
     homes = [depot.id for depot in depots]
     places: dict[str, str] = {}
     kinds = []
     for entry, item in items:
         place, kind = _identified(entry, item, len(items), places, faults)
-        values = given(place, item, ("id", "depot", *_NUMBERS), faults)
-        for key in _NUMBERS:
-            if key in values:
-                read = whole_number if key == "max_count" else json_number
-                kind[key] = read(f"{place}, {key}", values[key], faults)
-            elif key in item:
-                kind[key] = getattr(Vehicle, key)
-        if kind.get("reserve", 0) >= 1:
-            cause = f"expected a share below 1, such as 0.1 for a tenth, not {shown(values['reserve'])}"
-            faults.add(f"{place}, reserve", cause)
+        values = given(place, item, ("id", "depot", *VEHICLE_KEYS), faults)
+        kind |= key_values(place, item, VEHICLE_KEYS, faults)
         if "depot" in values:
             kind["depot"] = home = id_matcher(homes)(text(f"{place}, depot", values["depot"], faults))
             if home not in homes and isinstance(values["depot"], str):
@@ -46,7 +46,7 @@ def read_vehicles(
 
 def read_days(
     document: Document, customers: Sequence[Site], notes: list[str], faults: Faults
-) -> list[DayDraft]:
+) -> list[Document]:
     items = objects(document, "days", faults)
     names = dict.fromkeys(customer.id for customer in customers)
     customer_id = id_matcher(names)
@@ -54,30 +54,34 @@ def read_days(
     days = []
     for entry, item in items:
         place, identity = _identified(entry, item, len(items), places, faults)
-        day = DayDraft(identity.get("id", "day"))
-        values = given(place, item, ("id", "weight", "range_factor", "demand"), faults)
-        day.weight = json_number(f"{place}, weight", values.get("weight", 1), faults)
-        day.range_factor = json_number(f"{place}, range_factor", values.get("range_factor", 1), faults)
-        if values.get("range_factor") == 0:
-            faults.add(f"{place}, range_factor", "must be above 0")
-        if isinstance(demand := values.get("demand"), dict):
-            day.demand = {}
-            for written, amount in demand.items():
-                if (name := customer_id(written)) in day.demand:
-                    faults.add(f"{place}, demand", f"the id {shown(name)} is given twice")
-                elif name not in names:
-                    faults.add(
-                        f"{place}, demand", f"no customer has the id {shown(name)}; {suggestion(name, names)}"
-                    )
-                day.demand[name] = json_number(f"{place}, demand of {shown(name)}", amount, faults)
-        elif demand is not None:
-            faults.add(f"{place}, demand", f'expected an object like {{"c1": 30}}, not {shown(demand)}')
+        values = given(place, item, ("id", *DAY_KEYS, *ORDER_KEYS), faults)
+        day = {"id": "day"} | identity | key_values(place, item, DAY_KEYS, faults)
+        for name, key in ORDER_KEYS.items():
+            if name in values:
+                day[name] = _by_customer(f"{place}, {name}", key, values[name], names, customer_id, faults)
         days.append(day)
-    if days and all(day.demand is not None for day in days):
-        visited = {name for day in days for name in day.demand or ()}
+    if days and all("demand" in day for day in days):
+        visited = {name for day in days for name in day["demand"]}
         if never := [name for name in names if name not in visited]:
             notes.append(f"warning: no day has an order of {listed(never)}")
     return days
+
+
+def _by_customer(
+    place: str, key: Key, item: Any, names: Collection[str], customer_id: Callable[[str], str], faults: Faults
+) -> Document:
+    """The values that a day gives for single customers, by id."""
+    if not isinstance(item, dict):
+        faults.add(place, f'expected an object like {{"c1": 30}}, not {shown(item)}')
+        return {}
+    values: Document = {}
+    for written, value in item.items():
+        if (name := customer_id(written)) in values:
+            faults.add(place, f"the id {shown(name)} is given twice")
+        elif name not in names:
+            faults.add(place, f"no customer has the id {shown(name)}; {suggestion(name, names)}")
+        values[name] = key_value(f"{place} of {shown(name)}", key, value, faults)
+    return values
 
 
 def _identified(

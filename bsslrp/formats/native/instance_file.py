@@ -25,9 +25,8 @@ from bsslrp.formats.native.sites import read_sites
 from bsslrp.formats.native.unknown_keys import foreign_file
 from bsslrp.formats.native.values import choice, given, read_skipped, switch, text, whole_number
 from bsslrp.model.instance import EARTH_RADIUS, Instance
+from bsslrp.model.parts import NEWEST_VERSION
 from bsslrp.model.validation import CHARGING_KINDS, DISTANCE_KINDS
-
-INSTANCE_VERSION = 2  # the newest that can be read
 
 _NUMBERS, _LABELS = ("earth_radius", "road_factor", "budget"), ("distance_unit", "currency")
 _KEYS = (
@@ -64,7 +63,7 @@ def draft_of(
     """Check a document with the keys of the native file. A matrix in it may also be a NumPy array."""
     if cause := foreign_file(document):
         faults.stop("", cause)
-    check_format(document, INSTANCE_FORMAT, INSTANCE_VERSION, faults)
+    check_format(document, INSTANCE_FORMAT, NEWEST_VERSION, faults)
     document = given("", document, _KEYS, faults)
     distance = _distance_kind(document, faults)
     geographic = switch("geographic", document.get("geographic", False), faults) or distance == "haversine"

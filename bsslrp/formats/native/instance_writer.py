@@ -4,7 +4,7 @@ import json
 import math
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -15,6 +15,7 @@ from bsslrp.formats.limits import MAX_NUMBER, MAX_TABLE_BYTES
 from bsslrp.formats.native.json_text import Document
 from bsslrp.formats.native.matrix_file import checksum, save_matrix
 from bsslrp.model.instance import Day, Floats, Instance, Vehicle
+from bsslrp.model.parts import site_keys
 
 INSTANCE_FORMAT = "bsslrp-instance"
 MATRICES = ("distance_matrix", "duration_matrix")
@@ -88,7 +89,7 @@ def _matrices(instance: Instance) -> dict[str, Floats]:
 
 def _text(instance: Instance, references: Mapping[str, Document]) -> str:
     """A line for each site, kind, day and row of a matrix. `references` stand in for matrices."""
-    head: Document = {"format": INSTANCE_FORMAT, "version": 2 if references else instance.version}
+    head: Document = {"format": INSTANCE_FORMAT, "version": max(instance.version, 2 if references else 1)}
     head |= _settings(instance) | dict(references)
     lists: dict[str, Iterable[object]] = {}
     kinds = [_vehicle_object(instance, vehicle) for vehicle in instance.vehicles]
@@ -97,11 +98,11 @@ def _text(instance: Instance, references: Mapping[str, Document]) -> str:
     else:
         lists["vehicles"] = kinds
     if instance.num_depots == 1:
-        head["depot"] = _site_object(instance, 0)
+        head["depot"] = next(_site_objects(instance, "depot", instance.depots))
     else:
-        lists["depots"] = (_site_object(instance, site) for site in instance.depots)
-    lists["customers"] = (_site_object(instance, site) for site in instance.customers)
-    lists["stations"] = (_site_object(instance, site) for site in instance.stations)
+        lists["depots"] = _site_objects(instance, "depot", instance.depots)
+    lists["customers"] = _site_objects(instance, "customer", instance.customers)
+    lists["stations"] = _site_objects(instance, "station", instance.stations)
     if instance.days:
         lists["days"] = map(_day_object, instance.days)
     if instance.skipped:
@@ -153,26 +154,21 @@ def _vehicle_object(instance: Instance, vehicle: Vehicle) -> Document:
 
 def _day_object(day: Day) -> Document:
     item: Document = {} if day.id is None else {"id": day.id}
-    item |= {"weight": _exact(day.weight), "range_factor": _exact(day.range_factor)}
-    if day.demand is not None:
-        item["demand"] = {customer: _exact(amount) for customer, amount in day.demand.items()}
+    item |= {name: _exact(value) for name, value in day.numbers.items()}
+    for name, values in day.order_values.items():
+        item[name] = {customer: _exact(value) for customer, value in values.items()}
     return item
 
 
-def _site_object(instance: Instance, site: int) -> Document:
-    values = {}
-    if instance.coordinates is not None:
-        values["x"], values["y"] = instance.coordinates[site]
-    if site in instance.customers:
-        values |= {"demand": instance.demand[site], "service_time": instance.service_time[site]}
-    elif site in instance.stations:
-        values["cost"] = instance.station_cost[site]
-    if instance.earliest[site]:
-        values["earliest"] = instance.earliest[site]
-    for key in ("latest", "swap_time"):
-        if math.isfinite(value := getattr(instance, key)[site]):
-            values[key] = value
-    if instance.charge_time[site]:
-        values["charge_time"] = instance.charge_time[site]
-    item = {"id": instance.ids[site]} | {key: _exact(value) for key, value in values.items()}
-    return item | {"swaps": bool(instance.swaps[site])} if site in instance.depots else item
+def _site_objects(instance: Instance, site_type: str, sites: range) -> Iterator[Document]:
+    keys = site_keys(site_type).values()
+    for site in sites:
+        values = {}
+        if instance.coordinates is not None:
+            values["x"], values["y"] = instance.coordinates[site]
+        for key in keys:
+            value = getattr(instance, key.attribute)[site]
+            if key.is_basic or not key.is_default(value):
+                values[key.name] = value
+        item = {"id": instance.ids[site]} | {name: _exact(value) for name, value in values.items()}
+        yield item | {"swaps": bool(instance.swaps[site])} if site_type == "depot" else item

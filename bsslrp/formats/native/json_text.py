@@ -13,6 +13,7 @@ from bsslrp.formats.faults import Faults, shown
 from bsslrp.formats.limits import MAX_BYTES, MAX_JSON_BRACKETS, MAX_MATRIX_SITES, MAX_NUMBER, MAX_SITES
 from bsslrp.formats.text import blocks, open_binary, read_text
 from bsslrp.model.instance import Floats
+from bsslrp.model.parts import ORDER_KEYS
 
 Document = dict[str, Any]
 
@@ -41,17 +42,18 @@ class _Respelt(dict[str, Any]):
 def parse_json(text: str, source: object) -> Document:
     """The object in a JSON text. NaN and Infinity stay text, to be refused.
 
-    Keys are put in lower case, except those of a `demand`, which are the ids of customers.
+    Keys are put in lower case, except the ids of customers, as under a day's `demand`.
     """
     faults = Faults(source)
     with_repeats: dict[int, _Respelt] = {}
 
     def folded(pairs: list[tuple[str, Any]]) -> Document:
         result = {key.strip().lower(): value for key, value in pairs}
-        if isinstance(demand := result.get("demand"), _Respelt):
-            result["demand"] = dict(demand.pairs)
-            if len(result["demand"]) == len(demand.pairs):
-                with_repeats.pop(id(demand), None)
+        for name in ORDER_KEYS:
+            if isinstance(by_id := result.get(name), _Respelt):
+                result[name] = dict(by_id.pairs)
+                if len(result[name]) == len(by_id.pairs):
+                    with_repeats.pop(id(by_id), None)
         if list(result) == [key for key, _ in pairs]:
             return result
         respelt = _Respelt(result)

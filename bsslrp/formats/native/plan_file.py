@@ -16,7 +16,8 @@ from bsslrp.formats.public.solution import is_sol_file, read_sol
 from bsslrp.model.checker import Verdict, check_stops
 from bsslrp.model.diagnosis import unreachable
 from bsslrp.model.instance import Instance, Skipped
-from bsslrp.model.plan import PLAN_FORMAT, PLAN_VERSION, Plan, Route, StatedRoute
+from bsslrp.model.parts import NEWEST_VERSION
+from bsslrp.model.plan import PLAN_FORMAT, Plan, Route, StatedRoute
 
 _KEYS = (
     *("format", "version", "instance", "cost", "stations", "skipped"),
@@ -149,7 +150,7 @@ def _check_routes(instance: Instance, stated: _Stated) -> Verdict:
 
 def _stated(document: Document, source: object) -> _Stated:
     faults = Faults(source)
-    check_format(document, PLAN_FORMAT, PLAN_VERSION, faults)
+    check_format(document, PLAN_FORMAT, NEWEST_VERSION, faults)
     document = {key: value for key, value in document.items() if value is not None}
     routes = document.get("routes")
     if not isinstance(routes, list):

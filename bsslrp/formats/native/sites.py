@@ -1,13 +1,13 @@
 """The depots, customers and stations of a native instance file."""
 
 from bsslrp.formats.draft import Site, check_degrees, claim_id
-from bsslrp.formats.faults import Faults, shown
+from bsslrp.formats.faults import Faults
 from bsslrp.formats.native.json_text import Document, json_number
-from bsslrp.formats.native.values import given, objects, one_or_several, switch, text
+from bsslrp.formats.native.values import given, key_values, objects, one_or_several, switch, text
+from bsslrp.model.keys import SITE_TYPES
+from bsslrp.model.parts import site_keys
 
-_HOURS, _REFILLING = ("earliest", "latest"), ("swap_time", "charge_time")
-_AMOUNTS = {"depots": (), "customers": ("demand", "service_time"), "stations": ("cost",)}
-_OPTIONS = {"depots": ("swaps", *_HOURS, *_REFILLING), "customers": _HOURS, "stations": _REFILLING}
+_KEYS = {f"{site_type}s": site_keys(site_type) for site_type in SITE_TYPES}
 
 
 def read_sites(
@@ -32,14 +32,17 @@ def read_sites(
             if geographic and site.point:
                 check_degrees(f"{place} ({site.id})", site.point, faults)
             sites[group].append(site)
-        for key in _AMOUNTS[group]:
+        for key in (name for name, declared in _KEYS[group].items() if declared.is_basic):
             missing = sum(item.get(key) is None for _, item in items)
             if missing and not (key == "demand" and _days_give_demands(document)):
                 notes.append(f"default: {key} 0 for {missing} of {len(items)} {group}")
     if len({site.point is None for group in sites.values() for site in group}) > 1:
         notes.append("warning: only some sites have coordinates, so there will be no map")
     for depot in sites["depots"]:
-        if not depot.swaps and (depot.charge_time or depot.swap_time is not None):
+        if not depot.swaps and any(
+            "station" in key.owners and not key.is_default(depot[name])
+            for name, key in _KEYS["depots"].items()
+        ):
             notes.append(
                 f"warning: no van refills at {depot.id}, whose swaps is false, so its times are unused"
             )
@@ -55,20 +58,16 @@ def _site(group: str, place: str, item: Document, needs_point: bool, faults: Fau
     site = Site(text(f"{place}, id", item.get("id"), faults))
     if site.id == item.get("id") != place:
         place = f"{place} ({site.id})"
-    item = given(place, item, ("id", "x", "y", *_AMOUNTS[group], *_OPTIONS[group]), faults)
+    switches = ("swaps",) if group == "depots" else ()
+    item = given(place, item, ("id", "x", "y", *switches, *_KEYS[group]), faults)
     if "x" in item and "y" in item:
         x, y = (json_number(f"{place}, {key}", item[key], faults, signed=True) for key in "xy")
         site.point = x, y
     elif needs_point or "x" in item or "y" in item:
         faults.add(place, f"no {' and no '.join(key for key in 'xy' if key not in item)}")
-    for key in (*_AMOUNTS[group], *_OPTIONS[group]):
-        if key in _HOURS and isinstance(item.get(key), str):
-            cause = f"expected minutes since midnight, such as 510 for 8:30, not {shown(item[key])}"
-            faults.add(f"{place}, {key}", cause)
-        elif key in item:
-            read = switch if key == "swaps" else json_number
-            setattr(site, key, read(f"{place}, {key}", item[key], faults))
-    if site.latest < site.earliest:
-        cause = f"latest {site.latest:.10g} is before earliest {site.earliest:.10g}"
+    site.swaps = switch(f"{place}, swaps", item.get("swaps", True), faults)
+    site.values = key_values(place, item, _KEYS[group], faults)
+    if site["latest"] < site["earliest"]:
+        cause = f"latest {site['latest']:.10g} is before earliest {site['earliest']:.10g}"
         faults.add(place, f"{cause}; for a time after midnight, add 1440")
     return site

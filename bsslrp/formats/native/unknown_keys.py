@@ -4,25 +4,12 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from bsslrp.formats.faults import shown, suggestion
+from bsslrp.formats.lacking import LACKING_KEYS
+from bsslrp.model.parts import ALL_KEYS
 
-# What other programs call our keys. Their spelling would often suggest the wrong one.
-_MEANINGS = {
-    "range": "max_distance distance_limit max_length max_km max_range autonomy battery battery_capacity",
-    "capacity": "max_load max_weight payload load capacities",
-    "max_count": "count number num_available available max_vehicles num_vehicles fleet_size quantity",
-    "max_duration": "shift shift_duration shift_length max_time max_travel_time max_minutes duration",
-    "cost_per_distance": "unit_distance_cost distance_cost cost_per_km cost_per_mile per_km variable_cost",
-    "fixed_cost": "cost price vehicle_cost",
-    "speed": "velocity",
-    "reserve": "min_battery min_charge min_soc buffer",
+# What other programs call the keys that have no declaration. The nearest spelling would often be wrong.
+_OTHER_NAMES = {
     "depot": "start start_depot home base",
-    "earliest": "ready ready_time tw_early tw_start open opens start start_time",
-    "latest": "due due_time due_date tw_late tw_end close closes end end_time deadline",
-    "service_time": "service service_duration duration stop_time",
-    "demand": "delivery deliveries load weight quantity amount size orders",
-    "cost": "price capex fixed_cost opening_cost build_cost investment",
-    "charge_time": "charge_rate charging_time recharge_time",
-    "weight": "count frequency occurrences probability",
     "id": "name label",
     "x": "lon lng long longitude",
     "y": "lat latitude",
@@ -32,18 +19,11 @@ _MEANINGS = {
     "days": "scenarios periods",
     "budget": "max_cost max_investment",
 }
+_MEANINGS = (*((key.name, key.mistaken_for) for key in ALL_KEYS), *_OTHER_NAMES.items())
 _CAUTIONS = {
     "range": " That is the distance on one battery; nothing limits the length of a route",
     "charge_time": " That is the minutes for each unit of range",
     **dict.fromkeys("xy", ' Degrees also need "distance": "haversine"'),
-}
-_OTHER_PROBLEMS = {
-    "pickups": "pickup pickups backhaul shipments",
-    "optional customers": "prize required priority",
-    "reloads": "reload reloads reload_depots max_reloads",
-    "skills": "skills allowed_vehicles",
-    "breaks": "break breaks",
-    "release times": "release_time",
 }
 # A file that has all the keys of an entry is that program's. The first entry that fits is taken.
 _OTHER_PROGRAMS = (
@@ -65,14 +45,14 @@ _MATRIX_ANSWERS = ("distances", "durations", "sources_to_targets", "origin_addre
 def unknown_key(key: str, known: Collection[str]) -> str:
     """The cause for a message: the key that is probably meant, or the rule that the model lacks."""
     word = key.replace("-", "_").replace(" ", "_")
-    for problem, words in _OTHER_PROBLEMS.items():
+    for problem, words in LACKING_KEYS.items():
         if word in words.split():
             return f"key {shown(key)}: bsslrp does not solve problems with {problem}"
     if word in ("time_window", "time_windows", "window", "tw") and "earliest" in known:
         return f"unknown key {shown(key)}; time windows are given as 'earliest' and 'latest', in minutes"
     if word in ("earliest", "latest", "time_window", "time_windows") and "earliest" not in known:
         return f"key {shown(key)}: only customers and depots have time windows"
-    for meant, words in _MEANINGS.items():
+    for meant, words in _MEANINGS:
         if meant in known and word in words.split():
             return f"unknown key {shown(key)}; did you mean {meant!r}?{_CAUTIONS.get(meant, '')}"
     return f"unknown key {shown(key)}; {suggestion(key, known)}"

@@ -8,6 +8,7 @@ from bsslrp.formats.faults import Faults, shown, suggestion
 from bsslrp.formats.native.json_text import Document, json_number
 from bsslrp.formats.native.unknown_keys import unknown_key
 from bsslrp.model.instance import Skipped
+from bsslrp.model.keys import Key, Keys, Unit
 
 
 def given(place: str, item: Any, known: Collection[str], faults: Faults) -> Document:
@@ -80,6 +81,33 @@ def whole_number(place: str, value: Any, faults: Faults) -> int:
     if (number := json_number(place, value, faults)) % 1:
         faults.add(place, f"{number} is not a whole number")
     return int(number)
+
+
+def key_value(place: str, key: Key, value: Any, faults: Faults) -> float | None:
+    """The number that is given for a declared key."""
+    bounds = key.bounds
+    if value is None and bounds.is_limit:
+        return key.null
+    if key.unit is Unit.TIME_OF_DAY and isinstance(value, str):
+        faults.add(place, f"expected minutes since midnight, such as 510 for 8:30, not {shown(value)}")
+        return key.default
+    if bounds.is_whole:
+        number: float = whole_number(place, value, faults)
+    else:
+        number = json_number(place, value, faults, signed=bounds.least < 0)
+    if number == value and not bounds.admit(number):  # Any other number stands in for a faulty value.
+        cause = f"expected {bounds}, not {shown(value)}"
+        faults.add(place, "must be above 0" if number == 0 < bounds.least else cause)
+    return number
+
+
+def key_values(place: str, item: Document, keys: Keys, faults: Faults) -> Document:
+    """The declared keys that an object has. A null counts as given, so nothing is derived in its place."""
+    return {
+        name: key.null if item[name] is None else key_value(f"{place}, {name}", key, item[name], faults)
+        for name, key in keys.items()
+        if name in item
+    }
 
 
 def read_skipped(document: Document, faults: Faults) -> tuple[Skipped, ...]:

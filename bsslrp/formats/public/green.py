@@ -30,7 +30,7 @@ def read_green(path: Path) -> Draft:
     sites, given, order = read_listing(lines, dialect, faults)
     faults.raise_any()
     for customer in sites["c"]:
-        customer.service_time = _SERVICE_MINUTES
+        customer["service_time"] = _SERVICE_MINUTES
     vehicle = _vehicle(given, faults)
     note = (
         f"derived from the file: range {vehicle['range']:g} = Q / r, "

@@ -65,9 +65,9 @@ def read_prodhon(path: Path) -> Draft:
     for site in sites:
         values.number(f"capacity of {site.id}")
     for customer in customers:
-        customer.demand = values.number(f"demand of {customer.id}")
+        customer["demand"] = values.number(f"demand of {customer.id}")
     for site in sites:
-        site.cost = values.number(f"opening cost of {site.id}")
+        site["cost"] = values.number(f"opening cost of {site.id}")
     fixed_cost, last_flag = values.number("route cost"), values.number("last flag")
     if last_flag not in (0, 1):
         values.faults.add("last flag", f"expected 0 or 1, not {last_flag:g}")

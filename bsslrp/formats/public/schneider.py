@@ -1,7 +1,6 @@
 """The E-VRPTW files of Schneider, Stenger and Goeke (`.txt`): time windows and chargers."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 from bsslrp.formats.draft import Draft, Site
@@ -45,14 +44,18 @@ def read_schneider(path: Path) -> Draft:
         f"and fixed_cost {_FIXED_COST:g} so that vehicles count first; "
         + (f"{listed(own)} is the depot's own charger" if own else "the depot has a charger too")
     )
+    notes = [derived, *_ignored(depot, sites["f"])]
+    depot["charge_time"] = rate
     return Draft(
         name=path.stem,
-        depots=[replace(depot, demand=0.0, service_time=0.0, charge_time=rate)],
+        depots=[depot.keeping("depot")],
         customers=sites["c"],
-        stations=[Site(site.id, site.point, charge_time=rate) for site in sites["f"] if site.id not in own],
+        stations=[
+            Site(site.id, site.point, {"charge_time": rate}) for site in sites["f"] if site.id not in own
+        ],
         vehicles=[vehicle],
         charging="full",
-        notes=[derived, *_ignored(depot, sites["f"])],
+        notes=notes,
         file_order=[site_id for site_id in order if site_id not in own],
     )
 
@@ -73,13 +76,16 @@ def _site(place: str, words: list[str], faults: Faults) -> Site:
     )
     if latest < earliest:
         faults.add(place, f"DueDate {latest:.10g} is before ReadyTime {earliest:.10g}")
-    return Site(words[0], (x, y), demand, service, earliest=earliest, latest=latest)
+    values = {"demand": demand, "service_time": service, "earliest": earliest, "latest": latest}
+    return Site(words[0], (x, y), values)
 
 
 def _ignored(depot: Site, stations: list[Site]) -> Iterator[str]:
     if limited := [
-        site.id for site in stations if site.earliest > depot.earliest or site.latest < depot.latest
+        site.id
+        for site in stations
+        if site["earliest"] > depot["earliest"] or site["latest"] < depot["latest"]
     ]:
         yield f"warning: stations are always open, so the hours of {listed(limited)} are ignored"
-    if loaded := [site.id for site in (depot, *stations) if site.demand or site.service_time]:
+    if loaded := [site.id for site in (depot, *stations) if site["demand"] or site["service_time"]]:
         yield f"warning: the demand and service time of {listed(loaded)} are ignored: they are no customers"

@@ -1,7 +1,6 @@
 """CVRPLIB's `.vrp` files, and the `.evrp` files of the WCCI 2020 competition."""
 
 from collections.abc import Collection
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +36,7 @@ def read_vrp(path: Path) -> Draft:
         file.faults.stop(WEIGHTS, "this section needs EDGE_WEIGHT_TYPE : EXPLICIT")
     demands = file.table(_DEMANDS, "demand")
     _check_size(file, _DEMANDS, demands, size)
-    sites = {node: Site(node, demand=demands[node][0]) for node in sorted(demands, key=int)}
+    sites = {node: Site(node, values={"demand": demands[node][0]}) for node in sorted(demands, key=int)}
     point_section = _PICTURE if is_explicit and _POINTS not in file.sections else _POINTS
     if not is_explicit or point_section in file.sections:
         for node, (x, y) in _per_node(file, sites, point_section, "x", "y").items():
@@ -72,7 +71,9 @@ def read_evrp(path: Path) -> Draft:
     if repeated := [node for node in stations if node in demands]:
         file.faults.stop(_STATIONS, f"the nodes {listed(repeated)} are also in {_DEMANDS}")
     _check_nodes(file, _POINTS, points, [*demands, *stations])
-    sites = {node: Site(node, (x, y), *demands.get(node, ())) for node, (x, y) in points.items()}
+    sites = {node: Site(node, (x, y)) for node, (x, y) in points.items()}
+    for node, (demand,) in demands.items():
+        sites[node]["demand"] = demand
     name = path.stem  # NAME is a remark in most of these files
     draft = _draft(
         file, name, {node: sites[node] for node in demands}, [sites[node] for node in stations], {}
@@ -111,7 +112,7 @@ def _draft(
     if len(set(homes)) < len(homes):
         file.faults.stop(_DEPOTS, "a node is listed twice")
     for depot in (sites[node] for node in homes):
-        for what, value in {"demand": depot.demand, "service time": depot.service_time}.items():
+        for what, value in {"demand": depot["demand"], "service time": depot["service_time"]}.items():
             if value:
                 whose = "the depot's" if len(homes) == 1 else f"depot {depot.id}'s"
                 file.notes.append(f"warning: {whose} {what} of {value:g} is ignored")
@@ -121,10 +122,10 @@ def _draft(
     elif "SERVICE_TIME" in file.keys:
         minutes = file.number("SERVICE_TIME")
         for customer in customers:
-            customer.service_time = minutes
+            customer["service_time"] = minutes
     return Draft(
         name=name,
-        depots=[replace(sites[node], demand=0.0, service_time=0.0) for node in homes],
+        depots=[sites[node].keeping("depot") for node in homes],
         customers=customers,
         stations=stations,
         vehicles=[limits | kind for kind in read_fleet(file, homes)],
@@ -138,13 +139,13 @@ def _read_times(file: Tsplib, sites: dict[str, Site]) -> dict[str, float]:
     limits = {}
     if _SERVICE in file.sections:
         for node, (minutes,) in _per_node(file, sites, _SERVICE, "service time").items():
-            sites[node].service_time = minutes
+            sites[node]["service_time"] = minutes
     if _WINDOWS in file.sections or file.text("TYPE").upper().endswith("TW"):
         for node, (earliest, latest) in _per_node(file, sites, _WINDOWS, "earliest", "latest").items():
             if latest < earliest:
                 cause = f"latest {latest:.10g} is before earliest {earliest:.10g}"
                 file.faults.add(f"{_WINDOWS}, node {node}", cause)
-            sites[node].earliest, sites[node].latest = earliest, latest
+            sites[node].values |= {"earliest": earliest, "latest": latest}
         limits["speed"] = 60.0
         file.notes.append("derived: speed 60, so that a unit of distance takes a minute")
     for key in _DURATIONS:

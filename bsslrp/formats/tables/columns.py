@@ -11,6 +11,7 @@ from bsslrp.formats.tables.numerals import readings
 from bsslrp.formats.tables.table import Table, is_nothing, says_something
 from bsslrp.formats.tables.terms import AMONG_WORDS, LOAD_UNITS, USUAL, WEAK, terms_in
 from bsslrp.formats.tables.workbook import Cell, Formula
+from bsslrp.model.keys import Unit
 
 Fits = Callable[[str, int], bool]  # whether the cells at a position suit a meaning
 
@@ -20,6 +21,7 @@ _ID_ORDER = [
     *(("name", WEAK), ("id", AMONG_WORDS), ("name", AMONG_WORDS)),
 ]
 _THOUSANDS = re.compile(r"(?i)\bk ?(?:[€$£]|eur|usd)|[€$£] ?k\b|\b000s?\b|thousand|million")
+_MONEY = (Unit.INVESTMENT, Unit.COST, Unit.COST_PER_DISTANCE)
 _UNCOUNTED = ("id", "type", "x", "y", "lat", "lon", "day")
 
 
@@ -136,8 +138,8 @@ def note_columns(table: Table) -> None:
         elif not titles[position] and position:  # a first column without a heading only numbers the rows
             reading.warn(f"column {position + 1} holds numbers but has no heading, and is ignored")
     for name in table.columns:
-        if "cost" in name and _THOUSANDS.search(table.title(name)):
+        if table.unit(name) in _MONEY and _THOUSANDS.search(table.title(name)):
             reading.warn(f"{shown(table.title(name))} looks to be in thousands, but is taken as it stands")
-        if name == "capacity" or name.startswith("demand"):
+        if table.unit(name) is Unit.LOAD:
             for unit in list(terms_in(table.title(name), LOAD_UNITS))[-1:]:
                 reading.load_units[unit] = table.title(name)

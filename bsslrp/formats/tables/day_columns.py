@@ -7,6 +7,7 @@ from bsslrp.formats.tables.columns import is_amount, mostly, unused
 from bsslrp.formats.tables.headings import meaning_of, words_of
 from bsslrp.formats.tables.table import Table, is_nothing, switch_of
 from bsslrp.formats.tables.terms import LOAD_UNITS, SITES, WEEKDAYS, is_harmless
+from bsslrp.model.parts import ORDER_KEYS
 
 _WORD = re.compile(r"[A-Z]?[a-z]+(?=[A-Z\d])|[^\W_]+")
 _WEEK = list(dict.fromkeys(WEEKDAYS.values()))
@@ -41,14 +42,14 @@ def in_order(days: list[str]) -> list[str]:
 
 
 def take_day_columns(table: Table, day_ids: list[str]) -> None:
-    """Give such columns the name `demand <day>`. `day_ids` are those of the day table, if there is one."""
+    """Give such columns the name `<key> <day>`. `day_ids` are those of the day table, if there is one."""
     listed_days = set(map(day_key, day_ids))
     by_term: dict[str, dict[int, str]] = {}
     has_plain = "demand" in table.columns
     for position in unused(table):
         title, cells = table.titles[position], table.cells(position)
-        if title.startswith("demand ") and title[7:] in day_ids:
-            table.columns.setdefault(title, position)
+        if name := _plainly_named(title, day_ids):
+            table.columns.setdefault(name, position)
             continue
         term, day = _split(title)
         is_day = day_key(day) in listed_days or day_key(day) in WEEKDAYS.values()
@@ -73,6 +74,16 @@ def take_day_columns(table: Table, day_ids: list[str]) -> None:
                 "is this the demand of another day? If so, name every day's column in that way, or list "
                 f"the days in a day table; if not, give {table.reading.to_ignore(title)}",
             )
+
+
+def _plainly_named(title: str, day_ids: list[str]) -> str | None:
+    """The name of a column that is headed with just a key and a day, as `bsslrp convert` writes it."""
+    name, _, day = title.partition(" ")
+    if name == "demand":
+        return title if day in day_ids else None
+    day = day.removesuffix(" (min)")
+    is_day = day in day_ids or day_key(day) in _WEEK
+    return f"{name.lower()} {day}" if name.lower() in ORDER_KEYS and is_day else None
 
 
 def _take(table: Table, days: dict[int, str]) -> None:

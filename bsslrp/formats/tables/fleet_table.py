@@ -5,6 +5,7 @@ from typing import Any
 
 from bsslrp.formats.draft import claim_id
 from bsslrp.formats.faults import listed, shown, suggestion
+from bsslrp.formats.tables.clock import looks_like_time
 from bsslrp.formats.tables.columns import (
     choose_columns,
     is_amount,
@@ -16,11 +17,11 @@ from bsslrp.formats.tables.columns import (
     unused,
 )
 from bsslrp.formats.tables.headings import unit_of, words_of
-from bsslrp.formats.tables.table import Table, is_nothing
+from bsslrp.formats.tables.key_cells import is_given, key_value
+from bsslrp.formats.tables.table import Table
 from bsslrp.formats.tables.terms import is_harmless
 from bsslrp.formats.tables.workbook import Row
-
-_LIMITS = ("capacity", "range", "max_count", "max_duration", "speed")
+from bsslrp.model.keys import Unit
 
 
 def choose_plain_columns(table: Table, texts: tuple[str, ...]) -> None:
@@ -30,6 +31,8 @@ def choose_plain_columns(table: Table, texts: tuple[str, ...]) -> None:
         cells = table.cells(position)
         if name in texts:
             return mostly(cells, lambda cell: True)
+        if table.unit(name) is Unit.TIME_OF_DAY:
+            return mostly(cells, looks_like_time)
         return "kwh" not in words_of(table.titles[position]) and mostly(cells, is_amount)
 
     take_named(table)
@@ -62,12 +65,7 @@ def read_vehicles(table: Table, depots: list[str]) -> list[dict[str, Any]]:
         kind = {
             name: _value(table, row, name, depots)
             for name in table.columns
-            if table.cell(row, name) != ""
-            and (
-                name == "id"
-                or not is_nothing(table.cell(row, name))
-                or (name in _LIMITS and table.text(row, name).lower() == "none")
-            )
+            if is_given(table, row, name) or (name == "id" and table.cell(row, name) != "")
         }
         if len(table.rows) > 1:
             claim_id(kind.setdefault("id", f"v{len(kinds) + 1}"), f"row {row[0]}", places, table.faults)
@@ -86,26 +84,7 @@ def _value(table: Table, row: Row, name: str, depots: list[str]) -> Any:
         if text not in depots and len(alike) != 1:
             table.fault(row, name, f"is not a depot; {suggestion(text, depots)}")
         return alike[0] if len(alike) == 1 else text
-    if name in ("max_duration", "swap_time"):
-        return table.minutes(row, name)
-    if name == "cost_per_distance":
-        return table.distance_rate(row, name)
-    if name == "reserve":
-        if (share := table.share(row, name)) >= 1:
-            table.fault(row, name, "is not a share below 1; write a tenth as 0.1 or 10%")
-        return share
-    if name == "fixed_cost":
-        return table.number(row, name)
-    value = table.limit(row, name)
-    if name == "max_count":
-        if value % 1 > 0:
-            table.fault(row, name, "is not a whole number")
-        return None if math.isinf(value) else int(value)
-    if name == "speed" and not 0 < value < math.inf:
-        if value == 0:
-            table.fault(row, name, "is not above 0")
-        return None
-    return value if name == "capacity" else value * table.length_factor(name)
+    return key_value(table, row, name)
 
 
 def _warn(table: Table, kinds: list[dict[str, Any]], depots: list[str]) -> None:

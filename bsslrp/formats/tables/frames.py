@@ -11,10 +11,17 @@ from bsslrp.formats.tables.reading import Reading
 from bsslrp.formats.tables.table import Table
 from bsslrp.formats.tables.terms import SITES, Schema
 from bsslrp.formats.tables.workbook import Cell, Row, as_cell
+from bsslrp.model.keys import Unit
+from bsslrp.model.parts import site_keys
 
 Columns = list[tuple[str, list[Any]]]
 
-_AMOUNTS = {"customers": ("demand", "service_time"), "stations": ("cost",)}
+# The columns that follow x and y in an array without headings.
+_AMOUNTS = {
+    f"{site_type}s": [name for name, key in site_keys(site_type).items() if key.is_basic]
+    for site_type in ("customer", "station")
+}
+_TIMES = [name for name, key in SITES.keys.items() if key.unit is Unit.TIME_OF_DAY]
 
 
 def is_series(value: Any) -> bool:
@@ -67,7 +74,7 @@ def _are_columns(value: Mapping[Any, Any]) -> bool:
 
 
 def _has_table_keys(record: Mapping[Any, Any]) -> bool:
-    has_clock = any(isinstance(record.get(key), str) for key in ("earliest", "latest"))
+    has_clock = any(isinstance(record.get(key), str) for key in _TIMES)
     keys = {str(key).lower() for key in record}
     return has_clock or not keys.isdisjoint(("lat", "latitude", "type", "existing", "opens", "day"))
 

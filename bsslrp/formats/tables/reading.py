@@ -4,6 +4,7 @@ from bsslrp.formats.faults import Faults, listed, shown, suggestion
 from bsslrp.formats.overrides import Overrides
 from bsslrp.formats.tables.headings import meaning_of, words_of
 from bsslrp.formats.tables.terms import DAYS, SITES, VEHICLES, Schema
+from bsslrp.model.parts import ORDER_KEYS
 
 
 class Reading:
@@ -84,7 +85,8 @@ def _key(title: str) -> str:
 
 
 def _name_in(name: str, schema: Schema) -> str | None:
-    if schema is SITES and name.lower().startswith("demand "):
-        return f"demand {name[7:].strip()}"
+    key, space, day = name.partition(" ")
+    if schema is SITES and space and key.lower() in ORDER_KEYS:
+        return f"{key.lower()} {day.strip()}"
     plain = "_".join(words_of(name))
     return plain if plain in schema.names else meaning_of(name, schema.usual) if schema is SITES else None

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bsslrp.errors import InputError
 from bsslrp.formats.faults import listed
+from bsslrp.formats.lacking import LACKING_SHEETS
 from bsslrp.formats.limits import MAX_SITES, MAX_TABLE_BYTES
 from bsslrp.formats.tables.geojson import read_geojson
 from bsslrp.formats.tables.grid import Grid, open_grids
@@ -14,7 +15,7 @@ from bsslrp.formats.tables.headings import meaning_of
 from bsslrp.formats.tables.reading import Reading
 from bsslrp.formats.tables.site_columns import kind_of
 from bsslrp.formats.tables.table import Table, find_header, with_head
-from bsslrp.formats.tables.terms import DAYS, LACKING_SHEETS, SHEETS, SITES, TYPES, VEHICLES, terms_in
+from bsslrp.formats.tables.terms import DAYS, SHEETS, SITES, TYPES, VEHICLES, terms_in
 from bsslrp.formats.tables.workbook import Row
 
 _SCHEMAS = {"vehicles": VEHICLES, "days": DAYS, "candidates": SITES}

@@ -20,6 +20,7 @@ from bsslrp.formats.tables.leftovers import ask_for, check_other_rules
 from bsslrp.formats.tables.table import Table, says_something, switch_of
 from bsslrp.formats.tables.terms import OWNERS, SITES, TYPES, is_harmless
 from bsslrp.formats.tables.workbook import Cell
+from bsslrp.model.keys import Unit
 
 HOURS = ("earliest", "latest", "window")
 
@@ -43,7 +44,7 @@ def choose_site_columns(
     kinds = list(map(kind_of, labels))
 
     def fits(name: str, position: int) -> bool:
-        owners = OWNERS.get(name)
+        owners = None if name in HOURS else OWNERS.get(name)
         cells = [
             cell
             for cell, kind in zip(table.cells(position), kinds, strict=True)
@@ -53,7 +54,7 @@ def choose_site_columns(
             return all(cell != "" for cell in cells)
         if name in ("existing", "swaps"):
             return mostly(cells, lambda cell: switch_of(cell) is not None)
-        if name in HOURS:
+        if name in HOURS or table.unit(name) is Unit.TIME_OF_DAY:
             is_sure = len(words_of(table.titles[position])) > 1 or name != "window"
             return mostly(cells, lambda cell: looks_like_time(cell) or (is_sure and _may_be_time(cell)))
         return mostly(cells, lambda cell: name == "day" or is_amount(cell))
@@ -67,8 +68,9 @@ def choose_site_columns(
     _check_points(table, needs_points)
     _check_days(table)
     _check_hours(table)
-    for name in ("demand", "service_time", "cost"):
-        ask_for(table, name, kinds)
+    for name, key in SITES.keys.items():
+        if key.is_basic:
+            ask_for(table, name, kinds)
     check_other_rules(table, kinds)
     table.prepare()
     note_columns(table)

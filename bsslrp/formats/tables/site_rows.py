@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 from bsslrp.formats.draft import Site, check_degrees
 from bsslrp.formats.faults import listed, shown, suggestion
@@ -9,12 +10,13 @@ from bsslrp.formats.tables.clock import DAY
 from bsslrp.formats.tables.day_columns import day_key, days_in
 from bsslrp.formats.tables.headings import words_of
 from bsslrp.formats.tables.hours import read_windows
+from bsslrp.formats.tables.key_cells import is_given, key_value
 from bsslrp.formats.tables.site_columns import HOURS, choose_site_columns, kind_of
 from bsslrp.formats.tables.table import Table, is_nothing, says_something, switch_of
 from bsslrp.formats.tables.terms import OWNERS
 from bsslrp.formats.tables.workbook import Row
-
-KINDS = ("depot", "customer", "station")
+from bsslrp.model.keys import SITE_TYPES
+from bsslrp.model.parts import ORDER_KEYS, SITE_KEYS
 
 _SLOWEST_CHARGE = 10  # minutes for a unit of range; a household socket needs about five for a kilometre
 
@@ -23,8 +25,8 @@ _SLOWEST_CHARGE = 10  # minutes for a unit of range; a household socket needs ab
 class Sites:
     """What the site tables of one instance have given so far."""
 
-    groups: dict[str, list[Site]] = field(default_factory=lambda: {kind: [] for kind in KINDS})
-    orders: dict[str, dict[str, float]] = field(default_factory=dict)  # the demands of each day, by id
+    groups: dict[str, list[Site]] = field(default_factory=lambda: {kind: [] for kind in SITE_TYPES})
+    orders: dict[str, dict[str, dict[str, Any]]] = field(default_factory=dict)  # by day, key and customer
     places: dict[str, str] = field(default_factory=dict)  # where each id is given, in the order of the rows
     geographic: bool | None = None  # None until a table has coordinates
     has_own_demands: bool = False  # whether a column gives the demand of a day without orders of its own
@@ -52,15 +54,20 @@ class _RowReader:
     def __init__(self, table: Table, sites: Sites, needs_points: bool) -> None:
         self._table, self._sites, self._needs_points = table, sites, needs_points
         self._axes = [axis for axis in ("x", "y", "lon", "lat") if axis in table.columns]
-        self._day_columns = [name for name in table.columns if name.startswith("demand ")]
-        owned = (name for name in table.columns if name.split()[0] in OWNERS.keys() - {"day", "existing"})
-        self._owned = [(name, OWNERS[name.split()[0]]) for name in owned]
+        self._day_columns = [name for name in table.columns if " " in name]
+        self._has_daily_demands = any(name.startswith("demand ") for name in self._day_columns)
+        # The hours, the day and the mark of an existing station have checks of their own.
+        owned = OWNERS.keys() - {*HOURS, "day", "existing"}
+        self._owned = {name: OWNERS[key] for name in table.columns if (key := name.split()[0]) in owned}
+        self._optional = [name for name in self._owned if name in SITE_KEYS and not SITE_KEYS[name].is_basic]
         self._days: dict[str, str] = {day_key(day): day for day in sites.orders}
         self._customers: dict[str, Site] = {}
         self._earlier = set(sites.places)
         self._doubts: dict[str, list[str]] = {}  # the ids that each note is about, by its text
         for name in self._day_columns:
-            sites.orders.setdefault(self._days.setdefault(day_key(name[7:]), name[7:]), {})
+            key, _, day = name.partition(" ")
+            if key == "demand":
+                self._orders(day, key)
         sites.has_own_demands |= "demand" in table.columns and "day" not in table.columns
 
     def read(self, row: Row, label: str | None, window: tuple[float, float]) -> None:
@@ -70,12 +77,16 @@ class _RowReader:
         site = Site(self._id(row, kind), existing=label == "existing")
         is_repeated = kind == "customer" and "day" in table.columns and site.id in self._customers
         site.point = self._point(row, self._needs_points and not is_repeated)
-        site.earliest, site.latest = window
+        if window != (0, math.inf):
+            site["earliest"], site["latest"] = window
+        for name in self._optional:
+            if kind in self._owned[name] and is_given(table, row, name):
+                site[name] = key_value(table, row, name)
         if kind == "customer":
             self._read_customer(row, site, is_repeated)
         elif kind:
             self._read_stop(row, site, kind, label)
-        for name, owners in self._owned:
+        for name, owners in self._owned.items():
             if kind and kind not in owners and says_something(table.cell(row, name)):
                 self._doubt(
                     f"warning: only a {' or '.join(owners)} has a {name}; it is ignored for {{}}", site
@@ -114,7 +125,7 @@ class _RowReader:
     def _refuse_type(self, row: Row) -> None:
         table, text = self._table, self._table.text(row, "type")
         found = f"unknown type {shown(text)}" if text else "the cell is empty"
-        advice = suggestion(text.lower(), KINDS)
+        advice = suggestion(text.lower(), SITE_TYPES)
         if advice.startswith("expected"):
             advice += f". If every row is a customer, give {table.reading.to_ignore(table.title('type'))}"
         table.faults.add(table.place(row, "type"), f"{found}; {advice}")
@@ -144,21 +155,26 @@ class _RowReader:
         who = "{}" if name in self._table.columns else f"every {OWNERS[name][0]}, as there is no such column"
         self._doubt(f"{prefix}: {name} 0 for {who}", site)
 
+    def _orders(self, day: str, key: str) -> dict[str, Any]:
+        """The values of a key on a day, by customer. The day keeps the spelling that was met first."""
+        day = self._days.setdefault(day_key(day), day)
+        return self._sites.orders.setdefault(day, {}).setdefault(key, {})
+
     def _read_customer(self, row: Row, site: Site, is_repeated: bool) -> None:
         table = self._table
         if table.cell(row, "demand") != "":
-            site.demand = table.number(row, "demand")
-        elif not self._day_columns:
+            site["demand"] = key_value(table, row, "demand")
+        elif not self._has_daily_demands:
             self._default("demand", site)
         if table.cell(row, "service_time") != "":
-            site.service_time = table.minutes(row, "service_time")
+            site["service_time"] = key_value(table, row, "service_time")
         elif not is_repeated:
             self._default("service_time", site, "default")
         for name in self._day_columns:
             self._read_day_column(row, site, name)
         if (
-            self._day_columns
-            and not any(site.id in orders for orders in self._sites.orders.values())
+            self._has_daily_demands
+            and not any(site.id in orders.get("demand", ()) for orders in self._sites.orders.values())
             and "demand" not in table.columns
         ):
             self._doubt("warning: no day has an order for {}", site)
@@ -166,23 +182,40 @@ class _RowReader:
             if is_nothing(table.cell(row, "day")):
                 table.faults.add(table.place(row, "day"), "the order has no day")
             for day in days_in(table.text(row, "day")):
-                orders = self._sites.orders.setdefault(self._days.setdefault(day_key(day), day), {})
-                if site.id in orders:
-                    self._doubt("warning: several orders on one day are added up into one visit for {}", site)
-                orders[site.id] = orders.get(site.id, 0.0) + site.demand
+                self._add_order(row, site, day)
+            # An amount such as a pickup belongs to this order, and must not become the rule for other days.
+            for name in ORDER_KEYS.keys() - {"demand"}:
+                if ORDER_KEYS[name].adds_up:
+                    site.values.pop(name, None)
+
+    def _add_order(self, row: Row, site: Site, day: str) -> None:
+        """Give a day the amounts in a row, and the other values that differ from the customer's first row."""
+        first, is_second = self._customers.get(site.id, site), site.id in self._orders(day, "demand")
+        if is_second:
+            self._doubt("warning: several orders on one day are added up into one visit for {}", site)
+        for name, key in ORDER_KEYS.items():
+            if key.adds_up and (site[name] or name == "demand"):
+                amounts = self._orders(day, name)
+                amounts[site.id] = amounts.get(site.id, 0.0) + site[name]
+            elif name in site.values and not key.adds_up:
+                known = self._sites.orders[self._days[day_key(day)]].get(name, {}).get(site.id, first[name])
+                if site[name] != known and is_second:
+                    self._table.fault(row, name, "differs from another order of this customer on that day")
+                elif site[name] != known:
+                    self._orders(day, name)[site.id] = site[name]
 
     def _read_day_column(self, row: Row, site: Site, name: str) -> None:
-        table, cell = self._table, self._table.cell(row, name)
-        if is_nothing(cell):
+        table, (key, _, day) = self._table, name.partition(" ")
+        if not is_given(table, row, name):
             return
-        orders = self._sites.orders[self._days[day_key(name[7:])]]
+        orders = self._orders(day, key)
         # Beside a demand, a column headed with a day alone may just tick who is visited.
-        may_tick = "demand" in table.columns and day_key(table.title(name)) == day_key(name[7:])
-        if may_tick and (is_visited := switch_of(cell)) is not None:
-            orders.update({site.id: site.demand} if is_visited else {})
+        may_tick = "demand" in table.columns and day_key(table.title(name)) == day_key(day)
+        if key == "demand" and may_tick and (is_visited := switch_of(table.cell(row, name))) is not None:
+            orders.update({site.id: site["demand"]} if is_visited else {})
             return
-        orders[site.id] = table.number(row, name)
-        if orders[site.id] == 0:
+        orders[site.id] = key_value(table, row, name)
+        if key == "demand" and orders[site.id] == 0:
             self._doubt("warning: a day's demand of 0 is still a visit, for {}; an empty cell is none", site)
 
     def _read_stop(self, row: Row, site: Site, kind: str, label: str | None) -> None:
@@ -192,53 +225,47 @@ class _RowReader:
         def has(name: str) -> bool:
             return not is_nothing(table.cell(row, name))
 
-        if has("swap_time"):
-            site.swap_time = table.minutes(row, "swap_time")
-        if has("charge_time"):
-            site.charge_time = table.distance_rate(row, "charge_time")
-            if site.charge_time > _SLOWEST_CHARGE:
-                self._doubt(
-                    "warning: charge_time is minutes for each unit of range, not for a whole charge; "
-                    "check {}",
-                    site,
-                )
-        elif label == "charger":
+        if site["charge_time"] > _SLOWEST_CHARGE:
+            self._doubt(
+                "warning: charge_time is minutes for each unit of range, not for a whole charge; check {}",
+                site,
+            )
+        elif label == "charger" and not has("charge_time"):
             table.faults.add(
                 table.place(row), "a charger needs a charge_time, the minutes for each unit of range"
             )
         if kind == "depot":
             site.swaps = not has("swaps") or table.switch(row, "swaps")
             return
-        if site.earliest > 0 or site.latest < DAY - 1:
+        if site["earliest"] > 0 or site["latest"] < DAY - 1:
             name = next(name for name in HOURS if has(name))
             table.fault(
                 row,
                 name,
                 "gives a station opening hours, but in bsslrp stations are always open; empty its hours",
             )
-        site.earliest, site.latest = 0.0, math.inf
+        site.values = site.keeping("station").values
         site.existing |= has("existing") and table.switch(row, "existing")
         if site.existing:
             self._doubt("existing stations cost nothing: {}", site)
         elif table.cell(row, "cost") != "":
-            site.cost = table.number(row, "cost")
+            site["cost"] = key_value(table, row, "cost")
         elif "station_cost" not in table.reading.overrides:
             self._default("cost", site)
 
     def _merge(self, row: Row, first: Site, again: Site) -> None:
-        """A further order of a customer. Only its day and demand may differ from the first."""
+        """A further order of a customer. Only the keys that a day can replace may differ from the first."""
         table = self._table
-        first.demand = max(first.demand, again.demand)
-        has_point, has_service = again.point is not None, table.cell(row, "service_time") != ""
-        has_hours = (again.earliest, again.latest) != (0, math.inf)
-        differences = {
-            "coordinates": has_point and again.point != first.point,
-            "service time": has_service and again.service_time != first.service_time,
-            "hours": has_hours and (again.earliest, again.latest) != (first.earliest, first.latest),
-        }
-        if not has_hours and (first.earliest, first.latest) != (0, math.inf):
+        first["demand"] = max(first["demand"], again["demand"])
+        differences = ["coordinates"] if again.point not in (None, first.point) else []
+        differences += [
+            "hours" if name in HOURS else name.replace("_", " ")
+            for name in SITE_KEYS
+            if name in again.values and name not in ORDER_KEYS and again[name] != first[name]
+        ]
+        if "earliest" in first.values and "earliest" not in again.values:
             self._doubt("warning: the hours in a customer's first row hold on all its days, for {}", first)
-        for what in (what for what, differs in differences.items() if differs):
+        for what in dict.fromkeys(differences):
             place = self._sites.places[first.id].removeprefix(f"{table.grid.source}, ")
             table.faults.add(
                 table.place(row),

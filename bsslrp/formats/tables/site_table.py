@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from bsslrp.errors import InputError
-from bsslrp.formats.draft import DayDraft, Draft, Site, check_degrees
+from bsslrp.formats.draft import Draft, Site, check_degrees
 from bsslrp.formats.faults import Faults, listed
 from bsslrp.formats.tables.day_columns import in_order
 from bsslrp.formats.tables.day_table import day_ids, read_days
@@ -54,7 +54,7 @@ def read_site_table(path: Path, reading: Reading) -> Draft:
         draft.vehicles = fleet_at_each(depots, reading)
     if all(site.point for site in draft.sites):
         reading.notes += doubts(draft.sites, draft.geographic)
-    if not any(site.demand for site in draft.customers) and not draft.days and sites.has_own_demands:
+    if not any(site["demand"] for site in draft.customers) and not draft.days and sites.has_own_demands:
         reading.warn("every demand is 0")
     return draft
 
@@ -107,14 +107,14 @@ def _add_candidates(draft: Draft, reading: Reading) -> None:
         draft.file_order += [site.id for site in new]
 
 
-def days_of(sites: Sites, table: Table | None, reading: Reading) -> list[DayDraft]:
+def days_of(sites: Sites, table: Table | None, reading: Reading) -> list[dict[str, Any]]:
     """The days that the orders name, with what a day table adds."""
-    days = [DayDraft(day, demand=sites.orders[day]) for day in in_order(list(sites.orders))]
+    days: list[dict[str, Any]] = [{"id": day, **sites.orders[day]} for day in in_order(list(sites.orders))]
     if table is not None:
         return read_days(table, days, sites.has_own_demands)
     if days:
-        reading.notes.append(f"default: the days {listed(day.id for day in days)} each have weight 1")
-    if days and sites.has_own_demands:
+        reading.notes.append(f"default: the days {listed(day['id'] for day in days)} each have weight 1")
+    if any("demand" in day for day in days) and sites.has_own_demands:
         reading.warn("each day has a column of its own, so the plain demand counts only where a day ticks it")
     return days
 

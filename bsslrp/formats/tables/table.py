@@ -1,6 +1,5 @@
 """A grid with its header found: the rows below it, and their cells as numbers, minutes or switches."""
 
-import math
 import re
 from dataclasses import replace
 from itertools import chain, islice
@@ -8,7 +7,7 @@ from itertools import chain, islice
 from bsslrp.formats.derive import KILOMETRES
 from bsslrp.formats.faults import Faults, listed, shown
 from bsslrp.formats.limits import MAX_SITES
-from bsslrp.formats.tables.clock import DAY, MINUTES, duration_minutes
+from bsslrp.formats.tables.clock import DAY, MINUTES, Clock, duration_minutes, split_date
 from bsslrp.formats.tables.grid import Grid, as_text
 from bsslrp.formats.tables.headings import meaning_of, unit_of, vocabulary
 from bsslrp.formats.tables.numerals import Numerals, marks_shown
@@ -16,6 +15,7 @@ from bsslrp.formats.tables.reading import Reading
 from bsslrp.formats.tables.rows import body_of
 from bsslrp.formats.tables.terms import SITES, SWITCHES, Schema, terms_in
 from bsslrp.formats.tables.workbook import UNCALCULATED, Cell, Formula, Row
+from bsslrp.model.keys import Key, Unit
 
 _HEADER_ROWS = 100
 _NOTHING = ("", "-", "--", "\u2013", "\u2014", "na", "n/a", "null", "none")
@@ -68,6 +68,7 @@ class Table:
         self.faults.limit_sites("", len(self.rows), MAX_SITES)
         self.columns: dict[str, int] = {}
         self._numerals: dict[str, Numerals] = {}
+        self._clocks: dict[str, Clock] = {}
         for title in filter(None, self.titles):
             reading.meet(title, schema)
 
@@ -82,6 +83,13 @@ class Table:
 
     def title(self, name: str) -> str:
         return self.titles[self.columns[name]]
+
+    def key(self, name: str) -> Key | None:
+        """The declared key in a column, if it has one. That of `demand Mon` is the demand."""
+        return self.schema.keys.get(name.partition(" ")[0])
+
+    def unit(self, name: str) -> Unit | None:
+        return key.unit if (key := self.key(name)) else None
 
     def place(self, row: Row, name: str | None = None) -> str:
         """A row or one of its cells, for a message."""
@@ -107,9 +115,9 @@ class Table:
             for row in self.rows:
                 if isinstance(row[1][position], Formula):
                     self.fault(row, name, UNCALCULATED)
-            is_amount = name.startswith("demand") or name in ("cost", "max_count", "weight")
+            adds_up = (key := self.key(name)) is not None and key.adds_up
             for area in self.merged:
-                if position in area.columns and (is_amount or len(area.columns) > 1):
+                if position in area.columns and (adds_up or len(area.columns) > 1):
                     self.faults.add(
                         f"cells {area.name}",
                         f"they are merged, so it is not clear what {shown(self.title(name))} is in each row; "
@@ -119,7 +127,8 @@ class Table:
         marks = {
             name: marks_shown(self.cells(position), is_small=name in ("lat", "lon"))
             for name, position in self.columns.items()
-            if name not in ("id", "type", "day", "depot", "earliest", "latest", "window")
+            if name not in ("id", "type", "day", "depot", "window")
+            and self.unit(name) is not Unit.TIME_OF_DAY
         }
         anywhere = set().union(*marks.values())
         delimiter = self.grid.delimiter
@@ -144,12 +153,19 @@ class Table:
             )
 
     def number(self, row: Row, name: str) -> float:
-        return self._numerals[name].read(self.place(row, name), self.cell(row, name), signed=name in _AXES)
+        signed = name in _AXES or ((key := self.key(name)) is not None and key.bounds.least < 0)
+        return self._numerals[name].read(self.place(row, name), self.cell(row, name), signed=signed)
 
-    def limit(self, row: Row, name: str) -> float:
-        """A number, or a word for no limit."""
-        is_free = self.text(row, name).lower() in ("inf", "infinite", "unlimited", "no limit", "none", "∞")
-        return math.inf if is_free else self.number(row, name)
+    def time_of_day(self, row: Row, name: str) -> float | None:
+        """Minutes since midnight, or None for a word such as "any". `hours.py` reads time windows."""
+        if name not in self._clocks:
+            cells = (cell for cell in self.cells(self.columns[name]) if not is_nothing(cell))
+            self._clocks[name] = Clock.deduced(split_date(cell)[0] for cell in cells)
+        try:
+            return self._clocks[name].read(split_date(self.cell(row, name))[0], unit_of(self.title(name)))
+        except ValueError as error:
+            self.fault(row, name, str(error))
+            return None
 
     def share(self, row: Row, name: str) -> float:
         """A number that may be a percentage."""
@@ -169,11 +185,11 @@ class Table:
         """A duration: a number in the heading's unit, or text such as 0:25 or 10 min."""
         text = self.text(row, name)
         if (value := duration_minutes(text)) is None:
-            read = self.limit if name == "max_duration" else self.number
-            return read(row, name) * MINUTES.get(unit_of(self.title(name)) or "", 1)
+            return self.number(row, name) * MINUTES.get(unit_of(self.title(name)) or "", 1)
         if "mm:ss" in self.title(name).lower().replace("h:mm", "") and text.count(":") == 1:
             return value / 60
-        if ":" in text and value >= (DAY * 7 if name == "max_duration" else _LONGEST_STOP):
+        is_limit = (key := self.key(name)) is not None and key.bounds.is_limit
+        if ":" in text and value >= (DAY * 7 if is_limit else _LONGEST_STOP):
             self.fault(
                 row, name, f"is ambiguous: as a time it is {value:g} minutes. Write a plain number of minutes"
             )

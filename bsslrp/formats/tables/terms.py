@@ -7,7 +7,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from bsslrp.formats.lacking import LACKING_DAY_COLUMNS, LACKING_SITE_COLUMNS, LACKING_VEHICLE_COLUMNS
 from bsslrp.formats.tables.headings import Vocabulary, meaning_of, vocabulary, words_of
+from bsslrp.model.keys import Keys
+from bsslrp.model.parts import DAY_KEYS, SITE_KEYS, VEHICLE_KEYS
 
 USUAL, WEAK, AMONG_WORDS = range(3)  # how surely a heading has its meaning, the surest first
 
@@ -20,6 +23,7 @@ class Schema:
     """The columns of one kind of table."""
 
     title: str
+    keys: Keys  # the declared keys among the columns
     usual: Vocabulary  # also understood among other words
     weak: Vocabulary  # understood only as a whole heading, and only if the cells fit
     lacking: Vocabulary  # rules that the model does not have
@@ -47,6 +51,13 @@ class Schema:
         """The rule that a heading states, if the model does not have it."""
         rule = next(terms_in(title, self.lacking), None)
         return None if rule is None or is_harmless(title) else rule.replace("_", " ")
+
+
+def _schema(title: str, keys: Keys, *, usual: Vocabulary, weak: Vocabulary, lacking: Vocabulary) -> Schema:
+    """A table with a column for each declared key, beside the columns that `usual` and `weak` name."""
+    own = vocabulary(**{name: f"{name.replace('_', '')} {key.headings}" for name, key in keys.items()})
+    own_weak = vocabulary(**{name: key.weak_headings for name, key in keys.items()})
+    return Schema(title, keys, {**usual, **own}, {**weak, **own_weak}, lacking)
 
 
 def split_words(title: str) -> list[str]:
@@ -82,15 +93,10 @@ _ENDS = vocabulary(
     earliest="start starts begin begins from open early min inicio desde",
     latest="end ends to until till close late max fin hasta",
 )
-_BREAKS = "break breaks lunch lunchbreak descanso almuerzo pausa"
-_RELOADS = "reload reloads reloading multitrip trips maxtrips viajes"
-_SKILLS = "skill skills habilidades compatibility compatible incompatible"
-_PICKUPS = (
-    "pickup pickups collect collection collections returns backhaul backhauls recogida recogidas devoluciones"
-)
 
-SITES = Schema(
+SITES = _schema(
     "site table",
+    SITE_KEYS,
     usual=vocabulary(
         id="id siteid stopid locationid customerid code codigo identifier identificador",
         name="name sitename stopname locationname customername site location label nombre sitio lugar",
@@ -99,18 +105,8 @@ SITES = Schema(
         y="y ycoord ycoordinate coordy coordenaday northing",
         lat="lat latitude latitud",
         lon="lon lng long longitude longitud",
-        demand="demand demands load quantity qty weight volume demanda carga cantidad peso volumen pedido",
-        service_time="servicetime service serviceduration stoptime servicio tiempodeservicio tiemposervicio "
-        "unloading unload unloadtime loadtime loadingtime dwell stopduration tiempodedescarga",
-        cost="cost costs stationcost buildcost buildingcost openingcost costo coste costodeapertura "
-        "costodeestacion costoestacion costodeconstruccion capex investment inversion",
-        earliest="earliest opens openingtime opentime readytime twstart twearly twopen notbefore "
-        "apertura abre",
-        latest="latest closes closing closetime duetime deadline twend twlate twclose notafter cierre cierra",
         window="window windows timewindow tw openinghours businesshours deliveryhours timeslot "
         "ventana horario",
-        swap_time="swaptime swapduration swapminutes swappingtime tiempodecambio tiempodeintercambio",
-        charge_time="chargetime chargingtime rechargetime tiempodecarga tiempoderecarga",
         existing="existing exists alreadybuilt existente existe",
     ),
     weak=vocabulary(
@@ -118,102 +114,46 @@ SITES = Schema(
         "custno idcliente",
         name="customer client cliente station estacion store shop tienda stop node nodo place point "
         "candidate",
-        demand="kg kgs kilos lb lbs tons tonnes delivery",
-        service_time="duration duracion",
-        cost="price precio",
-        earliest="open opening from start starttime ready desde horainicio deliveryfrom "
-        "deliverystart openfrom",
-        latest="close to until end endtime due duedate hasta horafin deliveryto deliveryend "
-        "deliverby openuntil",
         window="hours slot deliveryslot deliverytime",
         existing="built status estado",
         swaps="swaps",
         day="day dia weekday dayofweek deliveryday deliverydate diadeentrega fechadeentrega dayid "
         "date fecha orderdate orderday shipdate visitdate visitday servicedate serviceday scenario",
     ),
-    lacking=vocabulary(
-        pickups=_PICKUPS,
-        reloads=_RELOADS,
-        breaks=_BREAKS,
-        a_capacity_of_stations_or_depots="capacity capacidad bays slots batteries baterias plugs chargers "
-        "connectors maxswaps swapsperday swapsperhour throughput queue",
-        sites_that_only_some_vehicles_may_serve=f"{_SKILLS} vehicle vehicles vehiculo maxweight weightlimit "
-        "maxheight heightlimit",
-        optional_customers="prize prizes penalty optional opcional",
-        an_order_among_visits="precedence predecessor successor precede precedes",
-        release_times="releasetime releasedate",
-        visit_frequencies="frequency frecuencia visitsperweek",
-        split_deliveries="split",
-        prices_per_swap_or_kilowatt_hour="perswap perkwh swapcost swapfee swapprice",
-    ),
+    lacking=LACKING_SITE_COLUMNS,
 )
 # The types of row on which each column of a site table counts.
 OWNERS = {
-    "demand": ("customer",),
-    "service_time": ("customer",),
+    **{name: key.owners for name, key in SITE_KEYS.items()},
     "day": ("customer",),
-    "cost": ("station",),
     "existing": ("station",),
-    "swap_time": ("station", "depot"),
-    "charge_time": ("station", "depot"),
     "swaps": ("depot",),
 }
-VEHICLES = Schema(
+VEHICLES = _schema(
     "vehicle table",
+    VEHICLE_KEYS,
     usual=vocabulary(
         id="id vehicleid code codigo",
         name="name vehiclename nombre",
         depot="depot depotid homedepot startdepot base warehouse deposito almacen bodega",
-        capacity="capacity payload maxload loadcapacity capacidad",
-        range="range batteryrange autonomy autonomia alcance",
-        reserve="reserve batteryreserve reserva",
-        fixed_cost="fixedcost dailycost costperday costperroute costofijo costefijo",
-        cost_per_distance="costperdistance costperkm costkm costpermile costpermi costmile perkm permile "
-        "variablecost distancecost unitdistancecost costoporkm costeporkm costovariable",
-        max_count="maxcount count maxvehicles available numavailable fleetsize numberofvehicles disponibles",
-        speed="speed velocidad",
-        max_duration="maxduration duration shiftlength maxhours maxtime workinghours duracion jornada",
-        swap_time="swaptime swapduration swapminutes tiempodecambio tiempodeintercambio",
     ),
     weak=vocabulary(
         name="vehicle van truck type kind model vehicletype vehiculo tipo modelo",
         depot="home start",
-        capacity="load weight volume kg carga",
-        fixed_cost="cost costo coste fixed",
-        max_count="number quantity qty units max cantidad numero unidades",
-        max_duration="shift",
     ),
-    lacking=vocabulary(
-        reloads=_RELOADS,
-        breaks=_BREAKS,
-        skills=_SKILLS,
-        routes_that_end_elsewhere="enddepot endlocation openroute returntodepot",
-        hours_of_its_own_for_a_vehicle="earliest latest shiftstart shiftend starttime endtime window twearly "
-        "twlate twstart twend availablefrom availableuntil opens closes",
-        costs_per_hour="perhour hourly wage overtime unitdurationcost porhora",
-        a_limit_on_stops="maxstops maxtasks maxorders maxcustomers",
-        a_limit_on_a_whole_route_beside_the_range="maxdistance maxkm",
-        a_charging_rate_for_each_vehicle="chargetime chargingtime",
-        compartments="compartment compartments",
-    ),
+    lacking=LACKING_VEHICLE_COLUMNS,
 )
-DAYS = Schema(
+DAYS = _schema(
     "day table",
+    DAY_KEYS,
     usual=vocabulary(
         id="id dayid",
         name="name dayname nombre",
-        weight="weight frequency occurrences count daysperyear timesperyear probability peso frecuencia",
-        range_factor="rangefactor batteryfactor factordeautonomia factordealcance",
     ),
     weak=vocabulary(
         name="day date weekday scenario dia fecha escenario",
-        weight="days times number share dias veces",
-        range_factor="factor range cold",
     ),
-    lacking=vocabulary(
-        demands_in_the_day_table="demand demanda",
-        speeds_or_fleets_that_differ_by_day="speed traffic vehicles maxcount",
-    ),
+    lacking=LACKING_DAY_COLUMNS,
 )
 
 TYPES = vocabulary(
@@ -230,16 +170,6 @@ SHEETS = vocabulary(
     vehicles="vehicles vehicle vehicletypes fleet vans trucks vehiculos flota",
     days="days day scenarios dias escenarios",
     matrix="distance distances duration durations matrix times distancias tiempos matriz",
-)
-LACKING_SHEETS = vocabulary(
-    pickups=_PICKUPS,
-    shipments_between_customers="shipments",
-    reloads=_RELOADS,
-    breaks=_BREAKS,
-    skills=_SKILLS,
-    shifts="shifts turnos",
-    an_order_among_visits="precedence precedences",
-    a_capacity_of_stations="stationcapacity stationcapacities",
 )
 SWITCHES = vocabulary(
     yes="yes y true 1 x si s verdadero existing exists built operational existente",

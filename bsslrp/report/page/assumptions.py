@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bsslrp.model.instance import Instance, Vehicle
+from bsslrp.model.rules import keys_in_use
 from bsslrp.report.schedule import has_clock
 from bsslrp.report.words import Units, clock, count, duration, number, some, units_of
 
@@ -26,6 +27,7 @@ def assumptions(instance: Instance) -> list[tuple[str, str]]:
         found.append(("More kinds:", f"{some(others, 8)}. The fleet's table has their limits."))
     found += [("Batteries.", " ".join(_refilling(instance, units))), ("Hours.", " ".join(_hours(instance)))]
     found += [("Limits.", " ".join(_limits(instance, units))), ("Units.", " ".join(_units(units)))]
+    found.append(("Further rules.", " ".join(_further_rules(instance))))
     return [(lead, text) for lead, text in found if text]
 
 
@@ -134,6 +136,14 @@ def _limits(instance: Instance, units: Units) -> Iterator[str]:
         yield f"At most {count(instance.max_stations, 'station')} may be built."
     if len(instance.vehicles) == 1 and instance.vehicle.max_count is not None:
         yield f"At most {count(instance.vehicle.max_count, 'vehicle')} may be out on a day."
+
+
+def _further_rules(instance: Instance) -> Iterator[str]:
+    """The keys after version 2 have no sentences of their own here, so their declarations speak for them."""
+    for record in ("vehicle", "site", "day", "order"):
+        for key in keys_in_use(instance, record):
+            if key.version > 2:
+                yield f"Some {record}s have a {key.name}: {key.meaning}"
 
 
 def _units(units: Units) -> Iterator[str]:
