@@ -4,9 +4,11 @@ The names in `__all__` are the whole public interface. Each is loaded on first u
 """
 
 from importlib import import_module
+from os import PathLike
 from typing import TYPE_CHECKING
 
 from bsslrp.errors import BsslrpError, InfeasibleError, InputError, NoneFoundError, NoPlanError
+from bsslrp.model import writer as _writer
 from bsslrp.version import __version__
 
 __all__ = [
@@ -46,6 +48,15 @@ _MODULES = {
     "read": "api",
     "solve": "api",
 }
+
+
+def _write_instance(instance: "Instance", path: str | PathLike[str]) -> None:
+    from bsslrp.formats.native import write_instance  # It loads NumPy, which `import bsslrp` must not.
+
+    write_instance(instance, path)
+
+
+_writer.write_instance = _write_instance
 
 if TYPE_CHECKING:
     from bsslrp.api import baseline, build_instance, check, read, solve

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bsslrp.errors import InputError
+from bsslrp.model import writer
 from bsslrp.model.keys import Key, Unit
 from bsslrp.model.lines import line_lengths
 from bsslrp.model.parts import SITE_KEYS, VEHICLE_KEYS, Day, SiteValues, Skipped, Vehicle
@@ -245,9 +246,7 @@ class Instance(SiteValues):
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the native instance file."""
-        from bsslrp.formats.native import write_instance  # the formats build on this module
-
-        write_instance(self, path)
+        writer.write_instance(self, path)
 
     def distances(self, origins: ArrayLike, targets: ArrayLike) -> Floats:
         """Distances between site indices, which broadcast; inf where either matrix has no road."""
