@@ -1,0 +1,85 @@
+"""The tutorial "Add a key" works in a copy of the clone, and one declaration serves every other sort too."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from manual_pages import blocks, read_page, replaced
+from support import ROOT
+
+DECLARATION, PRICING = blocks(read_page("contributing.md"), "diff")[:2]
+# Invented keys, with the units and bounds that no real key has yet.
+SITE_KEYS = """
+    new_load: "Floats" = Key(
+        "", Unit.LOAD, AMOUNT, default=0.0, version=3, owners=("customer",), adds_up=True
+    ).field()
+    new_time: "Floats" = Key(
+        "", Unit.TIME_OF_DAY, AMOUNT, default=0.0, version=3, owners=("customer",)
+    ).field()
+    new_fee: "Floats" = Key(
+        "", Unit.COST, Bounds("signed", least=-600), default=math.nan, version=3, owners=("station", "depot")
+    ).field()
+"""
+VEHICLE_KEYS = """
+    new_limit: int | None = Key("", Unit.PLAIN, WHOLE_LIMIT, default=1, version=3).field()
+    new_time: float = Key("", Unit.TIME_OF_DAY, LIMIT, default=math.inf, version=3).field()
+"""
+DAY_KEYS = """
+    new_wait: float = Key("", Unit.MINUTES, AMOUNT, default=0.0, version=3).field()
+    new_load: Mapping[str, float] | None = by_customer(version=3)
+    new_time: Mapping[str, float] | None = by_customer(version=3)
+"""
+CHECK = """
+import bsslrp
+instance = bsslrp.build_instance(
+    depot={"x": 0, "y": 0}, customers=[{"id": "a", "x": 5, "y": 0}], vehicle={"cost_per_stop": 7}
+)
+print(bsslrp.check(instance, [["depot", "a", "depot"]]).cost.total)
+"""
+
+
+def lines_of(diff, marks):
+    return "".join(line[1:] for line in diff.splitlines(keepends=True) if line[0] in marks)
+
+
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("clone")
+    for name in ("bsslrp", "tests"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(ROOT / "pyproject.toml", folder)
+    parts, checker = (folder / "bsslrp" / "model" / name for name in ("parts.py", "checker.py"))
+    *classes, rest = parts.read_text().split("    # fmt: on\n")
+    added = (SITE_KEYS, lines_of(DECLARATION, "+") + VEHICLE_KEYS, DAY_KEYS)
+    text = "".join(old + new for old, new in zip(classes, added, strict=True)) + rest
+    parts.write_text(replaced(text, "    Key,\n", "    Bounds,\n    Key,\n"))
+    checker.write_text(replaced(checker.read_text(), lines_of(PRICING, " "), lines_of(PRICING, " +")))
+    return folder
+
+
+def run_in(clone, *words):
+    paths = os.pathsep.join(map(str, (clone, ROOT / "baselines", ROOT / "cluster")))
+    environment = {**os.environ, "PYTHONPATH": paths}
+    command = [sys.executable, *words]
+    done = subprocess.run(command, cwd=clone, env=environment, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_the_tests_of_keys_cover_the_new_ones(clone):
+    output = run_in(clone, "-m", "pytest", "-v", "tests/formats/test_keys.py", "-k", "cost_per_stop or new_")
+    for case in (
+        "vehicle-cost_per_stop",
+        "customer-new_load",
+        "depot-new_fee",
+        "day-new_wait",
+        "order-new_time",
+    ):
+        assert f"[{case}] PASSED" in output
+
+
+def test_the_checker_prices_it(clone):
+    assert float(run_in(clone, "-c", CHECK)) == 5 + 7 + 5
