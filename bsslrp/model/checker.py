@@ -16,6 +16,7 @@ __all__ = [
     "check_stops",
     "checked_plan",
     "plan_trips",
+    "running_costs",
     "site_routes",
     "stated_route",
 ]
@@ -117,6 +118,14 @@ def site_routes(instance: Instance, plan: Plan) -> list[list[int]]:
     return [[instance.index[stop] for stop in route.stops[1:-1]] for route in plan.routes]
 
 
+def running_costs(instance: Instance, routes: Sequence[Route], weight: float = 1.0) -> tuple[float, float]:
+    """What checked routes of one kind of vehicle cost, times a day's weight: their distance, and the rest."""
+    vehicle = instance.vehicles[_choose(instance.vehicles, routes[0].vehicle) or 0]
+    distance = weight * vehicle.cost_per_distance * math.fsum(route.length for route in routes)
+    rest = weight * vehicle.fixed_cost * len(routes)
+    return distance, rest
+
+
 def _choose(options: Sequence[Vehicle] | Sequence[Day], name: str | None) -> int | None:
     """The index of the kind or the day that a route names. It need not name the only one."""
     names = [option.id for option in options]
@@ -215,10 +224,9 @@ def _check_fleet(instance: Instance, driven: Sequence[_Driven], faults: list[str
         if vehicle.max_count is not None and count > vehicle.max_count:
             of_kind = "" if vehicle.id is None else f" of {vehicle.label}"
             faults.append(f"{count} routes{of_kind}{_on(day)}, but at most {vehicle.max_count} vehicles")
-        distance.append(
-            day.weight * vehicle.cost_per_distance * math.fsum(item.route.length for item in items)
-        )
-        vehicles.append(day.weight * vehicle.fixed_cost * len(items))
+        costs = running_costs(instance, [item.route for item in items], day.weight)
+        distance.append(costs[0])
+        vehicles.append(costs[1])
     return math.fsum(distance), math.fsum(vehicles)
 
 

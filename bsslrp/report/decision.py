@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from bsslrp.model.checker import running_costs
 from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
 from bsslrp.model.plan import Plan
 from bsslrp.report.schedule import Stop, Tour
@@ -84,7 +85,7 @@ def decision_of(instance: Instance, plan: Plan, tours: Sequence[Tour]) -> Decisi
     by_day: dict[str | None, list[Tour]] = {day.id: [] for day in instance.calendar}
     for tour in tours:
         by_day[tour.day.id].append(tour)
-    days = [_day_row(day, by_day[day.id]) for day in instance.calendar]
+    days = [_day_row(instance, day, by_day[day.id]) for day in instance.calendar]
     period = sum(row.day.weight for row in days)
     return Decision(
         stations=_station_uses(instance, tours, period),
@@ -100,14 +101,14 @@ def paid_stations(instance: Instance, stations: Sequence[str]) -> tuple[str, ...
     return tuple(name for name in stations if instance.station_cost[instance.index[name]] > 0)
 
 
-def _day_row(day: Day, tours: Sequence[Tour]) -> DayRow:
+def _day_row(instance: Instance, day: Day, tours: Sequence[Tour]) -> DayRow:
     return DayRow(
         day=day,
         tours=tours,
         orders=sum(len(tour.deliveries) for tour in tours),
         length=sum(tour.route.length for tour in tours),
         refills=sum(len(tour.refills) for tour in tours),
-        cost=sum(t.vehicle.fixed_cost + t.vehicle.cost_per_distance * t.route.length for t in tours),
+        cost=sum(sum(running_costs(instance, [tour.route])) for tour in tours),
     )
 
 
