@@ -7,7 +7,7 @@ import threading
 from contextlib import suppress
 from multiprocessing.connection import Client, Connection
 
-from bsslrp.api.order import Order
+from bsslrp.api.request import Order
 from bsslrp.errors import BsslrpError, InputError
 from bsslrp.parallel import signals
 from bsslrp.parallel.ending import conclude

@@ -15,7 +15,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
-from bsslrp.api.order import Order
+from bsslrp.api.request import Order
 from bsslrp.errors import BsslrpError, InputError
 from bsslrp.model.plan import Plan
 from bsslrp.parallel import environment

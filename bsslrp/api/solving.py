@@ -7,8 +7,8 @@ from numbers import Integral
 from pathlib import Path
 
 from bsslrp.api.operators import Functions, named_functions
-from bsslrp.api.order import Order
 from bsslrp.api.plans import AnyPlan, start_of
+from bsslrp.api.request import Order
 from bsslrp.errors import InputError
 from bsslrp.formats.candidates import named_candidates
 from bsslrp.model.diagnosis import require_feasible
