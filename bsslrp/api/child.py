@@ -7,7 +7,7 @@ import threading
 from contextlib import suppress
 from multiprocessing.connection import Client, Connection
 
-from bsslrp.api.request import Order
+from bsslrp.api.request import Request
 from bsslrp.errors import BsslrpError, InputError
 from bsslrp.parallel import signals
 from bsslrp.parallel.ending import conclude
@@ -22,9 +22,9 @@ def main() -> None:
         if world.rank == 0:
             _lead(world, sys.argv[1])
         else:
-            order: Order | None = broadcast_shared(world, None)
-            assert order is not None
-            order.job().follow(world)
+            request: Request | None = broadcast_shared(world, None)
+            assert request is not None
+            request.job().follow(world)
 
 
 def _lead(world: World, address: str) -> None:
@@ -39,9 +39,9 @@ def _lead(world: World, address: str) -> None:
             line.send(message)
 
     try:
-        order: Order = broadcast_shared(world, line.recv())
+        request: Request = broadcast_shared(world, line.recv())
         threading.Thread(target=_stop_when_told, args=(line,), daemon=True).start()
-        tell(order.lead(world, tell, tell))
+        tell(request.lead(world, tell, tell))
     except EOFError:
         raise Alarm("", 0) from None
     except (BsslrpError, Alarm) as error:

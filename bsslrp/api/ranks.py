@@ -1,7 +1,7 @@
 """The caller's side of `solve(ranks=N)`. MPI starts `bsslrp.api.child`, so no script is run twice.
 
-Rank 0 connects to a socket in a private folder. It is sent the order, and answers with progress and then the
-outcome or an error. Any further message, or the caller's death, tells it to save and stop.
+Rank 0 connects to a socket in a private folder. It is sent the request, and answers with progress and then
+the outcome or an error. Any further message, or the caller's death, tells it to save and stop.
 """
 
 import os
@@ -15,7 +15,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
-from bsslrp.api.request import Order
+from bsslrp.api.request import Request
 from bsslrp.errors import BsslrpError, InputError
 from bsslrp.model.plan import Plan
 from bsslrp.parallel import environment
@@ -29,12 +29,12 @@ LONGEST_SOCKET_PATH = 100  # bytes; the system's limit is little more
 
 
 def solve_on_ranks(
-    order: Order, ranks: int, progress: Callable[[Progress], object] | None, warn: Callable[[str], None]
+    request: Request, ranks: int, progress: Callable[[Progress], object] | None, warn: Callable[[str], None]
 ) -> Plan:
-    """Run the order in child processes, and end them whatever happens here."""
+    """Run the request in child processes, and end them whatever happens here."""
     if environment.is_launched():
         raise InputError(f"ranks={ranks} starts MPI itself, so start this program without mpirun or srun")
-    order = order.packed()
+    request = request.packed()
     command = [*mpirun_command(ranks), sys.executable, "-m", "bsslrp.api.child"]
     launcher = None
     try:
@@ -51,7 +51,7 @@ def solve_on_ranks(
         raise
     try:
         with line:
-            return _converse(line, launcher, order, progress, warn)
+            return _converse(line, launcher, request, progress, warn)
     finally:
         _end(launcher, patience=STOP_SECONDS)
 
@@ -73,12 +73,12 @@ def _start(command: list[str]) -> "subprocess.Popen[bytes]":
 def _converse(
     line: Connection,
     launcher: "subprocess.Popen[bytes]",
-    order: Order,
+    request: Request,
     progress: Callable[[Progress], object] | None,
     warn: Callable[[str], None],
 ) -> Plan:
     try:
-        line.send_bytes(pickled(order))
+        line.send_bytes(pickled(request))
     except OSError:
         raise _lost(launcher) from None
     while True:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Order:
+class Request:
     """An operator is a function in the caller's process, and bytes on its way to the ranks."""
 
     instance: Instance
@@ -31,7 +31,7 @@ class Order:
     out: Path | None
     overwrite: bool
 
-    def packed(self) -> "Order":
+    def packed(self) -> "Request":
         """With operators that can be sent, also those of a script or a notebook, which `pickle` cannot do."""
         return replace(self, operators={name: _pack(name, value) for name, value in self.operators.items()})
 

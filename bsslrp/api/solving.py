@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bsslrp.api.operators import Functions, named_functions
 from bsslrp.api.plans import AnyPlan, start_of
-from bsslrp.api.request import Order
+from bsslrp.api.request import Request
 from bsslrp.errors import InputError
 from bsslrp.formats.candidates import named_candidates
 from bsslrp.model.diagnosis import require_feasible
@@ -77,7 +77,7 @@ def solve(
     require_feasible(instance)
 
     folder = None if out is None else Path(out)
-    order = Order(
+    request = Request(
         instance=instance,
         settings=settings,
         start=trips,
@@ -86,11 +86,11 @@ def solve(
         overwrite=overwrite,
     )
     if ranks == 1:
-        return order.lead(World(), progress, _warn)
+        return request.lead(World(), progress, _warn)
 
     from bsslrp.api.ranks import solve_on_ranks
 
-    return solve_on_ranks(order, int(ranks), progress, _warn)
+    return solve_on_ranks(request, int(ranks), progress, _warn)
 
 
 def _require_instance(instance: object) -> None:

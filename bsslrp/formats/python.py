@@ -32,7 +32,7 @@ from bsslrp.model.keys import SITE_TYPES
 from bsslrp.model.parts import ALL_KEYS, ORDER_KEYS, site_keys
 
 _SOURCE = "build_instance"
-_KINDS = {
+_SITE_TYPE_OF_ARGUMENT = {
     "sites": "customer",
     "depot": "depot",
     "depots": "depot",
@@ -158,25 +158,25 @@ def _listed(value: Any) -> Any:
 def _site_records(
     groups: dict[str, Any], tabled: Sites, needs_points: bool, days: list[str], reading: Reading
 ) -> dict[str, list[Any]]:
-    """The sites of each kind, with the keys of the instance file. Those from tables also join `tabled`."""
-    records: dict[str, list[Any]] = {kind: [] for kind in SITE_TYPES}
+    """The sites of each type, with the keys of the instance file. Those from tables also join `tabled`."""
+    records: dict[str, list[Any]] = {site_type: [] for site_type in SITE_TYPES}
     for argument, value in groups.items():
         if argument == "sites" or is_tabular(value):
             if (table := table_of(value, argument, SITES, reading)).rows:
-                read_sites(table, tabled, _KINDS[argument], needs_points, days)
+                read_sites(table, tabled, _SITE_TYPE_OF_ARGUMENT[argument], needs_points, days)
         else:
             plain = _plain(value)
-            records[_KINDS[argument]] += plain if isinstance(plain, list) else [plain]
-    for kind, found in tabled.groups.items():
-        records[kind] += [_record(site, kind) for site in found]
+            records[_SITE_TYPE_OF_ARGUMENT[argument]] += plain if isinstance(plain, list) else [plain]
+    for site_type, found in tabled.groups.items():
+        records[site_type] += [_record(site, site_type) for site in found]
     return records
 
 
-def _record(site: Site, kind: str) -> dict[str, Any]:
+def _record(site: Site, site_type: str) -> dict[str, Any]:
     point = dict(zip("xy", site.point or (), strict=False))
     # The table has already noted the defaults of the basic keys, so they are spelt out here.
-    values = {name: key.default for name, key in site_keys(kind).items() if key.is_basic} | site.values
-    swaps = {"swaps": site.swaps} if kind == "depot" else {}
+    values = {name: key.default for name, key in site_keys(site_type).items() if key.is_basic} | site.values
+    swaps = {"swaps": site.swaps} if site_type == "depot" else {}
     record: dict[str, Any] = _plain({"id": site.id, **point, **swaps, **values})
     return record
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bsslrp.model.checker import running_costs
 from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
 from bsslrp.model.plan import Plan
-from bsslrp.report.schedule import Stop, Tour
+from bsslrp.report.schedule import Stop, Timetable
 
 
 class Rush(NamedTuple):
@@ -46,7 +46,7 @@ class DayRow(NamedTuple):
     """One day's routes, and what they come to when driven once."""
 
     day: Day
-    tours: Sequence[Tour]
+    timetables: Sequence[Timetable]
     orders: int
     length: float
     refills: int
@@ -81,14 +81,14 @@ class Decision:
         return sum(row.day.weight * row.length for row in self.days)
 
 
-def decision_of(instance: Instance, plan: Plan, tours: Sequence[Tour]) -> Decision:
-    by_day: dict[str | None, list[Tour]] = {day.id: [] for day in instance.calendar}
-    for tour in tours:
-        by_day[tour.day.id].append(tour)
+def decision_of(instance: Instance, plan: Plan, timetables: Sequence[Timetable]) -> Decision:
+    by_day: dict[str | None, list[Timetable]] = {day.id: [] for day in instance.calendar}
+    for timetable in timetables:
+        by_day[timetable.day.id].append(timetable)
     days = [_day_row(instance, day, by_day[day.id]) for day in instance.calendar]
     period = sum(row.day.weight for row in days)
     return Decision(
-        stations=_station_uses(instance, tours, period),
+        stations=_station_uses(instance, timetables, period),
         fleet=[_fleet_row(instance, vehicle, days) for vehicle in instance.vehicles],
         days=days,
         period=period,
@@ -101,29 +101,29 @@ def paid_stations(instance: Instance, stations: Sequence[str]) -> tuple[str, ...
     return tuple(name for name in stations if instance.station_cost[instance.index[name]] > 0)
 
 
-def _day_row(instance: Instance, day: Day, tours: Sequence[Tour]) -> DayRow:
+def _day_row(instance: Instance, day: Day, timetables: Sequence[Timetable]) -> DayRow:
     return DayRow(
         day=day,
-        tours=tours,
-        orders=sum(len(tour.deliveries) for tour in tours),
-        length=sum(tour.route.length for tour in tours),
-        refills=sum(len(tour.refills) for tour in tours),
-        cost=sum(sum(running_costs(instance, [tour.route])) for tour in tours),
+        timetables=timetables,
+        orders=sum(len(timetable.deliveries) for timetable in timetables),
+        length=sum(timetable.route.length for timetable in timetables),
+        refills=sum(len(timetable.refills) for timetable in timetables),
+        cost=sum(sum(running_costs(instance, [timetable.route])) for timetable in timetables),
     )
 
 
 def _fleet_row(instance: Instance, vehicle: Vehicle, days: Sequence[DayRow]) -> FleetRow:
-    out = {row.day.id: sum(tour.vehicle is vehicle for tour in row.tours) for row in days}
+    out = {row.day.id: sum(timetable.vehicle is vehicle for timetable in row.timetables) for row in days}
     needed = max(out.values())
     busiest = tuple(day for day, routes in out.items() if day is not None and routes == needed > 0)
     return FleetRow(vehicle, instance.ids[vehicle.depot], needed, busiest)
 
 
-def _station_uses(instance: Instance, tours: Sequence[Tour], period: float) -> list[StationUse]:
-    visits: dict[int, list[tuple[Tour, Stop]]] = {}
-    for tour in tours:
-        for stop in tour.refills:
-            visits.setdefault(stop.site, []).append((tour, stop))
+def _station_uses(instance: Instance, timetables: Sequence[Timetable], period: float) -> list[StationUse]:
+    visits: dict[int, list[tuple[Timetable, Stop]]] = {}
+    for timetable in timetables:
+        for stop in timetable.refills:
+            visits.setdefault(stop.site, []).append((timetable, stop))
     uses = [
         StationUse(
             id=instance.ids[site],
@@ -131,21 +131,23 @@ def _station_uses(instance: Instance, tours: Sequence[Tour], period: float) -> l
             is_charger=bool(instance.charge_time[site] > 0),
             cost=float(instance.station_cost[site]),
             visits=len(calls),
-            visits_a_day=sum(tour.day.weight for tour, _ in calls) / (period or 1),
-            days=tuple(dict.fromkeys(tour.day.id for tour, _ in calls if tour.day.id is not None)),
+            visits_a_day=sum(timetable.day.weight for timetable, _ in calls) / (period or 1),
+            days=tuple(
+                dict.fromkeys(timetable.day.id for timetable, _ in calls if timetable.day.id is not None)
+            ),
             rush=_rush(calls),
-            routes=tuple(dict.fromkeys(tour.number for tour, _ in calls)),
+            routes=tuple(dict.fromkeys(timetable.number for timetable, _ in calls)),
         )
         for site, calls in sorted(visits.items())
     ]
     return sorted(uses, key=lambda use: -use.visits_a_day)
 
 
-def _rush(calls: Sequence[tuple[Tour, Stop]]) -> Rush | None:
+def _rush(calls: Sequence[tuple[Timetable, Stop]]) -> Rush | None:
     arrivals: dict[str | None, list[float]] = {}
-    for tour, stop in calls:
+    for timetable, stop in calls:
         if stop.arrival is not None:
-            arrivals.setdefault(tour.day.id, []).append(stop.arrival)
+            arrivals.setdefault(timetable.day.id, []).append(stop.arrival)
     hours = []
     for day, minutes in arrivals.items():
         minutes.sort()

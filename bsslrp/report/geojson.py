@@ -9,7 +9,7 @@ from typing import Any
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
 from bsslrp.report.decision import Decision, decision_of
-from bsslrp.report.schedule import Tour, has_clock, tours_of
+from bsslrp.report.schedule import Timetable, has_clock, timetables_of
 from bsslrp.report.words import hours_and_minutes
 from bsslrp.roads.shapes import RoadMap
 
@@ -18,34 +18,34 @@ Position = list[float]
 
 def plan_geojson(instance: Instance, plan: Plan, roads: RoadMap | None = None) -> str:
     """The file's text, with a line per feature. The instance must be geographic."""
-    tours = tours_of(instance, plan)
-    features = [_route(instance, tour, roads) for tour in tours]
-    features += _sites(instance, tours, decision_of(instance, plan, tours))
+    timetables = timetables_of(instance, plan)
+    features = [_route(instance, timetable, roads) for timetable in timetables]
+    features += _sites(instance, timetables, decision_of(instance, plan, timetables))
     credit = f'"attribution": {json.dumps(roads.credit, ensure_ascii=False)}, ' if roads else ""
     return f'{{"type": "FeatureCollection", {credit}"features": [\n' + ",\n".join(features) + "\n]}\n"
 
 
-def _route(instance: Instance, tour: Tour, roads: RoadMap | None) -> str:
+def _route(instance: Instance, timetable: Timetable, roads: RoadMap | None) -> str:
     assert instance.coordinates is not None
-    route = tour.route
-    path = roads.line(route.stops) if roads else instance.coordinates[[stop.site for stop in tour.stops]]
+    route = timetable.route
+    path = roads.line(route.stops) if roads else instance.coordinates[[stop.site for stop in timetable.stops]]
     lines = _cut_at_antimeridian([_position(*point) for point in path.tolist()])
     shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
     details: dict[str, Any] = {"stops": route.stops, "load": route.load, "length": route.length}
-    details |= {"minutes": route.minutes if tour.is_timed else None, "depot": route.stops[0]}
-    times = _times(instance, departure=tour.stops[0].departure, arrival=tour.stops[-1].arrival)
-    return _feature(*shape, kind="route", route=tour.number, **details, **_labels(tour), **times)
+    details |= {"minutes": route.minutes if timetable.is_timed else None, "depot": route.stops[0]}
+    times = _times(instance, departure=timetable.stops[0].departure, arrival=timetable.stops[-1].arrival)
+    return _feature(*shape, kind="route", route=timetable.number, **details, **_labels(timetable), **times)
 
 
-def _sites(instance: Instance, tours: list[Tour], decision: Decision) -> Iterator[str]:
+def _sites(instance: Instance, timetables: list[Timetable], decision: Decision) -> Iterator[str]:
     """A customer has a point for each day on which it is visited, and a bare one if there is none."""
     assert instance.coordinates is not None
     visits: dict[int, list[dict[str, Any]]] = {}
-    for tour in tours:
-        for stop in tour.deliveries:
-            visit = {"route": tour.number, "stop": stop.number, "demand": stop.demand}
+    for timetable in timetables:
+        for stop in timetable.deliveries:
+            visit = {"route": timetable.number, "stop": stop.number, "demand": stop.demand}
             visits.setdefault(stop.site, []).append(
-                visit | _labels(tour) | _times(instance, arrival=stop.arrival)
+                visit | _labels(timetable) | _times(instance, arrival=stop.arrival)
             )
     uses = {use.id: use for use in decision.stations}
     for site, name in enumerate(instance.ids):
@@ -65,8 +65,8 @@ def _sites(instance: Instance, tours: list[Tour], decision: Decision) -> Iterato
         yield _feature("Point", position, id=name, **details)
 
 
-def _labels(tour: Tour) -> dict[str, str]:
-    labels = {"vehicle": tour.vehicle.id, "day": tour.day.id}
+def _labels(timetable: Timetable) -> dict[str, str]:
+    labels = {"vehicle": timetable.vehicle.id, "day": timetable.day.id}
     return {key: label for key, label in labels.items() if label is not None}
 
 

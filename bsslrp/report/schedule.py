@@ -27,7 +27,7 @@ class Stop(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Tour:
+class Timetable:
     """A route with its kind of vehicle, its day and its stops."""
 
     number: int  # in the plan, from 1
@@ -72,17 +72,19 @@ def routes_by_day(instance: Instance, plan: Plan) -> list[list[int]]:
     return days
 
 
-def tours_of(instance: Instance, plan: Plan) -> list[Tour]:
+def timetables_of(instance: Instance, plan: Plan) -> list[Timetable]:
     """The plan's routes, day by day."""
-    kinds, tours = {kind.id: kind for kind in instance.vehicles}, []
+    kinds, timetables = {kind.id: kind for kind in instance.vehicles}, []
     for day, numbers in zip(instance.calendar, routes_by_day(instance, plan), strict=True):
         sites, demands = instance.orders(day)
         orders = dict(zip(sites.tolist(), demands.tolist(), strict=True))
         for number in numbers:
             route = plan.routes[number - 1]
             vehicle = kinds.get(route.vehicle, instance.vehicles[0])
-            tours.append(Tour(number, route, vehicle, day, _stops(instance, route, vehicle, orders)))
-    return tours
+            timetables.append(
+                Timetable(number, route, vehicle, day, _stops(instance, route, vehicle, orders))
+            )
+    return timetables
 
 
 def _stops(instance: Instance, route: Route, vehicle: Vehicle, orders: Mapping[int, float]) -> list[Stop]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
-from bsslrp.report.schedule import Stop, Tour, has_clock, tours_of
+from bsslrp.report.schedule import Stop, Timetable, has_clock, timetables_of
 from bsslrp.report.words import decimals, hours_and_minutes
 from bsslrp.report.workbook import write_workbook
 
@@ -16,9 +16,17 @@ from bsslrp.report.workbook import write_workbook
 class StopsTable:
     """The rows, which are worked out once for both files."""
 
-    def __init__(self, instance: Instance, tours: Sequence[Tour]) -> None:
-        self.header = list(_row(instance, tours[0], tours[0].stops[0])) if tours else ["route", "stop", "id"]
-        self.rows = [tuple(_row(instance, tour, stop).values()) for tour in tours for stop in tour.stops]
+    def __init__(self, instance: Instance, timetables: Sequence[Timetable]) -> None:
+        self.header = (
+            list(_row(instance, timetables[0], timetables[0].stops[0]))
+            if timetables
+            else ["route", "stop", "id"]
+        )
+        self.rows = [
+            tuple(_row(instance, timetable, stop).values())
+            for timetable in timetables
+            for stop in timetable.stops
+        ]
 
     def write(self, path: Path) -> None:
         """Write the table, as a workbook if the name ends in `.xlsx`."""
@@ -30,29 +38,31 @@ class StopsTable:
 
 def write_stops(path: Path, instance: Instance, plan: Plan) -> None:
     """Write one of the two files."""
-    StopsTable(instance, tours_of(instance, plan)).write(path)
+    StopsTable(instance, timetables_of(instance, plan)).write(path)
 
 
-def _row(instance: Instance, tour: Tour, stop: Stop) -> dict[str, object]:
+def _row(instance: Instance, timetable: Timetable, stop: Stop) -> dict[str, object]:
     """The columns that every plan has come first, so that they keep their places. Only `day` leads them."""
-    row: dict[str, object] = {"day": tour.day.id} if instance.days else {}
+    row: dict[str, object] = {"day": timetable.day.id} if instance.days else {}
     row |= {
-        "route": tour.number,
+        "route": timetable.number,
         "stop": stop.number,
         "id": stop.id,
         "action": stop.action,
         "demand": _rounded(stop.demand, 3),
         "load": _rounded(stop.load, 3),
         "distance": _rounded(stop.distance, 2),
-        "arrival_minute": _rounded(tour.route.arrival_minutes[stop.number - 1], 1) if tour.is_timed else None,
+        "arrival_minute": _rounded(timetable.route.arrival_minutes[stop.number - 1], 1)
+        if timetable.is_timed
+        else None,
         "range_left": _rounded(stop.range_left, 2),
         "battery_percent": _rounded(stop.battery_percent, 1),
     }
     if instance.coordinates is not None:
         axes = ("lon", "lat") if instance.geographic else ("x", "y")
         row |= dict(zip(axes, instance.coordinates[stop.site].tolist(), strict=True))
-    if tour.vehicle.id is not None or instance.num_depots > 1:
-        row |= {"vehicle": tour.vehicle.id, "depot": tour.route.depot}
+    if timetable.vehicle.id is not None or instance.num_depots > 1:
+        row |= {"vehicle": timetable.vehicle.id, "depot": timetable.route.depot}
     if has_clock(instance):
         is_delivery = stop.action == "deliver"
         row |= {

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
 from bsslrp.report.decision import Decision, decision_of, paid_stations
-from bsslrp.report.schedule import tours_of
+from bsslrp.report.schedule import timetables_of
 from bsslrp.report.words import count, number, some, units_of
 
 LISTED_IDS = 40
@@ -20,7 +20,7 @@ _NO_CHOICE = "yes: there are no stations to choose"
 
 def plan_lines(instance: Instance, plan: Plan) -> list[str]:
     """The cost by part, the stations to build and those that exist, the vehicles to buy, and the days."""
-    decision, units = decision_of(instance, plan, tours_of(instance, plan)), units_of(instance)
+    decision, units = decision_of(instance, plan, timetables_of(instance, plan)), units_of(instance)
     cost, built = plan.cost, paid_stations(instance, plan.stations)
     width = len(f"{cost.total:.2f}")
     period = f" in {count(decision.period, 'day')}" if instance.days else ""
@@ -39,7 +39,7 @@ def plan_lines(instance: Instance, plan: Plan) -> list[str]:
     lines.append(_listing("Vehicles", _fleet(instance, decision)))
     if len(instance.days) > 1:
         days = [
-            f"{row.day.id} x {number(row.day.weight)} ({count(len(row.tours), 'route')})"
+            f"{row.day.id} x {number(row.day.weight)} ({count(len(row.timetables), 'route')})"
             for row in decision.days
         ]
         lines.append(_listing("Days", days, LISTED_DAYS))

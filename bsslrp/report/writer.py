@@ -10,7 +10,7 @@ from bsslrp.report.pictures.convergence import convergence_png
 from bsslrp.report.pictures.routes import routes_png
 from bsslrp.report.pictures.sweep import sweep_png
 from bsslrp.report.results import Results
-from bsslrp.report.schedule import tours_of
+from bsslrp.report.schedule import timetables_of
 from bsslrp.report.stops_file import StopsTable
 from bsslrp.report.tiles import Tiles
 from bsslrp.roads.shapes import RoadMap
@@ -21,13 +21,13 @@ def write_report(
 ) -> list[Path]:
     """Write every file that the results allow, and list them."""
     instance, plan = results.instance, results.plan
-    tours = tours_of(instance, plan)
-    write_text(page := folder / "report.html", report_html(results, roads, tiles, tours))
+    timetables = timetables_of(instance, plan)
+    write_text(page := folder / "report.html", report_html(results, roads, tiles, timetables))
     written = [page]
     if instance.coordinates is not None:
         written.append(write_png(folder / "routes.png", routes_png(instance, plan, roads)))
     written.append(write_png(folder / "convergence.png", convergence_png(results)))
-    table = StopsTable(instance, tours)
+    table = StopsTable(instance, timetables)
     for stops in (folder / "stops.csv", folder / "stops.xlsx"):
         table.write(stops)
         written.append(stops)

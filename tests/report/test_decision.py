@@ -14,7 +14,7 @@ from bsslrp.report.colours import route_colours
 from bsslrp.report.decision import Rush, decision_of
 from bsslrp.report.firmness import firmness_of
 from bsslrp.report.page.assumptions import assumptions
-from bsslrp.report.schedule import tours_of
+from bsslrp.report.schedule import timetables_of
 from bsslrp.report.summary import plan_lines
 from bsslrp.report.tiles import Tiles
 from bsslrp.report.words import clock, duration, number
@@ -23,7 +23,7 @@ from small_week import week_instance, week_plan
 
 
 def decision(instance, plan):
-    return decision_of(instance, plan, tours_of(instance, plan))
+    return decision_of(instance, plan, timetables_of(instance, plan))
 
 
 def test_stations_are_counted_by_the_days_weights():

@@ -24,10 +24,10 @@ class Fleet:
             for nearest in (NEAREST, THOROUGH)
         )
 
-    def drive(self, orders: Sequence[Trip]) -> tuple[list[Trip], list[float]]:
+    def drive(self, sequences: Sequence[Trip]) -> tuple[list[Trip], list[float]]:
         """Routes with their swaps, and their lengths. Customers for whom no vehicle is left are left out."""
-        used = Counter(order.vehicle for order in orders)
-        pieces = [piece for order in orders for piece in self._pieces(order, used)]
+        used = Counter(sequence.vehicle for sequence in sequences)
+        pieces = [piece for sequence in sequences for piece in self._pieces(sequence, used)]
         kept: list[Placed] = []
         used.clear()
 
@@ -47,9 +47,9 @@ class Fleet:
             keep(self._cheapest(alone, self._quick, used) or self._cheapest(alone, self._thorough, used))
         return [Trip(way.stops, kind) for way, kind in kept], [way.length for way, _ in kept]
 
-    def _pieces(self, order: Trip, used: Counter[int]) -> list[Placed]:
-        """The order in one piece, with another kind of vehicle if need be, or else cut up."""
-        sites, kind = tuple(order.sites), order.vehicle
+    def _pieces(self, sequence: Trip, used: Counter[int]) -> list[Placed]:
+        """The sequence in one piece, with another kind of vehicle if need be, or else cut up."""
+        sites, kind = tuple(sequence.sites), sequence.vehicle
         if way := self._quick[kind].place(sites):
             return [(way, kind)]
         used[kind] -= 1

@@ -65,7 +65,7 @@ class Stages:
             report(f"First plan {self.best.cost:.2f}, by {self.strategy}")
         with suppress(GaveUpError):
             stage = clock.share(NO_BATTERY_SHARE if needs_swaps else 1)
-            Model(instance, graph, self._vehicles(start), stage).improve(start, self._offer_orders)
+            Model(instance, graph, self._vehicles(start), stage).improve(start, self._offer_sequences)
         if needs_swaps:
             self._route_with_battery()
 
@@ -85,9 +85,9 @@ class Stages:
             with suppress(GaveUpError):
                 # Local search is slow to take in customers that are left out, so a whole plan is worth time.
                 clock = trials if self.best.plan else self._clock.share(0.3 if start else 0.8)
-                orders = Model(instance, graph, vehicles, clock).construct(strategy)
-                if orders and (self._offer_orders(orders) or not start):
-                    start, self.strategy = orders, strategy
+                sequences = Model(instance, graph, vehicles, clock).construct(strategy)
+                if sequences and (self._offer_sequences(sequences) or not start):
+                    start, self.strategy = sequences, strategy
         self._clock.check()
         return start
 
@@ -111,8 +111,8 @@ class Stages:
     def _left_out(self, routes: Routes) -> int:
         return len(set(self.instance.customers).difference(*(route.sites for route in routes)))
 
-    def _offer_orders(self, orders: Routes) -> bool:
-        return self._offer(*self._fleet.drive(orders))
+    def _offer_sequences(self, sequences: Routes) -> bool:
+        return self._offer(*self._fleet.drive(sequences))
 
     def _offer_solution(self, routes: Routes) -> None:
         routes = [route for route in routes if any(site in self.instance.customers for site in route.sites)]

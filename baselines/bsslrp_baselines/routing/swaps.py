@@ -1,4 +1,4 @@
-"""Put swaps and full charges into a given order of customers."""
+"""Put swaps and full charges into a given sequence of customers."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -28,7 +28,7 @@ class Way(NamedTuple):
 
 
 class SwapPlacer:
-    """Finds one kind's shortest feasible route for an order of customers, by labels over each arc's links."""
+    """Finds one kind's shortest feasible route for a sequence of customers, by extending labels."""
 
     def __init__(
         self,
@@ -46,10 +46,10 @@ class SwapPlacer:
         # Local search changes two routes at a time, so nearly every question has been asked before.
         self.place = lru_cache(maxsize=20_000)(self._place)
 
-    def split(self, order: Sequence[int]) -> list[Way]:
-        """Cut an order into few feasible routes, leaving out the customers that fit none."""
+    def split(self, sequence: Sequence[int]) -> list[Way]:
+        """Cut a sequence into few feasible routes, leaving out the customers that fit none."""
         ways: list[Way] = []
-        rest = tuple(order)
+        rest = tuple(sequence)
         while rest:
             size = next((size for size in range(len(rest), 1, -1) if self.place(rest[:size])), 1)
             if way := self.place(rest[:size]):
@@ -57,12 +57,12 @@ class SwapPlacer:
             rest = rest[size:]
         return ways
 
-    def _place(self, order: tuple[int, ...]) -> Way | None:
+    def _place(self, sequence: tuple[int, ...]) -> Way | None:
         self._clock.check()
         instance, depot = self._instance, self._vehicle.depot
-        if instance.demand[list(order)].sum() > self._vehicle.capacity + TOLERANCE:
+        if instance.demand[list(sequence)].sum() > self._vehicle.capacity + TOLERANCE:
             return None
-        origins, targets = (depot, *order), (*order, depot)
+        origins, targets = (depot, *sequence), (*sequence, depot)
         legs = instance.distances(origins, targets)
         if (instance.is_metric and legs.sum() <= self._links.reach) or not len(self._links.sites):
             # No detour could then make the route shorter or quicker.

@@ -14,11 +14,11 @@ from bsslrp.formats.tables.terms import OWNERS, SITES, is_harmless, terms_in
 from bsslrp.formats.tables.workbook import Cell
 
 
-def ask_for(table: Table, name: str, kinds: list[str | None]) -> None:
+def ask_for(table: Table, name: str, types: list[str | None]) -> None:
     """Where an amount has no column, ask about one that is misspelt or filled for just its rows."""
     (owner,) = OWNERS[name]
     is_settled = name == "cost" and "station_cost" in table.reading.overrides
-    if is_settled or owner not in kinds or any(column.split()[0] == name for column in table.columns):
+    if is_settled or owner not in types or any(column.split()[0] == name for column in table.columns):
         return
     if title := misspelt(table, name):
         table.faults.add(
@@ -29,8 +29,10 @@ def ask_for(table: Table, name: str, kinds: list[str | None]) -> None:
     suspects = []
     for position in unused(table):
         title, cells = table.titles[position], table.cells(position)
-        own = [cell for cell, kind in zip(cells, kinds, strict=True) if kind == owner]
-        others = [cell for cell, kind in zip(cells, kinds, strict=True) if kind not in (owner, None)]
+        own = [cell for cell, site_type in zip(cells, types, strict=True) if site_type == owner]
+        others = [
+            cell for cell, site_type in zip(cells, types, strict=True) if site_type not in (owner, None)
+        ]
         is_unrelated = is_harmless(title) and name not in terms_in(title, SITES.usual)
         if not title or is_unrelated or SITES.lacks(title) or not mostly(own, is_amount):
             continue
@@ -54,12 +56,12 @@ def ask_for(table: Table, name: str, kinds: list[str | None]) -> None:
         )
 
 
-def _ticks_stations(cells: list[Cell], kinds: list[str | None]) -> bool:
-    ticked = {kind for cell, kind in zip(cells, kinds, strict=True) if switch_of(cell)}
+def _ticks_stations(cells: list[Cell], types: list[str | None]) -> bool:
+    ticked = {site_type for cell, site_type in zip(cells, types, strict=True) if switch_of(cell)}
     return ticked == {"station"} and all(is_nothing(cell) or switch_of(cell) is not None for cell in cells)
 
 
-def check_other_rules(table: Table, kinds: list[str | None]) -> None:
+def check_other_rules(table: Table, types: list[str | None]) -> None:
     """Columns that state a rule only in some tables."""
     for position in unused(table):
         title = table.titles[position]
@@ -67,10 +69,10 @@ def check_other_rules(table: Table, kinds: list[str | None]) -> None:
         if is_harmless(title) or all(is_nothing(cell) for cell in table.cells(position)):
             continue
         cause = None
-        if words & {"depot", "warehouse", "bodega", "deposito"} and kinds.count("depot") > 1:
+        if words & {"depot", "warehouse", "bodega", "deposito"} and types.count("depot") > 1:
             cause = "bsslrp chooses each customer's depot itself"
         elif (
-            words & {"kw", "power", "potencia"} and "station" in kinds and "charge_time" not in table.columns
+            words & {"kw", "power", "potencia"} and "station" in types and "charge_time" not in table.columns
         ):
             cause = "bsslrp takes a charger's speed as charge_time, the minutes for each unit of range"
         elif words & {"priority", "prioridad", "sequence", "route", "driver", "required", "mandatory"}:
@@ -83,7 +85,7 @@ def check_other_rules(table: Table, kinds: list[str | None]) -> None:
             switch_of, table.cells(position)
         ):
             table.reading.warn(f"the column {shown(title)} is ignored, so its rows with a no are used too")
-        elif "existing" not in table.columns and _ticks_stations(table.cells(position), kinds):
+        elif "existing" not in table.columns and _ticks_stations(table.cells(position), types):
             advice = table.reading.to_name("existing", title)
             table.reading.warn(f"{shown(title)} is ignored; if it marks stations that exist, give {advice}")
         if cause:

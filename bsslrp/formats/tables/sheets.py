@@ -13,7 +13,7 @@ from bsslrp.formats.tables.geojson import read_geojson
 from bsslrp.formats.tables.grid import Grid, open_grids
 from bsslrp.formats.tables.headings import meaning_of
 from bsslrp.formats.tables.reading import Reading
-from bsslrp.formats.tables.site_columns import kind_of
+from bsslrp.formats.tables.site_columns import type_of
 from bsslrp.formats.tables.table import Table, find_header, with_head
 from bsslrp.formats.tables.terms import DAYS, SHEETS, SITES, TYPES, VEHICLES, terms_in
 from bsslrp.formats.tables.workbook import Row
@@ -129,7 +129,7 @@ def _no_header(source: object, role: str) -> InputError:
 def _site_tables(
     path: Path, found: list[tuple[Grid, int, set[str]]], reading: Reading
 ) -> list[tuple[Table, str]]:
-    """One sheet with every kind of site, and sheets that are each named for one kind."""
+    """One sheet with every type of site, and sheets that are each named for one type."""
     if not found:
         raise _no_header(path, "sites")
     placed = [entry for entry in found if entry[2] & {"x", "lat"}] or found
@@ -168,7 +168,7 @@ def read_one(path: Path, role: str, reading: Reading) -> Table:
             (grid, head)
             for grid, head in fitting
             if meaning_of(grid.name, SHEETS) == role
-            or (role == "candidates" and kind_of(meaning_of(grid.name, TYPES)) == "station")
+            or (role == "candidates" and type_of(meaning_of(grid.name, TYPES)) == "station")
         ]
         if not fitting:
             raise _no_header(path, role)

@@ -24,13 +24,13 @@ from bsslrp.model.keys import Unit
 
 HOURS = ("earliest", "latest", "window")
 
-_KINDS = {"existing": "station", "charger": "station"}
+_STATION_LABELS = {"existing": "station", "charger": "station"}
 _SURE_DAYS = ("day", "dia", "weekday", "delivery", "entrega", "visit")
 
 
-def kind_of(label: str | None) -> str | None:
+def type_of(label: str | None) -> str | None:
     """Depot, customer or station, for a meaning of `TYPES`."""
-    return _KINDS.get(label or "", label)
+    return _STATION_LABELS.get(label or "", label)
 
 
 def choose_site_columns(
@@ -41,14 +41,14 @@ def choose_site_columns(
     _choose_type(table)
     known = {text: meaning_of(text, TYPES) for text in {table.text(row, "type") for row in table.rows}}
     labels = [known[table.text(row, "type")] if "type" in table.columns else default for row in table.rows]
-    kinds = list(map(kind_of, labels))
+    types = list(map(type_of, labels))
 
     def fits(name: str, position: int) -> bool:
         owners = None if name in HOURS else OWNERS.get(name)
         cells = [
             cell
-            for cell, kind in zip(table.cells(position), kinds, strict=True)
-            if not owners or kind in owners
+            for cell, site_type in zip(table.cells(position), types, strict=True)
+            if not owners or site_type in owners
         ]
         if name == "id":
             return all(cell != "" for cell in cells)
@@ -70,8 +70,8 @@ def choose_site_columns(
     _check_hours(table)
     for name, key in SITES.keys.items():
         if key.is_basic:
-            ask_for(table, name, kinds)
-    check_other_rules(table, kinds)
+            ask_for(table, name, types)
+    check_other_rules(table, types)
     table.prepare()
     note_columns(table)
     return labels

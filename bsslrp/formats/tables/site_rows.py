@@ -11,7 +11,7 @@ from bsslrp.formats.tables.day_columns import day_key, days_in
 from bsslrp.formats.tables.headings import words_of
 from bsslrp.formats.tables.hours import read_windows
 from bsslrp.formats.tables.key_cells import is_given, key_value
-from bsslrp.formats.tables.site_columns import HOURS, choose_site_columns, kind_of
+from bsslrp.formats.tables.site_columns import HOURS, choose_site_columns, type_of
 from bsslrp.formats.tables.table import Table, is_nothing, says_something, switch_of
 from bsslrp.formats.tables.terms import OWNERS
 from bsslrp.formats.tables.workbook import Row
@@ -25,7 +25,7 @@ _SLOWEST_CHARGE = 10  # minutes for a unit of range; a household socket needs ab
 class Sites:
     """What the site tables of one instance have given so far."""
 
-    groups: dict[str, list[Site]] = field(default_factory=lambda: {kind: [] for kind in SITE_TYPES})
+    groups: dict[str, list[Site]] = field(default_factory=lambda: {site_type: [] for site_type in SITE_TYPES})
     orders: dict[str, dict[str, dict[str, Any]]] = field(default_factory=dict)  # by day, key and customer
     places: dict[str, str] = field(default_factory=dict)  # where each id is given, in the order of the rows
     geographic: bool | None = None  # None until a table has coordinates
@@ -71,23 +71,23 @@ class _RowReader:
         sites.has_own_demands |= "demand" in table.columns and "day" not in table.columns
 
     def read(self, row: Row, label: str | None, window: tuple[float, float]) -> None:
-        table, kind = self._table, kind_of(label)
-        if kind is None:
+        table, site_type = self._table, type_of(label)
+        if site_type is None:
             self._refuse_type(row)
-        site = Site(self._id(row, kind), existing=label == "existing")
-        is_repeated = kind == "customer" and "day" in table.columns and site.id in self._customers
+        site = Site(self._id(row, site_type), existing=label == "existing")
+        is_repeated = site_type == "customer" and "day" in table.columns and site.id in self._customers
         site.point = self._point(row, self._needs_points and not is_repeated)
         if window != (0, math.inf):
             site["earliest"], site["latest"] = window
         for name in self._optional:
-            if kind in self._owned[name] and is_given(table, row, name):
+            if site_type in self._owned[name] and is_given(table, row, name):
                 site[name] = key_value(table, row, name)
-        if kind == "customer":
+        if site_type == "customer":
             self._read_customer(row, site, is_repeated)
-        elif kind:
-            self._read_stop(row, site, kind, label)
+        elif site_type:
+            self._read_stop(row, site, site_type, label)
         for name, owners in self._owned.items():
-            if kind and kind not in owners and says_something(table.cell(row, name)):
+            if site_type and site_type not in owners and says_something(table.cell(row, name)):
                 self._doubt(
                     f"warning: only a {' or '.join(owners)} has a {name}; it is ignored for {{}}", site
                 )
@@ -99,10 +99,10 @@ class _RowReader:
             table.faults.add(
                 f"{table.grid.row_word} {row[0]}", f"the id {shown(site.id)} is already used at {place}"
             )
-        elif kind and site.id:
+        elif site_type and site.id:
             self._sites.places[site.id] = f"{table.grid.source}, {table.grid.row_word} {row[0]}"
-            self._sites.groups[kind].append(site)
-            if kind == "customer":
+            self._sites.groups[site_type].append(site)
+            if site_type == "customer":
                 self._customers[site.id] = site
 
     def note(self) -> None:
@@ -130,9 +130,9 @@ class _RowReader:
             advice += f". If every row is a customer, give {table.reading.to_ignore(table.title('type'))}"
         table.faults.add(table.place(row, "type"), f"{found}; {advice}")
 
-    def _id(self, row: Row, kind: str | None) -> str:
+    def _id(self, row: Row, site_type: str | None) -> str:
         if "id" not in self._table.columns:
-            return f"{(kind or 'c')[0]}{len(self._sites.groups[kind or 'customer']) + 1}"
+            return f"{(site_type or 'c')[0]}{len(self._sites.groups[site_type or 'customer']) + 1}"
         if not (text := self._table.text(row, "id")):
             self._table.fault(row, "id", "")
         return text
@@ -218,7 +218,7 @@ class _RowReader:
         if key == "demand" and orders[site.id] == 0:
             self._doubt("warning: a day's demand of 0 is still a visit, for {}; an empty cell is none", site)
 
-    def _read_stop(self, row: Row, site: Site, kind: str, label: str | None) -> None:
+    def _read_stop(self, row: Row, site: Site, site_type: str, label: str | None) -> None:
         """The cells of a station or a depot."""
         table = self._table
 
@@ -234,7 +234,7 @@ class _RowReader:
             table.faults.add(
                 table.place(row), "a charger needs a charge_time, the minutes for each unit of range"
             )
-        if kind == "depot":
+        if site_type == "depot":
             site.swaps = not has("swaps") or table.switch(row, "swaps")
             return
         if site["earliest"] > 0 or site["latest"] < DAY - 1:

@@ -16,7 +16,7 @@ from bsslrp.report.page.assumptions import opening_hours
 from bsslrp.report.page.map_chart import day_on_map
 from bsslrp.report.page.packing import packed
 from bsslrp.report.page.timeline import TimeAxis
-from bsslrp.report.schedule import Stop, Tour, has_clock
+from bsslrp.report.schedule import Stop, Timetable, has_clock
 
 NO_BREAK = "\N{NO-BREAK SPACE}"
 COLUMNS = ("site", "action", "note", "time", "driven", "load", "battery", "demand", "at", "waits", "stays")
@@ -50,33 +50,33 @@ class _Wording:
 
     def day(self, row: DayRow) -> dict[str, Any]:
         """The stops of all routes stand in columns, because like values pack best."""
-        stops = [self._stop(stop) for tour in row.tours for stop in tour.stops]
+        stops = [self._stop(stop) for timetable in row.timetables for stop in timetable.stops]
         columns = dict(zip(COLUMNS, zip(*stops, strict=True), strict=True)) if stops else {}
-        return {"routes": [self._route(tour) for tour in row.tours], "stops": columns}
+        return {"routes": [self._route(timetable) for timetable in row.timetables], "stops": columns}
 
-    def _route(self, tour: Tour) -> dict[str, Any]:
-        kind = tour.vehicle.id or ""
+    def _route(self, timetable: Timetable) -> dict[str, Any]:
+        kind = timetable.vehicle.id or ""
         return {
-            "number": tour.number,
-            "count": len(tour.stops),
+            "number": timetable.number,
+            "count": len(timetable.stops),
             "kind": kind,
-            "origin": f"{kind} from {tour.route.depot}:" if kind or self.instance.num_depots > 1 else "",
-            "summary": ", ".join(self._facts(tour)),
+            "origin": f"{kind} from {timetable.route.depot}:" if kind or self.instance.num_depots > 1 else "",
+            "summary": ", ".join(self._facts(timetable)),
         }
 
-    def _facts(self, tour: Tour) -> Iterator[str]:
-        actions = Counter(stop.action for stop in tour.stops)
+    def _facts(self, timetable: Timetable) -> Iterator[str]:
+        actions = Counter(stop.action for stop in timetable.stops)
         yield words.count(actions["deliver"], "customer")
         yield from (words.count(actions[action], action) for action in ("charge", "swap") if actions[action])
-        yield f"load{NO_BREAK}{words.number(tour.route.load)}"
-        yield self.units.length(tour.route.length)
-        leaves, returns = tour.stops[0].departure, tour.stops[-1].arrival
+        yield f"load{NO_BREAK}{words.number(timetable.route.load)}"
+        yield self.units.length(timetable.route.length)
+        leaves, returns = timetable.stops[0].departure, timetable.stops[-1].arrival
         if leaves is not None and returns is not None:
             hours = f"{self.clock(leaves)}\N{EN DASH}{self.clock(returns)}"
-            yield hours if has_clock(self.instance) else _duration(tour.route.minutes)
-        if (waiting := tour.waiting) >= 0.5:
+            yield hours if has_clock(self.instance) else _duration(timetable.route.minutes)
+        if (waiting := timetable.waiting) >= 0.5:
             yield f"waits {_duration(waiting)}"
-        if (lowest := tour.lowest_battery) is not None:
+        if (lowest := timetable.lowest_battery) is not None:
             yield f"lowest battery{NO_BREAK}{lowest:.0f}{NO_BREAK}%"
 
     def _stop(self, stop: Stop) -> tuple[object, ...]:

@@ -23,7 +23,7 @@ from bsslrp.report.page.packing import packed
 from bsslrp.report.page.timeline import time_axis
 from bsslrp.report.pictures.routes import days_by_weight, thumbnail_png
 from bsslrp.report.results import Results, Variant
-from bsslrp.report.schedule import Tour, has_clock, tours_of
+from bsslrp.report.schedule import Timetable, has_clock, timetables_of
 from bsslrp.report.tiles import Tiles
 from bsslrp.roads.shapes import RoadMap
 from bsslrp.solvers import IN_WORDS
@@ -34,12 +34,12 @@ def report_html(
     results: Results,
     roads: RoadMap | None = None,
     tiles: Tiles | None = None,
-    tours: Sequence[Tour] | None = None,
+    timetables: Sequence[Timetable] | None = None,
 ) -> str:
-    """The text of the page. A caller that has the plan's tours already may pass them."""
+    """The text of the page. A caller that has the plan's timetables already may pass them."""
     instance, plan = results.instance, results.plan
-    tours = tours_of(instance, plan) if tours is None else tours
-    decision, axis = decision_of(instance, plan, tours), time_axis(tours)
+    timetables = timetables_of(instance, plan) if timetables is None else timetables
+    decision, axis = decision_of(instance, plan, timetables), time_axis(timetables)
     shape = None if instance.coordinates is None else map_layout(instance, plan, roads)
     figures: dict[str, Any] = {"map": map_chart(instance, shape)} if shape else {}
     if results.costs:

@@ -48,7 +48,7 @@ def map_chart(instance: Instance, shape: MapLayout) -> Spec:
 def day_on_map(instance: Instance, shape: MapLayout, day: int, row: DayRow) -> Spec:
     """What the map needs of a day beside its routes' stops."""
     lines = shape.days[day]
-    visits = Counter(stop.site for tour in row.tours for stop in tour.refills)
+    visits = Counter(stop.site for timetable in row.timetables for stop in timetable.refills)
     when = " on this day" if instance.days else ""
     return {
         "colours": [line.colour for line in lines],

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from bsslrp.report.schedule import Stop, Tour
+from bsslrp.report.schedule import Stop, Timetable
 
 WIDTH = 1000  # of a bar, in the units of its drawing
 MOST_TICKS = 6
@@ -36,9 +36,11 @@ class TimeAxis(NamedTuple):
         return round((stop.arrival - self.start) * scale), waits, stays
 
 
-def time_axis(tours: Sequence[Tour]) -> TimeAxis | None:
+def time_axis(timetables: Sequence[Timetable]) -> TimeAxis | None:
     """An axis with round ticks that holds every route. None if times are not known."""
-    minutes = [stop.arrival for tour in tours for stop in tour.stops if stop.arrival is not None]
+    minutes = [
+        stop.arrival for timetable in timetables for stop in timetable.stops if stop.arrival is not None
+    ]
     if not minutes:
         return None
     least = (max(minutes) - min(minutes)) / (MOST_TICKS - 1)
