@@ -68,7 +68,7 @@ def table(
 
 
 def linked(hops: Bools, built: Bools, sources: Bools | None = None) -> Bools:
-    """The built sites that hops lead to from `sources`, or else from the first site, the depot."""
+    """The built sites that can be reached from `sources`, or from the depot, with a swap at each."""
     found = frontier = np.arange(len(built)) == 0 if sources is None else sources
     while frontier.any():
         frontier = hops[frontier].any(axis=0) & built & ~found
@@ -90,7 +90,7 @@ def shortest_through(instance: Instance, stops: ArrayLike, clock: Clock) -> Floa
 
 
 def shortest_links(instance: Instance, clock: Clock) -> Floats:
-    """Among depots and customers: a length that no link between them can beat, or inf if there is none."""
+    """A lower bound on the length of any link between two depots or customers, or inf if there is none."""
     served = np.arange(instance.stations.start)
     if instance.is_metric:
         return table(instance.distances, served, served, clock)

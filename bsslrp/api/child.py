@@ -53,7 +53,7 @@ def _stop_when_told(line: Connection) -> None:
     with suppress(EOFError, OSError):
         line.recv()
     os.kill(os.getpid(), signal.SIGUSR1)
-    # A caller that goes on asking must never find the line full.
+    # The caller repeats its request to stop. Reading on keeps the socket from filling up and blocking it.
     with suppress(EOFError, OSError):
         while True:
             line.recv()

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """An operator is a function in the caller's process, and bytes on its way to the ranks."""
+    """The checked arguments of `solve`. Its operators are functions, or bytes after `packed`."""
 
     instance: Instance
     settings: Settings
@@ -32,7 +32,10 @@ class Request:
     overwrite: bool
 
     def packed(self) -> "Request":
-        """With operators that can be sent, also those of a script or a notebook, which `pickle` cannot do."""
+        """A copy whose operators can be sent to other processes.
+
+        Plain `pickle` cannot send a function that was defined in a script or a notebook.
+        """
         return replace(self, operators={name: _pack(name, value) for name, value in self.operators.items()})
 
     def job(self) -> "Job":
@@ -50,7 +53,7 @@ class Request:
     def lead(
         self, world: World, progress: Callable[[Progress], object] | None, warn: Callable[[str], None]
     ) -> Plan:
-        """Search as rank 0. Signals are the caller's business."""
+        """Search as rank 0. This sets no signal handlers, so the calling program keeps its own."""
         job, name = self.job(), self.instance.name
         with claim(self.out, name, overwrite=self.overwrite) if self.out else nullcontext() as folder:
             return job.lead(world, folder, warn=warn, progress=progress, catch_signals=False).require_plan()

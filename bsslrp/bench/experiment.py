@@ -25,7 +25,7 @@ class Experiment:
     release: str = __version__
 
     def __post_init__(self) -> None:
-        # A bad budget or parameter is refused before the first run.
+        # A bad limit or parameter is refused before the first run.
         for case in self.cases:
             self.settings(1, case, "avns")
         presets = [
@@ -40,7 +40,7 @@ class Experiment:
     def trials(self, part: int = 1, parts: int = 1) -> list[tuple[int, Case]]:
         """The (seed, case) pairs of one part. Seed by seed, so that a table cut short has whole seeds."""
         pairs = [(seed, case) for seed in range(1, self.seeds + 1) for case in self.cases]
-        # Dealing the longest first gives the parts about equal time.
+        # Handing out the longest cases first gives the parts about equal time.
         longest_first = sorted(range(len(pairs)), key=lambda index: -pairs[index][1].seconds)
         return [pairs[index] for index in sorted(longest_first[part - 1 :: parts])]
 

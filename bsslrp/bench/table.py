@@ -19,7 +19,7 @@ from bsslrp.model.instance import Instance
 
 _REQUIRED = ("suite", "name", "path", "seconds")
 _MAX_BYTES = 16 * MEGABYTE
-_MAX_NAME_BYTES = 60  # the plan's file name holds up to three characters for each
+_MAX_NAME_BYTES = 60  # Escaping can triple a name's length in the name of the plan's file.
 
 FlagParser = Callable[[list[str]], dict[str, Any]]
 

@@ -11,7 +11,7 @@ from bsslrp.errors import InputError
 
 
 def _number(ctx: click.Context, param: click.Parameter, value: float) -> float:
-    if math.isnan(value):  # it passes every test of a range
+    if math.isnan(value):  # NaN would pass click's test of the range.
         raise click.BadParameter("must be a number")
     return value
 

@@ -32,7 +32,8 @@ if TYPE_CHECKING:
     from bsslrp.storage.run_file import Run
 
 F = TypeVar("F", bound=Callable[..., Any])
-PATH = click.Path(path_type=Path, readable=False)  # not looked at here: only rank 0 need have the file
+# The path is not checked here, since only rank 0 needs to have the file.
+PATH = click.Path(path_type=Path, readable=False)
 
 SEARCH_OPTIONS = (
     click.option(
@@ -140,7 +141,7 @@ def _lead(world: World, request: Request, roads: Source | None, stack: ExitStack
 
 
 def _follow(world: World) -> None:
-    import_module("bsslrp.parallel.job")  # while rank 0 is reading
+    import_module("bsslrp.parallel.job")  # The slow imports happen while rank 0 reads the input.
     job: Job | None = broadcast_shared(world, None)
     assert job is not None
     job.follow(world)
@@ -210,7 +211,7 @@ def read_inputs(
 
 
 def _require_a_source(run: "Run", folder: Path | None) -> None:
-    """Without a file to read, flags would apply to the bundled example and not to the run."""
+    """Refuse overrides without an instance file. They would apply to the bundled example, not the run."""
     from bsslrp.formats.config import read_config
 
     if read_config().instance is None and run.instance.name != EXAMPLE.stem:

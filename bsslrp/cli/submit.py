@@ -107,7 +107,7 @@ def _queue(resources: "Resources", work: "Work", wait: bool) -> int:
     try:
         status, remarks = submit(scheduler, script, wait=wait, on_queued=announce)
     except InputError:
-        script.unlink()  # so that the mended command finds the folder free
+        script.unlink()  # Without the script, the corrected command finds the folder free.
         raise
     if remarks:
         note(remarks)

@@ -116,7 +116,7 @@ def _count_tasks(experiment: Experiment, resources: Resources, wanted: int | Non
     trials = len(experiment.trials())
 
     def seconds(parts: int) -> float:
-        """Of the first part, which is dealt the longest runs."""
+        """The seconds that the first part takes. It gets the longest runs, so it ends last."""
         runs = math.ceil(trials / parts) * len(experiment.methods)
         return experiment.seconds(1, parts) + runs * _SECONDS_BETWEEN_RUNS
 

@@ -105,7 +105,10 @@ def command(
 
 
 def _stand_in(path: Path | None, values: Sequence["Value"]) -> dict[str, float]:
-    """The largest swept value serves for reading a file that may lack it, so that nothing asks for a flag."""
+    """An override that supplies the swept value where the file may lack it.
+
+    Reading would otherwise ask for a flag whose value the sweep replaces anyway. The largest value is used.
+    """
     is_table = path is not None and path.suffix.lower() in TABLE_SUFFIXES
     name = values[0].parameter
     key = VEHICLE_PARAMETERS.get(name)
@@ -134,7 +137,7 @@ def _prepare(folder: Path, base: "Instance", values: Sequence["Value"], overwrit
     ResultFolder(folder, base, overwrite)  # refuses to replace the file of another instance
     for value in values:
         with claim(folder / value.folder, "", overwrite=overwrite):
-            pass  # claiming refuses, or removes, an earlier plan for this value
+            pass  # Claiming the folder refuses, or removes, an earlier plan for this value.
     for name in SUMMARY_FILES:
         (folder / name).unlink(missing_ok=True)  # a sweep that is stopped would not replace them
     base.write(folder / "instance.json")

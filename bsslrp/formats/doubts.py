@@ -10,8 +10,8 @@ from bsslrp.formats.overrides import Overrides
 from bsslrp.model.instance import Instance
 
 _IDLE_RANGE = 3  # a range of this many diagonals of the whole area never matters
-_DWARFS = 5  # times the cost of all the driving
-_LONGEST_SAMPLE = 31  # days; weights that add up to more already state a period
+_DWARFS = 5  # A station that costs this many times all the driving suggests that the horizon was forgotten.
+_LONGEST_SAMPLE = 31  # Weights that add up to more days than this already state a period.
 _SAMPLE_SITES = 20
 
 
@@ -32,7 +32,7 @@ def _degrees(instance: Instance) -> Iterator[str]:
     diagonal = math.hypot(*np.ptp(points, axis=0))
     are_whole = not (points % 1).any()
     if smaller > 90 or larger > 180 or diagonal == 0 or (are_whole and not points.any(axis=1).all()):
-        return  # whole numbers around a site at 0, 0 are a sketch on squared paper
+        return  # Whole numbers with a site at 0, 0 are flat coordinates, not degrees.
     reach = min(kind.range for kind in instance.vehicles)
     is_huddled = diagonal < min(4, larger / 4)
     is_precise = np.mean(np.abs(points - points.round(3)) > 1e-9) > 0.5 and diagonal < larger / 2
@@ -61,7 +61,7 @@ def _dear_stations(instance: Instance) -> Iterator[str]:
 
 
 def _running_cost(instance: Instance, sites: np.ndarray, demands: np.ndarray) -> float:
-    """A rough cost of one day: full vans out and back, and a short leg to each customer."""
+    """A rough cost of one day: full vehicles out and back, and a short leg to each customer."""
     if not len(sites):
         return 0.0
     sample = sites[:: math.ceil(len(sites) / _SAMPLE_SITES)]

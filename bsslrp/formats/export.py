@@ -60,7 +60,7 @@ def export(instance: Instance, path: Path, *, overwrite: bool, is_template: bool
 
 
 def _unsayable(instance: Instance) -> Iterator[str]:
-    """What neither a table nor a flag can say."""
+    """The parts of the instance that neither a table nor a flag can hold."""
     days = [day.id or "" for day in instance.days]
     names = [*instance.ids, *days, *(kind.id for kind in instance.vehicles if kind.id)]
     if odd := [

@@ -138,7 +138,8 @@ def build_instance(
     if draft.geographic and earth_radius == EARTH_RADIUS:
         draft.earth_radius *= 1 / KILOMETRES[overrides.get("distance_unit", "km")]
     draft.distance_unit = overrides.get("distance_unit")
-    # Flat coordinates beside a matrix may serve only the pictures, so only degrees can refuse it.
+    # Flat coordinates beside a matrix may serve only the pictures. So a matrix that contradicts the
+    # coordinates is refused only if they are degrees.
     instance = hold_against_lines(finish(draft, overrides, _SOURCE), {}, refuse=draft.geographic)
     return _warned(with_doubts(instance, overrides))
 

@@ -104,6 +104,9 @@ def _draw_days(recipe: Recipe) -> tuple[Day, ...]:
 
 
 def _draw_customers(rng: Random, habits: Sequence[float], count: int) -> list[int]:
-    """Those who would order soonest, in rising order. The stronger a habit is, the shorter the wait."""
+    """Draw `count` customers without replacement, each in proportion to its habit of ordering.
+
+    Each gets an exponential waiting time at that rate, and the earliest are taken. They are returned sorted.
+    """
     waits = [rng.expovariate(habit) for habit in habits]
     return sorted(sorted(range(len(habits)), key=waits.__getitem__)[:count])

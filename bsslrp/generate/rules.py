@@ -1,4 +1,4 @@
-"""Days, hours, chargers and fleets for a random instance. None of them takes away its simplest plan."""
+"""Days, hours, chargers and fleets for a random instance. Each leaves the instance feasible."""
 
 import heapq
 import math

@@ -24,12 +24,12 @@ __all__ = [
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """The recomputed cost and every broken rule; `plan` is None unless there is none."""
+    """The recomputed cost and every broken rule. `plan` is None if any rule is broken."""
 
     cost: Cost
     faults: tuple[str, ...]
     plan: Plan | None
-    notes: tuple[str, ...] = ()  # what the plan states to no effect
+    notes: tuple[str, ...] = ()  # remarks on what the plan states but has no effect
 
     def __repr__(self) -> str:
         outcome = f"faults={len(self.faults)}, first: {self.faults[0]}" if self.faults else "valid"

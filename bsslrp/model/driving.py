@@ -11,7 +11,7 @@ from bsslrp.model.plan import Route
 
 @dataclass
 class Findings:
-    """The broken rules, and remarks on what a plan states to no effect."""
+    """The broken rules, and remarks on whatever a plan states that has no effect."""
 
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -51,7 +51,8 @@ class Instance(SiteValues):
     num_customers: int
     num_depots: int = 1
     vehicles: tuple[Vehicle, ...] = ()
-    # Where a van may refill. Only the depots' entries are read: all stations may be used, and no customers.
+    # Where a vehicle may refill. Only the depots' entries are read, since every station allows it and no
+    # customer does.
     swaps: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, dtype=np.bool_))
     charging: str = "partial"  # or "full", if a charger always fills the battery
     days: tuple[Day, ...] = ()
@@ -83,7 +84,7 @@ class Instance(SiteValues):
 
         @property
         def depot_swaps(self) -> bool:
-            """Whether a van may refill at the first depot."""
+            """Whether a vehicle may refill at the first depot."""
             return bool(self.swaps[0])
 
     def __post_init__(self) -> None:
@@ -230,7 +231,7 @@ class Instance(SiteValues):
         for name in ("distance_matrix", "duration_matrix"):
             if (matrix := getattr(self, name)) is not None:
                 arrays[name] = matrix[np.ix_(keep, keep)]
-                arrays[name].flags.writeable = False  # which spares a second copy
+                arrays[name].flags.writeable = False  # Validation does not copy an array that is read-only.
         return replace(
             self,
             ids=tuple(self.ids[site] for site in keep.tolist()),
@@ -272,7 +273,10 @@ class Instance(SiteValues):
 
 
 def _with_short_keywords(init: Callable[..., None]) -> Callable[..., None]:
-    """Let `vehicle` and `depot_swaps` beat the fields that they stand for, which `replace` always passes."""
+    """Accept `vehicle` and `depot_swaps` in the constructor.
+
+    They override `vehicles` and `swaps`, because `dataclasses.replace` always passes the old values of those.
+    """
 
     @wraps(init)
     def wrapper(

@@ -73,7 +73,7 @@ def rules_in_use(instance: "Instance") -> tuple[str, ...]:
 
 
 def file_version(instance: "Instance") -> int:
-    """The oldest version of the file formats that can say all that there is to say of this instance."""
+    """The oldest version of the file formats that can hold everything in this instance."""
     needs_version_2 = (
         instance.rules
         or instance.vehicles[0].id is not None

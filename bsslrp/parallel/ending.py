@@ -16,7 +16,8 @@ from bsslrp.parallel.world import Alarm, World, joined, sleep_until
 
 PATIENCE = 10.0  # seconds for which an ending rank waits for one that is busy
 OUTPUT_SECONDS = 0.2  # for the launcher to pass output on, which an abort would drop
-HEAD_START = 1.0  # seconds for copy 0 to print, before another's exit makes the launcher kill it
+# Seconds for rank 0 to print its message, before another rank exits and the launcher kills it.
+HEAD_START = 1.0
 
 
 def conclude(main: Callable[[], int | None]) -> NoReturn:
@@ -59,7 +60,7 @@ def _failure_of(main: Callable[[], int | None]) -> Alarm | None:
 
 
 def _leave(world: World, failure: Alarm | None) -> Alarm | None:
-    """Part from the other ranks. Only rank 0 keeps a failure, so that launchers report one status."""
+    """Leave together with the other ranks. Only rank 0 keeps a failure, so launchers report one status."""
     signals.handle_all(signal.SIG_IGN)
     if world.rank == 0:
         failure = _leave_as_root(world, failure)
@@ -88,7 +89,7 @@ def _leave_as_other(world: World, failure: Alarm | None) -> None:
     parting = _Parting(world)
     if failure is not None and failure.exit_status:
         world.send([0], failure)
-        # Ranks give up one after another, so that only the first of them speaks.
+        # Each rank waits a second longer than the one before, so only one prints the failure and aborts.
         if not sleep_until(lambda: parting.is_over() or bool(parting.alarms), PATIENCE + world.rank):
             _show(failure)
             _abort(world, failure.exit_status)
@@ -120,7 +121,8 @@ def _show(failure: Alarm) -> None:
 def _abort(world: World, status: int) -> None:
     _flush()
     time.sleep(OUTPUT_SECONDS)
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())  # the cause has been told in better words
+    # The cause has been printed already, and MPI's own message would only bury it.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
     world.comm.Abort(status)
 
 

@@ -33,7 +33,7 @@ class Outcome:
     seconds: float = 0.0
     history: list[tuple[float, float]] = field(default_factory=list)  # seconds and cost of each new best
     interrupted: bool = False
-    is_short: bool = False  # the routes have had too few iterations to be mended even once
+    is_short: bool = False  # The search has had fewer iterations for each order than a fair trial takes.
     advice: str = ""  # with no plan: which limits may be in the way
 
     def require_plan(self) -> Plan:

@@ -39,7 +39,8 @@ class Mailbox:
     def receive(self) -> list[tuple[int, Any]]:
         """The messages that have arrived in full, each with its sender."""
         self._sending = {rank: requests for rank, requests in self._sending.items() if self.backlog(rank)}
-        # Each probe moves MPI on by one packet, which may be a mere receipt for something sent.
+        # A probe lets MPI handle one packet, which may only acknowledge something that this rank sent. So
+        # there is an extra probe for each open send.
         while any(self._accept() for _ in range(PROBES + sum(map(len, self._sending.values())))):
             pass
         messages = []

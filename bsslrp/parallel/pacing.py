@@ -1,4 +1,4 @@
-"""When the chores between batches of search are due."""
+"""When the periodic tasks between batches of the search, such as saving, are due."""
 
 import time
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ class Every:
         self._due = time.monotonic() + first
 
     def is_due(self) -> bool:
-        """Say so, and if so begin the next period."""
+        """Whether the period has passed. If it has, the next one begins."""
         now = time.monotonic()
         if now < self._due:
             return False

@@ -59,7 +59,7 @@ class Root(Worker):
         try:
             super().run()
         except (Alarm, Exception, KeyboardInterrupt):
-            with suppress(BsslrpError):  # the first failure is the one to tell
+            with suppress(BsslrpError):  # A failure to save must not hide the failure that ended the search.
                 if 0 not in self.journal.finals:
                     self._hand_in(self._report())
                 self._write("interrupted")
@@ -95,7 +95,7 @@ class Root(Worker):
         self._take(0, report)
 
     def _wind_down(self) -> None:
-        """Collect the final reports, but not for ever."""
+        """Collect the ranks' final reports. A rank that stays silent for too long is given up."""
         world, finals = self._world, self.journal.finals
         self._save_pace.hurry(EARLY_SAVE)
         sleep_until(lambda: self._is_complete() or self._must_stop() or self._is_overdue())

@@ -43,7 +43,10 @@ class Sharing(Protocol):
 
 
 class Gossip:
-    """Forwards whatever the pool keeps. Pools fill alike, so most plans die at their first rank."""
+    """Forwards each plan that the rank's pool accepts.
+
+    The ranks' pools are much alike, so most plans are rejected by the first rank that gets them.
+    """
 
     must_wait = False
 
@@ -138,7 +141,7 @@ class BestRelay:
             self.best = plan
 
     def send(self) -> None:
-        """Pass the best plan up the tree, if it is news."""
+        """Pass the best plan up the tree, unless it has been sent already."""
         for rank in self._world.parents:
             if (
                 self.best is not None
@@ -150,7 +153,7 @@ class BestRelay:
 
 
 def _sift(elites: Iterable[Elite]) -> list[Elite]:
-    """Those that an empty pool would keep, in rank order."""
+    """The plans that an empty pool would keep, in rank order."""
     pool = ElitePool()
     for elite in sorted(elites, key=lambda elite: elite.rank):
         pool.add(elite)

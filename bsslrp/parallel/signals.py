@@ -14,7 +14,7 @@ STOP_SIGNALS = tuple(
 )
 INTERRUPTED_STATUS = 128 + signal.SIGINT
 ECHO_SECONDS = 0.05  # wrappers such as timeout(1) deliver one signal twice
-IMPORT_SECONDS = 0.02  # for which a Ctrl-C is put off again and again while a module loads
+IMPORT_SECONDS = 0.02  # While a module loads, a Ctrl-C is repeatedly postponed by this long.
 
 _caught: dict[int, float] = {}  # when each signal first came
 
@@ -63,7 +63,10 @@ def is_second_interrupt(number: int) -> bool:
 
 
 def _interrupt_after_imports(number: int, frame: FrameType | None) -> None:
-    """A library that is interrupted while it loads may report a broken install, or drop the interrupt."""
+    """Raise `KeyboardInterrupt`, but not during an import.
+
+    A library that is interrupted while it loads may report a broken install, or drop the interrupt.
+    """
     while frame is not None and not frame.f_code.co_filename.startswith("<frozen importlib"):
         frame = frame.f_back
     if frame is None:

@@ -11,7 +11,7 @@ from bsslrp.search.strategy.restarts import MELTING_ITERATIONS
 
 
 class Stages:
-    """Rank 0's account of the limits. A run that is not to settle has a single stage."""
+    """The stages of a run, and how much of its limits they have used. Without the flag there is one."""
 
     def __init__(self, instance: Instance, settings: Settings, ranks: int) -> None:
         self.iterations, self.seconds = 0, 0.0  # of the stages that have ended
@@ -37,7 +37,10 @@ class Stages:
         return self._stage()
 
     def overall(self, now: Progress) -> Progress:
-        """From that of the stage under way. Without a limit, the fraction remains the stage's."""
+        """The progress of the whole run, given that of the present stage.
+
+        Without a limit there is no whole to measure against, so the fraction remains the stage's.
+        """
         if not self._settings.until_settled:
             return now
         fraction = min(1.0, self._fraction(now.iterations, now.seconds)) or now.fraction

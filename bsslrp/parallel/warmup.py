@@ -20,7 +20,8 @@ def warm_up(world: World, instance: Instance, settings: Settings) -> bool:
     """One rank on each host compiles while the others sleep and then load its work. False if stopped."""
     host = socket.gethostname()
     is_first = world.allgather(host).index(host) == world.rank
-    cpu_target.target_context.refresh()  # most of a warm start, which the ranks need not take turns for
+    # This is most of the loading time and needs no cache, so all ranks do it at once.
+    cpu_target.target_context.refresh()
     for is_my_turn in (is_first, not is_first):
         if is_my_turn:
             _compile_until_stopped(instance, settings, may_speak=world.rank == 0)

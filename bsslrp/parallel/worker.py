@@ -47,7 +47,7 @@ class Worker:
         self._report_timer = Every(gap, first=gap * world.rank / world.size)
 
     def run(self) -> None:
-        """Search until the budget is spent or a stop is asked for, and then hand in the rest."""
+        """Search until a limit is reached or a stop is asked for, and then send the final report."""
         while not self._searcher.done and not self._must_stop():
             self._step()
             sleep_until(self._tend)
@@ -79,7 +79,7 @@ class Worker:
         return elite
 
     def _tend(self) -> bool:
-        """Do the chores that are due, and say whether the loop may go on."""
+        """Exchange the messages and reports that are due, and say whether the loop may go on."""
         self._read_messages()
         if self._relay.best is None or self._best_timer.is_due():
             if self._searcher.best_cost < self._relay.cost:

@@ -68,7 +68,9 @@ class World:
             return value
         self.barrier()
         shared: T = self.comm.bcast(value)
-        self.barrier()  # nobody may fail or leave while a rank is where no alarm can reach it
+        # A rank inside the broadcast cannot hear an alarm, so none may go on, and perhaps fail, before all
+        # are through.
+        self.barrier()
         return value if self.rank == 0 else shared
 
     def on_root(self, function: Callable[[], T]) -> T:

@@ -27,7 +27,11 @@ class Firmness(NamedTuple):
 
 
 def quotable_sets(run: Run) -> list[tuple[float, tuple[str, ...]]]:
-    """An unfinished plan says nothing against its stations, so a dearer set must have had a fair trial."""
+    """The sets of stations whose costs the report may show.
+
+    A poorly searched plan says nothing against its stations. So a set that is much dearer than the best is
+    shown only if it had a fair trial.
+    """
     near = (1 + NEAR) * run.plan.cost.total
     return [found for found in run.station_sets if found[0] <= near or found in run.fair_sets]
 

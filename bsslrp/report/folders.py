@@ -78,7 +78,8 @@ def _with_plan_file(results: Results, folder: Path) -> Results:
         f"{PLAN_FILE} {cause}: it differs from the plan in {RUN_FILE}, and it is the plan shown. {CHECKED} "
         f"It costs {plan.cost.total:,.2f}, and the search's plan {found.cost.total:,.2f}."
     )
-    settled = False if plan.settled is False else None  # the evidence was for the search's own plan
+    # That the search had settled says nothing of an edited plan, but a warning that it had not still applies.
+    settled = False if plan.settled is False else None
     return replace(results, plan=replace(plan, settled=settled), notices=[*results.notices, notice])
 
 
@@ -191,7 +192,8 @@ def _plan(instance: Instance, folder: Path, prefix: str = "") -> tuple[Plan, lis
         f"{prefix}{PLAN_FILE} or its instance was edited: the file states a cost of {stated:,.2f}, "
         f"but its routes cost {plan.cost.total:,.2f}. {CHECKED}"
     )
-    # The proof and the evidence were for another plan, but a doubt still holds.
+    # A proof of optimality, or that the search had settled, was for the plan before the edit. A warning that
+    # it had not settled still applies.
     settled = False if plan.settled is False else None
     return replace(plan, optimal=None, lower_bound=None, settled=settled), [notice]
 

@@ -151,7 +151,7 @@ def _joined(legs: Legs) -> Floats:
 
 
 def line_layers(lines: Sequence[Line]) -> list[tuple[float, Line, Floats]]:
-    """Pieces of routes, each with its opacity. A large fleet's legs at the depot would hide the rest."""
+    """Pieces of routes with their opacity. A large fleet's legs at the depot are faint, to show the rest."""
     if len(lines) <= MANY_ROUTES:
         return [(1, line, line.path) for line in lines]
     pieces: list[tuple[float, Line, Floats]] = []

@@ -1,4 +1,7 @@
-"""What each step saves in a sweep over a limit on stations. Such a limit is chosen, so no set is "safe"."""
+"""What each step saves in a sweep over a limit on stations.
+
+Such a limit is the user's choice and not an uncertainty, so no set of stations is tested under all values.
+"""
 
 import math
 from collections.abc import Sequence
@@ -57,7 +60,7 @@ def _step(lower: Variant, before: Plan, higher: Variant, after: Plan) -> Step:
 
 
 def _amount(difference: float) -> float:
-    """Without the noise in the last digits, which would show as -0.00."""
+    """An amount without the rounding errors in its last digits, which would show as -0.00."""
     return 0.0 if abs(difference) < _HALF_A_CENT else round(difference, 6)
 
 

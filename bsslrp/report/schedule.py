@@ -1,4 +1,4 @@
-"""A plan's routes stop by stop: when the van arrives, what it does there, and how full its battery is."""
+"""A plan's routes stop by stop: when the vehicle arrives, what it does there, and how full its battery is."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Stop(NamedTuple):
     demand: float
     load: float  # on board when leaving
     distance: float  # since the start of the route
-    arrival: float | None  # minutes since midnight; without opening hours every van leaves at 0
+    arrival: float | None  # minutes since midnight; without opening hours every vehicle leaves at 0
     wait: float
     departure: float | None
     range_left: float | None  # this and `battery_percent` are on arrival

@@ -19,7 +19,10 @@ RECORD_FILE = "roads-source.json"
 
 
 def remember(instance: Instance, source: Source, folder: Path | None = None) -> None:
-    """Write the record into a results folder, or else into the cache. A failure costs only a flag later."""
+    """Write the record into a results folder, or else into the cache.
+
+    A failure is ignored, since it only means that `report` will need `--osm` or `--osrm`.
+    """
     if not (sites := _digests(instance)):
         return
     path = folder / RECORD_FILE if folder else cache_folder("sources") / f"{sites[0]}-{digest(sites)}.json"

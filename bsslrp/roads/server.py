@@ -97,7 +97,7 @@ class Server:
             return response.status, response.headers, bytes(body)
 
     def _describe(self, reason: object) -> str:
-        """A failure that may pass. One that will not is raised."""
+        """Describe a failure that is worth a retry. Any other is raised."""
         if isinstance(reason, ssl.SSLCertVerificationError):
             raise InputError(f"{self.name}: its certificate is not trusted: {reason.verify_message}")
         if isinstance(reason, ssl.SSLError) and not isinstance(reason, ssl.SSLEOFError):

@@ -75,7 +75,11 @@ def _without(instance: Instance, outside: Sites, snaps: Floats, warnings: list[s
 
 
 def _cut_off(instance: Instance) -> Iterator[str]:
-    """A table holds whole ways, so a site that no depot reaches directly is not reached at all."""
+    """The sites that no road connects with a depot.
+
+    The matrix holds shortest paths, so a site that no depot reaches directly cannot be reached by way of
+    others either.
+    """
     sites, depots = np.arange(instance.num_sites), np.array(instance.depots)[:, None]
     there, back = (
         np.isfinite(instance.distances(depots, sites)),

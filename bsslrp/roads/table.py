@@ -88,7 +88,11 @@ class _Asker:
                 self.step = (self.step + 1) // 2
 
     def tiles(self, row: int, column: int, step: int) -> Iterator[tuple[int, int, Floats]]:
-        """One tile, or its quarters: off the diagonal a request is longer, and may pass a limit."""
+        """One tile, or its four quarters if the server refuses it.
+
+        A tile off the diagonal has different origins and targets, so its request is longer and may exceed a
+        limit.
+        """
         if max(row, column) >= len(self._points):
             return
         try:

@@ -1,4 +1,7 @@
-"""The search and the baselines behind one interface, for `compare` and `bench`. This module is light."""
+"""The search and the baselines behind one interface, for `compare` and `bench`.
+
+This module imports no solver, so that `--help` stays quick.
+"""
 
 SEARCHES = ("avns", "thesis-avns", "thesis-vns")
 IN_WORDS = {

@@ -19,7 +19,7 @@ def baseline(
     """Route with OR-Tools for `time_limit` seconds, on stations that are fixed beforehand.
 
     `stations` is "cover" for a greedy choice, "all", the ids of some candidates, or a plan whose stations
-    are taken. Only those that the routes visit are paid for. At a charger a van always fills its battery.
+    are taken. Only those that the routes visit are paid for. At a charger a vehicle always fills its battery.
     Raises `NoPlanError` if there is no plan, or none was found.
     """
     from bsslrp.solvers.runner import run_baseline

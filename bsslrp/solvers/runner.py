@@ -1,4 +1,4 @@
-"""Run any one method within a budget."""
+"""Run any one method within a time limit."""
 
 import math
 from collections.abc import Callable, Collection
@@ -74,7 +74,7 @@ def run_search(
         outcome = search(
             world, instance, settings if name == "avns" else replace(settings, preset=name), share=share
         )
-    except InputError as error:  # every rank refuses alike
+    except InputError as error:  # Every rank raises the same error, so none is left waiting.
         return _refusal(name, error) if world.rank == 0 else None
     if outcome is None:
         return None

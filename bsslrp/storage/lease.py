@@ -45,7 +45,8 @@ class Lease:
                 raise InputError(
                     f"{folder}: another run is writing here{_describe(rival)}; choose another --out"
                 )
-            time.sleep(random.uniform(0.01, 0.15))  # two that came together must not both give up
+            # A random pause keeps two runs that started together from both giving up.
+            time.sleep(random.uniform(0.01, 0.15))
         _markers[folder.absolute()] = self._marker
         self._heart = threading.Thread(target=self._beat, daemon=True)
         self._heart.start()

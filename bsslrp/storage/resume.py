@@ -56,9 +56,8 @@ def checkpoint_of(run: Run, folder: Path) -> Checkpoint:
         best, *others = (_elite(instance, *row) for row in zip(*columns, strict=True))
         whole = as_elite(instance, run.plan, best.rank, best.restart)
         elites = [whole if isinstance(whole, WithCharges) else _verified(instance, best)]
-        if (
-            "chargers" in instance.rules
-        ):  # tours hold no charges, and another release may place them otherwise
+        # A tour holds no charges, and another release may work them out differently.
+        if "chargers" in instance.rules:
             others = [elite for elite in others if valid_plan(instance, elite.trips(instance))]
         elites += [_verified(instance, elite) for elite in others]
         counters = {name: kind(run.attributes[name]) for name, kind in COUNTERS.items()}
@@ -66,7 +65,8 @@ def checkpoint_of(run: Run, folder: Path) -> Checkpoint:
         raise InputError(
             f"{folder / RUN_FILE}: is damaged: its elite plans or counters are not valid"
         ) from error
-    # On a full disk the plan may have been saved for longer than the run file.
+    # When the disk is full, the small plan file can still be saved after the run file no longer can. So it
+    # may hold a better plan.
     with suppress(InputError):
         plan = check_stops(instance, read_routes(instance, folder / PLAN_FILE)).plan
         if plan is not None and plan.cost.total < run.plan.cost.total:
@@ -80,7 +80,7 @@ def checkpoint_of(run: Run, folder: Path) -> Checkpoint:
 
 
 def _evidence(run: Run) -> Evidence:
-    """The file keeps the verdicts. Trials that had not led to one are made again."""
+    """What the run had established about its stations. Unfinished trials are not stored, and run again."""
     index = run.instance.index
     choice = paid(run.instance, (index[name] for name in run.plan.stations))
     return Evidence(
@@ -105,7 +105,10 @@ def _verified(instance: Instance, elite: Elite) -> Elite:
 
 
 def _document(instance: Instance) -> dict[str, Any]:
-    """A list stands for each matrix, so that a message says only that it has changed."""
+    """The instance's native document, for comparing.
+
+    Each matrix's checksum is wrapped in a list, so that a message says only that the matrix has changed.
+    """
     document = json.loads(instance_parts(instance)[0])
     return dict(document, name="") | {name: [document[name]] for name in MATRICES if name in document}
 

@@ -102,7 +102,10 @@ def load_run(path: str | os.PathLike[str]) -> Run:
 
 
 def _snapshot(source: Path) -> _Contents:
-    """Read again if a live run got in the way: NFS drops a replaced file, and a large one is used again."""
+    """The contents of a run file. It is read again if a running search replaced it meanwhile.
+
+    NFS drops a file that was replaced, and a large file is reused for the next save but one.
+    """
     for attempts_left in reversed(range(ATTEMPTS)):
         try:
             stream = source.open("rb")  # given a stream, HDF5 takes no lock, which NFS may refuse

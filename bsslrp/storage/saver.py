@@ -45,9 +45,10 @@ class Saver:
         self._has_saved = self._is_failing = False
 
     def __call__(self, checkpoint: Checkpoint) -> None:
-        """The last save, and the first if it is small, wait for the disk and raise if it is full.
+        """Save a checkpoint.
 
-        The others only warn, since somebody may make room before the run ends.
+        The last save, and the first if it is small, wait for the disk and raise an error if it is full. The
+        others only warn, since somebody may make room before the run ends.
         """
         is_periodic = checkpoint.state == "running"
         if is_periodic and self._constants.large and self._writer is not None and self._writer.is_alive():
@@ -86,7 +87,8 @@ class Saver:
             self._is_failing = False
 
     def _write(self, image: Image) -> None:
-        # The run file goes first, so that a killed run can be resumed. The plan may fit where it does not.
+        # The run file goes first, so that a killed run can be resumed. The plan is written even if that
+        # fails, since it is smaller and may still fit on the disk.
         try:
             try:
                 self._run_file.write(image)

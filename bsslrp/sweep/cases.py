@@ -39,8 +39,9 @@ class Case:
     plan: Plan | None = None
     finder: str = ""  # the other value whose search found `plan`
     offers: list[Plan] = field(default_factory=list)  # every plan found that is valid under this value
-    misfits: list[Loan] = field(default_factory=list)  # and every other
-    verdicts: dict[Stations, bool | None] = field(default_factory=dict)  # of its searches, on their own sets
+    misfits: list[Loan] = field(default_factory=list)  # the plans found that break a rule under this value
+    # whether its searches settled, by the set of stations on which they ended
+    verdicts: dict[Stations, bool | None] = field(default_factory=dict)
     weighed: set[Stations] = field(default_factory=set)  # the sets that its searches had the chance to use
     searches: int = 0
     seconds: float = 0.0
@@ -82,7 +83,8 @@ def offer(plan: Plan, finder: Case, cases: Sequence[Case]) -> None:
             continue
         case.offers.append(offered)
         kept, held = case.plan or offered, case.plan.cost.total if case.plan else math.inf
-        # The same routes, driven the other way round, differ in the last digits. That earns no credit.
+        # The same routes, driven the other way round, differ in the last digits of their cost. Such a tie
+        # does not change which value counts as having found the plan.
         is_tie = math.isclose(offered.cost.total, held, rel_tol=1e-9)
         if offered.cost.total < held:
             kept, case.finder = offered, case.finder if is_tie else finder.value.label
@@ -94,7 +96,10 @@ def offer(plan: Plan, finder: Case, cases: Sequence[Case]) -> None:
 
 
 def _under(instance: Instance, plan: Plan) -> Verdict:
-    """Part charges that were sized for another battery may not fit this one, where full ones do."""
+    """Check a plan under another value, if need be with a full charge at every charger.
+
+    Part charges that were sized for another battery may not fit this one.
+    """
     checked = check_stops(instance, plan.routes)
     if checked.plan is None and "chargers" in instance.rules:
         filled = [replace(route, charge=(None,) * len(route.stops)) for route in plan.routes]

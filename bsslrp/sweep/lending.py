@@ -24,7 +24,8 @@ def search_cases(
             case.status, case.reason = "impossible", str(error)
     for case in cases:
         if case.status != "impossible":
-            # The search begins from the cheapest of these, so the others have lost already.
+            # The search begins from the cheapest of these plans, so the stations of the others need no search
+            # of their own.
             case.weighed.update(map(case.built_by, case.offers))
             _search(world, case, cases, settings, _loan(case, cases))
         after_each(case)
@@ -47,12 +48,13 @@ def _loan(case: Case, cases: Sequence[Case]) -> Plan | None:
     if case.status == "impossible":
         return None
     if case.plan and case.built_by(case.plan) not in case.verdicts:
-        return case.plan  # it is borrowed, and no search here has ended on its stations
+        return case.plan  # Another value found this plan, and no search here has ended on its stations.
     fresh = {case.built_by(other.plan) for other in cases if other.plan} - case.weighed
     held = case.plan.cost.total if case.plan else math.inf
 
     def promise(loan: Loan) -> tuple[float, ...]:
-        # Of plans that break as many rules, the one that invests least has the least to shed for a budget.
+        # Among plans that break equally many rules, the one with the cheapest stations is the easiest to fit
+        # into a budget.
         return loan.cost.total > held, loan.faults, loan.cost.stations if loan.faults else 0, loan.cost.total
 
     known = [*(Loan(plan, 0, plan.cost) for plan in case.offers), *case.misfits]

@@ -34,7 +34,8 @@ def try_sets(world: World, cases: Sequence[Case], settings: Settings) -> list[Tr
     choices = frozenset(
         case.instance.ids[site] for case in cases for site in case.instance.station_cost.nonzero()[0]
     )
-    # A limit on stations is the user's own choice, so there is no chance to guard against.
+    # A limit on stations is the user's own choice and not an uncertainty, so no set needs to hold under all
+    # values.
     if len(solved) < 2 or not choices or cases[0].value.parameter in STATION_LIMITS:
         return []
     trier = _Trier(world, shortened(settings), solved, choices)
@@ -75,7 +76,8 @@ class _Trier:
         if self._fits(case.plan, stations) or self.is_stopped or signals.stop_requested():
             return self.priced(trial)
         instance = case.instance.without(case.instance.index[other] for other in self.choices - stations)
-        instance = replace(instance, station_cost=0 * instance.station_cost)  # they are built by then
+        # The set is paid for already, so using it costs nothing more.
+        instance = replace(instance, station_cost=0 * instance.station_cost)
         try:
             require_feasible(instance)
         except InfeasibleError as error:

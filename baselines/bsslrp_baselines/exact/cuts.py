@@ -11,7 +11,10 @@ _SEEDS = 150
 
 
 def vehicles_needed(shares: Floats) -> Floats:
-    """For summed shares of a vehicle's limits, one limit per entry of the last axis."""
+    """The fewest vehicles for sets of customers, from the share of each limit that a set takes.
+
+    The last axis has an entry for each limit, such as the capacity and the duration.
+    """
     needed: Floats = np.maximum(np.ceil(shares.max(axis=-1) - 1e-9), 1)
     return needed
 

@@ -24,7 +24,7 @@ class Allowance:
     """What a plan may spend above the lower bounds and still cost at most the cutoff."""
 
     relaxation: Relaxation
-    stations: float  # the bound on their cost, which is spent anyway
+    stations: float  # a lower bound on the stations' cost, which every plan pays
     slack: float
     cost_per_distance: float
 
@@ -61,7 +61,7 @@ def all_links(instance: Instance, allowance: Allowance, clock: Clock) -> Links:
 
 
 def _hops(instance: Instance, budget: float, clock: Clock) -> dict[int, list[tuple[int, float, float]]]:
-    """From each swap site within the budget: the next ones within range, with distance and minutes."""
+    """For each swap site within the budget, the swap sites in range, with their distance and minutes."""
     sites = swap_sites(instance)
     sites = sites[instance.station_cost[sites] <= budget]
     hops, count = {}, 0
@@ -173,7 +173,7 @@ class _Finder:
 
 
 def _subsets(paid: frozenset[int], known: dict[frozenset[int], list[Link]]) -> list[frozenset[int]]:
-    """The known sets within `paid`, by whichever is quicker to go through."""
+    """The known sets that are subsets of `paid`. Whichever of the two lists is shorter is searched."""
     if 2 ** len(paid) > len(known):
         return [other for other in known if other <= paid]
     subsets: list[frozenset[int]] = [frozenset()]

@@ -54,7 +54,7 @@ class LinkModel:
         self._money = self._add_objective(cutoff)
 
     def add_cuts(self, relaxation: Relaxation, stations: StationBound) -> None:
-        """Start the solver's own programme from the cuts that gave the lower bound."""
+        """Give CP-SAT the cuts that proved the lower bound, so that its relaxation starts as strong."""
         for members, vehicles in relaxation.cuts:
             self._clock.check()
             entering = [arc for (i, j), arc in self._arcs.items() if members[j] and not members[i]]
@@ -98,7 +98,11 @@ class LinkModel:
             model.add(_total(starts) <= min(instance.vehicle.max_count, instance.num_customers))
 
     def _add_stations(self) -> None:
-        """A customer has one link in and one out, so those through a station sum to at most its binary."""
+        """Tie the links to the stations that they pass.
+
+        A customer has one link in and one out. So in each direction its links through a station sum to at
+        most that station's binary.
+        """
         through = defaultdict(list)
         for origin, target, link, taken in self._choices:
             for site in self._builds.keys() & link.swaps:
@@ -130,7 +134,8 @@ class LinkModel:
             if origin and target and not link.swaps:
                 self._model.add(used[target] >= used[origin] + units(link.length)).only_enforce_if(taken)
         self._bracket(used, units, lambda choice: choice.link.tail, lambda choice: choice.link.head)
-        # All the stretches together fit the batteries taken. Nothing else tells the relaxation to swap.
+        # The total distance must fit into the batteries that are taken. The constraints above imply this, but
+        # without it the linear relaxation would have no reason to swap.
         self._model.add(
             weighted_sum(
                 (taken, units(link.head) + units(link.tail) - units.limit * (1 + (origin == 0)))
@@ -166,7 +171,10 @@ class LinkModel:
         spent: Callable[[_Choice], float],
         needed: Callable[[_Choice], float],
     ) -> None:
-        """A customer's level is at least what the link in spent, and leaves what the link out needs."""
+        """Bound a resource at each customer, such as the battery used, by the links that are taken.
+
+        It is at least what the incoming link has spent, and it leaves room for what the outgoing link needs.
+        """
         into, out_of = defaultdict(list), defaultdict(list)
         for choice in self._choices:
             into[choice.target].append(choice)

@@ -20,7 +20,7 @@ _ROUTES_PER_ROUND = 100
 
 
 class _Row(NamedTuple):
-    """So many routes visit this set of customers."""
+    """A constraint on the number of chosen routes that visit a set of customers."""
 
     customers: int
     least: int
@@ -92,7 +92,7 @@ def _relax(routes: RouteList, rows: list[_Row], clock: Clock) -> tuple[float, Fl
         is_present[entering] = True
         for route in entering.tolist():
             _add_route(programme, constraints, rows, int(routes.served[route]), costs[route])
-    # Valid for any duals, and so whatever the solver's tolerances.
+    # This Lagrangian bound holds for any duals, so the solver's tolerances cannot make it wrong.
     bound = sum(dual * (row.least if dual > 0 else row.most) for row, dual in zip(rows, duals, strict=True))
     bound += rows[0].most * min(reduced.min(), 0)
     return bound * unit, np.maximum(reduced, 0) * unit

@@ -13,9 +13,9 @@ def vehicles_bound(instance: Instance) -> float:
 
 
 def radial_bound(instance: Instance, clock: Clock) -> float:
-    """Each route is at least the round trip to its farthest customer.
+    """A lower bound on the routes' cost, since each is at least the way to its farthest customer and back.
 
-    Loading the farthest demand first, as if it could be split, makes the sum of those trips least.
+    The sum of those ways is least if the farthest demand is loaded first, as if demands could be split.
     """
     vehicle, customers = instance.vehicle, list(instance.customers)
     trips = (_from_depot(instance, clock, outward=True) + _from_depot(instance, clock, outward=False))[

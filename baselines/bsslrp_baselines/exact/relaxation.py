@@ -17,8 +17,8 @@ MAX_CUSTOMERS = 1_500
 _FIRST_NEIGHBOURS = 8
 _CUTS_PER_ROUND = 60
 _IDLE_ROUNDS = 6
-_SLACK_COST = 20  # times the dearest arc
-_ATTEMPTS = 6  # of the random separation, before it is believed that no cut is left
+_SLACK_COST = 20  # the cost of a slack variable, as a multiple of the dearest arc
+_ATTEMPTS = 6  # The random search for cuts stops after this many attempts without one.
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def relaxations(instance: Instance, clock: Clock) -> Iterator[Relaxation]:
 
 
 def _shares(instance: Instance, clock: Clock) -> Floats:
-    """What each customer takes at least of a vehicle's capacity, and of its day."""
+    """The least share that each customer takes of a vehicle's capacity, and of its maximum duration."""
     vehicle, sites = instance.vehicle, np.arange(instance.num_customers + 1)
     minutes = instance.service_time[sites]
     if math.isfinite(vehicle.max_duration) and instance.is_metric:

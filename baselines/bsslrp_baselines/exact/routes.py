@@ -13,11 +13,12 @@ from bsslrp_baselines.progress import Clock, GaveUpError
 
 MAX_CUSTOMERS = 62  # a set of customers is the bits of an integer
 MAX_LABELS = 8_000_000
-MAX_CANDIDATES = 6_000_000  # with equally many customers, before dominance
+# the most labels with the same number of customers, before dominated ones are dropped
+MAX_CANDIDATES = 6_000_000
 
 
 class _Labels(NamedTuple):
-    """Beginnings of routes that end at one site, a column per field."""
+    """Partial routes that end at one site. Each field is an array with an entry for every label."""
 
     served: Ints
     length: Floats
@@ -48,7 +49,10 @@ class _Steps:
 
 
 class RouteList:
-    """Labels are extended one customer at a time; those at one site with the same customers compete."""
+    """Lists routes by extending labels one customer at a time.
+
+    A label can dominate only those that end at the same site and have served the same customers.
+    """
 
     def __init__(self, instance: Instance, links: Links, allowance: Allowance, clock: Clock) -> None:
         self._instance, self._slack, self._clock = instance, allowance.slack, clock
@@ -157,9 +161,10 @@ def _undominated(labels: _Labels) -> _Labels:
 
 
 def _unbeaten(served: Ints, first: Floats, second: Floats) -> Bools:
-    """Compare each row with the one before it in its group that is least in `first`.
+    """Which labels are not dominated, by a quick test that may keep too many but never too few.
 
-    That may keep a dominated label, which costs only time, and never drops another.
+    Among the labels with the same customers, each is compared with just one earlier label: that with the
+    least `first`. Keeping a dominated label costs only time.
     """
     rows = np.arange(len(served))
     group = np.cumsum(np.diff(served, prepend=-1) != 0)

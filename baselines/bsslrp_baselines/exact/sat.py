@@ -72,7 +72,7 @@ class Units:
 
     @classmethod
     def of_money(cls, limit: float) -> "Units":
-        """Fine enough that the rounding of a plan's terms stays far below the optimality gap."""
+        """Units for costs, so fine that the rounding of a plan's terms stays far below the optimality gap."""
         return cls(max(limit, 0.0), steps=1e11)
 
     def minimise(self, model: Any, terms: Iterable[tuple[Any, float]]) -> None:
@@ -85,5 +85,5 @@ class Units:
         return math.floor(min(value * self._scale, self.limit + 1))
 
     def original(self, value: float) -> float:
-        """The inverse, which errs downwards."""
+        """An integer as the quantity that it stands for. It errs downwards, so that a bound stays valid."""
         return value / self._scale

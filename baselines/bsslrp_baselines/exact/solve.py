@@ -22,10 +22,11 @@ from bsslrp_baselines.progress import Clock, GaveUpError, Incumbent
 from bsslrp_baselines.routing.solve import solve_baseline
 
 OPTIMALITY_GAP = 1e-7  # relative; covers the rounding of costs to integers
-CUTOFF_STEPS = (0.01, 0.03, 0.1, 0.3)  # above the first lower bound
+CUTOFF_STEPS = (0.01, 0.03, 0.1, 0.3)  # the cutoffs to try, as shares above the first lower bound
 MAX_STATIONS = 2_000  # for the cover model
 MAX_STATION_SETS = 300  # above this, the link model chooses the stations
-_FEW_CUSTOMERS = 8  # all their routes are soon listed, so lower cutoffs would only repeat work
+# Up to this many customers all routes are quickly listed, so lower cutoffs would only repeat work.
+_FEW_CUSTOMERS = 8
 _START_SECONDS = 0.5
 _NOISE = 1e-9  # relative error of a bound summed in floating point
 
@@ -165,7 +166,10 @@ class _Proof:
         return Allowance(self._relaxation, stations, slack, self._instance.vehicle.cost_per_distance)
 
     def _accepts(self, routes: list[list[int]] | None) -> bool:
-        """Offer any routes. The models round in the plan's favour, so the checker has the last word."""
+        """Pass a solution's routes to the checker, and say whether they hold.
+
+        The models round in the plan's favour, so they can accept routes that break a limit.
+        """
         try:
             if routes:
                 self.best.offer(routes)

@@ -99,7 +99,11 @@ class _Network:
         return {tuple(np.flatnonzero(cut).tolist()) for cut in cuts}
 
     def _ways_in(self, near: Bools, built: Bools) -> list[Bools]:
-        """For customers whose nearby stations form an island: the sites that could replace or link it."""
+        """Cuts for the customers whose nearby built stations cannot be reached from the depot.
+
+        Each cut has the unbuilt sites that could serve the customer in their place, or link them to other
+        stations.
+        """
         either_way, cuts = self._hops | self._hops.T, []
         for sites in near:
             island = linked(either_way, built, sites & built)

@@ -21,7 +21,10 @@ _SETUP_PER_MATRIX = 3  # the library's set-up cannot be stopped, and takes about
 
 
 class Units:
-    """Uses round up and limits down, finely enough that a limit which is met exactly still holds."""
+    """Turns a limited quantity into integers.
+
+    Amounts used are rounded up and limits down, finely enough that a limit which is met exactly still holds.
+    """
 
     def __init__(self, largest: float) -> None:
         self.scale = 2.0 ** min(30, math.floor(math.log2(1e15 / max(largest, 1))))
@@ -67,7 +70,8 @@ class Limits:
     def _add_costs(self) -> None:
         roads = np.isfinite(self.graph.lengths)
         lengths = np.where(roads, self.graph.lengths, 0)
-        # A median, as some users mark a closed road by a huge distance.
+        # The median is used because some users mark a closed road by a huge distance, which would spoil a
+        # mean.
         sample = lengths[:50][lengths[:50] > 0]
         typical = float(np.median(sample) if len(sample) else lengths.max())
         dearest = max(max(typical * v.cost_per_distance, v.fixed_cost / 1000) for v in self._vehicles)
@@ -91,7 +95,7 @@ class Limits:
         )
 
     def _add_minutes(self) -> Units:
-        """The time of day. Slack is waiting, or charging."""
+        """Add the time of day as a dimension. Its slack stands for waiting or charging."""
         instance, has_windows = self.instance, "windows" in self.instance.rules
         units = Units(self._last_minute())
         matrices = self._register_each(
@@ -116,7 +120,7 @@ class Limits:
         return units
 
     def _minutes(self, kind: int) -> Floats:
-        """Travel, and the stop at the origin."""
+        """The minutes of each arc: the stop at its origin, and then the drive."""
         instance, sites = self.instance, self.graph.sites
         stay = instance.service_time[sites]
         stay[self._copies] = refill_minutes(instance, kind)[sites[self._copies]]

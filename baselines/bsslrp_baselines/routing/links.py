@@ -64,7 +64,7 @@ class Links:
         return is_as_quick and shorter.head <= other.head and shorter.tail <= other.tail
 
     def _find_chains(self, first: int, last: int) -> set[Link]:
-        """Runs of swaps from one station to another, which are given by their positions among the sites."""
+        """The ways from one station to another through further swaps. Both are positions in `sites`."""
         paths = {self._path(first, last, measure) for measure in self._measures}
         return {self._chain(list(path)) for path in paths if path}
 

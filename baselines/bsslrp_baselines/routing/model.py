@@ -16,7 +16,7 @@ Routes = list[Trip]
 
 _UNSERVED = 10**10
 _PENALTY_WEIGHT = 0.4  # four times the library's default, as each copy of an arc is penalised on its own
-# These are slow, and mostly trade one copy of a station for another.
+# These moves are slow, and mostly just exchange one copy of a station for another.
 _UNHELPFUL_OPERATORS = (
     "use_global_cheapest_insertion_path_lns",
     "use_local_cheapest_insertion_path_lns",
@@ -28,7 +28,10 @@ _UNHELPFUL_OPERATORS = (
 
 
 class Model:
-    """`counts` has the vehicles of each kind. Until all are served, customers may be dropped at a price."""
+    """One model of the routing library. `counts` has the number of vehicles of each kind.
+
+    Until a solution serves everyone, customers may be left out at a penalty.
+    """
 
     def __init__(self, instance: Instance, graph: Graph, counts: Sequence[int], clock: Clock) -> None:
         self._sites, self._customers, self._clock = graph.sites.tolist(), instance.customers, clock
@@ -38,7 +41,8 @@ class Model:
         self._routing = pywrapcp.RoutingModel(self._manager)
         Limits(instance, graph, self._kinds, self._manager, self._routing, clock).add_all()
         self._make_optional(range(self._customers.stop, len(graph.sites)), 0)
-        for depot in set(instance.depots).difference(depots):  # the library takes it for a customer
+        # The library would take a depot without vehicles for a customer.
+        for depot in set(instance.depots).difference(depots):
             self._make_optional(range(depot, depot + 1), 0)
             self._routing.ActiveVar(self._manager.NodeToIndex(depot)).SetValue(0)
 

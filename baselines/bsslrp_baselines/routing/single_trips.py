@@ -14,7 +14,10 @@ Order = tuple[int, float, float]  # the customer, its demand and the day's range
 
 
 class SingleTrips:
-    """Unlike the cover's circles of half a range, these keep to hours, loads and one-way roads."""
+    """Tests stations with a route to each order alone.
+
+    Unlike the cover, which looks only at distances, such routes keep to hours, loads and one-way roads.
+    """
 
     def __init__(self, instance: Instance, clock: Clock) -> None:
         self._instance, self._clock = instance, clock

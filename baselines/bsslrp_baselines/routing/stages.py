@@ -27,7 +27,7 @@ STRATEGIES = (
 CONSTRUCTION_SHARE = 0.1
 NO_BATTERY_SHARE = 0.25
 SPARE_VEHICLES = 1
-EXTRA_COPIES = 60  # over all stations, while customers are left out
+EXTRA_COPIES = 60  # the most further copies of stations that are added while customers are left out
 
 
 class Stages:
@@ -72,7 +72,7 @@ class Stages:
     def _construct(self, graph: Graph) -> Routes:
         """Try the first-solution strategies, judging each with its swaps put in."""
         instance, counts = self.instance, self._fleet.counts
-        # Under limits other than the capacity, a vehicle may serve only one customer.
+        # With time limits or missing roads, each customer might need a vehicle of its own.
         is_limited = is_timed(instance) or np.isinf(graph.lengths).any()
         least = math.ceil(instance.num_customers / len(counts)) if is_limited else 0
         vehicles = [
@@ -83,7 +83,8 @@ class Stages:
         start: Routes = []
         for strategy in STRATEGIES:
             with suppress(GaveUpError):
-                # Local search is slow to take in customers that are left out, so a whole plan is worth time.
+                # Local search is slow to insert customers that were left out, so construction gets more of
+                # the time until it has served everyone.
                 clock = trials if self.best.plan else self._clock.share(0.3 if start else 0.8)
                 sequences = Model(instance, graph, vehicles, clock).construct(strategy)
                 if sequences and (self._offer_sequences(sequences) or not start):
@@ -94,7 +95,8 @@ class Stages:
     def _route_with_battery(self) -> None:
         visits = Counter(site for route in self._routes for site in route.sites)
         sites = swap_sites(self.instance).tolist()
-        # Idle copies slow the search too, but each customer that is still left out may need two.
+        # Unused copies slow the search, so there is one spare of each station. More are added while customers
+        # are left out, since each of those may need two swaps.
         spare = 1 + min(2 * self._score[0], EXTRA_COPIES // max(len(sites), 1))
         copies = [site for site in sites for _ in range(visits[site] + spare)]
         graph = full_graph(self.instance, copies, self._clock)

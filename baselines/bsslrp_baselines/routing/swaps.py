@@ -43,7 +43,7 @@ class SwapPlacer:
         self._vehicle = instance.vehicles[kind]
         self._links = Links(instance, kind, swap_sites(instance) if sites is None else sites, nearest, clock)
         self._is_timed, self._has_windows = is_timed(instance), "windows" in instance.rules
-        # Local search changes two routes at a time, so nearly every question has been asked before.
+        # Local search changes only two routes at a time, so the results for all others are cached.
         self.place = lru_cache(maxsize=20_000)(self._place)
 
     def split(self, sequence: Sequence[int]) -> list[Way]:
@@ -65,7 +65,8 @@ class SwapPlacer:
         origins, targets = (depot, *sequence), (*sequence, depot)
         legs = instance.distances(origins, targets)
         if (instance.is_metric and legs.sum() <= self._links.reach) or not len(self._links.sites):
-            # No detour could then make the route shorter or quicker.
+            # No swap is needed or possible, and a detour cannot be a shortcut, so only direct links are
+            # tried.
             minutes = instance.minutes(origins, targets, self._kind).tolist()
             direct = [
                 [Link(leg, time, leg, leg, ())] for leg, time in zip(legs.tolist(), minutes, strict=True)

@@ -40,7 +40,7 @@ def by_labels(name: str, matrix: Any, ids: list[str], notes: list[str]) -> Any:
         notes.append(f"warning: {name}: {doubt}")
     if origins == targets and known.are_positions(origins):
         return values
-    # A side that only counts follows the order of the other side.
+    # An axis that is labelled 0, 1, 2 and so on has the order of the other axis.
     if len(origins) == len(targets) and counting_from(origins) == 0:
         origins = targets
     elif len(origins) == len(targets) and counting_from(targets) == 0:

@@ -30,7 +30,7 @@ class Labels:
         return _unpadded(text) in self._unpadded
 
     def are_positions(self, labels: Sequence[str]) -> bool:
-        """Whether the labels only count the sites, as pandas does from 0, and R and Excel do from 1."""
+        """Whether the labels are mere row numbers, which pandas counts from 0, and R and Excel from 1."""
         start = counting_from(labels)
         if start is None or len(labels) != len(self.ids):
             return False

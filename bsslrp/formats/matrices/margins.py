@@ -1,4 +1,4 @@
-"""Bring a square table into its plain form: any ids in the first column, and no labels that only count."""
+"""Bring a square table into its plain form, with any ids in the first column and without row numbers."""
 
 from bsslrp.formats.matrices.labels import counting_from
 from bsslrp.formats.matrices.sheet import HEAD_ROWS, Sheet, filled, is_word
@@ -18,7 +18,7 @@ def tidy_margins(sheet: Sheet) -> None:
     labels = titles[has_corner:]
     start = _rows_count_from(sheet) if has_corner else None
     if counting_from(labels) is None:
-        # Under a header of ids, rows that only count are the index of a data frame.
+        # Under a header of ids, a first column of row numbers is the index of a data frame.
         is_header = all(map(sheet.is_id, labels)) and len(labels) == len(sheet.ids)
         if start is not None and is_header and sheet.labels.are_positions(_counted(start, len(labels))):
             sheet.drop_column(0)
@@ -61,7 +61,7 @@ def _has_row_to_spare(sheet: Sheet) -> bool:
 
 
 def _id_column(sheet: Sheet) -> int | None:
-    """A column after the first that lists ids, under a heading that is none."""
+    """A later column that lists the sites' ids, under a heading that is not itself an id."""
     first, body = sheet.head[0][1], [cells for _, cells in sheet.head[1:]]
 
     def lists_ids(at: int) -> bool:

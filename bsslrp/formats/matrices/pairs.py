@@ -51,7 +51,8 @@ def _read(sheet: Sheet, start: int, origin_at: int, target_at: int, value_at: in
             matrix[pair] = value
     sheet.match("", labels := origins | targets)
     if all(site_id in labels for site_id in sheet.ids) and len(labels) > len(sheet.ids):
-        # Beside ids that no site has, a site that one of the two columns lacks is likely misspelt there.
+        # The table has unknown ids. If a site is missing from just one of the two columns, it is probably
+        # misspelt there, so each column is matched alone.
         for place, side in (("origins", origins), ("destinations", targets)):
             sheet.match(place, side)
     sheet.finish(numerals, "a row per pair of sites")

@@ -89,7 +89,8 @@ class Sheet:
 
     def _is_title(self, cells: list[Cell], widest: int) -> bool:
         texts = [cells[at] for at in filled(cells)]
-        is_short = len(texts) < min(widest, max(widest - 1, 3))  # a header may lack its corner
+        # A header may lack the empty cell above the labels of the rows.
+        is_short = len(texts) < min(widest, max(widest - 1, 3))
         return is_short and is_word(texts[0]) and not any(map(self.is_id, texts))
 
     def note_unit(self, row: int, heading: Cell) -> None:
@@ -121,7 +122,8 @@ class Sheet:
             return minutes * self.units.divisor  # such a cell names its own unit
         if str(cell).startswith("-"):
             values = readings(cell).values() if isinstance(cell, str) else [cell]
-            # A table saved from OSRM has its rounding errors, but -1 is a usual mark for no road.
+            # OSRM's tables have small negative rounding errors, which count as 0. But -1 is a usual mark for
+            # no road.
             if any(self.units.lowest <= value <= 0 and value != -1 for value in values):
                 return 0.0
         return numerals.read(f"row {row}, from {origin} to {target}", cell)

@@ -68,7 +68,7 @@ def _find_labels(sheet: Sheet) -> _Labels:
     )
     if not has_header:
         return _Labels(None, on_rows, width - on_rows)
-    if on_rows and (has_corner or len(titles) == width):  # R leaves the corner out
+    if on_rows and (has_corner or len(titles) == width):  # R writes no cell above the labels of the rows.
         sheet.note_unit(number, titles.pop(0))
     return _Labels([sheet.label(title) for title in titles], on_rows, len(titles))
 

@@ -1,7 +1,7 @@
-"""Hold an instance's matrices against the straight lines between its sites.
+"""Compare an instance's matrices with the straight lines between its sites.
 
-No road is shorter than the straight line, and few are many times longer. A matrix that is so throughout is
-in another unit, or belongs to other sites.
+No road is shorter than the straight line, and few are many times longer. A matrix in which most roads are too
+short or too long is in another unit, or belongs to other sites.
 """
 
 import math
@@ -20,16 +20,18 @@ _SAMPLE_SITES = 300
 _MOST_SITES_IN_FULL = 2_000
 _MAX_NAMED = 5
 _SHORTEST_LINE = 0.2  # kilometres; nearer sites may well share one place on the road
-# A road's ends are not at the doors, so it may lack some kilometres: usually, and at worst in real tables.
+# A routing service moves each site to the nearest road, so a road can be shorter than the line between the
+# sites. These are the usual and the worst shortfall in real tables, in kilometres.
 _SNAP, _FAR_SNAP = 0.4, 2.0
 
-# The median of road / straight line: what is usual, and the bounds of belief. A duration counts as the
-# distance that it takes at `_SPEED`, so its bounds are 300 and 2 kilometres an hour along the straight line.
+# The median ratio of road to straight line has a usual value, and bounds within which it is plausible. A
+# duration counts as the distance that it takes at `_SPEED`, so its bounds are 300 and 2 kilometres an hour
+# along the straight line.
 _SPEED = 30.0
 _USUAL = {"distance": 1.35, "duration": 1.0}
 _BOUNDS = {"distance": (0.9, 12.0), "duration": (0.1, 15.0)}
-_NEVER = 100.0  # no flag vouches for roads this many times the straight lines
-_MOST_IMPOSSIBLE = 0.15  # the share of impossible roads at which they are no longer single slips
+_NEVER = 100.0  # From this ratio on, a matrix is refused even if a flag states its unit.
+_MOST_IMPOSSIBLE = 0.15  # If a larger share of the roads is impossible, the whole matrix is wrong.
 
 
 def kilometres_between(origins: Floats, targets: Floats) -> Floats:
@@ -106,7 +108,8 @@ class _Check:
         if low <= ratio <= high:
             yield from self._single_roads()
         elif self.instance.geographic:
-            # Between a few sites the usual road may cross a river or a pass, and a flag can vouch for that.
+            # With few sites, most roads may really go round a river or a mountain. So long roads are accepted
+            # if a flag states the unit.
             is_vouched = self.flagged is not None and high < ratio < _NEVER
             is_near = ratio < low and np.median(lines[usable] - roads[usable]) < _SNAP / 2
             yield self._throughout(ratio), not (is_vouched or is_near)
@@ -164,7 +167,8 @@ class _Check:
         return f"They look like {NAMES[likely]}: give {option} {likely}{also}"
 
     def _single_roads(self) -> Iterator[tuple[str, bool]]:
-        # Roads that lack only a little are named if they are many. A few come from sites far off the road.
+        # Roads that are only a little too short are reported only if they are many, since a few come from
+        # sites that lie far from any road.
         for snap in (_SNAP, _FAR_SNAP):
             total, counts, named = self._impossible(snap)
             if not total:
@@ -192,7 +196,7 @@ class _Check:
 
     def _excess(self, roads: Floats, lines: Floats, snap: float) -> Floats:
         """By how much each road is impossible; 0 or less where it is possible."""
-        if not self.instance.geographic:  # whole numbers and sketched coordinates are usual here
+        if not self.instance.geographic:  # Flat coordinates are often rough, and their distances rounded.
             return 0.5 * lines - 0.5 - roads
         if self.kind == "duration":
             return np.maximum(0.1 * (lines - _SNAP - snap) - roads, roads - 50 * lines - 200)

@@ -14,7 +14,8 @@ from bsslrp.formats.matrices.straight import kilometres_between
 from bsslrp.model.instance import Floats
 
 _EXACT = 10.0  # metres, which leaves room for coordinates rounded to four decimals
-_ELSEWHERE = 150.0  # metres beyond the stated snap
+# metres beyond the snap, which is the distance by which the service says that it moved the site
+_ELSEWHERE = 150.0
 _LONGEST_SNAP = 3000.0  # metres, for an answer that does not state its snaps
 _ADVICE = "The request must list the sites in the order of their rows"
 
@@ -33,7 +34,8 @@ def check_order(lists: dict[str, Any], sites: list[Site], geographic: bool, faul
     for key, (places, snaps) in known.items():
         gaps = 1000 * kilometres_between(places, points)
         owners = _other_owners(places, snaps, gaps, points)
-        # A real reordering displaces the other site too, which a chance neighbour does not.
+        # If the sites were reordered, the other site's waypoint is misplaced too. A site that merely lies
+        # nearby keeps its own.
         if swapped := [at for at, owner in owners.items() if owner in owners]:
             at = swapped[0]
             faults.stop(

@@ -83,5 +83,6 @@ def _vehicle(given: dict[str, float], faults: Faults) -> dict[str, float]:
         "range": given["q"] / given["r"],
         "speed": given["v"],
         "swap_time": _SWAP_MINUTES,
-        "max_duration": 60 * given["tl"] - _SWAP_MINUTES,  # the first fill, at the depot, counts
+        # The time limit includes a first refill at the depot.
+        "max_duration": 60 * given["tl"] - _SWAP_MINUTES,
     }

@@ -79,7 +79,8 @@ def _vehicle_numbers(instance: Instance, line: str, faults: Faults) -> list[Cont
         if kind.serials:
             numbers.append(kind.serials)
             continue
-        # A converted file shows by its names where the kinds did not follow one another.
+        # A kind is named after its first vehicle. Another name than expected shows that the original file
+        # mixed the kinds, so that their numbers cannot be recovered.
         is_out_of_turn = re.fullmatch(r"v\d+", kind.id or "") and kind.id != f"v{first}"
         if kind.max_count is None or is_out_of_turn:
             faults.stop(line, "the instance does not number its vehicles; give the .vrp file that does")

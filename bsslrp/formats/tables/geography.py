@@ -9,7 +9,7 @@ from bsslrp.model.instance import Floats
 
 _INHABITED_LATITUDES = (-56, 71.5)
 _FAR = 6  # times the radius that holds three quarters of the sites
-_NEAR = 0.25  # degrees; a site within this distance of the others is no slip
+_NEAR = 0.25  # degrees; a site this near to the others is never doubted
 _MAX_NAMED = 5
 
 
@@ -31,7 +31,8 @@ def doubts(sites: list[Site], geographic: bool) -> Iterator[str]:
     usual = _FAR * float(np.quantile(radii(points), 0.75, method="lower"))
     usual = max(usual, _NEAR) if geographic and usual > 0 else usual
     far = np.flatnonzero(radii(points) > usual)
-    if usual > 0 and len(sites) > 3 and len(far) <= _MAX_NAMED:  # more are a region, not a slip
+    # More distant sites than that are a second region, not typing errors.
+    if usual > 0 and len(sites) > 3 and len(far) <= _MAX_NAMED:
         for at in far:
             is_swapped = geographic and radii(points[at, ::-1]) <= usual
             hint = "its latitude and longitude look swapped" if is_swapped else "check its coordinates"

@@ -58,7 +58,8 @@ def _record(place: str, feature: Any, faults: Faults) -> dict[str, Cell]:
     for title, value in properties.items():
         name, sureness = SITES.meaning(title) or ("", 0)
         names.add(name)
-        if name not in ("x", "y", "lat", "lon") or sureness == AMONG_WORDS:  # the geometry has the last word
+        # The point's geometry overrides such properties.
+        if name not in ("x", "y", "lat", "lon") or sureness == AMONG_WORDS:
             is_span = name == "window" and isinstance(value, list) and len(value) == 2
             record[title.strip()] = as_cell(" - ".join(map(str, value)) if is_span else value)
     if not names & {"id", "name"} and _entry(feature, "id") is not None:

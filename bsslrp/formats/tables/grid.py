@@ -16,7 +16,7 @@ from bsslrp.formats.tables.spreadsheet import unguarded
 from bsslrp.formats.tables.workbook import Cell, Layout, Row, open_workbook
 from bsslrp.formats.text import read_lines
 
-_DELIMITERS = "\t;,|"  # on a tie the comma loses to the first two, since it may be a decimal mark
+_DELIMITERS = "\t;,|"  # On a tie the earlier one wins. The comma comes late because it may be a decimal mark.
 _SAMPLE_LINES = 50
 
 

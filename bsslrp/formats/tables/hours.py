@@ -35,7 +35,7 @@ def read_windows(table: Table) -> list[tuple[float, float]]:
             ends = [None, None]
         earliest, latest = ends[0] or 0.0, math.inf if ends[1] is None else ends[1]
         if latest == 0 and units[1] != "minutes":
-            latest = DAY  # a window that ends at midnight, or the 0 and 0 that stand for none
+            latest = DAY  # The window ends at midnight, or it is given as 0 to 0 to say that there is none.
         if latest < earliest:
             table.fault(
                 row,
@@ -49,7 +49,7 @@ def read_windows(table: Table) -> list[tuple[float, float]]:
 
 
 def _unit(table: Table, name: str) -> str | None:
-    """The unit in a heading. The hours of "opening hours" are none."""
+    """The unit in a heading. In "opening hours", the word "hours" is not a unit."""
     title = table.title(name) if name in table.columns else ""
     unit = unit_of(title)
     return None if unit == "hours" and name == "window" and "h" not in words_of(title) else unit

@@ -15,7 +15,7 @@ from bsslrp.formats.tables.workbook import Cell
 
 
 def ask_for(table: Table, name: str, types: list[str | None]) -> None:
-    """Where an amount has no column, ask about one that is misspelt or filled for just its rows."""
+    """If a key has no column, ask about one that is misspelt, or filled only on the rows of its owners."""
     (owner,) = OWNERS[name]
     is_settled = name == "cost" and "station_cost" in table.reading.overrides
     if is_settled or owner not in types or any(column.split()[0] == name for column in table.columns):
@@ -62,7 +62,7 @@ def _ticks_stations(cells: list[Cell], types: list[str | None]) -> bool:
 
 
 def check_other_rules(table: Table, types: list[str | None]) -> None:
-    """Columns that state a rule only in some tables."""
+    """Refuse or warn of unused columns whose meaning depends on the rest of the table."""
     for position in unused(table):
         title = table.titles[position]
         words = set(words_of(title))

@@ -46,7 +46,8 @@ class Numerals:
 
     mark: str | None
     faults: Faults
-    trusts_point: bool  # with no sign to the contrary, 1.200 between commas is a decimal
+    # In a file with commas between cells, 1.200 is a decimal unless other cells show otherwise.
+    trusts_point: bool
     remark: str = ""  # how the first such cell was read, if as thousands
 
     @classmethod

@@ -1,4 +1,4 @@
-"""What the tables of one instance share: the user's word on their columns, and the notes."""
+"""What the tables of one instance share: the user's choices of columns, and the notes."""
 
 from bsslrp.formats.faults import Faults, listed, shown, suggestion
 from bsslrp.formats.overrides import Overrides

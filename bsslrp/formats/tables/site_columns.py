@@ -86,7 +86,9 @@ def _choose_type(table: Table) -> None:
         return mostly(table.cells(position), lambda cell: meaning_of(as_text(cell), TYPES))
 
     choose_columns(table, {"type"}, fits)
-    if "type" not in table.columns:  # under any heading, these words must not all become customers
+    # A column of words such as "depot" and "customer" gives the types, whatever its heading. Otherwise every
+    # row would become a customer.
+    if "type" not in table.columns:
         for position in unused(table):
             texts = {as_text(cell) for cell in table.cells(position)}
             if (
@@ -132,7 +134,10 @@ def _check_points(table: Table, needs_points: bool) -> None:
 
 
 def _check_days(table: Table) -> None:
-    """A mere date makes days only where customers come back in the list."""
+    """Decide whether a column of dates gives the day of each order.
+
+    Unless its heading says so, it does only if some customer has several rows.
+    """
     if "day" not in table.columns:
         return
     title = table.title("day")

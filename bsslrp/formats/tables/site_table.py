@@ -80,9 +80,9 @@ def add_tables(draft: Draft, reading: Reading) -> None:
 
 
 def _add_candidates(draft: Draft, reading: Reading) -> None:
-    """A row replaces the instance's station of its id and place.
+    """Add the stations of `--candidates`. A row with the id and place of an existing one replaces it.
 
-    So the flags or `bsslrp.toml` that made a native file still hold for that file.
+    So the flags or `bsslrp.toml` with which a native file was made can still be used with that file.
     """
     source, own = reading.overrides["candidates"], {site.id: site for site in draft.stations}
     taken = {site.id: "the instance" for site in (*draft.depots, *draft.customers)}
@@ -120,7 +120,7 @@ def days_of(sites: Sites, table: Table | None, reading: Reading) -> list[dict[st
 
 
 def fleet_at_each(depots: list[str], reading: Reading) -> list[dict[str, Any]]:
-    """A kind of vehicle for each depot, since a depot row without vans would be no depot."""
+    """A kind of vehicle for each depot, since a depot without vehicles would start no route."""
     reading.notes.append(
         "derived: each depot has vehicles of the same kind, named after it, and a limit on their number "
         "counts at each; a vehicle table can say otherwise"

@@ -21,7 +21,7 @@ _HEADER_ROWS = 100
 _NOTHING = ("", "-", "--", "\u2013", "\u2014", "na", "n/a", "null", "none")
 _LENGTHS = vocabulary(km="km kmh kph kilometres kilometers kilometros", mi="mi mile miles mph millas")
 _AXES = ("x", "y", "lat", "lon")
-_LONGEST_STOP = 240  # minutes; from 4:00 on, a stop's time may well be minutes and seconds
+_LONGEST_STOP = 240  # A stop of 4:00 or more is refused as ambiguous, since it may mean minutes and seconds.
 
 
 def is_nothing(cell: Cell) -> bool:
@@ -103,7 +103,7 @@ class Table:
         )
 
     def fault(self, row: Row, name: str, cause: str) -> None:
-        """Record that a cell's content `cause`, as in "is negative"."""
+        """Record a fault in a cell. `cause` completes a sentence about its content, as "is negative" does."""
         cell = self.cell(row, name)
         self.faults.add(
             self.place(row, name), f"{shown(as_text(cell))} {cause}" if cell != "" else "the cell is empty"

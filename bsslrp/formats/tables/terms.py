@@ -35,11 +35,12 @@ class Schema:
     def meaning(self, title: str) -> tuple[str, int] | None:
         """What a heading means, and how surely."""
         for sureness, known in ((USUAL, self.usual), (WEAK, self.weak)):
-            # The last word of "opening hours" is no unit.
+            # The whole heading is tried first, or the last word of "opening hours" would be dropped as a
+            # unit.
             if found := known.get("".join(words_of(title))) or meaning_of(title, known):
                 return found, sureness
         meanings = set(terms_in(title, self.usual))
-        if len(meanings) > 1:  # "site latitude" is no name, and "time window start" is no span
+        if len(meanings) > 1:  # The vaguer meaning yields, as in "site latitude" and "time window start".
             meanings -= {"name", "window"}
         if meanings == {"window"} and (ends := set(terms_in(title, _ENDS))):
             meanings = ends if len(ends) == 1 else meanings

@@ -146,7 +146,8 @@ def _value(cell: Any) -> Cell:
         return as_cell(value)
     style = cell.number_format
     if value % 1 == 0 and re.fullmatch("00+", style):
-        return str(int(value)).zfill(len(style))  # the 7 that shows as 007
+        # An id such as 007 is stored as 7, with a format that adds the zeros.
+        return str(int(value)).zfill(len(style))
     if re.fullmatch(r"[0#.]+%", style):
         return f"{value * 100:.14g}%"
     return TwoDecimals(value) if style in ("0.00", "00.00") else float(value)

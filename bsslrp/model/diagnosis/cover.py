@@ -22,14 +22,14 @@ MAX_CELLS = 6_000_000  # of customers by hubs
 
 @dataclass(frozen=True)
 class _Traveller:
-    """A kind of vehicle on a day, as far as the range goes."""
+    """A kind of vehicle on a day, reduced to its depot and its range."""
 
     home: int  # among the hubs
     range: float
 
 
 class _Growth:
-    """The hubs that hops through open hubs lead to from some first ones. It grows as more are opened."""
+    """The hubs that can be reached from some first ones, by way of open hubs. It grows as more are opened."""
 
     def __init__(self, hops: Floats, reach: float, first: Mask) -> None:
         self._hops, self._reach = hops, reach
@@ -43,7 +43,10 @@ class _Growth:
 
 
 class Cover:
-    """The hubs of an instance and each customer's hardest order, on legs that `lengths` measures."""
+    """The covering problem: the hubs, and for each customer the order that is hardest to reach.
+
+    A hub is a place that gives a full battery. `lengths` measures the legs between sites.
+    """
 
     def __init__(self, roads: Roads, lengths: Callable[[Sites, Sites], Floats]) -> None:
         instance = self._instance = roads.instance

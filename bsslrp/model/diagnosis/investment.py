@@ -31,7 +31,8 @@ def investment_faults(roads: Roads) -> tuple[list[str], list[str]]:
         return [], []
     sets = [_set_that_would_do(roads, paid, instance.station_cost, cover)]
     total = instance.station_cost.sum()
-    if is_count_only := total <= instance.budget + SLACK:  # then few stations are of more use than cheap ones
+    # Only the number of stations is limited then, so a small set is better advice than a cheap one.
+    if is_count_only := total <= instance.budget + SLACK:
         prices = instance.station_cost + total * np.sign(instance.station_cost)
         sets.append(_set_that_would_do(roads, paid, prices, cover))
     built = min((built for built in sets if built is not None), key=len, default=None)
@@ -44,7 +45,7 @@ def _is_allowed(instance: Instance, built: Sequence[int]) -> bool:
 
 
 def _with(instance: Instance, built: Sequence[int]) -> Mask:
-    """Where vans may refill, given these stations beside the free ones."""
+    """Where vehicles may refill, given these stations beside the free ones."""
     refills: Mask = instance.swaps & (instance.station_cost == 0)
     refills[list(built)] = True
     return refills
@@ -62,7 +63,11 @@ def _limits(instance: Instance) -> str:
 
 
 def _by_trying(roads: Roads, paid: Sequence[int]) -> str | None:
-    """Try every largest set that the limits allow, or if those are many, all that are allowed singly."""
+    """Prove by enumeration that no allowed set of stations serves everyone, and say why. None if one might.
+
+    With few candidates, every maximal set within the limits is tried. With many, one set is tried: all the
+    candidates that the limits would allow on their own.
+    """
     instance = roads.instance
     singles = [site for site in paid if _is_allowed(instance, [site])]
     sets = [tuple(singles)] if len(singles) < len(paid) else []

@@ -30,12 +30,15 @@ class Unservable:
 
 
 def available_kinds(instance: Instance) -> list[Vehicle]:
-    """The kinds of which there are any. A fleet of none is the fleet's fault, not the customers'."""
+    """The kinds whose number is not limited to 0, or all kinds if every one is.
+
+    An empty fleet is then reported as too small, and not as a fault of every customer.
+    """
     return [kind for kind in instance.vehicles if kind.max_count != 0] or list(instance.vehicles)
 
 
 def unservable(roads: Roads, refills: Mask | None = None, *, own_trips: bool = False) -> list[Unservable]:
-    """The customers that no route could serve, if vans refill only at the sites of a mask.
+    """The customers that no route could serve, if vehicles refill only at the sites of a mask.
 
     With `own_trips`, those that cannot be served by a trip to them alone that always fills the battery.
     """

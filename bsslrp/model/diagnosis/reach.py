@@ -19,7 +19,7 @@ _MAX_RATES = 4  # chargers are grouped by their rate, and each group costs a pas
 
 @dataclass(frozen=True)
 class Needs:
-    """Lower bounds by customer. Each holds for the trips that keep the limits on those before it."""
+    """Lower bounds for each customer. Each field assumes that the limits on the fields above it are kept."""
 
     stretch: Floats  # the distance between the full batteries before and after the customer
     arrival: Floats  # minutes since midnight
@@ -48,7 +48,7 @@ class Reach:
         instance, (to_hub, from_hub) = self.instance, self._some_hub_minutes
         usable = np.flatnonzero(np.isfinite(to_hub + from_hub))
         served = np.zeros(len(customers), dtype=np.bool_)
-        first = 1  # the depot alone often serves most
+        first = 1  # The first batch is the depot alone, since it often serves most customers.
         while len(pending := np.flatnonzero(~served)) and len(usable):
             batch, usable = np.split(usable, [min(first, block_rows(len(pending)))])
             first *= 8
@@ -163,8 +163,8 @@ class Reach:
             levels = levels[np.linspace(0, len(levels), _MAX_RATES, endpoint=False).astype(int)]
         groups = np.searchsorted(levels, rates, side="right") - 1
         driven_in, driven_out = (np.where(np.isfinite(x), x, 0) for x in (length_in, length_out))
-        # The ways out are sorted together with the range that each way in leaves. A running minimum then
-        # brings to each way in the best of the ways out that are short enough for it.
+        # Each way to the customer leaves some range, and needs the best way onward that fits into it. Sorting
+        # both by distance and taking a running minimum finds that for all of them at once.
         width = length_out.shape[1]
         order = np.hstack([length_out, self.range + SLACK - driven_in]).argsort(axis=1, kind="stable")
         best = np.full(length_in.shape, np.inf)

@@ -12,7 +12,8 @@ from bsslrp.model.instance import TOLERANCE, Floats, Instance, Vehicle
 Legs = Callable[[Sites, Sites], tuple[Floats, Floats]]  # origins, targets -> lengths, minutes
 Mask = NDArray[np.bool_]
 
-SLACK = 1.001 * TOLERANCE  # sums taken in another order than the checker's must not cost a customer
+# It exceeds the checker's tolerance, so that summing in another order cannot rule out a feasible customer.
+SLACK = 1.001 * TOLERANCE
 MAX_CLOSURE_SITES = 600  # shortest paths between all pairs take cubic time
 _MAX_TABLE_SITES = 2500  # all distances between this many sites take 50 MB
 

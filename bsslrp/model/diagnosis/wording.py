@@ -104,8 +104,8 @@ def remedies(roads: Roads, found: Sequence[Unservable]) -> Iterator[str]:
 
 
 def _range_remedies(instance: Instance, stranded: Sites) -> Iterator[str]:
-    # Where roads are not metric, others may be reached only by way of a stranded customer. With several
-    # kinds, `--range` may also take range away from one.
+    # The advice must then hold for all customers. Where roads are not metric, others may be reached only by
+    # way of a stranded one. With several kinds, `--range` may also shorten the range of some.
     if not instance.is_metric or len(instance.vehicles) > 1 or len(instance.days) > 1:
         stranded = instance.visited
     if math.isfinite(reach := _least_range(instance, stranded)) and reach > 0:

@@ -1,4 +1,4 @@
-"""The bulky parts of the page travel deflated. `unpack.js` reads them."""
+"""The bulky parts of the page are stored compressed. `unpack.js` reads them."""
 
 import base64
 import zlib

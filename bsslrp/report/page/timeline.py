@@ -1,4 +1,4 @@
-"""The scale of the bars that show each van's day: when it drives, waits, serves and refills."""
+"""The scale of the bars that show each vehicle's day: when it drives, waits, serves and refills."""
 
 import math
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ class TimeAxis(NamedTuple):
         return WIDTH
 
     def spans(self, stop: Stop) -> tuple[int, int, int]:
-        """Where in a bar the van arrives, and the widths of its waiting and of its stay."""
+        """Where in a bar the vehicle arrives, and the widths of its waiting and of its stay."""
         if stop.arrival is None or stop.departure is None:
             return 0, 0, 0
         scale = WIDTH / (self.steps * self.step)

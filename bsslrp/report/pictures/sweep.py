@@ -68,7 +68,8 @@ def _draw_costs(axes: Axes, variants: Sequence[Variant]) -> None:
     axes.set_ylabel(f"cost ({currency})" if currency else "cost")
     if bottom.max() >= 100:
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    keys = [Patch(color=colour, label=part) for part, colour in COST_COLOURS.items()]  # never hatched
+    # The legend gets plain patches, as a bar may be hatched.
+    keys = [Patch(color=colour, label=part) for part, colour in COST_COLOURS.items()]
     axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), reverse=True)
 
 
