@@ -7,7 +7,7 @@ import math
 from collections import defaultdict, deque
 from itertools import combinations
 
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 
 SLACK = 1e-6
 NO_PLAN = math.inf, ()
@@ -128,7 +128,11 @@ def _cheapest_partition(kinds, swap_sites):
     for item in kinds:
         vehicle = item.vehicle
         routes = [
-            (served, vehicle.fixed_cost + vehicle.cost_per_distance * length, Trip(path, item.kind, item.day))
+            (
+                served,
+                vehicle.fixed_cost + vehicle.cost_per_distance * length,
+                IndexedRoute(path, item.kind, item.day),
+            )
             for served, (length, path) in item.shortest_routes(swap_sites).items()
         ]
         improved = dict(cheapest)

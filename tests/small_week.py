@@ -11,7 +11,7 @@ The cost is 2,000 for `plug` + 30 x (160 + 40) + 10 x 160 + 30 x 5 + 10 x 5 for 
 import math
 from dataclasses import replace
 
-from bsslrp.model.checker import Trip, checked_plan
+from bsslrp.model.checker import IndexedRoute, checked_plan
 from bsslrp.model.instance import Day, Instance, Vehicle
 
 PLACES = {"west": 0, "east": 200, "near": 30, "far": 80, "shop": 180, "plug": 60, "old": 50, "spare": 100}
@@ -44,5 +44,9 @@ def week_instance(**changes):
 
 def week_plan():
     """Its routes are not in the order of the days."""
-    trips = [Trip([6, 3, 6], day=1), Trip([2, 5, 3, 6], charge=[None, 50, None, None]), Trip([4], vehicle=1)]
+    trips = [
+        IndexedRoute([6, 3, 6], day=1),
+        IndexedRoute([2, 5, 3, 6], charge=[None, 50, None, None]),
+        IndexedRoute([4], vehicle=1),
+    ]
     return checked_plan(week_instance(), trips)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Plan, Trip
+from bsslrp.model.plan import IndexedRoute, Plan
 
 
 class GaveUpError(Exception):
@@ -57,7 +57,7 @@ class Incumbent:
     def cost(self) -> float:
         return math.inf if self.plan is None else self.plan.cost.total
 
-    def offer(self, routes: Iterable[Trip | Iterable[int]]) -> bool:
+    def offer(self, routes: Iterable[IndexedRoute | Iterable[int]]) -> bool:
         """Check the routes, and keep them if they are cheaper. Says whether they were."""
         plan = checked_plan(self._instance, routes)
         if plan.cost.total >= self.cost:

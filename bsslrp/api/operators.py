@@ -11,9 +11,9 @@ from bsslrp.errors import InputError
 from bsslrp.formats.faults import Faults, listed, shown, suggestion
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Plan, Trip
+from bsslrp.model.plan import IndexedRoute, Plan
 from bsslrp.search.strategy.elite import Elite
-from bsslrp.storage.start import AnyRoute, given_routes, usable_trips
+from bsslrp.storage.start import AnyRoute, given_routes, usable_routes
 
 Function = Callable[[Plan, np.random.Generator], Iterable[Any]]
 Functions = Function | Iterable[Function] | Mapping[str, Function]
@@ -21,13 +21,13 @@ Functions = Function | Iterable[Function] | Mapping[str, Function]
 
 @dataclass(frozen=True)
 class UserOperator:
-    """Gives the function an elite plan, and makes trips of the routes that come back."""
+    """Gives the function an elite plan, and turns the ids that come back into site indices."""
 
     name: str
     function: Function
     instance: Instance
 
-    def __call__(self, elite: Elite, rng: np.random.Generator) -> list[Trip]:
+    def __call__(self, elite: Elite, rng: np.random.Generator) -> list[IndexedRoute]:
         source = f"operator {self.name!r}"
         plan = checked_plan(self.instance, elite.trips(self.instance))
         try:
@@ -43,7 +43,7 @@ class UserOperator:
             for fault in self._faults(route):
                 faults.add(f"route {number}", fault)
         faults.raise_any()
-        return usable_trips(self.instance, routes)
+        return usable_routes(self.instance, routes)
 
     def _faults(self, route: AnyRoute) -> Iterator[str]:
         """A stored plan may name what is gone since. From an operator, that can only be a mistake."""

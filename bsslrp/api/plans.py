@@ -7,8 +7,8 @@ from typing import Any
 from bsslrp.formats.native.plan_file import check_plan_file, read_routes
 from bsslrp.model.checker import Verdict, check_stops
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Plan, Trip
-from bsslrp.storage.start import given_routes, starting_trips
+from bsslrp.model.plan import IndexedRoute, Plan
+from bsslrp.storage.start import given_routes, starting_routes
 
 AnyPlan = Plan | str | os.PathLike[str] | Iterable[Any]
 
@@ -24,9 +24,9 @@ def check(instance: Instance, plan: AnyPlan) -> Verdict:
     return check_stops(instance, plan.routes if isinstance(plan, Plan) else given_routes(plan, "plan"))
 
 
-def start_of(instance: Instance, plan: AnyPlan) -> list[Trip]:
-    """The trips with which a search begins from this plan."""
+def start_of(instance: Instance, plan: AnyPlan) -> list[IndexedRoute]:
+    """The routes with which a search begins from this plan."""
     if isinstance(plan, str | os.PathLike):
-        return starting_trips(instance, read_routes(instance, plan), plan)[0]
+        return starting_routes(instance, read_routes(instance, plan), plan)[0]
     routes = plan.routes if isinstance(plan, Plan) else given_routes(plan, "start")
-    return starting_trips(instance, routes, "start")[0]
+    return starting_routes(instance, routes, "start")[0]

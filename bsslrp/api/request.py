@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from bsslrp.api.operators import Function, UserOperator
 from bsslrp.errors import InputError
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Plan, Trip
+from bsslrp.model.plan import IndexedRoute, Plan
 from bsslrp.parallel.progress import Progress
 from bsslrp.parallel.world import World
 from bsslrp.search.settings import Settings
@@ -26,7 +26,7 @@ class Request:
 
     instance: Instance
     settings: Settings
-    start: list[Trip] | None
+    start: list[IndexedRoute] | None
     operators: Mapping[str, Function | bytes]
     out: Path | None
     overwrite: bool

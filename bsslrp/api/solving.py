@@ -73,14 +73,14 @@ def solve(
         from bsslrp.search.searcher import require_usable  # Numba is slow to load
 
         require_usable(functions, settings)
-    trips = None if start is None else start_of(instance, start)
+    indexed = None if start is None else start_of(instance, start)
     require_feasible(instance)
 
     folder = None if out is None else Path(out)
     request = Request(
         instance=instance,
         settings=settings,
-        start=trips,
+        start=indexed,
         operators=functions,
         out=folder,
         overwrite=overwrite,

@@ -25,7 +25,7 @@ from bsslrp.storage.folder import PLAN_FILE, RUN_FILE, claim
 
 if TYPE_CHECKING:
     from bsslrp.model.instance import Instance
-    from bsslrp.model.plan import Trip
+    from bsslrp.model.plan import IndexedRoute
     from bsslrp.parallel.job import Job
     from bsslrp.parallel.launcher import Outcome
     from bsslrp.storage.checkpoint import Checkpoint
@@ -178,12 +178,12 @@ def _open_resumed(request: Request, stack: ExitStack) -> tuple[Path, "Run | None
 
 def read_inputs(
     request: Request, run: "Run | None", roads: Source | None = None
-) -> tuple["Instance", "list[Trip] | None", "Checkpoint | None"]:
+) -> tuple["Instance", "list[IndexedRoute] | None", "Checkpoint | None"]:
     """The instance, the plan to start from and the state to resume, each of them checked."""
     from bsslrp.formats.native.plan_file import read_routes
     from bsslrp.model.diagnosis import require_feasible
     from bsslrp.storage.resume import checkpoint_of, require_same_instance
-    from bsslrp.storage.start import starting_trips
+    from bsslrp.storage.start import starting_routes
 
     if run is not None and request.instance is None and not request.overrides and roads is None:
         instance = run.instance
@@ -205,7 +205,7 @@ def read_inputs(
         if operators := run.attributes["settings"].get("operators"):
             note(f"The run goes on without its Python operators: {', '.join(operators)}")
     if request.start is not None:
-        start, remark = starting_trips(instance, read_routes(instance, request.start), request.start)
+        start, remark = starting_routes(instance, read_routes(instance, request.start), request.start)
         note(remark)
     return instance, start, earlier
 

@@ -7,15 +7,16 @@ from dataclasses import dataclass
 from bsslrp.errors import BsslrpError
 from bsslrp.model.driving import Findings, Stop, drive
 from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
-from bsslrp.model.plan import Cost, Plan, Route, StatedRoute, Trip
+from bsslrp.model.plan import Cost, IndexedRoute, Plan, Route, StatedRoute, Trip
 
 __all__ = [
+    "IndexedRoute",
     "StatedRoute",
     "Trip",
     "Verdict",
     "check_stops",
     "checked_plan",
-    "plan_trips",
+    "indexed_routes",
     "running_costs",
     "site_routes",
     "stated_route",
@@ -80,30 +81,30 @@ def check_stops(instance: Instance, routes: Iterable[Sequence[str] | StatedRoute
     return Verdict(cost, tuple(found.faults), None if found.faults else plan, tuple(found.notes))
 
 
-def checked_plan(instance: Instance, routes: Iterable[Trip | Iterable[int]]) -> Plan:
-    """The plan for a solver's routes: trips, or plain site indices for the first kind and day."""
-    trips = (route if isinstance(route, Trip) else Trip(list(route)) for route in routes)
-    verdict = check_stops(instance, (stated_route(instance, trip) for trip in trips))
+def checked_plan(instance: Instance, routes: Iterable[IndexedRoute | Iterable[int]]) -> Plan:
+    """The plan for a solver's routes. A plain list of site indices is of the first kind and day."""
+    indexed = (route if isinstance(route, IndexedRoute) else IndexedRoute(list(route)) for route in routes)
+    verdict = check_stops(instance, (stated_route(instance, route) for route in indexed))
     if verdict.plan is None:
         raise BsslrpError("internal error: a solver's plan breaks the rules: " + "; ".join(verdict.faults))
     return verdict.plan
 
 
-def stated_route(instance: Instance, trip: Trip) -> StatedRoute:
-    """A solver's trip in ids, as `check_stops` takes it."""
-    vehicle = instance.vehicles[trip.vehicle]
-    stops = [instance.ids[site] for site in (vehicle.depot, *trip.sites, vehicle.depot)]
+def stated_route(instance: Instance, route: IndexedRoute) -> StatedRoute:
+    """A solver's route in ids, as `check_stops` takes it."""
+    vehicle = instance.vehicles[route.vehicle]
+    stops = [instance.ids[site] for site in (vehicle.depot, *route.sites, vehicle.depot)]
     charge = None
-    if trip.charge is not None:
-        amounts = (None if amount is None or math.isnan(amount) else float(amount) for amount in trip.charge)
+    if route.charge is not None:
+        amounts = (None if amount is None or math.isnan(amount) else float(amount) for amount in route.charge)
         charge = [None, *amounts, None]
-    return StatedRoute(stops, vehicle.id, instance.calendar[trip.day].id, charge)
+    return StatedRoute(stops, vehicle.id, instance.calendar[route.day].id, charge)
 
 
-def plan_trips(instance: Instance, plan: Plan) -> list[Trip]:
+def indexed_routes(instance: Instance, plan: Plan) -> list[IndexedRoute]:
     """The inverse of `checked_plan`."""
     return [
-        Trip(
+        IndexedRoute(
             sites,
             _choose(instance.vehicles, route.vehicle) or 0,
             _choose(instance.calendar, route.day) or 0,

@@ -16,13 +16,16 @@ _VERSION_1_KEYS = ("stops", "load", "length", "minutes", "arrival_minutes", "ran
 _STOPS_IN_REPR = 8
 
 
-class Trip(NamedTuple):
+class IndexedRoute(NamedTuple):
     """A solver's route, in indices. `sites` and `charge` leave out the depot at either end."""
 
     sites: Sequence[int]
     vehicle: int = 0
     day: int = 0
     charge: Sequence[float | None] | None = None  # None, or NaN, fills the battery
+
+
+Trip = IndexedRoute  # The search still imports it by this name.
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class Cost:
 
 @dataclass(frozen=True, repr=False)
 class Route:
-    """One vehicle's trip from its depot and back. Each tuple has a value for every stop."""
+    """One vehicle's checked route from its depot and back. Each tuple has a value for every stop."""
 
     stops: tuple[str, ...]
     load: float

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.parallel.launcher import Outcome, search
 from bsslrp.parallel.root import Watch
 from bsslrp.parallel.world import World
@@ -22,7 +22,7 @@ class Job:
     instance: Instance
     settings: Settings
     share: bool = True
-    start: list[Trip] | None = None
+    start: list[IndexedRoute] | None = None
     operators: Mapping[str, Operator] = field(default_factory=dict)
 
     def lead(

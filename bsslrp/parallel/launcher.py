@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from bsslrp.errors import NoneFoundError
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Plan, Trip
+from bsslrp.model.plan import IndexedRoute, Plan
 from bsslrp.parallel import signals
 from bsslrp.parallel.advice import advice
 from bsslrp.parallel.root import Root, Save, Watch
@@ -51,7 +51,7 @@ def search(
     settings: Settings,
     *,
     share: bool = True,
-    start: list[Trip] | None = None,
+    start: list[IndexedRoute] | None = None,
     operators: Mapping[str, Operator] | None = None,
     earlier: Checkpoint | None = None,
     save: Save | None = None,
@@ -111,7 +111,9 @@ def _outcome(instance: Instance, root: Root, state: Checkpoint | None, stages: S
     )
 
 
-def _known_best(instance: Instance, start: list[Trip] | None, earlier: Checkpoint | None) -> Elite | None:
+def _known_best(
+    instance: Instance, start: list[IndexedRoute] | None, earlier: Checkpoint | None
+) -> Elite | None:
     """The plan to beat: a search never ends above the run that it resumes, or above a valid start."""
     plans = [] if earlier is None else [earlier.elites[0]]
     if start is not None and (plan := valid_plan(instance, start)) is not None:

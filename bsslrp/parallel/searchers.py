@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.parallel.world import World
 from bsslrp.search.evidence import Evidence
 from bsslrp.search.searcher import Searcher
@@ -47,7 +47,7 @@ def searcher_of(
     instance: Instance,
     settings: Settings,
     share: bool,
-    start: list[Trip] | None,
+    start: list[IndexedRoute] | None,
     operators: Mapping[str, Operator],
     past: Inheritance,
 ) -> AnySearcher:

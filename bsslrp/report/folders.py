@@ -15,7 +15,7 @@ from bsslrp.formats.native.json_text import parse_json
 from bsslrp.formats.native.plan_file import plan_from_json
 from bsslrp.formats.tables.spreadsheet import unguarded
 from bsslrp.formats.text import read_text
-from bsslrp.model.checker import plan_trips
+from bsslrp.model.checker import indexed_routes
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
 from bsslrp.report import curves
@@ -68,7 +68,7 @@ def _with_plan_file(results: Results, folder: Path) -> Results:
             f"Mend the file, or give {folder / RUN_FILE} in place of the folder for the search's own plan."
         )
         raise InputError(f"{error}\n{advice}") from error
-    if plan_trips(instance, plan) == plan_trips(instance, found):
+    if indexed_routes(instance, plan) == indexed_routes(instance, found):
         return results
     # A run that is still going writes its two files one after the other.
     cause = (

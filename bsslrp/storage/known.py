@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from bsslrp.model.checker import check_stops, plan_trips, stated_route
+from bsslrp.model.checker import check_stops, indexed_routes, stated_route
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Plan, Trip
+from bsslrp.model.plan import IndexedRoute, Plan
 from bsslrp.search.strategy.elite import Elite, as_tour
 
 
@@ -12,22 +12,22 @@ from bsslrp.search.strategy.elite import Elite, as_tour
 class WithCharges(Elite):
     """A plan whose part charges the search would not find again. It can be saved, but is not for a pool."""
 
-    given: tuple[Trip, ...] = ()
+    given: tuple[IndexedRoute, ...] = ()
 
-    def trips(self, instance: Instance) -> list[Trip]:
+    def trips(self, instance: Instance) -> list[IndexedRoute]:
         return list(self.given)
 
 
-def valid_plan(instance: Instance, trips: list[Trip]) -> Plan | None:
-    """The plan of these trips, if they keep every rule."""
-    return check_stops(instance, [stated_route(instance, trip) for trip in trips]).plan
+def valid_plan(instance: Instance, routes: list[IndexedRoute]) -> Plan | None:
+    """The plan of these routes, if they keep every rule."""
+    return check_stops(instance, [stated_route(instance, route) for route in routes]).plan
 
 
 def as_elite(instance: Instance, plan: Plan, rank: int, restart: int) -> Elite:
     """A checked plan, credited to this rank and restart."""
-    trips = plan_trips(instance, plan)
+    routes = indexed_routes(instance, plan)
     stations = frozenset(instance.index[station] for station in plan.stations)
-    fields = (plan.cost.total, as_tour(instance, trips), stations, rank, restart)
+    fields = (plan.cost.total, as_tour(instance, routes), stations, rank, restart)
     if valid_plan(instance, Elite(*fields).trips(instance)) is None:
-        return WithCharges(*fields, given=tuple(trips))
+        return WithCharges(*fields, given=tuple(routes))
     return Elite(*fields)

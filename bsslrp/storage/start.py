@@ -1,4 +1,4 @@
-"""A user's routes as the trips that a search can begin from. They may be partial, or made for other data."""
+"""A user's routes in the form that a search begins from. They may be partial, or made for other data."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,29 +6,31 @@ from typing import Any
 
 from bsslrp.errors import InputError
 from bsslrp.formats.faults import listed, shown
-from bsslrp.model.checker import check_stops, plan_trips
+from bsslrp.model.checker import check_stops, indexed_routes
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Route, StatedRoute, Trip
+from bsslrp.model.plan import IndexedRoute, Route, StatedRoute
 
 AnyRoute = StatedRoute | Route
 
 
-def starting_trips(instance: Instance, routes: Sequence[AnyRoute], source: object) -> tuple[list[Trip], str]:
-    """The trips of a plan to start from, and a sentence on how well it fits the instance."""
-    trips = usable_trips(instance, routes)
-    if not trips:
+def starting_routes(
+    instance: Instance, routes: Sequence[AnyRoute], source: object
+) -> tuple[list[IndexedRoute], str]:
+    """The routes of a plan to start from, and a sentence on how well it fits the instance."""
+    indexed = usable_routes(instance, routes)
+    if not indexed:
         raise InputError(f"{source}: serves none of the customers of {instance.name}")
     verdict = check_stops(instance, routes)
     if verdict.plan is not None:  # it keeps its charges, so that it counts as a plan from the beginning
-        whole = plan_trips(instance, verdict.plan)
-        trips = [trip for trip in whole if any(site in instance.customers for site in trip.sites)]
-        return trips, f"Starting from {source}, which costs {verdict.cost.total:.2f}"
+        whole = indexed_routes(instance, verdict.plan)
+        indexed = [route for route in whole if any(site in instance.customers for site in route.sites)]
+        return indexed, f"Starting from {source}, which costs {verdict.cost.total:.2f}"
     unknown = dict.fromkeys(stop for route in routes for stop in route.stops if stop not in instance.index)
     cause = f"the instance has no {listed(unknown)}" if unknown else verdict.faults[0]
-    return trips, f"Starting from {source}, which needs repair: {cause}"
+    return indexed, f"Starting from {source}, which needs repair: {cause}"
 
 
-def usable_trips(instance: Instance, routes: Sequence[AnyRoute]) -> list[Trip]:
+def usable_routes(instance: Instance, routes: Sequence[AnyRoute]) -> list[IndexedRoute]:
     """The routes less the stops that the instance lacks, that repeat, or that have no order on their day.
 
     A day that no route names takes the routes of no known day, so that one day's plan can begin a week's.
@@ -39,7 +41,7 @@ def usable_trips(instance: Instance, routes: Sequence[AnyRoute]) -> list[Trip]:
     for route in routes:
         named.setdefault(route.day, []).append(route)
     undated = [route for route in routes if route.day not in days]
-    trips = []
+    indexed = []
     for index, day in enumerate(instance.calendar):
         sites, demands = instance.orders(index)
         unserved = dict(zip(sites.tolist(), demands.tolist(), strict=True))
@@ -51,8 +53,8 @@ def usable_trips(instance: Instance, routes: Sequence[AnyRoute]) -> list[Trip]:
             if loads:
                 kind = _kind(instance, route.vehicle, stops[0], sum(loads), in_use)
                 in_use[kind] += 1
-                trips.append(Trip(kept, kind, index))
-    return trips
+                indexed.append(IndexedRoute(kept, kind, index))
+    return indexed
 
 
 def _usable_stops(

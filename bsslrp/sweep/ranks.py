@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Plan, Trip
+from bsslrp.model.plan import IndexedRoute, Plan
 from bsslrp.parallel.launcher import Outcome, search
 from bsslrp.parallel.shared_memory import broadcast_shared
 from bsslrp.parallel.world import World
 from bsslrp.search.settings import Settings
-from bsslrp.storage.start import starting_trips
+from bsslrp.storage.start import starting_routes
 
 SHORT_SHARE = 0.25  # of a value's limits, for a search that only has to mend a plan that it is given
 
@@ -27,8 +27,8 @@ def shortened(settings: Settings) -> Settings:
 
 def lead_search(world: World, instance: Instance, settings: Settings, start: Plan | None) -> Outcome:
     """Search on all ranks, of which the others are in `follow_searches`. `start` may break any rule."""
-    trips = starting_trips(instance, start.routes, "a lent plan")[0] if start and start.routes else None
-    outcome = _search(world, *broadcast_shared(world, (instance, settings, trips)))
+    indexed = starting_routes(instance, start.routes, "a lent plan")[0] if start and start.routes else None
+    outcome = _search(world, *broadcast_shared(world, (instance, settings, indexed)))
     assert outcome is not None
     return outcome
 
@@ -45,5 +45,7 @@ def follow_searches(world: World) -> None:
         _search(world, *job)
 
 
-def _search(world: World, instance: Instance, settings: Settings, start: list[Trip] | None) -> Outcome | None:
+def _search(
+    world: World, instance: Instance, settings: Settings, start: list[IndexedRoute] | None
+) -> Outcome | None:
     return search(world, instance, settings, start=start)

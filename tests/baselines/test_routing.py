@@ -4,7 +4,7 @@ import pytest
 
 from bsslrp import build_instance
 from bsslrp.generate import Recipe, generate
-from bsslrp.model.checker import Trip, checked_plan, plan_trips
+from bsslrp.model.checker import IndexedRoute, checked_plan, indexed_routes
 from bsslrp.model.diagnosis import unreachable
 from bsslrp_baselines.network import swap_sites
 from bsslrp_baselines.progress import Clock, GaveUpError
@@ -55,7 +55,7 @@ def test_finds_a_plan_under_mixed_rules(seed):
 def test_every_solution_of_the_full_model_keeps_the_rules(seed):
     instance = random_instance(seed)
     plan = solve_baseline(instance, instance.stations, Clock(60), improve=False).plan
-    start = plan_trips(instance, plan)
+    start = indexed_routes(instance, plan)
     solutions = library_solutions(instance, start, swap_sites(instance).tolist() * 12)
     assert solutions
     for routes in solutions:
@@ -65,7 +65,7 @@ def test_every_solution_of_the_full_model_keeps_the_rules(seed):
 def test_full_model_accepts_limits_that_are_met_exactly():
     """Each leg takes a whole battery, 0.1 + 0.2 fills the van, and 400 + 3 x 5 minutes fill the day."""
     instance = line([100, 200], [100, 200], capacity=0.3, range=100, speed=60, swap_time=5, max_duration=415)
-    route = Trip([1, 3, 2, 4, 3])
+    route = IndexedRoute([1, 3, 2, 4, 3])
     assert library_solutions(instance, [route], [3, 3, 4], most=1) == [[route]]
 
 
@@ -73,7 +73,7 @@ def test_full_model_gives_no_credit_for_charge_left_at_a_swap():
     """From the station at 10, the customer at 65 and back is 110. The 90 left on arrival do not count."""
     instance = line([65], [10], range=100)
     with pytest.raises(GaveUpError):
-        library_solutions(instance, [Trip([2, 1, 2])], [2, 2], most=1)
+        library_solutions(instance, [IndexedRoute([2, 1, 2])], [2, 2], most=1)
 
 
 def test_swaps_are_placed_in_a_chain_there_and_back():

@@ -8,7 +8,7 @@ import pytest
 
 from bsslrp.errors import InputError, NoneFoundError
 from bsslrp.generate import Recipe, generate
-from bsslrp.model.checker import Trip, checked_plan, plan_trips
+from bsslrp.model.checker import IndexedRoute, checked_plan, indexed_routes
 from bsslrp.model.instance import Day, Instance, Vehicle
 from bsslrp.solvers.baseline import baseline
 from bsslrp.solvers.runner import run_alone, run_baseline
@@ -70,7 +70,7 @@ def library_solutions(instance, start, copies, most):
 @pytest.mark.parametrize("mix", MIXES, ids=lambda mix: "-".join(mix))
 def test_every_solution_of_the_full_model_keeps_the_rules(mix):
     instance = generate(Recipe(customers=7, seed=4, candidates=3, **mix))
-    start = plan_trips(instance, first_plan(instance))
+    start = indexed_routes(instance, first_plan(instance))
     copies = swap_sites(instance).tolist() + [s for trip in start for s in trip.sites if instance.swaps[s]]
     uncapped = replace(instance, vehicles=tuple(replace(kind, max_count=None) for kind in instance.vehicles))
     solutions = library_solutions(uncapped, start, copies, most=25)
@@ -99,10 +99,10 @@ def test_a_charge_takes_the_minutes_of_the_range_that_it_puts_in(latest, fits):
     instance = fork(latest=[np.inf, latest, np.inf, np.inf]).without([3])
     assert (SwapPlacer(instance, Clock(60)).place((1,)).stops[0] == 2) == fits
     if fits:
-        assert library_solutions(instance, [Trip([2, 1])], [2], most=1) == [[Trip([2, 1])]]
+        assert library_solutions(instance, [IndexedRoute([2, 1])], [2], most=1) == [[IndexedRoute([2, 1])]]
     else:
         with pytest.raises(GaveUpError):
-            library_solutions(instance, [Trip([2, 1])], [2], most=1)
+            library_solutions(instance, [IndexedRoute([2, 1])], [2], most=1)
 
 
 @pytest.mark.parametrize(("back_by", "station"), [(200, "plug"), (150, "swap")])

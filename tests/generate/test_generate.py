@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 from bsslrp.errors import InputError
 from bsslrp.formats import read_instance
 from bsslrp.generate import Recipe, generate
-from bsslrp.model.checker import Trip, checked_plan
+from bsslrp.model.checker import IndexedRoute, checked_plan
 from in_process import invoke
 from support import run_cli
 
@@ -35,7 +35,7 @@ def quickest_round_trips(instance, day):
             way.append(hubs[hub])
             hub = previous[hub]
         kind = [vehicle.depot for vehicle in instance.vehicles].index(hub)
-        trips[customer] = Trip([*reversed(way), customer, *way], kind, day)
+        trips[customer] = IndexedRoute([*reversed(way), customer, *way], kind, day)
     return trips
 
 
@@ -52,7 +52,7 @@ def witness(instance):
             emptiest = loads.argmin()
             loads[emptiest] += demand
             routes[emptiest] += [0, *trips[customer].sites]
-        plan += [Trip(route[1:], day=day) for route in routes if route]
+        plan += [IndexedRoute(route[1:], day=day) for route in routes if route]
     return checked_plan(instance, plan)
 
 

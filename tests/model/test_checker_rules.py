@@ -9,7 +9,14 @@ import numpy as np
 import pytest
 
 from bsslrp.errors import InputError
-from bsslrp.model.checker import StatedRoute, Trip, check_stops, checked_plan, plan_trips, stated_route
+from bsslrp.model.checker import (
+    IndexedRoute,
+    StatedRoute,
+    check_stops,
+    checked_plan,
+    indexed_routes,
+    stated_route,
+)
 from bsslrp.model.instance import Vehicle, require_only
 from enumeration import optimal_cost, optimal_trips
 from random_rules import rules_instance
@@ -116,7 +123,7 @@ TUESDAY = StatedRoute(["west", "b", "west"], "van", "tue")
 def test_days_are_weighted_and_a_closed_depot_still_swaps():
     plan = check_stops(WEEK, [MONDAY, TUESDAY]).plan
     assert (plan.cost.distance, plan.cost.vehicles, plan.stations) == (4 * 140 + 20, 4 * 3 + 3, ())
-    assert plan_trips(WEEK, plan) == [Trip([1, 2, 1], 0, 0), Trip([3], 0, 1)]
+    assert indexed_routes(WEEK, plan) == [IndexedRoute([1, 2, 1], 0, 0), IndexedRoute([3], 0, 1)]
     table = plan.table()
     assert table["type"][:3] == ["depot", "depot", "customer"]
     assert (table["day"][-1], table["arrival_minute"][2], table["range_added"][1]) == ("tue", 70, 50)
@@ -162,7 +169,7 @@ def test_the_checker_prices_the_optimum_as_the_enumeration_does(seed):
         return
     plan = checked_plan(instance, trips)
     assert plan.cost.total == pytest.approx(optimal_cost(instance))
-    assert checked_plan(instance, plan_trips(instance, plan)) == plan
+    assert checked_plan(instance, indexed_routes(instance, plan)) == plan
     running = 0
     for day in {trip.day for trip in trips}:  # each day's routes also stand alone
         routes = [route for route, trip in zip(plan.routes, trips, strict=True) if trip.day == day]
@@ -184,7 +191,7 @@ def spoilt(instance, trips, rng):
     elif change == 2:
         kind = int(rng.integers(len(instance.vehicles)))
     charge = [rng.choice([None, 0.0, 10.0, 25.0]) if change > 2 else None for _ in sites]
-    changed = [*trips[:number], Trip(sites, kind, day, charge), *trips[number + 1 :]]
+    changed = [*trips[:number], IndexedRoute(sites, kind, day, charge), *trips[number + 1 :]]
     return [stated_route(instance, trip) for trip in changed]
 
 

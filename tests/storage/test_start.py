@@ -7,8 +7,8 @@ import pytest
 
 from bsslrp.errors import InputError
 from bsslrp.model.instance import Day, Instance, Vehicle
-from bsslrp.model.plan import StatedRoute, Trip
-from bsslrp.storage.start import starting_trips, usable_trips
+from bsslrp.model.plan import IndexedRoute, StatedRoute
+from bsslrp.storage.start import starting_routes, usable_routes
 
 WEST, EAST, A, B, SWAP = range(5)
 VAN, TRUCK, OTHER = range(3)
@@ -36,11 +36,11 @@ def route(stops, vehicle=None, day=None):
 
 def test_unknown_and_repeated_stops_are_left_out():
     routes = [route("west a gone swap east b west", "truck"), route("west a swap west", "van")]
-    trips, remark = starting_trips(FLEET, routes, "plan.json")
-    assert trips == [Trip([A, SWAP, EAST, B], TRUCK)]
+    trips, remark = starting_routes(FLEET, routes, "plan.json")
+    assert trips == [IndexedRoute([A, SWAP, EAST, B], TRUCK)]
     assert "needs repair: the instance has no 'gone'" in remark
     with pytest.raises(InputError, match="none of the customers"):
-        starting_trips(FLEET, [route("west gone west")], "plan.json")
+        starting_routes(FLEET, [route("west gone west")], "plan.json")
 
 
 @pytest.mark.parametrize(
@@ -53,15 +53,15 @@ def test_unknown_and_repeated_stops_are_left_out():
     ],
 )
 def test_a_route_of_no_known_kind_gets_one_that_suits_it(routes, kinds):
-    assert [trip.vehicle for trip in usable_trips(FLEET, routes)] == kinds
+    assert [trip.vehicle for trip in usable_routes(FLEET, routes)] == kinds
 
 
 def test_one_days_plan_begins_every_day_of_a_week():
-    trips = usable_trips(WEEK, [route("west a b west", "truck")])
-    assert trips == [Trip([A, B], TRUCK, 0), Trip([B], TRUCK, 1)]
+    trips = usable_routes(WEEK, [route("west a b west", "truck")])
+    assert trips == [IndexedRoute([A, B], TRUCK, 0), IndexedRoute([B], TRUCK, 1)]
 
 
 def test_a_day_that_is_gone_lends_its_routes_only_to_days_without_any():
     routes = [route("west b a west", "truck", "sunday"), route("west a west", "van", "monday")]
-    assert usable_trips(WEEK, routes) == [Trip([A], VAN, 0), Trip([B], TRUCK, 1)]
-    assert usable_trips(FLEET, routes) == [Trip([B, A], TRUCK)]
+    assert usable_routes(WEEK, routes) == [IndexedRoute([A], VAN, 0), IndexedRoute([B], TRUCK, 1)]
+    assert usable_routes(FLEET, routes) == [IndexedRoute([B, A], TRUCK)]

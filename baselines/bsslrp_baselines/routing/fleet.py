@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp_baselines.progress import Clock
 from bsslrp_baselines.routing.swaps import NEAREST, THOROUGH, SwapPlacer, Way
 
@@ -24,7 +24,7 @@ class Fleet:
             for nearest in (NEAREST, THOROUGH)
         )
 
-    def drive(self, sequences: Sequence[Trip]) -> tuple[list[Trip], list[float]]:
+    def drive(self, sequences: Sequence[IndexedRoute]) -> tuple[list[IndexedRoute], list[float]]:
         """Routes with their swaps, and their lengths. Customers for whom no vehicle is left are left out."""
         used = Counter(sequence.vehicle for sequence in sequences)
         pieces = [piece for sequence in sequences for piece in self._pieces(sequence, used)]
@@ -45,9 +45,9 @@ class Fleet:
         for customer in sorted(set(customers).difference(*(way.stops for way, _ in kept))):
             alone = (customer,)
             keep(self._cheapest(alone, self._quick, used) or self._cheapest(alone, self._thorough, used))
-        return [Trip(way.stops, kind) for way, kind in kept], [way.length for way, _ in kept]
+        return [IndexedRoute(way.stops, kind) for way, kind in kept], [way.length for way, _ in kept]
 
-    def _pieces(self, sequence: Trip, used: Counter[int]) -> list[Placed]:
+    def _pieces(self, sequence: IndexedRoute, used: Counter[int]) -> list[Placed]:
         """The sequence in one piece, with another kind of vehicle if need be, or else cut up."""
         sites, kind = tuple(sequence.sites), sequence.vehicle
         if way := self._quick[kind].place(sites):

@@ -7,12 +7,12 @@ from typing import Any
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp_baselines.progress import Clock, GaveUpError
 from bsslrp_baselines.routing.graph import Graph
 from bsslrp_baselines.routing.limits import Limits
 
-Routes = list[Trip]
+Routes = list[IndexedRoute]
 
 _UNSERVED = 10**10
 _PENALTY_WEIGHT = 0.4  # four times the library's default, as each copy of an arc is penalised on its own
@@ -57,7 +57,7 @@ class Model:
 
     def improve(self, start: Routes, visit: Callable[[Routes], object]) -> None:
         """Guided local search until the clock ends. `visit` sees every solution on the way."""
-        if set(self._customers).difference(*(trip.sites for trip in start)):
+        if set(self._customers).difference(*(route.sites for route in start)):
             self._make_optional(self._customers, _UNSERVED)
         routing, parameters = self._routing, self._parameters()
         parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
@@ -98,8 +98,8 @@ class Model:
         unused, waiting = defaultdict(list), defaultdict(list)
         for node in range(self._customers.start, len(self._sites)):
             unused[self._sites[node]].append(self._manager.NodeToIndex(node))
-        for trip in routes:
-            waiting[trip.vehicle].append([unused[site].pop() for site in trip.sites])
+        for route in routes:
+            waiting[route.vehicle].append([unused[site].pop() for site in route.sites])
         return [waiting[kind].pop(0) if waiting[kind] else [] for kind in self._kinds]
 
     def _routes(self, value: Callable[[Any], int]) -> Routes:
@@ -111,5 +111,5 @@ class Model:
                 sites.append(self._sites[self._manager.IndexToNode(index)])
                 index = value(routing.NextVar(index))
             if sites:
-                routes.append(Trip(sites, kind))
+                routes.append(IndexedRoute(sites, kind))
         return routes

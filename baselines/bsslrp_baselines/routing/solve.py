@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bsslrp.errors import InputError
-from bsslrp.model.checker import plan_trips
+from bsslrp.model.checker import indexed_routes
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Plan, Trip
+from bsslrp.model.plan import IndexedRoute, Plan
 from bsslrp.model.rules import VERSION_2_RULES, require_only
 from bsslrp_baselines.progress import Clock, GaveUpError, Incumbent
 from bsslrp_baselines.routing.cover import affordable_cover, excess, with_stations
@@ -67,14 +67,14 @@ class _Days:
         self.best = Incumbent(instance, clock)
         self.copies, self.strategy, self.obstacle = 0, "", ""
         self._instance, self._clock, self._improve = instance, clock, improve
-        self._trips: dict[int, list[Trip]] = {}
+        self._routes: dict[int, list[IndexedRoute]] = {}
 
     def run(self, report: Callable[[str], None]) -> None:
         instance = self._instance
         sizes = {day: size for day in range(len(instance.days)) if (size := len(instance.orders(day)[0]))}
         for day in sizes:
-            self._trips[day] = self._route(day, self._clock, improve=False)
-            if not self._trips[day]:
+            self._routes[day] = self._route(day, self._clock, improve=False)
+            if not self._routes[day]:
                 return
         self._offer({})
         report(f"First plan {self.best.cost:.2f}")
@@ -83,10 +83,10 @@ class _Days:
         while waiting and self._clock.left:
             share = efforts[waiting[0]] / sum(efforts[day] for day in waiting)
             day = waiting.pop(0)
-            if trips := self._route(day, self._clock.share(share), improve=True):
-                self._offer({day: trips})
+            if routes := self._route(day, self._clock.share(share), improve=True):
+                self._offer({day: routes})
 
-    def _route(self, day: int, clock: Clock, *, improve: bool) -> list[Trip]:
+    def _route(self, day: int, clock: Clock, *, improve: bool) -> list[IndexedRoute]:
         """One day's routes, if any are found. The stations count as paid for, since other days share them."""
         whole, alone = self._instance, self._instance.on_day(day)
         alone = replace(alone, station_cost=np.zeros(alone.num_sites))
@@ -97,11 +97,11 @@ class _Days:
             self.obstacle = f"on day {whole.days[day].id!r}, {stages.obstacle}"
             return []
         return [
-            Trip([whole.index[alone.ids[site]] for site in trip.sites], trip.vehicle, day)
-            for trip in plan_trips(alone, stages.best.plan)
+            IndexedRoute([whole.index[alone.ids[site]] for site in route.sites], route.vehicle, day)
+            for route in indexed_routes(alone, stages.best.plan)
         ]
 
-    def _offer(self, changed: dict[int, list[Trip]]) -> None:
-        trips = self._trips | changed
-        if self.best.offer(trip for day in trips.values() for trip in day):
-            self._trips = trips
+    def _offer(self, changed: dict[int, list[IndexedRoute]]) -> None:
+        routes = self._routes | changed
+        if self.best.offer(route for day in routes.values() for route in day):
+            self._routes = routes

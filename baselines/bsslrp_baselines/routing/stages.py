@@ -9,7 +9,7 @@ import numpy as np
 
 from bsslrp.model.diagnosis import unreachable
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp_baselines.network import fewest_vehicles, is_timed, swap_sites
 from bsslrp_baselines.progress import Clock, GaveUpError, Incumbent
 from bsslrp_baselines.routing.fleet import Fleet
@@ -122,7 +122,7 @@ class Stages:
         if math.isfinite(sum(lengths)):
             self._offer(routes, lengths)
 
-    def _length(self, route: Trip) -> float:
+    def _length(self, route: IndexedRoute) -> float:
         depot = self.instance.vehicles[route.vehicle].depot
         return float(self.instance.distances((depot, *route.sites), (*route.sites, depot)).sum())
 
