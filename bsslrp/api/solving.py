@@ -7,8 +7,8 @@ from numbers import Integral
 from pathlib import Path
 
 from bsslrp.api.operators import Functions, named_functions
-from bsslrp.api.order import Order
 from bsslrp.api.plans import AnyPlan, start_of
+from bsslrp.api.request import Request
 from bsslrp.errors import InputError
 from bsslrp.formats.candidates import named_candidates
 from bsslrp.model.diagnosis import require_feasible
@@ -73,24 +73,24 @@ def solve(
         from bsslrp.search.searcher import require_usable  # Numba is slow to load
 
         require_usable(functions, settings)
-    trips = None if start is None else start_of(instance, start)
+    indexed = None if start is None else start_of(instance, start)
     require_feasible(instance)
 
     folder = None if out is None else Path(out)
-    order = Order(
+    request = Request(
         instance=instance,
         settings=settings,
-        start=trips,
+        start=indexed,
         operators=functions,
         out=folder,
         overwrite=overwrite,
     )
     if ranks == 1:
-        return order.lead(World(), progress, _warn)
+        return request.lead(World(), progress, _warn)
 
     from bsslrp.api.ranks import solve_on_ranks
 
-    return solve_on_ranks(order, int(ranks), progress, _warn)
+    return solve_on_ranks(request, int(ranks), progress, _warn)
 
 
 def _require_instance(instance: object) -> None:

@@ -25,14 +25,15 @@ from bsslrp.storage.folder import PLAN_FILE, RUN_FILE, claim
 
 if TYPE_CHECKING:
     from bsslrp.model.instance import Instance
-    from bsslrp.model.plan import Trip
+    from bsslrp.model.plan import IndexedRoute
     from bsslrp.parallel.job import Job
     from bsslrp.parallel.launcher import Outcome
     from bsslrp.storage.checkpoint import Checkpoint
     from bsslrp.storage.run_file import Run
 
 F = TypeVar("F", bound=Callable[..., Any])
-PATH = click.Path(path_type=Path, readable=False)  # not looked at here: only rank 0 need have the file
+# The path is not checked here, since only rank 0 needs to have the file.
+PATH = click.Path(path_type=Path, readable=False)
 
 SEARCH_OPTIONS = (
     click.option(
@@ -140,7 +141,7 @@ def _lead(world: World, request: Request, roads: Source | None, stack: ExitStack
 
 
 def _follow(world: World) -> None:
-    import_module("bsslrp.parallel.job")  # while rank 0 is reading
+    import_module("bsslrp.parallel.job")  # The slow imports happen while rank 0 reads the input.
     job: Job | None = broadcast_shared(world, None)
     assert job is not None
     job.follow(world)
@@ -177,12 +178,12 @@ def _open_resumed(request: Request, stack: ExitStack) -> tuple[Path, "Run | None
 
 def read_inputs(
     request: Request, run: "Run | None", roads: Source | None = None
-) -> tuple["Instance", "list[Trip] | None", "Checkpoint | None"]:
+) -> tuple["Instance", "list[IndexedRoute] | None", "Checkpoint | None"]:
     """The instance, the plan to start from and the state to resume, each of them checked."""
     from bsslrp.formats.native.plan_file import read_routes
     from bsslrp.model.diagnosis import require_feasible
     from bsslrp.storage.resume import checkpoint_of, require_same_instance
-    from bsslrp.storage.start import starting_trips
+    from bsslrp.storage.start import starting_routes
 
     if run is not None and request.instance is None and not request.overrides and roads is None:
         instance = run.instance
@@ -204,13 +205,13 @@ def read_inputs(
         if operators := run.attributes["settings"].get("operators"):
             note(f"The run goes on without its Python operators: {', '.join(operators)}")
     if request.start is not None:
-        start, remark = starting_trips(instance, read_routes(instance, request.start), request.start)
+        start, remark = starting_routes(instance, read_routes(instance, request.start), request.start)
         note(remark)
     return instance, start, earlier
 
 
 def _require_a_source(run: "Run", folder: Path | None) -> None:
-    """Without a file to read, flags would apply to the bundled example and not to the run."""
+    """Refuse overrides without an instance file. They would apply to the bundled example, not the run."""
     from bsslrp.formats.config import read_config
 
     if read_config().instance is None and run.instance.name != EXAMPLE.stem:

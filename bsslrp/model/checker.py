@@ -7,15 +7,17 @@ from dataclasses import dataclass
 from bsslrp.errors import BsslrpError
 from bsslrp.model.driving import Findings, Stop, drive
 from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
-from bsslrp.model.plan import Cost, Plan, Route, StatedRoute, Trip
+from bsslrp.model.plan import Cost, IndexedRoute, Plan, Route, StatedRoute, Trip
 
 __all__ = [
+    "IndexedRoute",
     "StatedRoute",
     "Trip",
     "Verdict",
     "check_stops",
     "checked_plan",
-    "plan_trips",
+    "indexed_routes",
+    "running_costs",
     "site_routes",
     "stated_route",
 ]
@@ -23,12 +25,12 @@ __all__ = [
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """The recomputed cost and every broken rule; `plan` is None unless there is none."""
+    """The recomputed cost and every broken rule. `plan` is None if any rule is broken."""
 
     cost: Cost
     faults: tuple[str, ...]
     plan: Plan | None
-    notes: tuple[str, ...] = ()  # what the plan states to no effect
+    notes: tuple[str, ...] = ()  # remarks on what the plan states but has no effect
 
     def __repr__(self) -> str:
         outcome = f"faults={len(self.faults)}, first: {self.faults[0]}" if self.faults else "valid"
@@ -79,30 +81,30 @@ def check_stops(instance: Instance, routes: Iterable[Sequence[str] | StatedRoute
     return Verdict(cost, tuple(found.faults), None if found.faults else plan, tuple(found.notes))
 
 
-def checked_plan(instance: Instance, routes: Iterable[Trip | Iterable[int]]) -> Plan:
-    """The plan for a solver's routes: trips, or plain site indices for the first kind and day."""
-    trips = (route if isinstance(route, Trip) else Trip(list(route)) for route in routes)
-    verdict = check_stops(instance, (stated_route(instance, trip) for trip in trips))
+def checked_plan(instance: Instance, routes: Iterable[IndexedRoute | Iterable[int]]) -> Plan:
+    """The plan for a solver's routes. A plain list of site indices is of the first kind and day."""
+    indexed = (route if isinstance(route, IndexedRoute) else IndexedRoute(list(route)) for route in routes)
+    verdict = check_stops(instance, (stated_route(instance, route) for route in indexed))
     if verdict.plan is None:
         raise BsslrpError("internal error: a solver's plan breaks the rules: " + "; ".join(verdict.faults))
     return verdict.plan
 
 
-def stated_route(instance: Instance, trip: Trip) -> StatedRoute:
-    """A solver's trip in ids, as `check_stops` takes it."""
-    vehicle = instance.vehicles[trip.vehicle]
-    stops = [instance.ids[site] for site in (vehicle.depot, *trip.sites, vehicle.depot)]
+def stated_route(instance: Instance, route: IndexedRoute) -> StatedRoute:
+    """A solver's route in ids, as `check_stops` takes it."""
+    vehicle = instance.vehicles[route.vehicle]
+    stops = [instance.ids[site] for site in (vehicle.depot, *route.sites, vehicle.depot)]
     charge = None
-    if trip.charge is not None:
-        amounts = (None if amount is None or math.isnan(amount) else float(amount) for amount in trip.charge)
+    if route.charge is not None:
+        amounts = (None if amount is None or math.isnan(amount) else float(amount) for amount in route.charge)
         charge = [None, *amounts, None]
-    return StatedRoute(stops, vehicle.id, instance.calendar[trip.day].id, charge)
+    return StatedRoute(stops, vehicle.id, instance.calendar[route.day].id, charge)
 
 
-def plan_trips(instance: Instance, plan: Plan) -> list[Trip]:
+def indexed_routes(instance: Instance, plan: Plan) -> list[IndexedRoute]:
     """The inverse of `checked_plan`."""
     return [
-        Trip(
+        IndexedRoute(
             sites,
             _choose(instance.vehicles, route.vehicle) or 0,
             _choose(instance.calendar, route.day) or 0,
@@ -115,6 +117,14 @@ def plan_trips(instance: Instance, plan: Plan) -> list[Trip]:
 def site_routes(instance: Instance, plan: Plan) -> list[list[int]]:
     """Each route's site indices, without the depot at either end."""
     return [[instance.index[stop] for stop in route.stops[1:-1]] for route in plan.routes]
+
+
+def running_costs(instance: Instance, routes: Sequence[Route], weight: float = 1.0) -> tuple[float, float]:
+    """What checked routes of one kind of vehicle cost, times a day's weight: their distance, and the rest."""
+    vehicle = instance.vehicles[_choose(instance.vehicles, routes[0].vehicle) or 0]
+    distance = weight * vehicle.cost_per_distance * math.fsum(route.length for route in routes)
+    rest = weight * vehicle.fixed_cost * len(routes)
+    return distance, rest
 
 
 def _choose(options: Sequence[Vehicle] | Sequence[Day], name: str | None) -> int | None:
@@ -215,10 +225,9 @@ def _check_fleet(instance: Instance, driven: Sequence[_Driven], faults: list[str
         if vehicle.max_count is not None and count > vehicle.max_count:
             of_kind = "" if vehicle.id is None else f" of {vehicle.label}"
             faults.append(f"{count} routes{of_kind}{_on(day)}, but at most {vehicle.max_count} vehicles")
-        distance.append(
-            day.weight * vehicle.cost_per_distance * math.fsum(item.route.length for item in items)
-        )
-        vehicles.append(day.weight * vehicle.fixed_cost * len(items))
+        costs = running_costs(instance, [item.route for item in items], day.weight)
+        distance.append(costs[0])
+        vehicles.append(costs[1])
     return math.fsum(distance), math.fsum(vehicles)
 
 

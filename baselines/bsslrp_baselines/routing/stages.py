@@ -9,7 +9,7 @@ import numpy as np
 
 from bsslrp.model.diagnosis import unreachable
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp_baselines.network import fewest_vehicles, is_timed, swap_sites
 from bsslrp_baselines.progress import Clock, GaveUpError, Incumbent
 from bsslrp_baselines.routing.fleet import Fleet
@@ -27,7 +27,7 @@ STRATEGIES = (
 CONSTRUCTION_SHARE = 0.1
 NO_BATTERY_SHARE = 0.25
 SPARE_VEHICLES = 1
-EXTRA_COPIES = 60  # over all stations, while customers are left out
+EXTRA_COPIES = 60  # the most further copies of stations that are added while customers are left out
 
 
 class Stages:
@@ -65,14 +65,14 @@ class Stages:
             report(f"First plan {self.best.cost:.2f}, by {self.strategy}")
         with suppress(GaveUpError):
             stage = clock.share(NO_BATTERY_SHARE if needs_swaps else 1)
-            Model(instance, graph, self._vehicles(start), stage).improve(start, self._offer_orders)
+            Model(instance, graph, self._vehicles(start), stage).improve(start, self._offer_sequences)
         if needs_swaps:
             self._route_with_battery()
 
     def _construct(self, graph: Graph) -> Routes:
         """Try the first-solution strategies, judging each with its swaps put in."""
         instance, counts = self.instance, self._fleet.counts
-        # Under limits other than the capacity, a vehicle may serve only one customer.
+        # With time limits or missing roads, each customer might need a vehicle of its own.
         is_limited = is_timed(instance) or np.isinf(graph.lengths).any()
         least = math.ceil(instance.num_customers / len(counts)) if is_limited else 0
         vehicles = [
@@ -83,18 +83,20 @@ class Stages:
         start: Routes = []
         for strategy in STRATEGIES:
             with suppress(GaveUpError):
-                # Local search is slow to take in customers that are left out, so a whole plan is worth time.
+                # Local search is slow to insert customers that were left out, so construction gets more of
+                # the time until it has served everyone.
                 clock = trials if self.best.plan else self._clock.share(0.3 if start else 0.8)
-                orders = Model(instance, graph, vehicles, clock).construct(strategy)
-                if orders and (self._offer_orders(orders) or not start):
-                    start, self.strategy = orders, strategy
+                sequences = Model(instance, graph, vehicles, clock).construct(strategy)
+                if sequences and (self._offer_sequences(sequences) or not start):
+                    start, self.strategy = sequences, strategy
         self._clock.check()
         return start
 
     def _route_with_battery(self) -> None:
         visits = Counter(site for route in self._routes for site in route.sites)
         sites = swap_sites(self.instance).tolist()
-        # Idle copies slow the search too, but each customer that is still left out may need two.
+        # Unused copies slow the search, so there is one spare of each station. More are added while customers
+        # are left out, since each of those may need two swaps.
         spare = 1 + min(2 * self._score[0], EXTRA_COPIES // max(len(sites), 1))
         copies = [site for site in sites for _ in range(visits[site] + spare)]
         graph = full_graph(self.instance, copies, self._clock)
@@ -111,8 +113,8 @@ class Stages:
     def _left_out(self, routes: Routes) -> int:
         return len(set(self.instance.customers).difference(*(route.sites for route in routes)))
 
-    def _offer_orders(self, orders: Routes) -> bool:
-        return self._offer(*self._fleet.drive(orders))
+    def _offer_sequences(self, sequences: Routes) -> bool:
+        return self._offer(*self._fleet.drive(sequences))
 
     def _offer_solution(self, routes: Routes) -> None:
         routes = [route for route in routes if any(site in self.instance.customers for site in route.sites)]
@@ -120,7 +122,7 @@ class Stages:
         if math.isfinite(sum(lengths)):
             self._offer(routes, lengths)
 
-    def _length(self, route: Trip) -> float:
+    def _length(self, route: IndexedRoute) -> float:
         depot = self.instance.vehicles[route.vehicle].depot
         return float(self.instance.distances((depot, *route.sites), (*route.sites, depot)).sum())
 

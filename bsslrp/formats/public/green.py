@@ -30,7 +30,7 @@ def read_green(path: Path) -> Draft:
     sites, given, order = read_listing(lines, dialect, faults)
     faults.raise_any()
     for customer in sites["c"]:
-        customer.service_time = _SERVICE_MINUTES
+        customer["service_time"] = _SERVICE_MINUTES
     vehicle = _vehicle(given, faults)
     note = (
         f"derived from the file: range {vehicle['range']:g} = Q / r, "
@@ -83,5 +83,6 @@ def _vehicle(given: dict[str, float], faults: Faults) -> dict[str, float]:
         "range": given["q"] / given["r"],
         "speed": given["v"],
         "swap_time": _SWAP_MINUTES,
-        "max_duration": 60 * given["tl"] - _SWAP_MINUTES,  # the first fill, at the depot, counts
+        # The time limit includes a first refill at the depot.
+        "max_duration": 60 * given["tl"] - _SWAP_MINUTES,
     }

@@ -20,16 +20,17 @@ from bsslrp.formats.tables.leftovers import ask_for, check_other_rules
 from bsslrp.formats.tables.table import Table, says_something, switch_of
 from bsslrp.formats.tables.terms import OWNERS, SITES, TYPES, is_harmless
 from bsslrp.formats.tables.workbook import Cell
+from bsslrp.model.keys import Unit
 
 HOURS = ("earliest", "latest", "window")
 
-_KINDS = {"existing": "station", "charger": "station"}
+_STATION_LABELS = {"existing": "station", "charger": "station"}
 _SURE_DAYS = ("day", "dia", "weekday", "delivery", "entrega", "visit")
 
 
-def kind_of(label: str | None) -> str | None:
+def type_of(label: str | None) -> str | None:
     """Depot, customer or station, for a meaning of `TYPES`."""
-    return _KINDS.get(label or "", label)
+    return _STATION_LABELS.get(label or "", label)
 
 
 def choose_site_columns(
@@ -40,20 +41,20 @@ def choose_site_columns(
     _choose_type(table)
     known = {text: meaning_of(text, TYPES) for text in {table.text(row, "type") for row in table.rows}}
     labels = [known[table.text(row, "type")] if "type" in table.columns else default for row in table.rows]
-    kinds = list(map(kind_of, labels))
+    types = list(map(type_of, labels))
 
     def fits(name: str, position: int) -> bool:
-        owners = OWNERS.get(name)
+        owners = None if name in HOURS else OWNERS.get(name)
         cells = [
             cell
-            for cell, kind in zip(table.cells(position), kinds, strict=True)
-            if not owners or kind in owners
+            for cell, site_type in zip(table.cells(position), types, strict=True)
+            if not owners or site_type in owners
         ]
         if name == "id":
             return all(cell != "" for cell in cells)
         if name in ("existing", "swaps"):
             return mostly(cells, lambda cell: switch_of(cell) is not None)
-        if name in HOURS:
+        if name in HOURS or table.unit(name) is Unit.TIME_OF_DAY:
             is_sure = len(words_of(table.titles[position])) > 1 or name != "window"
             return mostly(cells, lambda cell: looks_like_time(cell) or (is_sure and _may_be_time(cell)))
         return mostly(cells, lambda cell: name == "day" or is_amount(cell))
@@ -67,9 +68,10 @@ def choose_site_columns(
     _check_points(table, needs_points)
     _check_days(table)
     _check_hours(table)
-    for name in ("demand", "service_time", "cost"):
-        ask_for(table, name, kinds)
-    check_other_rules(table, kinds)
+    for name, key in SITES.keys.items():
+        if key.is_basic:
+            ask_for(table, name, types)
+    check_other_rules(table, types)
     table.prepare()
     note_columns(table)
     return labels
@@ -84,7 +86,9 @@ def _choose_type(table: Table) -> None:
         return mostly(table.cells(position), lambda cell: meaning_of(as_text(cell), TYPES))
 
     choose_columns(table, {"type"}, fits)
-    if "type" not in table.columns:  # under any heading, these words must not all become customers
+    # A column of words such as "depot" and "customer" gives the types, whatever its heading. Otherwise every
+    # row would become a customer.
+    if "type" not in table.columns:
         for position in unused(table):
             texts = {as_text(cell) for cell in table.cells(position)}
             if (
@@ -130,7 +134,10 @@ def _check_points(table: Table, needs_points: bool) -> None:
 
 
 def _check_days(table: Table) -> None:
-    """A mere date makes days only where customers come back in the list."""
+    """Decide whether a column of dates gives the day of each order.
+
+    Unless its heading says so, it does only if some customer has several rows.
+    """
     if "day" not in table.columns:
         return
     title = table.title("day")

@@ -1,10 +1,10 @@
-"""The scale of the bars that show each van's day: when it drives, waits, serves and refills."""
+"""The scale of the bars that show each vehicle's day: when it drives, waits, serves and refills."""
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from bsslrp.report.schedule import Stop, Tour
+from bsslrp.report.schedule import Stop, Timetable
 
 WIDTH = 1000  # of a bar, in the units of its drawing
 MOST_TICKS = 6
@@ -27,7 +27,7 @@ class TimeAxis(NamedTuple):
         return WIDTH
 
     def spans(self, stop: Stop) -> tuple[int, int, int]:
-        """Where in a bar the van arrives, and the widths of its waiting and of its stay."""
+        """Where in a bar the vehicle arrives, and the widths of its waiting and of its stay."""
         if stop.arrival is None or stop.departure is None:
             return 0, 0, 0
         scale = WIDTH / (self.steps * self.step)
@@ -36,9 +36,11 @@ class TimeAxis(NamedTuple):
         return round((stop.arrival - self.start) * scale), waits, stays
 
 
-def time_axis(tours: Sequence[Tour]) -> TimeAxis | None:
+def time_axis(timetables: Sequence[Timetable]) -> TimeAxis | None:
     """An axis with round ticks that holds every route. None if times are not known."""
-    minutes = [stop.arrival for tour in tours for stop in tour.stops if stop.arrival is not None]
+    minutes = [
+        stop.arrival for timetable in timetables for stop in timetable.stops if stop.arrival is not None
+    ]
     if not minutes:
         return None
     least = (max(minutes) - min(minutes)) / (MOST_TICKS - 1)
