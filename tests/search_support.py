@@ -145,7 +145,7 @@ def search(instance, iterations, *, seed=1, preset="default", params=None, start
 
 def found_plan(instance, searcher):
     """A search's best plan, once the checker has accepted it at the cost that the search claims."""
-    plan = checked_plan(instance, searcher.best.trips(instance))
+    plan = checked_plan(instance, searcher.best.indexed_routes(instance))
     assert searcher.best.cost == pytest.approx(plan.cost.total, rel=1e-9, abs=1e-6)
     return plan
 

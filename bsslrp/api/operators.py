@@ -29,7 +29,7 @@ class UserOperator:
 
     def __call__(self, elite: Elite, rng: np.random.Generator) -> list[IndexedRoute]:
         source = f"operator {self.name!r}"
-        plan = checked_plan(self.instance, elite.trips(self.instance))
+        plan = checked_plan(self.instance, elite.indexed_routes(self.instance))
         try:
             values = self.function(plan, rng)
             values = list(values) if isinstance(values, Iterator) else values  # a generator runs only now

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from bsslrp.errors import BsslrpError
 from bsslrp.model.driving import Findings, Stop, drive
 from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
-from bsslrp.model.plan import Cost, IndexedRoute, Plan, Route, StatedRoute, Trip
+from bsslrp.model.plan import Cost, IndexedRoute, Plan, Route, StatedRoute
 
 __all__ = [
     "IndexedRoute",
     "StatedRoute",
-    "Trip",
     "Verdict",
     "check_stops",
     "checked_plan",

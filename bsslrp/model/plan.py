@@ -25,9 +25,6 @@ class IndexedRoute(NamedTuple):
     charge: Sequence[float | None] | None = None  # None, or NaN, fills the battery
 
 
-Trip = IndexedRoute  # The search still imports it by this name.
-
-
 @dataclass(frozen=True)
 class StatedRoute:
     """A route as a file or a user gives it, in ids and not yet checked."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.search import loop, tours
 from bsslrp.search.compiler.bundle import Ints, ints
 from bsslrp.search.compiler.jit import Variant
@@ -77,15 +77,15 @@ class Engine:
         params: Params,
         without: Collection[str] = (),
         *,
-        known: Sequence[Trip] = (),
+        known: Sequence[IndexedRoute] = (),
         variant: Variant | None = None,
     ) -> None:
-        """`known` trips spare it the savings. A part of an instance takes the `variant` of the whole."""
+        """`known` routes spare it the savings. A part of an instance takes the `variant` of the whole."""
         self.instance = instance
         self.is_thesis = params.is_thesis
         self.layout = Layout(instance)
         self.problem = make_problem(self.layout)
-        self.survey = Survey(self.layout, self.problem, self.layout.routes(known))
+        self.survey = Survey(self.layout, self.problem, self.layout.itineraries(known))
         self.variant = variant or variant_for(self.layout, self.is_thesis)
         self._methods = [m for m in methods_for(self.problem, self.is_thesis) if NAMES[m] not in without]
         self.search = make_search(self.layout, self.problem, params, self._methods)
@@ -248,14 +248,16 @@ class Engine:
         if math.isinf(self.best_cost):
             return None
         is_renumbered = self.problem.has_classes or len(self.instance.calendar) > 1
-        tour = as_tour(self.instance, self.best_trips()) if is_renumbered else self._tour_of(self.search.best)
+        tour = (
+            as_tour(self.instance, self.best_routes()) if is_renumbered else self._tour_of(self.search.best)
+        )
         return Elite(self.best_cost, tour, self._stations(), rank, restart)
 
-    def best_trips(self) -> list[Trip]:
+    def best_routes(self) -> list[IndexedRoute]:
         """Of the best plan, even if its stations exceed the budget. There are none while there is no plan."""
         if self.search.best_cost >= HUGE:
             return []
-        return self.layout.trips(self._routes_of(self.search.best))
+        return self.layout.indexed_routes(self._routes_of(self.search.best))
 
     def _routes_of(self, plan: LinkedPlan) -> list[Itinerary]:
         return list(map(Itinerary._make, split_tour(self._tour_of(plan))))

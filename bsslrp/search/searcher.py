@@ -10,7 +10,7 @@ import numpy as np
 
 from bsslrp.errors import InputError
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.cooling import Cooling
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.problem import has_kinds
@@ -47,7 +47,7 @@ class Searcher:
         ranks: int = 1,
         epoch: int = 0,
         first_restart: int = 0,
-        start: Sequence[Trip] | None = None,
+        start: Sequence[IndexedRoute] | None = None,
         weights: Mapping[str, float] | None = None,
         operators: Mapping[str, Operator] | None = None,
         known: Evidence | None = None,
@@ -64,7 +64,7 @@ class Searcher:
         params, self._schedule = tuning(settings, instance.num_customers, **changes or {})
         self._engine = Engine(instance, params, self._schedule.without)
         self._engine.take_weights(weights or {})
-        self._start = self._engine.layout.routes(start) if start else None
+        self._start = self._engine.layout.itineraries(start) if start else None
         self._operators = Operators(operators or {}, weights or {})
         self._over_budget: tuple[float, frozenset[int]] | None = None  # of the least fined plan
         self._records = Records()
@@ -213,7 +213,7 @@ class Searcher:
         name = self._operators.draw(rng)
         if name == BUILT_IN:
             return replace(restart, operator=name)
-        routes = self._engine.layout.routes(self._operators.functions[name](parent, rng))
+        routes = self._engine.layout.itineraries(self._operators.functions[name](parent, rng))
         return replace(restart, operator=name, routes=routes, barred=())
 
     def _judge_operator(self, name: str, parent: Elite, best_before: float, is_elite: bool) -> None:

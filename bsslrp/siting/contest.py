@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.evidence import FAIR_EFFORT, Evidence
 from bsslrp.search.strategy.survey import unit_of
 from bsslrp.siting.budget import Budget
-from bsslrp.siting.days import Stations, trips_of
+from bsslrp.siting.days import Stations, routes_in
 from bsslrp.siting.first_plan import first_plan
 from bsslrp.siting.jobs import Job, Workshop
 from bsslrp.siting.ledger import Ledger
@@ -28,7 +28,7 @@ class Contest:
         self._shop, self._tuning = shop, shop.tuning
         self._rng = np.random.default_rng(shop.seed)
 
-    def run(self, start: Sequence[Trip]) -> Step[None]:
+    def run(self, start: Sequence[IndexedRoute]) -> Step[None]:
         """Races and passes over the days take turns, each time with twice the effort."""
         ledger, tuning = self._ledger, self._tuning
         self.choice = yield from first_plan(self._shop, ledger, self._budget, self._rng, self.choice, start)
@@ -103,7 +103,7 @@ class Contest:
         anneal = partial(self._anneal_days, effort, share)
         self.choice = yield from self._turns.take(self.choice, self._rng, anneal)
 
-    def _anneal_days(self, effort: float, share: float, start: Sequence[Trip]) -> Step[Stations]:
+    def _anneal_days(self, effort: float, share: float, start: Sequence[IndexedRoute]) -> Step[Stations]:
         """Anneal each day again, from `start` or its best plan, for the length of a fresh start at most."""
         ledger, days, schedule, jobs = self._ledger, self._days, self._shop.schedule, []
         starts, built = days.by_day(start), self.choice | days.stations_in(start)
@@ -118,7 +118,7 @@ class Contest:
                 iterations=math.ceil(min(effort, most) * orders),
                 effort=min(effort, most, affordable),
                 hot=schedule.hot,
-                start=[starts[plan.day] or trips_of(plan)],
+                start=[starts[plan.day] or routes_in(plan)],
                 parent_rank=plan.rank,
                 is_strict=min(effort, affordable) > 2 * most and self._rng.random() < schedule.strict_rate,
             )

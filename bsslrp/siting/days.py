@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bsslrp.model.instance import TOLERANCE, Instance
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.compiler.bundle import Ints
 from bsslrp.search.core.layout import equal_days
 from bsslrp.search.strategy.elite import END_OF_ROUTE, Elite, join_tour, split_tour
@@ -43,8 +43,8 @@ class Days:
     def orders(self, days: Iterable[int]) -> int:
         return sum(len(self.customers[day]) for day in days)
 
-    def stations_in(self, trips: Iterable[Trip]) -> Stations:
-        return self.candidates.intersection(site for trip in trips for site in trip.sites)
+    def stations_in(self, routes: Iterable[IndexedRoute]) -> Stations:
+        return self.candidates.intersection(site for route in routes for site in route.sites)
 
     def price(self, stations: Stations) -> float:
         return math.fsum(self.instance.station_cost[list(stations)])
@@ -74,27 +74,27 @@ class Days:
         limits = {} if for_sale and not built else {"budget": math.inf, "max_stations": None}
         return whole.only(sites, days=calendar, station_cost=prices, **limits), sites
 
-    def plan_of(self, day: int, trips: Sequence[Trip]) -> DayPlan:
-        """The caller vouches that the trips keep the rules."""
+    def plan_of(self, day: int, routes: Sequence[IndexedRoute]) -> DayPlan:
+        """The caller vouches that the routes keep the rules."""
         instance, cost = self.instance, 0.0
         for kind, vehicle in enumerate(instance.vehicles):
-            routes = [(*trip.sites, vehicle.depot) for trip in trips if trip.vehicle == kind]
-            path = np.array([vehicle.depot, *(site for route in routes for site in route)])
+            loops = [(*route.sites, vehicle.depot) for route in routes if route.vehicle == kind]
+            path = np.array([vehicle.depot, *(site for loop in loops for site in loop)])
             length = float(instance.distances(path[:-1], path[1:]).sum())
-            cost += vehicle.fixed_cost * len(routes) + vehicle.cost_per_distance * length
-        tour = join_tour((trip.sites, trip.vehicle) for trip in trips)
+            cost += vehicle.fixed_cost * len(loops) + vehicle.cost_per_distance * length
+        tour = join_tour((route.sites, route.vehicle) for route in routes)
         return DayPlan(day, self.weights[day] * cost, tour, self.candidates.intersection(tour.tolist()))
 
-    def by_day(self, trips: Collection[Trip]) -> list[list[Trip]]:
-        """The instance's trips for each day. Of equal days, the first that has any counts."""
-        found: dict[int, list[Trip]] = {}
-        for trip in trips:
-            found.setdefault(trip.day, []).append(trip)
+    def by_day(self, routes: Collection[IndexedRoute]) -> list[list[IndexedRoute]]:
+        """The instance's routes for each day. Of equal days, the first that has any counts."""
+        found: dict[int, list[IndexedRoute]] = {}
+        for route in routes:
+            found.setdefault(route.day, []).append(route)
         return [next((found[day] for day in days if day in found), []) for days in self.equals]
 
     def split(self, elite: Elite) -> list[DayPlan]:
-        trips = self.by_day(elite.bare_trips(self.instance))
-        return [replace(self.plan_of(day, trips[day]), rank=elite.rank) for day in self.all]
+        routes = self.by_day(elite.bare_routes(self.instance))
+        return [replace(self.plan_of(day, routes[day]), rank=elite.rank) for day in self.all]
 
     def joined(self, plans: Sequence[DayPlan], rank: int, restart: int) -> Elite:
         """The whole plan that has one of these on each day."""
@@ -109,5 +109,5 @@ class Days:
         return Elite(cost, tour, stations, rank, restart)
 
 
-def trips_of(plan: DayPlan) -> list[Trip]:
-    return [Trip(sites, kind) for sites, kind in split_tour(plan.tour)]
+def routes_in(plan: DayPlan) -> list[IndexedRoute]:
+    return [IndexedRoute(sites, kind) for sites, kind in split_tour(plan.tour)]

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.siting.budget import Budget
 from bsslrp.siting.days import Stations
 from bsslrp.siting.jobs import Job, Workshop
@@ -23,7 +23,7 @@ def first_plan(
     budget: Budget,
     rng: np.random.Generator,
     choice: Stations,
-    start: Sequence[Trip],
+    start: Sequence[IndexedRoute],
 ) -> Step[Stations]:
     """The set may exceed the limits, and some day lacks a plan only if the budget has run out."""
     days, tuning = shop.days, shop.tuning
@@ -45,7 +45,7 @@ def _plan_days(
     budget: Budget,
     waiting: list[int],
     choice: Stations,
-    starts: list[list[Trip]],
+    starts: list[list[IndexedRoute]],
 ) -> Step[Stations]:
     """A day that fails may buy stations, which may serve the next ones too. So rounds begin small."""
     days, size, effort = shop.days, 2, shop.tuning.first_effort

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.cooling import Cooling
 from bsslrp.search.core.layout import Layout
@@ -31,7 +31,9 @@ class Job:
     hot: float  # the first temperature, if the effort can afford it
     for_sale: Stations = frozenset()  # to be had at their price
     scale: float = 1.0  # on the days' weights, where they stand for all days
-    start: Sequence[Sequence[Trip]] = ()  # by day; it may break any rule. Without one, the savings routes
+    start: Sequence[
+        Sequence[IndexedRoute]
+    ] = ()  # by day; it may break any rule. Without one, the savings routes
     parent_rank: int = -1  # who found the start
     is_strict: bool = False  # faults are all but forbidden, and it first tries to do with fewer vehicles
     is_hurried: bool = False  # the time will hardly do for more than building routes
@@ -100,13 +102,13 @@ class Anneal:
         self._stride = job.effort * shop.days.orders(job.days) / _LEAST_STEPS
         self._began = time.monotonic()
 
-    def _start_in_part(self) -> list[Trip]:
+    def _start_in_part(self) -> list[IndexedRoute]:
         """Stops that the part lacks are left out."""
         index = {site: at for at, site in enumerate(self._sites.tolist())}
         return [
-            Trip([index[site] for site in trip.sites if site in index], trip.vehicle, day)
-            for day, trips in enumerate(self.job.start)
-            for trip in trips
+            IndexedRoute([index[site] for site in route.sites if site in index], route.vehicle, day)
+            for day, routes in enumerate(self.job.start)
+            for route in routes
         ]
 
     @property
@@ -129,10 +131,10 @@ class Anneal:
 
     def result(self) -> Result:
         engine, days, job = self._engine, self._shop.days, self.job
-        trips = [trip._replace(sites=self._sites[trip.sites].tolist()) for trip in engine.best_trips()]
+        routes = [route._replace(sites=self._sites[route.sites].tolist()) for route in engine.best_routes()]
         plans = [
-            days.plan_of(day, [trip for trip in trips if trip.day == at])
-            for at, day in enumerate(job.days if trips else ())
+            days.plan_of(day, [route for route in routes if route.day == at])
+            for at, day in enumerate(job.days if routes else ())
         ]
         plans = [replace(plan, rank=self._shop.rank, job=job.number) for plan in plans]
         return Result(job.number, self._shop.rank, plans, engine.iterations, engine.weights)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from bsslrp.siting.days import DayPlan, Stations, trips_of
+from bsslrp.siting.days import DayPlan, Stations, routes_in
 from bsslrp.siting.jobs import Job
 from bsslrp.siting.ledger import Ledger
 from bsslrp.siting.rounds import Round, Step
@@ -162,6 +162,6 @@ class Race:
             iterations=math.ceil(self.effort * self.ledger.days.orders([start.day])),
             effort=self.effort,
             hot=self.tuning.mending_heat,
-            start=[trips_of(start)],
+            start=[routes_in(start)],
             parent_rank=start.rank,
         )

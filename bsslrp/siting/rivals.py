@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bsslrp.siting.days import Stations, trips_of
+from bsslrp.siting.days import Stations, routes_in
 from bsslrp.siting.jobs import Job, Workshop
 from bsslrp.siting.ledger import Ledger
 from bsslrp.siting.rounds import Round, Step
@@ -60,7 +60,7 @@ def proposed_sets(
         effort=effort,
         hot=shop.schedule.hot,
         scale=scale,
-        start=[trips_of(plan) for plan in plans],
+        start=[routes_in(plan) for plan in plans],
         is_strict=not plans,
         is_needed=not plans,
     )

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.translation import is_timed, make_problem
 from bsslrp.search.evidence import Evidence, paid
@@ -79,7 +79,7 @@ class LeadingSearcher:
         *,
         first_restart: int = 0,
         past_iterations: int = 0,
-        start: Sequence[Trip] | None = None,
+        start: Sequence[IndexedRoute] | None = None,
         weights: Mapping[str, float] | None = None,
         operators: Mapping[str, Operator] | None = None,
     ) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.records import OperatorRow
 from bsslrp.search.strategy.operators import BUILT_IN, Operators
 from bsslrp.siting.days import Stations
@@ -18,9 +18,12 @@ class Turns:
         self._operators, self._ledger, self._log = operators, ledger, log
 
     def take(
-        self, choice: Stations, rng: np.random.Generator, anneal: Callable[[Sequence[Trip]], Step[Stations]]
+        self,
+        choice: Stations,
+        rng: np.random.Generator,
+        anneal: Callable[[Sequence[IndexedRoute]], Step[Stations]],
     ) -> Step[Stations]:
-        """`anneal` makes the pass from some trips, or from none, and returns the choice after it."""
+        """`anneal` makes the pass from some routes, or from none, and returns the choice after it."""
         ledger, log, operators = self._ledger, self._log, self._operators
         if not operators.functions or any(ledger.days.excess(choice)):
             return (yield from anneal(()))

@@ -14,7 +14,7 @@ class WithCharges(Elite):
 
     given: tuple[IndexedRoute, ...] = ()
 
-    def trips(self, instance: Instance) -> list[IndexedRoute]:
+    def indexed_routes(self, instance: Instance) -> list[IndexedRoute]:
         return list(self.given)
 
 
@@ -28,6 +28,6 @@ def as_elite(instance: Instance, plan: Plan, rank: int, restart: int) -> Elite:
     routes = indexed_routes(instance, plan)
     stations = frozenset(instance.index[station] for station in plan.stations)
     fields = (plan.cost.total, as_tour(instance, routes), stations, rank, restart)
-    if valid_plan(instance, Elite(*fields).trips(instance)) is None:
+    if valid_plan(instance, Elite(*fields).indexed_routes(instance)) is None:
         return WithCharges(*fields, given=tuple(routes))
     return Elite(*fields)

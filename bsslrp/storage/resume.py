@@ -58,7 +58,7 @@ def checkpoint_of(run: Run, folder: Path) -> Checkpoint:
         elites = [whole if isinstance(whole, WithCharges) else _verified(instance, best)]
         # A tour holds no charges, and another release may work them out differently.
         if "chargers" in instance.rules:
-            others = [elite for elite in others if valid_plan(instance, elite.trips(instance))]
+            others = [elite for elite in others if valid_plan(instance, elite.indexed_routes(instance))]
         elites += [_verified(instance, elite) for elite in others]
         counters = {name: kind(run.attributes[name]) for name, kind in COUNTERS.items()}
     except (BsslrpError, LookupError, ValueError, TypeError) as error:
@@ -98,7 +98,7 @@ def _elite(instance: Instance, cost: float, tour: Any, rank: int, restart: int) 
 
 
 def _verified(instance: Instance, elite: Elite) -> Elite:
-    total = checked_plan(instance, elite.trips(instance)).cost.total
+    total = checked_plan(instance, elite.indexed_routes(instance)).cost.total
     if not abs(total - elite.cost) <= 1e-6 * (1 + total):
         raise ValueError("not the plan that was saved")
     return elite

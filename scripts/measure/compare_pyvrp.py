@@ -21,7 +21,7 @@ from bsslrp.bench.table import Case, read_cases
 from bsslrp.cli.console import note
 from bsslrp.cli.options import parse_overrides
 from bsslrp.errors import InputError, NoPlanError
-from bsslrp.model.checker import Trip, check_stops, stated_route
+from bsslrp.model.checker import IndexedRoute, check_stops, stated_route
 from bsslrp.model.instance import Instance
 from bsslrp.parallel.ending import conclude
 
@@ -42,7 +42,7 @@ def pyvrp_cost(path: Path, instance: Instance, seconds: float, seed: int) -> flo
         first = data.vehicle_type(route.vehicle_type()).name.partition(",")[0]
         sites = [instance.num_depots + stop.idx for stop in route if stop.is_client()]
         routes.append(
-            stated_route(instance, Trip(sites, kinds[f"v{int(first) + 1}"] if len(kinds) > 1 else 0))
+            stated_route(instance, IndexedRoute(sites, kinds[f"v{int(first) + 1}"] if len(kinds) > 1 else 0))
         )
     verdict = check_stops(instance, routes)
     if verdict.faults:  # its integers can hide a slight excess, which is not held against it

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from bsslrp.errors import InputError
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.methods import NAMES, ROUTING, STATIONS
 from bsslrp.search.settings import PARAMETERS, PRESETS, Settings
 from bsslrp.search.strategy.operators import BUILT_IN
@@ -48,10 +48,10 @@ def test_a_users_operator_competes_with_the_built_in_restarts():
 
     def oracle(parent, rng):
         parents.append(parent)
-        return known.trips(instance)
+        return known.indexed_routes(instance)
 
     def spoiler(parent, rng):
-        return [Trip([1, 1, instance.stations[0]])]
+        return [IndexedRoute([1, 1, instance.stations[0]])]
 
     searcher = search(instance, 1500, operators={"oracle": oracle, "spoiler": spoiler})
     records = searcher.take_records()

@@ -46,7 +46,7 @@ def placed(instance):
     place_swaps(state.placer, state.plan, 0, NO_LIMIT)
     note_best(engine.search)
     best = engine.best(0, 0)
-    return best and best.trips(instance)[0]
+    return best and best.indexed_routes(instance)[0]
 
 
 def shortest_by_brute_force(instance):
@@ -122,7 +122,7 @@ def test_part_charges_allow_for_the_reserve_and_the_cold(asymmetric):
     instance = with_all_rules(scattered(3, asymmetric, speed=60, max_duration=330, swap_time=5))
     rates = np.where(instance.station_cost > 0, instance.charge_time + 0.1, 0)
     instance = replace(instance, charging="partial", charge_time=rates, budget=math.inf, max_stations=None)
-    trips = search(instance, 2000).best.trips(instance)
+    trips = search(instance, 2000).best.indexed_routes(instance)
     assert {trip.day for trip in trips if trip.charge and any(trip.charge)} == {0, 1}
     assert_no_charge_can_be_less(instance, trips)
 

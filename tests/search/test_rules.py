@@ -9,7 +9,7 @@ import pytest
 from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Day
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.core.layout import Itinerary
 from bsslrp.search.engine import Engine
 from bsslrp.search.params import Params
@@ -53,7 +53,7 @@ def test_equal_days_are_solved_once():
     week = replace(one, days=(Day("a", 0.25), Day("idle", 9, demand={}), Day("b", 0.5), Day("c", 0.25)))
     single, searcher = search(one, 2000), search(week, 2000)
     assert checked_cost(week, searcher) == pytest.approx(single.best_cost)
-    trips = searcher.best.trips(week)
+    trips = searcher.best.indexed_routes(week)
     for day in (0, 2, 3):
         assert [list(trip.sites) for trip in trips if trip.day == day] == single.best.routes
 
@@ -130,7 +130,7 @@ def test_shrinking_lowers_the_fleet():
     while engine.is_lowering_fleet and engine.iterations < 5000:
         engine.advance(1)
     assert not engine.is_lowering_fleet
-    assert len(checked_plan(instance, engine.best(0, 0).trips(instance)).routes) == 6
+    assert len(checked_plan(instance, engine.best(0, 0).indexed_routes(instance)).routes) == 6
 
 
 def ruled(**changes):
@@ -142,12 +142,14 @@ def ruled(**changes):
 def test_a_feasible_start_is_never_lost():
     instance = ruled()
     good = search(instance, 3000).best
-    assert search(instance, 1, start=good.trips(instance)).best.cost <= good.cost + 1e-9
+    assert search(instance, 1, start=good.indexed_routes(instance)).best.cost <= good.cost + 1e-9
 
 
 def test_a_start_with_the_wrong_kinds_and_days_is_repaired():
     instance = ruled()
-    start = [Trip([site, 1, 0], vehicle=1, day=1) for site in instance.customers]  # there are two trucks
+    start = [
+        IndexedRoute([site, 1, 0], vehicle=1, day=1) for site in instance.customers
+    ]  # there are two trucks
     assert checked_cost(instance, search(instance, 2000, start=start)) > 0
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import checked_plan
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import PRESETS, Settings
 from bsslrp.search.strategy.elite import END_OF_ROUTE, POOL_SIZE, Elite, ElitePool
@@ -86,14 +86,18 @@ def test_distances_computed_on_demand_agree_with_the_checker(kind):
 def test_a_feasible_start_is_never_lost(preset):
     instance = scattered(4)
     good = search(instance, 50_000).best
-    assert search(instance, 1, preset=preset, start=good.trips(instance)).best.cost <= good.cost + 1e-9
+    assert (
+        search(instance, 1, preset=preset, start=good.indexed_routes(instance)).best.cost <= good.cost + 1e-9
+    )
 
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_a_broken_start_is_repaired(preset):
     instance = scattered(4)
     start = [[*range(1, 20), 1, 30, 30], [], [0, 31]]  # overloaded, stranded, repeating and incomplete
-    assert checked_cost(instance, search(instance, 50, preset=preset, start=list(map(Trip, start)))) > 0
+    assert (
+        checked_cost(instance, search(instance, 50, preset=preset, start=list(map(IndexedRoute, start)))) > 0
+    )
 
 
 @pytest.mark.parametrize(("iterations", "ranks"), [(3000, 2), (3000, 16), (30_000, 2)])

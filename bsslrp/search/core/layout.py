@@ -1,4 +1,4 @@
-"""How the search numbers an instance, and the way from its routes to the instance's trips and back.
+"""How the search numbers an instance, and the way from its itineraries to the instance's routes and back.
 
 An *order* is a customer on a day. The search's sites are the first depot (0), the orders (1..n) day by
 day, the candidate stations, and then any further depots. Each stands at a *place*, which is a site of the
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.compiler.bundle import Floats, Ints
 
 
@@ -69,30 +69,32 @@ class Layout:
             return length
         return float(self.weights[day] * (vehicle.fixed_cost + vehicle.cost_per_distance * length))
 
-    def routes(self, trips: Sequence[Trip]) -> list[Itinerary]:
+    def itineraries(self, routes: Sequence[IndexedRoute]) -> list[Itinerary]:
         """Stops that are no order of their day are left out. Of equal days, the best planned one counts."""
-        routes: list[Itinerary] = []
+        found: list[Itinerary] = []
         for day, equals in enumerate(self.days):
-            options = [[self._route(trip, day) for trip in trips if trip.day == one] for one in equals]
-            routes += options[0] if len(options) == 1 else min(options, key=self._merit)
-        return routes
+            options = [
+                [self._itinerary(route, day) for route in routes if route.day == one] for one in equals
+            ]
+            found += options[0] if len(options) == 1 else min(options, key=self._merit)
+        return found
 
-    def _route(self, trip: Trip, day: int) -> Itinerary:
-        sites = self._site[day, np.asarray(trip.sites, dtype=np.int64)]
-        return Itinerary(tuple(sites[sites >= 0].tolist()), day * self.num_kinds + trip.vehicle)
+    def _itinerary(self, route: IndexedRoute, day: int) -> Itinerary:
+        sites = self._site[day, np.asarray(route.sites, dtype=np.int64)]
+        return Itinerary(tuple(sites[sites >= 0].tolist()), day * self.num_kinds + route.vehicle)
 
     def _merit(self, routes: list[Itinerary]) -> tuple[int, float]:
         served = {site for route in routes for site in route.stops if site in self.orders}
         return -len(served), sum(map(self.cost, routes))
 
-    def trips(self, routes: Iterable[Itinerary]) -> list[Trip]:
-        """The instance's trips, in the order of their days, without charges."""
-        trips = [
-            Trip(self.place[np.asarray(route.stops)].tolist(), route.vehicle % self.num_kinds, day)
-            for route in routes
-            for day in self.days[route.vehicle // self.num_kinds]
+    def indexed_routes(self, itineraries: Iterable[Itinerary]) -> list[IndexedRoute]:
+        """The instance's routes, in the order of their days, without charges."""
+        routes = [
+            IndexedRoute(self.place[np.asarray(stops)].tolist(), vehicle % self.num_kinds, day)
+            for stops, vehicle in itineraries
+            for day in self.days[vehicle // self.num_kinds]
         ]
-        return sorted(trips, key=lambda trip: trip.day)
+        return sorted(routes, key=lambda route: route.day)
 
 
 def equal_days(instance: Instance) -> list[list[int]]:

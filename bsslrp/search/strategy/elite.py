@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Plan, Trip
+from bsslrp.model.plan import IndexedRoute, Plan
 
 END_OF_ROUTE = -1
 POOL_SIZE = 12
@@ -36,22 +36,24 @@ class Elite:
         """Site indices per route, without the depot at either end."""
         return [sites for sites, _ in split_tour(self.tour)]
 
-    def bare_trips(self, instance: Instance) -> list[Trip]:
+    def bare_routes(self, instance: Instance) -> list[IndexedRoute]:
         """Without their charges."""
         kinds = len(instance.vehicles)
-        return [Trip(sites, number % kinds, number // kinds) for sites, number in split_tour(self.tour)]
+        return [
+            IndexedRoute(sites, number % kinds, number // kinds) for sites, number in split_tour(self.tour)
+        ]
 
-    def trips(self, instance: Instance) -> list[Trip]:
+    def indexed_routes(self, instance: Instance) -> list[IndexedRoute]:
         if instance.charging == "full" or "chargers" not in instance.rules:
-            return self.bare_trips(instance)
+            return self.bare_routes(instance)
         from bsslrp.search.swaps.charges import with_charges  # it loads Numba
 
-        return [with_charges(instance, trip) for trip in self.bare_trips(instance)]
+        return [with_charges(instance, route) for route in self.bare_routes(instance)]
 
     def checked(self, instance: Instance) -> Plan:
         """The checker's plan. A year takes it seconds, so it is kept."""
         if "_plan" not in vars(self):
-            vars(self)["_plan"] = checked_plan(instance, self.trips(instance))
+            vars(self)["_plan"] = checked_plan(instance, self.indexed_routes(instance))
         plan: Plan = vars(self)["_plan"]
         return plan
 
@@ -67,10 +69,10 @@ class Elite:
         return np.unique(np.minimum(stops, before) << 32 | np.maximum(stops, before))
 
 
-def as_tour(instance: Instance, trips: Iterable[Trip]) -> NDArray[np.int32]:
-    """The inverse of `Elite.trips`."""
+def as_tour(instance: Instance, routes: Iterable[IndexedRoute]) -> NDArray[np.int32]:
+    """The inverse of `Elite.routes`."""
     kinds = len(instance.vehicles)
-    return join_tour((trip.sites, trip.day * kinds + trip.vehicle) for trip in trips)
+    return join_tour((route.sites, route.day * kinds + route.vehicle) for route in routes)
 
 
 def join_tour(routes: Iterable[tuple[Sequence[int], int]]) -> NDArray[np.int32]:

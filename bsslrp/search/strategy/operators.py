@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.roulette import ACCEPTED, BETTER, NEW_BEST, REJECTED
 from bsslrp.search.strategy.elite import Elite
 
-Operator = Callable[[Elite, np.random.Generator], Sequence[Trip]]
+Operator = Callable[[Elite, np.random.Generator], Sequence[IndexedRoute]]
 
 BUILT_IN = "built-in-restarts"
 _REACTION = 0.2

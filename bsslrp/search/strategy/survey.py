@@ -29,7 +29,7 @@ class Survey:
         self.routes_of = lru_cache(2 * POOL_SIZE)(self._routes_of)
 
     def _routes_of(self, elite: Elite) -> list[Itinerary]:
-        return self.layout.routes(elite.bare_trips(self.layout.instance))
+        return self.layout.itineraries(elite.bare_routes(self.layout.instance))
 
     @cached_property
     def savings(self) -> list[Itinerary]:

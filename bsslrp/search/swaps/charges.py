@@ -1,32 +1,34 @@
-"""How much a finished trip takes at each charger: what its label took, less what it turns out not to need."""
+"""How much a finished route takes at each charger: what its label took, less what it turns out not to need."""
 
 import math
 from itertools import pairwise
 
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import Trip
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.core.label import Label, close_charge, depart, drive, refill
 from bsslrp.search.core.problem import HUGE, SLACK
 from bsslrp.search.core.segment import Leg, Segment, pause
 
 
-def with_charges(instance: Instance, trip: Trip) -> Trip:
-    """A trip of an instance with partial charging, with the range that it takes at each charger."""
-    if not instance.charge_time[list(trip.sites)].any():
-        return trip
-    vehicle, factor = instance.vehicles[trip.vehicle], instance.calendar[trip.day].range_factor
-    sites = [vehicle.depot, *trip.sites, vehicle.depot]
+def with_charges(instance: Instance, route: IndexedRoute) -> IndexedRoute:
+    """A route of an instance with partial charging, with the range that it takes at each charger."""
+    if not instance.charge_time[list(route.sites)].any():
+        return route
+    vehicle, factor = instance.vehicles[route.vehicle], instance.calendar[route.day].range_factor
+    sites = [vehicle.depot, *route.sites, vehicle.depot]
     legs = instance.distances(sites[:-1], sites[1:]).tolist()
-    amounts = _amounts_taken(instance, trip, sites, legs)
+    amounts = _amounts_taken(instance, route, sites, legs)
     _trim(amounts, [site in instance.customers for site in sites], legs, vehicle.usable_range * factor)
-    return trip._replace(
+    return route._replace(
         charge=[amounts[at] / factor if at in amounts else None for at in range(1, len(legs))]
     )
 
 
-def _amounts_taken(instance: Instance, trip: Trip, sites: list[int], legs: list[float]) -> dict[int, float]:
+def _amounts_taken(
+    instance: Instance, route: IndexedRoute, sites: list[int], legs: list[float]
+) -> dict[int, float]:
     """The distance put in at each charger, by position, as the search's label decides it."""
-    vehicle, factor = instance.vehicles[trip.vehicle], instance.calendar[trip.day].range_factor
+    vehicle, factor = instance.vehicles[route.vehicle], instance.calendar[route.day].range_factor
     reach, label = (vehicle.usable_range + SLACK) * factor, Label()
     minutes = instance.minutes(sites[:-1], sites[1:], vehicle).tolist()
     amounts: dict[int, float] = {}
