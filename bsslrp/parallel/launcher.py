@@ -16,7 +16,7 @@ from bsslrp.parallel.warmup import warm_up
 from bsslrp.parallel.worker import Task, Worker
 from bsslrp.parallel.world import World
 from bsslrp.search.core.layout import count_orders
-from bsslrp.search.evidence import FAIR_EFFORT
+from bsslrp.search.params import FAIR_EFFORT
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.search.strategy.operators import Operator

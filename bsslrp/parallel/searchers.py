@@ -65,7 +65,7 @@ def searcher_of(
             start=start,
             operators=operators,
             weights=weights,
-            known=past.evidence if settings.until_settled else None,
+            known=past.evidence,
         )
     else:
         shop = Workshop.of(instance, settings, rank, seed=(settings.seed, past.epoch, team[0]))

@@ -6,8 +6,8 @@ from dataclasses import replace
 from bsslrp.model.instance import Instance
 from bsslrp.parallel.progress import Progress
 from bsslrp.search.core.layout import count_orders
+from bsslrp.search.params import MELTING_EFFORT
 from bsslrp.search.settings import DEFAULT_SECONDS, Settings
-from bsslrp.search.strategy.restarts import MELTING_ITERATIONS
 
 
 class Stages:
@@ -16,7 +16,7 @@ class Stages:
     def __init__(self, instance: Instance, settings: Settings, ranks: int) -> None:
         self.iterations, self.seconds = 0, 0.0  # of the stages that have ended
         self._settings, self._ranks = settings, ranks
-        self._length = math.ceil(MELTING_ITERATIONS * count_orders(instance) / ranks)
+        self._length = math.ceil(MELTING_EFFORT * count_orders(instance) / ranks)
 
     def first(self) -> Settings:
         return self._stage() if self._settings.until_settled else self._settings

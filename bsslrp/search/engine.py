@@ -1,6 +1,7 @@
 """The compiled search behind a Python face, in the instance's own units."""
 
 import math
+import sys
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
@@ -17,8 +18,7 @@ from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.core.plan import LinkedPlan, total_cost
 from bsslrp.search.core.pricing import MOST_PENALTY
-from bsslrp.search.core.problem import FEW_CUSTOMERS, HUGE, NONE, has_kinds
-from bsslrp.search.core.region import MOST_REPEATS
+from bsslrp.search.core.problem import HUGE
 from bsslrp.search.core.rng import STATES
 from bsslrp.search.core.translation import has_classes, has_clock, make_problem
 from bsslrp.search.crew.grafting import graft
@@ -26,6 +26,7 @@ from bsslrp.search.crew.patch import make_patch
 from bsslrp.search.crew.sketch import make_sketch, write_sketch
 from bsslrp.search.methods import NAMES, methods_for
 from bsslrp.search.params import Params
+from bsslrp.search.penalties import reset_penalties
 from bsslrp.search.strategy.elite import Elite, as_tour, join_tour, split_tour
 from bsslrp.search.strategy.restarts import Restart
 from bsslrp.search.strategy.survey import Survey
@@ -33,13 +34,6 @@ from bsslrp.search.workspace import make_search
 
 _STEPS, _THESIS_STEPS = 100, 4
 _USUAL_ROUTE = 100  # customers
-# The effort before the first station move, which closes what is unused. Stations that are offered as a set
-# may only pay together, so the routes get longer to find a use for them.
-_HEAD_START, _LONG_HEAD_START = 20.0, 150.0
-# The same for each order, where routes may change their kind. A station that is closed while they are still
-# poor drives them to a kind that needs none, however dear.
-_HEAD_START_WITH_KINDS = 5.0
-_STRICT = 1000  # times the usual penalty
 
 # An instance with none of the costly rules gets a search that is compiled without them.
 PLAIN: Variant = (("has_classes", False), ("has_clock", False), ("is_thesis", False))
@@ -89,13 +83,13 @@ class Engine:
         self.variant = variant or variant_for(self.layout, self.is_thesis)
         self._methods = [m for m in methods_for(self.problem, self.is_thesis) if NAMES[m] not in without]
         self.search = make_search(self.layout, self.problem, params, self._methods)
-        self._tour = tours.Tour(sites=ints(self.search.best.num_nodes), size=0)
+        self.state = self.search.state
+        self._tour = tours.Tour(sites=ints(self.state.best.num_nodes), size=0)
         self._tokens = [vehicle.token for vehicle in self.problem.vehicles]
-        self._sketch = make_sketch(self.problem, self.search.best)
-        self._patch = make_patch(self.problem, self.search.best)
+        self._sketch = make_sketch(self.problem, self.state.best)
+        self._patch = make_patch(self.problem, self.state.best)
         self._barred: Sequence[int] = ()
-        self.orders = self._weighted(self.layout.orders)
-        self.focus_on(self.orders)
+        self.focus_on(np.asarray(self.layout.orders))
         compile_variant(self.variant)
 
     @cached_property
@@ -112,9 +106,7 @@ class Engine:
         search.absentees.is_wanted = len(restart.fleet_goal) > 0
         search.absentees.goal[: len(restart.fleet_goal)] = restart.fleet_goal
         search.absentees.absences[:] = 0
-        search.station_credit = -(_LONG_HEAD_START if restart.opened else _HEAD_START)
-        if mends and has_kinds(self.problem) and not restart.parent and not self.survey.known:
-            search.station_credit -= _HEAD_START_WITH_KINDS * len(self.layout.orders)
+        search.station_credit = -restart.head_start * len(self.layout.orders)
         self._bar(restart.barred)
         sites = join_tour([*restart.routes, Itinerary(restart.opened)]).astype(np.int64)
         sites = sites[~np.isin(sites, restart.barred)]
@@ -127,7 +119,7 @@ class Engine:
         ]
         self.survey = Survey(self.layout, self.problem, any_order)  # its scales are too coarse to anneal by
         self.begin(Restart(routes=[], end=1.0), rng, mends=True)
-        self.survey = Survey(self.layout, self.problem, self._routes_of(self.search.state.plan))
+        self.survey = Survey(self.layout, self.problem, self._routes_of(self.state.plan))
 
     def _bar(self, stations: Sequence[int]) -> None:
         self._barred, is_barred = stations, self.search.stations.cover.is_barred
@@ -136,50 +128,28 @@ class Engine:
 
     def focus_on(self, orders: Ints) -> None:
         """Search around these from now on."""
-        region = self.search.state.region
+        region = self.state.region
         region.customers[: len(orders)], region.size = orders, len(orders)
-        region.is_partial = len(orders) < len(self.orders)
 
     def hasten_penalties(self, factor: float) -> None:
         """Let them adapt so many times faster, for a short anneal or a crew's quickly changing plan."""
-        self.search.state.penalties.step_factor = max(1.0, factor)
+        self.state.penalties.haste = max(1.0, factor)
 
     def set_penalties(self, is_strict: bool) -> None:
-        penalties, survey = self.search.state.penalties, self.survey
-        penalties.load = _STRICT * survey.load_penalty if is_strict else survey.soft_load_penalty
-        penalties.least_load = penalties.load if is_strict else 1e-6 * penalties.load
-        # A placement that is a moment late can hide one that is in time. The price of a minute then has to
-        # rise, and the restarts of a tiny instance are too short for that.
-        is_tiny = len(self.layout.orders) <= FEW_CUSTOMERS
-        is_firm = self.is_thesis or (is_strict and (self.problem.has_clock or is_tiny))
-        penalties.minutes = survey.minute_penalty * (_STRICT if is_firm else 1)
-        penalties.least_minutes = penalties.minutes if is_firm else 1e-6
+        reset_penalties(self.state.penalties, self.survey, is_strict, self.is_thesis)
 
-    def _weighted(self, orders: Sequence[int]) -> Ints:
-        """Effort follows a day's weight, but even the rarest day gets some."""
-        sites, weights = np.asarray(orders), self.layout.weights
-        if weights.min() == weights.max():
-            return sites
-        repeats = np.ceil(MOST_REPEATS * weights / weights.max()).clip(min=1).astype(np.int64)
-        return np.repeat(sites, repeats[self.layout.day[sites]])
+    def cool_to(self, temperature: float, ceiling: float) -> None:
+        """The temperature is in typical legs, and the ceiling on an overload's price in usual penalties."""
+        self.state.temperature = temperature * self.survey.typical_leg
+        self.state.penalties.ceiling = min(ceiling * self.survey.soft_load_penalty, MOST_PENALTY)
 
-    def cool_to(self, temperature: float, firmness: float) -> None:
-        """In typical legs; and the most that an overload may cost, in times its usual penalty."""
-        self.search.state.temperature = temperature * self.survey.typical_leg
-        self.search.state.penalties.most_load = min(firmness * self.survey.soft_load_penalty, MOST_PENALTY)
-
-    def advance(self, most: float, only_trial: bool = False) -> None:
-        """Search briefly, for at most `most` iterations, and perhaps only while a trial is running."""
-        loop.advance.compiled(self.variant)(self.search, max(1, int(min(most, self._steps))), only_trial)
-
-    @property
-    def is_in_trial(self) -> bool:
-        return self.search.trial.method != NONE
+    def advance(self, iterations: float, last: float = math.inf) -> None:
+        """Search briefly, for about so many iterations at most, and never past iteration `last`."""
+        steps = max(1, int(min(iterations, self._steps)))
+        loop.advance.compiled(self.variant)(self.search, steps, int(min(last, sys.maxsize)))
 
     def sketch(self) -> Ints:
-        """Of the current plan, apart from any trial."""
-        plan = self.search.trial.plan if self.is_in_trial else self.search.state.plan
-        write_sketch.compiled(self.variant)(self.problem, plan, self._sketch)
+        write_sketch.compiled(self.variant)(self.problem, self.state.plan, self._sketch)
         return self._sketch.entries.astype(np.int32)
 
     def graft(self, changes: Ints, is_forced: bool = False) -> None:
@@ -191,13 +161,11 @@ class Engine:
 
     @property
     def conditions(self) -> Conditions:
-        state = self.search.state
-        return Conditions(state.penalties.load, state.penalties.minutes, self._barred)
+        return Conditions(self.state.penalties.load, self.state.penalties.minutes, self._barred)
 
     @conditions.setter
     def conditions(self, conditions: Conditions) -> None:
-        state = self.search.state
-        state.penalties.load, state.penalties.minutes, barred = conditions
+        self.state.penalties.load, self.state.penalties.minutes, barred = conditions
         if barred != self._barred:
             self._bar(barred)
 
@@ -210,7 +178,7 @@ class Engine:
 
     @property
     def iterations(self) -> int:
-        return self.search.iterations
+        return self.state.iterations
 
     @property
     def weights(self) -> dict[str, float]:
@@ -225,12 +193,12 @@ class Engine:
     @property
     def current_cost(self) -> float:
         """Penalties included. While customers are absent, that of the best plan."""
-        cost = self.search.best_cost if self.search.absentees.is_on else total_cost(self.search.state.plan)
+        cost = self.state.best_cost if self.search.absentees.is_on else total_cost(self.state.plan)
         return cost * self.problem.cost_unit
 
     @property
     def best_cost(self) -> float:
-        cost, best = self.search.best_cost, self.search.best
+        cost, best = self.state.best_cost, self.state.best
         if cost >= HUGE or best.fine > 0:
             return math.inf
         if any(self._tokens):
@@ -241,23 +209,21 @@ class Engine:
     @property
     def over_budget(self) -> tuple[float, frozenset[int]] | None:
         """The fine and the stations of the best plan, if these are all that is wrong with it."""
-        best = self.search.best
-        return (best.fine, self._stations()) if self.search.best_cost < HUGE and best.fine > 0 else None
+        best = self.state.best
+        return (best.fine, self._stations()) if self.state.best_cost < HUGE and best.fine > 0 else None
 
     def best(self, rank: int, restart: int) -> Elite | None:
         if math.isinf(self.best_cost):
             return None
         is_renumbered = self.problem.has_classes or len(self.instance.calendar) > 1
-        tour = (
-            as_tour(self.instance, self.best_routes()) if is_renumbered else self._tour_of(self.search.best)
-        )
+        tour = as_tour(self.instance, self.best_routes()) if is_renumbered else self._tour_of(self.state.best)
         return Elite(self.best_cost, tour, self._stations(), rank, restart)
 
     def best_routes(self) -> list[IndexedRoute]:
         """Of the best plan, even if its stations exceed the budget. There are none while there is no plan."""
-        if self.search.best_cost >= HUGE:
+        if self.state.best_cost >= HUGE:
             return []
-        return self.layout.indexed_routes(self._routes_of(self.search.best))
+        return self.layout.indexed_routes(self._routes_of(self.state.best))
 
     def _routes_of(self, plan: LinkedPlan) -> list[Itinerary]:
         return list(map(Itinerary._make, split_tour(self._tour_of(plan))))
@@ -268,4 +234,4 @@ class Engine:
 
     def _stations(self) -> frozenset[int]:
         candidates = slice(self.layout.candidates.start, self.layout.candidates.stop)
-        return frozenset(self.layout.place[candidates][self.search.best.uses[candidates] > 0].tolist())
+        return frozenset(self.layout.place[candidates][self.state.best.uses[candidates] > 0].tolist())

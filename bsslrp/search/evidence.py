@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from bsslrp.model.instance import Instance
 
-FAIR_EFFORT = 30  # iterations for each order: with fewer, routes are not yet mended for their stations
 MAX_SETS = 50
 
 

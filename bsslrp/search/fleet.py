@@ -5,21 +5,21 @@ whoever fits without breaking a rule. It is kept if fewer customers are then abs
 absent less often. Distance plays no part. When nobody is absent, the plan has one vehicle less.
 """
 
+from bsslrp.search.best import note_best, return_to_best
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
-from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.copying import copy_ints
 from bsslrp.search.core.move_log import undo
-from bsslrp.search.core.plan import depot_node, next_customer, routes_on, vehicle_of
-from bsslrp.search.core.problem import DEPOT, HUGE, NO_LIMIT, NONE, Problem
+from bsslrp.search.core.plan import depot_node, next_customer, next_stop, routes_on, vehicle_of
+from bsslrp.search.core.pricing import driving_cost
+from bsslrp.search.core.problem import DEPOT, HUGE, NO_LIMIT, NONE, Problem, num_days
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.neighbourhoods.routing.insertion import begin_insertion, insert
-from bsslrp.search.neighbourhoods.routing.route_removal import take_route
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin, drop_idle_swaps, take_customer
 from bsslrp.search.neighbourhoods.routing.string_removal import remove_strings
-from bsslrp.search.neighbourhoods.routing.tail_exchange import exchange_tails
 from bsslrp.search.state import State, keep_touched, price_touched
 
-FIRM = 1e9  # times the usual penalties, so that any fault costs more than any place
+_FORBIDDING = 1e9  # times the usual penalties, so that any fault costs more than any place
 
 
 class Absentees(Bundle):
@@ -28,7 +28,7 @@ class Absentees(Bundle):
     goal: Ints  # by day: no fewer routes are sought
     num_absent: int = 0
     most_routes: int = 0
-    is_wanted: bool = False
+    is_wanted: bool = False  # the phase is to begin once there is a plan, or to go on
     is_on: bool = False
 
 
@@ -36,12 +36,36 @@ def make_absentees(problem: Problem) -> Absentees:
     return Absentees(
         absent=ints(problem.num_customers),
         absences=ints(problem.num_customers + 1),
-        goal=ints(problem.num_vehicles // problem.num_kinds),
+        goal=ints(num_days(problem)),
     )
 
 
+@kernel_if("is_thesis", False)
+def lower_fleet(state: State, ruin: Ruin, absentees: Absentees) -> None:
+    """One step of the phase, which begins and ends at the best plan."""
+    if not absentees.is_on:
+        _switch(state, absentees, True)
+    if absentees.num_absent == 0:
+        absentees.is_wanted = absentees.is_wanted and _dissolve_a_route(state, ruin, absentees)
+    if not absentees.is_wanted:
+        _switch(state, absentees, False)
+        return
+    _readmit(state, ruin, absentees)
+    state.iterations += 1
+    if absentees.num_absent == 0:
+        note_best(state)
+
+
 @kernel
-def dissolve_a_route(state: State, ruin: Ruin, absentees: Absentees) -> bool:
+def _switch(state: State, absentees: Absentees, is_on: bool) -> None:
+    return_to_best(state)
+    absentees.is_on, absentees.num_absent = is_on, 0
+    state.penalties.load *= _FORBIDDING if is_on else 1 / _FORBIDDING
+    state.penalties.minutes *= _FORBIDDING if is_on else 1 / _FORBIDDING
+
+
+@kernel
+def _dissolve_a_route(state: State, ruin: Ruin, absentees: Absentees) -> bool:
     """Take the route whose customers have been the easiest to place. Return False if no day has too many."""
     problem, plan, chosen, least = state.problem, state.plan, NONE, HUGE
     for route in range(plan.num_routes):
@@ -54,7 +78,9 @@ def dissolve_a_route(state: State, ruin: Ruin, absentees: Absentees) -> bool:
                 chosen, least = route, total
     if chosen != NONE:
         begin_ruin(problem, ruin)
-        take_route(state, ruin, chosen)
+        while plan.record[chosen].size > 0:
+            take_customer(state, ruin, next_stop(plan, depot_node(problem, chosen)))
+        drop_idle_swaps(state, chosen)
         price_touched(state, NO_LIMIT)
         keep_touched(state)
         copy_ints(ruin.customers, absentees.absent, 0, ruin.count)
@@ -63,13 +89,13 @@ def dissolve_a_route(state: State, ruin: Ruin, absentees: Absentees) -> bool:
 
 
 @kernel
-def shrink(state: State, ruin: Ruin, absentees: Absentees) -> None:
-    """One iteration."""
+def _readmit(state: State, ruin: Ruin, absentees: Absentees) -> None:
+    """Ruin the routes near an absent customer, and put back all who fit."""
     problem, plan = state.problem, state.plan
     _ruin(state, ruin, absentees)
     begin_insertion(state, ruin)
     vehicle = vehicle_of(problem, plan, state.move.touched[0])
-    bar, before = vehicle.fixed_cost + 4 * vehicle.cost_per_distance * problem.longest_leg, 0
+    bar, before = vehicle.fixed_cost + driving_cost(vehicle, 4 * problem.longest_leg), 0
     for index in range(absentees.num_absent):
         before += absentees.absences[absentees.absent[index]]
     left, after, is_kept = 0, 0, True
@@ -97,21 +123,10 @@ def shrink(state: State, ruin: Ruin, absentees: Absentees) -> None:
 
 @inline
 def _ruin(state: State, ruin: Ruin, absentees: Absentees) -> None:
-    problem, params, rng = state.problem, state.params, state.rng
-    begin_ruin(problem, ruin)
-    ruin.is_exact, ruin.blink_rate, ruin.most_routes = (
-        problem.has_swaps,
-        params.blink_rate,
-        absentees.most_routes,
-    )
-    seed = absentees.absent[below(rng, absentees.num_absent)]
-    other = 1 + below(rng, problem.num_customers)
-    if problem.day[other] == problem.day[seed] and uniform(rng) < params.shrink_roam_rate:
-        seed = other
-    if uniform(rng) < params.shrink_tail_rate:
-        exchange_tails(state, ruin, seed)
-    else:
-        remove_strings(state, ruin, seed, 2 + below(rng, 3), params.string)
+    begin_ruin(state.problem, ruin)
+    ruin.is_exact, ruin.most_routes = state.problem.has_swaps, absentees.most_routes
+    seed = absentees.absent[below(state.rng, absentees.num_absent)]
+    remove_strings(state, ruin, seed, 2 + below(state.rng, 3), state.params.string)
     for index in range(absentees.num_absent):
         ruin.customers[ruin.count + index] = absentees.absent[index]
     ruin.count += absentees.num_absent

@@ -23,10 +23,7 @@ class Method(NamedTuple):
 ROUTING = (
     Method("strings", "routing.string_removal:usual_strings"),
     Method("short-strings", "routing.string_removal:short_strings"),
-    Method("long-strings", "routing.string_removal:long_strings"),
     Method("tail-exchange", "routing.tail_exchange:exchange_tails"),
-    Method("remove-route", "routing.route_removal:remove_route", has_kinds),
-    Method("split-route", "routing.route_split:split_route", has_kinds),
     Method("change-vehicle", "routing.vehicle_change:change_vehicle", has_kinds),
 )
 # Each takes `(state, stations)`, and only opens and closes stations.
@@ -34,7 +31,6 @@ STATIONS = (
     Method("close-station", "stations.moves:close_one"),
     Method("open-station", "stations.moves:open_one"),
     Method("move-station", "stations.moves:move_one"),
-    Method("regroup-stations", "stations.moves:regroup"),
 )
 
 ruin_routes = one_of([resolve_name(f"bsslrp.search.neighbourhoods.{method.kernel}") for method in ROUTING])

@@ -1,4 +1,11 @@
-"""Every tunable number of the search. docs/method.md explains them."""
+"""Every tunable number of the search and of the contest of stations above it.
+
+A field can be changed for one run: by a user, by a preset, or by `scripts/measure/race.py`, which switches
+parts off in that way. To try another value of a constant, race two checkouts.
+
+An *effort* is in iterations for each order. A temperature is in typical legs, as `Survey` measures them. A
+*unit* of budget is about the iterations that one good anneal takes; see `unit_of`.
+"""
 
 from dataclasses import dataclass, fields
 from typing import Any
@@ -8,47 +15,26 @@ from bsslrp.search.settings import PARAMETERS, Settings
 
 
 class Params(Bundle, constant=True):
-    """Within a restart."""
+    """What the kernels read."""
 
-    # Adaptive weights and acceptance.
-    segment: int = 1000  # the thesis's gamma: iterations between updates of the weights
-    reaction: float = 0.1  # rho
-    least_weight: float = 0.5
-    patience: int = 1000  # epsilon, per customer: iterations without a new best before going back to it
-    # String removal and reinsertion.
-    string: int = 8  # customers, at most
-    short_string: int = 3
-    long_string: int = 20
-    stretch_rate: float = 0.75  # of the moves, in which several strings may come from one route
-    split_rate: float = 0.5
-    split_growth: float = 0.97
-    blink_rate: float = 0.01
-    drop_swaps_rate: float = 0.3
-    stretch_weight: float = 10.0
-    firm_range_rate: float = 0.7
-    few_stations: int = 4  # open ones, the depot's included
-    scan_all_routes: int = 12  # with more routes, only those of the nearest customers are looked at
-    scan_neighbours: int = 20
-    exact_share: float = 0.9  # of the effort on routes, for insertion with exact swaps where it is needed
-    exact_places: int = 6
-    # Kinds of vehicle, and their number.
-    keep_vehicles_rate: float = 0.5
-    bold_rate: float = 0.3
-    shrink_roam_rate: float = 0.5
-    shrink_tail_rate: float = 0.2
-    # Penalties.
-    feasible_share: float = 0.5
-    penalty_step: float = 0.03
-    # Station moves.
-    station_share: float = 0.65
-    trial_steps: float = 20.0
-    trial_growth: float = 2.5
+    # The adaptive weights, with the thesis's names.
+    segment: int = 1000  # gamma: the iterations between two updates
+    reaction: float = 0.1  # rho: how far an update moves them
+    least_weight: float = 0.5  # as a share of the greatest, so that no method dies out
+    patience: int = 1000  # epsilon: the effort without a new best plan, after which the search returns to it
+    penalty_step: float = 0.03  # on the logarithm of a penalty, at each update
+    # Changing the routes.
+    string: int = 8  # the most customers in a usual string
+    split_rate: float = 0.5  # of the strings, which spare a run in their middle
+    drop_swaps_rate: float = 0.3  # of the moves, which also remove the swaps within their strings
+    stretch_weight: float = 7.0  # what insertion charges for energy beyond the range, in times its distance
+    exact_rate: float = 0.75  # of the moves, which insert with exact swaps where estimates fail
+    keep_vehicles_rate: float = 0.5  # of the moves, in which no route changes its kind before all are back in
+    any_vehicle_rate: float = 0.3  # of the moves, in which it may change to a slower or shorter-ranged kind
+    # Changing the stations.
+    station_share: float = 0.65  # of the work
     trial_stages: int = 3
-    trial_pass: float = 0.3
-    slide_rate: float = 0.2
-    # A crew's leader accepts a helper's changes as if it were so many times hotter.
-    graft_heat: float = 5.0
-    # The thesis's neighbourhoods, which replace all of the above but the first group.
+    # The thesis's neighbourhoods, which replace the two groups above.
     is_thesis: bool = False
     k_max: int = 8
     cycle_routes: int = 4  # Omega at k_max
@@ -58,33 +44,16 @@ class Params(Bundle, constant=True):
 
 @dataclass(frozen=True, kw_only=True)
 class Schedule:
-    """Between restarts. Temperatures are in typical legs; lengths in n x max(n, 100) iterations."""
+    """What decides the course of the restarts."""
 
-    fresh_share: float = 0.3  # of the budget
-    fresh_length: float = 2.0
-    child_length: float = 0.5
-    hot: float = 2.0
-    far_heat: float = 2.5  # times `hot`, for one long anneal of routes that need several swaps
-    warm: tuple[float, float] = (0.15, 0.7)
-    cold: float = 0.015
-    crossover_rate: float = 0.7
-    rival_rate: float = 0.4
-    strict_rate: float = 0.4
-    least_budget: float = 16.0  # of all ranks together; less goes into one long anneal
-    long_share: float = 0.97
-    most_child_share: float = 0.1  # of the budget
-    greed: float = 2.0  # how strongly the choice of a parent favours the cheaper elites
-    softness: tuple[float, float] = (0.7, 3.0)  # the most that an overload costs, in usual penalties
-    soft_share: float = 0.7  # of a restart, over which that limit rises and after which it is lifted
-    solo_budget: float = 0.7  # with less, a rank cannot even make a fresh start for a pool
-    crew_budget: float = 3.0
-    most_crew: int = 32
-    least_region: int = 25  # customers for each rank of a crew
-    round_length: float = 1.6  # a crew's iterations between two exchanges, for each customer
-    round_limits: tuple[int, int] = (100, 1000)  # of a rank's iterations in a round
-    fleet_share: float = 0.6  # of a fresh restart, at most, for lowering the number of vehicles
-    fleet_rate: float = 0.3  # of the children at first, that try one vehicle less than the best plan
-    without: tuple[str, ...] = ()  # methods that take no part, for ablations
+    hot: float = 2.0  # the first temperature of a fresh start
+    cold: float = 0.015  # the last one of every restart
+    head_start: float = 5.0  # the effort on a fresh start's routes before any station may close
+    soft_share: float = 0.7  # of a restart, during which the price of an overload has a ceiling
+    fleet_share: float = 0.6  # of a restart, at most, for lowering the number of vehicles
+    least_budget: float = 16.0  # the units of all ranks that fill a pool; fewer go into one long anneal
+    crossover_rate: float = 0.7  # of the children
+    without: tuple[str, ...] = ()  # methods that take no part
 
 
 _THESIS = {"is_thesis": True, "reaction": 0.3, "segment": 25, "least_weight": 0.05, "penalty_step": 0.0}
@@ -93,15 +62,79 @@ PRESET_CHANGES: dict[str, dict[str, Any]] = {
     "thesis-avns": _THESIS,
     "thesis-vns": _THESIS | {"reaction": 0.0},
 }
-# On a very large instance a station move costs dozens of iterations, and an overloaded plan is slow to mend.
-_MANY_CUSTOMERS = 5000
-_LARGE = {"station_share": 0.5, "slide_rate": 0.1, "strict_rate": 1.0}
+
+# Ruin and recreate.
+SHORT_STRING = 3  # customers, at most
+SPLIT_GROWTH = 0.97  # the chance that a spared run grows by one more customer
+NEAR_CUSTOMERS, NEAR_STATIONS = 100, 24  # that are listed for each site
+SCANNED_NEIGHBOURS = 20  # whose routes an insertion looks at first
+SAVINGS_NEIGHBOURS = 40  # with which the savings may join a customer, where it cannot try all pairs
+EXACT_PLACES = 6  # that an exact insertion prices
+FEW_CUSTOMERS = 20  # so few can afford exact insertion even without a clock
+RANDOM_MOVES = 10  # among n x n moves, for n customers, that insert almost anywhere
+
+# Station moves.
+FEW_FREE = 64  # so many free stations simply stay open; more would slow every pricing
+FEW_OPEN = 8  # with more, a chain begins and ends among this many stations near an arc's ends, or on its way
+TRIAL_STEPS, TRIAL_GROWTH = 20, 2.5  # for each day in a trial's first stage, and from stage to stage
+TRIAL_PASS = 0.3  # the share of the trials that enter each stage
+TRIAL_BAR_STEP = 0.3  # on the logarithm of the bar that keeps that share
+REFIT_RATE = 0.3  # of the station moves that choose the routes' kinds anew, and of those that repair no cover
+RESCUE_WORK = 30  # in moves on the routes, between two stations that are opened while there is no plan
+
+# Penalties.
+PENALTY_PERIOD = 50  # iterations between two updates
+FEASIBLE_SHARE = 0.5  # of the time, for which the plan should keep each rule
+STRICT = 1000.0  # times the usual penalty, where faults are all but forbidden
+CEILING = (0.7, 3.0)  # on the price of an overload, in usual penalties: at first, and when it is lifted
+CEILING_EFFORT = 100  # without a plan that fits, after which it is lifted early
+SOFT_EFFORT = 200  # a shorter search is strict, since it could end with some route still overloaded
+ADAPTING_EFFORT, MOST_HASTE = 600, 20.0  # a shorter anneal adapts its penalties faster, up to so many times
+
+# Restarts and their pool.
+POOL_SIZE = 12
+FRESH_SHARE = 0.3  # of the budget, for fresh starts
+FRESH_LENGTH, CHILD_LENGTH = 2.0, 0.5  # in units
+AMPLE_BUDGET = 100.0  # units; beyond it, restarts grow in length as fast as in number
+WARM = 0.3  # the first temperature of a child, and of a given plan
+RIVAL_RATE = 0.3  # of the restarts, which do without a built station while one has not been put to that test
+POLISH_SHARE = 0.015  # of a small budget, for each of the two cool children after its long anneal
+MELTING_EFFORT = 300  # a shorter anneal begins cooler, since it could not undo the disorder of a hot start
+FAIR_EFFORT = 30  # with less, routes are not yet mended for their stations
+NOMINAL_SPEED, EXACT_SPEED = 200_000, 40_000  # iterations a second until measured; the second with a clock
+OPERATOR_REACTION, OPERATOR_LEAST_WEIGHT = 0.2, 0.15  # for the roulette of a user's operators
+
+# Crews.
+SOLO_BUDGET, CREW_BUDGET = 0.7, 3.0  # the units that a rank needs to search alone, and that a crew aims at
+MOST_CREW, LEAST_REGION = 32, 25  # the ranks of a crew, and the customers for each
+ROUND_EFFORT, ROUND_LIMITS = 1.6, (100, 1000)  # of a crew between two exchanges, and a rank's iterations
+GRAFT_HEAT = 5.0  # a leader judges changes as if so many times hotter, since they have passed one test
+
+# The contest of stations.
+FEW_CANDIDATES = 12  # with more, one day cannot afford a trial of every rival
+SAMPLE_DAYS = 4  # that a proposal anneals together with their stations
+PROPOSAL_EFFORT, PROPOSAL_SHARE = 100.0, 0.15  # of the first proposal; of the remaining budget, at most
+FIRST_EFFORT = 10.0  # for each day's first plan
+SCOUTING_EFFORT, SETTLING_EFFORT = 5.0, 45.0  # of the first race; of any race until a choice has settled
+RESUMED_SHARE = 0.2  # of the effort that a resumed run has had, for its first pass
+CONTEST_SHARE = 0.7  # of the budget; the rest is for the routes alone
+MENDING_HEAT = 1.0  # the first temperature of a rival's trial on a day
+ROUND_JOBS = 16
+PRIOR_DAYS = 3.0  # without any change, that a rival's estimate counts beside the days of its trial
+DAY_SPREAD = 0.05  # how much a rival's effect on a day's cost differs from day to day
+LENDING_GAIN = 0.005  # on a day, from which the choice takes up a rival's routes
+CONVERGED_GAIN = 0.003  # a pass that saves less shows that the routes are good enough to judge by
+LEAST_GAIN = 0.001  # of the total; a rival that cannot save more has lost
 
 
-def tuning(settings: Settings, customers: int = 0, **changes: Any) -> tuple[Params, Schedule]:
+def unit_of(orders: int) -> int:
+    """The iterations in a unit of budget, for a day with so many orders."""
+    return orders * max(orders, 100)
+
+
+def tuning(settings: Settings, **changes: Any) -> tuple[Params, Schedule]:
     """The preset's numbers, with the user's parameters and then any `changes` by field name."""
     chosen = {PARAMETERS[name].field: value for name, value in settings.params.items()}
-    for_size = _LARGE if customers > _MANY_CUSTOMERS else {}
-    values: dict[str, Any] = PRESET_CHANGES[settings.preset] | for_size | chosen | changes
+    values: dict[str, Any] = PRESET_CHANGES[settings.preset] | chosen | changes
     between = {item.name: values.pop(item.name) for item in fields(Schedule) if item.name in values}
     return Params(**values), Schedule(**between)

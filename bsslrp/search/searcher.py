@@ -16,16 +16,17 @@ from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.problem import has_kinds
 from bsslrp.search.crew.roles import role_of
 from bsslrp.search.engine import Engine, compile_variant, variant_for
-from bsslrp.search.evidence import FAIR_EFFORT, Evidence, paid
+from bsslrp.search.evidence import Evidence, paid
 from bsslrp.search.methods import NAMES
-from bsslrp.search.params import tuning
+from bsslrp.search.params import FAIR_EFFORT, WARM, tuning
+from bsslrp.search.penalties import haste
 from bsslrp.search.records import OperatorRow, Records, RestartRow, TrajectoryRow, WeightsRow
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite, ElitePool
 from bsslrp.search.strategy.operators import BUILT_IN, Operator, Operators
-from bsslrp.search.strategy.restarts import Restart, Situation, default_restart, penalty_haste, thesis_restart
+from bsslrp.search.strategy.restarts import Restart, Situation, default_restart, thesis_restart
 
-_BATCH_SECONDS = 0.01
+BATCH_SECONDS = 0.01  # between two looks at signals and messages
 
 
 class Searcher:
@@ -34,7 +35,7 @@ class Searcher:
     The caller also carries the letters of `role`, and does not step while that is waiting.
     Without a time limit, the result depends only on the seed, the rank, the epoch (how often the run was
     resumed) and what `pool` holds when each restart begins. `start` may be partial or infeasible.
-    Given the `known` evidence, restarts go first to the trials that it lacks.
+    `known` is the evidence of earlier searches, whose trials need not be repeated.
     `changes` sets any field of `Params` or `Schedule`, for experiments.
     """
 
@@ -59,9 +60,9 @@ class Searcher:
         self.restart = first_restart  # the number of the one under way, or of the next
         self.done = False
         self.evidence = Evidence()
-        self._known = known
+        self._known = known or Evidence()
         self._settings, self._rank, self._ranks, self._epoch = settings, rank, ranks, epoch
-        params, self._schedule = tuning(settings, instance.num_customers, **changes or {})
+        params, self._schedule = tuning(settings, **changes or {})
         self._engine = Engine(instance, params, self._schedule.without)
         self._engine.take_weights(weights or {})
         self._start = self._engine.layout.itineraries(start) if start else None
@@ -73,9 +74,9 @@ class Searcher:
         self._under_way: Restart | None = None
         self._first_progress, self._first_iteration, self._start_cost = 0.0, 0, math.inf
         self._next_sample = 0.0
-        budget, in_step = self._budget(self._engine.survey.cautious_rate), settings.time_limit is None
+        budget, in_step = self._budget(self._engine.survey.cautious_speed), settings.time_limit is None
         before = time.monotonic()
-        self.role = role_of(self._engine, rank, ranks, budget, self._schedule, in_step)
+        self.role = role_of(self._engine, rank, ranks, budget, self._schedule.least_budget, in_step)
         self.seconds = time.monotonic() - before  # the choice of a role may have built the first routes
 
     @property
@@ -119,7 +120,7 @@ class Searcher:
         if self.done:
             return None
         self._read_clock()
-        until = self.seconds + _BATCH_SECONDS
+        until = self.seconds + BATCH_SECONDS
         restart = self._under_way or self._begin_restart()
         role, last = self.role, self._last_iteration(restart)
         while self.progress < restart.end and self.seconds < until and not role.is_due(last):
@@ -160,14 +161,14 @@ class Searcher:
         self._began = self._began or now - self.seconds
         self.seconds = now - self._began
 
-    def _budget(self, rate: float) -> float:
+    def _budget(self, speed: float) -> float:
         """A rank's iterations, at so many a second."""
-        return min(self._settings.iterations or math.inf, (self._settings.time_limit or math.inf) * rate)
+        return min(self._settings.iterations or math.inf, (self._settings.time_limit or math.inf) * speed)
 
     def _begin_restart(self) -> Restart:
         settings, engine, crew = self._settings, self._engine, self.role.crew
         done = self.role.leaders_iterations  # so that a crew's ranks plan alike
-        rate = done / self.seconds if done and self.seconds else engine.survey.nominal_rate
+        speed = done / self.seconds if done and self.seconds else engine.survey.nominal_speed
         now = Situation(
             survey=engine.survey,
             start=self._start,
@@ -175,10 +176,8 @@ class Searcher:
             untried=self._untried(),
             is_resumed=self._epoch > 0,
             crews=crew.num_crews,
-            restart=self.restart,
             progress=self.progress,
-            iterations=self._budget(rate) * self._ranks / crew.num_crews,
-            is_guess=settings.time_limit is not None and self.iterations == 0,
+            iterations=self._budget(speed) * self._ranks / crew.num_crews,
             rng=np.random.default_rng([settings.seed, self._epoch, crew.leader, self.restart]),
         )
         restart = thesis_restart(now) if engine.is_thesis else default_restart(now, self._schedule)
@@ -188,9 +187,8 @@ class Searcher:
         has_choice = has_kinds(engine.problem) and engine.problem.has_swaps
         rng = now.rng.spawn(len(crew.ranks))[self._rank - crew.leader]
         engine.begin(restart, rng, mends=self._best is None or (has_choice and not restart.parent))
-        if engine.problem.has_clock and engine.problem.has_swaps:  # careful iterations are few
-            effort = (restart.end - now.progress) * now.iterations / len(engine.layout.orders)
-            engine.hasten_penalties(max(penalty_haste(effort), len(crew.ranks) / 2))
+        effort = (restart.end - now.progress) * now.effort
+        engine.hasten_penalties(max(haste(effort), len(crew.ranks) / 2))
         self.role.begin_restart()
         self._under_way, self._start, self._start_cost = restart, None, engine.current_cost
         self._first_progress, self._first_iteration = now.progress, self.iterations
@@ -201,7 +199,7 @@ class Searcher:
 
     def _untried(self) -> list[int]:
         """The best plan's stations that no fair restart has had to do without, as the search's sites."""
-        if self._known is None or not self.pool.elites:
+        if not self.pool.elites:
             return []
         layout = self._engine.layout
         places = (
@@ -242,7 +240,7 @@ class Searcher:
         """A restart is a fair trial of its stations if it was long enough, and has cooled to its end."""
         effort = (self.iterations - self._first_iteration) * len(self.role.crew.ranks)
         is_long = effort >= FAIR_EFFORT * len(self._engine.layout.orders)
-        if is_long and self.progress >= restart.end and restart.hot >= self._schedule.warm[0]:
+        if is_long and self.progress >= restart.end and restart.hot >= WARM:
             barred = frozenset(self._engine.layout.place[list(restart.barred)].tolist())
             self.evidence |= Evidence(fair={elite.stations: elite.cost} if elite else {}, barred=barred)
 
@@ -257,7 +255,7 @@ class Searcher:
         )
 
     def _sample(self) -> None:
-        self._next_sample = self.seconds + _BATCH_SECONDS
+        self._next_sample = self.seconds + BATCH_SECONDS
         costs = self._engine.current_cost, self._engine.best_cost
         self._records.trajectory.append(
             TrajectoryRow(self._rank, self.restart, self.iterations, self.seconds, *costs)

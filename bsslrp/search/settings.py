@@ -80,10 +80,10 @@ class Settings:
 
     def require_supported(self, instance: "Instance") -> None:
         """Refuse by name the rules that this preset does not model."""
-        from bsslrp.model.rules import DISTANCE_RULES, require_only
+        from bsslrp.model.rules import DISTANCE_RULES, VERSION_2_RULES, require_only
 
-        if self.preset in _THESIS:
-            require_only(instance, ("reserve", "swap_times", *DISTANCE_RULES), f"the preset {self.preset}")
+        supported = ("reserve", "swap_times", *DISTANCE_RULES) if self.preset in _THESIS else VERSION_2_RULES
+        require_only(instance, supported, f"the preset {self.preset}")
 
 
 def _checked(name: str, value: object, preset: str) -> float:

@@ -5,7 +5,7 @@ import math
 from bsslrp.search.compiler.bundle import Bundle, Floats, floats
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.layout import Layout
-from bsslrp.search.core.move_log import MoveLog, commit, make_move_log, release_dropped_swaps
+from bsslrp.search.core.move_log import MoveLog, commit, make_move_log, release_dropped_swaps, undo
 from bsslrp.search.core.plan import LinkedPlan, make_plan, routes_on, vehicle_of
 from bsslrp.search.core.prefixes import Prefixes, make_prefixes
 from bsslrp.search.core.pricing import Penalties, driving_cost, route_cost, standing_cost
@@ -22,6 +22,8 @@ class State(Bundle):
     problem: Problem
     params: Params
     plan: LinkedPlan
+    best: LinkedPlan  # of this restart: its routes keep the rules, but its stations may be fined
+    saved: LinkedPlan  # to go back to, after a change that takes many moves
     move: MoveLog
     prefixes: Prefixes
     region: Region
@@ -30,6 +32,9 @@ class State(Bundle):
     rng: Rng
     costs: Floats  # by route: what a touched one would cost with its best swaps
     temperature: float = 0.0
+    best_cost: float = HUGE
+    iterations: int = 0
+    last_improvement: int = 0  # an iteration
 
 
 def make_state(layout: Layout, problem: Problem, params: Params) -> State:
@@ -44,6 +49,8 @@ def make_state(layout: Layout, problem: Problem, params: Params) -> State:
         problem=problem,
         params=params,
         plan=plan,
+        best=make_plan(problem),
+        saved=make_plan(problem),
         move=make_move_log(problem, plan),
         region=make_region(problem),
         prefixes=make_prefixes(problem, plan),
@@ -114,6 +121,16 @@ def leaves_enough_routes(state: State) -> bool:
             if routes_on(problem, plan, vehicle.day) < vehicle.fewest:
                 return False
     return True
+
+
+@inline
+def keep_or_undo(state: State, rise: float, limit: float) -> bool:
+    """Judge the move in hand, and say whether it was kept."""
+    if rise <= limit:
+        keep_touched(state)
+    else:
+        undo(state.problem, state.plan, state.move)
+    return rise <= limit
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Into and out of the compiled search. A tour lists each route's sites, and then -1 less its vehicle."""
 
+from bsslrp.search.best import note_best
 from bsslrp.search.compiler.bundle import Bundle, Ints
 from bsslrp.search.compiler.jit import entry, kernel
 from bsslrp.search.core.edits import add_swap, assign, clear, empty_route, link
@@ -12,12 +13,11 @@ from bsslrp.search.neighbourhoods.routing.insertion import insert
 from bsslrp.search.neighbourhoods.routing.ruin import begin_ruin
 from bsslrp.search.neighbourhoods.stations.cover import cover_touched
 from bsslrp.search.neighbourhoods.thesis.battery import repair_battery
+from bsslrp.search.params import FEW_OPEN
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import close_station, open_station
 from bsslrp.search.swaps.placement import place_swaps
-from bsslrp.search.workspace import Search, note_best
-
-_FALLBACK_STATIONS = 8  # opened near every customer where no cover is found
+from bsslrp.search.workspace import Search
 
 
 class Tour(Bundle):
@@ -30,20 +30,20 @@ def read_tour(search: Search, tour: Tour, mends: bool) -> None:
     """Begin a restart. The tour may lack or repeat customers and break any rule; its stations are opened."""
     state = search.state
     problem, plan = state.problem, state.plan
-    search.best_cost, search.trial.method = HUGE, NONE
-    search.last_improvement = search.next_penalty_update = search.iterations
-    search.shaker.k, search.absentees.is_on = 1, False
+    state.best_cost, search.absentees.is_on = HUGE, False
+    state.last_improvement = state.penalties.next_update = state.iterations
+    search.shaker.k, search.shaker.route_method = 1, NONE
     _open_only(search, tour)
     _link_stops(state, tour)
     _insert_missing(search)
     for route in range(plan.num_routes):
         measure(problem, plan, state.penalties, route)
         search.shaker.descent.is_dirty[route] = 1
-    note_best(search)
+    note_best(state)
     _add_swaps(search)
     if mends:
         mend(state)
-    note_best(search)
+    note_best(state)
 
 
 @kernel
@@ -121,7 +121,7 @@ def _add_swaps(search: Search) -> None:
         and not (problem.is_metric and has_kinds(problem))
     ):
         for customer in range(problem.num_customers + 1):
-            for rank in range(min(_FALLBACK_STATIONS, problem.num_near_stations)):
+            for rank in range(min(FEW_OPEN, problem.num_near_stations)):
                 site = near_station(problem, customer, rank)
                 if problem.is_metric or not cover.is_barred[site]:  # there, no cover means no plan
                     open_station(state.placer.network, site)

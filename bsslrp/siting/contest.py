@@ -7,8 +7,19 @@ from functools import partial
 import numpy as np
 
 from bsslrp.model.plan import IndexedRoute
-from bsslrp.search.evidence import FAIR_EFFORT, Evidence
-from bsslrp.search.strategy.survey import unit_of
+from bsslrp.search.evidence import Evidence
+from bsslrp.search.params import (
+    CONTEST_SHARE,
+    CONVERGED_GAIN,
+    FAIR_EFFORT,
+    FRESH_LENGTH,
+    PROPOSAL_SHARE,
+    RESUMED_SHARE,
+    ROUND_JOBS,
+    SCOUTING_EFFORT,
+    SETTLING_EFFORT,
+    unit_of,
+)
 from bsslrp.siting.budget import Budget
 from bsslrp.siting.days import Stations, routes_in
 from bsslrp.siting.first_plan import first_plan
@@ -25,26 +36,26 @@ class Contest:
         self.choice: Stations = frozenset()
         self.evidence = Evidence()
         self._ledger, self._days, self._budget, self._turns = ledger, ledger.days, budget, turns
-        self._shop, self._tuning = shop, shop.tuning
+        self._shop = shop
         self._rng = np.random.default_rng(shop.seed)
 
     def run(self, start: Sequence[IndexedRoute]) -> Step[None]:
         """Races and passes over the days take turns, each time with twice the effort."""
-        ledger, tuning = self._ledger, self._tuning
+        ledger = self._ledger
         self.choice = yield from first_plan(self._shop, ledger, self._budget, self._rng, self.choice, start)
         if math.isinf(ledger.total(self.choice)):
             return
-        yield from self._challenge(tuning.scouting_effort, is_thorough=False)
+        yield from self._challenge(SCOUTING_EFFORT, is_thorough=False)
         # A short pass over routes that an earlier run has improved would not tell whether they are good.
         past = self._budget.past_iterations / self._days.orders(self._days.all)
-        effort = max(FAIR_EFFORT, tuning.resumed_share * past)
+        effort = max(FAIR_EFFORT, RESUMED_SHARE * past)
         while self._days.candidates and self._share_for_stations() > 0:
             before = ledger.total(self.choice)
             yield from self._improve_days(effort, self._share_for_stations())
-            has_converged = ledger.total(self.choice) >= (1 - tuning.converged_gain) * before
+            has_converged = ledger.total(self.choice) >= (1 - CONVERGED_GAIN) * before
             # Until one race has been run to its end, its cost must not grow as fast as the budget.
             is_settling = not self.evidence.unbeaten and not any(self._days.excess(self.choice))
-            trial = min(effort / 2, tuning.settling_effort) if is_settling else effort / 2
+            trial = min(effort / 2, SETTLING_EFFORT) if is_settling else effort / 2
             yield from self._challenge(trial, is_thorough=has_converged and trial >= FAIR_EFFORT)
             effort *= 2
         while self._budget.progress < 1:
@@ -52,7 +63,7 @@ class Contest:
 
     def _share_for_stations(self, end: float = math.inf) -> float:
         """Of the budget that is left. Its last part is for the routes alone, if the stations are allowed."""
-        end = min(end, 1.0 if any(self._days.excess(self.choice)) else self._tuning.station_share)
+        end = min(end, 1.0 if any(self._days.excess(self.choice)) else CONTEST_SHARE)
         progress = self._budget.progress
         return (end - progress) / (1 - progress) if progress < end else 0.0
 
@@ -61,21 +72,21 @@ class Contest:
         if any(self._days.excess(self.choice)):
             return math.inf
         progress = self._budget.progress
-        return max(2 * progress, (progress + self._tuning.station_share) / 2)
+        return max(2 * progress, (progress + CONTEST_SHARE) / 2)
 
     def _challenge(self, effort: float, is_thorough: bool) -> Step[None]:
         """Go from winner to winner, until one has beaten its neighbours and what annealing proposes."""
-        ledger, days, tuning = self._ledger, self._days, self._tuning
-        order, width = ledger.by_hardness(self._rng), max(tuning.round_jobs, self._budget.ranks)
-        race = Race(ledger, tuning, effort, is_thorough, order, width)
+        ledger, days = self._ledger, self._days
+        order, width = ledger.by_hardness(self._rng), max(ROUND_JOBS, self._budget.ranks)
+        race = Race(ledger, effort, is_thorough, order, width)
         while days.candidates:
             choice = self.choice
             share = partial(self._share_for_stations, math.inf if is_thorough else self._patience())
-            rivals = neighbouring_sets(ledger, choice, tuning.exchanges)
+            rivals = neighbouring_sets(ledger, choice)
             winner = yield from race.run(choice, rivals, share)
             if winner == choice and share() > 0:
                 offers = [days.candidates, *(days.candidates - {site} for site in sorted(choice))]
-                most = min(tuning.proposal_share, share())
+                most = min(PROPOSAL_SHARE, share())
                 proposed = yield from proposed_sets(
                     self._shop, ledger, self._rng, choice, offers, effort, most
                 )
@@ -111,7 +122,7 @@ class Contest:
         affordable = share * self._budget.iterations_left / days.orders(plan.day for plan in plans)
         for plan in plans:
             orders = days.orders([plan.day])
-            most = schedule.fresh_length * unit_of(orders) / orders
+            most = FRESH_LENGTH * unit_of(orders) / orders
             job = Job(
                 days=[plan.day],
                 built=built,
@@ -120,7 +131,6 @@ class Contest:
                 hot=schedule.hot,
                 start=[starts[plan.day] or routes_in(plan)],
                 parent_rank=plan.rank,
-                is_strict=min(effort, affordable) > 2 * most and self._rng.random() < schedule.strict_rate,
             )
             jobs.append(job)
         yield Round(jobs, share)

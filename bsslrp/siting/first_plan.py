@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from bsslrp.model.plan import IndexedRoute
+from bsslrp.search.params import FIRST_EFFORT, PROPOSAL_EFFORT, PROPOSAL_SHARE, SCOUTING_EFFORT
 from bsslrp.siting.budget import Budget
 from bsslrp.siting.days import Stations
 from bsslrp.siting.jobs import Job, Workshop
@@ -26,14 +27,14 @@ def first_plan(
     start: Sequence[IndexedRoute],
 ) -> Step[Stations]:
     """The set may exceed the limits, and some day lacks a plan only if the budget has run out."""
-    days, tuning = shop.days, shop.tuning
+    days = shop.days
     if start:
         choice |= days.stations_in(start)
     elif ledger.plans(choice):  # of a run that is resumed
         return choice
     elif days.candidates:
-        offers, effort = [days.candidates] * budget.free_copies, tuning.proposal_effort
-        proposed = yield from proposed_sets(shop, ledger, rng, choice, offers, effort, tuning.proposal_share)
+        offers, effort = [days.candidates] * budget.free_copies, PROPOSAL_EFFORT
+        proposed = yield from proposed_sets(shop, ledger, rng, choice, offers, effort, PROPOSAL_SHARE)
         choice = proposed[0] if proposed else choice
     choice = yield from _plan_days(shop, ledger, budget, ledger.by_hardness(rng), choice, days.by_day(start))
     return ledger.used(choice)
@@ -48,12 +49,12 @@ def _plan_days(
     starts: list[list[IndexedRoute]],
 ) -> Step[Stations]:
     """A day that fails may buy stations, which may serve the next ones too. So rounds begin small."""
-    days, size, effort = shop.days, 2, shop.tuning.first_effort
+    days, size, effort = shop.days, 2, FIRST_EFFORT
     spare = _SPARE_SHARE * len(waiting)
 
     def job(day: int) -> Job:
         affordable = budget.iterations_left / days.orders(waiting)
-        is_short = affordable < shop.tuning.scouting_effort  # too short to come back from broken rules
+        is_short = affordable < SCOUTING_EFFORT  # too short to come back from broken rules
         return Job(
             days=[day],
             built=choice,

@@ -14,10 +14,10 @@ from bsslrp.search.cooling import Cooling
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.engine import Engine, variant_for
 from bsslrp.search.params import Params, Schedule, tuning
+from bsslrp.search.penalties import haste
 from bsslrp.search.settings import Settings
-from bsslrp.search.strategy.restarts import Restart, melting, penalty_haste
+from bsslrp.search.strategy.restarts import Restart, melting
 from bsslrp.siting.days import DayPlan, Days, Stations
-from bsslrp.siting.tuning import Tuning
 
 _LEAST_STEPS = 20  # in which even the shortest anneal cools
 
@@ -58,7 +58,6 @@ class Workshop:
     days: Days
     params: Params
     schedule: Schedule
-    tuning: Tuning
     variant: Variant
     seed: Sequence[int]
     rank: int
@@ -66,8 +65,8 @@ class Workshop:
     @classmethod
     def of(cls, instance: Instance, settings: Settings, rank: int, seed: Sequence[int]) -> "Workshop":
         days = Days(instance)
-        params, schedule = tuning(settings, max(map(len, days.customers)))
-        return cls(days, params, schedule, Tuning(), variant_for(Layout(instance), False), seed, rank)
+        params, schedule = tuning(settings)
+        return cls(days, params, schedule, variant_for(Layout(instance), False), seed, rank)
 
 
 class Anneal:
@@ -81,20 +80,19 @@ class Anneal:
         params, schedule = shop.params, shop.schedule
         engine = self._engine = Engine(part, params, schedule.without, known=start, variant=shop.variant)
         engine.take_weights(job.weights)
-        engine.hasten_penalties(penalty_haste(job.effort))
+        engine.hasten_penalties(haste(job.effort))
         rng = np.random.default_rng([*shop.seed, job.number])
         if job.is_hurried and not start:
             engine.build_by_insertion(rng)
         survey = engine.survey
-        shrinks = job.is_strict and not job.for_sale and survey.vehicles_dominate
+        lowers_fleet = job.is_strict and not job.for_sale and survey.vehicles_dominate
         restart = Restart(
             routes=survey.routes,
             end=1.0,
-            hot=max(schedule.cold, job.hot * melting(job.effort)),
-            cold=schedule.cold,
+            hot=job.hot * melting(job.effort),
+            head_start=0.0 if start else schedule.head_start,
             is_strict=job.is_strict,
-            fleet_goal=survey.fewest_routes if shrinks else (),
-            fleet_share=schedule.fleet_share,
+            fleet_goal=survey.fewest_routes if lowers_fleet else (),
         )
         engine.begin(restart, rng, mends=True)
         self._cooling = Cooling(engine, restart, shop.schedule)
@@ -123,11 +121,13 @@ class Anneal:
     def advance(self) -> None:
         """Search briefly."""
         share = self.share
-        if share > self._strict_from:  # lest it end before its faults are mended
+        if share > self._strict_from:  # so that its faults are mended before it ends
             self._engine.set_penalties(is_strict=True)
             self._strict_from = 1.0
         self._cooling.cool(share)
-        self._engine.advance(min(self.job.iterations - self._engine.iterations, self._stride))
+        self._engine.advance(
+            min(self.job.iterations - self._engine.iterations, self._stride), self.job.iterations
+        )
 
     def result(self) -> Result:
         engine, days, job = self._engine, self._shop.days, self.job

@@ -5,9 +5,8 @@ import time
 from collections import deque
 from collections.abc import Iterable
 
+from bsslrp.search.searcher import BATCH_SECONDS
 from bsslrp.siting.jobs import Anneal, Job, Result, Workshop
-
-_BATCH_SECONDS = 0.01
 
 
 class JobQueue:
@@ -32,7 +31,7 @@ class JobQueue:
 
     def work(self) -> Result | None:
         """Search for a moment, and return a job's result if that ends it."""
-        until = time.monotonic() + _BATCH_SECONDS
+        until = time.monotonic() + BATCH_SECONDS
         if self._anneal is None:
             share = (1 + self._waiting[0].iterations) / sum(1 + job.iterations for job in self._waiting)
             seconds = share * (self._deadline - time.monotonic())

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from bsslrp.search.params import DAY_SPREAD, LEAST_GAIN, LENDING_GAIN, MENDING_HEAT, PRIOR_DAYS
 from bsslrp.siting.days import DayPlan, Stations, routes_in
 from bsslrp.siting.jobs import Job
 from bsslrp.siting.ledger import Ledger
 from bsslrp.siting.rounds import Round, Step
-from bsslrp.siting.tuning import Tuning
 
 Share = Callable[[], float]  # of the remaining budget, that a race may still take
 
@@ -30,7 +30,6 @@ class Race:
     """A *thorough* race ends when every rival has lost. Any other ends when none is likely to win."""
 
     ledger: Ledger
-    tuning: Tuning
     effort: float  # of every trial
     is_thorough: bool
     order: Sequence[int]  # of the days
@@ -89,7 +88,7 @@ class Race:
         for day in self.order:
             best = ledger.best(day, ledger.days.candidates)
             to_beat = min(ledger.cost(day, choice), self._lent.get((choice, day), math.inf))
-            if best and best.cost < (1 - self.tuning.lending_gain) * to_beat:
+            if best and best.cost < (1 - LENDING_GAIN) * to_beat:
                 self._lent[choice, day] = best.cost
                 jobs.append(self._job(choice, best))
         return jobs
@@ -108,17 +107,17 @@ class Race:
         return sorted(days, key=lambda day: -ledger.failures[day])
 
     def _standing(self, choice: Stations, rival: Stations) -> Standing:
-        ledger, days, tuning = self.ledger, self.ledger.days, self.tuning
+        ledger, days = self.ledger, self.ledger.days
         own, open_days = ledger.costs(choice), self._open_days(choice, rival)
         tried = self._tried.get(rival, set())
         rise = {day: ledger.cost(day, rival) - own[day] for day in set(days.all).difference(open_days)}
         known = days.price(rival) - days.price(choice) + math.fsum(rise.values())
         bound = known + math.fsum(self._hope(choice, rival, day) - own[day] for day in open_days)
         # A van more or less makes single days erratic, so a few days without any change count as well.
-        seen = math.fsum(own[day] for day in tried) + tuning.prior_days * math.fsum(own) / len(own)
+        seen = math.fsum(own[day] for day in tried) + PRIOR_DAYS * math.fsum(own) / len(own)
         rate = math.fsum(rise[day] for day in tried) / (seen or 1.0)
         at_stake = math.fsum(own[day] for day in open_days)
-        doubt = tuning.day_spread * at_stake / math.sqrt(len(tried) + tuning.prior_days)
+        doubt = DAY_SPREAD * at_stake / math.sqrt(len(tried) + PRIOR_DAYS)
         estimate = known + rate * at_stake if math.isfinite(known) else known
         return Standing(rival, open_days, len(tried), estimate, doubt, bound)
 
@@ -128,7 +127,7 @@ class Race:
         A choice that exceeds the limits loses to any set that exceeds them less, whatever its cost.
         """
         excess = self.ledger.days.excess
-        bar = math.inf if any(excess(choice)) else -self.tuning.least_gain * self.ledger.total(choice)
+        bar = math.inf if any(excess(choice)) else -LEAST_GAIN * self.ledger.total(choice)
         standings = [self._standing(choice, rival) for rival in rivals]
         standings = [one for one in standings if one.bound < (bar if one.open_days else max(bar, 0.0))]
         return sorted(standings, key=lambda one: (excess(one.stations), one.estimate))
@@ -161,7 +160,7 @@ class Race:
             built=stations,
             iterations=math.ceil(self.effort * self.ledger.days.orders([start.day])),
             effort=self.effort,
-            hot=self.tuning.mending_heat,
+            hot=MENDING_HEAT,
             start=[routes_in(start)],
             parent_rank=start.rank,
         )

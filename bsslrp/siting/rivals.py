@@ -7,14 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from bsslrp.search.params import FEW_CANDIDATES, SAMPLE_DAYS
 from bsslrp.siting.days import Stations, routes_in
 from bsslrp.siting.jobs import Job, Workshop
 from bsslrp.siting.ledger import Ledger
 from bsslrp.siting.rounds import Round, Step
 
 
-def neighbouring_sets(ledger: Ledger, choice: Stations, exchanges: int) -> list[Stations]:
-    """Drop a station, add one, or exchange one for any of so many nearest candidates.
+def neighbouring_sets(ledger: Ledger, choice: Stations) -> list[Stations]:
+    """Drop a station, add one, or exchange one for any of the nearest candidates.
 
     The same site with another technology is at no distance, and so always among those.
     """
@@ -22,7 +23,9 @@ def neighbouring_sets(ledger: Ledger, choice: Stations, exchanges: int) -> list[
     built, others = sorted(choice), np.array(sorted(days.candidates - choice), dtype=np.int64)
     sets = [_within_limits(ledger, choice), *(choice - {site} for site in built)]
     for site in built:
-        nearest = others[np.argsort(days.instance.distances(site, others), kind="stable")[:exchanges]]
+        nearest = others[
+            np.argsort(days.instance.distances(site, others), kind="stable")[: FEW_CANDIDATES - 1]
+        ]
         sets += [choice - {site} | {other} for other in nearest.tolist()]
     return sets + [choice | {other} for other in others.tolist()]
 
@@ -50,7 +53,7 @@ def proposed_sets(
 
     This finds what no single step does, such as two chargers in place of a swap station.
     """
-    days, sample = shop.days, sorted(ledger.by_hardness(rng)[: shop.tuning.sample_days])
+    days, sample = shop.days, sorted(ledger.by_hardness(rng)[:SAMPLE_DAYS])
     plans = [plan for day in sample if (plan := ledger.best(day, choice))]
     scale = math.fsum(days.weights) / (math.fsum(days.weights[day] for day in sample) or 1.0)
     job = Job(

@@ -11,11 +11,11 @@ from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.translation import is_timed, make_problem
 from bsslrp.search.evidence import Evidence, paid
+from bsslrp.search.params import FEW_CANDIDATES
 from bsslrp.search.records import Records
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite, ElitePool
 from bsslrp.search.strategy.operators import Operator, Operators
-from bsslrp.search.strategy.restarts import FEW_CANDIDATES
 from bsslrp.search.strategy.survey import Survey
 from bsslrp.siting.budget import Budget
 from bsslrp.siting.contest import Contest

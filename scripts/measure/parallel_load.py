@@ -21,8 +21,8 @@ from bsslrp.parallel.ending import conclude
 from bsslrp.parallel.mailbox import Mailbox
 from bsslrp.parallel.root import Root
 from bsslrp.parallel.sharing import MAX_RATE, Elites
+from bsslrp.search.params import POOL_SIZE
 from bsslrp.search.searcher import Searcher
-from bsslrp.search.strategy.elite import POOL_SIZE
 
 RANKS = 1024
 

@@ -1,4 +1,4 @@
-"""Race this checkout's search against another checkout, against other settings, or against itself less a part.
+"""Race this search against another checkout, against other settings, or against itself less a part.
 
 A round runs every case once with a new seed, on one rank, for the case's seconds of CPU time. A result is the
 mean of the paired differences in cost, in points (per cent), with its 99 % confidence interval. Above 0, the

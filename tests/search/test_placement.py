@@ -9,10 +9,10 @@ import pytest
 from scipy.sparse.csgraph import dijkstra
 
 from bsslrp.model.checker import check_stops, checked_plan, stated_route
+from bsslrp.search.best import note_best
 from bsslrp.search.core.problem import NO_LIMIT
 from bsslrp.search.swaps.network import close_station, open_station
 from bsslrp.search.swaps.placement import place_swaps, price_route
-from bsslrp.search.workspace import note_best
 from recomputation import drive
 from search_support import engine_with, length, make_instance, scattered, search, with_all_rules
 

@@ -9,9 +9,10 @@ import pytest
 from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.plan import IndexedRoute
+from bsslrp.search.params import POOL_SIZE
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import PRESETS, Settings
-from bsslrp.search.strategy.elite import END_OF_ROUTE, POOL_SIZE, Elite, ElitePool
+from bsslrp.search.strategy.elite import END_OF_ROUTE, Elite, ElitePool
 from enumeration import optimal_cost
 from random_instances import random_instance
 from search_support import checked_cost, make_instance, scattered, search

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bsslrp.model.instance import Instance
+from bsslrp.model.parts import DAY_KEYS, ORDER_KEYS
 from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.compiler.bundle import Floats, Ints
 
@@ -98,12 +99,13 @@ class Layout:
 
 
 def equal_days(instance: Instance) -> list[list[int]]:
-    """The days that have orders, grouped by their orders and their range."""
-    groups: dict[tuple[float, bytes, bytes], list[int]] = {}
+    """The days that have orders, grouped by all that they state except their weight."""
+    groups: dict[tuple[object, ...], list[int]] = {}
     for index, day in enumerate(instance.calendar):
-        sites, demands = instance.orders(index)
-        if len(sites):
-            groups.setdefault((day.range_factor, sites.tobytes(), demands.tobytes()), []).append(index)
+        if len(sites := instance.orders(index)[0]):
+            numbers = [getattr(day, name) for name in DAY_KEYS if name != "weight"]
+            values = [instance.site_values(name, day)[sites].tobytes() for name in ORDER_KEYS]
+            groups.setdefault((sites.tobytes(), *numbers, *values), []).append(index)
     return list(groups.values())
 
 

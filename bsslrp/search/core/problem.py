@@ -8,13 +8,13 @@ import math
 from bsslrp.model.instance import TOLERANCE
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows
 from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.params import FEW_CUSTOMERS
 
 DEPOT = 0  # the first one
 NONE = -1
 HUGE = 1e100
 NO_LIMIT = HUGE / 2  # above every true cost, and below the HUGE that stands for a failure
 EPSILON = 1e-7  # smaller changes of cost are rounding noise
-FEW_CUSTOMERS = 20  # so few can afford to have every move priced exactly
 SLACK = 0.9 * TOLERANCE  # inside the checker's tolerance, whatever the order of the sums
 
 
@@ -186,6 +186,17 @@ def is_small_and_odd(problem: Problem) -> bool:
 def first_vehicle(problem: Problem, customer: int) -> int:
     """The `num_kinds` vehicles from this one on are those that may take the customer."""
     return int(problem.day[customer] * problem.num_kinds) if problem.has_classes else 0
+
+
+@inline
+def day_weight(problem: Problem, customer: int) -> float:
+    """Days meet only at the stations, so each anneals on the scale of its own weight."""
+    return problem.vehicles[first_vehicle(problem, customer)].weight
+
+
+@inline
+def num_days(problem: Problem) -> int:
+    return problem.num_vehicles // problem.num_kinds
 
 
 @inline

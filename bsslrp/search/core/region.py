@@ -1,21 +1,18 @@
-"""The customers around which a restart searches."""
+"""Customers around which moves are made."""
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline
 from bsslrp.search.core.problem import Problem
 from bsslrp.search.core.rng import Rng, below
 
-MOST_REPEATS = 8
-
 
 class Region(Bundle):
-    customers: Ints  # the orders of a weighty day stand here several times, so that they get more effort
+    customers: Ints
     size: int = 0
-    is_partial: bool = False
 
 
 def make_region(problem: Problem) -> Region:
-    return Region(customers=ints(MOST_REPEATS * problem.num_customers))
+    return Region(customers=ints(problem.num_customers))
 
 
 @inline

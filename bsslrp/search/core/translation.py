@@ -11,12 +11,11 @@ from bsslrp.search.compiler.bundle import Floats, Ints, Rows, floats
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.neighbours import nearest, points
 from bsslrp.search.core.problem import DEPOT, HUGE, SLACK, Problem, VehicleType
+from bsslrp.search.params import NEAR_CUSTOMERS, NEAR_STATIONS
 
 _PLANE_TABLE_SITES = 700  # beyond this a square root is quicker than a cache miss
 _SPHERE_TABLE_SITES = 2000
 _COMPUTED = ("euclidean", "euclidean-rounded", "haversine")  # the distances that kernels can work out
-_NEAR_CUSTOMERS = 100
-_NEAR_STATIONS = 24
 _TOKEN = 1e-6  # free driving still needs a small price, to tell a tidy route from a tangled one
 
 
@@ -166,12 +165,12 @@ def _minutes(layout: Layout) -> dict[str, Any]:
 
 def _neighbours(layout: Layout) -> dict[str, Any]:
     sites = np.arange(layout.num_sites)
-    count = min(_NEAR_CUSTOMERS, max(map(len, layout.orders_on)))
+    count = min(NEAR_CUSTOMERS, max(map(len, layout.orders_on)))
     customers: Ints = np.empty((layout.num_sites, count), dtype=np.int64)
     for day, orders in enumerate(layout.orders_on):
         rows = sites[layout.day == day]
         customers[rows] = nearest(layout, rows, sites[orders], count)
-    stations = nearest(layout, sites, sites[layout.candidates], min(_NEAR_STATIONS, len(layout.candidates)))
+    stations = nearest(layout, sites, sites[layout.candidates], min(NEAR_STATIONS, len(layout.candidates)))
     return {
         "num_near_customers": count,
         "near_customers": customers,

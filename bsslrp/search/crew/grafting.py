@@ -1,27 +1,25 @@
 """What a rank does with a patch: judge it like a move of its own, or adopt it as it is."""
 
+from bsslrp.search.best import note_best
 from bsslrp.search.compiler.jit import entry, inline, kernel
-from bsslrp.search.core.move_log import commit, undo
+from bsslrp.search.core.move_log import commit
 from bsslrp.search.core.plan import vehicle_of
 from bsslrp.search.core.pricing import reprice_plan
-from bsslrp.search.core.problem import NO_LIMIT, NONE
+from bsslrp.search.core.problem import HUGE, NO_LIMIT
 from bsslrp.search.crew.patch import ALL_PARTS, Patch, find_parts, relink
 from bsslrp.search.neighbourhoods.stations.open_set import close_unused, remember, restore
 from bsslrp.search.neighbourhoods.stations.repricing import price_change, touch_for_change
-from bsslrp.search.neighbourhoods.stations.trial import give_up
-from bsslrp.search.state import State, allowance, keep_touched, leaves_enough_routes
+from bsslrp.search.params import GRAFT_HEAT
+from bsslrp.search.state import State, allowance, keep_or_undo, leaves_enough_routes
 from bsslrp.search.swaps.network import close_station, open_station
 from bsslrp.search.swaps.placement import place_swaps
-from bsslrp.search.workspace import Search, note_best
+from bsslrp.search.workspace import Search
 
 
 @entry
 def graft(search: Search, patch: Patch, is_forced: bool) -> None:
     """A patch is tried whole, since its parts may make room for each other, and then part by part."""
     state = search.state
-    if search.trial.method != NONE:
-        give_up(state, search.trial)
-        search.trial.method = NONE
     find_parts(state.problem, state.plan, patch)
     _change_stations(search, patch)
     if is_forced:
@@ -32,7 +30,7 @@ def graft(search: Search, patch: Patch, is_forced: bool) -> None:
             node = patch.index[row]
             if patch.part[node] == node and not patch.is_void[node]:
                 _is_kept(search, patch, node)
-    note_best(search)
+    note_best(state)
 
 
 @inline
@@ -62,14 +60,11 @@ def _adopt(search: Search, patch: Patch) -> None:
 @kernel
 def _is_kept(search: Search, patch: Patch, part: int) -> bool:
     state = search.state
-    limit = state.params.graft_heat * allowance(state)
+    limit = GRAFT_HEAT * allowance(state)
     is_sound = relink(state, patch, part) and _fits_fleet(state) and leaves_enough_routes(state)
-    is_kept = is_sound and price_change(state, search.stations, limit, False) <= limit
-    if is_kept:
-        keep_touched(state)
-    else:
-        undo(state.problem, state.plan, state.move)
-    return is_kept
+    return keep_or_undo(
+        state, price_change(state, search.stations, limit, False) if is_sound else HUGE, limit
+    )
 
 
 @inline

@@ -12,7 +12,6 @@ import numpy as np
 
 from bsslrp.search.compiler.bundle import Ints
 from bsslrp.search.engine import Conditions, Engine
-from bsslrp.search.params import Schedule
 from bsslrp.search.strategy.team import Crew, crew_of, regions
 
 _TURNS = 200  # of the regions, over the whole budget
@@ -41,16 +40,15 @@ def difference(old: Ints, new: Ints) -> Ints:
 
 
 class Role:
-    """A rank's part in its crew. As it stands, that of a rank alone, whose round never ends."""
+    """A rank's part in its crew. This base class is for a rank alone, whose round never ends."""
 
     def __init__(self, engine: Engine, crew: Crew, rank: int, in_step: bool) -> None:
         self.crew = crew
         self.outbox: list[tuple[list[int], Letter]] = []  # with the ranks that each is for
         self.waiting = False
         self._engine, self._rank, self._in_step = engine, rank, in_step
-        self._regions = regions(engine.layout, engine.orders, len(crew.ranks))
+        self._regions = regions(engine.layout, np.asarray(engine.layout.orders), len(crew.ranks))
         self._round_end = math.inf
-        engine.hasten_penalties(len(crew.ranks) / 2)
 
     @property
     def leaders_iterations(self) -> int:
@@ -61,29 +59,24 @@ class Role:
         self._round_end = self._engine.iterations if len(self.crew.ranks) > 1 else math.inf
 
     def advance(self, last: float) -> None:
-        """Search towards the end of the round, or on to that of a trial, but never past `last`."""
-        done = self._engine.iterations
-        is_late = done >= self._round_end
-        self._engine.advance((last if is_late else min(last, self._round_end)) - done, only_trial=is_late)
+        """Search towards the end of the round, but never past `last`."""
+        self._engine.advance(min(last, self._round_end) - self._engine.iterations, last)
 
     def is_due(self, last: float) -> bool:
-        """Whether a round has ended. In a restart that ends with iteration `last`, all have as many."""
-        done = self._engine.iterations
-        if done < self._round_end or self._round_end >= last:
-            return False
-        return done >= last or not self._engine.is_in_trial
+        """Whether a round has ended. In a restart that ends with iteration `last`, all ranks have as many."""
+        return self._round_end <= self._engine.iterations and self._round_end < last
 
     def end_round(self, progress: float) -> None:
-        """The regions rotate, lest a slow rank leave one unsearched."""
+        """The regions rotate, so that a slow rank leaves none of them unsearched."""
         self._round_end += self.crew.round
         self._engine.focus_on(self._regions[(self._rank + int(_TURNS * progress)) % len(self._regions)])
         self._exchange()
 
     def receive(self, sender: int, letter: Letter) -> None:
-        """Nobody writes to a rank alone."""
+        """A rank that is alone gets no letters."""
 
     def _exchange(self) -> None:
-        """Nor does it write."""
+        """A rank that is alone sends no letters."""
 
 
 class Leader(Role):
@@ -153,8 +146,8 @@ class Helper(Role):
 
 
 def role_of(
-    engine: Engine, rank: int, ranks: int, iterations: float, schedule: Schedule, in_step: bool
+    engine: Engine, rank: int, ranks: int, iterations: float, least_budget: float, in_step: bool
 ) -> Role:
-    crew = crew_of(rank, ranks, math.inf if engine.is_thesis else iterations, engine.survey, schedule)
+    crew = crew_of(rank, ranks, math.inf if engine.is_thesis else iterations, engine.survey, least_budget)
     kind = Role if len(crew.ranks) == 1 else Leader if rank == crew.leader else Helper
     return kind(engine, crew, rank, in_step)

@@ -1,9 +1,8 @@
-"""Elite plans, and a pool that keeps them good and different."""
+"""Elite plans, and the pool that keeps the best of them."""
 
-from collections import Counter
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -12,12 +11,9 @@ from numpy.typing import NDArray
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import IndexedRoute, Plan
+from bsslrp.search.params import POOL_SIZE
 
 END_OF_ROUTE = -1
-POOL_SIZE = 12
-_MOST_PER_SET = 4  # plans with the same stations, while rivals want their place
-_CLOSE_RIVAL = 1.015  # times the best cost
-_ALIKE = 0.9  # share of arcs in common
 _SAME_COST = 1e-9
 
 
@@ -58,19 +54,12 @@ class Elite:
         return plan
 
     def __reduce__(self) -> tuple[type["Elite"], tuple[object, ...]]:
-        """Leave what is derived out of messages: it is far larger than the rest."""
+        """Leave the checked plan out of messages: it is far larger than the rest."""
         return Elite, (self.cost, self.tour, self.stations, self.rank, self.restart)
-
-    @cached_property
-    def arcs(self) -> NDArray[np.int64]:
-        """A number for each pair of consecutive stops, whichever comes first."""
-        stops = np.maximum(self.tour, 0).astype(np.int64)
-        before = np.roll(stops, 1)
-        return np.unique(np.minimum(stops, before) << 32 | np.maximum(stops, before))
 
 
 def as_tour(instance: Instance, routes: Iterable[IndexedRoute]) -> NDArray[np.int32]:
-    """The inverse of `Elite.routes`."""
+    """The inverse of `Elite.bare_routes`."""
     kinds = len(instance.vehicles)
     return join_tour((route.sites, route.day * kinds + route.vehicle) for route in routes)
 
@@ -93,36 +82,8 @@ class ElitePool:
         self.elites: list[Elite] = []
 
     def add(self, elite: Elite) -> bool:
-        """Offer a plan, and say whether it was kept. Of plans that are alike only the cheapest stays."""
-        if elite in self.elites or _surplus(_by_cost([*self.elites, elite])) is elite:
+        """Offer a plan, and say whether it was kept. One that costs the same as another is its copy."""
+        if any(math.isclose(elite.cost, other.cost, rel_tol=_SAME_COST) for other in self.elites):
             return False
-        twins = [other for other in self.elites if _are_alike(elite, other)]
-        if any(other.cost <= elite.cost * (1 + _SAME_COST) for other in twins):
-            return False
-        plans = _by_cost([*(other for other in self.elites if other not in twins), elite])
-        surplus = _surplus(plans)
-        self.elites = [plan for plan in plans if plan is not surplus]
-        return elite is not surplus
-
-
-def _by_cost(plans: list[Elite]) -> list[Elite]:
-    return sorted(plans, key=lambda plan: plan.cost)
-
-
-def _surplus(plans: list[Elite]) -> Elite | None:
-    """The plan to drop if there is one too many: the dearest of a crowded set, to spare a close rival."""
-    if len(plans) <= POOL_SIZE:
-        return None
-    if plans[-1].cost > _CLOSE_RIVAL * plans[0].cost:
-        return plans[-1]
-    per_set = Counter(plan.stations for plan in plans)
-    return next((plan for plan in reversed(plans) if per_set[plan.stations] > _MOST_PER_SET), plans[-1])
-
-
-def _are_alike(one: Elite, other: Elite) -> bool:
-    if len(one.stations ^ other.stations) > 2:  # more than one station moved
-        return False
-    if abs(one.cost - other.cost) <= _SAME_COST * one.cost:
-        return True
-    shared = len(np.intersect1d(one.arcs, other.arcs, assume_unique=True))
-    return shared >= _ALIKE * len(one.arcs)
+        self.elites = sorted([*self.elites, elite], key=lambda plan: plan.cost)[:POOL_SIZE]
+        return elite in self.elites

@@ -6,14 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from bsslrp.model.plan import IndexedRoute
+from bsslrp.search.params import OPERATOR_LEAST_WEIGHT, OPERATOR_REACTION
 from bsslrp.search.roulette import ACCEPTED, BETTER, NEW_BEST, REJECTED
 from bsslrp.search.strategy.elite import Elite
 
 Operator = Callable[[Elite, np.random.Generator], Sequence[IndexedRoute]]
 
 BUILT_IN = "built-in-restarts"
-_REACTION = 0.2
-_LEAST_WEIGHT = 0.15  # as a share of the greatest
 
 
 class Operators:
@@ -28,7 +27,7 @@ class Operators:
         if self._untried:
             return self._untried.pop(0)
         odds = np.array(list(self.weights.values()))
-        odds = np.maximum(odds, _LEAST_WEIGHT * odds.max())
+        odds = np.maximum(odds, OPERATOR_LEAST_WEIGHT * odds.max())
         return list(self.weights)[rng.choice(len(odds), p=odds / odds.sum())]
 
     def reward(self, name: str, cost: float, parent_cost: float, best_cost: float, is_elite: bool) -> None:
@@ -42,4 +41,6 @@ class Operators:
             if is_elite
             else REJECTED
         )
-        self.weights[name] = max(1e-9, (1 - _REACTION) * self.weights[name] + _REACTION * score)
+        self.weights[name] = max(
+            1e-9, (1 - OPERATOR_REACTION) * self.weights[name] + OPERATOR_REACTION * score
+        )

@@ -10,22 +10,23 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bsslrp.search.core.layout import Itinerary
-from bsslrp.search.params import Schedule
+from bsslrp.search.params import (
+    AMPLE_BUDGET,
+    CHILD_LENGTH,
+    FRESH_LENGTH,
+    FRESH_SHARE,
+    MELTING_EFFORT,
+    POLISH_SHARE,
+    RIVAL_RATE,
+    SOFT_EFFORT,
+    WARM,
+    Schedule,
+)
 from bsslrp.search.strategy.crossover import regional_child
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.search.strategy.survey import Survey
 
-_AMPLE_BUDGET = 100.0  # beyond it, restarts grow in length as fast as in number
-_LEAST_SHARE = 0.002
-_POLISH_SHARE = 0.015  # of the budget, for each child after a long anneal
-_PROBE_SHARE = 0.04  # for a first restart whose budget may prove to be a small one
-_SOFT_ITERATIONS = 200  # per customer; a shorter anneal could end with some route still overloaded
-MELTING_ITERATIONS = 300  # per customer; a shorter anneal could not undo the disorder of a hot start
-_ADAPTING_ITERATIONS = 600  # per customer; in so many the penalties find their level at their usual pace
-_MOST_HASTE = 20.0
-FEW_CANDIDATES = 12
-_FEW_CUSTOMERS = 12  # so few are as quickly searched from a random plan as from the savings
-_FEW_STATIONS = 2
+_LEAST_SHARE = 0.002  # of the budget, so that a run's records stay few
 _THESIS_SHARE = 0.25
 
 
@@ -33,26 +34,14 @@ _THESIS_SHARE = 0.25
 class Restart:
     routes: Sequence[Itinerary]  # may lack or repeat customers, and break any rule
     end: float  # as a share of the budget
-    hot: float = 0.0  # the first temperature and the last
-    cold: float = 0.0
+    hot: float = 0.0  # the first temperature
+    head_start: float = 0.0  # the effort on the routes before any station may close
     parent: Elite | None = None
     operator: str | None = None  # which of the user's operators competed for it, and won
     is_strict: bool = True  # overloading a route and missing a window are all but forbidden
     opened: Sequence[int] = ()  # stations to offer beside those in the routes
     barred: Sequence[int] = ()  # stations to do without
     fleet_goal: Sequence[int] = ()  # by day: first try to do with so few routes
-    fleet_share: float = 0.0  # for at most this share of the restart
-
-    def temperature(self, share: float) -> float:
-        """After this share of the restart."""
-        return float(self.hot * (self.cold / self.hot) ** share) if self.hot else 0.0
-
-    def firmness(self, share: float, schedule: Schedule) -> float:
-        """The most that an overload may cost, in usual penalties. The limit goes while repairs are easy."""
-        if self.is_strict or share > schedule.soft_share:
-            return math.inf
-        first, last = schedule.softness
-        return float(first * (last / first) ** (share / schedule.soft_share))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,14 +51,20 @@ class Situation:
     survey: Survey
     start: Sequence[Itinerary] | None  # a user's plan that has not been searched yet
     elites: list[Elite]
-    untried: Sequence[int]  # built stations whose rivals are still owed a trial
+    untried: Sequence[int]  # the best plan's stations that no fair restart has had to do without
     is_resumed: bool
     crews: int  # a rank that searches alone counts as one
-    restart: int
     progress: float
     iterations: float  # the crew's whole budget, estimated where it is given in seconds
-    is_guess: bool  # no speed has been measured yet
     rng: np.random.Generator = field(repr=False)
+
+    @property
+    def effort(self) -> float:
+        return self.iterations / len(self.survey.layout.orders)
+
+    @property
+    def is_early(self) -> bool:
+        return not self.elites or (self.progress < FRESH_SHARE and not self.is_resumed)
 
 
 def thesis_restart(now: Situation) -> Restart:
@@ -81,117 +76,73 @@ def thesis_restart(now: Situation) -> Restart:
 
 
 def default_restart(now: Situation, schedule: Schedule) -> Restart:
-    restart = _by_budget(now, schedule)
-    if not now.survey.vehicles_dominate:
+    survey, units = now.survey, now.iterations / now.survey.unit
+    has_pool = survey.fills_a_pool(units * now.crews, schedule.least_budget)
+    restart = _with_pool(now, schedule, units) if has_pool else _with_small_budget(now, schedule)
+    if not survey.vehicles_dominate:
         return restart
-    goal = now.survey.fewest_routes
-    if restart.parent and now.rng.random() > schedule.fleet_rate * (1 - now.progress):
-        goal = now.survey.routes_by_day(now.survey.routes_of(now.elites[0]))
-    return replace(restart, fleet_goal=goal, fleet_share=schedule.fleet_share)
+    goal = survey.routes_by_day(survey.routes_of(now.elites[0])) if restart.parent else survey.fewest_routes
+    return replace(restart, fleet_goal=goal)
 
 
-def _by_budget(now: Situation, schedule: Schedule) -> Restart:
-    """Fresh starts fill the pool, and children of its plans improve it. All are sized for the whole team."""
-    budget = now.iterations / now.survey.unit
-    if not now.survey.fills_a_pool(budget * now.crews, schedule.least_budget):
-        return _with_small_budget(now, schedule)
-    unit = math.sqrt(max(1.0, budget * now.crews / _AMPLE_BUDGET)) / budget
-    if now.start or (now.progress < schedule.fresh_share and not now.is_resumed):
-        most = _PROBE_SHARE if now.is_guess and not now.start else schedule.fresh_share
-        restart = _fresh(now, schedule, min(most, schedule.fresh_length * unit))
-    else:
-        length = min(schedule.most_child_share, schedule.child_length * unit)
-        restart = _child(now, schedule, length, schedule.warm)
-    restart = replace(restart, is_strict=now.rng.random() < schedule.strict_rate)
-    if now.start or not now.elites:
-        return restart
-    if now.rng.random() < (schedule.rival_rate if now.untried else schedule.rival_rate * (1 - now.progress)):
-        restart = replace(restart, barred=_around_a_station(now, restart))
-    return restart
+def _with_pool(now: Situation, schedule: Schedule, units: float) -> Restart:
+    """Fresh starts fill the pool, and children of its plans improve it. All are sized for all crews."""
+    unit = math.sqrt(max(1.0, units * now.crews / AMPLE_BUDGET)) / units
+    is_fresh = now.start or (now.progress < FRESH_SHARE and not now.is_resumed)
+    end = _end(now, min(FRESH_SHARE, (FRESH_LENGTH if is_fresh else CHILD_LENGTH) * unit))
+    restart = _fresh(now, schedule, end) if is_fresh or not now.elites else _child(now, schedule, end, WARM)
+    if now.untried and not now.start and now.rng.random() < RIVAL_RATE:
+        restart = replace(restart, barred=_around_a_station(now))
+    return replace(restart, is_strict=False)
 
 
 def _with_small_budget(now: Situation, schedule: Schedule) -> Restart:
-    """Too little to evolve a pool: one long anneal, and then a cool polish of the crews' best plans."""
-    if now.progress >= schedule.long_share:
-        return _child(now, schedule, _POLISH_SHARE, (2 * schedule.cold, 6 * schedule.cold))
-    restart = replace(_fresh(now, schedule, 0.0), end=schedule.long_share)
+    """Too little for a pool: one long anneal, and then two cool children of the crews' best plans."""
+    end = 1 - 2 * POLISH_SHARE
+    if now.progress >= end:
+        end = _end(now, POLISH_SHARE)
+        return _child(now, schedule, end, WARM / 6) if now.elites else _fresh(now, schedule, end)
     if now.start:
-        return restart
-    if not now.elites or (now.progress < schedule.fresh_share and not now.is_resumed):
-        is_melted = now.iterations >= _SOFT_ITERATIONS * len(now.survey.layout.orders)
-        # Stations pin the routes that swap often, so those get more heat, if there is time to cool from it.
-        hot = restart.hot * (schedule.far_heat if now.survey.swaps_often and is_melted else 1)
-        return replace(restart, hot=hot, is_strict=schedule.strict_rate == 1 or not is_melted)
-    best = now.elites[0]
-    return replace(
-        restart, routes=now.survey.routes_of(best), parent=best, hot=min(restart.hot, schedule.warm[1])
-    )
+        return _fresh(now, schedule, end)
+    if now.is_early:
+        return replace(_fresh(now, schedule, end), is_strict=now.effort < SOFT_EFFORT)
+    best, hot = now.elites[0], melting(now.effort) * WARM
+    return Restart(routes=now.survey.routes_of(best), end=end, hot=hot, parent=best)
 
 
 def melting(effort: float) -> float:
-    """The share of its usual heat that an anneal can afford, with so many iterations for each order."""
-    return math.sqrt(min(1.0, effort / MELTING_ITERATIONS))
+    """The share of its usual heat that an anneal of this effort can afford."""
+    return math.sqrt(min(1.0, effort / MELTING_EFFORT))
 
 
-def penalty_haste(effort: float) -> float:
-    """How many times faster the penalties must adapt in so short an anneal, to find their level in time."""
-    return min(_MOST_HASTE, _ADAPTING_ITERATIONS / max(effort, 1.0))
+def _fresh(now: Situation, schedule: Schedule, end: float) -> Restart:
+    if now.start:
+        return Restart(routes=now.start, end=end, hot=melting(now.effort) * WARM)
+    hot = melting(now.effort) * schedule.hot
+    return Restart(routes=now.survey.savings, end=end, hot=hot, head_start=schedule.head_start)
 
 
-def _fresh(now: Situation, schedule: Schedule, length: float) -> Restart:
-    layout = now.survey.layout
-    hot = schedule.warm[1] if now.start else schedule.hot
-    hot = max(schedule.cold, melting(now.iterations / len(layout.orders)) * hot)
-    # A cover never holds the stations that only pay together, so with few candidates try any set.
-    few = layout.candidates if len(layout.candidates) <= FEW_CANDIDATES and not now.start else ()
-    routes = now.start or now.survey.savings
-    if max(map(len, layout.orders_on)) <= _FEW_CUSTOMERS and now.restart > 0 and not now.start:
-        routes = _random_routes(now)
-    opened = [site for site in few if now.rng.random() < 0.6]
-    return Restart(routes=routes, end=_end(now, length), hot=hot, cold=schedule.cold, opened=opened)
-
-
-def _random_routes(now: Situation) -> list[Itinerary]:
-    layout, rng = now.survey.layout, now.rng
-    return [
-        Itinerary(tuple(part.tolist()), day * layout.num_kinds + int(rng.integers(layout.num_kinds)))
-        for day, orders in enumerate(layout.orders_on)
-        for part in np.array_split(rng.permutation(orders), rng.integers(1, len(orders) + 1))
-    ]
-
-
-def _child(now: Situation, schedule: Schedule, length: float, warm: tuple[float, float]) -> Restart:
+def _child(now: Situation, schedule: Schedule, end: float, hot: float) -> Restart:
     """The parent is any elite at first, and the best one in the end."""
     rng, elites, routes_of = now.rng, now.elites, now.survey.routes_of
-    if not elites:
-        return _fresh(now, schedule, length)
-    breadth = min(1.0, (1 - now.progress) / (1 - schedule.fresh_share))
-    parent = elites[int(len(elites) * breadth * rng.random() ** schedule.greed)]
+    parent = elites[int(len(elites) * (1 - now.progress) * rng.random())]
     routes = routes_of(parent)
     if len(elites) > 1 and rng.random() < schedule.crossover_rate:
         others = [elite for elite in elites if elite is not parent]
         routes = regional_child(now.survey.layout, routes, routes_of(others[rng.integers(len(others))]), rng)
-    hot = max(schedule.cold, warm[0] * (warm[1] / warm[0]) ** rng.random())
-    return Restart(routes=routes, end=_end(now, length), hot=hot, cold=schedule.cold, parent=parent)
+    return Restart(routes=routes, end=end, hot=hot, parent=parent)
 
 
-def _around_a_station(now: Situation, restart: Restart) -> list[int]:
-    """One built station and its nearest candidates. Barring them gives a rival set a whole restart."""
-    layout = now.survey.layout
-    routes = restart.routes if restart.parent else now.survey.routes_of(now.elites[0])
-    built = {site for route in routes for site in route.stops}
-    paid = sorted(site for site in built if layout.station_cost[site] > 0)
-    if not paid:
-        return []
-    wanted = now.untried or paid
-    site = wanted[int(now.rng.integers(len(wanted)))]
-    if len(paid) <= _FEW_STATIONS and now.rng.random() < 0.3:  # with no other in its place
-        return [other for other in layout.candidates if other == site or other not in built]
-    count = int((1 + len(layout.candidates) / (2 * len(paid) + 4)) ** now.rng.random())
+def _around_a_station(now: Situation) -> list[int]:
+    """A built station and its nearest candidates. Barring them gives a rival set a whole restart."""
+    layout, site = now.survey.layout, now.untried[int(now.rng.integers(len(now.untried)))]
+    own_share = len(layout.candidates) / len(now.elites[0].stations)
+    count = int((1 + own_share / 2) ** now.rng.random())
     nearest = np.argsort(layout.distances(site, layout.candidates), kind="stable")[:count]
     return [site, *(nearest + layout.candidates.start).tolist()]
 
 
 def _end(now: Situation, length: float) -> float:
+    """The last restart also takes a rest that is too short for another."""
     length = max(length, _LEAST_SHARE)
     return 1.0 if now.progress + 1.5 * length > 1 else now.progress + length

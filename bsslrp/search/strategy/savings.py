@@ -11,16 +11,15 @@ from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.core.pricing import lateness
 from bsslrp.search.core.problem import SLACK, Problem, VehicleType, distance
 from bsslrp.search.core.segment import Leg, Segment, join, leg_of, visit
+from bsslrp.search.params import NEAR_CUSTOMERS, SAVINGS_NEIGHBOURS
 
-_ALL_PAIRS = 100  # customers; larger instances join near neighbours only
-_NEIGHBOURS = 40
 _UNABLE = 1e30  # what a vehicle seems to cost for a customer that it cannot serve
 
 
 @dataclass
 class _Run:
     stops: deque[int]
-    segment: Segment  # of its stops alone. Only runs without windows are reversed, which leaves it the same
+    segment: Segment  # of its stops alone
 
 
 def savings_routes(layout: Layout, problem: Problem) -> list[Itinerary]:
@@ -70,7 +69,7 @@ def savings(
 ) -> tuple[Ints, Ints, Floats]:
     """Pairs i, j with what driving from i to j saves over two routes, best first; ties by i, then j."""
     size, near = layout.num_sites, problem.near_customers.reshape(layout.num_sites, -1)[customers]
-    near = near if len(customers) <= _ALL_PAIRS or problem.has_clock else near[:, :_NEIGHBOURS]
+    near = near if len(customers) <= NEAR_CUSTOMERS or problem.has_clock else near[:, :SAVINGS_NEIGHBOURS]
     first, second = np.repeat(customers, near.shape[1]), near.ravel()
     is_pair = (first != second) & np.isin(second, customers)
     if _can_turn(problem):

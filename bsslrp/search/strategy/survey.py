@@ -7,17 +7,11 @@ import numpy as np
 
 from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.core.problem import HUGE, Problem, VehicleType
-from bsslrp.search.strategy.elite import POOL_SIZE, Elite
+from bsslrp.search.params import EXACT_SPEED, NOMINAL_SPEED, POOL_SIZE, unit_of
+from bsslrp.search.strategy.elite import Elite
 from bsslrp.search.strategy.savings import savings_routes
 
-_NOMINAL_RATE = 200_000
-_CAREFUL_RATE = 40_000  # with both swaps and a clock
 _MOST_SLOWDOWN = 8
-
-
-def unit_of(orders: int) -> int:
-    """The unit of budget: about the iterations that one good anneal of such a day takes."""
-    return orders * max(orders, 100)
 
 
 class Survey:
@@ -44,18 +38,18 @@ class Survey:
         return sum(unit_of(len(orders)) for orders in self.layout.orders_on)
 
     @property
-    def nominal_rate(self) -> float:
-        """Iterations a second, until the true rate is known."""
-        return _CAREFUL_RATE if self.problem.has_clock and self.problem.has_swaps else _NOMINAL_RATE
+    def nominal_speed(self) -> float:
+        """Iterations a second, until the true speed is known."""
+        return EXACT_SPEED if self.problem.has_clock and self.problem.has_swaps else NOMINAL_SPEED
 
     def fills_a_pool(self, budget: float, least_budget: float) -> bool:
-        """Careful iterations are slow but achieve more, so fewer of them will do."""
-        return budget * _NOMINAL_RATE / self.nominal_rate >= least_budget
+        """Exact insertions are slow but achieve more, so fewer of them will do."""
+        return budget * NOMINAL_SPEED / self.nominal_speed >= least_budget
 
     @property
-    def cautious_rate(self) -> float:
-        """The same for choices that cannot be revised. Large instances tend to have long routes."""
-        return self.nominal_rate / min(1 + len(self.layout.orders) / 1000, _MOST_SLOWDOWN)
+    def cautious_speed(self) -> float:
+        """A lower guess, for choices that cannot be revised. Large instances have long, slow routes."""
+        return self.nominal_speed / min(1 + len(self.layout.orders) / 1000, _MOST_SLOWDOWN)
 
     @cached_property
     def typical_leg(self) -> float:
@@ -75,7 +69,7 @@ class Survey:
 
     @cached_property
     def _penalty_scale(self) -> float:
-        """Above 1 where a vehicle or a station costs more than any round trip, lest faults be a bargain."""
+        """Breaking a rule must not be a cheap way to save a vehicle or a station, however dear those are."""
         dearest = max(
             max(vehicle.fixed_cost for vehicle in self._usual_vehicles),
             float(self.problem.station_cost.max()),
@@ -89,7 +83,7 @@ class Survey:
 
     @cached_property
     def soft_load_penalty(self) -> float:
-        """Above what a unit of load costs on a full route to the farthest customer, lest routes pile up."""
+        """Above what a unit of load costs on a full route to the farthest customer, or those routes merge."""
         vehicle = max(self._usual_vehicles, key=lambda vehicle: vehicle.capacity)
         trips = 2 * self.layout.distances(vehicle.depot, self.layout.orders)
         route = vehicle.fixed_cost + vehicle.cost_per_distance * float(
@@ -121,12 +115,6 @@ class Survey:
         driving = sum(map(self.layout.cost, routes)) / self.problem.cost_unit
         fixed = sum(self._vehicles[route.vehicle].fixed_cost for route in routes)
         return fixed > 2 * (driving - fixed)
-
-    @cached_property
-    def swaps_often(self) -> bool:
-        """Whether the average route is more than two batteries long."""
-        batteries = [self.layout.length(route) / self._vehicles[route.vehicle].range for route in self.routes]
-        return self.problem.has_swaps and float(np.mean(batteries)) > 2
 
     def routes_by_day(self, routes: list[Itinerary]) -> list[int]:
         days = [route.vehicle // self.layout.num_kinds for route in routes]

@@ -7,7 +7,7 @@ import numpy as np
 
 from bsslrp.search.compiler.bundle import Floats, Ints
 from bsslrp.search.core.layout import Layout
-from bsslrp.search.params import Schedule
+from bsslrp.search.params import CREW_BUDGET, LEAST_REGION, MOST_CREW, ROUND_EFFORT, ROUND_LIMITS, SOLO_BUDGET
 from bsslrp.search.strategy.survey import Survey
 
 
@@ -23,19 +23,19 @@ class Crew(NamedTuple):
         return self.ranks[0]
 
 
-def crew_of(rank: int, ranks: int, iterations: float, survey: Survey, schedule: Schedule) -> Crew:
+def crew_of(rank: int, ranks: int, iterations: float, survey: Survey, least_budget: float) -> Crew:
     """Ranks of so many iterations join up until they have the budget for a good anneal."""
     orders = len(survey.layout.orders)
     # Doing with a vehicle less is a matter of luck, so there each rank has its own try.
-    most = 1 if survey.vehicles_dominate else min(schedule.most_crew, orders // schedule.least_region)
+    most = 1 if survey.vehicles_dominate else min(MOST_CREW, orders // LEAST_REGION)
     budget = iterations / survey.unit
-    is_enough = budget >= schedule.solo_budget and survey.fills_a_pool(budget * ranks, schedule.least_budget)
-    needed = 1.0 if is_enough else max(1.0, schedule.crew_budget / budget)
+    is_enough = budget >= SOLO_BUDGET and survey.fills_a_pool(budget * ranks, least_budget)
+    needed = 1.0 if is_enough else max(1.0, CREW_BUDGET / budget)
     count = max(int(ranks / needed), math.ceil(ranks / max(1, most)))
     number = rank * count // ranks
     mates = range(math.ceil(number * ranks / count), math.ceil((number + 1) * ranks / count))
     # The more that a crew changes between two exchanges, the more of its changes clash.
-    length = np.clip(schedule.round_length * orders // len(mates), *schedule.round_limits)
+    length = np.clip(ROUND_EFFORT * orders // len(mates), *ROUND_LIMITS)
     return Crew(mates, count, float(length) if len(mates) > 1 else math.inf)
 
 

@@ -1,4 +1,4 @@
-"""How much a finished route takes at each charger: what its label took, less what it turns out not to need."""
+"""How much a finished route takes at each charger: what its label took, less what it never needs."""
 
 import math
 from itertools import pairwise

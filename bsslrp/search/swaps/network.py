@@ -8,6 +8,9 @@ from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.problem import HUGE, NONE, Problem, distance, distance_to
 from bsslrp.search.swaps.zones import make_zones
 
+# `Network.work` is a clock that repeats from run to run. It ticks in about the time of one distance.
+MOVE_WORK = 1000  # a move on the routes, without its pricing
+BATCH_WORK = 2_000_000  # between two readings of the true clock, at most
 _ZONE_ROOM = 128  # a zone near more open stations than this looks at all of them
 
 
@@ -42,7 +45,7 @@ class Network(Bundle):
     count: int = 0
     key: int = 0  # names the set of open stations: the xor of their salts
     version: int = 1  # rises with every change, as slots move
-    work: int = 0  # spent on swaps in this batch, in about the time of one distance; a clock that repeats
+    work: int = 0  # spent on swaps in this batch
 
 
 def make_network(layout: Layout, problem: Problem) -> Network:

@@ -20,6 +20,7 @@ from bsslrp.search.core.problem import (
     least_energy,
 )
 from bsslrp.search.core.segment import leg_of
+from bsslrp.search.params import FEW_OPEN
 from bsslrp.search.swaps.chains import (
     DIRECT,
     FROM_HOME,
@@ -31,10 +32,6 @@ from bsslrp.search.swaps.chains import (
 )
 from bsslrp.search.swaps.frontier import MOST_WAYS, Frontier, Way, is_beaten, keep_offer
 from bsslrp.search.swaps.network import Network, key_near, nearest_open, open_near, salts
-
-_FEW_OPEN = (
-    8  # with more, a chain starts and ends among this many stations near the arc's ends, or on the way
-)
 
 
 class Bucket(Bundle):
@@ -119,7 +116,7 @@ def find_ways(problem: Problem, vehicle: VehicleType, ways: Ways, origin: int, t
     """An arc's ways, good until the next call."""
     network = ways.network
     key = ways.origin_salt[origin] ^ ways.target_salt[target]
-    key ^= ways.battery_salt[2 * vehicle.battery + (network.count > _FEW_OPEN)]
+    key ^= ways.battery_salt[2 * vehicle.battery + (network.count > FEW_OPEN)]
     key ^= key_near(network, origin) + key_near(network, target)
     bucket = ways.buckets[key & (ways.num_buckets - 1)]
     if bucket.key != key or (bucket.whole_key != 0 and bucket.whole_key != network.key):
@@ -146,7 +143,7 @@ def _fill(
 @inline
 def _is_direct_best(problem: Problem, network: Network) -> bool:
     """Whether a hop is taken to beat any chain. With many stations open, exceptions are too rare."""
-    return (problem.is_metric and problem.are_stations_alike) or network.count > _FEW_OPEN
+    return (problem.is_metric and problem.are_stations_alike) or network.count > FEW_OPEN
 
 
 @kernel
@@ -166,7 +163,7 @@ def _work_out(problem: Problem, vehicle: VehicleType, ways: Ways) -> None:
             keep_offer(problem, ways.frontier)
     if has_nearest:
         return
-    if is_home and (not problem.is_timed or ways.network.count > _FEW_OPEN):
+    if is_home and (not problem.is_timed or ways.network.count > FEW_OPEN):
         _offer_home_chains(problem, vehicle, ways, num_lasts if ways.origin == vehicle.depot else num_firsts)
     else:
         _offer_chains(
@@ -202,7 +199,7 @@ def _list_ends(problem: Problem, vehicle: VehicleType, ways: Ways, ends: Rows[En
 def _narrow(ends: Rows[End], count: int) -> int:
     kept, least_far = 0, HUGE
     for rank in range(count):
-        if rank < _FEW_OPEN or ends[rank].far < least_far:
+        if rank < FEW_OPEN or ends[rank].far < least_far:
             least_far = min(least_far, ends[rank].far)
             ends[kept] = ends[rank]
             kept += 1

@@ -11,7 +11,7 @@ from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.core.segment import join, leg_of, visit
 from bsslrp.search.neighbourhoods.routing.exact import price_alone, price_shortlist, reprice
 from bsslrp.search.neighbourhoods.routing.places import scan_routes
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, blinks
 from bsslrp.search.neighbourhoods.routing.vehicles import cheapest_vehicle, refit_touched
 from bsslrp.search.state import State
 
@@ -44,9 +44,9 @@ def begin_insertion(state: State, ruin: Ruin) -> None:
 def _order(state: State, ruin: Ruin) -> None:
     """Sort at random, by demand, farthest first or nearest first, with the odds 4 : 4 : 2 : 1.
 
-    Where there are windows, it may also be the narrowest first, or by their start or their end.
+    The rules and their odds are those of Christiaens and Vanden Berghe (2020).
     """
-    problem, rule = state.problem, below(state.rng, 17 if state.problem.has_clock else 11)
+    problem, rule = state.problem, below(state.rng, 11)
     home = vehicle_of(problem, state.plan, state.move.touched[0]).depot
     for index in range(ruin.count):
         customer = ruin.customers[index]
@@ -54,12 +54,8 @@ def _order(state: State, ruin: Ruin) -> None:
             key = uniform(state.rng)
         elif rule < 8:
             key = -problem.demand[customer] * (1 + 1e-6 * uniform(state.rng))
-        elif rule < 11:
-            key = distance(problem, home, customer) * (1 if rule == 10 else -1)
-        elif rule < 13:
-            key = problem.latest[customer] - problem.earliest[customer]
         else:
-            key = problem.earliest[customer] if rule < 15 else -problem.latest[customer]
+            key = distance(problem, home, customer) * (1 if rule == 10 else -1)
         place = index
         while place > 0 and ruin.keys[place - 1] > key:
             ruin.keys[place], ruin.customers[place] = ruin.keys[place - 1], ruin.customers[place - 1]
@@ -69,7 +65,7 @@ def _order(state: State, ruin: Ruin) -> None:
 
 @inline
 def least_change(state: State, ruin: Ruin) -> float:
-    """The change in cost so far: exact in a careful move, else as if the routes were rid of their detours."""
+    """The change in cost so far: exact in an exact move, else as if the routes were rid of their detours."""
     problem, plan, change = state.problem, state.plan, 0.0
     for index in range(state.move.num_touched):
         route = state.move.touched[index]
@@ -130,16 +126,9 @@ def insert(state: State, ruin: Ruin, customer: int, bar: float) -> bool:
 @inline
 def _consider_new_route(state: State, ruin: Ruin, customer: int) -> None:
     problem, first = state.problem, first_vehicle(state.problem, customer)
-    if has_kinds(problem) and ruin.fresh_vehicle != NONE:
-        index, ruin.fresh_vehicle = ruin.fresh_vehicle, NONE
-        if is_spare(problem, state.plan, index):
-            ruin.best_cost, ruin.best_vehicle = -HUGE, index
-            return
     for index in range(first, first + (problem.num_kinds if problem.has_classes else 1)):
-        if is_spare(problem, state.plan, index) and uniform(state.rng) > ruin.blink_rate:
+        if is_spare(problem, state.plan, index) and not blinks(state, ruin):
             cost = _cost_alone(state, ruin, customer, index)
-            if ruin.is_random and uniform(state.rng) < 0.3 * ruin.blink_rate:
-                cost = -HUGE
             if cost < ruin.best_cost:
                 ruin.best_cost, ruin.best_vehicle = cost, index
 

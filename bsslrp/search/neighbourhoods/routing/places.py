@@ -1,4 +1,4 @@
-"""Look through the routes for the places where a customer adds least, skipping a few at random ("blinks")."""
+"""Look through the routes for the places where a customer adds least."""
 
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import added_by
@@ -18,25 +18,25 @@ from bsslrp.search.core.problem import (
 )
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.core.segment import plus
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, blinks
 from bsslrp.search.neighbourhoods.routing.vehicles import cheapest_vehicle, estimate
+from bsslrp.search.params import EXACT_PLACES, SCANNED_NEIGHBOURS
 from bsslrp.search.state import State
 
 
 @inline
 def scan_routes(state: State, ruin: Ruin, customer: int) -> None:
-    """Lower `ruin.best_cost` and set `best_place`; or, if the move is careful, fill the shortlist."""
+    """Lower `ruin.best_cost` and set `best_place`; or, if the move is exact, fill the shortlist."""
     problem, plan = state.problem, state.plan
     ruin.scan += 1
     ruin.scanned[NONE + 1], count = ruin.scan, 0
     for index in range(state.move.num_touched):
         count = _list(ruin, state.move.touched[index], count)
-    has_many = plan.num_routes > state.params.scan_all_routes
-    for rank in range(min(state.params.scan_neighbours, problem.num_near_customers) * has_many):
+    for rank in range(min(SCANNED_NEIGHBOURS, problem.num_near_customers)):
         count = _list(ruin, plan.route[near_customer(problem, customer, rank)], count)
     for index in range(count):
         _scan(state, ruin, customer, ruin.routes[index])
-    if not has_many or _any_route_could_win(state, ruin, customer):
+    if _any_route_could_win(state, ruin, customer):
         for route in range(plan.num_routes):
             is_of_day = (
                 not problem.has_classes or vehicle_of(problem, plan, route).day == problem.day[customer]
@@ -99,7 +99,7 @@ def _scan_places(state: State, ruin: Ruin, customer: int, route: int, base: floa
             length = added.distance + ruin.stretch_weight * max(0.0, excess)
             if problem.is_timed and length < bar:
                 length += distance_within(vehicle, _added_time_cost(state, customer, (node, arrive, leave)))
-            if length < bar and uniform(state.rng) > ruin.blink_rate:
+            if length < bar and not blinks(state, ruin):
                 bar, ruin.best_cost, ruin.best_place = length, base + driving_cost(vehicle, length), node
         if following == head:
             return
@@ -144,9 +144,9 @@ def _list_places(state: State, ruin: Ruin, customer: int, route: int, base: floa
         if problem.has_clock and cost < ruin.best_cost:
             longer = run_with(problem, plan, state.prefixes, customer, (node, arrive, leave))
             cost += least_time_cost(problem, vehicle, penalties, longer) - before
-        if cost < ruin.best_cost and uniform(state.rng) > ruin.blink_rate:
+        if cost < ruin.best_cost and not blinks(state, ruin):
             if ruin.is_exact:
-                _shortlist(ruin, cost, base, node, state.params.exact_places)
+                _shortlist(ruin, cost, base, node)
             else:
                 ruin.best_cost, ruin.best_place = cost, node
         node = following
@@ -159,18 +159,18 @@ def _list_any_places(state: State, ruin: Ruin, route: int, base: float) -> None:
     node = depot_node(state.problem, route)
     for _ in range(state.plan.record[route].size + 1):
         cost = base - state.problem.longest_leg * uniform(state.rng)
-        if cost < ruin.best_cost and uniform(state.rng) > ruin.blink_rate:
-            _shortlist(ruin, cost, base, node, state.params.exact_places)
+        if cost < ruin.best_cost and not blinks(state, ruin):
+            _shortlist(ruin, cost, base, node)
         node = next_stop(state.plan, node)
 
 
 @inline
-def _shortlist(ruin: Ruin, cost: float, base: float, after: int, most: int) -> None:
-    ruin.num_places = min(ruin.num_places + 1, most)
+def _shortlist(ruin: Ruin, cost: float, base: float, after: int) -> None:
+    ruin.num_places = min(ruin.num_places + 1, EXACT_PLACES)
     places, rank = ruin.places, ruin.num_places - 1
     while rank > 0 and places[rank - 1].cost > cost:
         places[rank] = places[rank - 1]
         rank -= 1
     places[rank].cost, places[rank].base, places[rank].after = cost, base, after
-    if ruin.num_places == most:
-        ruin.best_cost = places[most - 1].cost
+    if ruin.num_places == EXACT_PLACES:
+        ruin.best_cost = places[EXACT_PLACES - 1].cost

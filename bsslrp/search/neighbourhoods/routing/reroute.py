@@ -1,38 +1,27 @@
-"""One iteration on the routes: ruin, recreate, price with exact swaps, then keep or undo."""
+"""A change of the routes: ruin, recreate, and price with exact swaps."""
 
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.move_log import undo
 from bsslrp.search.core.pricing import LATE
-from bsslrp.search.core.problem import EPSILON, HUGE, first_vehicle, has_kinds
+from bsslrp.search.core.problem import EPSILON, HUGE, has_kinds
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.methods import ruin_routes
 from bsslrp.search.neighbourhoods.routing.insertion import reinsert
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin
-from bsslrp.search.state import State, allowance, keep_touched, leaves_enough_routes, price_touched
-
-_FIRM = 10.0
+from bsslrp.search.params import FEW_CUSTOMERS, RANDOM_MOVES
+from bsslrp.search.state import State, leaves_enough_routes, price_touched
 
 
 @kernel
-def reroute(state: State, ruin: Ruin, method: int, seed: int, is_exact: bool) -> bool:
-    """Rebuild the routes around the customer `seed`, and say whether the plan changed."""
-    problem = state.problem
+def reroute(state: State, ruin: Ruin, method: int, seed: int, limit: float) -> float:
+    """Rebuild the routes around the customer `seed`. Return the rise in cost, or HUGE if above `limit`."""
     _choose_manner(state, ruin)
-    ruin.is_exact = is_exact
-    # Days meet only at the stations, so each anneals on the scale of its own weight.
-    limit = (allowance(state) + EPSILON) * problem.vehicles[first_vehicle(problem, seed)].weight - EPSILON
     ruin_routes(method, state, ruin, seed)
-    is_kept = (
+    is_worth_pricing = (
         reinsert(state, ruin, HUGE if ruin.is_random else limit)
         and (ruin.is_random or not _is_as_before(state))
         and leaves_enough_routes(state)
-        and price_touched(state, limit) <= limit
     )
-    if is_kept:
-        keep_touched(state)
-    else:
-        undo(problem, state.plan, state.move)
-    return is_kept
+    return price_touched(state, limit) if is_worth_pricing else HUGE
 
 
 @inline
@@ -40,18 +29,17 @@ def _choose_manner(state: State, ruin: Ruin) -> None:
     problem, params, rng = state.problem, state.params, state.rng
     begin_ruin(problem, ruin)
     # Greedy insertion cannot see that a station or another customer makes a detour short, or a missing
-    # road passable. A few wild iterations try any order, unfiltered.
-    ruin.is_random = uniform(rng) < max(0.002, min(0.5, 10 / problem.num_near_customers**2))
-    ruin.drops_swaps = uniform(rng) < params.drop_swaps_rate
-    ruin.blink_rate = 0.5 * uniform(rng) if ruin.is_random else params.blink_rate
-    ruin.stretch_weight = 0.0 if ruin.drops_swaps else params.stretch_weight * 2 * uniform(rng) ** 2
-    if state.placer.network.count <= params.few_stations and uniform(rng) < params.firm_range_rate:
-        ruin.stretch_weight *= _FIRM  # stations are far, so any excess costs a long detour
+    # road passable. So a few moves skip places at random, and are priced however poor they seem.
+    ruin.is_random = uniform(rng) < min(0.5, RANDOM_MOVES / problem.num_near_customers**2)
+    ruin.blink_rate = 0.5 * uniform(rng) if ruin.is_random else 0.0
+    if problem.has_swaps:
+        estimates_fail = problem.has_clock or problem.num_customers <= FEW_CUSTOMERS
+        ruin.is_exact = estimates_fail and uniform(rng) < params.exact_rate
+        ruin.drops_swaps = uniform(rng) < params.drop_swaps_rate
+    ruin.stretch_weight = 0.0 if ruin.drops_swaps else params.stretch_weight
     if has_kinds(problem):
-        ruin.keeps_vehicles, ruin.is_bold = (
-            uniform(rng) < params.keep_vehicles_rate,
-            uniform(rng) < params.bold_rate,
-        )
+        ruin.keeps_vehicles = uniform(rng) < params.keep_vehicles_rate
+        ruin.takes_any_vehicle = uniform(rng) < params.any_vehicle_rate
 
 
 @inline

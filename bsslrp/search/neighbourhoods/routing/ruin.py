@@ -5,10 +5,9 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.move_log import put_in, take_out
 from bsslrp.search.core.plan import CUSTOMER, LinkedPlan, depot_node, next_stop, previous_stop, vehicle_of
 from bsslrp.search.core.problem import HUGE, NONE, Problem
-from bsslrp.search.core.rng import below
+from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.params import EXACT_PLACES
 from bsslrp.search.state import State
-
-MOST_PLACES = 32
 
 
 class Place(Bundle):
@@ -25,14 +24,13 @@ class Ruin(Bundle):
     count: int = 0
     # The manner of this move.
     drops_swaps: bool = False  # the swaps within a string go with it
-    is_random: bool = False  # it skips the bounds
+    is_random: bool = False  # it passes over places at random, and ignores the bounds
     is_exact: bool = False  # each insertion is priced with exact swaps
-    is_bold: bool = False  # a route may change to a vehicle that is slower or has less range
-    keeps_vehicles: bool = False  # no route changes its vehicle before all customers are back
-    blink_rate: float = 0.0
-    stretch_weight: float = 0.0  # price of each unit of distance by which a stretch exceeds the range
+    takes_any_vehicle: bool = False  # even one that is slower or has less range
+    keeps_vehicles: bool = False  # no route changes its kind before all customers are back
+    blink_rate: float = 0.0  # the chance of passing over a place
+    stretch_weight: float = 0.0  # the price of energy beyond the range, in units of distance
     most_routes: int = 0
-    fresh_vehicle: int = NONE  # the first customer must start a new route with this vehicle
     # The search for a place for the customer in hand.
     scanned: Ints  # by route + 1: the last `scan` that listed it
     routes: Ints  # those listed
@@ -40,7 +38,7 @@ class Ruin(Bundle):
     best_cost: float = HUGE
     best_place: int = NONE
     best_vehicle: int = NONE  # for a new route, if there is no better place
-    places: Rows[Place]  # a careful insertion's shortlist, cheapest first
+    places: Rows[Place]  # an exact insertion's shortlist, cheapest first
     num_places: int = 0
 
 
@@ -52,16 +50,21 @@ def make_ruin(problem: Problem, plan: LinkedPlan) -> Ruin:
         gaps=ints(problem.max_routes),
         scanned=ints(problem.max_routes + 1),
         routes=ints(problem.max_routes + 1),
-        places=Rows(Place, MOST_PLACES),
+        places=Rows(Place, EXACT_PLACES),
     )
 
 
 @kernel
 def begin_ruin(problem: Problem, ruin: Ruin) -> None:
     """Take no customer yet, and choose the plainest manner."""
-    ruin.count, ruin.most_routes, ruin.fresh_vehicle = 0, problem.max_routes, NONE
-    ruin.drops_swaps = ruin.is_random = ruin.is_exact = ruin.is_bold = ruin.keeps_vehicles = False
+    ruin.count, ruin.most_routes = 0, problem.max_routes
+    ruin.drops_swaps = ruin.is_random = ruin.is_exact = ruin.takes_any_vehicle = ruin.keeps_vehicles = False
     ruin.blink_rate = ruin.stretch_weight = 0.0
+
+
+@inline
+def blinks(state: State, ruin: Ruin) -> bool:
+    return ruin.is_random and uniform(state.rng) < ruin.blink_rate
 
 
 @inline

@@ -6,6 +6,7 @@ from bsslrp.search.core.plan import CUSTOMER, SWAP, LinkedPlan, depot_node, next
 from bsslrp.search.core.problem import DEPOT, NONE, Problem, near_customer
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, drop_idle_swaps, take_customer
+from bsslrp.search.params import SHORT_STRING, SPLIT_GROWTH
 from bsslrp.search.state import State
 
 
@@ -16,29 +17,19 @@ def usual_strings(state: State, ruin: Ruin, seed: int) -> None:
 
 @kernel
 def short_strings(state: State, ruin: Ruin, seed: int) -> None:
-    remove_strings(state, ruin, seed, 3 + below(state.rng, 3), state.params.short_string)
-
-
-@kernel
-def long_strings(state: State, ruin: Ruin, seed: int) -> None:
-    remove_strings(state, ruin, seed, 1 + below(state.rng, 2), state.params.long_string)
+    remove_strings(state, ruin, seed, 3 + below(state.rng, 3), SHORT_STRING)
 
 
 @kernel
 def remove_strings(state: State, ruin: Ruin, seed: int, count: int, longest: int) -> None:
-    """Take so many strings of at most `longest` customers, from the routes nearest to `seed`.
-
-    Each comes from another route. Where there are swaps, another stretch of the same route will mostly do.
-    """
+    """Take so many strings of at most `longest` customers, each from another stretch near `seed`."""
     problem, plan = state.problem, state.plan
-    by_stretch = problem.has_swaps and uniform(state.rng) < state.params.stretch_rate
     ruin.scan += 1
     for rank in range(-1, problem.num_near_customers):
         customer = seed if rank < 0 else near_customer(problem, seed, rank)
-        route = plan.route[customer]
-        if route == NONE:
+        if plan.route[customer] == NONE:
             continue
-        start = plan.origin[customer] if by_stretch else depot_node(problem, route)
+        start = plan.origin[customer]
         if ruin.ruined[start] != ruin.scan:
             ruin.ruined[start] = ruin.scan
             _remove_string(state, ruin, customer, longest)
@@ -55,7 +46,7 @@ def _remove_string(state: State, ruin: Ruin, customer: int, longest: int) -> Non
     size = 1 + below(rng, min(longest, plan.record[route].size))
     if 1 < size < plan.record[route].size and uniform(rng) < state.params.split_rate:
         spared = 1
-        while size + spared < plan.record[route].size and uniform(rng) < state.params.split_growth:
+        while size + spared < plan.record[route].size and uniform(rng) < SPLIT_GROWTH:
             spared += 1
     first_spared = 1 + below(rng, size - 1)
     node = _window_start(problem, plan, customer, size + spared, below(rng, size + spared))

@@ -20,8 +20,8 @@ def change_vehicle(state: State, ruin: Ruin, seed: int) -> None:
     vehicle = first + (own - first + 1 + below(state.rng, problem.num_kinds - 1)) % problem.num_kinds
     ruin.keeps_vehicles = True
     if plan.record[route].size == 0:
-        ruin.fresh_vehicle = vehicle
-    elif is_spare(problem, plan, vehicle):
+        return
+    if is_spare(problem, plan, vehicle):
         _give(state, ruin, ruin.gaps[route], vehicle)
     elif plan.in_use[vehicle] > 0:
         other = _route_with(state, vehicle)
@@ -46,16 +46,16 @@ def _route_with(state: State, vehicle: int) -> int:
 def _give(state: State, ruin: Ruin, gap: int, vehicle: int) -> None:
     problem, plan = state.problem, state.plan
     route = plan.route[gap]
-    moves_house = problem.vehicles[vehicle].depot != plan.site[depot_node(problem, route)]
+    changes_depot = problem.vehicles[vehicle].depot != plan.site[depot_node(problem, route)]
     set_vehicle(problem, plan, state.move, route, vehicle)
     shed_overload(state, ruin, gap)
-    if moves_house and plan.record[route].size > 1 and (not problem.has_clock or below(state.rng, 2) == 0):
+    if changes_depot and plan.record[route].size > 1 and (not problem.has_clock or below(state.rng, 2) == 0):
         _turn_ring(state, route)
 
 
 @kernel_if("has_classes")
 def _turn_ring(state: State, route: int) -> None:
-    """Open the ring of a route's customers where its new depot fits best."""
+    """Reopen the ring of a route's customers where its new depot fits best."""
     problem, plan, head = state.problem, state.plan, depot_node(state.problem, route)
     node, before, start, least = next_stop(plan, head), previous_stop(plan, head), NONE, HUGE
     while node != head:

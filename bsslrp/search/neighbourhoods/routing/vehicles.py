@@ -23,7 +23,7 @@ def estimate(state: State, index: int, route: int, load: float) -> float:
 def _can_stand_in(state: State, ruin: Ruin, index: int, route: int) -> bool:
     """Whether the estimate holds for this vehicle, because it can drive whatever the route's own can."""
     vehicle, other = vehicle_of(state.problem, state.plan, route), state.problem.vehicles[index]
-    if other.depot != vehicle.depot or ruin.is_bold:
+    if other.depot != vehicle.depot or ruin.takes_any_vehicle:
         return other.depot == vehicle.depot
     is_as_quick = other.pace <= vehicle.pace and other.max_minutes >= vehicle.max_minutes
     return is_as_quick and other.range >= min(vehicle.range, state.plan.record[route].run.energy)

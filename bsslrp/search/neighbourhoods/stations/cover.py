@@ -176,16 +176,11 @@ def _drop_covered(state: State, cover: Coverage, vehicle: VehicleType) -> None:
 
 @kernel
 def _choose_station(state: State, cover: Coverage, vehicle: VehicleType) -> int:
-    """A candidate that covers one outlying needy customer, put first, and as many others as it can."""
+    """A candidate that covers a random needy customer, put first, and as many others as it can."""
     problem, needy = state.problem, cover.needy
-    anchor, farthest = needy[below(state.rng, cover.num_needy)], 0.0
     for index in range(cover.num_needy):
         other = below(state.rng, index + 1)
         needy[index], needy[other] = needy[other], needy[index]
-    for index in range(cover.num_needy):
-        apart = distance(problem, anchor, needy[index])
-        if apart > farthest:
-            farthest, needy[0], needy[index] = apart, needy[index], needy[0]
     count = 0
     for site in range(problem.num_customers + 1, problem.num_sites):
         is_usable = _way_home(problem, cover, vehicle, site) != NONE and not cover.is_barred[site]
@@ -199,7 +194,7 @@ def _choose_station(state: State, cover: Coverage, vehicle: VehicleType) -> int:
     for index in range(count):
         site = cover.options[index]
         cost = 0.0 if is_open(state.placer.network, site) else problem.station_cost[site] + vehicle.range
-        cost *= 1 + 0.5 * uniform(state.rng)
+        cost *= 1 + 1e-6 * uniform(state.rng)  # chance decides among equals
         if cost < least:
             best, least = site, cost
     return best
@@ -244,7 +239,7 @@ def _open_and_link(state: State, cover: Coverage, vehicle: VehicleType, site: in
         for other in range(problem.num_customers + 1, problem.candidates_end):
             if _is_hop(problem, vehicle, site, other) and not cover.is_barred[other]:
                 cost = problem.station_cost[other] + distance(problem, site, other)
-                cost = (cost + distance(problem, other, vehicle.depot)) * (1 + 0.3 * uniform(state.rng))
+                cost += distance(problem, other, vehicle.depot)
                 if cost < least and _touches_network(state, vehicle, other):
                     bridge, least = other, cost
         site = bridge

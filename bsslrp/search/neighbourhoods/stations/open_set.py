@@ -1,14 +1,14 @@
 """The set of open stations as station moves see it, and copies of it to go back to."""
 
-from bsslrp.search.compiler.bundle import Bundle, Ints, ints
+from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.copying import copy_ints
 from bsslrp.search.core.problem import Problem
+from bsslrp.search.core.region import Region, make_region
 from bsslrp.search.neighbourhoods.stations.cover import Coverage, make_cover
+from bsslrp.search.params import FEW_FREE
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import Network, close_station, open_station
-
-_FEW_FREE = 64  # so many free stations simply stay open; more would slow every pricing
 
 
 class StationSet(Bundle):
@@ -24,21 +24,21 @@ class Stations(Bundle):
     before: StationSet  # as it was before the move in hand
     stays_open: Ints  # by site
     num_movable: int  # candidates that do not simply stay open
+    focus: Region  # the customers of the routes that a trial mends
+    bars: Floats  # by method and stage: how far behind a trial may be and still enter it
 
 
-def make_station_set(problem: Problem) -> StationSet:
-    return StationSet(sites=ints(problem.num_sites), has=ints(problem.num_sites))
-
-
-def make_stations(problem: Problem) -> Stations:
+def make_stations(problem: Problem, num_bars: int) -> Stations:
     candidates = slice(problem.num_customers + 1, problem.candidates_end)
     stays_open = problem.can_swap.copy()  # a depot's station always does
     is_free = problem.station_cost[candidates] == 0
-    stays_open[candidates] = is_free & (is_free.sum() <= _FEW_FREE)
+    stays_open[candidates] = is_free & (is_free.sum() <= FEW_FREE)
     return Stations(
         cover=make_cover(problem),
-        before=make_station_set(problem),
+        before=StationSet(sites=ints(problem.num_sites), has=ints(problem.num_sites)),
         stays_open=stays_open,
+        focus=make_region(problem),
+        bars=floats(num_bars) + 0.2 * min(problem.vehicles[0].range, problem.longest_leg),
         num_movable=int((stays_open[candidates] == 0).sum()) if problem.has_swaps else 0,
     )
 
@@ -69,10 +69,3 @@ def close_unused(state: State, stations: Stations) -> None:
         site = network.sites[slot]
         if state.plan.uses[site] == 0 and not stations.stays_open[site]:
             close_station(network, site)
-
-
-@kernel
-def open_used(state: State) -> None:
-    for site in range(state.problem.num_customers + 1, state.problem.candidates_end):
-        if state.plan.uses[site] > 0:
-            open_station(state.placer.network, site)

@@ -10,6 +10,7 @@ from bsslrp.search.core.rng import uniform
 from bsslrp.search.neighbourhoods.routing.vehicles import choose_vehicle_exactly
 from bsslrp.search.neighbourhoods.stations.cover import cover_touched
 from bsslrp.search.neighbourhoods.stations.open_set import Stations
+from bsslrp.search.params import REFIT_RATE
 from bsslrp.search.state import State, price_touched
 from bsslrp.search.swaps.network import is_open
 
@@ -26,7 +27,7 @@ def price_change(state: State, stations: Stations, limit: float, repairs: bool) 
         _touch_routes_by_opened(state, stations)
     if state.move.num_touched == 0 or change >= HUGE:
         return HUGE
-    if has_kinds(problem) and (not repairs or uniform(state.rng) < 0.3):
+    if has_kinds(problem) and (not repairs or uniform(state.rng) < REFIT_RATE):
         for index in range(state.move.num_touched):
             choose_vehicle_exactly(state, state.move.touched[index])
     return change + price_touched(state, limit - change)
@@ -92,19 +93,12 @@ def _touch_routes_that_pass(state: State, site: int) -> None:
     """A route can only gain from a station that lies no farther off it than its present detours."""
     problem, plan = state.problem, state.plan
     state.placer.network.work += 2 * problem.num_customers
-    # Shortcuts escape that rule, and so do quicker stations and other vehicles.
-    is_sure = problem.is_metric and problem.are_stations_alike and not has_kinds(problem)
-    takes_all = not is_sure and uniform(state.rng) < min(0.2, 4 / plan.num_used)
     for route in range(plan.num_routes):
         if plan.record[route].size == 0 or state.move.is_touched[route]:
             continue
         could_gain = plan.record[route].swaps > 0 or not problem.is_metric
         bar = plan.record[route].detour + (0.0 if problem.are_stations_alike else EPSILON)
-        if (
-            takes_all
-            or plan.record[route].faults > OVERLOADED
-            or (could_gain and _least_detour(state, route, site) < bar)
-        ):
+        if plan.record[route].faults > OVERLOADED or (could_gain and _least_detour(state, route, site) < bar):
             touch(state.move, plan, route)
 
 

@@ -1,164 +1,116 @@
 """A change of stations is judged only after the routes have had a chance to adapt to it.
 
-Trials run a race in stages of growing length. At the end of each stage only the share `trial_pass` of the
-trials that are least behind go on, so most of the effort goes to the few close rivals.
+That chance is a *trial*, which runs in stages of growing length. Only the trials that are least behind enter
+each stage, so most of the work goes to the few changes that could win.
 """
 
 import math
 
-import numpy as np
-
-from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, ints
+from bsslrp.search.best import note_best
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.copying import copy_plan
-from bsslrp.search.core.move_log import undo
-from bsslrp.search.core.plan import LinkedPlan, depot_node, make_plan, next_customer, total_cost, vehicle_of
-from bsslrp.search.core.problem import DEPOT, NONE, Problem, has_kinds
-from bsslrp.search.core.rng import below, uniform
-from bsslrp.search.methods import NAMES, STATION_WHEEL, change_stations
-from bsslrp.search.neighbourhoods.stations.moves import candidate_near
-from bsslrp.search.neighbourhoods.stations.open_set import (
-    Stations,
-    StationSet,
-    make_station_set,
-    remember,
-    restore,
-)
+from bsslrp.search.core.plan import depot_node, next_customer, total_cost
+from bsslrp.search.core.pricing import OVERLOADED
+from bsslrp.search.core.problem import DEPOT, HUGE, day_weight, has_kinds, num_days
+from bsslrp.search.core.region import draw_customer
+from bsslrp.search.core.rng import uniform
+from bsslrp.search.methods import ROUTING_WHEEL, STATION_WHEEL, change_stations
+from bsslrp.search.neighbourhoods.routing.reroute import reroute
+from bsslrp.search.neighbourhoods.stations.moves import promising_candidate
+from bsslrp.search.neighbourhoods.stations.open_set import Stations, close_unused, remember, restore
 from bsslrp.search.neighbourhoods.stations.repricing import price_change
-from bsslrp.search.state import State, allowance, keep_touched
-from bsslrp.search.swaps.network import close_station, is_open, open_station
-
-RUNNING, WON, LOST = range(3)
-_MOST_STAGES = 16
-
-
-class Trial(Bundle):
-    plan: LinkedPlan  # the incumbent, to go back to
-    open_set: StationSet
-    focus: Ints  # the customers of the routes that the change touched
-    bar: Floats  # by method and stage: how far behind a trial may be and still go on
-    is_day_touched: Ints
-    num_days: int = 1  # that the change touched; each needs its own share of steps
-    num_focus: int = 0
-    method: int = NONE  # NONE between trials
-    goal: float = 0.0  # the cost at which it has won
-    stage: int = 0
-    steps_left: int = 0
-
-
-def make_trial(problem: Problem) -> Trial:
-    return Trial(
-        plan=make_plan(problem),
-        open_set=make_station_set(problem),
-        focus=ints(problem.num_customers),
-        is_day_touched=ints(problem.num_vehicles),
-        bar=np.full(len(NAMES) * _MOST_STAGES, 0.2 * min(problem.vehicles[0].range, problem.longest_leg)),
-    )
+from bsslrp.search.params import (
+    REFIT_RATE,
+    RESCUE_WORK,
+    TRIAL_BAR_STEP,
+    TRIAL_GROWTH,
+    TRIAL_PASS,
+    TRIAL_STEPS,
+)
+from bsslrp.search.roulette import spin
+from bsslrp.search.state import State, allowance, keep_or_undo, keep_touched
+from bsslrp.search.swaps.network import MOVE_WORK, open_station
+from bsslrp.search.workspace import Search
 
 
 @kernel
-def begin_trial(state: State, stations: Stations, trial: Trial, method: int) -> int:
-    """Change the stations with the orders kept. That may already win or lose."""
-    network, allowed = state.placer.network, allowance(state)
+def try_stations(search: Search, method: int, limit: float, last: int) -> float:
+    """Change the stations, and mend the routes until the cost has risen by at most `limit` or the trial ends.
+
+    Return the rise. The trial's steps count as iterations, and leave room for one more before `last`.
+    """
+    state, stations, network = search.state, search.stations, search.state.placer.network
+    if state.best_cost == HUGE and state.penalties.faults > OVERLOADED:
+        _rescue(state, stations)
+        return -HUGE
+    close_unused(state, stations)
     remember(network, stations.before)
-    remember(network, trial.open_set)
+    copy_plan(state.problem, state.plan, state.saved)
     change_stations(method - STATION_WHEEL[0], state, stations)
-    trial.method, trial.stage, trial.goal = method, 0, total_cost(state.plan) + allowed
-    # The cover is only a guess on road matrices, and a route may do without it by changing its vehicle.
-    is_cover_needed = state.problem.is_metric and not has_kinds(state.problem)
-    repairs = is_cover_needed or uniform(state.rng) < 0.7
-    if has_kinds(state.problem):  # pricing may change vehicles
-        copy_plan(state.problem, state.plan, trial.plan)
-    behind = price_change(state, stations, allowed + trial.bar[method * _MOST_STAGES], repairs) - allowed
-    if behind > 0 and not _goes_on(state, trial, behind):
-        undo(state.problem, state.plan, state.move)
-        restore(network, stations.before)
-        return LOST
-    if behind > 0:
-        if not has_kinds(state.problem):
-            copy_plan(state.problem, state.plan, trial.plan)
-        _focus_on_touched(state, trial)
-        trial.steps_left = _stage_steps(state, trial, 0)
-    keep_touched(state)
-    return RUNNING if behind > 0 else WON
+    # The cover is only a guess on road matrices, and a route may do without it by changing its kind.
+    repairs = (state.problem.is_metric and not has_kinds(state.problem)) or uniform(state.rng) > REFIT_RATE
+    first_bar = (method - STATION_WHEEL[0]) * (state.params.trial_stages + 1)
+    rise = price_change(state, stations, limit + stations.bars[first_bar], repairs)
+    for stage in range(state.params.trial_stages):
+        if rise <= limit or not _passes(state, stations, first_bar + stage, rise - limit):
+            break
+        if stage == 0:
+            _focus_on_touched(state, stations)
+            keep_touched(state)
+        steps = int(num_days(state.problem) * TRIAL_STEPS * TRIAL_GROWTH**stage)
+        rise = _mend(search, min(steps, last - state.iterations - 1), limit)
+    return rise
 
 
-@kernel
-def _focus_on_touched(state: State, trial: Trial) -> None:
-    problem, plan = state.problem, state.plan
-    trial.num_focus = trial.num_days = 0
-    for day in range(problem.num_vehicles // problem.num_kinds):
-        trial.is_day_touched[day] = 0
+@inline
+def _rescue(state: State, stations: Stations) -> None:
+    """Until some plan keeps the range and its hours, only open stations: it may take several at once."""
+    site = promising_candidate(state)
+    if not stations.cover.is_barred[site]:
+        open_station(state.placer.network, site)
+    state.placer.network.work += RESCUE_WORK * MOVE_WORK
+
+
+@inline
+def _focus_on_touched(state: State, stations: Stations) -> None:
+    stations.focus.size = 0
     for index in range(state.move.num_touched):
-        day = vehicle_of(problem, plan, state.move.touched[index]).day
-        trial.num_days += not trial.is_day_touched[day]
-        trial.is_day_touched[day] = 1
-        customer = next_customer(plan, depot_node(problem, state.move.touched[index]))
+        customer = next_customer(state.plan, depot_node(state.problem, state.move.touched[index]))
         while customer != DEPOT:
-            trial.focus[trial.num_focus] = customer
-            trial.num_focus += 1
-            customer = next_customer(plan, customer)
-
-
-@kernel
-def _goes_on(state: State, trial: Trial, behind: float) -> bool:
-    """Judge the end of a stage, and nudge its bar towards the level that lets `trial_pass` through."""
-    params, index = state.params, trial.method * _MOST_STAGES + trial.stage
-    passes = behind <= trial.bar[index]
-    bar = trial.bar[index] * math.exp(0.3 * (params.trial_pass - passes))
-    trial.bar[index] = min(max(bar, 1e-6 * state.problem.longest_leg), 0.1 * state.penalties.stranded)
-    trial.steps_left = _stage_steps(state, trial, trial.stage)
-    trial.stage += 1
-    return passes and trial.stage <= params.trial_stages
+            stations.focus.customers[stations.focus.size] = customer
+            stations.focus.size += 1
+            customer = next_customer(state.plan, customer)
 
 
 @inline
-def _stage_steps(state: State, trial: Trial, stage: int) -> int:
-    return int(trial.num_days * state.params.trial_steps * state.params.trial_growth**stage)
+def _passes(state: State, stations: Stations, index: int, behind: float) -> bool:
+    """Whether a trial may enter a stage. Its bar moves towards the level that lets `TRIAL_PASS` through."""
+    passes = behind <= stations.bars[index]
+    bar = stations.bars[index] * math.exp(TRIAL_BAR_STEP * (TRIAL_PASS - passes))
+    stations.bars[index] = min(max(bar, 1e-6 * state.problem.longest_leg), 0.1 * state.penalties.stranded)
+    return bool(passes)
 
 
 @inline
-def focus_site(state: State, trial: Trial) -> int:
-    return int(trial.focus[below(state.rng, trial.num_focus)])
+def _mend(search: Search, steps: int, limit: float) -> float:
+    """Anneal the routes that the change has touched. Return the rise since before that change."""
+    state = search.state
+    for _ in range(steps):
+        method, seed = (
+            spin(search.roulette, state.rng, ROUTING_WHEEL),
+            draw_customer(search.stations.focus, state.rng),
+        )
+        allowed = allowance(state) * day_weight(state.problem, seed)
+        if keep_or_undo(state, reroute(state, search.ruin, method, seed, allowed), allowed):
+            note_best(state)
+        state.iterations += 1
+        if total_cost(state.plan) - total_cost(state.saved) <= limit:
+            break
+    return total_cost(state.plan) - total_cost(state.saved)
 
 
 @kernel
-def slide_new_station(state: State, stations: Stations, trial: Trial) -> None:
-    """Try a station that the trial opened at a site nearby, with the orders kept."""
-    network, site, seen = state.placer.network, NONE, 0
-    for slot in range(network.count):
-        if not trial.open_set.has[network.sites[slot]]:
-            seen += 1
-            if below(state.rng, seen) == 0:
-                site = network.sites[slot]
-    target = NONE if site == NONE else candidate_near(state, site)
-    if target == NONE or is_open(network, target) or trial.open_set.has[target]:
-        return
-    remember(network, stations.before)
-    close_station(network, site)
-    open_station(network, target)
-    limit = allowance(state)
-    if price_change(state, stations, limit, False) <= limit:
-        keep_touched(state)
-    else:
-        undo(state.problem, state.plan, state.move)
-        restore(network, stations.before)
-
-
-@kernel
-def judge_trial(state: State, trial: Trial) -> int:
-    """After each step of a trial: has it won, has it lost, or does it go on?"""
-    behind = total_cost(state.plan) - trial.goal
-    if behind <= 0:
-        return WON
-    trial.steps_left -= 1
-    if trial.steps_left > 0 or _goes_on(state, trial, behind):
-        return RUNNING
-    give_up(state, trial)
-    return LOST
-
-
-@kernel
-def give_up(state: State, trial: Trial) -> None:
-    copy_plan(state.problem, trial.plan, state.plan)
-    restore(state.placer.network, trial.open_set)
+def give_up(state: State, stations: Stations) -> None:
+    """Go back to the plan and the stations from before the change."""
+    copy_plan(state.problem, state.saved, state.plan)
+    restore(state.placer.network, stations.before)

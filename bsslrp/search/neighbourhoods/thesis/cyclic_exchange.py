@@ -34,7 +34,10 @@ class Shaker(Bundle):
     first: Ints  # by route of the cycle: its run
     last: Ints
     k: int = 1  # the neighbourhood
+    route_method: int = NONE  # NONE between two iterations
     run_method: int = NONE
+    goal: float = 0.0  # the cost at which the iteration in hand is accepted
+    best_before: float = 0.0
 
 
 def make_shaker(problem: Problem, plan: LinkedPlan) -> Shaker:

@@ -1,0 +1,64 @@
+"""Steer the prices of an overload and of a late minute, so that the plan is feasible part of the time."""
+
+import math
+
+from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.core.pricing import LATE, MOST_PENALTY, OVERLOADED, Penalties, reprice_plan
+from bsslrp.search.core.problem import HUGE
+from bsslrp.search.params import (
+    ADAPTING_EFFORT,
+    CEILING_EFFORT,
+    FEASIBLE_SHARE,
+    MOST_HASTE,
+    PENALTY_PERIOD,
+    STRICT,
+)
+from bsslrp.search.state import State
+from bsslrp.search.strategy.survey import Survey
+
+_WITHOUT_PLAN = 1.3  # the factor by which a penalty rises until some plan has kept the rules
+
+
+def reset_penalties(penalties: Penalties, survey: Survey, is_strict: bool, is_thesis: bool) -> None:
+    """Strict penalties begin high and never fall below that. Soft ones find their own level."""
+    penalties.load = STRICT * survey.load_penalty if is_strict else survey.soft_load_penalty
+    penalties.least_load = penalties.load if is_strict else 1e-6 * penalties.load
+    # Without windows a minute is a small part of a long day, and a soft price serves even a short search.
+    has_strict_minutes = is_thesis or (is_strict and survey.problem.has_clock)
+    penalties.minutes = survey.minute_penalty * (STRICT if has_strict_minutes else 1)
+    penalties.least_minutes = penalties.minutes if has_strict_minutes else 1e-6
+
+
+def haste(effort: float) -> float:
+    """How many times faster the penalties must adapt in so short an anneal, to find their level in time."""
+    return min(MOST_HASTE, ADAPTING_EFFORT / max(effort, 1.0))
+
+
+@kernel
+def steer_penalties(state: State) -> None:
+    """Every so often, raise the price of each rule that the plan breaks, and lower that of the others."""
+    penalties = state.penalties
+    if state.iterations < penalties.next_update or state.params.penalty_step == 0:
+        return
+    penalties.next_update = state.iterations + PENALTY_PERIOD
+    faults = penalties.faults = reprice_plan(state.problem, state.plan, penalties)
+    step = state.params.penalty_step * penalties.haste
+    up = math.exp(step * FEASIBLE_SHARE) if state.best_cost < HUGE else _WITHOUT_PLAN
+    down = math.exp(-step * (1 - FEASIBLE_SHARE))
+    load = penalties.load * (up if faults & OVERLOADED else down)
+    minutes = penalties.minutes * (up if faults & LATE else down)
+    penalties.load = max(penalties.least_load, min(_ceiling(state), load))
+    penalties.minutes = max(penalties.least_minutes, min(MOST_PENALTY, minutes))
+    reprice_plan(state.problem, state.plan, penalties)
+
+
+@inline
+def _ceiling(state: State) -> float:
+    """Cheap overloads let load pass between full routes. They last only a while at a time, so that a run
+    that is cut short has a recent plan to show."""
+    penalties = state.penalties
+    if not penalties.faults & OVERLOADED:
+        penalties.ceiling_until = state.iterations + CEILING_EFFORT * state.problem.num_customers
+        return penalties.ceiling
+    holds = state.iterations < penalties.ceiling_until and state.best_cost < HUGE
+    return max(penalties.ceiling, penalties.load) if holds else MOST_PENALTY
