@@ -93,7 +93,9 @@ def engine_with(instance, routes, *, opened=(), seed=0, **params):
     """An engine that has read these routes: plain lists of the search's sites, or a `Itinerary` each."""
     routes = [route if isinstance(route, Itinerary) else Itinerary(route) for route in routes]
     engine = Engine(instance, Params(**params))
-    engine.begin(Restart(routes=routes, end=1, opened=opened), np.random.default_rng(seed), mends=False)
+    engine.begin(
+        Restart(routes=[*routes, Itinerary(opened)], end=1), np.random.default_rng(seed), mends=False
+    )
     return engine
 
 

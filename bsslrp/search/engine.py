@@ -108,7 +108,7 @@ class Engine:
         search.absentees.absences[:] = 0
         search.station_credit = -restart.head_start * len(self.layout.orders)
         self._bar(restart.barred)
-        sites = join_tour([*restart.routes, Itinerary(restart.opened)]).astype(np.int64)
+        sites = join_tour(restart.routes).astype(np.int64)
         sites = sites[~np.isin(sites, restart.barred)]
         tours.read_tour.compiled(self.variant)(search, tours.Tour(sites=sites, size=len(sites)), mends)
 
@@ -136,7 +136,7 @@ class Engine:
         self.state.penalties.haste = max(1.0, factor)
 
     def set_penalties(self, is_strict: bool) -> None:
-        reset_penalties(self.state.penalties, self.survey, is_strict, self.is_thesis)
+        reset_penalties(self.state.penalties, self.survey, is_strict)
 
     def cool_to(self, temperature: float, ceiling: float) -> None:
         """The temperature is in typical legs, and the ceiling on an overload's price in usual penalties."""

@@ -53,6 +53,7 @@ class Schedule:
     fleet_share: float = 0.6  # of a restart, at most, for lowering the number of vehicles
     least_budget: float = 16.0  # the units of all ranks that fill a pool; fewer go into one long anneal
     crossover_rate: float = 0.7  # of the children
+    strict_rate: float = 0.4  # of a pool's restarts, in which faults are all but forbidden
     without: tuple[str, ...] = ()  # methods that take no part
 
 
@@ -70,7 +71,7 @@ NEAR_CUSTOMERS, NEAR_STATIONS = 100, 24  # that are listed for each site
 SCANNED_NEIGHBOURS = 20  # whose routes an insertion looks at first
 SAVINGS_NEIGHBOURS = 40  # with which the savings may join a customer, where it cannot try all pairs
 EXACT_PLACES = 6  # that an exact insertion prices
-FEW_CUSTOMERS = 20  # so few can afford exact insertion even without a clock
+FEW_CUSTOMERS = 20  # so few can afford exact insertion without a clock, and fresh starts from random plans
 RANDOM_MOVES = 10  # among n x n moves, for n customers, that insert almost anywhere
 
 # Station moves.

@@ -19,14 +19,12 @@ from bsslrp.search.strategy.survey import Survey
 _WITHOUT_PLAN = 1.3  # the factor by which a penalty rises until some plan has kept the rules
 
 
-def reset_penalties(penalties: Penalties, survey: Survey, is_strict: bool, is_thesis: bool) -> None:
+def reset_penalties(penalties: Penalties, survey: Survey, is_strict: bool) -> None:
     """Strict penalties begin high and never fall below that. Soft ones find their own level."""
     penalties.load = STRICT * survey.load_penalty if is_strict else survey.soft_load_penalty
     penalties.least_load = penalties.load if is_strict else 1e-6 * penalties.load
-    # Without windows a minute is a small part of a long day, and a soft price serves even a short search.
-    has_strict_minutes = is_thesis or (is_strict and survey.problem.has_clock)
-    penalties.minutes = survey.minute_penalty * (STRICT if has_strict_minutes else 1)
-    penalties.least_minutes = penalties.minutes if has_strict_minutes else 1e-6
+    penalties.minutes = survey.minute_penalty * (STRICT if is_strict else 1)
+    penalties.least_minutes = penalties.minutes if is_strict else 1e-6
 
 
 def haste(effort: float) -> float:

@@ -8,7 +8,7 @@ minutes lie between two segments, the one up to the charger and the one since, s
 from bsslrp.search.compiler.bundle import Bundle
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.problem import NONE, SLACK, Problem, VehicleType, charge_rate, stop_minutes
-from bsslrp.search.core.segment import NO_LEG, Leg, Segment, join, leg_of, pause, ready, visit
+from bsslrp.search.core.segment import NO_LEG, Leg, Segment, join, leg_of, pause, ready, totals, visit
 
 
 class Label(Bundle):
@@ -29,14 +29,15 @@ def depart(label: Label, home: Segment) -> None:
 
 
 @inline
-def drive(label: Label, leg: Leg, stop: Segment, battery: float) -> bool:
+def drive(label: Label, leg: Leg, stop: Segment, battery: float, has_clock: bool) -> bool:
     """Drive one leg and make the stop at its end. Say whether the battery has lasted."""
     label.used += leg.energy
-    if label.room > 0:
+    if has_clock and label.room > 0:
         label.since = join(label.since, leg, stop)
         _top_up(label, label.used - battery + SLACK if label.used > battery else 0.0)
-    else:
-        label.run = join(label.run, leg, stop)
+    else:  # without a clock only the sums are kept, so that the compiler drops the rest of the join
+        run = join(label.run, leg, stop)
+        label.run = run if has_clock else totals(run.distance, run.energy, run.load, run.busy)
     return label.used <= battery
 
 
@@ -86,11 +87,13 @@ def refill(label: Label, rate: float, is_partial: bool) -> None:
 @inline
 def go_to_stop(problem: Problem, vehicle: VehicleType, label: Label, arc: tuple[int, int, float]) -> bool:
     """Drive an arc (origin, target, length) to a customer or home. Say whether the battery has lasted."""
-    return drive(label, leg_of(problem, vehicle, *arc), visit(problem, arc[1]), vehicle.range)
+    return drive(
+        label, leg_of(problem, vehicle, *arc), visit(problem, arc[1]), vehicle.range, problem.has_clock
+    )
 
 
 @kernel
 def go_to_station(problem: Problem, vehicle: VehicleType, label: Label, arc: tuple[int, int, float]) -> None:
     stop = pause(stop_minutes(problem, vehicle, arc[1]))
-    drive(label, leg_of(problem, vehicle, *arc), stop, vehicle.range)
+    drive(label, leg_of(problem, vehicle, *arc), stop, vehicle.range, problem.has_clock)
     refill(label, charge_rate(problem, vehicle, arc[1]), problem.is_partial)

@@ -13,6 +13,8 @@ from bsslrp.search.core.layout import Itinerary
 from bsslrp.search.params import (
     AMPLE_BUDGET,
     CHILD_LENGTH,
+    FEW_CUSTOMERS,
+    FEW_OPEN,
     FRESH_LENGTH,
     FRESH_SHARE,
     MELTING_EFFORT,
@@ -32,14 +34,13 @@ _THESIS_SHARE = 0.25
 
 @dataclass(frozen=True, kw_only=True)
 class Restart:
-    routes: Sequence[Itinerary]  # may lack or repeat customers, and break any rule
+    routes: Sequence[Itinerary]  # may lack or repeat customers, and break any rule. Their stations are opened
     end: float  # as a share of the budget
     hot: float = 0.0  # the first temperature
     head_start: float = 0.0  # the effort on the routes before any station may close
     parent: Elite | None = None
     operator: str | None = None  # which of the user's operators competed for it, and won
     is_strict: bool = True  # overloading a route and missing a window are all but forbidden
-    opened: Sequence[int] = ()  # stations to offer beside those in the routes
     barred: Sequence[int] = ()  # stations to do without
     fleet_goal: Sequence[int] = ()  # by day: first try to do with so few routes
 
@@ -93,7 +94,7 @@ def _with_pool(now: Situation, schedule: Schedule, units: float) -> Restart:
     restart = _fresh(now, schedule, end) if is_fresh or not now.elites else _child(now, schedule, end, WARM)
     if now.untried and not now.start and now.rng.random() < RIVAL_RATE:
         restart = replace(restart, barred=_around_a_station(now))
-    return replace(restart, is_strict=False)
+    return replace(restart, is_strict=now.rng.random() < schedule.strict_rate)
 
 
 def _with_small_budget(now: Situation, schedule: Schedule) -> Restart:
@@ -119,7 +120,20 @@ def _fresh(now: Situation, schedule: Schedule, end: float) -> Restart:
     if now.start:
         return Restart(routes=now.start, end=end, hot=melting(now.effort) * WARM)
     hot = melting(now.effort) * schedule.hot
-    return Restart(routes=now.survey.savings, end=end, hot=hot, head_start=schedule.head_start)
+    is_random = len(now.survey.layout.orders) <= FEW_CUSTOMERS and now.progress > 0
+    routes = _random_routes(now) if is_random else now.survey.savings
+    return Restart(routes=routes, end=end, hot=hot, head_start=schedule.head_start)
+
+
+def _random_routes(now: Situation) -> list[Itinerary]:
+    """With few customers a station or a vehicle outweighs any heat, so chance must offer other ones."""
+    layout, rng = now.survey.layout, now.rng
+    stations = rng.permutation(layout.candidates)[: rng.integers(FEW_OPEN + 1)]
+    return [Itinerary(stations.tolist())] + [
+        Itinerary(part.tolist(), day * layout.num_kinds + int(rng.integers(layout.num_kinds)))
+        for day, orders in enumerate(layout.orders_on)
+        for part in np.array_split(rng.permutation(orders), rng.integers(1, len(orders) + 1))
+    ]
 
 
 def _child(now: Situation, schedule: Schedule, end: float, hot: float) -> Restart:

@@ -36,7 +36,7 @@ def _amounts_taken(
     charger, lacking = 0, 0.0  # the latest station, and what the battery would lack with nothing from it
     for at, site in enumerate(sites[1:], 1):
         leg = Leg(legs[at - 1], legs[at - 1], minutes[at - 1])
-        drive(label, leg, _stop(instance, site, vehicle.swap_time), reach)
+        drive(label, leg, _stop(instance, site, vehicle.swap_time), reach, True)
         lacking += leg.energy
         if site in instance.customers:
             continue

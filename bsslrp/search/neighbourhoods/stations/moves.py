@@ -1,6 +1,7 @@
 """The ways to change the set of open stations. The cover then adds whatever the change leaves lacking."""
 
 from bsslrp.search.compiler.jit import kernel
+from bsslrp.search.core.move_log import touch
 from bsslrp.search.core.pricing import OVERLOADED
 from bsslrp.search.core.problem import HUGE, NONE, distance, near_station
 from bsslrp.search.core.region import draw_customer
@@ -12,7 +13,10 @@ from bsslrp.search.swaps.network import close_station, open_station
 
 @kernel
 def open_one(state: State, stations: Stations) -> None:
-    open_station(state.placer.network, promising_candidate(state))
+    """The customer's route is tried on the station even if it has no use for it yet: it may grow to have."""
+    customer = needy_customer(state)
+    touch(state.move, state.plan, state.plan.route[customer])
+    open_station(state.placer.network, candidate_near(state, customer))
 
 
 @kernel
@@ -56,8 +60,8 @@ def candidate_near(state: State, site: int) -> int:
 
 
 @kernel
-def promising_candidate(state: State) -> int:
-    """A candidate near a customer whose route breaks a rule or makes a long detour."""
+def needy_customer(state: State) -> int:
+    """Of a few random customers, the one whose route breaks a rule or makes the longest detour."""
     plan, chosen, most = state.plan, 1, -1.0
     for _ in range(1 + below(state.rng, 4)):
         customer = draw_customer(state.region, state.rng)
@@ -68,4 +72,4 @@ def promising_candidate(state: State) -> int:
         )
         if need > most:
             chosen, most = customer, need
-    return candidate_near(state, chosen)
+    return chosen

@@ -16,7 +16,7 @@ from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.methods import ROUTING_WHEEL, STATION_WHEEL, change_stations
 from bsslrp.search.neighbourhoods.routing.reroute import reroute
-from bsslrp.search.neighbourhoods.stations.moves import promising_candidate
+from bsslrp.search.neighbourhoods.stations.moves import candidate_near, needy_customer
 from bsslrp.search.neighbourhoods.stations.open_set import Stations, close_unused, remember, restore
 from bsslrp.search.neighbourhoods.stations.repricing import price_change
 from bsslrp.search.params import (
@@ -65,7 +65,7 @@ def try_stations(search: Search, method: int, limit: float, last: int) -> float:
 @inline
 def _rescue(state: State, stations: Stations) -> None:
     """Until some plan keeps the range and its hours, only open stations: it may take several at once."""
-    site = promising_candidate(state)
+    site = candidate_near(state, needy_customer(state))
     if not stations.cover.is_barred[site]:
         open_station(state.placer.network, site)
     state.placer.network.work += RESCUE_WORK * MOVE_WORK
@@ -104,9 +104,20 @@ def _mend(search: Search, steps: int, limit: float) -> float:
         if keep_or_undo(state, reroute(state, search.ruin, method, seed, allowed), allowed):
             note_best(state)
         state.iterations += 1
-        if total_cost(state.plan) - total_cost(state.saved) <= limit:
+        if _rise(state, search.stations) <= limit:
             break
-    return total_cost(state.plan) - total_cost(state.saved)
+    return _rise(state, search.stations)
+
+
+@kernel
+def _rise(state: State, stations: Stations) -> float:
+    """A new station counts as paid while it is unused, or the trial would win before it had begun."""
+    network, rise = state.placer.network, total_cost(state.plan) - total_cost(state.saved)
+    for slot in range(network.count):
+        site = network.sites[slot]
+        if state.plan.uses[site] == 0 and not stations.before.has[site]:
+            rise += state.problem.station_cost[site]
+    return rise
 
 
 @kernel
