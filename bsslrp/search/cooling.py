@@ -1,9 +1,7 @@
 """The course of one anneal: perhaps fewer vehicles first, and then a falling temperature."""
 
-import math
-
 from bsslrp.search.engine import Engine
-from bsslrp.search.params import CEILING, Schedule
+from bsslrp.search.params import Schedule
 from bsslrp.search.strategy.restarts import Restart
 
 
@@ -22,11 +20,5 @@ class Cooling:
             share = 0.0
         else:
             share = (share - self._fleet_share) / (1 - self._fleet_share)
-        temperature = _between(max(self._restart.hot, schedule.cold), schedule.cold, share)
-        has_ceiling = not self._restart.is_strict and share < schedule.soft_share
-        ceiling = _between(*CEILING, share / schedule.soft_share) if has_ceiling else math.inf
-        engine.cool_to(0.0 if engine.is_thesis else temperature, ceiling)
-
-
-def _between(first: float, last: float, share: float) -> float:
-    return float(first * (last / first) ** share)
+        hot = max(self._restart.hot, schedule.cold)
+        engine.cool_to(0.0 if engine.is_thesis else hot * (schedule.cold / hot) ** share)

@@ -17,8 +17,7 @@ from bsslrp.search.compiler.bundle import Ints, ints
 from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.core.plan import LinkedPlan, total_cost
-from bsslrp.search.core.pricing import MOST_PENALTY
-from bsslrp.search.core.problem import HUGE
+from bsslrp.search.core.problem import HUGE, has_kinds
 from bsslrp.search.core.rng import STATES
 from bsslrp.search.core.translation import has_classes, has_clock, make_problem
 from bsslrp.search.crew.grafting import graft
@@ -106,7 +105,8 @@ class Engine:
         search.absentees.is_wanted = len(restart.fleet_goal) > 0
         search.absentees.goal[: len(restart.fleet_goal)] = restart.fleet_goal
         search.absentees.absences[:] = 0
-        search.station_credit = -restart.head_start * len(self.layout.orders)
+        # A station that closes while the routes are still poor drives them to a kind that needs none.
+        search.station_credit = -restart.head_start * len(self.layout.orders) * has_kinds(self.problem)
         self._bar(restart.barred)
         sites = join_tour(restart.routes).astype(np.int64)
         sites = sites[~np.isin(sites, restart.barred)]
@@ -138,10 +138,9 @@ class Engine:
     def set_penalties(self, is_strict: bool) -> None:
         reset_penalties(self.state.penalties, self.survey, is_strict)
 
-    def cool_to(self, temperature: float, ceiling: float) -> None:
-        """The temperature is in typical legs, and the ceiling on an overload's price in usual penalties."""
+    def cool_to(self, temperature: float) -> None:
+        """In typical legs."""
         self.state.temperature = temperature * self.survey.typical_leg
-        self.state.penalties.ceiling = min(ceiling * self.survey.soft_load_penalty, MOST_PENALTY)
 
     def advance(self, iterations: float, last: float = math.inf) -> None:
         """Search briefly, for about so many iterations at most, and never past iteration `last`."""

@@ -29,8 +29,9 @@ class Params(Bundle, constant=True):
     drop_swaps_rate: float = 0.3  # of the moves, which also remove the swaps within their strings
     stretch_weight: float = 7.0  # what insertion charges for energy beyond the range, in times its distance
     exact_rate: float = 0.75  # of the moves, which insert with exact swaps where estimates fail
-    keep_vehicles_rate: float = 0.5  # of the moves, in which no route changes its kind before all are back in
-    any_vehicle_rate: float = 0.3  # of the moves, in which it may change to a slower or shorter-ranged kind
+    any_vehicle_rate: float = (
+        0.3  # of the moves, in which a route may change to a slower or shorter-ranged kind
+    )
     # Changing the stations.
     station_share: float = 0.65  # of the work
     trial_stages: int = 3
@@ -47,9 +48,9 @@ class Schedule:
     """What decides the course of the restarts."""
 
     hot: float = 2.0  # the first temperature of a fresh start
+    far_heat: float = 2.5  # a factor on that, for one long anneal of routes that need several swaps
     cold: float = 0.015  # the last one of every restart
-    head_start: float = 5.0  # the effort on a fresh start's routes before any station may close
-    soft_share: float = 0.7  # of a restart, during which the price of an overload has a ceiling
+    head_start: float = 5.0  # the effort on a fresh start before a station may close, if kinds differ
     fleet_share: float = 0.6  # of a restart, at most, for lowering the number of vehicles
     least_budget: float = 16.0  # the units of all ranks that fill a pool; fewer go into one long anneal
     crossover_rate: float = 0.7  # of the children
@@ -87,9 +88,7 @@ RESCUE_WORK = 30  # in moves on the routes, between two stations that are opened
 PENALTY_PERIOD = 50  # iterations between two updates
 FEASIBLE_SHARE = 0.5  # of the time, for which the plan should keep each rule
 STRICT = 1000.0  # times the usual penalty, where faults are all but forbidden
-CEILING = (0.7, 3.0)  # on the price of an overload, in usual penalties: at first, and when it is lifted
-CEILING_EFFORT = 100  # without a plan that fits, after which it is lifted early
-SOFT_EFFORT = 200  # a shorter search is strict, since it could end with some route still overloaded
+SOFT_SHARE = 0.7  # of a contest's job, after which it is strict, so that its faults are mended in time
 ADAPTING_EFFORT, MOST_HASTE = 600, 20.0  # a shorter anneal adapts its penalties faster, up to so many times
 
 # Restarts and their pool.
@@ -102,7 +101,7 @@ RIVAL_RATE = 0.3  # of the restarts, which do without a built station while one 
 POLISH_SHARE = 0.015  # of a small budget, for each of the two cool children after its long anneal
 MELTING_EFFORT = 300  # a shorter anneal begins cooler, since it could not undo the disorder of a hot start
 FAIR_EFFORT = 30  # with less, routes are not yet mended for their stations
-NOMINAL_SPEED, EXACT_SPEED = 200_000, 40_000  # iterations a second until measured; the second with a clock
+NOMINAL_SPEED, EXACT_SPEED = 200_000, 40_000  # iterations a second until measured; the second if exact
 OPERATOR_REACTION, OPERATOR_LEAST_WEIGHT = 0.2, 0.15  # for the roulette of a user's operators
 
 # Crews.

@@ -2,17 +2,10 @@
 
 import math
 
-from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.pricing import LATE, MOST_PENALTY, OVERLOADED, Penalties, reprice_plan
 from bsslrp.search.core.problem import HUGE
-from bsslrp.search.params import (
-    ADAPTING_EFFORT,
-    CEILING_EFFORT,
-    FEASIBLE_SHARE,
-    MOST_HASTE,
-    PENALTY_PERIOD,
-    STRICT,
-)
+from bsslrp.search.params import ADAPTING_EFFORT, FEASIBLE_SHARE, MOST_HASTE, PENALTY_PERIOD, STRICT
 from bsslrp.search.state import State
 from bsslrp.search.strategy.survey import Survey
 
@@ -45,18 +38,6 @@ def steer_penalties(state: State) -> None:
     down = math.exp(-step * (1 - FEASIBLE_SHARE))
     load = penalties.load * (up if faults & OVERLOADED else down)
     minutes = penalties.minutes * (up if faults & LATE else down)
-    penalties.load = max(penalties.least_load, min(_ceiling(state), load))
+    penalties.load = max(penalties.least_load, min(MOST_PENALTY, load))
     penalties.minutes = max(penalties.least_minutes, min(MOST_PENALTY, minutes))
     reprice_plan(state.problem, state.plan, penalties)
-
-
-@inline
-def _ceiling(state: State) -> float:
-    """Cheap overloads let load pass between full routes. They last only a while at a time, so that a run
-    that is cut short has a recent plan to show."""
-    penalties = state.penalties
-    if not penalties.faults & OVERLOADED:
-        penalties.ceiling_until = state.iterations + CEILING_EFFORT * state.problem.num_customers
-        return penalties.ceiling
-    holds = state.iterations < penalties.ceiling_until and state.best_cost < HUGE
-    return max(penalties.ceiling, penalties.load) if holds else MOST_PENALTY

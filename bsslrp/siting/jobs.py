@@ -13,7 +13,7 @@ from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.cooling import Cooling
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.engine import Engine, variant_for
-from bsslrp.search.params import Params, Schedule, tuning
+from bsslrp.search.params import SOFT_SHARE, Params, Schedule, tuning
 from bsslrp.search.penalties import haste
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.restarts import Restart, melting
@@ -96,7 +96,7 @@ class Anneal:
         )
         engine.begin(restart, rng, mends=True)
         self._cooling = Cooling(engine, restart, shop.schedule)
-        self._strict_from = 1.0 if job.is_strict else schedule.soft_share
+        self._strict_from = 1.0 if job.is_strict else SOFT_SHARE
         self._stride = job.effort * shop.days.orders(job.days) / _LEAST_STEPS
         self._began = time.monotonic()
 
@@ -121,7 +121,7 @@ class Anneal:
     def advance(self) -> None:
         """Search briefly."""
         share = self.share
-        if share > self._strict_from:  # so that its faults are mended before it ends
+        if share > self._strict_from:
             self._engine.set_penalties(is_strict=True)
             self._strict_from = 1.0
         self._cooling.cool(share)

@@ -82,7 +82,7 @@ def main(
     from bsslrp.bench.table import read_cases
 
     cases = read_cases(table, suites)
-    challengers = [Entrant(str(checkout), checkout.resolve()) for checkout in against]
+    challengers = [Entrant(checkout.resolve().name, checkout.resolve()) for checkout in against]
     challengers += [Entrant(text, changes=_changes(text)) for text in settings]
     challengers += [Entrant(name, _ROOT, *PARTS[name]) for name in (PARTS if "all" in parts else parts)]
     challengers = [one for one in challengers if any(_meets(one, case.suite) for case in cases)]

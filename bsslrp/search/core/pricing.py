@@ -18,13 +18,11 @@ class Penalties(Bundle):
     stranded: float  # per route whose battery runs out, and again per range that it falls short
     load: float = 1.0  # per unit above the capacity
     least_load: float = 0.0
-    ceiling: float = MOST_PENALTY  # on `load`, while overloads are meant to be cheap
     minutes: float = 1.0  # per minute past a window or above the duration
     least_minutes: float = 0.0
     haste: float = 1.0  # a factor on the steps by which they adapt
     faults: int = 0  # of the plan at the last update
-    next_update: int = 0  # these two are iterations
-    ceiling_until: int = 0
+    next_update: int = 0  # an iteration
 
 
 @inline

@@ -20,7 +20,6 @@ from bsslrp.search.params import (
     MELTING_EFFORT,
     POLISH_SHARE,
     RIVAL_RATE,
-    SOFT_EFFORT,
     WARM,
     Schedule,
 )
@@ -63,10 +62,6 @@ class Situation:
     def effort(self) -> float:
         return self.iterations / len(self.survey.layout.orders)
 
-    @property
-    def is_early(self) -> bool:
-        return not self.elites or (self.progress < FRESH_SHARE and not self.is_resumed)
-
 
 def thesis_restart(now: Situation) -> Restart:
     """The thesis's single run. Several ranks pause now and then to go on from the best plan of all."""
@@ -78,8 +73,8 @@ def thesis_restart(now: Situation) -> Restart:
 
 def default_restart(now: Situation, schedule: Schedule) -> Restart:
     survey, units = now.survey, now.iterations / now.survey.unit
-    has_pool = survey.fills_a_pool(units * now.crews, schedule.least_budget)
-    restart = _with_pool(now, schedule, units) if has_pool else _with_small_budget(now, schedule)
+    has_pool = units * now.crews >= schedule.least_budget
+    restart = _with_pool(now, schedule, units) if has_pool else _with_small_budget(now, schedule, units)
     if not survey.vehicles_dominate:
         return restart
     goal = survey.routes_by_day(survey.routes_of(now.elites[0])) if restart.parent else survey.fewest_routes
@@ -97,16 +92,19 @@ def _with_pool(now: Situation, schedule: Schedule, units: float) -> Restart:
     return replace(restart, is_strict=now.rng.random() < schedule.strict_rate)
 
 
-def _with_small_budget(now: Situation, schedule: Schedule) -> Restart:
+def _with_small_budget(now: Situation, schedule: Schedule, units: float) -> Restart:
     """Too little for a pool: one long anneal, and then two cool children of the crews' best plans."""
     end = 1 - 2 * POLISH_SHARE
     if now.progress >= end:
         end = _end(now, POLISH_SHARE)
         return _child(now, schedule, end, WARM / 6) if now.elites else _fresh(now, schedule, end)
-    if now.start:
+    is_early = not now.elites or (now.progress < FRESH_SHARE and not now.is_resumed)
+    # Less than one unit could not mend all the overloads that soft penalties allow, so it stays strict.
+    if now.start or (is_early and units < 1):
         return _fresh(now, schedule, end)
-    if now.is_early:
-        return replace(_fresh(now, schedule, end), is_strict=now.effort < SOFT_EFFORT)
+    if is_early:  # stations pin the routes that swap often, so those take more heat to melt
+        restart, heat = _fresh(now, schedule, end), schedule.far_heat if now.survey.swaps_often else 1.0
+        return replace(restart, hot=heat * restart.hot, is_strict=False)
     best, hot = now.elites[0], melting(now.effort) * WARM
     return Restart(routes=now.survey.routes_of(best), end=end, hot=hot, parent=best)
 

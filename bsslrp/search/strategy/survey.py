@@ -42,10 +42,6 @@ class Survey:
         """Iterations a second, until the true speed is known."""
         return EXACT_SPEED if self.problem.has_clock and self.problem.has_swaps else NOMINAL_SPEED
 
-    def fills_a_pool(self, budget: float, least_budget: float) -> bool:
-        """Exact insertions are slow but achieve more, so fewer of them will do."""
-        return budget * NOMINAL_SPEED / self.nominal_speed >= least_budget
-
     @property
     def cautious_speed(self) -> float:
         """A lower guess, for choices that cannot be revised. Large instances have long, slow routes."""
@@ -115,6 +111,12 @@ class Survey:
         driving = sum(map(self.layout.cost, routes)) / self.problem.cost_unit
         fixed = sum(self._vehicles[route.vehicle].fixed_cost for route in routes)
         return fixed > 2 * (driving - fixed)
+
+    @cached_property
+    def swaps_often(self) -> bool:
+        """Whether the average route is more than two batteries long."""
+        batteries = [self.layout.length(route) / self._vehicles[route.vehicle].range for route in self.routes]
+        return self.problem.has_swaps and float(np.mean(batteries)) > 2
 
     def routes_by_day(self, routes: list[Itinerary]) -> list[int]:
         days = [route.vehicle // self.layout.num_kinds for route in routes]

@@ -29,7 +29,7 @@ def crew_of(rank: int, ranks: int, iterations: float, survey: Survey, least_budg
     # Doing with a vehicle less is a matter of luck, so there each rank has its own try.
     most = 1 if survey.vehicles_dominate else min(MOST_CREW, orders // LEAST_REGION)
     budget = iterations / survey.unit
-    is_enough = budget >= SOLO_BUDGET and survey.fills_a_pool(budget * ranks, least_budget)
+    is_enough = budget >= SOLO_BUDGET and budget * ranks >= least_budget
     needed = 1.0 if is_enough else max(1.0, CREW_BUDGET / budget)
     count = max(int(ranks / needed), math.ceil(ranks / max(1, most)))
     number = rank * count // ranks

@@ -20,7 +20,7 @@ from bsslrp.search.state import State
 def reinsert(state: State, ruin: Ruin, limit: float) -> bool:
     """Insert all of the ruin's customers, unless the cost is seen to rise by more than `limit` first."""
     begin_insertion(state, ruin)
-    # While routes hold on to their vehicles, a change of vehicles at the end could still make up for a lot.
+    # While routes hold on to their kinds, a change of kinds at the end could still make up for a lot.
     bound = HUGE if has_kinds(state.problem) and ruin.keeps_vehicles else limit
     for index in range(ruin.count):
         bar = bound - least_change(state, ruin) if bound < HUGE else HUGE

@@ -38,7 +38,6 @@ def _choose_manner(state: State, ruin: Ruin) -> None:
         ruin.drops_swaps = uniform(rng) < params.drop_swaps_rate
     ruin.stretch_weight = 0.0 if ruin.drops_swaps else params.stretch_weight
     if has_kinds(problem):
-        ruin.keeps_vehicles = uniform(rng) < params.keep_vehicles_rate
         ruin.takes_any_vehicle = uniform(rng) < params.any_vehicle_rate
 
 

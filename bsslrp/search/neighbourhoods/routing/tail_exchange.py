@@ -11,7 +11,7 @@ from bsslrp.search.state import State
 
 @kernel
 def exchange_tails(state: State, ruin: Ruin, seed: int) -> None:
-    """Rejoin the first ruined route with another, if both then stay within the capacity."""
+    """Rejoin the first ruined route with another, if both loads then fit, or other kinds may take them."""
     problem, plan, move = state.problem, state.plan, state.move
     usual_strings(state, ruin, seed)
     if move.num_touched < 2:
@@ -19,8 +19,7 @@ def exchange_tails(state: State, ruin: Ruin, seed: int) -> None:
     route_a, route_b = move.touched[0], move.touched[1 + below(state.rng, move.num_touched - 1)]
     gap_a, gap_b = ruin.gaps[route_a], ruin.gaps[route_b]
     shift = _load_after(state, gap_b) - _load_after(state, gap_a)
-    may_refit = has_kinds(problem) and not ruin.keeps_vehicles
-    if may_refit or (_has_room(state, route_a, shift) and _has_room(state, route_b, -shift)):
+    if has_kinds(problem) or (_has_room(state, route_a, shift) and _has_room(state, route_b, -shift)):
         tail_a = plan.next[gap_a]
         _move_tail(state, plan.next[gap_b], gap_a)
         _move_tail(state, tail_a, gap_b)
