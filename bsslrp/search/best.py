@@ -4,7 +4,8 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.copying import copy_plan
 from bsslrp.search.core.plan import total_cost
 from bsslrp.search.core.pricing import reprice_plan
-from bsslrp.search.core.problem import EPSILON, HUGE
+from bsslrp.search.core.problem import EPSILON
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.roulette import ACCEPTED, BETTER, NEW_BEST, REJECTED
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import open_station

@@ -17,9 +17,10 @@ from bsslrp.search.compiler.bundle import Ints, ints
 from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.core.plan import LinkedPlan, total_cost
-from bsslrp.search.core.problem import HUGE, has_kinds
+from bsslrp.search.core.problem import has_kinds
 from bsslrp.search.core.rng import STATES
 from bsslrp.search.core.translation import has_classes, has_clock, make_problem
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.crew.grafting import graft
 from bsslrp.search.crew.patch import make_patch
 from bsslrp.search.crew.sketch import make_sketch, write_sketch
@@ -84,7 +85,7 @@ class Engine:
         self.search = make_search(self.layout, self.problem, params, self._methods)
         self.state = self.search.state
         self._tour = tours.Tour(sites=ints(self.state.best.num_nodes), size=0)
-        self._tokens = [vehicle.token for vehicle in self.problem.vehicles]
+        self._has_tokens = any(vehicle.token for vehicle in self.problem.vehicles)
         self._sketch = make_sketch(self.problem, self.state.best)
         self._patch = make_patch(self.problem, self.state.best)
         self._barred: Sequence[int] = ()
@@ -132,8 +133,7 @@ class Engine:
         region.customers[: len(orders)], region.size = orders, len(orders)
 
     def hasten_penalties(self, factor: float) -> None:
-        """Let them adapt so many times faster, for a short anneal or a crew's quickly changing plan."""
-        self.state.penalties.haste = max(1.0, factor)
+        self.state.penalties.haste = factor
 
     def set_penalties(self, is_strict: bool) -> None:
         reset_penalties(self.state.penalties, self.survey, is_strict)
@@ -200,10 +200,18 @@ class Engine:
         cost, best = self.state.best_cost, self.state.best
         if cost >= HUGE or best.fine > 0:
             return math.inf
-        if any(self._tokens):
-            records = islice(best.record, best.num_routes)
-            cost -= sum(record.run.distance * self._tokens[record.vehicle] for record in records)
+        if self._has_tokens:
+            return math.fsum(self.best_day_costs()) + best.station_cost * self.problem.cost_unit
         return max(0.0, cost * self.problem.cost_unit)
+
+    def best_day_costs(self) -> list[float]:
+        """What the best plan's routes cost on each day of the search, weights included."""
+        costs, best = [0.0] * len(self.layout.days), self.state.best
+        for record in islice(best.record, best.num_routes):
+            vehicle = self.problem.vehicles[record.vehicle]
+            cost = record.cost - vehicle.token * record.run.distance
+            costs[vehicle.day] += max(0.0, cost) * self.problem.cost_unit
+        return costs
 
     @property
     def over_budget(self) -> tuple[float, frozenset[int]] | None:

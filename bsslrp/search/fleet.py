@@ -12,8 +12,9 @@ from bsslrp.search.core.copying import copy_ints
 from bsslrp.search.core.move_log import undo
 from bsslrp.search.core.plan import depot_node, next_customer, next_stop, routes_on, vehicle_of
 from bsslrp.search.core.pricing import driving_cost
-from bsslrp.search.core.problem import DEPOT, HUGE, NO_LIMIT, NONE, Problem, num_days
+from bsslrp.search.core.problem import DEPOT, NO_LIMIT, NONE, Problem, num_days
 from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.routing.insertion import begin_insertion, insert
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin, drop_idle_swaps, take_customer
 from bsslrp.search.neighbourhoods.routing.string_removal import remove_strings

@@ -3,9 +3,10 @@
 from bsslrp.search.best import outcome, return_if_stuck
 from bsslrp.search.compiler.jit import entry, inline, kernel_if
 from bsslrp.search.core.plan import total_cost
-from bsslrp.search.core.problem import HUGE, day_weight
+from bsslrp.search.core.problem import day_weight
 from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import below
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.fleet import lower_fleet
 from bsslrp.search.methods import ROUTING_WHEEL, STATION_WHEEL
 from bsslrp.search.neighbourhoods.routing.reroute import reroute

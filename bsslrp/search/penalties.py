@@ -4,7 +4,7 @@ import math
 
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.pricing import LATE, MOST_PENALTY, OVERLOADED, Penalties, reprice_plan
-from bsslrp.search.core.problem import HUGE
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.params import ADAPTING_EFFORT, FEASIBLE_SHARE, MOST_HASTE, PENALTY_PERIOD, STRICT
 from bsslrp.search.state import State
 from bsslrp.search.strategy.survey import Survey
@@ -20,9 +20,9 @@ def reset_penalties(penalties: Penalties, survey: Survey, is_strict: bool) -> No
     penalties.least_minutes = penalties.minutes if is_strict else 1e-6
 
 
-def haste(effort: float) -> float:
-    """How many times faster the penalties must adapt in so short an anneal, to find their level in time."""
-    return min(MOST_HASTE, ADAPTING_EFFORT / max(effort, 1.0))
+def haste(effort: float, ranks: int) -> float:
+    """How many times faster the penalties must adapt, in a short anneal or as a crew changes its plan."""
+    return max(1.0, min(MOST_HASTE, ADAPTING_EFFORT / max(effort, 1.0)), ranks / 2)
 
 
 @kernel

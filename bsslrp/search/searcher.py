@@ -188,7 +188,7 @@ class Searcher:
         rng = now.rng.spawn(len(crew.ranks))[self._rank - crew.leader]
         engine.begin(restart, rng, mends=self._best is None or (has_choice and not restart.parent))
         effort = (restart.end - now.progress) * now.effort
-        engine.hasten_penalties(max(haste(effort), len(crew.ranks) / 2))
+        engine.hasten_penalties(haste(effort, len(crew.ranks)))
         self.role.begin_restart()
         self._under_way, self._start, self._start_cost = restart, None, engine.current_cost
         self._first_progress, self._first_iteration = now.progress, self.iterations

@@ -82,8 +82,9 @@ class Settings:
         """Refuse by name the rules that this preset does not model."""
         from bsslrp.model.rules import DISTANCE_RULES, VERSION_2_RULES, require_only
 
-        supported = ("reserve", "swap_times", *DISTANCE_RULES) if self.preset in _THESIS else VERSION_2_RULES
-        require_only(instance, supported, f"the preset {self.preset}")
+        is_thesis = self.preset in _THESIS
+        known = ("reserve", "swap_times", *DISTANCE_RULES) if is_thesis else VERSION_2_RULES
+        require_only(instance, known, f"the preset {self.preset}")
 
 
 def _checked(name: str, value: object, preset: str) -> float:

@@ -9,9 +9,10 @@ from bsslrp.search.core.move_log import MoveLog, commit, make_move_log, release_
 from bsslrp.search.core.plan import LinkedPlan, make_plan, routes_on, vehicle_of
 from bsslrp.search.core.prefixes import Prefixes, make_prefixes
 from bsslrp.search.core.pricing import Penalties, driving_cost, route_cost, standing_cost
-from bsslrp.search.core.problem import EPSILON, HUGE, NONE, Problem
+from bsslrp.search.core.problem import EPSILON, NONE, Problem
 from bsslrp.search.core.region import Region, make_region
 from bsslrp.search.core.rng import Rng, uniform
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.params import Params
 from bsslrp.search.swaps.network import make_network
 from bsslrp.search.swaps.placement import place_swaps, price_route

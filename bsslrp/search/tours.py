@@ -7,7 +7,8 @@ from bsslrp.search.core.edits import add_swap, assign, clear, empty_route, link
 from bsslrp.search.core.move_log import commit, touch
 from bsslrp.search.core.plan import LinkedPlan, depot_node, is_spare, num_stops
 from bsslrp.search.core.pricing import STRANDED, measure
-from bsslrp.search.core.problem import HUGE, NO_LIMIT, NONE, Problem, has_kinds, is_customer, near_station
+from bsslrp.search.core.problem import NO_LIMIT, NONE, Problem, has_kinds, is_customer, near_station
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.mending import mend
 from bsslrp.search.neighbourhoods.routing.insertion import insert
 from bsslrp.search.neighbourhoods.routing.ruin import begin_ruin

@@ -1,12 +1,14 @@
 """An instance as so many routing problems, which meet only at the stations."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bsslrp.model.checker import running_costs
 from bsslrp.model.instance import TOLERANCE, Instance
 from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.compiler.bundle import Ints
@@ -74,16 +76,10 @@ class Days:
         limits = {} if for_sale and not built else {"budget": math.inf, "max_stations": None}
         return whole.only(sites, days=calendar, station_cost=prices, **limits), sites
 
-    def plan_of(self, day: int, routes: Sequence[IndexedRoute]) -> DayPlan:
+    def plan_of(self, day: int, routes: Sequence[IndexedRoute], cost: float, rank: int) -> DayPlan:
         """The caller vouches that the routes keep the rules."""
-        instance, cost = self.instance, 0.0
-        for kind, vehicle in enumerate(instance.vehicles):
-            loops = [(*route.sites, vehicle.depot) for route in routes if route.vehicle == kind]
-            path = np.array([vehicle.depot, *(site for loop in loops for site in loop)])
-            length = float(instance.distances(path[:-1], path[1:]).sum())
-            cost += vehicle.fixed_cost * len(loops) + vehicle.cost_per_distance * length
         tour = join_tour((route.sites, route.vehicle) for route in routes)
-        return DayPlan(day, self.weights[day] * cost, tour, self.candidates.intersection(tour.tolist()))
+        return DayPlan(day, cost, tour, self.candidates.intersection(tour.tolist()), rank)
 
     def by_day(self, routes: Collection[IndexedRoute]) -> list[list[IndexedRoute]]:
         """The instance's routes for each day. Of equal days, the first that has any counts."""
@@ -93,8 +89,17 @@ class Days:
         return [next((found[day] for day in days if day in found), []) for days in self.equals]
 
     def split(self, elite: Elite) -> list[DayPlan]:
-        routes = self.by_day(elite.bare_routes(self.instance))
-        return [replace(self.plan_of(day, routes[day]), rank=elite.rank) for day in self.all]
+        by_kind = defaultdict(list)
+        for route in elite.checked(self.instance).routes:
+            by_kind[route.day, route.vehicle].append(route)
+        costs: dict[str | None, float] = defaultdict(float)
+        for (name, _), group in by_kind.items():
+            costs[name] += sum(running_costs(self.instance, group))
+        routes, calendar = self.by_day(elite.bare_routes(self.instance)), self.instance.calendar
+        return [
+            self.plan_of(day, routes[day], self.weights[day] * costs[calendar[equals[0]].id], elite.rank)
+            for day, equals in enumerate(self.equals)
+        ]
 
     def joined(self, plans: Sequence[DayPlan], rank: int, restart: int) -> Elite:
         """The whole plan that has one of these on each day."""

@@ -80,7 +80,7 @@ class Anneal:
         params, schedule = shop.params, shop.schedule
         engine = self._engine = Engine(part, params, schedule.without, known=start, variant=shop.variant)
         engine.take_weights(job.weights)
-        engine.hasten_penalties(haste(job.effort))
+        engine.hasten_penalties(haste(job.effort, ranks=1))
         rng = np.random.default_rng([*shop.seed, job.number])
         if job.is_hurried and not start:
             engine.build_by_insertion(rng)
@@ -132,9 +132,12 @@ class Anneal:
     def result(self) -> Result:
         engine, days, job = self._engine, self._shop.days, self.job
         routes = [route._replace(sites=self._sites[route.sites].tolist()) for route in engine.best_routes()]
+        costs = zip(job.days, engine.best_day_costs(), strict=True) if routes else ()
         plans = [
-            days.plan_of(day, [route for route in routes if route.day == at])
-            for at, day in enumerate(job.days if routes else ())
+            days.plan_of(
+                day, [route for route in routes if route.day == at], cost / job.scale, self._shop.rank
+            )
+            for at, (day, cost) in enumerate(costs)
         ]
-        plans = [replace(plan, rank=self._shop.rank, job=job.number) for plan in plans]
+        plans = [replace(plan, job=job.number) for plan in plans]
         return Result(job.number, self._shop.rank, plans, engine.iterations, engine.weights)

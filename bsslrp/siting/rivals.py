@@ -55,7 +55,7 @@ def proposed_sets(
     """
     days, sample = shop.days, sorted(ledger.by_hardness(rng)[:SAMPLE_DAYS])
     plans = [plan for day in sample if (plan := ledger.best(day, choice))]
-    scale = math.fsum(days.weights) / (math.fsum(days.weights[day] for day in sample) or 1.0)
+    scale = math.fsum(days.weights) / (math.fsum(days.weights[day] for day in sample) or 1.0) or 1.0
     job = Job(
         days=sample,
         built=frozenset(),

@@ -10,7 +10,8 @@ import pytest
 from manual_pages import blocks, read_page, replaced
 from support import ROOT
 
-DECLARATION, PRICING = blocks(read_page("contributing.md"), "diff")[:2]
+DECLARATION, *CHANGES = blocks(read_page("contributing.md"), "diff")
+FILES = ("model/checker.py", "search/settings.py", *["search/core/vehicle_type.py"] * 2, "search/core/pricing.py")
 # Invented keys, with the units and bounds that no real key has yet.
 SITE_KEYS = """
     new_load: "Floats" = Key(
@@ -34,10 +35,14 @@ DAY_KEYS = """
 """
 CHECK = """
 import bsslrp
+from bsslrp.search.compiler.jit import entry
+entry.compiled = lambda self, variant: self.py_func
 instance = bsslrp.build_instance(
-    depot={"x": 0, "y": 0}, customers=[{"id": "a", "x": 5, "y": 0}], vehicle={"cost_per_stop": 7}
+    depot={"x": 0, "y": 0}, customers=[{"id": "a", "x": 5, "y": 0, "demand": 2}], vehicle={"cost_per_load": 7}
 )
 print(bsslrp.check(instance, [["depot", "a", "depot"]]).cost.total)
+from search_support import search
+print(search(instance, 10).best_cost)
 """
 
 
@@ -51,17 +56,19 @@ def clone(tmp_path_factory):
     for name in ("bsslrp", "tests"):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "pyproject.toml", folder)
-    parts, checker = (folder / "bsslrp" / "model" / name for name in ("parts.py", "checker.py"))
+    parts = folder / "bsslrp" / "model" / "parts.py"
     *classes, rest = parts.read_text().split("    # fmt: on\n")
     added = (SITE_KEYS, lines_of(DECLARATION, "+") + VEHICLE_KEYS, DAY_KEYS)
     text = "".join(old + new for old, new in zip(classes, added, strict=True)) + rest
     parts.write_text(replaced(text, "    Key,\n", "    Bounds,\n    Key,\n"))
-    checker.write_text(replaced(checker.read_text(), lines_of(PRICING, " "), lines_of(PRICING, " +")))
+    for name, diff in zip(FILES, CHANGES, strict=True):
+        path = folder / "bsslrp" / name
+        path.write_text(replaced(path.read_text(), lines_of(diff, " -"), lines_of(diff, " +")))
     return folder
 
 
 def run_in(clone, *words):
-    paths = os.pathsep.join(map(str, (clone, ROOT / "baselines", ROOT / "cluster")))
+    paths = os.pathsep.join(map(str, (clone, clone / "tests", ROOT / "baselines", ROOT / "cluster")))
     environment = {**os.environ, "PYTHONPATH": paths}
     command = [sys.executable, *words]
     done = subprocess.run(command, cwd=clone, env=environment, capture_output=True, text=True, timeout=300)
@@ -70,9 +77,9 @@ def run_in(clone, *words):
 
 
 def test_the_tests_of_keys_cover_the_new_ones(clone):
-    output = run_in(clone, "-m", "pytest", "-v", "tests/formats/test_keys.py", "-k", "cost_per_stop or new_")
+    output = run_in(clone, "-m", "pytest", "-v", "tests/formats/test_keys.py", "-k", "cost_per_load or new_")
     for case in (
-        "vehicle-cost_per_stop",
+        "vehicle-cost_per_load",
         "customer-new_load",
         "depot-new_fee",
         "day-new_wait",
@@ -81,5 +88,5 @@ def test_the_tests_of_keys_cover_the_new_ones(clone):
         assert f"[{case}] PASSED" in output
 
 
-def test_the_checker_prices_it(clone):
-    assert float(run_in(clone, "-c", CHECK)) == 5 + 7 + 5
+def test_the_checker_and_the_search_price_it(clone):
+    assert list(map(float, run_in(clone, "-c", CHECK).split())) == [5 + 2 * 7 + 5] * 2

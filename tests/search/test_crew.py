@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from bsslrp.search.core.layout import Layout
-from bsslrp.search.crew.roles import Role, difference
+from bsslrp.search.crew.roles import difference
 from bsslrp.search.engine import Engine
 from bsslrp.search.params import Params, Schedule
+from bsslrp.search.penalties import haste
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.restarts import Restart
-from bsslrp.search.strategy.team import Crew, crew_of, regions
+from bsslrp.search.strategy.team import crew_of, regions
 from search_support import (
     TIMED,
     checked_cost,
@@ -20,6 +21,7 @@ from search_support import (
     random_plan,
     routes_with_vehicles,
     scattered,
+    search,
     with_all_rules,
 )
 
@@ -56,10 +58,8 @@ def test_any_plan_can_be_adopted(kind):
     instance = INSTANCES[kind]()
     engine, other = random_plan(instance, 1), random_plan(instance, 2)
     for _ in range(5):
-        engine.advance(37)  # which mostly ends within a trial
+        engine.advance(37)
         other.advance(100)
-        while other.is_in_trial:
-            other.advance(100, only_trial=True)
         engine.graft(difference(engine.sketch(), other.sketch()), is_forced=True)
         ours, theirs = (
             [
@@ -88,7 +88,7 @@ def test_a_part_that_clashes_is_left_out_and_the_other_is_kept():
 def test_changes_that_together_would_close_a_ring_are_refused():
     instance, base, ours = make_instance(WINGS), [[1, 2, 3, 4, 5, 6, 7, 8]], [[1, 6, 7, 4, 5, 2, 3, 8]]
     engine = engine_with(instance, ours)
-    engine.cool_to(1e6, 1.0)
+    engine.cool_to(1e6)
     engine.graft(changes_between(instance, base, [[1, 2, 5, 6, 3, 4, 7, 8]]))  # 5-2 and 2-5 would meet
     assert current_routes(engine) == ours
 
@@ -121,10 +121,9 @@ def test_penalties_adapt_faster_in_a_larger_crew():
     instance, falls = make_instance(WINGS), []
     for size in (1, 16):
         engine = Engine(instance, Params())
-        Role(engine, Crew(range(size), 1, 100), 0, in_step=True)
-        engine.begin(
-            Restart(routes=engine.survey.savings, end=1, is_strict=False), np.random.default_rng(0), True
-        )
+        engine.hasten_penalties(haste(effort=1000, ranks=size))
+        restart = Restart(routes=engine.survey.savings, end=1, is_strict=False)
+        engine.begin(restart, np.random.default_rng(0), True)
         before = engine.conditions.load_penalty
         engine.advance(1)
         falls.append(np.log(before / engine.conditions.load_penalty))
@@ -133,13 +132,14 @@ def test_penalties_adapt_faster_in_a_larger_crew():
 
 
 @pytest.mark.parametrize("kind", INSTANCES)
-def test_a_crew_in_step_repeats_whoever_is_slow(kind):
+def test_a_crew_in_step_repeats_whoever_is_slow_and_beats_its_ranks_alone(kind):
     instance, settings = INSTANCES[kind](), Settings(seed=1, iterations=2000)
     first, again = (search_together(instance, 4, settings, np.random.default_rng(turns)) for turns in (1, 2))
     assert first[0].role.crew.ranks == range(4)
     assert [searcher.iterations for searcher in first] == [2000] * 4
     costs = [checked_cost(instance, searcher) for searcher in first]
     assert costs == [checked_cost(instance, searcher) for searcher in again]
+    assert min(costs) < np.mean([search(instance, 2000, rank=rank).best_cost for rank in range(4)])
 
 
 @pytest.mark.parametrize("kind", INSTANCES)
@@ -159,7 +159,7 @@ def test_under_a_time_limit_nobody_waits(kind):
 @pytest.mark.parametrize("iterations", [100, 20_000, 10**7])
 def test_all_ranks_agree_on_the_crews(ranks, iterations):
     survey = Engine(scattered(1, customers=200), Params()).survey
-    crews = [crew_of(rank, ranks, iterations, survey, Schedule()) for rank in range(ranks)]
+    crews = [crew_of(rank, ranks, iterations, survey, Schedule().least_budget) for rank in range(ranks)]
     assert all(crews[mate] == crew for crew in crews for mate in crew.ranks)
     assert all(rank in crew.ranks for rank, crew in enumerate(crews))
     assert {crew.num_crews for crew in crews} == {len(set(crews))}

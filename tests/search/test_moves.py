@@ -1,19 +1,17 @@
 """Each move's priced change equals a full recomputation, on random plans, under old and new rules."""
 
-import math
-
 import numpy as np
 import pytest
 
 from bsslrp.search import loop, methods
 from bsslrp.search.core.edits import fine_for
-from bsslrp.search.core.layout import Layout
+from bsslrp.search.core.layout import Layout, count_orders
 from bsslrp.search.core.move_log import commit, take_out, undo
 from bsslrp.search.core.plan import total_cost
-from bsslrp.search.core.problem import HUGE
 from bsslrp.search.core.translation import make_problem
-from bsslrp.search.neighbourhoods.routing import reroute
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.routing.insertion import insert
+from bsslrp.search.neighbourhoods.routing.reroute import reroute
 from bsslrp.search.neighbourhoods.stations.open_set import close_unused, remember, restore
 from bsslrp.search.neighbourhoods.stations.repricing import price_change
 from bsslrp.search.neighbourhoods.thesis.cyclic_exchange import neighbourhood, shake
@@ -22,7 +20,8 @@ from bsslrp.search.neighbourhoods.thesis.exchanges import apply_trade, price_tra
 from bsslrp.search.neighbourhoods.thesis.local_search import search_locally
 from bsslrp.search.neighbourhoods.thesis.shifts import price_shift
 from bsslrp.search.neighbourhoods.thesis.two_opt import apply_two_opt, price_two_opt
-from bsslrp.search.state import keep_touched, price_touched
+from bsslrp.search.params import FEW_CUSTOMERS
+from bsslrp.search.state import keep_or_undo, keep_touched
 from recomputation import full_cost
 from search_support import (
     TIMED,
@@ -38,15 +37,16 @@ from search_support import (
 
 PLAIN = ["symmetric", "asymmetric", "symmetric-timed", "asymmetric-timed"]
 # Without windows, minutes are a plain sum and take another path through the search.
-RULED = ["symmetric-rules", "asymmetric-rules", "symmetric-rules-without-windows"]
+RULED = ["symmetric-rules", "asymmetric-rules", "symmetric-rules-without-windows", "asymmetric-few"]
 
 
 def sample(name):
+    """All but the one with "few" have more orders than `FEW_CUSTOMERS`, up to which special paths apply."""
     is_plain = name in ("symmetric", "asymmetric")
-    instance = scattered(
-        3, "asymmetric" in name, 14 if "rules" in name else 24, **({} if is_plain else TIMED)
-    )
-    return with_all_rules(instance, has_clock="without" not in name) if "rules" in name else instance
+    instance = scattered(3, "asymmetric" in name, 14 if "few" in name else 24, **({} if is_plain else TIMED))
+    instance = with_all_rules(instance, has_clock="without" not in name) if name in RULED else instance
+    assert (count_orders(instance) <= FEW_CUSTOMERS) == ("few" in name)
+    return instance
 
 
 @pytest.fixture(params=PLAIN)
@@ -113,23 +113,14 @@ def test_a_thesis_move_changes_the_length_by_its_price_and_can_be_undone(instanc
 
 
 @pytest.mark.parametrize(("name", "method"), cases(methods.ROUTING))
-def test_a_routing_move_changes_the_cost_by_its_price_or_is_undone(name, method, monkeypatch):
-    engine, rng, prices = random_plan(sample(name), 4), np.random.default_rng(5), []
-    state = engine.search.state
-    state.temperature = 1e9  # which lets nearly every move be priced
-
-    def price_and_refuse_some(state, limit):
-        prices.append(price_touched(state, limit))
-        return prices[-1] if len(prices) % 3 else HUGE
-
-    monkeypatch.setattr(reroute, "price_touched", price_and_refuse_some)
-    cost, kept = full_cost(engine), 0
+def test_a_routing_move_changes_the_cost_by_its_price_or_is_undone(name, method):
+    engine, rng = random_plan(sample(name), 4, exact_rate=0.25), np.random.default_rng(5)
+    state, cost, kept = engine.state, full_cost(engine), 0
     for step in range(15):
         routes, stations = routes_with_vehicles(engine), state.plan.station_cost + state.plan.fine
-        if reroute.reroute(
-            state, engine.search.ruin, method, rng.choice(engine.layout.orders), step % 4 == 0
-        ):
-            expected = cost + prices[-1] + state.plan.station_cost + state.plan.fine - stations
+        rise = reroute(state, engine.search.ruin, method, rng.choice(engine.layout.orders), 1e10)
+        if keep_or_undo(state, rise, 1e10 if step % 3 else -HUGE):
+            expected = cost + rise + state.plan.station_cost + state.plan.fine - stations
             cost, kept = full_cost(engine), kept + 1
             assert cost == pytest.approx(expected, rel=1e-9, abs=1e-4)
         else:
@@ -192,7 +183,7 @@ def test_the_compiled_loop_does_what_the_python_does_within_bounds(name, is_thes
         (plain, loop.advance.py_func),
     ):
         engine.search.state.temperature = 0.0 if is_thesis else 5.0
-        advance(engine.search, 60 if is_thesis else 150, False)
+        advance(engine.search, 60 if is_thesis else 150, 150)
         assert total_cost(engine.search.state.plan) == pytest.approx(full_cost(engine))
     assert routes_with_vehicles(compiled) == routes_with_vehicles(plain)
 
@@ -201,7 +192,7 @@ def test_the_compiled_loop_does_what_the_python_does_within_bounds(name, is_thes
 def test_the_books_stay_right_through_a_long_compiled_run(name):
     engine = random_plan(sample(name), 9, patience=5)
     for _ in range(25):
-        engine.cool_to(1.0, math.inf)
+        engine.cool_to(1.0)
         engine.advance(100)
         assert total_cost(engine.search.state.plan) == pytest.approx(full_cost(engine))
 

@@ -44,7 +44,7 @@ def placed(instance):
     state = engine.search.state
     state.penalties.minutes, state.penalties.stranded = 1e6, 1e12
     place_swaps(state.placer, state.plan, 0, NO_LIMIT)
-    note_best(engine.search)
+    note_best(state)
     best = engine.best(0, 0)
     return best and best.indexed_routes(instance)[0]
 

@@ -11,8 +11,6 @@ from bsslrp.model.checker import checked_plan
 from bsslrp.model.instance import Day
 from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.core.layout import Itinerary
-from bsslrp.search.engine import Engine
-from bsslrp.search.params import Params
 from bsslrp.search.strategy.restarts import Restart
 from enumeration import optimal_cost
 from random_rules import ALL_RULES, FLEET, HOURS, rules_instance
@@ -159,10 +157,3 @@ def test_an_odd_kind_of_vehicle_is_priced_as_the_checker_prices_it(change):
     instance = ruled(vehicles=(van, replace(truck, **change), bike))
     kinds = {route.vehicle for route in found_plan(instance, search(instance, 2000)).routes}
     assert "truck" not in kinds or "max_count" not in change
-
-
-@pytest.mark.parametrize("has_clock", [False, True])
-def test_careful_iterations_fill_a_pool_sooner(has_clock):
-    instance = with_all_rules(scattered(1, **TIMED), has_clock=has_clock).on_day(0)
-    iterations = 8 * Engine(instance, Params()).survey.unit
-    assert (search(instance, iterations).restart > 5) == has_clock

@@ -9,9 +9,11 @@ import pytest
 from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.plan import IndexedRoute
+from bsslrp.search.core.layout import Layout
 from bsslrp.search.params import POOL_SIZE
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import PRESETS, Settings
+from bsslrp.search.strategy.crossover import regional_child
 from bsslrp.search.strategy.elite import END_OF_ROUTE, Elite, ElitePool
 from enumeration import optimal_cost
 from random_instances import random_instance
@@ -126,45 +128,37 @@ def elite(cost, order_seed, stations=()):
     return Elite(cost, np.array([*order, END_OF_ROUTE], dtype=np.int32), frozenset(stations), 0, 0)
 
 
-def test_the_pool_keeps_the_cheaper_of_two_like_plans():
+def test_the_pool_keeps_the_cheapest_plans_and_no_copies():
     pool = ElitePool()
-    assert [pool.add(elite(cost, 0)) for cost in (10, 11, 10, 9)] == [True, False, False, True]
-    assert [plan.cost for plan in pool.elites] == [9]
+    assert [pool.add(elite(cost, 0)) for cost in (10, 11, 10, 9)] == [True, True, False, True]
+    assert [pool.add(elite(cost, 1)) for cost in range(20, 20 + POOL_SIZE)].count(True) == POOL_SIZE - 3
+    assert pool.add(elite(8, 2))
+    assert [plan.cost for plan in pool.elites] == [8, 9, 10, 11, *range(20, 16 + POOL_SIZE)]
 
 
-def test_one_station_set_cannot_crowd_the_others_out_of_a_full_pool():
-    pool = ElitePool()
-    for number in range(POOL_SIZE):
-        pool.add(elite(1000 + number, number, [60 + number]))
-    for number in range(POOL_SIZE):
-        pool.add(elite(999.5 - number / 2, 100 + number, [99]))
-    assert [plan.cost for plan in pool.elites] == [994, 994.5, 995, 995.5, *range(1000, 1008)]
-
-
-def test_a_full_pool_makes_room_for_a_close_rival_only():
-    pool = ElitePool()
-    for number in range(POOL_SIZE):
-        pool.add(elite(1000 + number / 10, number, [60]))
-    assert [pool.add(elite(cost, 50, [site])) for cost, site in ((1020, 61), (1010, 60), (1010, 61))] == [
-        0,
-        0,
-        1,
-    ]
-
-
-def test_an_elite_travels_without_its_derived_arcs():
-    plan = elite(1, 0)
+def test_an_elite_travels_without_its_checked_plan():
+    instance = scattered(1)
+    plan = search(instance, 100).best
     size = len(pickle.dumps(plan))
-    assert len(plan.arcs) == 51
+    assert plan.checked(instance).cost.total == pytest.approx(plan.cost)
     assert len(pickle.dumps(plan)) == size
     assert pickle.loads(pickle.dumps(plan)).routes == plan.routes
 
 
+def test_a_regional_child_has_whole_routes_of_both_parents():
+    instance = scattered(1, customers=80)
+    layout, plans = Layout(instance), (search(instance, 2000, seed=seed).best for seed in (1, 2))
+    base, donor = (layout.itineraries(plan.indexed_routes(instance)) for plan in plans)
+    child = regional_child(layout, base, donor, np.random.default_rng(0))
+    assert len(child) == len(base)
+    assert {(route in base, route in donor) for route in child} >= {(True, False), (False, True)}
+    assert all(route in base or route in donor for route in child)
+
+
 def test_a_long_anneal_that_is_cut_short_has_more_to_show_than_its_start():
-    """Overloads are cheap in its first part, and with many routes some would always be overloaded."""
+    """Its penalties are soft, and with many routes some might always be overloaded."""
     instance = scattered(1, customers=400, range=1000)
-    changes = {"hot": 0.2, "softness": (0.7, 0.7)}
-    searcher = Searcher(instance, Settings(seed=1, iterations=10**6), changes=changes)
+    searcher = Searcher(instance, Settings(seed=1, iterations=10**6), changes={"hot": 0.2})
     while searcher.progress < 0.1:
         searcher.step()
     assert searcher.best_cost < 0.99 * searcher.take_records().trajectory[0].best
@@ -175,4 +169,4 @@ def test_cheap_overloads_do_not_pile_a_distant_town_into_one_van():
     searcher = Searcher(make_instance(town, capacity=5), Settings(seed=1, iterations=200_000))
     while searcher.progress < 0.2:
         searcher.step()
-    assert min(row.current for row in searcher.take_records().trajectory) > 0.9 * searcher.best_cost
+    assert min(row.current for row in searcher.take_records().trajectory) > 0.99 * searcher.best_cost

@@ -7,8 +7,9 @@ minutes lie between two segments, the one up to the charger and the one since, s
 
 from bsslrp.search.compiler.bundle import Bundle
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.problem import NONE, SLACK, Problem, VehicleType, charge_rate, stop_minutes
+from bsslrp.search.core.problem import NONE, Problem, charge_rate, stop_minutes
 from bsslrp.search.core.segment import NO_LEG, Leg, Segment, join, leg_of, pause, ready, totals, visit
+from bsslrp.search.core.vehicle_type import SLACK, VehicleType
 
 
 class Label(Bundle):

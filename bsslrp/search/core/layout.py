@@ -63,7 +63,7 @@ class Layout:
         return float(self.distances([home, *route.stops], [*route.stops, home]).sum())
 
     def cost(self, route: Itinerary) -> float:
-        """In the instance's money, without the stations."""
+        """Its vehicle and its distance in the instance's money, for choices that an estimate will do for."""
         day, kind = divmod(route.vehicle, self.num_kinds)
         vehicle, length = self.instance.vehicles[kind], self.length(route)
         if math.isinf(length):  # a missing road, even if driving is free

@@ -9,8 +9,9 @@ import numpy as np
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, ints
 from bsslrp.search.compiler.jit import inline
 from bsslrp.search.core.label import Label
-from bsslrp.search.core.problem import DEPOT, NONE, Problem, VehicleType, distance
+from bsslrp.search.core.problem import DEPOT, NONE, Problem, distance
 from bsslrp.search.core.segment import Segment
+from bsslrp.search.core.vehicle_type import VehicleType
 
 HOME, CUSTOMER, SWAP = range(3)  # the kinds of stop. A charge counts as a swap, and so does one at a depot
 

@@ -7,8 +7,9 @@ from bsslrp.search.compiler.bundle import Bundle
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import drive_route, fine_for
 from bsslrp.search.core.plan import LinkedPlan, depot_node, direct_leg, mark_changed, next_stop, vehicle_of
-from bsslrp.search.core.problem import SLACK, Problem, VehicleType
+from bsslrp.search.core.problem import Problem
 from bsslrp.search.core.segment import Segment
+from bsslrp.search.core.vehicle_type import SLACK, VehicleType
 
 OVERLOADED, LATE, STRANDED = 1, 2, 4
 MOST_PENALTY = 1e16

@@ -5,37 +5,15 @@ Costs are in units of an average vehicle's distance on an average day, and every
 
 import math
 
-from bsslrp.model.instance import TOLERANCE
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows
 from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.params import FEW_CUSTOMERS
 
 DEPOT = 0  # the first one
 NONE = -1
-HUGE = 1e100
 NO_LIMIT = HUGE / 2  # above every true cost, and below the HUGE that stands for a failure
 EPSILON = 1e-7  # smaller changes of cost are rounding noise
-SLACK = 0.9 * TOLERANCE  # inside the checker's tolerance, whatever the order of the sums
-
-
-class VehicleType(Bundle, constant=True):
-    """A kind of vehicle as it is on one day. Every route has one. Its limits include the tolerance."""
-
-    depot: int
-    day: int
-    most: int  # routes
-    fewest: int  # routes of all kinds that its day needs, as far as the loads tell
-    capacity: float
-    range: float  # the energy of a battery without its reserve, in the unit that `energy` explains
-    drain: float  # the instance's units of range in a unit of energy
-    max_minutes: float
-    swap_minutes: float
-    pace: float  # minutes per unit of distance
-    weight: float  # of its day, relative to the average
-    fixed_cost: float  # this and `cost_per_distance` include the weight
-    cost_per_distance: float
-    token: float  # the part of `cost_per_distance` that is no real cost
-    battery: int  # vehicles with the same number have the same ways and chains
 
 
 class Problem(Bundle, constant=True):

@@ -7,7 +7,8 @@ search pass through late plans, and makes a join take constant time (Vidal, Crai
 from typing import NamedTuple
 
 from bsslrp.search.compiler.jit import inline
-from bsslrp.search.core.problem import HUGE, SLACK, Problem, VehicleType, energy, travel_minutes
+from bsslrp.search.core.problem import Problem, energy, travel_minutes
+from bsslrp.search.core.vehicle_type import HUGE, SLACK, VehicleType
 
 
 class Leg(NamedTuple):

@@ -10,13 +10,13 @@ from bsslrp.model.instance import Instance
 from bsslrp.search.compiler.bundle import Floats, Ints, Rows, floats
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.neighbours import nearest, points
-from bsslrp.search.core.problem import DEPOT, HUGE, SLACK, Problem, VehicleType
+from bsslrp.search.core.problem import DEPOT, Problem
+from bsslrp.search.core.vehicle_type import HUGE, SLACK, TOKEN, VehicleType, vehicle_types
 from bsslrp.search.params import NEAR_CUSTOMERS, NEAR_STATIONS
 
 _PLANE_TABLE_SITES = 700  # beyond this a square root is quicker than a cache miss
 _SPHERE_TABLE_SITES = 2000
 _COMPUTED = ("euclidean", "euclidean-rounded", "haversine")  # the distances that kernels can work out
-_TOKEN = 1e-6  # free driving still needs a small price, to tell a tidy route from a tangled one
 
 
 def is_timed(instance: Instance) -> bool:
@@ -40,7 +40,9 @@ def make_problem(layout: Layout) -> Problem:
     longest = float(table.max(where=np.isfinite(table), initial=0)) if len(table) else _span(instance)
     longest = longest or 1.0
     unit = _cost_unit(layout, longest)
-    vehicles = _vehicles(layout, unit, longest * (max(map(len, layout.orders_on)) + 2))
+    vehicles = vehicle_types(
+        layout, unit, longest * (max(map(len, layout.orders_on)) + 2), is_timed(instance)
+    )
     if has_gaps:
         table = np.where(np.isinf(table), 2 * max(vehicle.range for vehicle in vehicles) + longest, table)
     minutes = _minutes_table(instance)
@@ -94,43 +96,7 @@ def _cost_unit(layout: Layout, longest: float) -> float:
     vehicles, weight = layout.instance.vehicles, float(layout.weights.mean())
     price = weight * float(np.mean([kind.cost_per_distance for kind in vehicles]))
     dearest = max(weight * max(kind.fixed_cost for kind in vehicles), float(layout.station_cost.max()))
-    return price or _TOKEN * (dearest or 1.0) / longest
-
-
-def _vehicles(layout: Layout, unit: float, longest_route: float) -> list[VehicleType]:
-    instance, vehicles = layout.instance, []
-    timed, mean_weight = is_timed(instance), float(layout.weights.mean())
-    has_fleet = any(kind.max_count != 0 for kind in instance.vehicles)
-    prices = np.outer(layout.weights, [kind.cost_per_distance for kind in instance.vehicles]) / unit
-    token = _TOKEN if prices.any() else 1.0
-    largest = min(max(kind.capacity for kind in instance.vehicles) + SLACK, HUGE)
-    batteries: dict[tuple[float, ...], int] = {}
-    for day, (equals, orders) in enumerate(zip(layout.days, layout.orders_on, strict=True)):
-        factor, weight = instance.calendar[equals[0]].range_factor, float(layout.weights[day])
-        for kind, price in zip(instance.vehicles, prices[day].tolist(), strict=True):
-            battery = {
-                "range": min(kind.usable_range * factor, longest_route) + SLACK * factor,
-                "drain": 1 / factor,
-                "swap_minutes": kind.swap_time * timed,
-                "pace": 60 / kind.speed if timed and kind.speed else 0.0,
-            }
-            most = len(orders) if kind.max_count is None else min(len(orders), int(kind.max_count))
-            vehicle = VehicleType(
-                depot=layout.depots[kind.depot],
-                day=day,
-                most=most if has_fleet else 1,  # customers need a route to be in, which is then overloaded
-                fewest=max(1, math.ceil(min(len(orders), layout.demand[orders].sum() / largest))),
-                capacity=min(kind.capacity + SLACK, HUGE) if has_fleet else -1.0,
-                max_minutes=min(kind.max_duration + SLACK, HUGE),
-                weight=max(weight / mean_weight, _TOKEN) if mean_weight else 1.0,
-                fixed_cost=weight * kind.fixed_cost / unit,
-                cost_per_distance=max(price, token),
-                token=max(price, token) - price,
-                battery=batteries.setdefault((kind.depot, *battery.values()), len(batteries)),
-                **battery,
-            )
-            vehicles.append(vehicle)
-    return vehicles
+    return price or TOKEN * (dearest or 1.0) / longest
 
 
 def _budget(layout: Layout, vehicles: list[VehicleType], unit: float, longest: float) -> dict[str, Any]:

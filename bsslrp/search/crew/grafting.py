@@ -5,7 +5,8 @@ from bsslrp.search.compiler.jit import entry, inline, kernel
 from bsslrp.search.core.move_log import commit
 from bsslrp.search.core.plan import vehicle_of
 from bsslrp.search.core.pricing import reprice_plan
-from bsslrp.search.core.problem import HUGE, NO_LIMIT
+from bsslrp.search.core.problem import NO_LIMIT
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.crew.patch import ALL_PARTS, Patch, find_parts, relink
 from bsslrp.search.neighbourhoods.stations.open_set import close_unused, remember, restore
 from bsslrp.search.neighbourhoods.stations.repricing import price_change, touch_for_change

@@ -9,8 +9,9 @@ import numpy as np
 from bsslrp.search.compiler.bundle import Floats, Ints
 from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.core.pricing import lateness
-from bsslrp.search.core.problem import SLACK, Problem, VehicleType, distance
+from bsslrp.search.core.problem import Problem, distance
 from bsslrp.search.core.segment import Leg, Segment, join, leg_of, visit
+from bsslrp.search.core.vehicle_type import SLACK, VehicleType
 from bsslrp.search.params import NEAR_CUSTOMERS, SAVINGS_NEIGHBOURS
 
 _UNABLE = 1e30  # what a vehicle seems to cost for a customer that it cannot serve

@@ -6,7 +6,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from bsslrp.search.core.layout import Itinerary, Layout
-from bsslrp.search.core.problem import HUGE, Problem, VehicleType
+from bsslrp.search.core.problem import Problem
+from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.params import EXACT_SPEED, NOMINAL_SPEED, POOL_SIZE, unit_of
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.search.strategy.savings import savings_routes

@@ -6,10 +6,8 @@ A tree holds the chains from all stations to one root, or with FROM_HOME those f
 from bsslrp.search.compiler.bundle import Bundle, Ints, Rows, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.problem import (
-    HUGE,
     NONE,
     Problem,
-    VehicleType,
     charge_rate,
     distance,
     energy,
@@ -17,6 +15,7 @@ from bsslrp.search.core.problem import (
     travel_minutes,
 )
 from bsslrp.search.core.segment import leg_of
+from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.swaps.network import Network, is_open, open_near
 
 # A chain's aim is SHORTEST or QUICKEST, plus FROM_HOME or TO_HOME if its root is an end of the route and

@@ -6,8 +6,8 @@ from itertools import pairwise
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.core.label import Label, close_charge, depart, drive, refill
-from bsslrp.search.core.problem import HUGE, SLACK
 from bsslrp.search.core.segment import Leg, Segment, pause
+from bsslrp.search.core.vehicle_type import HUGE, SLACK
 
 
 def with_charges(instance: Instance, route: IndexedRoute) -> IndexedRoute:

@@ -5,7 +5,8 @@ import numpy as np
 from bsslrp.search.compiler.bundle import Bundle, Ints, Rows, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.layout import Layout
-from bsslrp.search.core.problem import HUGE, NONE, Problem, distance, distance_to
+from bsslrp.search.core.problem import NONE, Problem, distance, distance_to
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.swaps.zones import make_zones
 
 # `Network.work` is a clock that repeats from run to run. It ticks in about the time of one distance.

@@ -14,7 +14,8 @@ from bsslrp.search.core.pricing import (
     stranding_cost,
     time_cost,
 )
-from bsslrp.search.core.problem import HUGE, NO_LIMIT, NONE, VehicleType
+from bsslrp.search.core.problem import NO_LIMIT, NONE
+from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.swaps.chains import list_chain
 from bsslrp.search.swaps.placer import Placer, least_length, list_choices, take_up
 from bsslrp.search.swaps.shortest import shortest_placement

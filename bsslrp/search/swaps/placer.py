@@ -5,7 +5,8 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.label import Label
 from bsslrp.search.core.plan import LinkedPlan, depot_node, direct_leg, next_stop
 from bsslrp.search.core.pricing import Penalties
-from bsslrp.search.core.problem import NONE, Problem, VehicleType, distance, energy
+from bsslrp.search.core.problem import NONE, Problem, distance, energy
+from bsslrp.search.core.vehicle_type import VehicleType
 from bsslrp.search.swaps.frontier import Way
 from bsslrp.search.swaps.network import Network
 from bsslrp.search.swaps.ways import Ways, make_ways, short_ways

@@ -8,10 +8,7 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.label import Label, depart, go_to_station, go_to_stop, idle_minutes, spare_minutes
 from bsslrp.search.core.pricing import driving_cost, least_charging, time_cost
 from bsslrp.search.core.problem import (
-    HUGE,
     NONE,
-    SLACK,
-    VehicleType,
     charge_rate,
     distance,
     is_small_and_odd,
@@ -19,6 +16,7 @@ from bsslrp.search.core.problem import (
     travel_minutes,
 )
 from bsslrp.search.core.segment import Segment, ready, visit
+from bsslrp.search.core.vehicle_type import HUGE, SLACK, VehicleType
 from bsslrp.search.swaps.chains import DIRECT, list_chain
 from bsslrp.search.swaps.frontier import Way
 from bsslrp.search.swaps.placer import MOST_LABELS, Placer, arc_at, list_choices, note_choice

@@ -8,18 +8,9 @@ The shortcuts that go by the nearest station assume that the shorter of two legs
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, Rows
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.problem import (
-    HUGE,
-    NONE,
-    Problem,
-    VehicleType,
-    distance,
-    distance_to,
-    energy,
-    is_customer,
-    least_energy,
-)
+from bsslrp.search.core.problem import NONE, Problem, distance, distance_to, energy, is_customer, least_energy
 from bsslrp.search.core.segment import leg_of
+from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.params import FEW_OPEN
 from bsslrp.search.swaps.chains import (
     DIRECT,

@@ -6,7 +6,8 @@ This is slower than an estimate. It is needed where a swap or a charge decides w
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.plan import vehicle_of
 from bsslrp.search.core.pricing import load_penalty
-from bsslrp.search.core.problem import EPSILON, HUGE, NO_LIMIT, VehicleType
+from bsslrp.search.core.problem import EPSILON, NO_LIMIT
+from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin
 from bsslrp.search.state import State
 from bsslrp.search.swaps.placement import price_route, price_stops

@@ -6,9 +6,10 @@ from bsslrp.search.core.move_log import put_in, set_vehicle
 from bsslrp.search.core.plan import depot_node, is_spare, vehicle_of
 from bsslrp.search.core.prefixes import direct_run
 from bsslrp.search.core.pricing import driving_cost, least_time_cost, standing_cost
-from bsslrp.search.core.problem import HUGE, NO_LIMIT, NONE, distance, first_vehicle, has_kinds
+from bsslrp.search.core.problem import NO_LIMIT, NONE, distance, first_vehicle, has_kinds
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.core.segment import join, leg_of, visit
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.routing.exact import price_alone, price_shortlist, reprice
 from bsslrp.search.neighbourhoods.routing.places import scan_routes
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, blinks

@@ -7,7 +7,6 @@ from bsslrp.search.core.prefixes import direct_run, open_places, run_with
 from bsslrp.search.core.pricing import distance_within, driving_cost, least_time_cost, time_cost
 from bsslrp.search.core.problem import (
     EPSILON,
-    HUGE,
     NONE,
     distance,
     distance_to,
@@ -18,6 +17,7 @@ from bsslrp.search.core.problem import (
 )
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.core.segment import plus
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, blinks
 from bsslrp.search.neighbourhoods.routing.vehicles import cheapest_vehicle, estimate
 from bsslrp.search.params import EXACT_PLACES, SCANNED_NEIGHBOURS

@@ -2,8 +2,9 @@
 
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.pricing import LATE
-from bsslrp.search.core.problem import EPSILON, HUGE, has_kinds
+from bsslrp.search.core.problem import EPSILON, has_kinds
 from bsslrp.search.core.rng import uniform
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.methods import ruin_routes
 from bsslrp.search.neighbourhoods.routing.insertion import reinsert
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin

@@ -4,8 +4,9 @@ from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, in
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.move_log import put_in, take_out
 from bsslrp.search.core.plan import CUSTOMER, LinkedPlan, depot_node, next_stop, previous_stop, vehicle_of
-from bsslrp.search.core.problem import HUGE, NONE, Problem
+from bsslrp.search.core.problem import NONE, Problem
 from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.params import EXACT_PLACES
 from bsslrp.search.state import State
 

@@ -3,8 +3,9 @@
 from bsslrp.search.compiler.jit import kernel_if
 from bsslrp.search.core.move_log import set_vehicle, take_out
 from bsslrp.search.core.plan import SWAP, depot_node, is_spare, next_stop, previous_stop
-from bsslrp.search.core.problem import HUGE, NONE, distance, first_vehicle
+from bsslrp.search.core.problem import NONE, distance, first_vehicle
 from bsslrp.search.core.rng import below
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, move_stop, shed_overload
 from bsslrp.search.neighbourhoods.routing.string_removal import usual_strings
 from bsslrp.search.state import State

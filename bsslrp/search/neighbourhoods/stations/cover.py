@@ -8,18 +8,9 @@ customers in any order, though perhaps too slowly. Elsewhere it is only a guess,
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.plan import depot_node, next_customer, vehicle_of
-from bsslrp.search.core.problem import (
-    DEPOT,
-    HUGE,
-    NONE,
-    Problem,
-    VehicleType,
-    distance,
-    distance_to,
-    energy,
-    energy_between,
-)
+from bsslrp.search.core.problem import DEPOT, NONE, Problem, distance, distance_to, energy, energy_between
 from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.state import State
 from bsslrp.search.swaps.chains import FROM_HOME, TO_HOME, find_chain
 from bsslrp.search.swaps.network import is_open, open_near, open_station

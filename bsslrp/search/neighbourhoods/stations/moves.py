@@ -3,9 +3,10 @@
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.move_log import touch
 from bsslrp.search.core.pricing import OVERLOADED
-from bsslrp.search.core.problem import HUGE, NONE, distance, near_station
+from bsslrp.search.core.problem import NONE, distance, near_station
 from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.stations.open_set import Stations
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import close_station, open_station

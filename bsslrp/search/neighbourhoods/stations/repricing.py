@@ -5,8 +5,9 @@ from bsslrp.search.core.edits import fine_for
 from bsslrp.search.core.move_log import touch
 from bsslrp.search.core.plan import depot_node, direct_leg, next_stop
 from bsslrp.search.core.pricing import OVERLOADED
-from bsslrp.search.core.problem import EPSILON, HUGE, NONE, distance, distance_to, has_kinds
+from bsslrp.search.core.problem import EPSILON, NONE, distance, distance_to, has_kinds
 from bsslrp.search.core.rng import uniform
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.routing.vehicles import choose_vehicle_exactly
 from bsslrp.search.neighbourhoods.stations.cover import cover_touched
 from bsslrp.search.neighbourhoods.stations.open_set import Stations

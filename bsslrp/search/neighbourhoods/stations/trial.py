@@ -11,9 +11,10 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.copying import copy_plan
 from bsslrp.search.core.plan import depot_node, next_customer, total_cost
 from bsslrp.search.core.pricing import OVERLOADED
-from bsslrp.search.core.problem import DEPOT, HUGE, day_weight, has_kinds, num_days
+from bsslrp.search.core.problem import DEPOT, day_weight, has_kinds, num_days
 from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import uniform
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.methods import ROUTING_WHEEL, STATION_WHEEL, change_stations
 from bsslrp.search.neighbourhoods.routing.reroute import reroute
 from bsslrp.search.neighbourhoods.stations.moves import candidate_near, needy_customer

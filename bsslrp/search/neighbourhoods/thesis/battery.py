@@ -8,7 +8,8 @@ from bsslrp.search.core.edits import add_swap
 from bsslrp.search.core.move_log import take_out
 from bsslrp.search.core.plan import CUSTOMER, SWAP, depot_node, total_cost
 from bsslrp.search.core.pricing import measure
-from bsslrp.search.core.problem import DEPOT, HUGE, NONE, distance, near_station, num_stations
+from bsslrp.search.core.problem import DEPOT, NONE, distance, near_station, num_stations
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.thesis.descent import Descent, keep_if_better, list_route
 from bsslrp.search.state import State
 

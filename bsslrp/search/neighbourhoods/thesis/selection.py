@@ -5,8 +5,9 @@ import math
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.plan import LinkedPlan
-from bsslrp.search.core.problem import DEPOT, HUGE, NONE, Problem, distance
+from bsslrp.search.core.problem import DEPOT, NONE, Problem, distance
 from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.thesis.descent import Descent, list_route
 from bsslrp.search.state import State
 

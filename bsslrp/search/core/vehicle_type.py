@@ -1,0 +1,69 @@
+"""The limits and prices of a kind of vehicle on a day, as kernels see them."""
+
+import math
+
+import numpy as np
+
+from bsslrp.model.instance import TOLERANCE
+from bsslrp.search.compiler.bundle import Bundle
+from bsslrp.search.core.layout import Layout
+
+HUGE = 1e100  # stands for infinity
+SLACK = 0.9 * TOLERANCE  # inside the checker's tolerance, whatever the order of the sums
+TOKEN = 1e-6  # free driving still needs a small price, to tell a tidy route from a tangled one
+
+
+class VehicleType(Bundle, constant=True):
+    """A kind of vehicle as it is on one day. Every route has one. Its limits include the tolerance."""
+
+    depot: int
+    day: int
+    most: int  # routes
+    fewest: int  # routes of all kinds that its day needs, as far as the loads tell
+    capacity: float
+    range: float  # the energy of a battery without its reserve, in the unit that `energy` explains
+    drain: float  # the instance's units of range in a unit of energy
+    max_minutes: float
+    swap_minutes: float
+    pace: float  # minutes per unit of distance
+    weight: float  # of its day, relative to the average
+    fixed_cost: float  # this and `cost_per_distance` include the weight
+    cost_per_distance: float
+    token: float  # the part of `cost_per_distance` that is no real cost
+    battery: int  # vehicles with the same number have the same ways and chains
+
+
+def vehicle_types(layout: Layout, unit: float, longest_route: float, timed: bool) -> list[VehicleType]:
+    instance, vehicles = layout.instance, []
+    mean_weight = float(layout.weights.mean())
+    has_fleet = any(kind.max_count != 0 for kind in instance.vehicles)
+    prices = np.outer(layout.weights, [kind.cost_per_distance for kind in instance.vehicles]) / unit
+    token = TOKEN if prices.any() else 1.0
+    largest = min(max(kind.capacity for kind in instance.vehicles) + SLACK, HUGE)
+    batteries: dict[tuple[float, ...], int] = {}
+    for day, (equals, orders) in enumerate(zip(layout.days, layout.orders_on, strict=True)):
+        factor, weight = instance.calendar[equals[0]].range_factor, float(layout.weights[day])
+        for kind, price in zip(instance.vehicles, prices[day].tolist(), strict=True):
+            battery = {
+                "range": min(kind.usable_range * factor, longest_route) + SLACK * factor,
+                "drain": 1 / factor,
+                "swap_minutes": kind.swap_time * timed,
+                "pace": 60 / kind.speed if timed and kind.speed else 0.0,
+            }
+            most = len(orders) if kind.max_count is None else min(len(orders), int(kind.max_count))
+            vehicle = VehicleType(
+                depot=layout.depots[kind.depot],
+                day=day,
+                most=most if has_fleet else 1,  # customers need a route to be in, which is then overloaded
+                fewest=max(1, math.ceil(min(len(orders), layout.demand[orders].sum() / largest))),
+                capacity=min(kind.capacity + SLACK, HUGE) if has_fleet else -1.0,
+                max_minutes=min(kind.max_duration + SLACK, HUGE),
+                weight=max(weight / mean_weight, TOKEN) if mean_weight else 1.0,
+                fixed_cost=weight * kind.fixed_cost / unit,
+                cost_per_distance=max(price, token),
+                token=max(price, token) - price,
+                battery=batteries.setdefault((kind.depot, *battery.values()), len(batteries)),
+                **battery,
+            )
+            vehicles.append(vehicle)
+    return vehicles
