@@ -44,7 +44,8 @@ def _stations_too_many(instance, prices):
 def drive(instance, vehicle, factor, sites):
     """The minutes by which a route is late, and the range by which its batteries fall short.
 
-    A van that misses a window pays for those minutes and goes on from the window's end.
+    A van that misses a window pays for those minutes and goes on from the window's end. Its day lasts
+    as long as its driving, its stops and the waiting that no later departure would save.
     """
     clock, last_departure = instance.earliest[vehicle.depot], math.inf
     used = shortfall = late = busy = 0.0
@@ -55,7 +56,7 @@ def drive(instance, vehicle, factor, sites):
         if site in instance.customers or position == len(sites):
             if clock > instance.latest[site] + SLACK:
                 late, clock = late + clock - instance.latest[site], instance.latest[site]
-            last_departure = min(last_departure, instance.latest[site] - busy)
+            last_departure = min(last_departure, instance.latest[site] - busy + late)
             clock, stay = max(clock, instance.earliest[site]), instance.service_time[site]
         else:
             stay = vehicle.swap_time if math.isnan(instance.swap_time[site]) else instance.swap_time[site]
@@ -63,4 +64,4 @@ def drive(instance, vehicle, factor, sites):
         if site not in instance.customers:
             shortfall, used = shortfall + max(0, used - vehicle.usable_range - SLACK), 0.0
         clock, busy = clock + stay, busy + stay
-    return late + max(0, max(busy, clock - last_departure) - vehicle.max_duration - SLACK), shortfall
+    return late + max(0, max(busy, clock + late - last_departure) - vehicle.max_duration - SLACK), shortfall

@@ -16,6 +16,7 @@ from bsslrp.search.params import (
     PROPOSAL_SHARE,
     RESUMED_SHARE,
     ROUND_JOBS,
+    SCOUTING_EFFORT,
     SETTLING_EFFORT,
     unit_of,
 )
@@ -44,6 +45,7 @@ class Contest:
         self.choice = yield from first_plan(self._shop, ledger, self._budget, self._rng, self.choice, start)
         if math.isinf(ledger.total(self.choice)):
             return
+        yield from self._challenge(SCOUTING_EFFORT, is_thorough=False)
         # A short pass over routes that an earlier run has improved would not tell whether they are good.
         past = self._budget.past_iterations / self._days.orders(self._days.all)
         effort = max(FAIR_EFFORT, RESUMED_SHARE * past)
@@ -54,7 +56,7 @@ class Contest:
             # Until one race has been run to its end, its cost must not grow as fast as the budget.
             is_settling = not self.evidence.unbeaten and not any(self._days.excess(self.choice))
             trial = min(effort / 2, SETTLING_EFFORT) if is_settling else effort / 2
-            yield from self._challenge(trial, is_final=has_converged and trial >= FAIR_EFFORT)
+            yield from self._challenge(trial, is_thorough=has_converged and trial >= FAIR_EFFORT)
             effort *= 2
         while self._budget.progress < 1:
             yield from self._improve_days(math.inf, 1.0)
@@ -72,17 +74,14 @@ class Contest:
         progress = self._budget.progress
         return max(2 * progress, (progress + CONTEST_SHARE) / 2)
 
-    def _challenge(self, effort: float, is_final: bool) -> Step[None]:
-        """Go from winner to winner, until one has beaten its neighbours and what annealing proposes.
-
-        A *final* challenge has routes that are good enough to judge by, so its end settles the choice.
-        """
+    def _challenge(self, effort: float, is_thorough: bool) -> Step[None]:
+        """Go from winner to winner, until one has beaten its neighbours and what annealing proposes."""
         ledger, days = self._ledger, self._days
         order, width = ledger.by_hardness(self._rng), max(ROUND_JOBS, self._budget.ranks)
-        race = Race(ledger, effort, order, width)
+        race = Race(ledger, effort, is_thorough, order, width)
         while days.candidates:
             choice = self.choice
-            share = partial(self._share_for_stations, math.inf if is_final else self._patience())
+            share = partial(self._share_for_stations, math.inf if is_thorough else self._patience())
             rivals = neighbouring_sets(ledger, choice)
             winner = yield from race.run(choice, rivals, share)
             if winner == choice and share() > 0:
@@ -96,7 +95,7 @@ class Contest:
                 return
             self.choice = ledger.used(winner)
             if self.choice == choice:
-                if is_final and not any(days.excess(choice)):
+                if is_thorough and not any(days.excess(choice)):
                     yield from self._conclude(race, rivals)
                 return
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from bsslrp.model.plan import IndexedRoute
-from bsslrp.search.params import FIRST_EFFORT, PROPOSAL_EFFORT, PROPOSAL_SHARE
+from bsslrp.search.params import FIRST_EFFORT, PROPOSAL_EFFORT, PROPOSAL_SHARE, SCOUTING_EFFORT
 from bsslrp.siting.budget import Budget
 from bsslrp.siting.days import Stations
 from bsslrp.siting.jobs import Job, Workshop
@@ -54,7 +54,7 @@ def _plan_days(
 
     def job(day: int) -> Job:
         affordable = budget.iterations_left / days.orders(waiting)
-        is_short = affordable < FIRST_EFFORT / 2  # too short to come back from broken rules
+        is_short = affordable < SCOUTING_EFFORT  # too short to come back from broken rules
         return Job(
             days=[day],
             built=choice,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from bsslrp.search.params import LEAST_GAIN, LENDING_GAIN, MENDING_HEAT, PRIOR_DAYS
+from bsslrp.search.params import DAY_SPREAD, LEAST_GAIN, LENDING_GAIN, MENDING_HEAT, PRIOR_DAYS
 from bsslrp.siting.days import DayPlan, Stations, routes_in
 from bsslrp.siting.jobs import Job
 from bsslrp.siting.ledger import Ledger
@@ -21,15 +21,17 @@ class Standing(NamedTuple):
     open_days: list[int]  # on which it is yet to be tried
     num_tried: int
     estimate: float  # if the open days go as the others did
+    doubt: float  # how far the estimate may be out
     bound: float  # if the open days go as well as they could
 
 
 @dataclass
 class Race:
-    """It ends when a rival has a cheaper plan for all days, or when none could still have one."""
+    """A *thorough* race ends when every rival has lost. Any other ends when none is likely to win."""
 
     ledger: Ledger
     effort: float  # of every trial
+    is_thorough: bool
     order: Sequence[int]  # of the days
     width: int  # the jobs of a round
     _tried: dict[Stations, set[int]] = field(default_factory=dict)
@@ -41,7 +43,7 @@ class Race:
         is_allowed = not any(excess(choice))
         rivals = [one for one in dict.fromkeys(rivals) if one != choice]
         rivals = [one for one in rivals if not any(excess(one)) or excess(one) < excess(choice)]
-        if is_allowed:
+        if self.is_thorough and is_allowed:
             # What a day costs with every candidate built tells how much any rival could gain on it.
             yield from self._try_everywhere(choice, self.ledger.days.candidates, share)
         while share() > 0:
@@ -95,8 +97,7 @@ class Race:
         """The least that a rival could come to on a day."""
         if rival < choice:
             return self.ledger.cost(day, choice)
-        is_bounded = day in self._tried.get(self.ledger.days.candidates, ())
-        return self.ledger.cost(day, self.ledger.days.candidates) if is_bounded else 0.0
+        return self.ledger.cost(day, self.ledger.days.candidates) if self.is_thorough else 0.0
 
     def _open_days(self, choice: Stations, rival: Stations) -> list[int]:
         """Those on which it has not been tried, and has not all that it could hope for. Hard ones first."""
@@ -116,8 +117,9 @@ class Race:
         seen = math.fsum(own[day] for day in tried) + PRIOR_DAYS * math.fsum(own) / len(own)
         rate = math.fsum(rise[day] for day in tried) / (seen or 1.0)
         at_stake = math.fsum(own[day] for day in open_days)
+        doubt = DAY_SPREAD * at_stake / math.sqrt(len(tried) + PRIOR_DAYS)
         estimate = known + rate * at_stake if math.isfinite(known) else known
-        return Standing(rival, open_days, len(tried), estimate, bound)
+        return Standing(rival, open_days, len(tried), estimate, doubt, bound)
 
     def _contenders(self, choice: Stations, rivals: Sequence[Stations]) -> list[Standing]:
         """The rivals that have not lost, the most promising first.
@@ -135,6 +137,8 @@ class Race:
         excess = self.ledger.days.excess
         if any(excess(choice)):
             standings = [one for one in standings if excess(one.stations) == excess(standings[0].stations)]
+        elif not self.is_thorough:
+            standings = [one for one in standings if one.estimate < one.doubt]
         jobs: list[Job] = []
         for standing in standings:
             days = standing.open_days[: max(1, standing.num_tried)]
