@@ -3,10 +3,10 @@
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.edits import assign, empty_route, link, remove_swaps, unlink
 from bsslrp.search.core.move_log import commit
-from bsslrp.search.core.plan import depot_node, is_spare, vehicle_of
+from bsslrp.search.core.plan import depot_node
 from bsslrp.search.core.pricing import OVERLOADED
 from bsslrp.search.core.problem import NO_LIMIT, NONE, has_kinds, num_stations
-from bsslrp.search.neighbourhoods.routing.vehicles import choose_vehicle_exactly, random_spare_vehicle
+from bsslrp.search.neighbourhoods.routing.vehicles import choose_vehicle_exactly, spare_vehicle
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import open_station
 from bsslrp.search.swaps.placement import place_swaps
@@ -24,7 +24,7 @@ def mend(state: State) -> None:
     problem, plan, route = state.problem, state.plan, 0
     while route < plan.num_routes:
         vehicle = (
-            _spare_vehicle(state, route)
+            spare_vehicle(state, route)
             if plan.record[route].faults > 0 and plan.record[route].size > 1
             else NONE
         )
@@ -38,18 +38,6 @@ def mend(state: State) -> None:
             choose_vehicle_exactly(state, route)
             commit(state.move)
             _renew(state, route)
-
-
-@kernel
-def _spare_vehicle(state: State, route: int) -> int:
-    problem, plan = state.problem, state.plan
-    if is_spare(problem, plan, plan.record[route].vehicle):
-        return int(plan.record[route].vehicle)
-    return (
-        random_spare_vehicle(state, vehicle_of(problem, plan, route).day * problem.num_kinds)
-        if has_kinds(problem)
-        else NONE
-    )
 
 
 @kernel

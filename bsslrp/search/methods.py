@@ -24,6 +24,7 @@ ROUTING = (
     Method("strings", "routing.string_removal:usual_strings"),
     Method("short-strings", "routing.string_removal:short_strings"),
     Method("tail-exchange", "routing.tail_exchange:exchange_tails"),
+    Method("split-route", "routing.route_split:split_route"),
     Method("change-vehicle", "routing.vehicle_change:change_vehicle", has_kinds),
 )
 # Each takes `(state, stations)`, and only opens and closes stations.

@@ -3,7 +3,15 @@
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.move_log import put_in, take_out
-from bsslrp.search.core.plan import CUSTOMER, LinkedPlan, depot_node, next_stop, previous_stop, vehicle_of
+from bsslrp.search.core.plan import (
+    CUSTOMER,
+    HOME,
+    LinkedPlan,
+    depot_node,
+    next_stop,
+    previous_stop,
+    vehicle_of,
+)
 from bsslrp.search.core.problem import NONE, Problem
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.core.vehicle_type import HUGE
@@ -114,3 +122,11 @@ def move_stop(state: State, node: int, after: int) -> int:
     take_out(state.problem, state.plan, state.move, node)
     put_in(state.problem, state.plan, state.move, node, after)
     return node
+
+
+@kernel
+def move_tail(state: State, node: int, after: int) -> None:
+    """Move the stops from `node` to the end of its route behind a node of another route."""
+    while state.plan.kind[node] != HOME:
+        onward = state.plan.next[node]
+        after, node = move_stop(state, node, after), onward

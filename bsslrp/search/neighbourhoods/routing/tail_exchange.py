@@ -4,7 +4,7 @@ from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.plan import HOME, vehicle_of
 from bsslrp.search.core.problem import has_kinds
 from bsslrp.search.core.rng import below
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin, drop_idle_swaps, move_stop
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, drop_idle_swaps, move_tail
 from bsslrp.search.neighbourhoods.routing.string_removal import usual_strings
 from bsslrp.search.state import State
 
@@ -21,8 +21,8 @@ def exchange_tails(state: State, ruin: Ruin, seed: int) -> None:
     shift = _load_after(state, gap_b) - _load_after(state, gap_a)
     if has_kinds(problem) or (_has_room(state, route_a, shift) and _has_room(state, route_b, -shift)):
         tail_a = plan.next[gap_a]
-        _move_tail(state, plan.next[gap_b], gap_a)
-        _move_tail(state, tail_a, gap_b)
+        move_tail(state, plan.next[gap_b], gap_a)
+        move_tail(state, tail_a, gap_b)
         drop_idle_swaps(state, route_a)
         drop_idle_swaps(state, route_b)
 
@@ -38,11 +38,3 @@ def _load_after(state: State, node: int) -> float:
     while plan.kind[node] != HOME:
         load, node = load + state.problem.demand[plan.site[node]], plan.next[node]
     return load
-
-
-@kernel
-def _move_tail(state: State, node: int, after: int) -> None:
-    """Move the stops from `node` to the end of its route behind a node of another route."""
-    while state.plan.kind[node] != HOME:
-        onward = state.plan.next[node]
-        after, node = move_stop(state, node, after), onward

@@ -1,11 +1,10 @@
 """Choose the vehicle for a route: by a quick estimate while customers go back in, or exactly."""
 
-from bsslrp.search.compiler.jit import inline, kernel_if
+from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.move_log import set_vehicle, touch
 from bsslrp.search.core.plan import is_spare, vehicle_of
 from bsslrp.search.core.pricing import driving_cost, standing_cost
 from bsslrp.search.core.problem import EPSILON, NO_LIMIT, NONE
-from bsslrp.search.core.rng import below
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin
 from bsslrp.search.state import State
 from bsslrp.search.swaps.placement import price_route
@@ -101,12 +100,13 @@ def choose_vehicle_exactly(state: State, route: int) -> None:
     set_vehicle(problem, plan, move, route, best)
 
 
-@kernel_if("has_classes")
-def random_spare_vehicle(state: State, first: int) -> int:
-    """One of a day's vehicles, which begin at `first`; NONE if all are in use."""
-    problem = state.problem
-    start = below(state.rng, problem.num_kinds)
+@kernel
+def spare_vehicle(state: State, route: int) -> int:
+    """For a second route beside this one: its own type if that is spare, else the next that is, else NONE."""
+    problem, own = state.problem, state.plan.record[route].vehicle
+    first = problem.vehicles[own].day * problem.num_kinds
     for step in range(problem.num_kinds):
-        if is_spare(problem, state.plan, first + (start + step) % problem.num_kinds):
-            return first + (start + step) % problem.num_kinds
+        index = first + (own - first + step) % problem.num_kinds
+        if is_spare(problem, state.plan, index):
+            return index
     return NONE
