@@ -94,7 +94,7 @@ def search(
 
 
 def _is_settled(instance: Instance, state: Checkpoint | None) -> bool | None:
-    return None if state is None else state.evidence.settles(instance, state.elites[0].stations)
+    return None if state is None else state.evidence.settles(instance, state.elites[0])
 
 
 def _outcome(instance: Instance, root: Root, state: Checkpoint | None, stages: Stages) -> Outcome:

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from bsslrp.model.instance import Instance
+from bsslrp.search.params import CONVERGED_GAIN
+from bsslrp.search.strategy.elite import Elite
 
 MAX_SETS = 50
+_Key = TypeVar("_Key")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,22 +18,28 @@ class Evidence:
 
     fair: Mapping[frozenset[int], float] = field(default_factory=dict)  # totals after a fair trial
     unbeaten: frozenset[frozenset[int]] = frozenset()  # choices whose rivals all had one, and lost
-    barred: frozenset[int] = frozenset()  # stations that a fair restart had to do without
+    # The stations that a fair restart had to do without, each with the cost of the best plan at the time.
+    barred: Mapping[int, float] = field(default_factory=dict)
 
     def __or__(self, other: "Evidence") -> "Evidence":
-        fair: dict[frozenset[int], float] = {}
-        pairs = sorted([*self.fair.items(), *other.fair.items()], key=lambda pair: (pair[1], sorted(pair[0])))
-        for stations, cost in pairs:
-            if len(fair) < MAX_SETS:
-                fair.setdefault(stations, cost)
-        return Evidence(fair=fair, unbeaten=self.unbeaten | other.unbeaten, barred=self.barred | other.barred)
+        fair = sorted(_least(self.fair, other.fair).items(), key=lambda pair: (pair[1], sorted(pair[0])))
+        unbeaten, barred = self.unbeaten | other.unbeaten, _least(self.barred, other.barred)
+        return Evidence(fair=dict(fair[:MAX_SETS]), unbeaten=unbeaten, barred=barred)
 
-    def settles(self, instance: Instance, stations: Iterable[int]) -> bool:
-        """Whether the choice has settled on these, which must be the stations of the best plan."""
-        choice = paid(instance, stations)
-        if not instance.station_cost.any() or choice in self.unbeaten:
+    def untried(self, instance: Instance, best: Elite) -> frozenset[int]:
+        """The best plan's stations that are owed a trial. One from before a real gain no longer counts."""
+        tried = {site for site, cost in self.barred.items() if best.cost >= (1 - CONVERGED_GAIN) * cost}
+        return paid(instance, best.stations) - tried
+
+    def settles(self, instance: Instance, best: Elite) -> bool:
+        """Whether the choice has settled on the stations of the best plan."""
+        if not instance.station_cost.any() or paid(instance, best.stations) in self.unbeaten:
             return True
-        return bool(self.fair) and choice <= self.barred
+        return bool(self.fair) and not self.untried(instance, best)
+
+
+def _least(one: Mapping[_Key, float], other: Mapping[_Key, float]) -> dict[_Key, float]:
+    return {**one, **{key: min(cost, one.get(key, cost)) for key, cost in other.items()}}
 
 
 def paid(instance: Instance, stations: Iterable[int]) -> frozenset[int]:

@@ -1,7 +1,7 @@
 """Every tunable number of the search and of the contest of stations above it.
 
 A field can be changed for one run: by a user, by a preset, or by `scripts/measure/race.py`, which switches
-parts off in that way. To try another value of a constant, race two checkouts.
+parts off in that way. To try another value of a constant, race two checkouts. This module loads no Numba.
 
 An *effort* is in iterations for each order. A temperature is in typical legs, as `Survey` measures them. A
 *unit* of budget is about the iterations that one good anneal takes; see `unit_of`.
@@ -10,11 +10,11 @@ An *effort* is in iterations for each order. A temperature is in typical legs, a
 from dataclasses import dataclass, fields
 from typing import Any
 
-from bsslrp.search.compiler.bundle import Bundle
 from bsslrp.search.settings import PARAMETERS, Settings
 
 
-class Params(Bundle, constant=True):
+@dataclass(kw_only=True)
+class Params:
     """What the kernels read."""
 
     # The adaptive weights, with the thesis's names.
@@ -97,11 +97,13 @@ FRESH_SHARE = 0.3  # of the budget, for fresh starts
 FRESH_LENGTH, CHILD_LENGTH = 2.0, 0.5  # in units
 AMPLE_BUDGET = 100.0  # units; beyond it, restarts grow in length as fast as in number
 WARM = 0.3  # the first temperature of a child, and of a given plan
-RIVAL_RATE = 0.3  # of the restarts, which do without a built station while one has not been put to that test
+RIVAL_PERIOD = 4  # one in so many restarts is a long one, and bars a station that is owed a trial
 POLISH_SHARE = 0.015  # of a small budget, for each of the two cool children after its long anneal
 MELTING_EFFORT = 300  # a shorter anneal begins cooler, since it could not undo the disorder of a hot start
 FAIR_EFFORT = 30  # with less, routes are not yet mended for their stations
+CONVERGED_GAIN = 0.003  # while the best plan still gains more, no choice of stations has settled
 NOMINAL_SPEED, EXACT_SPEED = 200_000, 40_000  # iterations a second until measured; the second if exact
+BATCH_SECONDS = 0.01  # of search, between two looks at signals and messages
 OPERATOR_REACTION, OPERATOR_LEAST_WEIGHT = 0.2, 0.15  # for the roulette of a user's operators
 
 # Crews.
@@ -123,7 +125,6 @@ ROUND_JOBS = 16
 PRIOR_DAYS = 3.0  # without any change, that a rival's estimate counts beside the days of its trial
 DAY_SPREAD = 0.05  # how much a rival's effect on a day's cost differs from day to day
 LENDING_GAIN = 0.005  # on a day, from which the choice takes up a rival's routes
-CONVERGED_GAIN = 0.003  # a pass that saves less shows that the routes are good enough to judge by
 LEAST_GAIN = 0.001  # of the total; a rival that cannot save more has lost
 
 

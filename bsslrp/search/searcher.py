@@ -16,17 +16,15 @@ from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.problem import has_kinds
 from bsslrp.search.crew.roles import role_of
 from bsslrp.search.engine import Engine, compile_variant, variant_for
-from bsslrp.search.evidence import Evidence, paid
+from bsslrp.search.evidence import Evidence
 from bsslrp.search.methods import NAMES
-from bsslrp.search.params import FAIR_EFFORT, WARM, tuning
+from bsslrp.search.params import BATCH_SECONDS, FAIR_EFFORT, WARM, tuning
 from bsslrp.search.penalties import haste
 from bsslrp.search.records import OperatorRow, Records, RestartRow, TrajectoryRow, WeightsRow
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite, ElitePool
 from bsslrp.search.strategy.operators import BUILT_IN, Operator, Operators
 from bsslrp.search.strategy.restarts import Restart, Situation, default_restart, thesis_restart
-
-BATCH_SECONDS = 0.01  # between two looks at signals and messages
 
 
 class Searcher:
@@ -176,6 +174,7 @@ class Searcher:
             untried=self._untried(),
             is_resumed=self._epoch > 0,
             crews=crew.num_crews,
+            restart=self.restart,
             progress=self.progress,
             iterations=self._budget(speed) * self._ranks / crew.num_crews,
             rng=np.random.default_rng([settings.seed, self._epoch, crew.leader, self.restart]),
@@ -198,13 +197,11 @@ class Searcher:
         return restart
 
     def _untried(self) -> list[int]:
-        """The best plan's stations that no fair restart has had to do without, as the search's sites."""
+        """The best plan's stations that are owed a trial, as the search's sites."""
         if not self.pool.elites:
             return []
         layout = self._engine.layout
-        places = (
-            paid(layout.instance, self.pool.elites[0].stations) - self._known.barred - self.evidence.barred
-        )
+        places = (self._known | self.evidence).untried(layout.instance, self.pool.elites[0])
         return [site for site in layout.candidates if layout.place[site] in places]
 
     def _with_operator(self, restart: Restart, parent: Elite, rng: np.random.Generator) -> Restart:
@@ -227,7 +224,7 @@ class Searcher:
         if restart.operator and restart.parent:
             self._judge_operator(restart.operator, restart.parent, best_before, is_elite)
         self._note_overspending()
-        self._note_trial(restart, elite)
+        self._note_trial(restart, elite, best_before)
         if elite:
             self._best = min(self._best or elite, elite, key=lambda plan: plan.cost)
         self._records.restarts.append(self._restart_row(restart))
@@ -236,12 +233,12 @@ class Searcher:
         self.restart += 1
         return elite
 
-    def _note_trial(self, restart: Restart, elite: Elite | None) -> None:
+    def _note_trial(self, restart: Restart, elite: Elite | None, best_before: float) -> None:
         """A restart is a fair trial of its stations if it was long enough, and has cooled to its end."""
         effort = (self.iterations - self._first_iteration) * len(self.role.crew.ranks)
         is_long = effort >= FAIR_EFFORT * len(self._engine.layout.orders)
         if is_long and self.progress >= restart.end and restart.hot >= WARM:
-            barred = frozenset(self._engine.layout.place[list(restart.barred)].tolist())
+            barred = dict.fromkeys(self._engine.layout.place[list(restart.barred)].tolist(), best_before)
             self.evidence |= Evidence(fair={elite.stations: elite.cost} if elite else {}, barred=barred)
 
     def _restart_row(self, restart: Restart) -> RestartRow:

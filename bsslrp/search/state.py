@@ -19,9 +19,13 @@ from bsslrp.search.swaps.placement import place_swaps, price_route
 from bsslrp.search.swaps.placer import Placer, least_length, make_placer, take_up
 
 
+class KernelParams(Bundle, Params, constant=True):
+    """The same fields, where compiled code can read them."""
+
+
 class State(Bundle):
     problem: Problem
-    params: Params
+    params: KernelParams
     plan: LinkedPlan
     best: LinkedPlan  # of this restart: its routes keep the rules, but its stations may be fined
     saved: LinkedPlan  # to go back to, after a change that takes many moves
@@ -48,7 +52,7 @@ def make_state(layout: Layout, problem: Problem, params: Params) -> State:
     penalties = Penalties(stranded=10 * (problem.station_cost.sum() + route + 4 * problem.fine))
     return State(
         problem=problem,
-        params=params,
+        params=KernelParams(**vars(params)),
         plan=plan,
         best=make_plan(problem),
         saved=make_plan(problem),

@@ -45,18 +45,17 @@ class Contest:
         self.choice = yield from first_plan(self._shop, ledger, self._budget, self._rng, self.choice, start)
         if math.isinf(ledger.total(self.choice)):
             return
-        yield from self._challenge(SCOUTING_EFFORT, is_thorough=False)
+        yield from self._challenge(SCOUTING_EFFORT, math.inf)
         # A short pass over routes that an earlier run has improved would not tell whether they are good.
         past = self._budget.past_iterations / self._days.orders(self._days.all)
         effort = max(FAIR_EFFORT, RESUMED_SHARE * past)
         while self._days.candidates and self._share_for_stations() > 0:
-            before = ledger.total(self.choice)
+            converged = (1 - CONVERGED_GAIN) * ledger.total(self.choice)
             yield from self._improve_days(effort, self._share_for_stations())
-            has_converged = ledger.total(self.choice) >= (1 - CONVERGED_GAIN) * before
             # Until one race has been run to its end, its cost must not grow as fast as the budget.
             is_settling = not self.evidence.unbeaten and not any(self._days.excess(self.choice))
             trial = min(effort / 2, SETTLING_EFFORT) if is_settling else effort / 2
-            yield from self._challenge(trial, is_thorough=has_converged and trial >= FAIR_EFFORT)
+            yield from self._challenge(trial, converged if trial >= FAIR_EFFORT else math.inf)
             effort *= 2
         while self._budget.progress < 1:
             yield from self._improve_days(math.inf, 1.0)
@@ -74,9 +73,13 @@ class Contest:
         progress = self._budget.progress
         return max(2 * progress, (progress + CONTEST_SHARE) / 2)
 
-    def _challenge(self, effort: float, is_thorough: bool) -> Step[None]:
-        """Go from winner to winner, until one has beaten its neighbours and what annealing proposes."""
+    def _challenge(self, effort: float, converged: float) -> Step[None]:
+        """Go from winner to winner, until one has beaten its neighbours and what annealing proposes.
+
+        That settles the choice unless its total has fallen below `converged`, in the last pass or here.
+        """
         ledger, days = self._ledger, self._days
+        is_thorough = ledger.total(self.choice) >= converged
         order, width = ledger.by_hardness(self._rng), max(ROUND_JOBS, self._budget.ranks)
         race = Race(ledger, effort, is_thorough, order, width)
         while days.candidates:
@@ -95,7 +98,7 @@ class Contest:
                 return
             self.choice = ledger.used(winner)
             if self.choice == choice:
-                if is_thorough and not any(days.excess(choice)):
+                if is_thorough and ledger.total(choice) >= converged and not any(days.excess(choice)):
                     yield from self._conclude(race, rivals)
                 return
 

@@ -5,7 +5,7 @@ import time
 from collections import deque
 from collections.abc import Iterable
 
-from bsslrp.search.searcher import BATCH_SECONDS
+from bsslrp.search.params import BATCH_SECONDS
 from bsslrp.siting.jobs import Anneal, Job, Result, Workshop
 
 

@@ -56,7 +56,7 @@ class Saver:
         self._wait()
         require_lease(self._folder)
         best = checkpoint.elites[0]
-        if (judged := (best, checkpoint.evidence.settles(self._instance, best.stations))) != self._checked:
+        if (judged := (best, checkpoint.evidence.settles(self._instance, best))) != self._checked:
             self._plan = replace(best.checked(self._instance), settled=judged[1]).to_json()
             self._checked = judged
         image = run_image(checkpoint, self._constants, self._plan)

@@ -27,8 +27,30 @@ _Z = 2.58  # 99 %, because a race looks at its result after every round
 _LEAST_ROUNDS = 5
 _MOST_POINTS = 3.0  # of one pair; one vehicle more or less would otherwise drown all other pairs
 
-# What switches each part off, and the suites in which it acts. No suite means all.
-PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {}
+# What switches each part off, and the suites in which it acts.
+_ONE_ANNEAL = ("stations", "routing", "kinds")
+PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
+    "station-moves": ({"station_share": 0.0}, ("stations",)),
+    "trials": ({"trial_stages": 0}, ("stations",)),
+    **{
+        name: ({"without": (name,)}, ("stations",))
+        for name in ("close-station", "open-station", "move-station")
+    },
+    **{
+        name: ({"without": (name,)}, _ONE_ANNEAL)
+        for name in ("short-strings", "tail-exchange", "split-route")
+    },
+    "split-strings": ({"split_rate": 0.0}, _ONE_ANNEAL),
+    "dropped-swaps": ({"drop_swaps_rate": 0.0}, ("stations",)),
+    "stretch-price": ({"stretch_weight": 0.0}, ("stations",)),
+    "change-vehicle": ({"without": ("change-vehicle",), "any_vehicle_rate": 0.0}, ("kinds",)),
+    "exact-insertion": ({"exact_rate": 0.0}, ("chargers",)),
+    "fewer-vehicles": ({"fleet_share": 0.0}, ("chargers",)),
+    "pool": ({"least_budget": math.inf}, ("pool",)),
+    "crossover": ({"crossover_rate": 0.0}, ("pool",)),
+    "soft-penalties": ({"strict_rate": 1.0}, ("pool",)),
+    "adaptive-weights": ({"reaction": 0.0}, _ONE_ANNEAL),
+}
 
 
 @dataclass

@@ -12,6 +12,7 @@ from bsslrp.generate import Recipe, generate
 from bsslrp.model.instance import Day, Vehicle
 from bsslrp.search.evidence import Evidence
 from bsslrp.search.settings import Settings
+from bsslrp.search.strategy.elite import Elite
 from bsslrp.siting.budget import Budget
 from bsslrp.siting.days import DayPlan, Days
 from bsslrp.siting.jobs import Job, Workshop
@@ -97,7 +98,7 @@ def test_the_best_set_within_the_limits_is_chosen_and_settles(limits, built):
     plan = found_plan(instance, searcher)
     assert plan.cost.total == pytest.approx(optimal_cost(instance))
     assert plan.stations == built if built else len(plan.stations) == 1
-    assert searcher.evidence.settles(instance, searcher.best.stations)
+    assert searcher.evidence.settles(instance, searcher.best)
 
 
 def test_a_set_that_had_a_fair_trial_is_quoted_at_its_true_cost():
@@ -114,7 +115,7 @@ def test_any_budget_is_spent_exactly_and_gives_a_plan_that_has_not_settled(itera
     searcher = search(instance, iterations)
     assert checked_cost(instance, searcher) > 0
     assert searcher.iterations == iterations
-    assert not searcher.evidence.settles(instance, searcher.best.stations)
+    assert not searcher.evidence.settles(instance, searcher.best)
 
 
 def test_a_moment_is_enough_for_a_plan_on_every_day():
@@ -165,10 +166,15 @@ def test_one_day_has_a_contest_only_where_vehicles_dominate_and_candidates_are_f
     assert not needs_contest(replace(three_days(), days=(Day("a"), Day("b")), vehicles=(Vehicle(),)))
 
 
-def test_one_day_has_settled_when_each_of_its_stations_was_barred_once():
-    instance, fair = three_days(), {frozenset({3, 4}): 1.0}
-    one, other = Evidence(fair=fair, barred=frozenset({3})), Evidence(barred=frozenset({4}))
-    assert not one.settles(instance, [3, 4])
-    assert (one | other).settles(instance, [3, 4])
-    assert not Evidence().settles(instance, [])
-    assert Evidence().settles(replace(instance, station_cost=0 * instance.station_cost), [3])
+def test_one_day_has_settled_when_each_of_its_stations_was_barred_since_the_last_real_gain():
+    def plan(cost, *stations):
+        return Elite(cost, None, frozenset(stations), 0, 0)
+
+    instance, fair = three_days(), {frozenset({3, 4}): 1000.0}
+    one, other = Evidence(fair=fair, barred={3: 1000.0}), Evidence(barred={4: 1000.0})
+    assert not one.settles(instance, plan(1000, 3, 4))
+    assert (one | other).settles(instance, plan(998, 3, 4))
+    assert not (one | other).settles(instance, plan(996, 3, 4))
+    assert (one | other | Evidence(barred={3: 996.0})).untried(instance, plan(996, 3, 4)) == {4}
+    assert not Evidence().settles(instance, plan(1000))
+    assert Evidence().settles(replace(instance, station_cost=0 * instance.station_cost), plan(1000, 3))

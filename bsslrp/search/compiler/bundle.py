@@ -76,7 +76,8 @@ class Bundle:
     _defaults: ClassVar[dict[str, Any]]
 
     def __init_subclass__(cls, constant: bool = False) -> None:
-        cls._kinds = inspect.get_annotations(cls)
+        owners = [owner for owner in reversed(cls.__mro__) if owner is not Bundle]
+        cls._kinds = {name: kind for owner in owners for name, kind in inspect.get_annotations(owner).items()}
         cls._defaults = {name: getattr(cls, name) for name in cls._kinds if hasattr(cls, name)}
         *words, size = accumulate(map(_size, cls._kinds.values()), initial=0)
         cls._numba_type_ = BundleType(f"bsslrp.{cls.__name__}", constant, size)

@@ -19,7 +19,7 @@ from bsslrp.search.params import (
     FRESH_SHARE,
     MELTING_EFFORT,
     POLISH_SHARE,
-    RIVAL_RATE,
+    RIVAL_PERIOD,
     WARM,
     Schedule,
 )
@@ -51,9 +51,10 @@ class Situation:
     survey: Survey
     start: Sequence[Itinerary] | None  # a user's plan that has not been searched yet
     elites: list[Elite]
-    untried: Sequence[int]  # the best plan's stations that no fair restart has had to do without
+    untried: Sequence[int]  # the best plan's stations that are owed a trial
     is_resumed: bool
     crews: int  # a rank that searches alone counts as one
+    restart: int
     progress: float
     iterations: float  # the crew's whole budget, estimated where it is given in seconds
     rng: np.random.Generator = field(repr=False)
@@ -85,9 +86,11 @@ def _with_pool(now: Situation, schedule: Schedule, units: float) -> Restart:
     """Fresh starts fill the pool, and children of its plans improve it. All are sized for all crews."""
     unit = math.sqrt(max(1.0, units * now.crews / AMPLE_BUDGET)) / units
     is_fresh = now.start or (now.progress < FRESH_SHARE and not now.is_resumed)
-    end = _end(now, min(FRESH_SHARE, (FRESH_LENGTH if is_fresh else CHILD_LENGTH) * unit))
+    # Its length may not depend on whether a station is untried, since ranks in lock-step differ in that.
+    is_trial = now.restart % RIVAL_PERIOD == 0 and not now.start
+    end = _end(now, min(FRESH_SHARE, (FRESH_LENGTH if is_fresh or is_trial else CHILD_LENGTH) * unit))
     restart = _fresh(now, schedule, end) if is_fresh or not now.elites else _child(now, schedule, end, WARM)
-    if now.untried and not now.start and now.rng.random() < RIVAL_RATE:
+    if is_trial and now.untried:
         restart = replace(restart, barred=_around_a_station(now))
     return replace(restart, is_strict=now.rng.random() < schedule.strict_rate)
 

@@ -22,8 +22,7 @@ from bsslrp.search.neighbourhoods.thesis.selection import (
     locate_routes,
     make_centroids,
 )
-from bsslrp.search.params import Params
-from bsslrp.search.state import State
+from bsslrp.search.state import KernelParams, State
 
 _DRAWS = 10  # of an exchange that overloads no route, before the local search is left to mend one
 
@@ -50,7 +49,7 @@ def make_shaker(problem: Problem, plan: LinkedPlan) -> Shaker:
 
 
 @inline
-def neighbourhood(params: Params, k: int) -> tuple[int, int]:
+def neighbourhood(params: KernelParams, k: int) -> tuple[int, int]:
     """Ω and Γ, which grow from 2 routes and 1 stop to their limits as k rises to k_max."""
     routes = 2 + (k - 1) * (params.cycle_routes - 2) // max(1, params.k_max - 2)
     most = params.cycle_routes
