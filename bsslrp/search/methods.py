@@ -27,11 +27,12 @@ ROUTING = (
     Method("split-route", "routing.route_split:split_route"),
     Method("change-vehicle", "routing.vehicle_change:change_vehicle", has_kinds),
 )
-# Each takes `(state, stations)`, and only opens and closes stations.
+# Each takes `(state, stations)`, and opens and closes stations, or changes which of them a route needs.
 STATIONS = (
     Method("close-station", "stations.moves:close_one"),
     Method("open-station", "stations.moves:open_one"),
     Method("move-station", "stations.moves:move_one"),
+    Method("equip-route", "stations.moves:equip_route", has_kinds),
 )
 
 ruin_routes = one_of([resolve_name(f"bsslrp.search.neighbourhoods.{method.kernel}") for method in ROUTING])

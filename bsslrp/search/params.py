@@ -28,12 +28,12 @@ class Params:
     split_rate: float = 0.5  # of the strings, which spare a run in their middle
     drop_swaps_rate: float = 0.3  # of the moves, which also remove the swaps within their strings
     stretch_weight: float = 7.0  # what insertion charges for energy beyond the range, in times its distance
-    exact_rate: float = 0.75  # of the moves, which insert with exact swaps where estimates fail
+    exact_rate: float = 0.9  # of the moves, which insert with exact swaps where estimates fail
     any_vehicle_rate: float = (
         0.3  # of the moves, in which a route may change to a slower or shorter-ranged kind
     )
     # Changing the stations.
-    station_share: float = 0.65  # of the work
+    station_share: float = 0.55  # of the work
     trial_stages: int = 3
     # The thesis's neighbourhoods, which replace the two groups above.
     is_thesis: bool = False

@@ -3,11 +3,12 @@
 from bsslrp.search.compiler.jit import kernel_if
 from bsslrp.search.core.move_log import set_vehicle, take_out
 from bsslrp.search.core.plan import SWAP, depot_node, is_spare, next_stop, previous_stop
-from bsslrp.search.core.problem import NONE, distance, first_vehicle
+from bsslrp.search.core.problem import NONE, distance
 from bsslrp.search.core.rng import below
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, move_stop, shed_overload
 from bsslrp.search.neighbourhoods.routing.string_removal import usual_strings
+from bsslrp.search.neighbourhoods.routing.vehicles import other_kind
 from bsslrp.search.state import State
 
 
@@ -16,9 +17,8 @@ def change_vehicle(state: State, ruin: Ruin, seed: int) -> None:
     """If no vehicle of the new kind is spare, the route trades with one that has it."""
     problem, plan = state.problem, state.plan
     usual_strings(state, ruin, seed)
-    route, first = state.move.touched[0], first_vehicle(problem, seed)
-    own = plan.record[route].vehicle
-    vehicle = first + (own - first + 1 + below(state.rng, problem.num_kinds - 1)) % problem.num_kinds
+    route = state.move.touched[0]
+    own, vehicle = plan.record[route].vehicle, other_kind(state, route)
     ruin.keeps_vehicles = True
     if plan.record[route].size == 0:
         return

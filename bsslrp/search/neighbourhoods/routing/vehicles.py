@@ -5,6 +5,7 @@ from bsslrp.search.core.move_log import set_vehicle, touch
 from bsslrp.search.core.plan import is_spare, vehicle_of
 from bsslrp.search.core.pricing import driving_cost, standing_cost
 from bsslrp.search.core.problem import EPSILON, NO_LIMIT, NONE
+from bsslrp.search.core.rng import below
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin
 from bsslrp.search.state import State
 from bsslrp.search.swaps.placement import price_route
@@ -110,3 +111,10 @@ def spare_vehicle(state: State, route: int) -> int:
         if is_spare(problem, state.plan, index):
             return index
     return NONE
+
+
+@kernel_if("has_classes")
+def other_kind(state: State, route: int) -> int:
+    """A random vehicle type of the route's day, other than its own."""
+    kinds, own = state.problem.num_kinds, state.plan.record[route].vehicle
+    return own - own % kinds + (own + 1 + below(state.rng, kinds - 1)) % kinds

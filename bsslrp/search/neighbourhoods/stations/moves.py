@@ -1,12 +1,14 @@
 """The ways to change the set of open stations. The cover then adds whatever the change leaves lacking."""
 
-from bsslrp.search.compiler.jit import kernel
-from bsslrp.search.core.move_log import touch
+from bsslrp.search.compiler.jit import kernel, kernel_if
+from bsslrp.search.core.move_log import set_vehicle, touch
+from bsslrp.search.core.plan import is_spare
 from bsslrp.search.core.pricing import OVERLOADED
 from bsslrp.search.core.problem import NONE, distance, near_station
 from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.core.vehicle_type import HUGE
+from bsslrp.search.neighbourhoods.routing.vehicles import other_kind
 from bsslrp.search.neighbourhoods.stations.open_set import Stations
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import close_station, open_station
@@ -30,6 +32,18 @@ def move_one(state: State, stations: Stations) -> None:
     site = _close(state, stations)
     if site != NONE:
         open_station(state.placer.network, candidate_near(state, site))
+
+
+@kernel_if("has_classes")
+def equip_route(state: State, stations: Stations) -> None:
+    """Give a route another kind, for which the cover then opens all the stations that it needs.
+
+    No single station wins a route back from a dear kind that needs none.
+    """
+    route = state.plan.route[draw_customer(state.region, state.rng)]
+    vehicle = other_kind(state, route)
+    if is_spare(state.problem, state.plan, vehicle):
+        set_vehicle(state.problem, state.plan, state.move, route, vehicle)
 
 
 @kernel
