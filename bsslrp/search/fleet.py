@@ -9,16 +9,16 @@ from bsslrp.search.best import note_best, return_to_best
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.copying import copy_ints
-from bsslrp.search.core.move_log import undo
 from bsslrp.search.core.plan import depot_node, next_customer, next_stop, routes_on, vehicle_of
 from bsslrp.search.core.pricing import driving_cost
 from bsslrp.search.core.problem import DEPOT, NO_LIMIT, NONE, Problem, num_days
-from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.core.rng import below, between, uniform
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.routing.insertion import begin_insertion, insert
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin, drop_idle_swaps, take_customer
 from bsslrp.search.neighbourhoods.routing.string_removal import remove_strings
-from bsslrp.search.state import State, keep_touched, price_touched
+from bsslrp.search.params import FLEET_STRINGS
+from bsslrp.search.state import State, keep_or_undo, keep_touched, price_touched
 
 _FORBIDDING = 1e9  # times the usual penalties, so that any fault costs more than any place
 
@@ -74,7 +74,7 @@ def _dissolve_a_route(state: State, ruin: Ruin, absentees: Absentees) -> bool:
         if plan.record[route].size > 0 and routes_on(problem, plan, day) > absentees.goal[day]:
             total, customer = uniform(state.rng), next_customer(plan, depot_node(problem, route))
             while customer != DEPOT:
-                total, customer = (total + 1 + absentees.absences[customer], next_customer(plan, customer))
+                total, customer = total + 1 + absentees.absences[customer], next_customer(plan, customer)
             if total < least:
                 chosen, least = route, total
     if chosen != NONE:
@@ -104,20 +104,13 @@ def _readmit(state: State, ruin: Ruin, absentees: Absentees) -> None:
         customer = ruin.customers[index]
         if not insert(state, ruin, customer, bar):
             ruin.customers[left], left, after = customer, left + 1, after + absentees.absences[customer]
-            is_kept = (
-                left < absentees.num_absent
-                or after < before
-                or (left == absentees.num_absent and after == before)
-            )
+            is_kept = after < before or left < absentees.num_absent + (after == before)
             if not is_kept:
                 break
     limit = bar * (1 + ruin.count)
-    if is_kept and price_touched(state, limit) <= limit:
-        keep_touched(state)
+    if keep_or_undo(state, price_touched(state, limit) if is_kept else HUGE, limit):
         copy_ints(ruin.customers, absentees.absent, 0, left)
         absentees.num_absent = left
-    else:
-        undo(problem, plan, state.move)
     for index in range(absentees.num_absent):
         absentees.absences[absentees.absent[index]] += 1
 
@@ -127,7 +120,7 @@ def _ruin(state: State, ruin: Ruin, absentees: Absentees) -> None:
     begin_ruin(state.problem, ruin)
     ruin.is_exact, ruin.most_routes = state.problem.has_swaps, absentees.most_routes
     seed = absentees.absent[below(state.rng, absentees.num_absent)]
-    remove_strings(state, ruin, seed, 2 + below(state.rng, 3), state.params.string)
+    remove_strings(state, ruin, seed, between(state.rng, FLEET_STRINGS), state.params.string)
     for index in range(absentees.num_absent):
         ruin.customers[ruin.count + index] = absentees.absent[index]
     ruin.count += absentees.num_absent

@@ -7,11 +7,10 @@ from bsslrp.search.core.plan import depot_node
 from bsslrp.search.core.pricing import OVERLOADED
 from bsslrp.search.core.problem import NO_LIMIT, NONE, has_kinds, num_stations
 from bsslrp.search.neighbourhoods.routing.vehicles import choose_vehicle_exactly, spare_vehicle
+from bsslrp.search.params import MOST_OPEN
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import open_station
 from bsslrp.search.swaps.placement import place_swaps
-
-_MOST_OPEN = 1000  # more would make pricing too slow
 
 
 @kernel
@@ -23,14 +22,11 @@ def mend(state: State) -> None:
     """
     problem, plan, route = state.problem, state.plan, 0
     while route < plan.num_routes:
-        vehicle = (
-            spare_vehicle(state, route)
-            if plan.record[route].faults > 0 and plan.record[route].size > 1
-            else NONE
-        )
+        record = plan.record[route]
+        vehicle = spare_vehicle(state, route) if record.faults > 0 and record.size > 1 else NONE
         route = route + 1 if vehicle == NONE else min(route, _halve(state, route, vehicle))
     for route in range(plan.num_routes):
-        if plan.record[route].faults > OVERLOADED and num_stations(problem) <= _MOST_OPEN:
+        if plan.record[route].faults > OVERLOADED and num_stations(problem) <= MOST_OPEN:
             for site in range(problem.num_customers + 1, problem.candidates_end):
                 open_station(state.placer.network, site)
             _renew(state, route)

@@ -35,9 +35,9 @@ STATIONS = (
     Method("equip-route", "stations.moves:equip_route", has_kinds),
 )
 
-ruin_routes = one_of([resolve_name(f"bsslrp.search.neighbourhoods.{method.kernel}") for method in ROUTING])
-change_stations = one_of(
-    [resolve_name(f"bsslrp.search.neighbourhoods.{method.kernel}") for method in STATIONS]
+ruin_routes, change_stations = (
+    one_of([resolve_name(f"bsslrp.search.neighbourhoods.{method.kernel}") for method in table])
+    for table in (ROUTING, STATIONS)
 )
 
 NAMES = (*(method.name for method in (*ROUTING, *STATIONS)), *ROUTE_RULES, *RUN_RULES)

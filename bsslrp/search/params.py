@@ -29,9 +29,7 @@ class Params:
     drop_swaps_rate: float = 0.3  # of the moves, which also remove the swaps within their strings
     stretch_weight: float = 7.0  # what insertion charges for energy beyond the range, in times its distance
     exact_rate: float = 0.9  # of the moves, which insert with exact swaps where estimates fail
-    any_vehicle_rate: float = (
-        0.3  # of the moves, in which a route may change to a slower or shorter-ranged kind
-    )
+    any_vehicle_rate: float = 0.3  # of the moves, in which a route may get a slower or shorter-ranged kind
     # Changing the stations.
     station_share: float = 0.55  # of the work
     trial_stages: int = 3
@@ -66,6 +64,7 @@ PRESET_CHANGES: dict[str, dict[str, Any]] = {
 }
 
 # Ruin and recreate.
+USUAL_STRINGS, SHORT_STRINGS, FLEET_STRINGS = (2, 3), (3, 5), (2, 4)  # the fewest and the most in a move
 SHORT_STRING = 3  # customers, at most
 SPLIT_GROWTH = 0.97  # the chance that a spared run grows by one more customer
 NEAR_CUSTOMERS, NEAR_STATIONS = 100, 24  # that are listed for each site
@@ -74,10 +73,15 @@ SAVINGS_NEIGHBOURS = 40  # with which the savings may join a customer, where it 
 EXACT_PLACES = 6  # that an exact insertion prices
 FEW_CUSTOMERS = 20  # so few can afford exact insertion without a clock, and fresh starts from random plans
 RANDOM_MOVES = 10  # among n x n moves, for n customers, that insert almost anywhere
+PLANE_TABLE_SITES, SPHERE_TABLE_SITES = 700, 2000  # with more, working out a distance beats a cache miss
 
 # Station moves.
+NEEDY_DRAWS = (1, 4)  # customers, near the neediest of whom a station is opened
+MOST_OPEN = 1000  # candidates that may all be opened to mend a start
 FEW_FREE = 64  # so many free stations simply stay open; more would slow every pricing
 FEW_OPEN = 8  # with more, a chain begins and ends among this many stations near an arc's ends, or on its way
+ZONED_CANDIDATES, MOST_NEAR = 40, 0.6  # zones need more candidates, and each to reach a lesser share of them
+MOST_ZONES, SITES_PER_ZONE = 256, 8
 TRIAL_STEPS, TRIAL_GROWTH = 20, 2.5  # for each day in a trial's first stage, and from stage to stage
 TRIAL_PASS = 0.3  # the share of the trials that enter each stage
 TRIAL_BAR_STEP = 0.3  # on the logarithm of the bar that keeps that share
@@ -85,6 +89,9 @@ REFIT_RATE = 0.3  # of the station moves that choose the routes' kinds anew, and
 RESCUE_WORK = 30  # in moves on the routes, between two stations that are opened while there is no plan
 
 # Penalties.
+PENALTY_LEGS = 10  # what an order too many costs in typical legs, and a day's lateness in longest legs
+LOAD_MARGIN = 1.5  # by which a soft overload begins dearer than what load is worth on the farthest route
+RESCUE_RISE = 1.3  # the factor on a penalty at each update, until some plan has kept the rules
 PENALTY_PERIOD = 50  # iterations between two updates
 FEASIBLE_SHARE = 0.5  # of the time, for which the plan should keep each rule
 STRICT = 1000.0  # times the usual penalty, where faults are all but forbidden
@@ -97,12 +104,16 @@ FRESH_SHARE = 0.3  # of the budget, for fresh starts
 FRESH_LENGTH, CHILD_LENGTH = 2.0, 0.5  # in units
 AMPLE_BUDGET = 100.0  # units; beyond it, restarts grow in length as fast as in number
 WARM = 0.3  # the first temperature of a child, and of a given plan
+DONOR_SHARE = (0.15, 0.6)  # of its routes, that a second parent gives to a child
+FAR_BATTERIES = 2  # the length of the average route, beyond which `far_heat` applies
+DOMINANCE = 2  # where vehicles cost so many times their driving, their number is lowered first
 RIVAL_PERIOD = 4  # one in so many restarts is a long one, and bars a station that is owed a trial
-POLISH_SHARE = 0.015  # of a small budget, for each of the two cool children after its long anneal
+POLISH_SHARE, POLISH_HEAT = 0.015, 0.05  # of each of the two cool children after one long anneal
 MELTING_EFFORT = 300  # a shorter anneal begins cooler, since it could not undo the disorder of a hot start
 FAIR_EFFORT = 30  # with less, routes are not yet mended for their stations
 CONVERGED_GAIN = 0.003  # while the best plan still gains more, no choice of stations has settled
 NOMINAL_SPEED, EXACT_SPEED = 200_000, 40_000  # iterations a second until measured; the second if exact
+SLOWING_ORDERS, MOST_SLOWDOWN = 1000, 8  # a cautious guess adds an iteration's time for each so many orders
 BATCH_SECONDS = 0.01  # of search, between two looks at signals and messages
 OPERATOR_REACTION, OPERATOR_LEAST_WEIGHT = 0.2, 0.15  # for the roulette of a user's operators
 
@@ -110,13 +121,16 @@ OPERATOR_REACTION, OPERATOR_LEAST_WEIGHT = 0.2, 0.15  # for the roulette of a us
 SOLO_BUDGET, CREW_BUDGET = 0.7, 3.0  # the units that a rank needs to search alone, and that a crew aims at
 MOST_CREW, LEAST_REGION = 32, 25  # the ranks of a crew, and the customers for each
 ROUND_EFFORT, ROUND_LIMITS = 1.6, (100, 1000)  # of a crew between two exchanges, and a rank's iterations
+REGION_TURNS = 200  # how often the regions rotate, over the whole budget
 GRAFT_HEAT = 5.0  # a leader judges changes as if so many times hotter, since they have passed one test
 
 # The contest of stations.
 FEW_CANDIDATES = 12  # with more, one day cannot afford a trial of every rival
 SAMPLE_DAYS = 4  # that a proposal anneals together with their stations
 PROPOSAL_EFFORT, PROPOSAL_SHARE = 100.0, 0.15  # of the first proposal; of the remaining budget, at most
+FIRST_PROPOSALS = 3  # at most, while their stations exceed the limits
 FIRST_EFFORT = 10.0  # for each day's first plan
+SPARE_SHARE = 0.1  # of a budget that the first plans could use up: for days that fail, and for the first save
 SCOUTING_EFFORT, SETTLING_EFFORT = 5.0, 45.0  # of the first race; of any race until a choice has settled
 RESUMED_SHARE = 0.2  # of the effort that a resumed run has had, for its first pass
 CONTEST_SHARE = 0.7  # of the budget; the rest is for the routes alone
@@ -126,6 +140,12 @@ PRIOR_DAYS = 3.0  # without any change, that a rival's estimate counts beside th
 DAY_SPREAD = 0.05  # how much a rival's effect on a day's cost differs from day to day
 LENDING_GAIN = 0.005  # on a day, from which the choice takes up a rival's routes
 LEAST_GAIN = 0.001  # of the total; a rival that cannot save more has lost
+
+# Where the thesis is silent.
+REACH = 100  # a move within a route spans at most so many stops
+DRAWS = 10  # of an exchange that overloads no route, before the local search is left to mend one
+MANY_CANDIDATES = 500  # with more, the battery repair first tries those near a leg's ends
+THESIS_SHARE = 0.25  # of the budget, after each of which several ranks go on from the best plan of all
 
 
 def unit_of(orders: int) -> int:

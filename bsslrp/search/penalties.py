@@ -5,11 +5,16 @@ import math
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.pricing import LATE, MOST_PENALTY, OVERLOADED, Penalties, reprice_plan
 from bsslrp.search.core.vehicle_type import HUGE
-from bsslrp.search.params import ADAPTING_EFFORT, FEASIBLE_SHARE, MOST_HASTE, PENALTY_PERIOD, STRICT
+from bsslrp.search.params import (
+    ADAPTING_EFFORT,
+    FEASIBLE_SHARE,
+    MOST_HASTE,
+    PENALTY_PERIOD,
+    RESCUE_RISE,
+    STRICT,
+)
 from bsslrp.search.state import State
 from bsslrp.search.strategy.survey import Survey
-
-_WITHOUT_PLAN = 1.3  # the factor by which a penalty rises until some plan has kept the rules
 
 
 def reset_penalties(penalties: Penalties, survey: Survey, is_strict: bool) -> None:
@@ -34,7 +39,7 @@ def steer_penalties(state: State) -> None:
     penalties.next_update = state.iterations + PENALTY_PERIOD
     faults = penalties.faults = reprice_plan(state.problem, state.plan, penalties)
     step = state.params.penalty_step * penalties.haste
-    up = math.exp(step * FEASIBLE_SHARE) if state.best_cost < HUGE else _WITHOUT_PLAN
+    up = math.exp(step * FEASIBLE_SHARE) if state.best_cost < HUGE else RESCUE_RISE
     down = math.exp(-step * (1 - FEASIBLE_SHARE))
     load = penalties.load * (up if faults & OVERLOADED else down)
     minutes = penalties.minutes * (up if faults & LATE else down)

@@ -5,7 +5,7 @@ import numpy as np
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, floats, ints
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.rng import Rng, uniform
-from bsslrp.search.methods import NAMES
+from bsslrp.search.methods import NAMES, RUN_WHEEL
 
 NEW_BEST, BETTER, ACCEPTED, REJECTED = 9.0, 3.0, 1.0, 0.0
 
@@ -16,7 +16,6 @@ class Roulette(Bundle):
     uses: Ints
     reaction: float  # the thesis's rho; at 0 the weights stay equal, which is plain VNS
     least_weight: float  # as a share of the wheel's greatest, so that no method dies out
-    num_methods: int = len(NAMES)
 
 
 def make_roulette(methods: list[int], reaction: float, least_weight: float) -> Roulette:
@@ -55,7 +54,7 @@ def reward(roulette: Roulette, method: int, score: float) -> None:
 @kernel
 def adapt(roulette: Roulette) -> None:
     """w = (1 - rho) w + rho x score / uses, for the methods used since the last call."""
-    for method in range(roulette.num_methods):
+    for method in range(RUN_WHEEL[1]):
         if roulette.uses[method] > 0:
             mean_score = roulette.score[method] / roulette.uses[method]
             weight = (1 - roulette.reaction) * roulette.weight[method] + roulette.reaction * mean_score

@@ -116,11 +116,8 @@ def _add_swaps(search: Search) -> None:
             repair_battery(state, route)
         if plan.record[route].faults & STRANDED:
             touch(state.move, plan, route)
-    if (
-        problem.has_swaps
-        and not cover_touched(state, cover)
-        and not (problem.is_metric and has_kinds(problem))
-    ):
+    is_uncovered = problem.has_swaps and not cover_touched(state, cover)
+    if is_uncovered and not (problem.is_metric and has_kinds(problem)):
         for customer in range(problem.num_customers + 1):
             for rank in range(min(FEW_OPEN, problem.num_near_stations)):
                 site = near_station(problem, customer, rank)

@@ -7,15 +7,20 @@ from dataclasses import replace
 import numpy as np
 
 from bsslrp.model.plan import IndexedRoute
-from bsslrp.search.params import FIRST_EFFORT, PROPOSAL_EFFORT, PROPOSAL_SHARE, SCOUTING_EFFORT
+from bsslrp.search.params import (
+    FIRST_EFFORT,
+    FIRST_PROPOSALS,
+    PROPOSAL_EFFORT,
+    PROPOSAL_SHARE,
+    SCOUTING_EFFORT,
+    SPARE_SHARE,
+)
 from bsslrp.siting.budget import Budget
 from bsslrp.siting.days import Stations
 from bsslrp.siting.jobs import Job, Workshop
 from bsslrp.siting.ledger import Ledger
 from bsslrp.siting.rivals import proposed_sets
 from bsslrp.siting.rounds import Round, Step
-
-_SPARE_SHARE = 0.1  # of a budget that these jobs could use up: for days that fail, and for the first save
 
 
 def first_plan(
@@ -33,9 +38,15 @@ def first_plan(
     elif ledger.plans(choice):  # of a run that is resumed
         return choice
     elif days.candidates:
-        offers, effort = [days.candidates] * budget.free_copies, PROPOSAL_EFFORT
-        proposed = yield from proposed_sets(shop, ledger, rng, choice, offers, effort, PROPOSAL_SHARE)
-        choice = proposed[0] if proposed else choice
+        offers = [days.candidates] * budget.free_copies
+        # Planning every day on a set that is not allowed costs more than a few further proposals.
+        for _ in range(FIRST_PROPOSALS):
+            sets = yield from proposed_sets(
+                shop, ledger, rng, choice, offers, PROPOSAL_EFFORT, PROPOSAL_SHARE
+            )
+            choice = sets[0] if sets else choice
+            if not any(days.excess(choice)):
+                break
     choice = yield from _plan_days(shop, ledger, budget, ledger.by_hardness(rng), choice, days.by_day(start))
     return ledger.used(choice)
 
@@ -50,7 +61,7 @@ def _plan_days(
 ) -> Step[Stations]:
     """A day that fails may buy stations, which may serve the next ones too. So rounds begin small."""
     days, size, effort = shop.days, 2, FIRST_EFFORT
-    spare = _SPARE_SHARE * len(waiting)
+    spare = SPARE_SHARE * len(waiting)
 
     def job(day: int) -> Job:
         affordable = budget.iterations_left / days.orders(waiting)

@@ -68,7 +68,7 @@ def test_a_needless_swap_station_in_the_start_is_given_up():
 
 
 @needs_data
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1, 2, 5])
 def test_a_plan_is_found_within_a_budget_that_only_one_set_keeps(seed):
     instance = bsslrp.read(DATA / "months" / "tight-budget.json")
     assert bsslrp.solve(instance, iterations=20_000, seed=seed).stations == ("s1",)

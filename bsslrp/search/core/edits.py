@@ -82,10 +82,8 @@ def added_by(problem: Problem, plan: LinkedPlan, node: int, place: tuple[int, fl
     after, arrive, leave = place
     before, site, beyond = plan.site[after], plan.site[node], plan.site[plan.next[after]]
     vehicle = vehicle_of(problem, plan, plan.route[after])
-    there, onward = (
-        leg_of(problem, vehicle, before, site, arrive),
-        leg_of(problem, vehicle, site, beyond, leave),
-    )
+    there = leg_of(problem, vehicle, before, site, arrive)
+    onward = leg_of(problem, vehicle, site, beyond, leave)
     past = leg_of(problem, vehicle, before, beyond, plan.leg[after])
     stop = pause(stop_minutes(problem, vehicle, site)) if plan.kind[node] == SWAP else visit(problem, site)
     return totals(

@@ -88,9 +88,8 @@ def refill(label: Label, rate: float, is_partial: bool) -> None:
 @inline
 def go_to_stop(problem: Problem, vehicle: VehicleType, label: Label, arc: tuple[int, int, float]) -> bool:
     """Drive an arc (origin, target, length) to a customer or home. Say whether the battery has lasted."""
-    return drive(
-        label, leg_of(problem, vehicle, *arc), visit(problem, arc[1]), vehicle.range, problem.has_clock
-    )
+    leg, stop = leg_of(problem, vehicle, *arc), visit(problem, arc[1])
+    return drive(label, leg, stop, vehicle.range, problem.has_clock)
 
 
 @kernel

@@ -163,3 +163,9 @@ def direct_leg(problem: Problem, plan: LinkedPlan, node: int) -> float:
     if plan.kind[plan.next[node]] != SWAP:
         return float(plan.leg[node])
     return distance(problem, plan.site[node], plan.site[next_stop(plan, node)])
+
+
+@inline
+def spare_capacity(problem: Problem, plan: LinkedPlan, route: int) -> float:
+    """Below 0 where the route is overloaded."""
+    return vehicle_of(problem, plan, route).capacity - plan.record[route].run.load

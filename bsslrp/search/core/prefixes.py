@@ -19,12 +19,11 @@ class Prefix(Bundle):
     following: int  # that stop
 
 
-class Prefixes(Bundle):
-    at: Rows[Prefix]  # by node; after the depot nodes comes a row for each route, whose front is all of it
+Prefixes = Rows[Prefix]  # by node. After the depot nodes comes a row for each route, whose front is all of it
 
 
 def make_prefixes(problem: Problem, plan: LinkedPlan) -> Prefixes:
-    return Prefixes(at=Rows(Prefix, plan.first_swap_node + problem.max_routes))
+    return Rows(Prefix, plan.first_swap_node + problem.max_routes)
 
 
 @inline
@@ -32,7 +31,7 @@ def direct_run(problem: Problem, plan: LinkedPlan, prefixes: Prefixes, route: in
     """The whole route without its swaps. This also brings its prefixes up to date."""
     if plan.record[route].is_stale:
         _refresh(problem, plan, prefixes, route)
-    return prefixes.at[plan.first_swap_node + route].front
+    return prefixes[plan.first_swap_node + route].front
 
 
 @kernel_if("has_clock")
@@ -40,15 +39,15 @@ def _refresh(problem: Problem, plan: LinkedPlan, prefixes: Prefixes, route: int)
     vehicle, node = vehicle_of(problem, plan, route), depot_node(problem, route)
     front = back = visit(problem, vehicle.depot)
     for _ in range(plan.record[route].size + 1):
-        prefix, following = prefixes.at[node], next_stop(plan, node)
+        prefix, following = prefixes[node], next_stop(plan, node)
         leg = leg_of(problem, vehicle, plan.site[node], plan.site[following], direct_leg(problem, plan, node))
         prefix.front, prefix.leg, prefix.following = front, leg, following
         node, front = following, join(front, leg, visit(problem, plan.site[following]))
     for _ in range(plan.record[route].size + 1):
-        prefixes.at[node].back = back
+        prefixes[node].back = back
         node = previous_stop(plan, node)
-        back = join(visit(problem, plan.site[node]), prefixes.at[node].leg, back)
-    prefixes.at[plan.first_swap_node + route].front, plan.record[route].is_stale = front, False
+        back = join(visit(problem, plan.site[node]), prefixes[node].leg, back)
+    prefixes[plan.first_swap_node + route].front, plan.record[route].is_stale = front, False
 
 
 @inline
@@ -57,12 +56,11 @@ def run_with(
 ) -> Segment:
     """A route with one more customer. The place is as for `added_by`, but passes over swaps."""
     after, arrive, leave = place
-    vehicle, prefix = vehicle_of(problem, plan, plan.route[after]), prefixes.at[after]
+    vehicle, prefix = vehicle_of(problem, plan, plan.route[after]), prefixes[after]
     there = leg_of(problem, vehicle, plan.site[after], customer, arrive)
     onward = leg_of(problem, vehicle, customer, plan.site[prefix.following], leave)
-    return join(
-        join(prefix.front, there, visit(problem, customer)), onward, prefixes.at[prefix.following].back
-    )
+    front = join(prefix.front, there, visit(problem, customer))
+    return join(front, onward, prefixes[prefix.following].back)
 
 
 @inline
@@ -70,11 +68,11 @@ def open_places(
     problem: Problem, plan: LinkedPlan, prefixes: Prefixes, customer: int, route: int, late: float
 ) -> tuple[int, int]:
     """The first node after which a customer could be less than `late`, and how many such follow in a row."""
-    stop, at = visit(problem, customer), prefixes.at
+    stop = visit(problem, customer)
     node, count, left = depot_node(problem, route), 0, plan.record[route].size + 1
-    while left > 0 and at[at[node].following].back.latest < ready(stop) - late:
-        node, left = at[node].following, left - 1
+    while left > 0 and prefixes[prefixes[node].following].back.latest < ready(stop) - late:
+        node, left = prefixes[node].following, left - 1
     first = node
-    while count < left and ready(at[node].front) <= stop.latest + late:
-        node, count = at[node].following, count + 1
+    while count < left and ready(prefixes[node].front) <= stop.latest + late:
+        node, count = prefixes[node].following, count + 1
     return first, count

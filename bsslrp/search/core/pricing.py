@@ -29,11 +29,8 @@ class Penalties(Bundle):
 @inline
 def route_cost(vehicle: VehicleType, penalties: Penalties, run: Segment) -> float:
     """Of a route whose battery lasts. One that is stranded pays `stranding_cost` on top."""
-    return (
-        standing_cost(vehicle, penalties, run.load)
-        + driving_cost(vehicle, run.distance)
-        + time_cost(vehicle, penalties, run)
-    )
+    standing = standing_cost(vehicle, penalties, run.load)
+    return standing + driving_cost(vehicle, run.distance) + time_cost(vehicle, penalties, run)
 
 
 @inline

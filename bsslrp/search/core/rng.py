@@ -28,3 +28,9 @@ def uniform(rng: Rng) -> float:
 def below(rng: Rng, limit: int) -> int:
     """A whole number from 0 to `limit` - 1."""
     return (_next_bits(rng) * limit) >> 32
+
+
+@inline
+def between(rng: Rng, limits: tuple[int, int]) -> int:
+    """A whole number from the first limit to the second."""
+    return limits[0] + below(rng, limits[1] - limits[0] + 1)

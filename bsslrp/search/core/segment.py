@@ -36,11 +36,8 @@ NO_LEG = Leg(0.0, 0.0, 0.0)
 @inline
 def leg_of(problem: Problem, vehicle: VehicleType, origin: int, target: int, length: float) -> Leg:
     """The caller gives the leg's length, since it mostly has that at hand."""
-    return Leg(
-        length,
-        energy(problem, vehicle, origin, target, length),
-        travel_minutes(problem, vehicle, origin, target, length),
-    )
+    arc = origin, target, length
+    return Leg(length, energy(problem, vehicle, *arc), travel_minutes(problem, vehicle, *arc))
 
 
 @inline

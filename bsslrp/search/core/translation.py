@@ -12,10 +12,8 @@ from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.neighbours import nearest, points
 from bsslrp.search.core.problem import DEPOT, Problem
 from bsslrp.search.core.vehicle_type import HUGE, SLACK, TOKEN, VehicleType, vehicle_types
-from bsslrp.search.params import NEAR_CUSTOMERS, NEAR_STATIONS
+from bsslrp.search.params import NEAR_CUSTOMERS, NEAR_STATIONS, PLANE_TABLE_SITES, SPHERE_TABLE_SITES
 
-_PLANE_TABLE_SITES = 700  # beyond this a square root is quicker than a cache miss
-_SPHERE_TABLE_SITES = 2000
 _COMPUTED = ("euclidean", "euclidean-rounded", "haversine")  # the distances that kernels can work out
 
 
@@ -48,7 +46,7 @@ def make_problem(layout: Layout) -> Problem:
     minutes = _minutes_table(instance)
     is_metric = instance.distance in ("euclidean", "haversine") and not len(minutes) and not has_gaps
     is_symmetric = _is_symmetric(table) if instance.distance == "matrix" or has_gaps else True
-    transposed = table if is_symmetric else table.T if len(table) <= _SPHERE_TABLE_SITES else floats(0)
+    transposed = table if is_symmetric else table.T if len(table) <= SPHERE_TABLE_SITES else floats(0)
     has_range = any(math.isfinite(kind.range) for kind in instance.vehicles)
     is_spherical = instance.distance == "haversine"
     x, y, z = points(layout).T * (1 if is_spherical else instance.road_factor)
@@ -150,7 +148,7 @@ def _distance_table(instance: Instance) -> Floats:
 
     The instance's own matrix is used where it can be, since the ranks on a host share it.
     """
-    limit = _SPHERE_TABLE_SITES if instance.distance == "haversine" else _PLANE_TABLE_SITES
+    limit = SPHERE_TABLE_SITES if instance.distance == "haversine" else PLANE_TABLE_SITES
     matrix, minutes = instance.distance_matrix, instance.duration_matrix
     if instance.num_sites > limit and instance.distance in _COMPUTED and minutes is None:
         return np.zeros((0, 0))

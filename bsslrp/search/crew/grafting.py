@@ -63,9 +63,8 @@ def _is_kept(search: Search, patch: Patch, part: int) -> bool:
     state = search.state
     limit = GRAFT_HEAT * allowance(state)
     is_sound = relink(state, patch, part) and _fits_fleet(state) and leaves_enough_routes(state)
-    return keep_or_undo(
-        state, price_change(state, search.stations, limit, False) if is_sound else HUGE, limit
-    )
+    rise = price_change(state, search.stations, limit, False) if is_sound else HUGE
+    return keep_or_undo(state, rise, limit)
 
 
 @inline

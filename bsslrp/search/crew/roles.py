@@ -12,9 +12,8 @@ import numpy as np
 
 from bsslrp.search.compiler.bundle import Ints
 from bsslrp.search.engine import Conditions, Engine
+from bsslrp.search.params import REGION_TURNS
 from bsslrp.search.strategy.team import Crew, crew_of, regions
-
-_TURNS = 200  # of the regions, over the whole budget
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class Role:
     def end_round(self, progress: float) -> None:
         """The regions rotate, so that a slow rank leaves none of them unsearched."""
         self._round_end += self.crew.round
-        self._engine.focus_on(self._regions[(self._rank + int(_TURNS * progress)) % len(self._regions)])
+        self._engine.focus_on(self._regions[(self._rank + int(REGION_TURNS * progress)) % len(self._regions)])
         self._exchange()
 
     def receive(self, sender: int, letter: Letter) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bsslrp.search.core.layout import Itinerary, Layout
+from bsslrp.search.params import DONOR_SHARE
 
 
 def regional_child(
@@ -15,7 +16,7 @@ def regional_child(
     customers = [[site for site in route.stops if 0 < site <= last] for route in donor]
     apart = layout.distances(int(rng.integers(1, last + 1)), np.arange(last + 1))
     order = np.argsort([apart[route].mean() for route in customers], kind="stable")
-    chosen = order[: max(1, round(len(order) * rng.uniform(0.15, 0.6)))]
+    chosen = order[: max(1, round(len(order) * rng.uniform(*DONOR_SHARE)))]
     is_taken = np.zeros(layout.num_sites, dtype=bool)
     for index in chosen:
         is_taken[customers[index]] = True

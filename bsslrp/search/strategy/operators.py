@@ -32,15 +32,6 @@ class Operators:
 
     def reward(self, name: str, cost: float, parent_cost: float, best_cost: float, is_elite: bool) -> None:
         """The thesis's scores and update, for a whole restart."""
-        score = (
-            NEW_BEST
-            if cost < best_cost
-            else BETTER
-            if cost < parent_cost
-            else ACCEPTED
-            if is_elite
-            else REJECTED
-        )
-        self.weights[name] = max(
-            1e-9, (1 - OPERATOR_REACTION) * self.weights[name] + OPERATOR_REACTION * score
-        )
+        lesser = BETTER if cost < parent_cost else ACCEPTED if is_elite else REJECTED
+        change = (NEW_BEST if cost < best_cost else lesser) - self.weights[name]
+        self.weights[name] = max(1e-9, self.weights[name] + OPERATOR_REACTION * change)

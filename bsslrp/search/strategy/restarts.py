@@ -18,8 +18,10 @@ from bsslrp.search.params import (
     FRESH_LENGTH,
     FRESH_SHARE,
     MELTING_EFFORT,
+    POLISH_HEAT,
     POLISH_SHARE,
     RIVAL_PERIOD,
+    THESIS_SHARE,
     WARM,
     Schedule,
 )
@@ -28,7 +30,6 @@ from bsslrp.search.strategy.elite import Elite
 from bsslrp.search.strategy.survey import Survey
 
 _LEAST_SHARE = 0.002  # of the budget, so that a run's records stay few
-_THESIS_SHARE = 0.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +67,7 @@ class Situation:
 
 def thesis_restart(now: Situation) -> Restart:
     """The thesis's single run. Several ranks pause now and then to go on from the best plan of all."""
-    end = _end(now, 1.0 if now.crews == 1 else _THESIS_SHARE)
+    end = _end(now, 1.0 if now.crews == 1 else THESIS_SHARE)
     if now.elites and not now.start:
         return Restart(routes=now.survey.routes_of(now.elites[0]), end=end, parent=now.elites[0])
     return Restart(routes=now.start or now.survey.savings, end=end)
@@ -100,7 +101,7 @@ def _with_small_budget(now: Situation, schedule: Schedule, units: float) -> Rest
     end = 1 - 2 * POLISH_SHARE
     if now.progress >= end:
         end = _end(now, POLISH_SHARE)
-        return _child(now, schedule, end, WARM / 6) if now.elites else _fresh(now, schedule, end)
+        return _child(now, schedule, end, POLISH_HEAT) if now.elites else _fresh(now, schedule, end)
     is_early = not now.elites or (now.progress < FRESH_SHARE and not now.is_resumed)
     # Less than one unit could not mend all the overloads that soft penalties allow, so it stays strict.
     if now.start or (is_early and units < 1):

@@ -39,14 +39,10 @@ def savings_routes(layout: Layout, problem: Problem) -> list[Itinerary]:
 
 def _share_of_cost(layout: Layout, problem: Problem, index: int, customers: Ints) -> Floats:
     """For each customer, a round trip's cost per unit of a full load."""
-    vehicle = problem.vehicles[index]
-    trip = np.minimum(
-        layout.distances(vehicle.depot, customers) + layout.distances(customers, vehicle.depot), _UNABLE
-    )
-    minutes = (
-        _minutes(layout, index, vehicle.depot, customers),
-        _minutes(layout, index, customers, vehicle.depot),
-    )
+    vehicle, instance, kind = problem.vehicles[index], layout.instance, index % layout.num_kinds
+    home, places = layout.place[vehicle.depot], layout.place[customers]
+    trip = np.minimum(instance.distances(home, places) + instance.distances(places, home), _UNABLE)
+    minutes = instance.minutes(home, places, kind), instance.minutes(places, home, kind)
     arrival = problem.earliest[vehicle.depot] + minutes[0]
     is_able = (layout.demand[customers] <= vehicle.capacity) & (vehicle.most > 0)
     is_able &= (arrival <= problem.latest[customers] + SLACK) & (sum(minutes) <= vehicle.max_minutes)
@@ -59,10 +55,6 @@ def _share_of_cost(layout: Layout, problem: Problem, index: int, customers: Ints
     load = max(min(vehicle.capacity, layout.demand[customers].sum()), SLACK)
     costs: Floats = (vehicle.fixed_cost + vehicle.cost_per_distance * trip) / load + _UNABLE * ~is_able
     return costs
-
-
-def _minutes(layout: Layout, vehicle: int, origins: Ints | int, targets: Ints | int) -> Floats:
-    return layout.instance.minutes(layout.place[origins], layout.place[targets], vehicle % layout.num_kinds)
 
 
 def savings(

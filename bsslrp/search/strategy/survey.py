@@ -6,13 +6,23 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from bsslrp.search.core.layout import Itinerary, Layout
+from bsslrp.search.core.pricing import driving_cost
 from bsslrp.search.core.problem import Problem
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
-from bsslrp.search.params import EXACT_SPEED, NOMINAL_SPEED, POOL_SIZE, unit_of
+from bsslrp.search.params import (
+    DOMINANCE,
+    EXACT_SPEED,
+    FAR_BATTERIES,
+    LOAD_MARGIN,
+    MOST_SLOWDOWN,
+    NOMINAL_SPEED,
+    PENALTY_LEGS,
+    POOL_SIZE,
+    SLOWING_ORDERS,
+    unit_of,
+)
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.search.strategy.savings import savings_routes
-
-_MOST_SLOWDOWN = 8
 
 
 class Survey:
@@ -46,7 +56,7 @@ class Survey:
     @property
     def cautious_speed(self) -> float:
         """A lower guess, for choices that cannot be revised. Large instances have long, slow routes."""
-        return self.nominal_speed / min(1 + len(self.layout.orders) / 1000, _MOST_SLOWDOWN)
+        return self.nominal_speed / min(1 + len(self.layout.orders) / SLOWING_ORDERS, MOST_SLOWDOWN)
 
     @cached_property
     def typical_leg(self) -> float:
@@ -67,36 +77,32 @@ class Survey:
     @cached_property
     def _penalty_scale(self) -> float:
         """Breaking a rule must not be a cheap way to save a vehicle or a station, however dear those are."""
-        dearest = max(
-            max(vehicle.fixed_cost for vehicle in self._usual_vehicles),
-            float(self.problem.station_cost.max()),
-        )
+        costs = [vehicle.fixed_cost for vehicle in self._usual_vehicles]
+        dearest = float(self.problem.station_cost.max(initial=max(costs)))
         return max(1.0, dearest / (2 * self.problem.longest_leg))
 
     @cached_property
     def load_penalty(self) -> float:
         mean_demand = float(self.layout.demand.sum() or 1) / len(self.layout.orders)
-        return 10 * self.typical_leg / mean_demand * self._penalty_scale
+        return PENALTY_LEGS * self.typical_leg / mean_demand * self._penalty_scale
 
     @cached_property
     def soft_load_penalty(self) -> float:
         """Above what a unit of load costs on a full route to the farthest customer, or those routes merge."""
         vehicle = max(self._usual_vehicles, key=lambda vehicle: vehicle.capacity)
         trips = 2 * self.layout.distances(vehicle.depot, self.layout.orders)
-        route = vehicle.fixed_cost + vehicle.cost_per_distance * float(
-            trips.max(where=np.isfinite(trips), initial=0)
-        )
-        return max(self.load_penalty, 1.5 * route / vehicle.capacity)
+        farthest = driving_cost(vehicle, float(trips.max(where=np.isfinite(trips), initial=0)))
+        return max(self.load_penalty, LOAD_MARGIN * (vehicle.fixed_cost + farthest) / vehicle.capacity)
 
     @cached_property
     def minute_penalty(self) -> float:
         problem = self.problem
-        hours = (
-            problem.latest[problem.latest < HUGE].max(initial=-HUGE)
-            - problem.earliest[self.layout.depots].min()
-        )
+        closes = problem.latest[problem.latest < HUGE].max(initial=-HUGE)
+        hours = closes - problem.earliest[self.layout.depots].min()
         day = min(hours if hours > 0 else HUGE, *(vehicle.max_minutes for vehicle in self._vehicles))
-        return 10 * problem.longest_leg / max(day if day < HUGE else 1.0, 1e-3) * self._penalty_scale
+        return (
+            PENALTY_LEGS * problem.longest_leg / max(day if day < HUGE else 1.0, 1e-3) * self._penalty_scale
+        )
 
     @cached_property
     def fewest_routes(self) -> list[int]:
@@ -111,13 +117,13 @@ class Survey:
         routes = [route for route in self.routes if math.isfinite(self.layout.cost(route))]
         driving = sum(map(self.layout.cost, routes)) / self.problem.cost_unit
         fixed = sum(self._vehicles[route.vehicle].fixed_cost for route in routes)
-        return fixed > 2 * (driving - fixed)
+        return fixed > DOMINANCE * (driving - fixed)
 
     @cached_property
     def swaps_often(self) -> bool:
-        """Whether the average route is more than two batteries long."""
+        """Whether the average route is several batteries long."""
         batteries = [self.layout.length(route) / self._vehicles[route.vehicle].range for route in self.routes]
-        return self.problem.has_swaps and float(np.mean(batteries)) > 2
+        return self.problem.has_swaps and float(np.mean(batteries)) > FAR_BATTERIES
 
     def routes_by_day(self, routes: list[Itinerary]) -> list[int]:
         days = [route.vehicle // self.layout.num_kinds for route in routes]

@@ -49,10 +49,8 @@ def price_stops(placer: Placer, vehicle: VehicleType, limit: float) -> float:
     timing = time_cost(vehicle, penalties, drive_placement(placer, vehicle)) if problem.is_timed else 0.0
     cost = driving_cost(vehicle, length) + timing
     # Mostly the shortest placement is also in time, and then no other can be cheaper.
-    has_choice = (
-        problem.has_swaps and stranding == 0 and (placer.best_choice != NONE or not problem.is_metric)
-    )
-    if timing > 0 and has_choice:
+    has_choice = problem.has_swaps and (placer.best_choice != NONE or not problem.is_metric)
+    if timing > 0 and stranding == 0 and has_choice:
         timely = timely_placement(placer, vehicle, min(limit - standing, cost * (1 + 1e-9) + 1e-9))
         if timely < HUGE or standing + cost > limit:
             return min(standing + timely, HUGE)

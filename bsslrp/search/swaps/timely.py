@@ -95,10 +95,8 @@ def _try_ways(
         driving = driving_cost(vehicle, label.run.distance + way.length + placer.rest[position + 1])
         if driving + minute * label.run.warp > limit:
             break
-        if (
-            label.used - label.room + way.energy_in > vehicle.range
-            or placer.num_choices == placer.max_choices
-        ):
+        is_too_far = label.used - label.room + way.energy_in > vehicle.range
+        if is_too_far or placer.num_choices == placer.max_choices:
             continue
         if driving + minute * _least_delay(placer, vehicle, label, way, position + 1) > limit:
             continue
@@ -139,12 +137,8 @@ def _least_delay(placer: Placer, vehicle: VehicleType, label: Label, way: Way, p
 @inline
 def _least_cost(placer: Placer, vehicle: VehicleType, label: Label, position: int) -> float:
     """A lower bound on the cost at which a label at this position gets home, and at home that cost."""
-    problem, run, rest, to_come = (
-        placer.problem,
-        label.run,
-        placer.rest[position],
-        placer.rest_minutes[position],
-    )
+    problem, run = placer.problem, label.run
+    rest, to_come = placer.rest[position], placer.rest_minutes[position]
     if position == placer.num_arcs:
         return driving_cost(vehicle, run.distance) + time_cost(vehicle, placer.penalties, run)
     late = 0.0

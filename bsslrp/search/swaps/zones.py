@@ -12,21 +12,17 @@ from bsslrp.search.compiler.bundle import Ints, ints
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.neighbours import nearest
 from bsslrp.search.core.problem import Problem
-
-_FEW_CANDIDATES = 40
-_MOST_ZONES = 256
-_SITES_PER_ZONE = 8
-_MOST_NEAR = 0.6  # where a zone reaches a greater share of the stations, zones are no help
+from bsslrp.search.params import MOST_NEAR, MOST_ZONES, SITES_PER_ZONE, ZONED_CANDIDATES
 
 
 def make_zones(layout: Layout, problem: Problem) -> tuple[Ints, NDArray[np.bool_]]:
     """Each site's zone, and by site and zone whether a station there is in range of some of the zone."""
     sites = np.arange(layout.num_sites)
     one_zone = ints(len(sites)), np.ones((len(sites), 1), dtype=np.bool_)
-    if len(layout.candidates) <= _FEW_CANDIDATES or not problem.has_swaps:
+    if len(layout.candidates) <= ZONED_CANDIDATES or not problem.has_swaps:
         return one_zone
     reach = max(vehicle.range for vehicle in problem.vehicles)
-    count = min(_MOST_ZONES, layout.instance.num_sites // _SITES_PER_ZONE)
+    count = min(MOST_ZONES, layout.instance.num_sites // SITES_PER_ZONE)
     centres = np.sort(np.random.default_rng(0).choice(sites, count, replace=False))
     zone = np.searchsorted(centres, nearest(layout, sites, centres, 1)[:, 0])
     stations = sites[problem.can_swap > 0]
@@ -41,4 +37,4 @@ def make_zones(layout: Layout, problem: Problem) -> tuple[Ints, NDArray[np.bool_
             radius = layout.distances(centre, members).max(initial=0) + 2 * (not problem.is_metric)
             apart = layout.distances(centre, stations)
             is_near[stations, index] = (apart <= reach + radius) | np.isinf(apart)
-    return one_zone if is_near[stations].mean() > _MOST_NEAR else (zone, is_near)
+    return one_zone if is_near[stations].mean() > MOST_NEAR else (zone, is_near)

@@ -17,10 +17,8 @@ from bsslrp.search.swaps.placer import take_up, take_up_alone
 @kernel
 def reprice(state: State, route: int) -> None:
     """A touched route is seldom dearer than before the move, and a limit makes pricing quick."""
-    record = state.plan.record[route]
-    limit = record.cost + load_penalty(
-        vehicle_of(state.problem, state.plan, route), state.penalties, record.run.load
-    )
+    vehicle, record = vehicle_of(state.problem, state.plan, route), state.plan.record[route]
+    limit = record.cost + load_penalty(vehicle, state.penalties, record.run.load)
     state.costs[route] = price_route(state.placer, state.plan, route, limit + EPSILON)
     if state.costs[route] == HUGE:
         state.costs[route] = price_route(state.placer, state.plan, route, NO_LIMIT)

@@ -3,17 +3,17 @@
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import empty_route
 from bsslrp.search.core.move_log import put_in, set_vehicle
-from bsslrp.search.core.plan import depot_node, is_spare, vehicle_of
+from bsslrp.search.core.plan import depot_node, is_spare, spare_capacity, vehicle_of
 from bsslrp.search.core.prefixes import direct_run
-from bsslrp.search.core.pricing import driving_cost, least_time_cost, standing_cost
+from bsslrp.search.core.pricing import driving_cost, least_time_cost, route_cost, standing_cost
 from bsslrp.search.core.problem import NO_LIMIT, NONE, distance, first_vehicle, has_kinds
 from bsslrp.search.core.rng import below, uniform
-from bsslrp.search.core.segment import join, leg_of, visit
+from bsslrp.search.core.segment import join, leg_of, totals, visit
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.routing.exact import price_alone, price_shortlist, reprice
 from bsslrp.search.neighbourhoods.routing.places import scan_routes
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, blinks
-from bsslrp.search.neighbourhoods.routing.vehicles import cheapest_vehicle, refit_touched
+from bsslrp.search.neighbourhoods.routing.vehicles import refit, refit_touched
 from bsslrp.search.state import State
 
 
@@ -105,18 +105,8 @@ def insert(state: State, ruin: Ruin, customer: int, bar: float) -> bool:
         set_vehicle(problem, plan, state.move, plan.route[ruin.best_place], ruin.best_vehicle)
     route = plan.route[ruin.best_place]
     put_in(problem, plan, state.move, customer, ruin.best_place)
-    if (
-        has_kinds(problem)
-        and not ruin.keeps_vehicles
-        and plan.record[route].run.load > vehicle_of(problem, plan, route).capacity
-    ):
-        set_vehicle(
-            problem,
-            plan,
-            state.move,
-            route,
-            cheapest_vehicle(state, ruin, route, plan.record[route].run.load)[0],
-        )
+    if has_kinds(problem) and not ruin.keeps_vehicles and spare_capacity(problem, plan, route) < 0:
+        refit(state, ruin, route)
         price = HUGE
     state.costs[route] = price
     if ruin.is_exact and price == HUGE:
@@ -138,9 +128,7 @@ def _consider_new_route(state: State, ruin: Ruin, customer: int) -> None:
 def _cost_alone(state: State, ruin: Ruin, customer: int, index: int) -> float:
     problem, vehicle = state.problem, state.problem.vehicles[index]
     out, back = distance(problem, vehicle.depot, customer), distance(problem, customer, vehicle.depot)
-    cost = standing_cost(vehicle, state.penalties, problem.demand[customer]) + driving_cost(
-        vehicle, out + back
-    )
+    cost = route_cost(vehicle, state.penalties, totals(out + back, 0.0, problem.demand[customer], 0.0))
     if problem.is_timed and cost < ruin.best_cost:
         home = visit(problem, vehicle.depot)
         run = join(home, leg_of(problem, vehicle, vehicle.depot, customer, out), visit(problem, customer))

@@ -2,7 +2,15 @@
 
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import added_by
-from bsslrp.search.core.plan import SWAP, depot_node, direct_leg, next_stop, previous_stop, vehicle_of
+from bsslrp.search.core.plan import (
+    SWAP,
+    depot_node,
+    direct_leg,
+    next_stop,
+    previous_stop,
+    spare_capacity,
+    vehicle_of,
+)
 from bsslrp.search.core.prefixes import direct_run, open_places, run_with
 from bsslrp.search.core.pricing import distance_within, driving_cost, least_time_cost, time_cost
 from bsslrp.search.core.problem import (
@@ -38,10 +46,8 @@ def scan_routes(state: State, ruin: Ruin, customer: int) -> None:
         _scan(state, ruin, customer, ruin.routes[index])
     if _any_route_could_win(state, ruin, customer):
         for route in range(plan.num_routes):
-            is_of_day = (
-                not problem.has_classes or vehicle_of(problem, plan, route).day == problem.day[customer]
-            )
-            if is_of_day and ruin.scanned[route + 1] != ruin.scan:
+            day = vehicle_of(problem, plan, route).day
+            if day == problem.day[customer] and ruin.scanned[route + 1] != ruin.scan:
                 _scan(state, ruin, customer, route)
 
 
@@ -67,14 +73,11 @@ def _any_route_could_win(state: State, ruin: Ruin, customer: int) -> bool:
 def _scan(state: State, ruin: Ruin, customer: int, route: int) -> None:
     """Look along a route, unless the load alone would cost more than the best place so far."""
     problem, plan = state.problem, state.plan
-    load, demand = plan.record[route].run.load, problem.demand[customer]
-    base = state.penalties.load * max(
-        0.0, min(demand, load + demand - vehicle_of(problem, plan, route).capacity)
-    )
+    record, demand = plan.record[route], problem.demand[customer]
+    base = state.penalties.load * max(0.0, min(demand, demand - spare_capacity(problem, plan, route)))
     if has_kinds(problem) and base > 0 and not ruin.keeps_vehicles:
-        base = cheapest_vehicle(state, ruin, route, load + demand)[1] - estimate(
-            state, plan.record[route].vehicle, route, load
-        )
+        base = cheapest_vehicle(state, ruin, route, record.run.load + demand)[1]
+        base -= estimate(state, record.vehicle, route, record.run.load)
     if base < ruin.best_cost and plan.record[route].size > 0:
         if ruin.is_exact and is_small_and_odd(problem):
             _list_any_places(state, ruin, route, base)
@@ -131,9 +134,8 @@ def _list_places(state: State, ruin: Ruin, customer: int, route: int, base: floa
     vehicle, node = vehicle_of(problem, plan, route), depot_node(problem, route)
     count, before = plan.record[route].size + 1, 0.0
     if problem.has_clock:
-        before = least_time_cost(
-            problem, vehicle, penalties, direct_run(problem, plan, state.prefixes, route)
-        )
+        run = direct_run(problem, plan, state.prefixes, route)
+        before = least_time_cost(problem, vehicle, penalties, run)
         late = (before + ruin.best_cost - base) / penalties.minutes
         node, count = open_places(problem, plan, state.prefixes, customer, route, late)
     arrive = distance_to(problem, customer, plan.site[node])

@@ -10,7 +10,7 @@ from bsslrp.search.core.plan import (
     depot_node,
     next_stop,
     previous_stop,
-    vehicle_of,
+    spare_capacity,
 )
 from bsslrp.search.core.problem import NONE, Problem
 from bsslrp.search.core.rng import below, uniform
@@ -104,10 +104,7 @@ def shed_overload(state: State, ruin: Ruin, node: int) -> None:
     """Take the customers on either side of a node out of its route, until the load fits."""
     problem, plan = state.problem, state.plan
     route = plan.route[node]
-    while (
-        plan.record[route].run.load > vehicle_of(problem, plan, route).capacity
-        and plan.record[route].size > 0
-    ):
+    while spare_capacity(problem, plan, route) < 0 and plan.record[route].size > 0:
         behind, ahead = previous_stop(plan, plan.next[node]), next_stop(plan, node)
         if plan.kind[behind] == CUSTOMER and (plan.kind[ahead] != CUSTOMER or below(state.rng, 2) == 0):
             node = plan.previous[behind]

@@ -4,20 +4,20 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.move_log import take_out
 from bsslrp.search.core.plan import CUSTOMER, SWAP, LinkedPlan, depot_node, next_customer
 from bsslrp.search.core.problem import DEPOT, NONE, Problem, near_customer
-from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.core.rng import below, between, uniform
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, drop_idle_swaps, take_customer
-from bsslrp.search.params import SHORT_STRING, SPLIT_GROWTH
+from bsslrp.search.params import SHORT_STRING, SHORT_STRINGS, SPLIT_GROWTH, USUAL_STRINGS
 from bsslrp.search.state import State
 
 
 @kernel
 def usual_strings(state: State, ruin: Ruin, seed: int) -> None:
-    remove_strings(state, ruin, seed, 2 + below(state.rng, 2), state.params.string)
+    remove_strings(state, ruin, seed, between(state.rng, USUAL_STRINGS), state.params.string)
 
 
 @kernel
 def short_strings(state: State, ruin: Ruin, seed: int) -> None:
-    remove_strings(state, ruin, seed, 3 + below(state.rng, 3), SHORT_STRING)
+    remove_strings(state, ruin, seed, between(state.rng, SHORT_STRINGS), SHORT_STRING)
 
 
 @kernel

@@ -1,7 +1,7 @@
 """2-opt* across the gaps that string removal has left: A1 _ A2 and B1 _ B2 become A1 _ B2 and B1 _ A2."""
 
 from bsslrp.search.compiler.jit import kernel
-from bsslrp.search.core.plan import HOME, vehicle_of
+from bsslrp.search.core.plan import HOME, spare_capacity
 from bsslrp.search.core.problem import has_kinds
 from bsslrp.search.core.rng import below
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, drop_idle_swaps, move_tail
@@ -19,17 +19,13 @@ def exchange_tails(state: State, ruin: Ruin, seed: int) -> None:
     route_a, route_b = move.touched[0], move.touched[1 + below(state.rng, move.num_touched - 1)]
     gap_a, gap_b = ruin.gaps[route_a], ruin.gaps[route_b]
     shift = _load_after(state, gap_b) - _load_after(state, gap_a)
-    if has_kinds(problem) or (_has_room(state, route_a, shift) and _has_room(state, route_b, -shift)):
+    fits = -spare_capacity(problem, plan, route_b) <= shift <= spare_capacity(problem, plan, route_a)
+    if fits or has_kinds(problem):
         tail_a = plan.next[gap_a]
         move_tail(state, plan.next[gap_b], gap_a)
         move_tail(state, tail_a, gap_b)
         drop_idle_swaps(state, route_a)
         drop_idle_swaps(state, route_b)
-
-
-@kernel
-def _has_room(state: State, route: int, load: float) -> bool:
-    return state.plan.record[route].run.load + load <= vehicle_of(state.problem, state.plan, route).capacity
 
 
 @kernel

@@ -36,53 +36,41 @@ def cheapest_vehicle(state: State, ruin: Ruin, route: int, load: float) -> tuple
     least, first = estimate(state, best, route, load), problem.vehicles[best].day * problem.num_kinds
     for index in range(first, first + problem.num_kinds):
         cost = estimate(state, index, route, load)
-        if (
-            cost < least - EPSILON
-            and is_spare(problem, state.plan, index)
-            and _can_stand_in(state, ruin, index, route)
-        ):
+        is_better = cost < least - EPSILON and is_spare(problem, state.plan, index)
+        if is_better and _can_stand_in(state, ruin, index, route):
             best, least = index, cost
     return best, least
 
 
 @kernel_if("has_classes")
+def refit(state: State, ruin: Ruin, route: int) -> None:
+    vehicle, _ = cheapest_vehicle(state, ruin, route, state.plan.record[route].run.load)
+    set_vehicle(state.problem, state.plan, state.move, route, vehicle)
+
+
+@kernel_if("has_classes")
 def refit_touched(state: State, ruin: Ruin) -> None:
     """Give each touched route its cheapest vehicle, which may be that of another touched route."""
-    problem, plan, move = state.problem, state.plan, state.move
-    for index in range(move.num_touched):
-        route = move.touched[index]
-        if plan.record[route].size > 0:
-            set_vehicle(
-                problem,
-                plan,
-                move,
-                route,
-                cheapest_vehicle(state, ruin, route, plan.record[route].run.load)[0],
-            )
+    for index in range(state.move.num_touched):
+        route = state.move.touched[index]
+        if state.plan.record[route].size > 0:
+            refit(state, ruin, route)
             for earlier in range(index):
-                _trade_if_cheaper(state, ruin, route, move.touched[earlier])
+                _trade_if_cheaper(state, ruin, route, state.move.touched[earlier])
 
 
 @inline
-def _trade_if_cheaper(state: State, ruin: Ruin, route: int, other: int) -> None:
-    plan = state.plan
-    vehicle, theirs, load, their_load = (
-        plan.record[route].vehicle,
-        plan.record[other].vehicle,
-        plan.record[route].run.load,
-        plan.record[other].run.load,
-    )
-    if vehicle == theirs or plan.record[other].size == 0:
+def _trade_if_cheaper(state: State, ruin: Ruin, a: int, b: int) -> None:
+    one, other = state.plan.record[a], state.plan.record[b]
+    own, theirs = one.vehicle, other.vehicle
+    if own == theirs or other.size == 0:
         return
-    now = estimate(state, vehicle, route, load) + estimate(state, theirs, other, their_load)
-    traded = estimate(state, theirs, route, load) + estimate(state, vehicle, other, their_load)
-    if (
-        traded < now - EPSILON
-        and _can_stand_in(state, ruin, theirs, route)
-        and _can_stand_in(state, ruin, vehicle, other)
-    ):
-        set_vehicle(state.problem, plan, state.move, route, theirs)
-        set_vehicle(state.problem, plan, state.move, other, vehicle)
+    now = estimate(state, own, a, one.run.load) + estimate(state, theirs, b, other.run.load)
+    traded = estimate(state, theirs, a, one.run.load) + estimate(state, own, b, other.run.load)
+    is_cheaper = traded < now - EPSILON
+    if is_cheaper and _can_stand_in(state, ruin, theirs, a) and _can_stand_in(state, ruin, own, b):
+        set_vehicle(state.problem, state.plan, state.move, a, theirs)
+        set_vehicle(state.problem, state.plan, state.move, b, own)
 
 
 @kernel_if("has_classes")

@@ -133,13 +133,10 @@ def _find_ways_home(problem: Problem, cover: Coverage, vehicle: VehicleType) -> 
 
 @inline
 def _is_linked(state: State, vehicle: VehicleType, station: int) -> bool:
-    problem, chains = state.problem, state.placer.ways.chains
-    if find_chain(problem, vehicle, chains, vehicle.depot, station, TO_HOME) == NONE:
+    problem, chains, home = state.problem, state.placer.ways.chains, vehicle.depot
+    if find_chain(problem, vehicle, chains, home, station, TO_HOME) == NONE:
         return False
-    return (
-        problem.is_symmetric
-        or find_chain(problem, vehicle, chains, vehicle.depot, station, FROM_HOME) != NONE
-    )
+    return problem.is_symmetric or find_chain(problem, vehicle, chains, home, station, FROM_HOME) != NONE
 
 
 @kernel
@@ -153,11 +150,8 @@ def _drop_covered(state: State, cover: Coverage, vehicle: VehicleType) -> None:
         while place < end and way_in + way_out > vehicle.range:
             site, place = network.sites[place], place + 1
             out, back = _legs_to(problem, vehicle, site, customer)
-            if (
-                (out < way_out or back < way_in)
-                and min(out, back) <= vehicle.range
-                and _is_linked(state, vehicle, site)
-            ):
+            is_nearer = (out < way_out or back < way_in) and min(out, back) <= vehicle.range
+            if is_nearer and _is_linked(state, vehicle, site):
                 way_in, way_out = min(way_in, back), min(way_out, out)
         if way_in + way_out > vehicle.range:
             cover.needy[kept] = customer
@@ -197,11 +191,8 @@ def _narrow(state: State, cover: Coverage, vehicle: VehicleType, count: int, cus
     kept = 0
     for index in range(count):
         site = cover.options[index]
-        if (
-            _touches_network(state, vehicle, site)
-            if customer == NONE
-            else _covers(state.problem, vehicle, site, customer)
-        ):
+        is_near = customer == NONE and _touches_network(state, vehicle, site)
+        if is_near or (customer != NONE and _covers(state.problem, vehicle, site, customer)):
             cover.options[index], cover.options[kept] = cover.options[kept], site
             kept += 1
     return kept if kept > 0 else count
@@ -212,9 +203,8 @@ def _touches_network(state: State, vehicle: VehicleType, site: int) -> bool:
     problem, network = state.problem, state.placer.network
     start, end = open_near(network, site)
     for place in range(start, end):
-        if _is_hop(problem, vehicle, site, network.sites[place]) and _is_linked(
-            state, vehicle, network.sites[place]
-        ):
+        other = network.sites[place]
+        if _is_hop(problem, vehicle, site, other) and _is_linked(state, vehicle, other):
             return True
     return _is_hop(problem, vehicle, site, vehicle.depot)
 

@@ -6,10 +6,11 @@ from bsslrp.search.core.plan import is_spare
 from bsslrp.search.core.pricing import OVERLOADED
 from bsslrp.search.core.problem import NONE, distance, near_station
 from bsslrp.search.core.region import draw_customer
-from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.core.rng import between, uniform
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.routing.vehicles import other_kind
 from bsslrp.search.neighbourhoods.stations.open_set import Stations
+from bsslrp.search.params import NEEDY_DRAWS
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import close_station, open_station
 
@@ -78,13 +79,10 @@ def candidate_near(state: State, site: int) -> int:
 def needy_customer(state: State) -> int:
     """Of a few random customers, the one whose route breaks a rule or makes the longest detour."""
     plan, chosen, most = state.plan, 1, -1.0
-    for _ in range(1 + below(state.rng, 4)):
+    for _ in range(between(state.rng, NEEDY_DRAWS)):
         customer = draw_customer(state.region, state.rng)
-        need = (
-            HUGE
-            if plan.record[plan.route[customer]].faults > OVERLOADED
-            else plan.record[plan.route[customer]].detour
-        )
+        record = plan.record[plan.route[customer]]
+        need = HUGE if record.faults > OVERLOADED else record.detour
         if need > most:
             chosen, most = customer, need
     return chosen

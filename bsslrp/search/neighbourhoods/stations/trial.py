@@ -97,10 +97,8 @@ def _mend(search: Search, steps: int, limit: float) -> float:
     """Anneal the routes that the change has touched. Return the rise since before that change."""
     state = search.state
     for _ in range(steps):
-        method, seed = (
-            spin(search.roulette, state.rng, ROUTING_WHEEL),
-            draw_customer(search.stations.focus, state.rng),
-        )
+        method = spin(search.roulette, state.rng, ROUTING_WHEEL)
+        seed = draw_customer(search.stations.focus, state.rng)
         allowed = allowance(state) * day_weight(state.problem, seed)
         if keep_or_undo(state, reroute(state, search.ruin, method, seed, allowed), allowed):
             note_best(state)

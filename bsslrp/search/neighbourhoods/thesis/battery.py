@@ -11,9 +11,9 @@ from bsslrp.search.core.pricing import measure
 from bsslrp.search.core.problem import DEPOT, NONE, distance, near_station, num_stations
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.thesis.descent import Descent, keep_if_better, list_route
+from bsslrp.search.params import MANY_CANDIDATES
 from bsslrp.search.state import State
 
-_MANY_CANDIDATES = 500
 _MOST_HOPS = 50  # insertions a customer, after which the repair has plainly lost its way
 
 
@@ -69,13 +69,13 @@ def _nearest_station(state: State, node: int, used: float) -> int:
     """The station least far off the leg from `node`, of those in reach that leave more battery after it."""
     problem, plan = state.problem, state.plan
     nearest, least = DEPOT, _way_through(state, node, used, DEPOT) if problem.can_swap[DEPOT] else HUGE
-    if num_stations(problem) > _MANY_CANDIDATES:  # look at them all only if none near the leg's ends helps
+    if num_stations(problem) > MANY_CANDIDATES:  # look at them all only if none near the leg's ends helps
         for rank in range(problem.num_near_stations):
             for end in (node, plan.next[node]):
                 site = near_station(problem, plan.site[end], rank)
                 if _way_through(state, node, used, site) < least:
                     nearest, least = site, _way_through(state, node, used, site)
-    if num_stations(problem) <= _MANY_CANDIDATES or least == HUGE:
+    if num_stations(problem) <= MANY_CANDIDATES or least == HUGE:
         for site in range(problem.num_customers + 1, problem.num_sites):
             length = _way_through(state, node, used, site)
             if length < least:

@@ -22,9 +22,8 @@ from bsslrp.search.neighbourhoods.thesis.selection import (
     locate_routes,
     make_centroids,
 )
+from bsslrp.search.params import DRAWS
 from bsslrp.search.state import KernelParams, State
-
-_DRAWS = 10  # of an exchange that overloads no route, before the local search is left to mend one
 
 
 class Shaker(Bundle):
@@ -61,7 +60,7 @@ def shake(state: State, shaker: Shaker, route_method: int) -> None:
     """Make a cyclic exchange in neighbourhood k, and repair the batteries of its routes."""
     move = state.move
     locate_routes(state, shaker.descent, shaker.centroids)
-    for _ in range(_DRAWS):
+    for _ in range(DRAWS):
         commit(move)
         if _draw_cycle(state, shaker, route_method):
             break

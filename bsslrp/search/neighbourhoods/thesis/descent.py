@@ -12,8 +12,6 @@ from bsslrp.search.core.pricing import OVERLOADED, load_penalty, measure
 from bsslrp.search.core.problem import EPSILON, NONE, Problem, distance
 from bsslrp.search.state import State
 
-REACH = 100  # a move within a route spans at most so many stops
-
 
 class Descent(Bundle):
     is_dirty: Ints  # by route: changed since it was last searched

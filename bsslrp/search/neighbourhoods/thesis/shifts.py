@@ -8,7 +8,6 @@ from bsslrp.search.core.edits import empty_route
 from bsslrp.search.core.plan import CUSTOMER, depot_node, total_cost
 from bsslrp.search.core.problem import NONE, near_customer
 from bsslrp.search.neighbourhoods.thesis.descent import (
-    REACH,
     Descent,
     gap,
     is_elsewhere,
@@ -17,6 +16,7 @@ from bsslrp.search.neighbourhoods.thesis.descent import (
     move_run,
     promises_gain,
 )
+from bsslrp.search.params import REACH
 from bsslrp.search.state import State
 
 

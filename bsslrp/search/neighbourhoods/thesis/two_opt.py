@@ -3,7 +3,6 @@
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.plan import total_cost
 from bsslrp.search.neighbourhoods.thesis.descent import (
-    REACH,
     Descent,
     gap,
     keep_if_better,
@@ -11,6 +10,7 @@ from bsslrp.search.neighbourhoods.thesis.descent import (
     move_run,
     promises_gain,
 )
+from bsslrp.search.params import REACH
 from bsslrp.search.state import State
 
 
