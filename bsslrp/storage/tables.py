@@ -41,9 +41,11 @@ class Tables:
 
     @classmethod
     def of(cls, records: Records) -> "Tables":
-        """The columns of a search's rows."""
-        methods = list(records.weights[0].weights) if records.weights else []
-        weights = [(*row[:3], *(row.weights[name] for name in methods)) for row in records.weights]
+        """The columns of a search's rows. A resumed search begins with the methods of the earlier one."""
+        methods = list(dict.fromkeys(name for row in records.weights for name in row.weights))
+        weights = [
+            (*row[:3], *(row.weights.get(name, np.nan) for name in methods)) for row in records.weights
+        ]
         return cls(
             _columns(TrajectoryRow._fields, records.trajectory),
             _columns(RestartRow._fields, records.restarts),

@@ -1,8 +1,11 @@
-"""Race this search against another checkout, against other settings, or against itself less a part.
+"""Race this search against another checkout or other settings, or race each of its parts against its absence.
 
-A round runs every case once with a new seed, on one rank, for the case's seconds of CPU time. A result is the
-mean of the paired differences in cost, in points (per cent), with its 99 % confidence interval. Above 0, the
-challenger is dearer. A challenger stops when its interval lies clear of 0, or within the resolution of it.
+A round runs every case with a new seed, on one rank, for the case's seconds of CPU time. A result is a mean
+difference in cost, in points (per cent), with its 99 % confidence interval. Above 0, a challenger is dearer.
+
+Checkouts and settings are paired with this search by case and seed. Each stops when its interval lies clear
+of 0, or within the resolution of it. Parts are raced in groups: each run lacks a random third of them, and a
+regression tells their effects apart. So every run counts for every part.
 """
 
 import math
@@ -11,15 +14,19 @@ import sys
 import time
 import warnings
 from ast import literal_eval
+from collections import ChainMap
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import compress, count, takewhile
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 import click
+import numpy as np
 
 # bsslrp is imported only within functions, so that each worker can first choose its checkout.
 _ROOT = Path(__file__).resolve().parents[2]
@@ -28,29 +35,27 @@ _LEAST_ROUNDS = 5
 _MOST_POINTS = 3.0  # of one pair; one vehicle more or less would otherwise drown all other pairs
 
 # What switches each part off, and the suites in which it acts.
-_ONE_ANNEAL = ("stations", "routing", "kinds")
+_ALL = ("stations", "routing", "kinds", "chargers", "days", "pool")
+_STATIONS = ("stations", "chargers", "days", "pool")
 PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
-    "station-moves": ({"station_share": 0.0}, ("stations",)),
-    "trials": ({"trial_stages": 0}, ("stations",)),
-    **{
-        name: ({"without": (name,)}, ("stations",))
-        for name in ("close-station", "open-station", "move-station")
-    },
-    **{
-        name: ({"without": (name,)}, _ONE_ANNEAL)
-        for name in ("short-strings", "tail-exchange", "split-route")
-    },
-    "split-strings": ({"split_rate": 0.0}, _ONE_ANNEAL),
-    "dropped-swaps": ({"drop_swaps_rate": 0.0}, ("stations",)),
-    "stretch-price": ({"stretch_weight": 0.0}, ("stations",)),
-    "change-vehicle": ({"without": ("change-vehicle",), "any_vehicle_rate": 0.0}, ("kinds",)),
-    "exact-insertion": ({"exact_rate": 0.0}, ("chargers",)),
-    "fewer-vehicles": ({"fleet_share": 0.0}, ("chargers",)),
+    **{name: ({"without": (name,)}, _ALL) for name in ("short-strings", "tail-exchange", "split-route")},
+    **{name: ({"without": (name,)}, _STATIONS) for name in ("open-station", "move-station")},
+    "split strings": ({"split_rate": 0.0}, _ALL),
+    "dropped swaps": ({"drop_swaps_rate": 0.0}, _STATIONS),
+    "price of a long stretch": ({"stretch_weight": 0.0}, _STATIONS),
+    "trials": ({"trial_stages": 0}, _STATIONS),
+    "changes of kind": (
+        {"without": ("change-vehicle", "equip-route"), "any_vehicle_rate": 0.0},
+        ("kinds", "days"),
+    ),
+    "exact insertion": ({"exact_rate": 0.0}, ("chargers", "days")),
+    "lowering the fleet": ({"fleet_share": 0.0}, ("chargers",)),
     "pool": ({"least_budget": math.inf}, ("pool",)),
     "crossover": ({"crossover_rate": 0.0}, ("pool",)),
-    "soft-penalties": ({"strict_rate": 1.0}, ("pool",)),
-    "adaptive-weights": ({"reaction": 0.0}, _ONE_ANNEAL),
+    "soft restarts": ({"strict_rate": 1.0}, ("pool",)),
+    "adaptive weights": ({"reaction": 0.0}, _ALL),
 }
+Key = tuple[str, str]  # a case's suite and name
 
 
 @dataclass
@@ -58,8 +63,7 @@ class Entrant:
     name: str
     checkout: Path = _ROOT
     changes: dict[str, Any] = field(default_factory=dict)  # to the default preset, by field of params.py
-    suites: tuple[str, ...] = ()
-    points: dict[tuple[str, str], list[float]] = field(default_factory=dict)  # by suite and case
+    points: dict[Key, list[float]] = field(default_factory=dict)
 
     def result(self, suite: str = "") -> tuple[float, float]:
         """The mean, and half its interval. Differences between cases are no noise, so they are left out."""
@@ -75,15 +79,14 @@ class Entrant:
 
     def row(self, suite: str = "") -> list[str]:
         pairs = sum(len(points) for key, points in self.points.items() if suite in ("", key[0]))
-        where = suite or ", ".join(self.suites) or "all"
-        return [self.name, where, str(pairs), "{:+.2f} ± {:.2f}".format(*self.result(suite))]
+        return [self.name, suite or "all", str(pairs), "{:+.2f} ± {:.2f}".format(*self.result(suite))]
 
 
 @click.command(help=__doc__, context_settings={"show_default": True})
 @click.argument("table", type=click.Path(exists=True, path_type=Path), default=_ROOT / "benchmarks/race.csv")
 @click.option("--against", multiple=True, type=click.Path(exists=True, path_type=Path), help="A checkout.")
 @click.option("--set", "settings", multiple=True, help="Fields of params.py, as in 'hot=1 without=[\"x\"]'.")
-@click.option("--part", "parts", multiple=True, type=click.Choice(["all", *PARTS]), help="Do without it.")
+@click.option("--parts", is_flag=True, help="Race the parts instead.")
 @click.option("--suite", "suites", multiple=True, help="Only the cases of this suite.")
 @click.option("--minutes", default=10.0, help="No round begins after so many.")
 @click.option("--resolution", default=0.1, help="A smaller difference, in points, is of no interest.")
@@ -93,7 +96,7 @@ def main(
     table: Path,
     against: tuple[Path, ...],
     settings: tuple[str, ...],
-    parts: tuple[str, ...],
+    parts: bool,
     suites: tuple[str, ...],
     minutes: float,
     resolution: float,
@@ -103,24 +106,20 @@ def main(
     from bsslrp.bench.summary import markdown_table
     from bsslrp.bench.table import read_cases
 
-    cases = read_cases(table, suites)
+    cases = [(case.suite, case.name) for case in read_cases(table, suites)]
     challengers = [Entrant(checkout.resolve().name, checkout.resolve()) for checkout in against]
     challengers += [Entrant(text, changes=_changes(text)) for text in settings]
-    challengers += [Entrant(name, _ROOT, *PARTS[name]) for name in (PARTS if "all" in parts else parts)]
-    challengers = [one for one in challengers if any(_meets(one, case.suite) for case in cases)]
-    if not challengers:
-        raise click.UsageError("give --against, --set or --part, and a suite in which that acts")
-    track = Track(table.resolve(), cores)
-    racing, deadline, rounds = challengers, time.monotonic() + 60 * minutes, 0
-    while racing and (rounds == 0 or time.monotonic() < deadline):
-        track.run_round(racing, [(case.suite, case.name) for case in cases], first_seed + rounds)
-        rounds += 1
-        racing = [one for one in racing if rounds < _LEAST_ROUNDS or not one.is_decided(resolution)]
-        click.echo(f"Round {rounds}: " + "; ".join(f"{one.name} {one.row()[-1]}" for one in racing), err=True)
-    rows = [one.row() for one in challengers]
-    if len(challengers) == 1:
-        rows += map(challengers[0].row, dict.fromkeys(suite for suite, _ in challengers[0].points))
-    click.echo(markdown_table(["Challenger", "Suites", "Pairs", "Points dearer"], rows))
+    if parts == bool(challengers):
+        raise click.UsageError("give either --parts, or at least one --against or --set")
+    track, seeds = Track(table.resolve(), cores), _seeds(first_seed, minutes)
+    rows = race_parts(track, cases, seeds) if parts else race(track, cases, seeds, challengers, resolution)
+    names = ["Without", "Suites", "Runs"] if parts else ["Challenger", "Suite", "Pairs"]
+    click.echo(markdown_table([*names, "Points dearer"], rows))
+
+
+def _seeds(first: int, minutes: float) -> Iterator[int]:
+    deadline = time.monotonic() + 60 * minutes
+    return takewhile(lambda seed: seed == first or time.monotonic() < deadline, count(first))
 
 
 def _changes(text: str) -> dict[str, Any]:
@@ -130,10 +129,6 @@ def _changes(text: str) -> dict[str, Any]:
         raise click.BadParameter(f"expected NAME=VALUE, not {text!r}", param_hint="--set") from None
 
 
-def _meets(entrant: Entrant, suite: str) -> bool:
-    return not entrant.suites or suite in entrant.suites
-
-
 class Track:
     """Worker processes for each checkout, of which only so many search at a time."""
 
@@ -141,25 +136,64 @@ class Track:
         self._table, self._cores = table, cores
         self._workers: dict[Path, ProcessPoolExecutor] = {}
 
-    def run_round(self, challengers: list[Entrant], cases: list[tuple[str, str]], seed: int) -> None:
-        """All challengers are compared with the same runs of this checkout."""
-        holder = Entrant("")
-        for checkout in {_ROOT, *(one.checkout for one in challengers)} - self._workers.keys():
-            pool = ProcessPoolExecutor(self._cores, get_context("spawn"), _enter, (checkout,))
-            self._workers[checkout] = pool
-        heats = {case: [one for one in challengers if _meets(one, case[0])] for case in cases}
-        runs = [(one, case) for case, heat in heats.items() if heat for one in (holder, *heat)]
+    def costs(self, runs: list[tuple[Entrant, Key]], seed: int) -> list[float]:
+        for checkout in {one.checkout for one, _ in runs} - self._workers.keys():
+            self._workers[checkout] = ProcessPoolExecutor(
+                self._cores, get_context("spawn"), _enter, (checkout,)
+            )
 
-        def run(one: Entrant, case: tuple[str, str]) -> float:
+        def run(one: Entrant, case: Key) -> float:
             return self._workers[one.checkout].submit(_cost, self._table, case, seed, one.changes).result()
 
         with ThreadPoolExecutor(self._cores) as threads:
-            costs = list(threads.map(run, *zip(*runs, strict=True)))
-        for (one, case), cost in zip(runs, costs, strict=True):
-            if one is holder:
-                to_beat = cost
-            else:
-                one.points.setdefault(case, []).append(points_dearer(cost, to_beat))
+            return list(threads.map(run, *zip(*runs, strict=True)))
+
+
+def race(
+    track: Track, cases: list[Key], seeds: Iterator[int], challengers: list[Entrant], resolution: float
+) -> list[list[str]]:
+    """All challengers are compared with the same runs of this checkout."""
+    racing = challengers
+    for rounds, seed in enumerate(seeds, 1):
+        costs = iter(track.costs([(one, case) for case in cases for one in (Entrant(""), *racing)], seed))
+        for case in cases:
+            to_beat = next(costs)
+            for one in racing:
+                one.points.setdefault(case, []).append(points_dearer(next(costs), to_beat))
+        click.echo(f"Round {rounds}: " + "; ".join(f"{one.name} {one.row()[-1]}" for one in racing), err=True)
+        if not (
+            racing := [one for one in racing if rounds < _LEAST_ROUNDS or not one.is_decided(resolution)]
+        ):
+            break
+    suites = dict.fromkeys(suite for suite, _ in cases)
+    return [one.row(suite) for one in challengers for suite in ("", *suites)]
+
+
+def race_parts(track: Track, cases: list[Key], seeds: Iterator[int]) -> list[list[str]]:
+    acts = np.array([[suite in suites for _, suites in PARTS.values()] for suite, _ in cases])
+    absent, costs = [], []
+    for seed in seeds:
+        absent.append(acts & (np.random.default_rng(seed).random(acts.shape) < 1 / 3))
+        costs.append(track.costs(list(zip(map(_without, absent[-1]), cases, strict=True)), seed))
+    # Both sides are centred by case, so that only the differences within a case count.
+    points = np.vectorize(points_dearer)(costs, np.median(costs, axis=0))
+    y, x = (points - points.mean(axis=0)).ravel(), (absent - np.mean(absent, axis=0)).reshape(-1, len(PARTS))
+    inverse = np.linalg.pinv(x.T @ x)
+    effects = inverse @ x.T @ y
+    # Cases differ in their noise, so the errors are White's, which allow for that.
+    errors = np.sqrt(np.diag(inverse @ (x.T * (y - x @ effects) ** 2) @ x @ inverse))
+    rows = zip(PARTS.items(), len(costs) * acts.sum(axis=0), effects, errors, strict=True)
+    return [
+        [name, "all" if suites == _ALL else ", ".join(suites), str(runs), f"{mean:+.2f} ± {_Z * error:.2f}"]
+        for (name, (_, suites)), runs, mean, error in rows
+        if runs
+    ]
+
+
+def _without(is_absent: Iterable[bool]) -> Entrant:
+    parts = [changes for changes, _ in compress(PARTS.values(), is_absent)]
+    methods = tuple(name for changes in parts for name in changes.get("without", ()))
+    return Entrant("", changes={**ChainMap(*parts), "without": methods})
 
 
 def points_dearer(cost: float, to_beat: float) -> float:
@@ -186,7 +220,7 @@ def _instance(table: Path, suite: str, name: str) -> Any:
     return case.read(table, parse_overrides), case.seconds
 
 
-def _cost(table: Path, case: tuple[str, str], seed: int, changes: dict[str, Any]) -> float:
+def _cost(table: Path, case: Key, seed: int, changes: dict[str, Any]) -> float:
     """`solve` checks its plan, and every version has it."""
     from unittest.mock import patch
 

@@ -11,7 +11,12 @@ from manual_pages import blocks, read_page, replaced
 from support import ROOT
 
 DECLARATION, *CHANGES = blocks(read_page("contributing.md"), "diff")
-FILES = ("model/checker.py", "search/settings.py", *["search/core/vehicle_type.py"] * 2, "search/core/pricing.py")
+FILES = (
+    "model/checker.py",
+    "search/settings.py",
+    *["search/core/vehicle_type.py"] * 2,
+    "search/core/pricing.py",
+)
 # Invented keys, with the units and bounds that no real key has yet.
 SITE_KEYS = """
     new_load: "Floats" = Key(

@@ -7,20 +7,19 @@ import sys
 from support import ROOT
 
 
+def race(folder, *words):
+    table, instance = folder / "race.csv", ROOT / "instances" / "uniform-100-tight-s12.json"
+    table.write_text(f"suite,name,path,seconds\nstations,one,{instance},0.2\n")
+    command = [sys.executable, ROOT / "scripts/measure/race.py", table, "--cores", "1", *words]
+    return subprocess.run(command, capture_output=True, text=True, timeout=280, check=True).stdout
+
+
 def test_a_race_tells_that_station_moves_pay(tmp_path):
-    table = tmp_path / "race.csv"
-    table.write_text(
-        f"suite,name,path,seconds\nstations,one,{ROOT}/instances/uniform-100-tight-s12.json,0.2\n"
-    )
-    command = [
-        sys.executable,
-        ROOT / "scripts/measure/race.py",
-        table,
-        "--set",
-        "station_share=0",
-        "--cores",
-        "1",
-    ]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=280, check=True)
-    mean, half = map(float, re.search(r"all \|.*\|\s+(\S+) ± (\S+)", done.stdout).groups())
+    output = race(tmp_path, "--set", "station_share=0")
+    mean, half = map(float, re.search(r"all \|.*\|\s+(\S+) ± (\S+)", output).groups())
     assert mean - half > 0
+
+
+def test_a_race_of_the_parts_has_a_row_for_each_that_acts(tmp_path):
+    rows = re.findall(r"^\| ([a-z].*?) +\|.*±", race(tmp_path, "--parts", "--minutes", "0.05"), re.MULTILINE)
+    assert {"tail-exchange", "trials"} <= set(rows) and "crossover" not in rows

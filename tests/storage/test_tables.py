@@ -69,3 +69,13 @@ def test_the_journal_stays_bounded_over_many_resumes(monkeypatch):
         assert length(tables.weights) <= 40
     assert (checkpoint.resumes, checkpoint.seconds, checkpoint.iterations) == (11, 12, 9600)
     assert tables.weights["seconds"].max() == 11.99
+
+
+def test_a_search_that_began_with_an_earlier_ones_methods_keeps_both_sets_of_columns():
+    rows = [
+        WeightsRow(0, 0, 0.0, {"gone": 2.0, "kept": 3.0}),
+        WeightsRow(0, 9, 1.0, {"kept": 4.0, "new": 1.0}),
+    ]
+    tables = Tables.of(Records(weights=rows))
+    assert tables.weights["gone"][0] == 2 and math.isnan(tables.weights["new"][0])
+    assert tables.last_weights() == [{"kept": 4.0, "new": 1.0}]
