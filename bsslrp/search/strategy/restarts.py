@@ -20,6 +20,7 @@ from bsslrp.search.params import (
     MELTING_EFFORT,
     POLISH_HEAT,
     POLISH_SHARE,
+    REHEAT,
     RIVAL_PERIOD,
     THESIS_SHARE,
     WARM,
@@ -88,10 +89,10 @@ def _with_pool(now: Situation, schedule: Schedule, units: float) -> Restart:
     unit = math.sqrt(max(1.0, units * now.crews / AMPLE_BUDGET)) / units
     is_fresh = now.start or (now.progress < FRESH_SHARE and not now.is_resumed)
     # Its length may not depend on whether a station is untried, since ranks in lock-step differ in that.
-    is_trial = now.restart % RIVAL_PERIOD == 0 and not now.start
-    end = _end(now, min(FRESH_SHARE, (FRESH_LENGTH if is_fresh or is_trial else CHILD_LENGTH) * unit))
+    is_rival = now.restart % RIVAL_PERIOD == 0 and not now.start
+    end = _end(now, min(FRESH_SHARE, (FRESH_LENGTH if is_fresh or is_rival else CHILD_LENGTH) * unit))
     restart = _fresh(now, schedule, end) if is_fresh or not now.elites else _child(now, schedule, end, WARM)
-    if is_trial and now.untried:
+    if is_rival and now.untried:
         restart = replace(restart, barred=_around_a_station(now))
     return replace(restart, is_strict=now.rng.random() < schedule.strict_rate)
 
@@ -109,7 +110,7 @@ def _with_small_budget(now: Situation, schedule: Schedule, units: float) -> Rest
     if is_early:  # stations pin the routes that swap often, so those take more heat to melt
         restart, heat = _fresh(now, schedule, end), schedule.far_heat if now.survey.swaps_often else 1.0
         return replace(restart, hot=heat * restart.hot, is_strict=False)
-    best, hot = now.elites[0], melting(now.effort) * WARM
+    best, hot = now.elites[0], melting(now.effort) * REHEAT
     return Restart(routes=now.survey.routes_of(best), end=end, hot=hot, parent=best)
 
 
@@ -120,7 +121,7 @@ def melting(effort: float) -> float:
 
 def _fresh(now: Situation, schedule: Schedule, end: float) -> Restart:
     if now.start:
-        return Restart(routes=now.start, end=end, hot=melting(now.effort) * WARM)
+        return Restart(routes=now.start, end=end, hot=melting(now.effort) * REHEAT)
     hot = melting(now.effort) * schedule.hot
     is_random = len(now.survey.layout.orders) <= FEW_CUSTOMERS and now.progress > 0
     routes = _random_routes(now) if is_random else now.survey.savings

@@ -17,7 +17,7 @@ from bsslrp.search.swaps.network import close_station, open_station
 
 @kernel
 def open_one(state: State, stations: Stations) -> None:
-    """The customer's route is tried on the station even if it has no use for it yet: it may grow to have."""
+    """The customer's route enters the trial even if it needs no swap yet, since a longer one might."""
     customer = needy_customer(state)
     touch(state.move, state.plan, state.plan.route[customer])
     open_station(state.placer.network, candidate_near(state, customer))
