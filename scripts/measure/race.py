@@ -6,6 +6,8 @@ difference in cost, in points (per cent), with its 99 % confidence interval. Abo
 Checkouts and settings are paired with this search by case and seed. Each stops when its interval lies clear
 of 0, or within the resolution of it. Parts are raced in groups: each run lacks a random third of them, and a
 regression tells their effects apart. So every run counts for every part.
+
+A setting may name any field or constant of params.py. One with a constant has the search compiled anew.
 """
 
 import math
@@ -13,6 +15,7 @@ import os
 import sys
 import time
 import warnings
+import zlib
 from ast import literal_eval
 from collections import ChainMap
 from collections.abc import Iterable, Iterator
@@ -48,6 +51,8 @@ PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
         {"without": ("change-vehicle", "equip-route"), "any_vehicle_rate": 0.0},
         ("kinds", "days"),
     ),
+    "head start": ({"head_start": 0.0}, ("kinds", "days")),
+    "more heat for long routes": ({"far_heat": 1.0}, ("stations",)),
     "exact insertion": ({"exact_rate": 0.0}, ("chargers", "days")),
     "lowering the fleet": ({"fleet_share": 0.0}, ("chargers",)),
     "pool": ({"least_budget": math.inf}, ("pool",)),
@@ -56,14 +61,23 @@ PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
     "adaptive weights": ({"reaction": 0.0}, _ALL),
 }
 Key = tuple[str, str]  # a case's suite and name
+Build = tuple[Path, tuple[tuple[str, Any], ...]]  # a checkout, and the constants that are changed in it
 
 
 @dataclass
 class Entrant:
     name: str
     checkout: Path = _ROOT
-    changes: dict[str, Any] = field(default_factory=dict)  # to the default preset, by field of params.py
+    changes: dict[str, Any] = field(default_factory=dict)  # to the default preset, by name in params.py
     points: dict[Key, list[float]] = field(default_factory=dict)
+
+    @property
+    def build(self) -> Build:
+        return self.checkout, tuple((name, value) for name, value in self.changes.items() if name.isupper())
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        return {name: value for name, value in self.changes.items() if not name.isupper()}
 
     def result(self, suite: str = "") -> tuple[float, float]:
         """The mean, and half its interval. Differences between cases are no noise, so they are left out."""
@@ -85,7 +99,7 @@ class Entrant:
 @click.command(help=__doc__, context_settings={"show_default": True})
 @click.argument("table", type=click.Path(exists=True, path_type=Path), default=_ROOT / "benchmarks/race.csv")
 @click.option("--against", multiple=True, type=click.Path(exists=True, path_type=Path), help="A checkout.")
-@click.option("--set", "settings", multiple=True, help="Fields of params.py, as in 'hot=1 without=[\"x\"]'.")
+@click.option("--set", "settings", multiple=True, help="As in 'hot=1 without=[\"x\"] POOL_SIZE=6'.")
 @click.option("--parts", is_flag=True, help="Race the parts instead.")
 @click.option("--suite", "suites", multiple=True, help="Only the cases of this suite.")
 @click.option("--minutes", default=10.0, help="No round begins after so many.")
@@ -123,27 +137,31 @@ def _seeds(first: int, minutes: float) -> Iterator[int]:
 
 
 def _changes(text: str) -> dict[str, Any]:
+    from bsslrp.search import params
+
     try:
-        return {name: literal_eval(value) for name, value in (word.split("=") for word in text.split())}
+        changes = {name: literal_eval(value) for name, value in (word.split("=") for word in text.split())}
     except (ValueError, SyntaxError):
         raise click.BadParameter(f"expected NAME=VALUE, not {text!r}", param_hint="--set") from None
+    known = {*vars(params.Params()), *vars(params.Schedule()), *filter(str.isupper, vars(params))}
+    if unknown := changes.keys() - known:
+        raise click.BadParameter(f"params.py has no {', '.join(sorted(unknown))}", param_hint="--set")
+    return changes
 
 
 class Track:
-    """Worker processes for each checkout, of which only so many search at a time."""
+    """Worker processes for each build, of which only so many search at a time."""
 
     def __init__(self, table: Path, cores: int) -> None:
         self._table, self._cores = table, cores
-        self._workers: dict[Path, ProcessPoolExecutor] = {}
+        self._workers: dict[Build, ProcessPoolExecutor] = {}
 
     def costs(self, runs: list[tuple[Entrant, Key]], seed: int) -> list[float]:
-        for checkout in {one.checkout for one, _ in runs} - self._workers.keys():
-            self._workers[checkout] = ProcessPoolExecutor(
-                self._cores, get_context("spawn"), _enter, (checkout,)
-            )
+        for build in {one.build for one, _ in runs} - self._workers.keys():
+            self._workers[build] = ProcessPoolExecutor(self._cores, get_context("spawn"), _enter, (build,))
 
         def run(one: Entrant, case: Key) -> float:
-            return self._workers[one.checkout].submit(_cost, self._table, case, seed, one.changes).result()
+            return self._workers[one.build].submit(_cost, self._table, case, seed, one.fields).result()
 
         with ThreadPoolExecutor(self._cores) as threads:
             return list(threads.map(run, *zip(*runs, strict=True)))
@@ -204,11 +222,17 @@ def points_dearer(cost: float, to_beat: float) -> float:
     return max(-_MOST_POINTS, min(_MOST_POINTS, 100 * math.log(ratio) if ratio else -math.inf))
 
 
-def _enter(checkout: Path) -> None:
+def _enter(build: Build) -> None:
     """The search reads the monotonic clock. In CPU time, other work on the machine takes nothing from it."""
+    checkout, constants = build
     sys.path.insert(0, str(checkout))
     time.monotonic = time.process_time
     warnings.simplefilter("ignore")
+    if constants:  # kernels hold their values, so those need a cache of their own
+        from bsslrp.search import params
+
+        vars(params).update(constants)
+        os.environ["NUMBA_CACHE_DIR"] = str(_ROOT / "runs" / f"race-{zlib.crc32(repr(constants).encode()):x}")
 
 
 @cache
