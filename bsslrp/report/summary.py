@@ -3,10 +3,11 @@
 import textwrap
 from collections.abc import Sequence
 
+from bsslrp.model.fleet import fleet_of, fleet_size
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
-from bsslrp.report.decision import Decision, decision_of, paid_stations
-from bsslrp.report.schedule import timetables_of
+from bsslrp.report.decision import paid_stations
+from bsslrp.report.schedule import routes_by_day
 from bsslrp.report.words import count, number, some, units_of
 
 LISTED_IDS = 40
@@ -20,40 +21,39 @@ _NO_CHOICE = "yes: there are no stations to choose"
 
 def plan_lines(instance: Instance, plan: Plan) -> list[str]:
     """The cost by part, the stations to build and those that exist, the vehicles to buy, and the days."""
-    decision, units = decision_of(instance, plan, timetables_of(instance, plan)), units_of(instance)
+    days, units = list(zip(instance.calendar, routes_by_day(instance, plan), strict=True)), units_of(instance)
+    length = sum(day.weight * sum(plan.routes[at - 1].length for at in routes) for day, routes in days)
     cost, built = plan.cost, paid_stations(instance, plan.stations)
     width = len(f"{cost.total:.2f}")
-    period = f" in {count(decision.period, 'day')}" if instance.days else ""
-    driven = f"{decision.length:.2f} {units.distance}".rstrip()
+    period = f" in {count(sum(day.weight for day, _ in days), 'day')}" if instance.days else ""
+    driven = f"{length:.2f} {units.distance}".rstrip()
     lines = [
         f"Total cost  {cost.total:.2f} {units.currency}".rstrip(),
         f"  stations  {cost.stations:{width}.2f}  ({len(built)} built)",
         f"  distance  {cost.distance:{width}.2f}  ({driven} driven{period})",
-        f"  vehicles  {cost.vehicles:{width}.2f}  ({decision.vehicles} used)",
+        f"  vehicles  {cost.vehicles:{width}.2f}  ({fleet_size(plan)} used)",
         _listing("Stations", built),
     ]
     if existing := [name for name in plan.stations if name not in built]:
         lines.append(_listing("Existing", existing))
     if plan.settled is not None:
         lines.append(f"Settled     {_VERDICTS[plan.settled] if instance.station_cost.any() else _NO_CHOICE}")
-    lines.append(_listing("Vehicles", _fleet(instance, decision)))
+    lines.append(_listing("Vehicles", _fleet(instance, plan)))
     if len(instance.days) > 1:
-        days = [
-            f"{row.day.id} x {number(row.day.weight)} ({count(len(row.timetables), 'route')})"
-            for row in decision.days
-        ]
-        lines.append(_listing("Days", days, LISTED_DAYS))
+        listed = [f"{day.id} x {number(day.weight)} ({count(len(routes), 'route')})" for day, routes in days]
+        lines.append(_listing("Days", listed, LISTED_DAYS))
     if plan.skipped:
         lines.append(_listing("Not served", [customer.id for customer in plan.skipped]))
     return lines
 
 
-def _fleet(instance: Instance, decision: Decision) -> list[str]:
-    if len(decision.fleet) == 1 and instance.num_depots == 1:
-        return [str(decision.vehicles)]
+def _fleet(instance: Instance, plan: Plan) -> list[str]:
+    fleet, has_depots = fleet_of(plan), instance.num_depots > 1
+    if len(instance.vehicles) == 1 and not has_depots:
+        return [str(fleet.total())]
     return [
-        f"{row.needed} x {row.vehicle.id or 'vehicle'}" + (f" at {row.depot}" * (instance.num_depots > 1))
-        for row in decision.fleet
+        f"{fleet[kind.id]} x {kind.id or 'vehicle'}" + f" at {instance.ids[kind.depot]}" * has_depots
+        for kind in instance.vehicles
     ]
 
 
