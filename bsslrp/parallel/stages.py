@@ -1,4 +1,8 @@
-"""`--until-settled`: search after search, each twice as long as the last and resumed from it."""
+"""`--until-settled`: search after search, each twice as long as the last and resumed from it.
+
+A contest ends by itself once it has settled. So once it has a plan it gets all that is left, which
+spares it a race that a stage would cut short.
+"""
 
 import math
 from dataclasses import replace
@@ -8,6 +12,7 @@ from bsslrp.parallel.progress import Progress
 from bsslrp.search.core.layout import count_orders
 from bsslrp.search.params import MELTING_EFFORT
 from bsslrp.search.settings import DEFAULT_SECONDS, Settings
+from bsslrp.siting.searchers import needs_contest
 
 
 class Stages:
@@ -15,8 +20,8 @@ class Stages:
 
     def __init__(self, instance: Instance, settings: Settings, ranks: int) -> None:
         self.iterations, self.seconds = 0, 0.0  # of the stages that have ended
-        self._settings, self._ranks = settings, ranks
-        self._length = math.ceil(MELTING_EFFORT * count_orders(instance) / ranks)
+        self._instance, self._settings, self._ranks = instance, settings, ranks
+        self._length: float = math.ceil(MELTING_EFFORT * count_orders(instance) / ranks)
 
     def first(self) -> Settings:
         return self._stage() if self._settings.until_settled else self._settings
@@ -33,7 +38,7 @@ class Stages:
             and self.seconds > DEFAULT_SECONDS
         ):
             return None  # there may be no plan at all, and then the search would never end
-        self._length *= 2
+        self._length *= math.inf if settled is not None and needs_contest(self._instance) else 2
         return self._stage()
 
     def overall(self, now: Progress) -> Progress:
@@ -52,6 +57,7 @@ class Stages:
         return max(by_iterations, (self.seconds + seconds) / (self._settings.time_limit or math.inf))
 
     def _stage(self) -> Settings:
-        most, limit = self._settings.iterations, self._settings.time_limit
-        length = self._length if most is None else min(self._length, most - self.iterations // self._ranks)
-        return replace(self._settings, iterations=length, time_limit=limit and limit - self.seconds)
+        most, limit = self._settings.iterations or math.inf, self._settings.time_limit
+        length = min(self._length, most - self.iterations // self._ranks)
+        iterations = int(length) if math.isfinite(length) else None
+        return replace(self._settings, iterations=iterations, time_limit=limit and limit - self.seconds)

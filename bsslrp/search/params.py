@@ -132,6 +132,7 @@ FIRST_PROPOSALS = 3  # at most, while their stations exceed the limits
 FIRST_EFFORT = 10.0  # for each day's first plan
 SPARE_SHARE = 0.1  # of a budget that the first plans could use up: for days that fail, and for the first save
 SCOUTING_EFFORT, SETTLING_EFFORT = 5.0, 45.0  # of the first race; of any race until a choice has settled
+CONFIRMING_EFFORT = 600  # of the passes in a row that must gain nothing, before a race can settle the choice
 RESUMED_SHARE = 0.2  # of the effort that a resumed run has had, for its first pass
 CONTEST_SHARE = 0.7  # of the budget; the rest is for the routes alone
 MENDING_HEAT = 1.0  # the first temperature of a rival's trial on a day

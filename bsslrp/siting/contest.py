@@ -9,6 +9,7 @@ import numpy as np
 from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.evidence import Evidence
 from bsslrp.search.params import (
+    CONFIRMING_EFFORT,
     CONTEST_SHARE,
     CONVERGED_GAIN,
     FAIR_EFFORT,
@@ -39,26 +40,39 @@ class Contest:
         self._shop = shop
         self._rng = np.random.default_rng(shop.seed)
 
-    def run(self, start: Sequence[IndexedRoute]) -> Step[None]:
-        """Races and passes over the days take turns, each time with twice the effort."""
+    def run(self, start: Sequence[IndexedRoute], until_settled: bool) -> Step[None]:
         ledger = self._ledger
         self.choice = yield from first_plan(self._shop, ledger, self._budget, self._rng, self.choice, start)
         if math.isinf(ledger.total(self.choice)):
             return
         yield from self._challenge(SCOUTING_EFFORT, math.inf)
-        # A short pass over routes that an earlier run has improved would not tell whether they are good.
-        past = self._budget.past_iterations / self._days.orders(self._days.all)
-        effort = max(FAIR_EFFORT, RESUMED_SHARE * past)
+        yield from self._choose(until_settled)
+        while self._budget.progress < 1 and not (until_settled and self.choice in self.evidence.unbeaten):
+            yield from self._improve_days(math.inf, 1.0)
+
+    def _choose(self, until_settled: bool) -> Step[None]:
+        """Passes over the days and races take turns, each time with twice the effort.
+
+        One anneal often misses a day's fewest vehicles, so it takes several quiet passes to trust them.
+        """
+        ledger, budget, orders = self._ledger, self._budget, self._days.orders(self._days.all)
+        # A short pass over routes that an earlier run has improved would gain nothing.
+        effort, last_trial = max(FAIR_EFFORT, RESUMED_SHARE * budget.past_iterations / orders), 0.0
+        converged, quiet = (1 - CONVERGED_GAIN) * ledger.total(self.choice), 0.0
         while self._days.candidates and self._share_for_stations() > 0:
-            converged = (1 - CONVERGED_GAIN) * ledger.total(self.choice)
+            before = budget.iterations
             yield from self._improve_days(effort, self._share_for_stations())
+            quiet += (budget.iterations - before) / orders
+            if ledger.total(self.choice) < converged:
+                converged, quiet = (1 - CONVERGED_GAIN) * ledger.total(self.choice), 0.0
             # Until one race has been run to its end, its cost must not grow as fast as the budget.
             is_settling = not self.evidence.unbeaten and not any(self._days.excess(self.choice))
             trial = min(effort / 2, SETTLING_EFFORT) if is_settling else effort / 2
-            yield from self._challenge(trial, converged if trial >= FAIR_EFFORT else math.inf)
-            effort *= 2
-        while self._budget.progress < 1:
-            yield from self._improve_days(math.inf, 1.0)
+            if quiet >= CONFIRMING_EFFORT or trial > last_trial:
+                yield from self._challenge(trial, converged if quiet >= CONFIRMING_EFFORT else math.inf)
+            if until_settled and self.choice in self.evidence.unbeaten:
+                return
+            effort, last_trial = 2 * effort, trial
 
     def _share_for_stations(self, end: float = math.inf) -> float:
         """Of the budget that is left. Its last part is for the routes alone, if the stations are allowed."""
@@ -76,7 +90,7 @@ class Contest:
     def _challenge(self, effort: float, converged: float) -> Step[None]:
         """Go from winner to winner, until one has beaten its neighbours and what annealing proposes.
 
-        That settles the choice unless its total has fallen below `converged`, in the last pass or here.
+        That settles the choice unless its total has fallen below `converged`.
         """
         ledger, days = self._ledger, self._days
         is_thorough = ledger.total(self.choice) >= converged

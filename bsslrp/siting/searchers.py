@@ -86,7 +86,7 @@ class LeadingSearcher:
         self.pool = ElitePool()  # what it holds at the first step is built on
         self.done = False
         self.role = Dispatcher(shop, ranks)
-        self._shop, self._start = shop, start or ()
+        self._shop, self._start, self._until_settled = shop, start or (), settings.until_settled
         self._ledger, self._budget = Ledger(shop.days), Budget(settings, len(ranks), past_iterations)
         self._operators = Operators(operators or {}, weights or {})
         self._log = Log(shop.rank, first_restart)
@@ -162,7 +162,7 @@ class LeadingSearcher:
             self._contest.choice = paid(days.instance, elite.stations)
             for plan in days.split(elite):
                 self._ledger.add(plan)
-        self._steps = self._contest.run(self._start)
+        self._steps = self._contest.run(self._start, self._until_settled)
         self._next_round()
 
     def _file(self, results: Sequence[Result]) -> None:
