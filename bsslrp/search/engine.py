@@ -17,6 +17,7 @@ from bsslrp.search.compiler.bundle import Ints, ints
 from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.core.plan import LinkedPlan, total_cost
+from bsslrp.search.core.pricing import STRANDED
 from bsslrp.search.core.problem import has_kinds
 from bsslrp.search.core.rng import STATES
 from bsslrp.search.core.translation import has_classes, has_clock, make_problem
@@ -121,6 +122,13 @@ class Engine:
         self.survey = Survey(self.layout, self.problem, any_order)  # its scales are too coarse to anneal by
         self.begin(Restart(routes=[], end=1.0), rng, mends=True)
         self.survey = Survey(self.layout, self.problem, self._routes_of(self.state.plan))
+
+    def cost_without(self, stations: Sequence[int], routes: Sequence[Itinerary]) -> float:
+        """Of these routes once they are mended to do without some stations; infinite if one is stranded."""
+        restart = Restart(routes=routes, end=1.0, is_strict=False, barred=stations)
+        self.begin(restart, np.random.default_rng(0), mends=True)
+        records = islice(self.state.plan.record, self.state.plan.num_routes)
+        return math.inf if any(record.faults & STRANDED for record in records) else self.current_cost
 
     def _bar(self, stations: Sequence[int]) -> None:
         self._barred, is_barred = stations, self.search.stations.cover.is_barred

@@ -1,5 +1,6 @@
 """Make a start feasible at once where the fleet allows it, so that even the shortest run has a plan."""
 
+from bsslrp.search.compiler.bundle import Ints
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.edits import assign, empty_route, link, remove_swaps, unlink
 from bsslrp.search.core.move_log import commit
@@ -14,8 +15,8 @@ from bsslrp.search.swaps.placement import place_swaps
 
 
 @kernel
-def mend(state: State) -> None:
-    """Halve the routes that break a rule. If a lone customer still does, offer it every candidate.
+def mend(state: State, is_barred: Ints) -> None:
+    """Halve the routes that break a rule. If a lone customer still does, open all that is not barred.
 
     Another kind of vehicle comes last. One that needs no stations would mend every route at once, and no
     single change of stations could win such a route back, however dear it is.
@@ -28,7 +29,8 @@ def mend(state: State) -> None:
     for route in range(plan.num_routes):
         if plan.record[route].faults > OVERLOADED and num_stations(problem) <= MOST_OPEN:
             for site in range(problem.num_customers + 1, problem.candidates_end):
-                open_station(state.placer.network, site)
+                if not is_barred[site]:
+                    open_station(state.placer.network, site)
             _renew(state, route)
         if plan.record[route].faults > 0 and has_kinds(problem):
             choose_vehicle_exactly(state, route)

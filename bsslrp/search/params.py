@@ -108,6 +108,7 @@ DONOR_SHARE = (0.15, 0.6)  # of its routes, that a second parent gives to a chil
 FAR_BATTERIES = 2  # the length of the average route, beyond which `far_heat` applies
 DOMINANCE = 2  # where vehicles cost so many times their driving, their number is lowered first
 RIVAL_PERIOD = 4  # one in so many restarts is a long one, and bars a station that is owed a trial
+HOPELESS = 2.0  # a station is indispensable if the best plan, mended without it, costs so many times more
 POLISH_SHARE, POLISH_HEAT = 0.015, 0.05  # of each of the two cool children after one long anneal
 MELTING_EFFORT = 300  # a shorter anneal begins cooler, since it could not undo the disorder of a hot start
 FAIR_EFFORT = 30  # with less, routes are not yet mended for their stations

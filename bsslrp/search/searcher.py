@@ -172,6 +172,7 @@ class Searcher:
             start=self._start,
             elites=self.pool.elites,
             untried=self._untried(),
+            cost_without=engine.cost_without,
             is_resumed=self._epoch > 0,
             crews=crew.num_crews,
             restart=self.restart,
@@ -209,7 +210,7 @@ class Searcher:
         if name == BUILT_IN:
             return replace(restart, operator=name)
         routes = self._engine.layout.itineraries(self._operators.functions[name](parent, rng))
-        return replace(restart, operator=name, routes=routes, barred=())
+        return replace(restart, operator=name, routes=routes, on_trial=(), barred=())
 
     def _judge_operator(self, name: str, parent: Elite, best_before: float, is_elite: bool) -> None:
         cost = self._engine.best_cost
@@ -238,7 +239,7 @@ class Searcher:
         effort = (self.iterations - self._first_iteration) * len(self.role.crew.ranks)
         is_long = effort >= FAIR_EFFORT * len(self._engine.layout.orders)
         if is_long and self.progress >= restart.end and restart.hot >= WARM:
-            barred = dict.fromkeys(self._engine.layout.place[list(restart.barred)].tolist(), best_before)
+            barred = dict.fromkeys(self._engine.layout.place[list(restart.on_trial)].tolist(), best_before)
             self.evidence |= Evidence(fair={elite.stations: elite.cost} if elite else {}, barred=barred)
 
     def _restart_row(self, restart: Restart) -> RestartRow:

@@ -43,7 +43,7 @@ def read_tour(search: Search, tour: Tour, mends: bool) -> None:
     note_best(state)
     _add_swaps(search)
     if mends:
-        mend(state)
+        mend(state, search.stations.cover.is_barred)
     note_best(state)
 
 
@@ -121,7 +121,7 @@ def _add_swaps(search: Search) -> None:
         for customer in range(problem.num_customers + 1):
             for rank in range(min(FEW_OPEN, problem.num_near_stations)):
                 site = near_station(problem, customer, rank)
-                if problem.is_metric or not cover.is_barred[site]:  # there, no cover means no plan
+                if not cover.is_barred[site]:
                     open_station(state.placer.network, site)
     commit(state.move)
     for route in range(plan.num_routes):

@@ -4,7 +4,7 @@ A restart's end depends on the budget alone, so with a budget in iterations all 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from bsslrp.search.params import (
     FEW_OPEN,
     FRESH_LENGTH,
     FRESH_SHARE,
+    HOPELESS,
     MELTING_EFFORT,
     POLISH_HEAT,
     POLISH_SHARE,
@@ -42,7 +43,8 @@ class Restart:
     parent: Elite | None = None
     operator: str | None = None  # which of the user's operators competed for it, and won
     is_strict: bool = True  # overloading a route and missing a window are all but forbidden
-    barred: Sequence[int] = ()  # stations to do without
+    on_trial: Sequence[int] = ()  # the stations whose trial this is
+    barred: Sequence[int] = ()  # those of them that it must do without
     fleet_goal: Sequence[int] = ()  # by day: first try to do with so few routes
 
 
@@ -54,6 +56,7 @@ class Situation:
     start: Sequence[Itinerary] | None  # a user's plan that has not been searched yet
     elites: list[Elite]
     untried: Sequence[int]  # the best plan's stations that are owed a trial
+    cost_without: Callable[[Sequence[int], Sequence[Itinerary]], float]  # as the engine's
     is_resumed: bool
     crews: int  # a rank that searches alone counts as one
     restart: int
@@ -93,7 +96,7 @@ def _with_pool(now: Situation, schedule: Schedule, units: float) -> Restart:
     end = _end(now, min(FRESH_SHARE, (FRESH_LENGTH if is_fresh or is_rival else CHILD_LENGTH) * unit))
     restart = _fresh(now, schedule, end) if is_fresh or not now.elites else _child(now, schedule, end, WARM)
     if is_rival and now.untried:
-        restart = replace(restart, barred=_around_a_station(now))
+        restart = _as_rival(now, restart)
     return replace(restart, is_strict=now.rng.random() < schedule.strict_rate)
 
 
@@ -150,8 +153,17 @@ def _child(now: Situation, schedule: Schedule, end: float, hot: float) -> Restar
     return Restart(routes=routes, end=end, hot=hot, parent=parent)
 
 
+def _as_rival(now: Situation, restart: Restart) -> Restart:
+    """Bar a built station, so that a rival set gets a whole restart, unless no rival could do without it."""
+    around, best = _around_a_station(now), now.elites[0]
+    for barred in (around, around[:1]):
+        if now.cost_without(barred, now.survey.routes_of(best)) <= HOPELESS * best.cost:
+            return replace(restart, on_trial=barred, barred=barred)
+    return replace(restart, on_trial=around[:1])
+
+
 def _around_a_station(now: Situation) -> list[int]:
-    """A built station and its nearest candidates. Barring them gives a rival set a whole restart."""
+    """One that is owed a trial, and then its nearest candidates."""
     layout, site = now.survey.layout, now.untried[int(now.rng.integers(len(now.untried)))]
     own_share = len(layout.candidates) / len(now.elites[0].stations)
     count = int((1 + own_share / 2) ** now.rng.random())
