@@ -132,8 +132,10 @@ def main(
 
 
 def _seeds(first: int, minutes: float) -> Iterator[int]:
+    """The clock starts after the first round, which may have to compile the search."""
+    yield first
     deadline = time.monotonic() + 60 * minutes
-    return takewhile(lambda seed: seed == first or time.monotonic() < deadline, count(first))
+    yield from takewhile(lambda _: time.monotonic() < deadline, count(first + 1))
 
 
 def _changes(text: str) -> dict[str, Any]:
