@@ -120,7 +120,7 @@ def _ruin(state: State, ruin: Ruin, absentees: Absentees) -> None:
     begin_ruin(state.problem, ruin)
     ruin.is_exact, ruin.most_routes = state.problem.has_swaps, absentees.most_routes
     seed = absentees.absent[below(state.rng, absentees.num_absent)]
-    remove_strings(state, ruin, seed, between(state.rng, FLEET_STRINGS), state.params.string)
+    remove_strings(state, ruin, seed, between(state.rng, FLEET_STRINGS))
     for index in range(absentees.num_absent):
         ruin.customers[ruin.count + index] = absentees.absent[index]
     ruin.count += absentees.num_absent

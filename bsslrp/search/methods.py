@@ -22,7 +22,6 @@ class Method(NamedTuple):
 # Each takes `(state, ruin, seed)`, and takes customers out around the customer `seed`.
 ROUTING = (
     Method("strings", "routing.string_removal:usual_strings"),
-    Method("short-strings", "routing.string_removal:short_strings"),
     Method("tail-exchange", "routing.tail_exchange:exchange_tails"),
     Method("split-route", "routing.route_split:split_route"),
     Method("change-vehicle", "routing.vehicle_change:change_vehicle", has_kinds),

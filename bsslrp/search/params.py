@@ -27,7 +27,6 @@ class Params:
     string: int = 8  # the most customers in a usual string
     split_rate: float = 0.5  # of the strings, which spare a run in their middle
     drop_swaps_rate: float = 0.3  # of the moves, which also remove the swaps within their strings
-    stretch_weight: float = 7.0  # what insertion charges for energy beyond the range, in times its distance
     exact_rate: float = 0.9  # of the moves, which insert with exact swaps where estimates fail
     any_vehicle_rate: float = 0.3  # of the moves, in which a route may get a slower or shorter-ranged kind
     # Changing the stations.
@@ -46,7 +45,6 @@ class Schedule:
     """What decides the course of the restarts."""
 
     hot: float = 2.0  # the first temperature of a fresh start
-    far_heat: float = 2.5  # a factor on that, for one long anneal of routes that need several swaps
     cold: float = 0.015  # the last one of every restart
     head_start: float = 5.0  # the effort on a fresh start before a station may close, if kinds differ
     fleet_share: float = 0.6  # of a restart, at most, for lowering the number of vehicles
@@ -64,14 +62,13 @@ PRESET_CHANGES: dict[str, dict[str, Any]] = {
 }
 
 # Ruin and recreate.
-USUAL_STRINGS, SHORT_STRINGS, FLEET_STRINGS = (2, 3), (3, 5), (2, 4)  # the fewest and the most in a move
-SHORT_STRING = 3  # customers, at most
+USUAL_STRINGS, FLEET_STRINGS = (2, 3), (2, 4)  # the fewest and the most in a move
 SPLIT_GROWTH = 0.97  # the chance that a spared run grows by one more customer
 NEAR_CUSTOMERS, NEAR_STATIONS = 100, 24  # that are listed for each site
 SCANNED_NEIGHBOURS = 20  # whose routes an insertion looks at first
 SAVINGS_NEIGHBOURS = 40  # with which the savings may join a customer, where it cannot try all pairs
 EXACT_PLACES = 6  # that an exact insertion prices
-FEW_CUSTOMERS = 20  # so few can afford exact insertion without a clock, and fresh starts from random plans
+FEW_CUSTOMERS = 20  # so few can afford to look for every shortcut, and fresh starts from random plans
 RANDOM_MOVES = 10  # among n x n moves, for n customers, that insert almost anywhere
 PLANE_TABLE_SITES, SPHERE_TABLE_SITES = 700, 2000  # with more, working out a distance beats a cache miss
 
@@ -105,7 +102,6 @@ FRESH_LENGTH, CHILD_LENGTH = 2.0, 0.5  # in units
 AMPLE_BUDGET = 100.0  # units; beyond it, restarts grow in length as fast as in number
 WARM, REHEAT = 0.3, 0.7  # the first temperature of a child, and of a given or a resumed plan
 DONOR_SHARE = (0.15, 0.6)  # of its routes, that a second parent gives to a child
-FAR_BATTERIES = 2  # the length of the average route, beyond which `far_heat` applies
 DOMINANCE = 2  # where vehicles cost so many times their driving, their number is lowered first
 RIVAL_PERIOD = 4  # one in so many restarts is a long one, and bars a station that is owed a trial
 HOPELESS = 2.0  # a station is indispensable if the best plan, mended without it, costs so many times more

@@ -41,18 +41,16 @@ _MOST_POINTS = 3.0  # of one pair; one vehicle more or less would otherwise drow
 _ALL = ("stations", "routing", "kinds", "chargers", "days", "pool")
 _STATIONS = ("stations", "chargers", "days", "pool")
 PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
-    **{name: ({"without": (name,)}, _ALL) for name in ("short-strings", "tail-exchange", "split-route")},
+    **{name: ({"without": (name,)}, _ALL) for name in ("tail-exchange", "split-route")},
     **{name: ({"without": (name,)}, _STATIONS) for name in ("open-station", "move-station")},
     "split strings": ({"split_rate": 0.0}, _ALL),
     "dropped swaps": ({"drop_swaps_rate": 0.0}, _STATIONS),
-    "price of a long stretch": ({"stretch_weight": 0.0}, _STATIONS),
     "trials": ({"trial_stages": 0}, _STATIONS),
     "changes of kind": (
         {"without": ("change-vehicle", "equip-route"), "any_vehicle_rate": 0.0},
         ("kinds", "days"),
     ),
     "head start": ({"head_start": 0.0}, ("kinds", "days")),
-    "more heat for long routes": ({"far_heat": 1.0}, ("stations",)),
     "exact insertion": ({"exact_rate": 0.0}, ("chargers", "days")),
     "lowering the fleet": ({"fleet_share": 0.0}, ("chargers",)),
     "pool": ({"least_budget": math.inf}, ("pool",)),

@@ -107,12 +107,8 @@ def _with_small_budget(now: Situation, schedule: Schedule, units: float) -> Rest
         end = _end(now, POLISH_SHARE)
         return _child(now, schedule, end, POLISH_HEAT) if now.elites else _fresh(now, schedule, end)
     is_early = not now.elites or (now.progress < FRESH_SHARE and not now.is_resumed)
-    # Less than one unit could not mend all the overloads that soft penalties allow, so it stays strict.
-    if now.start or (is_early and units < 1):
-        return _fresh(now, schedule, end)
-    if is_early:  # stations pin the routes that swap often, so those take more heat to melt
-        restart, heat = _fresh(now, schedule, end), schedule.far_heat if now.survey.swaps_often else 1.0
-        return replace(restart, hot=heat * restart.hot, is_strict=False)
+    if now.start or is_early:  # less than one unit could not mend the overloads that soft penalties allow
+        return replace(_fresh(now, schedule, end), is_strict=bool(now.start) or units < 1)
     best, hot = now.elites[0], melting(now.effort) * REHEAT
     return Restart(routes=now.survey.routes_of(best), end=end, hot=hot, parent=best)
 

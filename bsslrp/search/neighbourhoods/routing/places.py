@@ -89,21 +89,18 @@ def _scan(state: State, ruin: Ruin, customer: int, route: int) -> None:
 
 @kernel
 def _scan_places(state: State, ruin: Ruin, customer: int, route: int, base: float) -> None:
-    """The route's swaps stay where they are, and a stretch beyond the range has a price."""
+    """The route's swaps stay where they are. The range counts only when the move is priced."""
     problem, plan, vehicle = state.problem, state.plan, vehicle_of(state.problem, state.plan, route)
     head = node = depot_node(problem, route)
     arrive, bar = distance(problem, vehicle.depot, customer), distance_within(vehicle, ruin.best_cost - base)
     while True:
         following = plan.next[node]
         leave = distance(problem, customer, plan.site[following])
-        if arrive + leave - plan.leg[node] < bar:
-            added = added_by(problem, plan, customer, (node, arrive, leave))
-            excess = min(added.energy, plan.stretch[plan.origin[node]] + added.energy - vehicle.range)
-            length = added.distance + ruin.stretch_weight * max(0.0, excess)
-            if problem.is_timed and length < bar:
-                length += distance_within(vehicle, _added_time_cost(state, customer, (node, arrive, leave)))
-            if length < bar and not blinks(state, ruin):
-                bar, ruin.best_cost, ruin.best_place = length, base + driving_cost(vehicle, length), node
+        length = arrive + leave - plan.leg[node]
+        if problem.is_timed and length < bar:
+            length += distance_within(vehicle, _added_time_cost(state, customer, (node, arrive, leave)))
+        if length < bar and not blinks(state, ruin):
+            bar, ruin.best_cost, ruin.best_place = length, base + driving_cost(vehicle, length), node
         if following == head:
             return
         arrive = leave if problem.is_symmetric else distance_to(problem, customer, plan.site[following])

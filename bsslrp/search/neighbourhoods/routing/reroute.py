@@ -2,13 +2,13 @@
 
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.pricing import LATE
-from bsslrp.search.core.problem import EPSILON, has_kinds
+from bsslrp.search.core.problem import EPSILON, has_kinds, is_small_and_odd
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.methods import ruin_routes
 from bsslrp.search.neighbourhoods.routing.insertion import reinsert
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin
-from bsslrp.search.params import FEW_CUSTOMERS, RANDOM_MOVES
+from bsslrp.search.params import RANDOM_MOVES
 from bsslrp.search.state import State, leaves_enough_routes, price_touched
 
 
@@ -34,10 +34,9 @@ def _choose_manner(state: State, ruin: Ruin) -> None:
     ruin.is_random = uniform(rng) < min(0.5, RANDOM_MOVES / problem.num_near_customers**2)
     ruin.blink_rate = 0.5 * uniform(rng) if ruin.is_random else 0.0
     if problem.has_swaps:
-        estimates_fail = problem.has_clock or problem.num_customers <= FEW_CUSTOMERS
+        estimates_fail = problem.has_clock or is_small_and_odd(problem)
         ruin.is_exact = estimates_fail and uniform(rng) < params.exact_rate
         ruin.drops_swaps = uniform(rng) < params.drop_swaps_rate
-    ruin.stretch_weight = 0.0 if ruin.drops_swaps else params.stretch_weight
     if has_kinds(problem):
         ruin.takes_any_vehicle = uniform(rng) < params.any_vehicle_rate
 

@@ -38,7 +38,6 @@ class Ruin(Bundle):
     takes_any_vehicle: bool = False  # even one that is slower or has less range
     keeps_vehicles: bool = False  # no route changes its kind before all customers are back
     blink_rate: float = 0.0  # the chance of passing over a place
-    stretch_weight: float = 0.0  # the price of energy beyond the range, in units of distance
     most_routes: int = 0
     # The search for a place for the customer in hand.
     scanned: Ints  # by route + 1: the last `scan` that listed it
@@ -68,7 +67,7 @@ def begin_ruin(problem: Problem, ruin: Ruin) -> None:
     """Take no customer yet, and choose the plainest manner."""
     ruin.count, ruin.most_routes = 0, problem.max_routes
     ruin.drops_swaps = ruin.is_random = ruin.is_exact = ruin.takes_any_vehicle = ruin.keeps_vehicles = False
-    ruin.blink_rate = ruin.stretch_weight = 0.0
+    ruin.blink_rate = 0.0
 
 
 @inline

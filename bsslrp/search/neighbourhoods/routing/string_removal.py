@@ -6,23 +6,18 @@ from bsslrp.search.core.plan import CUSTOMER, SWAP, LinkedPlan, depot_node, next
 from bsslrp.search.core.problem import DEPOT, NONE, Problem, near_customer
 from bsslrp.search.core.rng import below, between, uniform
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, drop_idle_swaps, take_customer
-from bsslrp.search.params import SHORT_STRING, SHORT_STRINGS, SPLIT_GROWTH, USUAL_STRINGS
+from bsslrp.search.params import SPLIT_GROWTH, USUAL_STRINGS
 from bsslrp.search.state import State
 
 
 @kernel
 def usual_strings(state: State, ruin: Ruin, seed: int) -> None:
-    remove_strings(state, ruin, seed, between(state.rng, USUAL_STRINGS), state.params.string)
+    remove_strings(state, ruin, seed, between(state.rng, USUAL_STRINGS))
 
 
 @kernel
-def short_strings(state: State, ruin: Ruin, seed: int) -> None:
-    remove_strings(state, ruin, seed, between(state.rng, SHORT_STRINGS), SHORT_STRING)
-
-
-@kernel
-def remove_strings(state: State, ruin: Ruin, seed: int, count: int, longest: int) -> None:
-    """Take so many strings of at most `longest` customers, each from another stretch near `seed`."""
+def remove_strings(state: State, ruin: Ruin, seed: int, count: int) -> None:
+    """Take so many strings, each from another stretch near `seed`."""
     problem, plan = state.problem, state.plan
     ruin.scan += 1
     for rank in range(-1, problem.num_near_customers):
@@ -32,18 +27,18 @@ def remove_strings(state: State, ruin: Ruin, seed: int, count: int, longest: int
         start = plan.origin[customer]
         if ruin.ruined[start] != ruin.scan:
             ruin.ruined[start] = ruin.scan
-            _remove_string(state, ruin, customer, longest)
+            _remove_string(state, ruin, customer)
             count -= 1
             if count == 0:
                 return
 
 
 @inline
-def _remove_string(state: State, ruin: Ruin, customer: int, longest: int) -> None:
-    """Remove at most `longest` customers around this one. A split string spares a run in its middle."""
+def _remove_string(state: State, ruin: Ruin, customer: int) -> None:
+    """Remove a few customers around this one. A split string spares a run in its middle."""
     problem, plan, rng = state.problem, state.plan, state.rng
     route, spared, drops_swaps = plan.route[customer], 0, ruin.drops_swaps
-    size = 1 + below(rng, min(longest, plan.record[route].size))
+    size = 1 + below(rng, min(state.params.string, plan.record[route].size))
     if 1 < size < plan.record[route].size and uniform(rng) < state.params.split_rate:
         spared = 1
         while size + spared < plan.record[route].size and uniform(rng) < SPLIT_GROWTH:
