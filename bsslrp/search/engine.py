@@ -26,15 +26,12 @@ from bsslrp.search.crew.grafting import graft
 from bsslrp.search.crew.patch import make_patch
 from bsslrp.search.crew.sketch import make_sketch, write_sketch
 from bsslrp.search.methods import NAMES, methods_for
-from bsslrp.search.params import Params
+from bsslrp.search.params import STEPS, THESIS_STEPS, USUAL_ROUTE, Params
 from bsslrp.search.penalties import reset_penalties
 from bsslrp.search.strategy.elite import Elite, as_tour, join_tour, split_tour
 from bsslrp.search.strategy.restarts import Restart
 from bsslrp.search.strategy.survey import Survey
 from bsslrp.search.workspace import make_search
-
-_STEPS, _THESIS_STEPS = 100, 4
-_USUAL_ROUTE = 100  # customers
 
 # An instance with none of the costly rules gets a search that is compiled without them.
 PLAIN: Variant = (("has_classes", False), ("has_clock", False), ("is_thesis", False))
@@ -97,7 +94,7 @@ class Engine:
     def _steps(self) -> float:
         """Between readings of the clock. A step takes time in proportion to its routes' lengths."""
         route_size = len(self.layout.orders) / len(self.survey.routes)
-        return (_THESIS_STEPS if self.is_thesis else _STEPS) * min(1.0, _USUAL_ROUTE / route_size)
+        return (THESIS_STEPS if self.is_thesis else STEPS) * min(1.0, USUAL_ROUTE / route_size)
 
     def begin(self, restart: Restart, rng: np.random.Generator, mends: bool) -> None:
         """Set up a restart's first plan. With `mends`, split its routes until they keep the rules."""

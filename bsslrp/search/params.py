@@ -1,7 +1,7 @@
 """Every tunable number of the search and of the contest of stations above it.
 
 A field can be changed for one run: by a user, by a preset, or by `scripts/measure/race.py`, which switches
-parts off in that way. To try another value of a constant, race two checkouts. This module loads no Numba.
+parts off in that way. The race can try other values of the constants too. This module loads no Numba.
 
 An *effort* is in iterations for each order. A temperature is in typical legs, as `Survey` measures them. A
 *unit* of budget is about the iterations that one good anneal takes; see `unit_of`.
@@ -72,16 +72,19 @@ FEW_CUSTOMERS = 20  # so few can afford to look for every shortcut, and fresh st
 RANDOM_MOVES = 10  # among n x n moves, for n customers, that insert almost anywhere
 PLANE_TABLE_SITES, SPHERE_TABLE_SITES = 700, 2000  # with more, working out a distance beats a cache miss
 
+# Exact swaps.
+MOST_WAYS, MOST_LABELS = 48, 32  # that are kept for an arc, and at a customer
+FEW_OPEN = 8  # with more, a chain begins and ends among this many stations near an arc's ends, or on its way
+ZONED_CANDIDATES, MOST_NEAR = 40, 0.6  # zones need more candidates, and each to reach a lesser share of them
+MOST_ZONES, SITES_PER_ZONE = 256, 8
+
 # Station moves.
 NEEDY_DRAWS = (1, 4)  # customers, near the neediest of whom a station is opened
 MOST_OPEN = 1000  # candidates that may all be opened to mend a start
 FEW_FREE = 64  # so many free stations simply stay open; more would slow every pricing
-FEW_OPEN = 8  # with more, a chain begins and ends among this many stations near an arc's ends, or on its way
-ZONED_CANDIDATES, MOST_NEAR = 40, 0.6  # zones need more candidates, and each to reach a lesser share of them
-MOST_ZONES, SITES_PER_ZONE = 256, 8
 TRIAL_STEPS, TRIAL_GROWTH = 20, 2.5  # for each day in a trial's first stage, and from stage to stage
 TRIAL_PASS = 0.3  # the share of the trials that enter each stage
-TRIAL_BAR_STEP = 0.3  # on the logarithm of the bar that keeps that share
+FIRST_BAR, TRIAL_BAR_STEP = 0.2, 0.3  # the bar that keeps that share, in ranges; a step on its logarithm
 REFIT_RATE = 0.3  # of the station moves that choose the routes' kinds anew, and of those that repair no cover
 RESCUE_WORK = 30  # in moves on the routes, between two stations that are opened while there is no plan
 
@@ -100,6 +103,7 @@ POOL_SIZE = 12
 FRESH_SHARE = 0.3  # of the budget, for fresh starts
 FRESH_LENGTH, CHILD_LENGTH = 2.0, 0.5  # in units
 AMPLE_BUDGET = 100.0  # units; beyond it, restarts grow in length as fast as in number
+LEAST_SHARE = 0.002  # of the budget for any restart, so that a run's records stay few
 WARM, REHEAT = 0.3, 0.7  # the first temperature of a child, and of a given or a resumed plan
 DONOR_SHARE = (0.15, 0.6)  # of its routes, that a second parent gives to a child
 DOMINANCE = 2  # where vehicles cost so many times their driving, their number is lowered first
@@ -112,6 +116,8 @@ CONVERGED_GAIN = 0.003  # while the best plan still gains more, no choice of sta
 NOMINAL_SPEED, EXACT_SPEED = 200_000, 40_000  # iterations a second until measured; the second if exact
 SLOWING_ORDERS, MOST_SLOWDOWN = 1000, 8  # a cautious guess adds an iteration's time for each so many orders
 BATCH_SECONDS = 0.01  # of search, between two looks at signals and messages
+STEPS, THESIS_STEPS, USUAL_ROUTE = 100, 4, 100  # at one temperature; fewer if routes have more customers
+COOLING_STEPS = 20  # the fewest temperatures of a contest's job
 OPERATOR_REACTION, OPERATOR_LEAST_WEIGHT = 0.2, 0.15  # for the roulette of a user's operators
 
 # Crews.
@@ -119,6 +125,7 @@ SOLO_BUDGET, CREW_BUDGET = 0.7, 3.0  # the units that a rank needs to search alo
 MOST_CREW, LEAST_REGION = 32, 25  # the ranks of a crew, and the customers for each
 ROUND_EFFORT, ROUND_LIMITS = 1.6, (100, 1000)  # of a crew between two exchanges, and a rank's iterations
 REGION_TURNS = 200  # how often the regions rotate, over the whole budget
+CREW_HASTE = 0.5  # for each rank, as a factor on the steps of the penalties
 GRAFT_HEAT = 5.0  # a leader judges changes as if so many times hotter, since they have passed one test
 
 # The contest of stations.

@@ -7,6 +7,7 @@ from bsslrp.search.core.pricing import LATE, MOST_PENALTY, OVERLOADED, Penalties
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.params import (
     ADAPTING_EFFORT,
+    CREW_HASTE,
     FEASIBLE_SHARE,
     MOST_HASTE,
     PENALTY_PERIOD,
@@ -27,7 +28,7 @@ def reset_penalties(penalties: Penalties, survey: Survey, is_strict: bool) -> No
 
 def haste(effort: float, ranks: int) -> float:
     """How many times faster the penalties must adapt, in a short anneal or as a crew changes its plan."""
-    return max(1.0, min(MOST_HASTE, ADAPTING_EFFORT / max(effort, 1.0)), ranks / 2)
+    return max(1.0, min(MOST_HASTE, ADAPTING_EFFORT / max(effort, 1.0)), CREW_HASTE * ranks)
 
 
 @kernel

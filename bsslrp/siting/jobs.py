@@ -13,13 +13,11 @@ from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.cooling import Cooling
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.engine import Engine, variant_for
-from bsslrp.search.params import SOFT_SHARE, Params, Schedule, tuning
+from bsslrp.search.params import COOLING_STEPS, SOFT_SHARE, Params, Schedule, tuning
 from bsslrp.search.penalties import haste
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.restarts import Restart, melting
 from bsslrp.siting.days import DayPlan, Days, Stations
-
-_LEAST_STEPS = 20  # in which even the shortest anneal cools
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,7 +95,7 @@ class Anneal:
         engine.begin(restart, rng, mends=True)
         self._cooling = Cooling(engine, restart, shop.schedule)
         self._strict_from = 1.0 if job.is_strict else SOFT_SHARE
-        self._stride = job.effort * shop.days.orders(job.days) / _LEAST_STEPS
+        self._stride = job.effort * shop.days.orders(job.days) / COOLING_STEPS
         self._began = time.monotonic()
 
     def _start_in_part(self) -> list[IndexedRoute]:

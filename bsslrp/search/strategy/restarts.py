@@ -18,6 +18,7 @@ from bsslrp.search.params import (
     FRESH_LENGTH,
     FRESH_SHARE,
     HOPELESS,
+    LEAST_SHARE,
     MELTING_EFFORT,
     POLISH_HEAT,
     POLISH_SHARE,
@@ -30,8 +31,6 @@ from bsslrp.search.params import (
 from bsslrp.search.strategy.crossover import regional_child
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.search.strategy.survey import Survey
-
-_LEAST_SHARE = 0.002  # of the budget, so that a run's records stay few
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,5 +168,5 @@ def _around_a_station(now: Situation) -> list[int]:
 
 def _end(now: Situation, length: float) -> float:
     """The last restart also takes a rest that is too short for another."""
-    length = max(length, _LEAST_SHARE)
+    length = max(length, LEAST_SHARE)
     return 1.0 if now.progress + 1.5 * length > 1 else now.progress + length

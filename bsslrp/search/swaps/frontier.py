@@ -3,8 +3,7 @@
 from bsslrp.search.compiler.bundle import Bundle, Rows
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.problem import Problem
-
-MOST_WAYS = 48  # per arc
+from bsslrp.search.params import MOST_WAYS
 
 
 class Way(Bundle):

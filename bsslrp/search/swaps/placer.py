@@ -7,11 +7,10 @@ from bsslrp.search.core.plan import LinkedPlan, depot_node, direct_leg, next_sto
 from bsslrp.search.core.pricing import Penalties
 from bsslrp.search.core.problem import NONE, Problem, distance, energy
 from bsslrp.search.core.vehicle_type import VehicleType
+from bsslrp.search.params import MOST_LABELS
 from bsslrp.search.swaps.frontier import Way
 from bsslrp.search.swaps.network import Network
 from bsslrp.search.swaps.ways import Ways, make_ways, short_ways
-
-MOST_LABELS = 32  # at one customer
 
 
 class Choice(Bundle):

@@ -7,8 +7,9 @@ full battery. Only labels that no other beats on both are kept.
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.problem import NONE, energy
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
+from bsslrp.search.params import MOST_LABELS
 from bsslrp.search.swaps.frontier import Way
-from bsslrp.search.swaps.placer import MOST_LABELS, Placer, ShortLabel, arc_at, note_choice
+from bsslrp.search.swaps.placer import Placer, ShortLabel, arc_at, note_choice
 from bsslrp.search.swaps.ways import short_ways
 
 

@@ -17,9 +17,10 @@ from bsslrp.search.core.problem import (
 )
 from bsslrp.search.core.segment import Segment, ready, visit
 from bsslrp.search.core.vehicle_type import HUGE, SLACK, VehicleType
+from bsslrp.search.params import MOST_LABELS
 from bsslrp.search.swaps.chains import DIRECT, list_chain
 from bsslrp.search.swaps.frontier import Way
-from bsslrp.search.swaps.placer import MOST_LABELS, Placer, arc_at, list_choices, note_choice
+from bsslrp.search.swaps.placer import Placer, arc_at, list_choices, note_choice
 from bsslrp.search.swaps.ways import Bucket, find_ways
 
 _SCRATCH = 2 * MOST_LABELS

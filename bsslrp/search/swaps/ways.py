@@ -11,7 +11,7 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.problem import NONE, Problem, distance, distance_to, energy, is_customer, least_energy
 from bsslrp.search.core.segment import leg_of
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
-from bsslrp.search.params import FEW_OPEN
+from bsslrp.search.params import FEW_OPEN, MOST_WAYS
 from bsslrp.search.swaps.chains import (
     DIRECT,
     FROM_HOME,
@@ -21,7 +21,7 @@ from bsslrp.search.swaps.chains import (
     hop_minutes,
     make_chains,
 )
-from bsslrp.search.swaps.frontier import MOST_WAYS, Frontier, Way, is_beaten, keep_offer
+from bsslrp.search.swaps.frontier import Frontier, Way, is_beaten, keep_offer
 from bsslrp.search.swaps.network import Network, key_near, nearest_open, open_near, salts
 
 

@@ -6,7 +6,7 @@ from bsslrp.search.core.copying import copy_ints
 from bsslrp.search.core.problem import Problem
 from bsslrp.search.core.region import Region, make_region
 from bsslrp.search.neighbourhoods.stations.cover import Coverage, make_cover
-from bsslrp.search.params import FEW_FREE
+from bsslrp.search.params import FEW_FREE, FIRST_BAR
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import Network, close_station, open_station
 
@@ -38,7 +38,7 @@ def make_stations(problem: Problem, num_bars: int) -> Stations:
         before=StationSet(sites=ints(problem.num_sites), has=ints(problem.num_sites)),
         stays_open=stays_open,
         focus=make_region(problem),
-        bars=floats(num_bars) + 0.2 * min(problem.vehicles[0].range, problem.longest_leg),
+        bars=floats(num_bars) + FIRST_BAR * min(problem.vehicles[0].range, problem.longest_leg),
         num_movable=int((stays_open[candidates] == 0).sum()) if problem.has_swaps else 0,
     )
 
