@@ -49,7 +49,6 @@ class Schedule:
     head_start: float = 5.0  # the effort on a fresh start before a station may close, if kinds differ
     fleet_share: float = 0.6  # of a restart, at most, for lowering the number of vehicles
     least_budget: float = 16.0  # the units of all ranks that fill a pool; fewer go into one long anneal
-    crossover_rate: float = 0.7  # of the children
     strict_rate: float = 0.4  # of a pool's restarts, in which faults are all but forbidden
     without: tuple[str, ...] = ()  # methods that take no part
 
@@ -75,7 +74,7 @@ PLANE_TABLE_SITES, SPHERE_TABLE_SITES = 700, 2000  # with more, working out a di
 # Exact swaps.
 MOST_WAYS, MOST_LABELS = 48, 32  # that are kept for an arc, and at a customer
 FEW_OPEN = 8  # with more, a chain begins and ends among this many stations near an arc's ends, or on its way
-ZONED_CANDIDATES, MOST_NEAR = 40, 0.6  # zones need more candidates, and each to reach a lesser share of them
+MOST_NEAR = 0.6  # zones that reach a greater share of the candidates would rule too few of them out
 MOST_ZONES, SITES_PER_ZONE = 256, 8
 
 # Station moves.
@@ -105,7 +104,6 @@ FRESH_LENGTH, CHILD_LENGTH = 2.0, 0.5  # in units
 AMPLE_BUDGET = 100.0  # units; beyond it, restarts grow in length as fast as in number
 LEAST_SHARE = 0.002  # of the budget for any restart, so that a run's records stay few
 WARM, REHEAT = 0.3, 0.7  # the first temperature of a child, and of a given or a resumed plan
-DONOR_SHARE = (0.15, 0.6)  # of its routes, that a second parent gives to a child
 DOMINANCE = 2  # where vehicles cost so many times their driving, their number is lowered first
 RIVAL_PERIOD = 4  # one in so many restarts is a long one, and bars a station that is owed a trial
 HOPELESS = 2.0  # a station is indispensable if the best plan, mended without it, costs so many times more

@@ -20,6 +20,7 @@ from ast import literal_eval
 from collections import ChainMap
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import compress, count, takewhile
@@ -54,7 +55,6 @@ PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
     "exact insertion": ({"exact_rate": 0.0}, ("chargers", "days")),
     "lowering the fleet": ({"fleet_share": 0.0}, ("chargers",)),
     "pool": ({"least_budget": math.inf}, ("pool",)),
-    "crossover": ({"crossover_rate": 0.0}, ("pool",)),
     "soft restarts": ({"strict_rate": 1.0}, ("pool",)),
     "adaptive weights": ({"reaction": 0.0}, _ALL),
 }
@@ -123,8 +123,11 @@ def main(
     challengers += [Entrant(text, changes=_changes(text)) for text in settings]
     if parts == bool(challengers):
         raise click.UsageError("give either --parts, or at least one --against or --set")
-    track, seeds = Track(table.resolve(), cores), _seeds(first_seed, minutes)
-    rows = race_parts(track, cases, seeds) if parts else race(track, cases, seeds, challengers, resolution)
+    seeds = _seeds(first_seed, minutes)
+    with closing(Track(table.resolve(), cores)) as track:
+        rows = (
+            race_parts(track, cases, seeds) if parts else race(track, cases, seeds, challengers, resolution)
+        )
     names = ["Without", "Suites", "Runs"] if parts else ["Challenger", "Suite", "Pairs"]
     click.echo(markdown_table([*names, "Points dearer"], rows))
 
@@ -165,6 +168,10 @@ class Track:
 
         with ThreadPoolExecutor(self._cores) as threads:
             return list(threads.map(run, *zip(*runs, strict=True)))
+
+    def close(self) -> None:
+        for workers in self._workers.values():
+            workers.shutdown()
 
 
 def race(

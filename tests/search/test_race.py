@@ -4,6 +4,8 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from support import ROOT
 
 
@@ -22,4 +24,10 @@ def test_a_race_tells_that_station_moves_pay(tmp_path):
 
 def test_a_race_of_the_parts_has_a_row_for_each_that_acts(tmp_path):
     rows = re.findall(r"^\| ([a-z].*?) +\|.*±", race(tmp_path, "--parts", "--minutes", "0.05"), re.MULTILINE)
-    assert {"tail-exchange", "trials"} <= set(rows) and "crossover" not in rows
+    assert {"tail-exchange", "trials"} <= set(rows) and "pool" not in rows
+
+
+def test_a_setting_that_does_not_exist_is_refused_by_name(tmp_path):
+    with pytest.raises(subprocess.CalledProcessError) as failure:
+        race(tmp_path, "--set", "POOL_SIZE=6 POOL_SISE=6")
+    assert "params.py has no POOL_SISE" in failure.value.stderr

@@ -9,11 +9,11 @@ import pytest
 from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.plan import IndexedRoute
-from bsslrp.search.core.layout import Layout
-from bsslrp.search.params import POOL_SIZE
+from bsslrp.search.core.layout import Itinerary
+from bsslrp.search.engine import Engine
+from bsslrp.search.params import POOL_SIZE, Params
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import PRESETS, Settings
-from bsslrp.search.strategy.crossover import regional_child
 from bsslrp.search.strategy.elite import END_OF_ROUTE, Elite, ElitePool
 from enumeration import optimal_cost
 from random_instances import random_instance
@@ -145,14 +145,24 @@ def test_an_elite_travels_without_its_checked_plan():
     assert pickle.loads(pickle.dumps(plan)).routes == plan.routes
 
 
-def test_a_regional_child_has_whole_routes_of_both_parents():
-    instance = scattered(1, customers=80)
-    layout, plans = Layout(instance), (search(instance, 2000, seed=seed).best for seed in (1, 2))
-    base, donor = (layout.itineraries(plan.indexed_routes(instance)) for plan in plans)
-    child = regional_child(layout, base, donor, np.random.default_rng(0))
-    assert len(child) == len(base)
-    assert {(route in base, route in donor) for route in child} >= {(True, False), (False, True)}
-    assert all(route in base or route in donor for route in child)
+@pytest.mark.parametrize("has_hired_van", [False, True])
+def test_no_restart_is_spent_on_doing_without_an_indispensable_station(has_hired_van):
+    instance = make_instance([(80, 0), (82, 0), (0, 30)], [(60, 0)], range=100)
+    van = replace(instance.vehicle, id="van")
+    hired = replace(van, id="hired", range=np.inf, fixed_cost=1e6)
+    instance = replace(instance, vehicles=(van, hired) if has_hired_van else (van,))
+    searcher = search(instance, 30_000)
+    assert {round(row.best_cost) for row in searcher.take_records().restarts} == {
+        round(optimal_cost(instance))
+    }
+    assert searcher.evidence.settles(instance, searcher.best)
+
+
+def test_a_barred_station_stays_closed_even_if_the_start_needs_it():
+    instance = make_instance([(80, 0)], [(60, 0), (0, 60)], range=100)
+    engine, routes = Engine(instance, Params()), [Itinerary([2, 1, 2])]
+    assert engine.cost_without([3], routes) == pytest.approx(160 + 10)
+    assert engine.cost_without([2], routes) == np.inf
 
 
 def test_a_long_anneal_that_is_cut_short_has_more_to_show_than_its_start():

@@ -11,6 +11,7 @@ import bsslrp
 from bsslrp.generate import Recipe, generate
 from bsslrp.model.instance import Day, Vehicle
 from bsslrp.search.evidence import Evidence
+from bsslrp.search.params import CONFIRMING_EFFORT
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.siting.budget import Budget
@@ -99,6 +100,19 @@ def test_the_best_set_within_the_limits_is_chosen_and_settles(limits, built):
     assert plan.cost.total == pytest.approx(optimal_cost(instance))
     assert plan.stations == built if built else len(plan.stations) == 1
     assert searcher.evidence.settles(instance, searcher.best)
+
+
+def test_a_choice_settles_only_after_passes_that_gain_nothing():
+    instance = three_days()
+    searcher = search(instance, 4 * CONFIRMING_EFFORT)  # for its four orders, but races take a part of that
+    assert found_plan(instance, searcher).cost.total == pytest.approx(optimal_cost(instance))
+    assert not searcher.evidence.settles(instance, searcher.best)
+
+
+def test_a_contest_without_limits_ends_once_it_has_settled():
+    instance = three_days()
+    leader = search_on_ranks(instance, 2, Settings(seed=1, until_settled=True))
+    assert leader.evidence.settles(instance, leader.best)
 
 
 def test_a_set_that_had_a_fair_trial_is_quoted_at_its_true_cost():

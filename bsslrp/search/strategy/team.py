@@ -40,7 +40,7 @@ def crew_of(rank: int, ranks: int, iterations: float, survey: Survey, least_budg
 
 
 def regions(layout: Layout, orders: Ints, count: int) -> list[Ints]:
-    """Equal shares of the orders, cut by day and then across the longest extent, again and again."""
+    """Equal shares of the orders, cut across the longest extent, again and again."""
     if count == 1 or len(orders) < count:
         return [orders] * count
 
@@ -50,6 +50,6 @@ def regions(layout: Layout, orders: Ints, count: int) -> list[Ints]:
 
     from_one_end = apart(orders[apart(orders[0]).argmax()])
     along = from_one_end - apart(orders[from_one_end.argmax()])
-    ordered, half = orders[np.lexsort((along, layout.day[orders]))], count // 2
+    ordered, half = orders[np.argsort(along, kind="stable")], count // 2
     cut = len(orders) * half // count
     return regions(layout, ordered[:cut], half) + regions(layout, ordered[cut:], count - half)

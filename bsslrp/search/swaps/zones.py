@@ -12,17 +12,17 @@ from bsslrp.search.compiler.bundle import Ints, ints
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.neighbours import nearest
 from bsslrp.search.core.problem import Problem
-from bsslrp.search.params import MOST_NEAR, MOST_ZONES, SITES_PER_ZONE, ZONED_CANDIDATES
+from bsslrp.search.params import MOST_NEAR, MOST_ZONES, SITES_PER_ZONE
 
 
 def make_zones(layout: Layout, problem: Problem) -> tuple[Ints, NDArray[np.bool_]]:
     """Each site's zone, and by site and zone whether a station there is in range of some of the zone."""
     sites = np.arange(layout.num_sites)
     one_zone = ints(len(sites)), np.ones((len(sites), 1), dtype=np.bool_)
-    if len(layout.candidates) <= ZONED_CANDIDATES or not problem.has_swaps:
+    if not problem.has_swaps:
         return one_zone
     reach = max(vehicle.range for vehicle in problem.vehicles)
-    count = min(MOST_ZONES, layout.instance.num_sites // SITES_PER_ZONE)
+    count = min(MOST_ZONES, 1 + layout.instance.num_sites // SITES_PER_ZONE)
     centres = np.sort(np.random.default_rng(0).choice(sites, count, replace=False))
     zone = np.searchsorted(centres, nearest(layout, sites, centres, 1)[:, 0])
     stations = sites[problem.can_swap > 0]
