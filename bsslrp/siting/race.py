@@ -5,7 +5,14 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from bsslrp.search.params import DAY_SPREAD, LEAST_GAIN, LENDING_GAIN, MENDING_HEAT, PRIOR_DAYS
+from bsslrp.search.params import (
+    DAY_SPREAD,
+    LEAST_GAIN,
+    LENDING_GAIN,
+    MELTING_EFFORT,
+    MENDING_HEAT,
+    PRIOR_DAYS,
+)
 from bsslrp.siting.days import DayPlan, Stations, routes_in
 from bsslrp.siting.jobs import Job
 from bsslrp.siting.ledger import Ledger
@@ -35,6 +42,7 @@ class Race:
     order: Sequence[int]  # of the days
     width: int  # the jobs of a round
     _tried: dict[Stations, set[int]] = field(default_factory=dict)
+    _rematched: set[tuple[Stations, int]] = field(default_factory=set)
     _lent: dict[tuple[Stations, int], float] = field(default_factory=dict)
 
     def run(self, choice: Stations, rivals: Iterable[Stations], share: Share) -> Step[Stations | None]:
@@ -46,13 +54,17 @@ class Race:
         if self.is_thorough and is_allowed:
             # What a day costs with every candidate built tells how much any rival could gain on it.
             yield from self._try_everywhere(choice, self.ledger.days.candidates, share)
+        contenders = rivals
         while share() > 0:
-            standings = self._contenders(choice, rivals)
-            rivals = [standing.stations for standing in standings]
+            standings = self._contenders(choice, contenders)
+            contenders = [standing.stations for standing in standings]
             jobs = self._lent_back(choice) if is_allowed else []
             if not jobs and (winners := [one for one in standings if not one.open_days]):
                 return winners[0].stations
-            if not (jobs := jobs + self._next_jobs(choice, standings)):
+            jobs += self._next_jobs(choice, standings)
+            if not jobs and self.is_thorough and is_allowed:
+                jobs, contenders = self._rematches(choice, rivals), rivals
+            if not jobs:
                 return choice
             yield from self._try(jobs, share)
         return None
@@ -90,7 +102,23 @@ class Race:
             to_beat = min(ledger.cost(day, choice), self._lent.get((choice, day), math.inf))
             if best and best.cost < (1 - LENDING_GAIN) * to_beat:
                 self._lent[choice, day] = best.cost
-                jobs.append(self._job(choice, best))
+                jobs.append(self._job(choice, best, self.effort))
+        return jobs
+
+    def _rematches(self, choice: Stations, rivals: Sequence[Stations]) -> list[Job]:
+        """A loser that one day could make the winner gets a long trial there, from its cheapest routes.
+
+        The choice has had far more effort, and a short trial often misses a day's fewest vehicles.
+        """
+        ledger, jobs = self.ledger, []
+        for rival in rivals:
+            needed = self._standing(choice, rival).estimate + LEAST_GAIN * ledger.total(choice)
+            for day in sorted(self._tried.get(rival, ())):
+                best = ledger.best(day, ledger.days.candidates)
+                is_open = (rival, day) not in self._rematched
+                if best and is_open and ledger.cost(day, rival) - self._hope(choice, rival, day) > needed:
+                    self._rematched.add((rival, day))
+                    jobs.append(self._job(rival, best, max(self.effort, MELTING_EFFORT)))
         return jobs
 
     def _hope(self, choice: Stations, rival: Stations, day: int) -> float:
@@ -150,16 +178,16 @@ class Race:
     def _trial(self, choice: Stations, rival: Stations, day: int) -> Job:
         start = self.ledger.best(day, choice)
         assert start is not None
-        job = self._job(rival, start)
+        job = self._job(rival, start, self.effort)
         # Against a choice that is not allowed, all that counts is whether the rival has a plan.
         return replace(job, is_strict=any(self.ledger.days.excess(choice)))
 
-    def _job(self, stations: Stations, start: DayPlan) -> Job:
+    def _job(self, stations: Stations, start: DayPlan, effort: float) -> Job:
         return Job(
             days=[start.day],
             built=stations,
-            iterations=math.ceil(self.effort * self.ledger.days.orders([start.day])),
-            effort=self.effort,
+            iterations=math.ceil(effort * self.ledger.days.orders([start.day])),
+            effort=effort,
             hot=MENDING_HEAT,
             start=[routes_in(start)],
             parent_rank=start.rank,
