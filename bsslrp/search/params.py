@@ -45,10 +45,12 @@ class Schedule:
     """What decides the course of the restarts."""
 
     hot: float = 2.0  # the first temperature of a fresh start
+    far_heat: float = 2.5  # a factor on that, for one long anneal of routes that need several swaps
     cold: float = 0.015  # the last one of every restart
     head_start: float = 5.0  # the effort on a fresh start before a station may close, if kinds differ
     fleet_share: float = 0.6  # of a restart, at most, for lowering the number of vehicles
     least_budget: float = 16.0  # the units of all ranks that fill a pool; fewer go into one long anneal
+    crossover_rate: float = 0.7  # of the children
     strict_rate: float = 0.4  # of a pool's restarts, in which faults are all but forbidden
     without: tuple[str, ...] = ()  # methods that take no part
 
@@ -104,6 +106,8 @@ FRESH_LENGTH, CHILD_LENGTH = 2.0, 0.5  # in units
 AMPLE_BUDGET = 100.0  # units; beyond it, restarts grow in length as fast as in number
 LEAST_SHARE = 0.002  # of the budget for any restart, so that a run's records stay few
 WARM, REHEAT = 0.3, 0.7  # the first temperature of a child, and of a given or a resumed plan
+DONOR_SHARE = (0.15, 0.6)  # of its routes, that a second parent gives to a child
+FAR_BATTERIES = 2  # the length of the average route, beyond which `far_heat` applies
 DOMINANCE = 2  # where vehicles cost so many times their driving, their number is lowered first
 RIVAL_PERIOD = 4  # one in so many restarts is a long one, and bars a station that is owed a trial
 HOPELESS = 2.0  # a station is indispensable if the best plan, mended without it, costs so many times more

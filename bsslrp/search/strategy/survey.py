@@ -12,6 +12,7 @@ from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.params import (
     DOMINANCE,
     EXACT_SPEED,
+    FAR_BATTERIES,
     LOAD_MARGIN,
     MOST_SLOWDOWN,
     NOMINAL_SPEED,
@@ -117,6 +118,12 @@ class Survey:
         driving = sum(map(self.layout.cost, routes)) / self.problem.cost_unit
         fixed = sum(self._vehicles[route.vehicle].fixed_cost for route in routes)
         return fixed > DOMINANCE * (driving - fixed)
+
+    @cached_property
+    def swaps_often(self) -> bool:
+        """Whether the average route is several batteries long."""
+        batteries = [self.layout.length(route) / self._vehicles[route.vehicle].range for route in self.routes]
+        return self.problem.has_swaps and float(np.mean(batteries)) > FAR_BATTERIES
 
     def routes_by_day(self, routes: list[Itinerary]) -> list[int]:
         days = [route.vehicle // self.layout.num_kinds for route in routes]
