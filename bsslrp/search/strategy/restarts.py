@@ -23,7 +23,6 @@ from bsslrp.search.params import (
     POLISH_HEAT,
     POLISH_SHARE,
     REHEAT,
-    RIVAL_PERIOD,
     THESIS_SHARE,
     WARM,
     Schedule,
@@ -91,7 +90,7 @@ def _with_pool(now: Situation, schedule: Schedule, units: float) -> Restart:
     unit = math.sqrt(max(1.0, units * now.crews / AMPLE_BUDGET)) / units
     is_fresh = now.start or (now.progress < FRESH_SHARE and not now.is_resumed)
     # Its length may not depend on whether a station is untried, since ranks in lock-step differ in that.
-    is_rival = now.restart % RIVAL_PERIOD == 0 and not now.start
+    is_rival = now.restart % schedule.rival_period == 0 and not now.start
     end = _end(now, min(FRESH_SHARE, (FRESH_LENGTH if is_fresh or is_rival else CHILD_LENGTH) * unit))
     restart = _fresh(now, schedule, end) if is_fresh or not now.elites else _child(now, schedule, end, WARM)
     if is_rival and now.untried:
