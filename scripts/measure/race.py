@@ -208,7 +208,7 @@ def race_parts(track: Track, cases: list[Key], seeds: Iterator[int]) -> list[lis
     inverse = np.linalg.pinv(x.T @ x)
     effects = inverse @ x.T @ y
     # Cases differ in their noise, so the errors are White's, which allow for that.
-    errors = np.sqrt(np.diag(inverse @ (x.T * (y - x @ effects) ** 2) @ x @ inverse))
+    errors = np.sqrt(np.abs(np.diag(inverse @ (x.T * (y - x @ effects) ** 2) @ x @ inverse)))
     rows = zip(PARTS.items(), len(costs) * acts.sum(axis=0), effects, errors, strict=True)
     return [
         [name, "all" if suites == _ALL else ", ".join(suites), str(runs), f"{mean:+.2f} ± {_Z * error:.2f}"]

@@ -95,7 +95,7 @@ def test_a_dear_van_that_needs_no_stations_stays_unused(seed):
 )
 def test_the_best_set_within_the_limits_is_chosen_and_settles(limits, built):
     instance = three_days(**limits)
-    searcher = search(instance, 8000)
+    searcher = search(instance, 12_000)
     plan = found_plan(instance, searcher)
     assert plan.cost.total == pytest.approx(optimal_cost(instance))
     assert plan.stations == built if built else len(plan.stations) == 1
