@@ -29,7 +29,7 @@ def sweep(tmp_path):
     ).write(tmp_path / "arms.json")
 
     def run(vary):
-        words = ("--vary", vary, "--iterations", 400, "--seed", 1, "--out", tmp_path / "out")
+        words = ("--vary", vary, "--iterations", 2000, "--seed", 1, "--out", tmp_path / "out")
         return invoke("sweep", tmp_path / "arms.json", *words).stdout, load_results(tmp_path / "out")
 
     return run
