@@ -104,12 +104,12 @@ class Instance(SiteValues):
         """The depots' site indices."""
         return range(self.num_depots)
 
-    @property
+    @cached_property
     def customers(self) -> range:
         """The customers' site indices."""
         return range(self.num_depots, self.num_depots + self.num_customers)
 
-    @property
+    @cached_property
     def stations(self) -> range:
         """The candidate stations' site indices."""
         return range(self.num_depots + self.num_customers, self.num_sites)

@@ -9,9 +9,11 @@ A NamedTuple of floats is a value, and lies in a bundle as so many numbers.
 
 import inspect
 from collections.abc import Iterator
+from functools import cache
 from itertools import accumulate
 from operator import attrgetter
-from typing import Any, ClassVar, Generic, TypeVar, dataclass_transform, get_args, get_origin
+from types import SimpleNamespace
+from typing import Any, ClassVar, Generic, Self, TypeVar, cast, dataclass_transform, get_args, get_origin
 
 import numpy as np
 from numba.core import types
@@ -105,10 +107,20 @@ class Bundle:
                 self._references[name] = value
                 self._words[word] = value._address
 
+    @classmethod
+    def uncompiled(cls) -> Self:
+        """The defaults as plain attributes, for kernels that run in Python, where fields are slow."""
+        return cast(Self, SimpleNamespace(**cls._defaults))
+
 
 def is_value(compiled: Any) -> bool:
     """Whether a field of this Numba type lies in its bundle, rather than behind an address."""
-    return isinstance(compiled, types.Number | types.Boolean | types.BaseTuple)
+    return _is_value_type(type(compiled))
+
+
+@cache  # Numba's types are abstract classes, which makes the question slow
+def _is_value_type(kind: type) -> bool:
+    return issubclass(kind, types.Number | types.Boolean | types.BaseTuple)
 
 
 def copy_values(source: Bundle, target: Bundle) -> None:

@@ -29,10 +29,10 @@ def _amounts_taken(
 ) -> dict[int, float]:
     """The distance put in at each charger, by position, as the search's label decides it."""
     vehicle, factor = instance.vehicles[route.vehicle], instance.calendar[route.day].range_factor
-    reach, label = (vehicle.usable_range + SLACK) * factor, Label()
+    reach, label = (vehicle.usable_range + SLACK) * factor, Label.uncompiled()
     minutes = instance.minutes(sites[:-1], sites[1:], vehicle).tolist()
     amounts: dict[int, float] = {}
-    depart(label, pause(0.0)._replace(earliest=instance.earliest[vehicle.depot]))
+    depart(label, pause(0.0)._replace(earliest=instance.earliest.item(vehicle.depot)))
     charger, lacking = 0, 0.0  # the latest station, and what the battery would lack with nothing from it
     for at, site in enumerate(sites[1:], 1):
         leg = Leg(legs[at - 1], legs[at - 1], minutes[at - 1])
@@ -40,7 +40,7 @@ def _amounts_taken(
         lacking += leg.energy
         if site in instance.customers:
             continue
-        rate = instance.charge_time[site] / factor if at < len(legs) else 0.0
+        rate = instance.charge_time.item(site) / factor if at < len(legs) else 0.0
         close_charge(label, rate)
         if charger:
             amounts[charger] = max(0.0, lacking - label.used)
@@ -51,9 +51,10 @@ def _amounts_taken(
 
 def _stop(instance: Instance, site: int, swap_time: float) -> Segment:
     if site not in instance.customers:
-        return pause(swap_time if math.isnan(instance.swap_time[site]) else instance.swap_time[site])
-    window = {"earliest": instance.earliest[site], "latest": min(instance.latest[site], HUGE)}
-    return pause(instance.service_time[site])._replace(**window)
+        own_time = instance.swap_time.item(site)
+        return pause(swap_time if math.isnan(own_time) else own_time)
+    opens, closes = instance.earliest.item(site), min(instance.latest.item(site), HUGE)
+    return pause(instance.service_time.item(site))._replace(earliest=opens, latest=closes)
 
 
 def _trim(amounts: dict[int, float], is_customer: list[bool], legs: list[float], reach: float) -> None:
