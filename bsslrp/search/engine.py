@@ -120,8 +120,8 @@ class Engine:
         self.begin(Restart(routes=[], end=1.0), rng, mends=True)
         self.survey = Survey(self.layout, self.problem, self._routes_of(self.state.plan))
 
-    def cost_without(self, stations: Sequence[int], routes: Sequence[Itinerary]) -> float:
-        """Of these routes once they are mended to do without some stations; infinite if one is stranded."""
+    def begin_without(self, stations: Sequence[int], routes: Sequence[Itinerary]) -> float:
+        """Begin from these routes, mended to do without some stations. Return their cost, or infinity."""
         restart = Restart(routes=routes, end=1.0, is_strict=False, barred=stations)
         self.begin(restart, np.random.default_rng(0), mends=True)
         records = islice(self.state.plan.record, self.state.plan.num_routes)

@@ -18,17 +18,17 @@ class Evidence:
 
     fair: Mapping[frozenset[int], float] = field(default_factory=dict)  # totals after a fair trial
     unbeaten: frozenset[frozenset[int]] = frozenset()  # choices whose rivals all had one, and lost
-    # The stations that a fair restart had to do without, each with the cost of the best plan at the time.
-    barred: Mapping[int, float] = field(default_factory=dict)
+    # The stations that a fair restart did without or found indispensable, with the best cost at the time.
+    tried: Mapping[int, float] = field(default_factory=dict)
 
     def __or__(self, other: "Evidence") -> "Evidence":
         fair = sorted(_least(self.fair, other.fair).items(), key=lambda pair: (pair[1], sorted(pair[0])))
-        unbeaten, barred = self.unbeaten | other.unbeaten, _least(self.barred, other.barred)
-        return Evidence(fair=dict(fair[:MAX_SETS]), unbeaten=unbeaten, barred=barred)
+        unbeaten, tried = self.unbeaten | other.unbeaten, _least(self.tried, other.tried)
+        return Evidence(fair=dict(fair[:MAX_SETS]), unbeaten=unbeaten, tried=tried)
 
     def untried(self, instance: Instance, best: Elite) -> frozenset[int]:
         """The best plan's stations that are owed a trial. One from before a real gain no longer counts."""
-        tried = {site for site, cost in self.barred.items() if best.cost >= (1 - CONVERGED_GAIN) * cost}
+        tried = {site for site, cost in self.tried.items() if best.cost >= (1 - CONVERGED_GAIN) * cost}
         return paid(instance, best.stations) - tried
 
     def settles(self, instance: Instance, best: Elite) -> bool:

@@ -172,7 +172,7 @@ class Searcher:
             start=self._start,
             elites=self.pool.elites,
             untried=self._untried(),
-            cost_without=engine.cost_without,
+            begin_without=engine.begin_without,
             is_resumed=self._epoch > 0,
             crews=crew.num_crews,
             restart=self.restart,
@@ -239,8 +239,8 @@ class Searcher:
         effort = (self.iterations - self._first_iteration) * len(self.role.crew.ranks)
         is_long = effort >= FAIR_EFFORT * len(self._engine.layout.orders)
         if is_long and self.progress >= restart.end and restart.hot >= WARM:
-            barred = dict.fromkeys(self._engine.layout.place[list(restart.on_trial)].tolist(), best_before)
-            self.evidence |= Evidence(fair={elite.stations: elite.cost} if elite else {}, barred=barred)
+            tried = dict.fromkeys(self._engine.layout.place[list(restart.on_trial)].tolist(), best_before)
+            self.evidence |= Evidence(fair={elite.stations: elite.cost} if elite else {}, tried=tried)
 
     def _restart_row(self, restart: Restart) -> RestartRow:
         iterations, best_cost = self.iterations - self._first_iteration, self._engine.best_cost

@@ -47,8 +47,12 @@ class Contest:
             return
         yield from self._challenge(SCOUTING_EFFORT, math.inf)
         yield from self._choose(until_settled)
-        while self._budget.progress < 1 and not (until_settled and self.choice in self.evidence.unbeaten):
+        while self._budget.progress < 1 and not (until_settled and self._has_settled):
             yield from self._improve_days(math.inf, 1.0)
+
+    @property
+    def _has_settled(self) -> bool:
+        return self.choice in self.evidence.unbeaten
 
     def _choose(self, until_settled: bool) -> Step[None]:
         """Passes over the days and races take turns, each time with twice the effort.
@@ -70,7 +74,7 @@ class Contest:
             trial = min(effort / 2, SETTLING_EFFORT) if is_settling else effort / 2
             if quiet >= CONFIRMING_EFFORT or trial > last_trial:
                 yield from self._challenge(trial, converged if quiet >= CONFIRMING_EFFORT else math.inf)
-            if until_settled and self.choice in self.evidence.unbeaten:
+            if until_settled and self._has_settled:
                 return
             effort, last_trial = 2 * effort, trial
 

@@ -13,9 +13,9 @@ A setting may name any field or constant of params.py. One with a constant has t
 import math
 import os
 import sys
+import tempfile
 import time
 import warnings
-import zlib
 from ast import literal_eval
 from collections import ChainMap
 from collections.abc import Iterable, Iterator
@@ -160,10 +160,12 @@ class Track:
     def __init__(self, table: Path, cores: int) -> None:
         self._table, self._cores = table, cores
         self._workers: dict[Build, ProcessPoolExecutor] = {}
+        self._caches = tempfile.TemporaryDirectory()
 
     def costs(self, runs: list[tuple[Entrant, Key]], seed: int) -> list[float]:
         for build in {one.build for one, _ in runs} - self._workers.keys():
-            self._workers[build] = ProcessPoolExecutor(self._cores, get_context("spawn"), _enter, (build,))
+            arguments = build, f"{self._caches.name}/{len(self._workers)}"
+            self._workers[build] = ProcessPoolExecutor(self._cores, get_context("spawn"), _enter, arguments)
 
         def run(one: Entrant, case: Key) -> float:
             return self._workers[one.build].submit(_cost, self._table, case, seed, one.fields).result()
@@ -174,6 +176,7 @@ class Track:
     def close(self) -> None:
         for workers in self._workers.values():
             workers.shutdown()
+        self._caches.cleanup()
 
 
 def race(
@@ -231,7 +234,7 @@ def points_dearer(cost: float, to_beat: float) -> float:
     return max(-_MOST_POINTS, min(_MOST_POINTS, 100 * math.log(ratio) if ratio else -math.inf))
 
 
-def _enter(build: Build) -> None:
+def _enter(build: Build, own_cache: str) -> None:
     """The search reads the monotonic clock. In CPU time, other work on the machine takes nothing from it."""
     checkout, constants = build
     sys.path.insert(0, str(checkout))
@@ -241,7 +244,7 @@ def _enter(build: Build) -> None:
         from bsslrp.search import params
 
         vars(params).update(constants)
-        os.environ["NUMBA_CACHE_DIR"] = str(_ROOT / "runs" / f"race-{zlib.crc32(repr(constants).encode()):x}")
+        os.environ["NUMBA_CACHE_DIR"] = own_cache
 
 
 @cache

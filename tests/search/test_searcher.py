@@ -172,8 +172,8 @@ def test_no_restart_is_spent_on_doing_without_an_indispensable_station(has_hired
 def test_a_barred_station_stays_closed_even_if_the_start_needs_it():
     instance = make_instance([(80, 0)], [(60, 0), (0, 60)], range=100)
     engine, routes = Engine(instance, Params()), [Itinerary([2, 1, 2])]
-    assert engine.cost_without([3], routes) == pytest.approx(160 + 10)
-    assert engine.cost_without([2], routes) == np.inf
+    assert engine.begin_without([3], routes) == pytest.approx(160 + 10)
+    assert engine.begin_without([2], routes) == np.inf
 
 
 def test_a_long_anneal_that_is_cut_short_has_more_to_show_than_its_start():

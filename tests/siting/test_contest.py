@@ -185,10 +185,10 @@ def test_one_day_has_settled_when_each_of_its_stations_was_barred_since_the_last
         return Elite(cost, None, frozenset(stations), 0, 0)
 
     instance, fair = three_days(), {frozenset({3, 4}): 1000.0}
-    one, other = Evidence(fair=fair, barred={3: 1000.0}), Evidence(barred={4: 1000.0})
+    one, other = Evidence(fair=fair, tried={3: 1000.0}), Evidence(tried={4: 1000.0})
     assert not one.settles(instance, plan(1000, 3, 4))
     assert (one | other).settles(instance, plan(998, 3, 4))
     assert not (one | other).settles(instance, plan(996, 3, 4))
-    assert (one | other | Evidence(barred={3: 996.0})).untried(instance, plan(996, 3, 4)) == {4}
+    assert (one | other | Evidence(tried={3: 996.0})).untried(instance, plan(996, 3, 4)) == {4}
     assert not Evidence().settles(instance, plan(1000))
     assert Evidence().settles(replace(instance, station_cost=0 * instance.station_cost), plan(1000, 3))

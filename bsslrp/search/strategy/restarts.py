@@ -54,7 +54,7 @@ class Situation:
     start: Sequence[Itinerary] | None  # a user's plan that has not been searched yet
     elites: list[Elite]
     untried: Sequence[int]  # the best plan's stations that are owed a trial
-    cost_without: Callable[[Sequence[int], Sequence[Itinerary]], float]  # as the engine's
+    begin_without: Callable[[Sequence[int], Sequence[Itinerary]], float]  # as the engine's
     is_resumed: bool
     crews: int  # a rank that searches alone counts as one
     restart: int
@@ -155,7 +155,7 @@ def _as_rival(now: Situation, restart: Restart) -> Restart:
     """Bar a built station, so that a rival set gets a whole restart, unless no rival could do without it."""
     around, best = _around_a_station(now), now.elites[0]
     for barred in (around, around[:1]):
-        if now.cost_without(barred, now.survey.routes_of(best)) <= HOPELESS * best.cost:
+        if now.begin_without(barred, now.survey.routes_of(best)) <= HOPELESS * best.cost:
             return replace(restart, on_trial=barred, barred=barred)
     return replace(restart, on_trial=around[:1])
 
