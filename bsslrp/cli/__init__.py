@@ -13,6 +13,7 @@ from bsslrp.version import __version__
 COMMANDS = (
     "run",
     "check",
+    "inspect",
     "convert",
     "roads",
     "report",

@@ -22,6 +22,8 @@ _FLAGS = (
     *((f"--{key.option.replace('_', '-')}", "N", key.meaning) for key in VEHICLE_KEYS.values()),
     ("--station-cost", "N", "Cost of building any one station."),
     ("--depot", "X,Y", "Place the depot; on a map, longitude,latitude."),
+    ("--depot-hours", "FROM-TO", "When vans may leave and return, such as 6:00-18:00."),
+    ("--depot-swaps", "yes|no", "Whether vans can swap at the depot, at no cost."),
     ("--round", None, "Round straight-line distances to whole numbers."),
     ("--distance-matrix", "FILE", "Road distances: a table, or a routing service's JSON."),
     ("--duration-matrix", "FILE", "Driving minutes: a table, or a routing service's JSON."),
@@ -42,12 +44,14 @@ _FLAGS = (
     ("--candidates", "FILE", "A table of candidate stations."),
     ("--vehicles", "FILE", "A table of the kinds of vehicle."),
     ("--days", "FILE", "A table of days, with their weights and range factors."),
-    ("--column", "NAME=HEADING", "Take a table's column as NAME. May repeat."),
+    ("--column", "NAME=HEADING", "Take a table's column as NAME or NAME (UNIT). May repeat."),
     ("--ignore-column", "HEADING", "Leave out a table's column or sheet. May repeat."),
+    ("--skip-rows", "HEADING=VALUE", "Leave out a table's rows with this cell. May repeat."),
+    ("--days-per-year", "N", "Days of driving in a year, for costs by the week, month or year."),
     ("--decimal-mark", "point|comma", "How a table writes decimals, where it does not show."),
 )
 _MAX_LISTED = 8
-_REPEATED = ("--column", "--ignore-column")
+_REPEATED = ("--column", "--ignore-column", "--skip-rows")
 
 
 def instance_options(command: Callable[..., Any]) -> Callable[..., Any]:

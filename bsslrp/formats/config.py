@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from bsslrp.atomic import write_text
 from bsslrp.formats.faults import Faults, shown, suggestion
 from bsslrp.formats.limits import MAX_CONFIG_BYTES
 from bsslrp.formats.overrides import OVERRIDES, Overrides, check_overrides
 from bsslrp.formats.text import read_text
 
 CONFIG_FILE = Path("bsslrp.toml")
-LISTS = ("column", "ignore_column")
+LISTS = ("column", "ignore_column", "skip_rows")
 _TABLES = ("submit",)
 
 
@@ -25,7 +26,7 @@ class Config:
     def under(self, flags: Mapping[str, Any]) -> Overrides:
         """The overrides, with these flags in place of the file's. What both say about columns adds up."""
         merged = {**self.overrides, **flags}
-        names = {word.partition("=")[0] for word in flags.get("column", ())}
+        names = {_name_of(word) for word in flags.get("column", ())}
         titles = {
             *flags.get("ignore_column", ()),
             *(word.partition("=")[2] for word in flags.get("column", ())),
@@ -34,16 +35,24 @@ class Config:
             "column": [
                 word
                 for word in self.overrides.get("column", ())
-                if word.partition("=")[0] not in names and word.partition("=")[2] not in titles
+                if _name_of(word) not in names and word.partition("=")[2] not in titles
             ],
             "ignore_column": [
                 title for title in self.overrides.get("ignore_column", ()) if title not in titles
+            ],
+            "skip_rows": [
+                word for word in self.overrides.get("skip_rows", ()) if word not in flags.get("skip_rows", ())
             ],
         }
         for name in LISTS:
             if name in merged:
                 merged[name] = (*kept[name], *flags.get(name, ()))
         return merged
+
+
+def _name_of(word: str) -> str:
+    """What a word of `--column` calls its column, without any unit."""
+    return word.partition("=")[0].partition("(")[0].strip()
 
 
 def read_config(path: Path = CONFIG_FILE) -> Config:
@@ -64,7 +73,7 @@ def read_config(path: Path = CONFIG_FILE) -> Config:
             faults.add(key, f"expected a table, [{key}]")
         elif key == "instance" and (not isinstance(value, str) or "\0" in value):
             faults.add(key, f"expected the name of a file in quotes, not {shown(value)}")
-        elif isinstance(value, dict) and key not in (*_TABLES, "column"):
+        elif isinstance(value, dict) and key not in (*_TABLES, "column", "skip_rows"):
             faults.add("", f"unknown table [{key}]; overrides such as range go at the top, outside any table")
         elif key not in (known := ("instance", *OVERRIDES, *_TABLES)):
             faults.add("", f"unknown key {shown(key)}; {suggestion(key, known)}")
@@ -76,11 +85,38 @@ def read_config(path: Path = CONFIG_FILE) -> Config:
     )
 
 
+def write_config(settings: Mapping[str, Any], path: Path = CONFIG_FILE) -> None:
+    """Store an instance and checked overrides. The file's other keys, tables and comments stay."""
+    import tomlkit
+
+    document = tomlkit.parse(read_text(path, MAX_CONFIG_BYTES) if path.exists() else "")
+    spellings = {_plain_key(key): key for key in document}
+    for name, value in settings.items():
+        key, item = spellings.get(name, name), tomlkit.item(_stored(value))
+        if isinstance(document.get(key), dict) or value == ():  # a table cannot turn into a list in its place
+            document.pop(key, None)
+        if value != () and document.get(key) != item:
+            document[key] = item.multiline(True) if name in LISTS else item
+    write_text(path, tomlkit.dumps(document))
+
+
+def _stored(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return list(map(_stored, value))
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return str(value) if isinstance(value, Path) else value
+
+
+def _plain_key(key: str) -> str:
+    """In lower case, and with underscores where flags have hyphens."""
+    return key.lower().replace("-", "_")
+
+
 def _folded(table: dict[str, Any], faults: Faults) -> dict[str, Any]:
-    """Keys in lower case, and with underscores where flags have hyphens."""
     result: dict[str, Any] = {}
     for key, value in table.items():
-        if (name := key.lower().replace("-", "_")) in result:
+        if (name := _plain_key(key)) in result:
             faults.stop("", f"the key {shown(name)} is given twice")
         result[name] = value
     return result

@@ -11,6 +11,7 @@ from bsslrp.formats.draft import Draft, Site
 from bsslrp.formats.faults import listed, shown
 from bsslrp.formats.limits import MAX_MATRIX_SITES
 from bsslrp.formats.overrides import Overrides, flag
+from bsslrp.formats.tables.night import window_of
 from bsslrp.model.geometry import longest_distance
 from bsslrp.model.instance import Instance
 from bsslrp.model.parts import VEHICLE_KEYS
@@ -28,6 +29,7 @@ def finish(draft: Draft, overrides: Overrides, source: object) -> Instance:
     """The instance that a draft describes under checked overrides. The draft is used up."""
     try:
         _move_depot(draft, overrides)
+        _override_depots(draft, overrides)
         _override_distances(draft, overrides)
         _override_limits(draft, overrides)
         _settle_vehicles(draft, overrides)
@@ -68,6 +70,16 @@ def _move_depot(draft: Draft, overrides: Overrides) -> None:
     if has_matrix and draft.depots[0].point != overrides["depot"]:
         raise InputError("--depot cannot move the depot, since a matrix gives the roads to and from it")
     draft.depots[0].point = overrides["depot"]
+
+
+def _override_depots(draft: Draft, overrides: Overrides) -> None:
+    for depot in draft.depots:
+        if "depot_swaps" in overrides:
+            depot.swaps = overrides["depot_swaps"] == "yes"
+        if "depot_hours" in overrides:
+            depot["earliest"], depot["latest"] = window_of(overrides["depot_hours"])
+        if not depot.swaps and "depot_swaps" in overrides:
+            depot.values = {name: depot[name] for name in ("earliest", "latest")}
 
 
 def _override_distances(draft: Draft, overrides: Overrides) -> None:
@@ -183,13 +195,22 @@ def _settle_stations(draft: Draft, overrides: Overrides) -> None:
             raise InputError("--stations-at-customers needs --station-cost, the cost of building one")
         _add_stations_at_customers(draft)
     elif draft.is_table and not draft.stations and math.isfinite(reach):
+        where = "only at the depot" if any(depot.swaps for depot in draft.depots) else "nowhere"
         draft.notes.append(
-            "warning: no row is a station, so vans can swap only at the depot. Give a table of them with "
+            f"warning: no row is a station, so vans can swap {where}. Give a table of them with "
             "--candidates, or add --stations-at-customers with --station-cost"
         )
     if cost is not None:
         for station in draft.stations:
             station["cost"] = 0.0 if station.existing else cost
+    elif daily := [station for station in draft.stations if station.has_daily_cost]:
+        period = overrides.get("horizon") or math.fsum(day.get("weight", 1) for day in draft.days or [{}])
+        for station in daily:
+            station["cost"] *= period
+        if period != 1:
+            draft.notes.append(
+                f"derived: a station's cost is that of a day, times the period's {period:g} days"
+            )
 
 
 def _add_stations_at_customers(draft: Draft) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from bsslrp.errors import InputError
 from bsslrp.formats.faults import Faults, listed, shown
+from bsslrp.formats.limits import MAX_DAYS, MAX_ORDERS
 from bsslrp.model.instance import EARTH_RADIUS, Day, Floats, Instance, Skipped, Vehicle
 from bsslrp.model.parts import SITE_KEYS
 
@@ -21,6 +22,7 @@ class Site:
     values: dict[str, Any] = field(default_factory=dict)  # the keys that are given, by name
     swaps: bool = True  # It matters only at a depot.
     existing: bool = False  # Such a station is built already, so `--station-cost` leaves it free.
+    has_daily_cost: bool = False  # Its cost is that of one day, since the period is not yet known.
 
     def __getitem__(self, name: str) -> Any:
         return self.values.get(name, SITE_KEYS[name].default)
@@ -67,6 +69,7 @@ class Draft:
         return [*self.depots, *self.customers, *self.stations]
 
     def freeze(self) -> Instance:
+        _limit_days(self.days, len(self.customers))
         sites = self.sites
         points = [site.point for site in sites]
         depots = {depot.id: site for site, depot in enumerate(self.depots)}
@@ -103,6 +106,17 @@ class Draft:
             notes=tuple(self.notes),
             **arrays,
         )
+
+
+def _limit_days(days: list[dict[str, Any]], customers: int) -> None:
+    """A day that lists no demands is a few bytes in a file, but an order of every customer."""
+    orders = sum(len(day["demand"]) if "demand" in day else customers for day in days)
+    for count, limit, what in ((len(days), MAX_DAYS, "days"), (orders, MAX_ORDERS, "orders on all days")):
+        if count > limit:
+            raise InputError(
+                f"{count:,} {what} are above the limit of {limit:,}; let fewer days stand for all, by their "
+                "weights"
+            )
 
 
 def claim_id(site_id: str, place: str, places: dict[str, str], faults: Faults) -> None:

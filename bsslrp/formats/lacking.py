@@ -9,7 +9,8 @@ _BREAKS = "break breaks lunch lunchbreak descanso almuerzo pausa"
 _RELOADS = "reload reloads reloading multitrip trips maxtrips viajes"
 _SKILLS = "skill skills habilidades compatibility compatible incompatible"
 _PICKUPS = (
-    "pickup pickups collect collection collections returns backhaul backhauls recogida recogidas devoluciones"
+    "pickup pickups collect collection collections return returns returned empties backhaul backhauls "
+    "recogida recogidas devoluciones"
 )
 
 LACKING_KEYS = {
@@ -39,11 +40,12 @@ LACKING_VEHICLE_COLUMNS = vocabulary(
     reloads=_RELOADS,
     breaks=_BREAKS,
     skills=_SKILLS,
-    routes_that_end_elsewhere="enddepot endlocation openroute returntodepot",
+    routes_that_end_elsewhere="enddepot endlocation openroute oneway",
+    routes_that_do_not_return="returntodepot returnstodepot returntobase returntostart roundtrip",
     hours_of_its_own_for_a_vehicle="earliest latest shiftstart shiftend starttime endtime window twearly "
     "twlate twstart twend availablefrom availableuntil opens closes",
     costs_per_hour="perhour hourly wage overtime unitdurationcost porhora",
-    a_limit_on_stops="maxstops maxtasks maxorders maxcustomers",
+    a_limit_on_stops="maxstops maxtasks maxorders maxorder maxcustomers maxdrops maxjobs",
     a_limit_on_a_whole_route_beside_the_range="maxdistance maxkm",
     a_charging_rate_for_each_vehicle="chargetime chargingtime",
     compartments="compartment compartments",

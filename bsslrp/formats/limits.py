@@ -4,6 +4,8 @@ MEGABYTE = 1_000_000
 
 MAX_SITES = 50_000
 MAX_MATRIX_SITES = 5_000
+MAX_DAYS = 10_000
+MAX_ORDERS = 1_000_000  # on all days together; a year of 2,000 orders a day has 732,000
 MAX_NUMBER = 1e15  # sums of such numbers stay finite
 
 MAX_BYTES = 200 * MEGABYTE  # a file that may hold a matrix

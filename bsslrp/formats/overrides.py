@@ -9,6 +9,7 @@ from typing import Any
 
 from bsslrp.formats.faults import Faults, shown, suggestion
 from bsslrp.formats.limits import MAX_NUMBER
+from bsslrp.formats.tables.night import window_of
 from bsslrp.model.keys import AMOUNT, LIMIT, POSITIVE, WHOLE_LIMIT, Bounds
 from bsslrp.model.parts import VEHICLE_KEYS
 
@@ -96,6 +97,26 @@ def _columns(value: Any) -> tuple[str, ...]:
     return words
 
 
+def _filters(value: Any) -> tuple[str, ...]:
+    """`HEADING=VALUE` words, which Python and TOML may also give as a mapping."""
+    if isinstance(value, Mapping):
+        lists = ((title, cells if isinstance(cells, list) else [cells]) for title, cells in value.items())
+        value = [f"{title}={cell}" for title, cells in lists for cell in cells]
+    words = _headings(value)
+    if not all("=" in word[1:] for word in words):
+        raise ValueError
+    return words
+
+
+def _yes_or_no(value: Any) -> str:
+    return ("no", "yes")[("no", "yes", "false", "true").index(str(value).lower()) % 2]
+
+
+def _hours(value: Any) -> str:
+    window_of(_text(value))
+    return _text(value)
+
+
 def _choice(*names: str) -> tuple[Callable[[Any], str], str]:
     def chosen(value: Any) -> str:
         return names[names.index(str(value).lower())]
@@ -120,6 +141,10 @@ OVERRIDES: dict[str, tuple[Callable[[Any], Any], str]] = {
     "decimal_mark": _choice("point", "comma"),
     "column": (_columns, "NAME=HEADING, such as 'demand=Pallets out'"),
     "ignore_column": (_headings, "the heading of a column"),
+    "skip_rows": (_filters, "HEADING=VALUE, such as 'status=Cancelled'"),
+    "days_per_year": _number(replace(POSITIVE, wanted="a number from 1 to 366", least=1, most=366)),
+    "depot_swaps": (_yes_or_no, "yes or no"),
+    "depot_hours": (_hours, "a span of time, such as 6:00-18:00"),
     "candidates": _FILE,
     "vehicles": _FILE,
     "days": _FILE,

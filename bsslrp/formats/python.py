@@ -5,6 +5,7 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -15,17 +16,19 @@ from bsslrp.formats.derive import KILOMETRES, finish
 from bsslrp.formats.doubts import with_doubts
 from bsslrp.formats.draft import Site
 from bsslrp.formats.faults import Faults
+from bsslrp.formats.foreign import at_hand
 from bsslrp.formats.matrices import by_labels, hold_against_lines
 from bsslrp.formats.native import draft_of
 from bsslrp.formats.overrides import check_overrides
-from bsslrp.formats.tables.day_table import day_ids
 from bsslrp.formats.tables.fleet_table import read_vehicles
 from bsslrp.formats.tables.frames import cell_of, is_series, is_tabular, table_of
 from bsslrp.formats.tables.geography import doubts
 from bsslrp.formats.tables.grid import as_text
 from bsslrp.formats.tables.reading import Reading
+from bsslrp.formats.tables.settling import Book, settle
 from bsslrp.formats.tables.site_rows import Sites, read_sites
 from bsslrp.formats.tables.site_table import days_of, fleet_at_each
+from bsslrp.formats.tables.table import Table
 from bsslrp.formats.tables.terms import DAYS, SITES, VEHICLES
 from bsslrp.model.instance import EARTH_RADIUS, Day, Instance, Vehicle
 from bsslrp.model.keys import SITE_TYPES
@@ -43,7 +46,7 @@ _LIMITS = {"budget", "max_stations", *(key.name for key in ALL_KEYS if key.bound
 
 
 def read(path: str | os.PathLike[str], **overrides: Any) -> Instance:
-    """Read an instance in the format that its extension names.
+    """Read an instance in the public format that it begins in, or else in that of its extension.
 
     Overrides are named as the flags, with underscores: `range=90, skip_unreachable=True`.
     `.notes` of the result says what was derived, defaulted or ignored, and `.skipped` who was left out.
@@ -76,16 +79,23 @@ def build_instance(
     currency: str | None = None,
     column: Mapping[str, str] | None = None,
     ignore_column: Iterable[str] | None = None,
+    skip_rows: Iterable[str] | Mapping[str, Any] | None = None,
+    days_per_year: float | None = None,
+    decimal_mark: str | None = None,
 ) -> Instance:
     """Make an instance from Python values, which have the keys and defaults of the instance file.
 
     Sites, vehicles and days are lists of dicts, or else data frames, series and arrays, which are read by the
-    rules of a table: `column` and `ignore_column` settle their headings. `sites` is one such table with a
-    column `type`. A labelled matrix is read by its labels. `math.inf` stands for no limit or no road.
+    rules of a table: `column`, `ignore_column` and `skip_rows` answer its questions. `sites` is one such
+    table with a column `type`. A labelled matrix is read by its labels. `math.inf` stands for no limit or no
+    road.
     """
     options = {
         "column": column,
         "ignore_column": ignore_column,
+        "skip_rows": skip_rows,
+        "days_per_year": days_per_year,
+        "decimal_mark": decimal_mark,
         "distance_unit": distance_unit,
         "horizon": horizon,
     }
@@ -96,14 +106,15 @@ def build_instance(
             raise InputError(f"{_SOURCE}: give {word} or {word}s, not both")
     given = {"sites": sites, "depot": depot, "depots": depots, "customers": customers, "stations": stations}
     groups = {key: _listed(value) for key, value in given.items() if value is not None}
-    days = _listed(days)
-    day_table = table_of(days, "days", DAYS, reading) if hasattr(days, "columns") else None
-    tabled = Sites()
-    records = _site_records(
-        groups, tabled, distance_matrix is None, day_ids(day_table) if day_table else [], reading
+    days, vehicle, vehicles = _listed(days), at_hand(vehicle), _listed(vehicles)
+    book = _settled_tables(
+        groups, vehicle if vehicles is None else vehicles, days, distance_matrix is None, reading
     )
+    tabled, day_table = Sites(), book.others.get("days")
+    records = _site_records(groups, book, tabled, distance_matrix is None)
     if tabled.orders and days is not None and day_table is None:
-        day_ids(day_table := table_of(days, "days", DAYS, reading))
+        settle(Book(others={"days": (day_table := table_of(days, "days", DAYS, reading))}), False)
+        reading.insist()
     if tabled.orders or day_table:
         days = days_of(tabled, day_table, reading)
     homes = [record.get("id", "depot") if isinstance(record, dict) else "" for record in records["depot"]]
@@ -115,7 +126,9 @@ def build_instance(
         "depot" if is_lone else "depots": records["depot"][0] if is_lone else records["depot"] or None,
         "customers": records["customer"],
         "stations": records["station"],
-        **_fleet(vehicle, vehicles, homes, len(tabled.groups["depot"]) > 1, reading),
+        **_fleet(
+            vehicle, vehicles, book.others.get("vehicles"), homes, len(tabled.groups["depot"]) > 1, reading
+        ),
         **_plain({"days": days, "budget": budget, "max_stations": max_stations, "road_factor": road_factor}),
         "charging": charging,
         "currency": currency,
@@ -130,9 +143,12 @@ def build_instance(
         ),
     ]
     for key, matrix in (("distance_matrix", distance_matrix), ("duration_matrix", duration_matrix)):
-        document[key] = _matrix(by_labels(key, matrix, ids, reading.notes))
+        document[key] = _matrix(by_labels(key, at_hand(matrix), ids, reading.notes))
     draft = draft_of(document, str(name), Faults(_SOURCE))
-    draft.notes += reading.close(_SOURCE)
+    draft.notes += reading.notes
+    daily = {site.id for site in tabled.groups["station"] if site.has_daily_cost}
+    for station in draft.stations:
+        station.has_daily_cost = station.id in daily
     if tabled.places and all(site.point for site in draft.sites):
         draft.notes += doubts(draft.sites, draft.geographic)
     if draft.geographic and earth_radius == EARTH_RADIUS:
@@ -152,20 +168,40 @@ def _warned(instance: Instance) -> Instance:
 
 def _listed(value: Any) -> Any:
     """A tuple or a generator as a list."""
+    value = at_hand(value)
     is_kept = isinstance(value, str | Mapping | np.ndarray) or hasattr(value, "columns") or is_series(value)
     return list(value) if isinstance(value, Iterable) and not is_kept else value
 
 
+def _settled_tables(
+    groups: dict[str, Any], fleet: Any, days: Any, needs_points: bool, reading: Reading
+) -> Book:
+    """The arguments that are read by the rules of a table, once no question on them is open."""
+    tables = (
+        table_of(value, argument, SITES, reading, _SITE_TYPE_OF_ARGUMENT[argument])
+        for argument, value in groups.items()
+        if argument == "sites" or is_tabular(value)
+    )
+    book = Book([table for table in tables if table.rows])
+    if hasattr(fleet, "columns") or is_series(fleet):
+        book.others["vehicles"] = table_of(fleet, "vehicles", VEHICLES, reading)
+    if hasattr(days, "columns"):
+        book.others["days"] = table_of(days, "days", DAYS, reading)
+    settle(book, needs_points)
+    reading.check_flags(_SOURCE)
+    reading.insist()
+    return book
+
+
 def _site_records(
-    groups: dict[str, Any], tabled: Sites, needs_points: bool, days: list[str], reading: Reading
+    groups: dict[str, Any], book: Book, tabled: Sites, needs_points: bool
 ) -> dict[str, list[Any]]:
     """The sites of each type, with the keys of the instance file. Those from tables also join `tabled`."""
     records: dict[str, list[Any]] = {site_type: [] for site_type in SITE_TYPES}
+    for table in book.sites:
+        read_sites(table, tabled, needs_points)
     for argument, value in groups.items():
-        if argument == "sites" or is_tabular(value):
-            if (table := table_of(value, argument, SITES, reading)).rows:
-                read_sites(table, tabled, _SITE_TYPE_OF_ARGUMENT[argument], needs_points, days)
-        else:
+        if argument != "sites" and not is_tabular(value):
             plain = _plain(value)
             records[_SITE_TYPE_OF_ARGUMENT[argument]] += plain if isinstance(plain, list) else [plain]
     for site_type, found in tabled.groups.items():
@@ -182,11 +218,13 @@ def _record(site: Site, site_type: str) -> dict[str, Any]:
     return record
 
 
-def _fleet(vehicle: Any, vehicles: Any, homes: list[str], at_each: bool, reading: Reading) -> dict[str, Any]:
+def _fleet(
+    vehicle: Any, vehicles: Any, table: Table | None, homes: list[str], at_each: bool, reading: Reading
+) -> dict[str, Any]:
     """The entry `vehicle` or `vehicles`. As in a site table, one plain vehicle stands at every depot."""
-    key, value = ("vehicle", vehicle) if vehicles is None else ("vehicles", _listed(vehicles))
-    if hasattr(value, "columns") or is_series(value):
-        key, value = "vehicles", read_vehicles(table_of(value, key, VEHICLES, reading), homes)
+    key, value = ("vehicle", vehicle) if vehicles is None else ("vehicles", vehicles)
+    if table is not None:
+        key, value = "vehicles", read_vehicles(table, homes)
     value = _plain(value)
     for kind in value if isinstance(value, list) else [value]:
         # A `Vehicle` names its depot by index, and may have fields that no file holds.
@@ -208,6 +246,8 @@ def _plain(value: Any, key: str = "") -> Any:
         value = dict(value.dropna().items())
     elif hasattr(value, "__array__"):
         value = np.asarray(value).tolist()
+    if isinstance(value, Decimal):
+        value = float(value)
     if isinstance(value, Mapping):
         inner = {
             name if isinstance(name, str) else as_text(cell_of(name)): item for name, item in value.items()

@@ -78,8 +78,11 @@ class Key:
 
     # These are words in lower case, with spaces between. A heading is spelt without accents, spaces or
     # underscores, and the key's own name is always one.
-    headings: str = ""  # They are understood even among other words.
-    weak_headings: str = ""  # They are understood only as a whole heading, and only if the cells fit.
+    headings: str = ""  # They are understood also beside a word such as "total" or "customer".
+    weak_headings: str = ""  # They are understood only beside units and qualifiers, if the cells fit.
+    qualifiers: str = (
+        ""  # These words may stand beside a heading of this key, and leave its meaning as it is.
+    )
     mistaken_for: str = ""  # These keys of other programs are refused in a native file, with ours as advice.
 
     adds_up: bool = False  # Values of several rows have a sum, so one merged cell cannot stand for each.

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from bsslrp.model.instance import Floats
 
 _SWAP_HEADINGS = "swapduration swapminutes tiempodecambio tiempodeintercambio"
+_MOST = "max maximum maxima maximo limit"
+_HOURS = "time hours hora window tw slot delivery service arrival visit requested allowed local utc ventana"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -40,6 +42,7 @@ class SiteValues:
         Unit.LOAD, AMOUNT, default=0.0, version=1, owners=("customer",),
         headings="demands load quantity qty weight volume demanda carga cantidad peso volumen pedido",
         weak_headings="kg kgs kilos lb lbs tons tonnes delivery",
+        qualifiers="total net gross cargo goods freight ordered required requested neto bruto",
         mistaken_for="delivery deliveries load weight quantity amount size orders",
         adds_up=True,
     ).field()
@@ -49,6 +52,7 @@ class SiteValues:
         headings="service serviceduration stoptime servicio tiempodeservicio tiemposervicio unloading unload "
         "unloadtime loadtime loadingtime dwell stopduration tiempodedescarga",
         weak_headings="duration duracion",
+        qualifiers="time tiempo visit handling",
         mistaken_for="service service_duration duration stop_time",
     ).field()
     station_cost: "Floats" = Key(
@@ -57,6 +61,8 @@ class SiteValues:
         headings="costs stationcost buildcost buildingcost openingcost costo coste costodeapertura "
         "costodeestacion costoestacion costodeconstruccion capex investment inversion",
         weak_headings="price precio",
+        qualifiers="build building construction installation install setup opening fixed initial capital "
+        "upfront one off once time swap charger construccion instalacion fijo",
         mistaken_for="price capex fixed_cost opening_cost build_cost investment",
         adds_up=True,
     ).field()
@@ -65,7 +71,8 @@ class SiteValues:
         Unit.TIME_OF_DAY, AMOUNT, default=0.0, version=2, owners=("customer", "depot"),
         headings="opens openingtime opentime readytime twstart twearly twopen notbefore apertura abre",
         weak_headings="open opening from start starttime ready desde horainicio deliveryfrom deliverystart "
-        "openfrom",
+        "openfrom starts begin begins early inicio twmin windowmin",
+        qualifiers=f"{_HOURS} min",
         mistaken_for="ready ready_time tw_early tw_start open opens start start_time",
         needs_times=True,
     ).field()
@@ -74,7 +81,8 @@ class SiteValues:
         Unit.TIME_OF_DAY, LIMIT, default=math.inf, version=2, owners=("customer", "depot"),
         headings="closes closing closetime duetime deadline twend twlate twclose notafter cierre cierra",
         weak_headings="close to until end endtime due duedate hasta horafin deliveryto deliveryend "
-        "deliverby openuntil",
+        "deliverby openuntil ends till late fin twmax windowmax",
+        qualifiers=f"{_HOURS} max",
         mistaken_for="due due_time due_date tw_late tw_end close closes end end_time deadline",
         needs_times=True,
     ).field()
@@ -82,6 +90,7 @@ class SiteValues:
         "Minutes for a stop at this station, if not the vehicle's.",
         Unit.MINUTES, AMOUNT, default=math.nan, version=2, owners=("station", "depot"),
         headings=f"{_SWAP_HEADINGS} swappingtime",
+        qualifiers="battery",
     ).field()
     charge_time: "Floats" = Key(
         "For a charger, the minutes for each unit of range that it puts in.",
@@ -102,6 +111,7 @@ class Vehicle:
         Unit.LOAD, LIMIT, default=math.inf, version=1,
         headings="payload maxload loadcapacity capacidad",
         weak_headings="load weight volume kg carga",
+        qualifiers=f"{_MOST} cargo carrying loading useful util",
         mistaken_for="max_load max_weight payload load capacities",
         table_needs_it=True,
     ).field()
@@ -109,6 +119,7 @@ class Vehicle:
         "Distance on a full battery; inf for no limit.",
         Unit.RANGE, LIMIT, default=math.inf, version=1,
         headings="batteryrange autonomy autonomia alcance",
+        qualifiers=f"{_MOST} driving electric usable real world practical effective rated nominal wltp full",
         mistaken_for="max_distance distance_limit max_length max_km max_range autonomy battery "
         "battery_capacity",
         table_needs_it=True,
@@ -116,15 +127,19 @@ class Vehicle:
     fixed_cost: float = Key(
         "Cost of each vehicle used.",
         Unit.COST, AMOUNT, default=0.0, version=1,
-        headings="dailycost costperday costperroute costofijo costefijo",
+        headings="dailycost costperday costperroute costofijo costefijo startupcost dispatchcost dayrate "
+        "dailyrate",
         weak_headings="cost costo coste fixed",
+        qualifiers="usage use",
         mistaken_for="cost price vehicle_cost",
     ).field()
     cost_per_distance: float = Key(
         "Cost of driving one unit of distance.",
         Unit.COST_PER_DISTANCE, AMOUNT, default=1.0, version=1,
-        headings="costperkm costkm costpermile costpermi costmile perkm permile variablecost distancecost "
+        headings="costperkm costkm costpermile costpermi costmile variablecost distancecost "
         "unitdistancecost costoporkm costeporkm costovariable",
+        qualifiers="cost costs costo coste price rate running operating driving travel mileage distance unit "
+        "variable energy electricity fuel",
         mistaken_for="unit_distance_cost distance_cost cost_per_km cost_per_mile per_km variable_cost",
     ).field()
     max_count: int | None = Key(
@@ -132,6 +147,7 @@ class Vehicle:
         Unit.PLAIN, WHOLE_LIMIT, default=None, version=1, option="max_vehicles",
         headings="count maxvehicles available numavailable fleetsize numberofvehicles disponibles",
         weak_headings="number quantity qty units max cantidad numero unidades",
+        qualifiers=f"{_MOST} no num nr vehicles vans trucks vehiculos owned",
         mistaken_for="count number num_available available max_vehicles num_vehicles fleet_size quantity",
         adds_up=True,
     ).field()
@@ -139,6 +155,7 @@ class Vehicle:
         "Distance per hour.",
         Unit.SPEED, POSITIVE, default=None, version=1,
         headings="velocidad",
+        qualifiers="avg average mean driving travel cruising",
         mistaken_for="velocity",
         table_default=40.0,
     ).field()
@@ -147,6 +164,7 @@ class Vehicle:
         Unit.MINUTES, LIMIT, default=math.inf, version=1,
         headings="duration shiftlength maxhours maxtime workinghours duracion jornada",
         weak_headings="shift",
+        qualifiers=f"{_MOST} time length route tour work working driver",
         mistaken_for="shift shift_duration shift_length max_time max_travel_time max_minutes duration",
         needs_times=True,
         table_default=480.0,
@@ -155,12 +173,15 @@ class Vehicle:
         "Minutes for a swap.",
         Unit.MINUTES, AMOUNT, default=0.0, version=1,
         headings=_SWAP_HEADINGS,
+        qualifiers="battery",
         table_default=15.0,
     ).field()
     reserve: float = Key(
         "Share of the battery that is never used, such as 0.1.",
         Unit.SHARE, BELOW_ONE, default=0.0, version=2,
-        headings="batteryreserve reserva",
+        headings="batteryreserve reserva minsoc minimumsoc socmin minstateofcharge minimumstateofcharge "
+        "minbattery minimumbattery mincharge minimumcharge",
+        qualifiers="min minimum battery soc safety share level",
         mistaken_for="min_battery min_charge min_soc buffer",
     ).field()
     # fmt: on
@@ -199,6 +220,7 @@ class Day:
         Unit.SHARE, AMOUNT, default=1.0, version=2,
         headings="frequency occurrences count daysperyear timesperyear probability peso frecuencia",
         weak_headings="days times number share dias veces",
+        qualifiers="day year",
         mistaken_for="count frequency occurrences probability",
         adds_up=True,
     ).field()

@@ -60,6 +60,7 @@ def test_a_harmless_column_is_only_noted(tmp_path, title):
         (with_column("reload", depot="yes"), "reload", "with reloads"),
         (with_column("Required skills", customer="fridge"), "Required skills", "only some vehicles"),
         (with_column("Power kW", station="50"), "Power kW", "charge_time"),
+        (with_column("Active", customer="no"), "Active", "rows with 'no' be left out"),
         (with_column("Cita", customer="8:00"), "Cita", "it holds times"),
         (with_column("demand peak", customer="5"), "demand peak", "another day"),
     ],
@@ -82,10 +83,8 @@ def test_an_unknown_column_of_just_those_rows_is_asked_about(tmp_path, name):
     ("text", "words"),
     [
         (with_column("Already there", station="yes"), '--column "existing=Already there"'),
-        (with_column("Active", customer="no"), "rows with a no are used too"),
         (with_column("volume m3", customer="2"), "the demand is 'demand'"),
         (TOWNS.replace("service_time", "Time at stop"), '--column "service_time=Time at stop"'),
-        (TOWNS.replace("cost", "Cost (k€)"), "in thousands"),
     ],
     ids=lambda value: "" if len(value) > 50 else None,
 )

@@ -114,12 +114,16 @@ def test_bad_instances(tmp_path, change, words):
     ("change", "words"),
     [
         ({"geographic": True}, "geographic has no effect"),
-        ({"days": [{"demand": {"Mill": 1}}]}, "no day has an order of 'Curití'"),
         ({"vehicles": [{"speed": 60}]}, "no vehicle starts at 'east'"),
     ],
 )
 def test_what_has_no_effect_is_a_warning(tmp_path, change, words):
     assert words in "\n".join(read(tmp_path, "a.json", json.dumps(SAMPLE | change)).warnings)
+
+
+def test_a_customer_without_an_order_is_a_note(tmp_path):
+    instance = read(tmp_path, "a.json", json.dumps(SAMPLE | {"days": [{"demand": {"Mill": 1}}]}))
+    assert "no day has an order of 'Curití'" in instance.notes
 
 
 @pytest.mark.parametrize(
@@ -153,10 +157,12 @@ def large(tmp_path, monkeypatch):
     return instance
 
 
-def test_large_matrices_are_mapped_from_files_beside_the_text(tmp_path, large):
+def test_large_matrices_are_read_from_files_beside_the_text(tmp_path, large):
     instance = read_instance(tmp_path / "city.json")
     assert_same(instance, large)
-    assert isinstance(instance.distance_matrix.base, np.memmap)
+    np.save(next(tmp_path.glob("*.distances-*.npy")), 3 * large.distance_matrix)  # in place, as users do
+    assert_same(instance, large)
+    assert not instance.distance_matrix.flags.writeable
     doubled = replace(instance, distance_matrix=2 * instance.distance_matrix)
     doubled.write(tmp_path / "city.json")
     assert_same(read_instance(tmp_path / "city.json"), doubled)

@@ -16,6 +16,8 @@ from bsslrp.formats.overrides import Overrides, flag
 from bsslrp.model.geometry import Sites, in_blocks
 from bsslrp.model.instance import EARTH_RADIUS, Floats, Instance
 
+MEASURED = "road distances and minutes are OSRM's"  # begins the note of an instance that we put on roads
+
 _SAMPLE_SITES = 300
 _MOST_SITES_IN_FULL = 2_000
 _MAX_NAMED = 5
@@ -62,6 +64,9 @@ def hold_against_lines(instance: Instance, overrides: Overrides, *, refuse: bool
     for kind in ("distance", "duration") if instance.geographic else ("distance",):
         if (matrix := getattr(instance, f"{kind}_matrix")) is not None:
             path = overrides.get(f"{kind}_matrix")
+            # Measuring has named the sites that lie far from a road. Two of them may share a place on it.
+            if not path and any(note.startswith(MEASURED) for note in instance.notes):
+                continue
             # Every command opens an instance file again, so a large one is only sampled for single roads.
             stride = (
                 1 if path or refuse or len(matrix) <= _MOST_SITES_IN_FULL else len(matrix) // _SAMPLE_SITES

@@ -63,7 +63,7 @@ def read_days(
     if days and all("demand" in day for day in days):
         visited = {name for day in days for name in day["demand"]}
         if never := [name for name in names if name not in visited]:
-            notes.append(f"warning: no day has an order of {listed(never)}")
+            notes.append(f"no day has an order of {listed(never)}")
     return days
 
 

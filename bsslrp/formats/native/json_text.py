@@ -27,7 +27,11 @@ def read_json(path: Path) -> Document:
         for block in blocks(file):
             brackets += block.count(b"{") + block.count(b"[")
             if brackets > MAX_JSON_BRACKETS:
-                faults.stop("", f"more lists and objects than the limit of {MAX_SITES:,} sites allows")
+                faults.stop(
+                    "",
+                    f"more lists and objects than the limit of {MAX_SITES:,} sites allows. An answer of "
+                    "Valhalla has an object for each pair, unless it is asked with verbose false",
+                )
             for row in _LONG_ROW.findall(block):
                 faults.limit_sites("a matrix", row.count(b",") + 1, MAX_MATRIX_SITES)
     return parse_json(read_text(path, MAX_BYTES), path)

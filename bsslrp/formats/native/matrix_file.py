@@ -1,7 +1,7 @@
 """Matrices that are kept outside the text of a native file, which then holds a checksum of each.
 
-A file beside the text is in NumPy's `.npy` format. It is mapped into memory rather than read, so it opens
-at once and all processes on a host share one copy.
+A file beside the text is in NumPy's `.npy` format. It is read whole and not left mapped into memory,
+since saving a mapped file again would kill its readers with a bus error.
 """
 
 import warnings
@@ -42,7 +42,7 @@ def stored_matrix(
             faults.stop(key, "expected a list of rows, or the name of a file beside this one under 'file'")
         name = text(f"{key}, file", entry["file"], faults)
         faults.raise_any()
-        place, held = f"{key}, file {shown(name)}", _mapped(key, name, beside, faults)
+        place, held = f"{key}, file {shown(name)}", _loaded(key, name, beside, faults)
     matrix = array_matrix(place, held, ids, faults)
     if "crc32" in entry and entry["crc32"] != checksum(matrix):
         faults.stop(place, "the checksum differs, so the matrix is damaged or belongs to another instance")
@@ -64,7 +64,7 @@ def array_matrix(place: str, values: NDArray[Any], ids: list[str], faults: Fault
     return matrix
 
 
-def _mapped(key: str, name: str, beside: Path, faults: Faults) -> NDArray[Any]:
+def _loaded(key: str, name: str, beside: Path, faults: Faults) -> NDArray[Any]:
     place = f"{key}, file {shown(name)}"
     if "/" in name or "\\" in name:
         faults.stop(place, "expected a name without a folder: the file must lie beside this one")
@@ -75,7 +75,10 @@ def _mapped(key: str, name: str, beside: Path, faults: Faults) -> NDArray[Any]:
             faults.stop(place, "the file is missing; it must be copied along with this one")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # NumPy warns of some damaged headers before it fails
-            return np.asarray(np.lib.format.open_memmap(paths[0], mode="r"))
+            np.lib.format.open_memmap(paths[0], mode="r")  # refuses a header that claims more than is there
+            values: NDArray[Any] = np.load(paths[0], allow_pickle=False)
+        values.flags.writeable = False  # so that it is not copied again, and the ranks of a host can share it
+        return values
     except OSError as error:
         cause = f"cannot be read: {error.strerror or error}"
     except (ValueError, EOFError, OverflowError, SyntaxError, TokenError, TypeError):

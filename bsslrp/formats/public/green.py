@@ -1,6 +1,5 @@
 """The Green VRP files of Erdoğan and Miller-Hooks (`.txt`)."""
 
-import re
 from pathlib import Path
 
 from bsslrp.formats.draft import Draft, Site, check_degrees
@@ -61,14 +60,11 @@ def _site(place: str, words: list[str], faults: Faults) -> Site:
 def _check_header(line: str, text: str, faults: Faults) -> None:
     if text.lower().split() == _HEADER:
         return
-    if re.fullmatch(r"R?C?[12]\d\d|R?C?[12]_\d+_\d+", text, re.IGNORECASE):
-        faults.stop(
-            line, "Solomon's own layout is not read; give the instance's .vrp file, with time windows"
-        )
     faults.stop(
         line,
         f"a Green VRP file begins 'ID Type Longitude Latitude', and an E-VRPTW file 'StringID Type x y', "
-        f"not {shown(text)}; give a site table the extension .csv or .tsv",
+        f"not {shown(text)}. Nor is this VRPLIB's or Solomon's layout; give a site table the extension .csv "
+        "or .tsv",
     )
 
 

@@ -75,6 +75,8 @@ class Tsplib:
             node = str(self.faults.count(place, word))
             if node in rows:
                 self.faults.add(place, f"{of} {node} is listed twice")
+            if columns == ("demand",) and len(words) > 1 and self._are_all_as_wide(section):
+                self.faults.stop(place, f"there are {len(words)} measures of load, but bsslrp has one")
             if len(words) != len(columns):
                 self.faults.add(place, f"expected {', '.join((of, *columns))}, not {shown(text)}")
                 words = ["0"] * len(columns)
@@ -83,6 +85,9 @@ class Tsplib:
                 for column, word in zip(columns, words, strict=True)
             ]
         return rows
+
+    def _are_all_as_wide(self, section: str) -> bool:
+        return len({len(text.split()) for _, text in self.lines(section)}) == 1
 
     def nodes(self, section: str) -> list[str]:
         """A section that lists node numbers, up to an optional -1."""

@@ -21,18 +21,42 @@ _TIME = re.compile(
     r"(\d{1,3})(?:(?:[:.,]| ?h ?)([0-5]\d)(?::([0-5]\d))?)? ?"
     r"(?:([ap])\.? ?(?:m\.?)?|(h|hrs?|hs|uhr|o'clock))?"
 )
-_DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4})[ t](?=\d)")
-_DASH = re.compile(r"\s*(?:[-\u2010-\u2015\u2212~]|\.\.|\b(?:to|until|till|hasta|and|y)\b| a (?=\d))\s*")
+_ISO_DURATION = re.compile(
+    rf"p(?:0d)?t(?=\d)(?:({_NUMBER})h)?(?:({_NUMBER})m)?(?:({_NUMBER})s)?",
+)
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|ene|abr|ago|dic)[a-z]*\.?"
+_DATES = (
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[./]\d\d?[./](?:\d{4}|\d\d)|\d\d?-\d\d?-\d{4}"
+    rf"|\d\d?[ -]{_MONTH}[ -](?:\d{{4}}|\d\d(?!:))|{_MONTH} \d\d?,? \d{{4}}"
+)
+_DATE = re.compile(rf"({_DATES})(?:,? |t)(?=\d)")
+_WHOLE_DATE = re.compile(rf"(?:[a-z]{{2,9}}[.,]? )??({_DATES})(?:(?:,? |t)\d\d?:\d\d.*)?")
+# Without a date, a minus after a time begins the end of a window and not an offset.
+_OFFSET = re.compile(
+    r"(?<=\d)(?:z| ?utc| ?\+\d\d(?::?\d\d)?)(?![\w:])|(?:(?<=t\d\d:\d\d:\d\d)|(?<=\.\d{3})"
+    r"|(?<=\d \d\d:\d\d:\d\d))-\d\d:?\d\d(?![\d:-])"
+)
+_FRACTION = re.compile(r"(?<=\d:\d\d:\d\d)\.\d+")
+_ALL_WEEK = re.compile(r"(?:mo(?:n|nday)? ?- ?su(?:n|nday)?|daily|every day|lun? ?- ?dom?):? ")
+_WEEKDAY = re.compile(r"(?:mo|tu|we|th|fr|sa|su|lu|mi|ju|vi)[a-z]*\b")
+_DASH = re.compile(
+    r"\s*(?:(?<=:\d\d)/(?=\d\d?:)|[-\u2010-\u2015\u2212~]|\.\."
+    r"|\b(?:to|until|till|hasta|and|y)\b| a (?=\d))\s*"
+)
 _FROM = re.compile(r"(?:from|after|between|desde|de|entre|>=?) ?(?=\d|noon)")
 _UNTIL = re.compile(r"(?:before|by|antes de(?: las)?|<=?) ?(?=\d|noon)")
 _WORDS = {"noon": "12:00", "midday": "12:00", "mediodía": "12:00", "midnight": "0:00", "medianoche": "0:00"}
-_ALWAYS = ("any", "anytime", "any time", "all day", "always", "24h", "24 h", "24/7", "24 hours", "inf")
+_ALWAYS = (
+    *("any", "anytime", "any time", "all day", "always", "always open", "inf"),
+    *("24h", "24 h", "24/7", "24x7", "24-7", "24 hours", "24 horas", "open 24 hours"),
+)
 
 
 def duration_minutes(text: str) -> float | None:
-    """The minutes in text such as `0:25`, `1:30:00`, `10 min` or `1h 30m`, if it is of such a form."""
-    text = re.sub(r"(\dh ?[0-5]\d)$", r"\1m", text.strip().lower())
-    if not text or not (found := _CLOCK.fullmatch(text) or _SPOKEN.fullmatch(text)):
+    """The minutes in text such as `0:25`, `1:30:00`, `10 min`, `1h 30m` or `PT90M`, if it is such."""
+    text = re.sub(r"(\dh ?[0-5]\d)$", r"\1m", text.strip().lower()).removeprefix("0 days ")
+    found = _CLOCK.fullmatch(text) or _SPOKEN.fullmatch(text) or _ISO_DURATION.fullmatch(text)
+    if not text or not found:
         return None
     hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in found.groups())
     return hours * 60 + minutes + seconds / 60
@@ -42,22 +66,47 @@ def clock_text(minutes: float) -> str:
     return f"{int(minutes) // 60}:{int(minutes) % 60:02}"
 
 
-def split_date(cell: Cell) -> tuple[str, set[str]]:
-    """A cell's text in lower case and without dates, and those dates."""
+def split_date(cell: Cell) -> tuple[str, list[str]]:
+    """A cell's text in lower case and without dates and time zones, and those dates."""
     text = f"{cell:.2f}" if isinstance(cell, TwoDecimals) and cell <= 24 else as_text(cell)
     text = " ".join(text.lower().split())
-    return _DATE.sub("", text), set(_DATE.findall(text))
+    return _FRACTION.sub("", _DATE.sub("", _OFFSET.sub("", text))), _DATE.findall(text)
+
+
+def offsets_in(cell: Cell) -> list[str]:
+    """The time zones that a cell names, as in +0100."""
+    found = (offset.strip().replace(":", "") for offset in _OFFSET.findall(str(cell).lower()))
+    return ["+0000" if offset.isalpha() else offset.ljust(5, "0") for offset in found]
+
+
+def date_of(cell: Cell) -> str | None:
+    """The date in a cell that holds one, with or without a time."""
+    found = _WHOLE_DATE.fullmatch(cell.lower()) if isinstance(cell, str) and len(cell) < 60 else None
+    return str(cell)[found.start(1) : found.end(1)] if found else None
+
+
+def is_span(cell: Cell) -> bool:
+    """Whether a cell holds a whole window, and not one end of it."""
+    try:
+        return any(ends_of(split_date(cell)[0]))
+    except ValueError:
+        return False
 
 
 def looks_like_time(cell: Cell) -> bool:
     """Whether a cell holds a time of day in a form that nothing else has."""
-    return isinstance(cell, str) and bool(re.search(r"\b\d\d?(:[0-5]\d\b| ?[ap]\.?m\b)", cell.lower()))
+    return isinstance(cell, str) and bool(
+        re.search(r"(\b|\dt)\d\d?(:[0-5]\d(?!\d)| ?[ap]\.?m\b)", cell.lower())
+    )
 
 
 def ends_of(text: str) -> tuple[str, str]:
     """The two times in a span such as `8:00 - 9:30`. One of them may be empty."""
+    text = text[found.end() :] if (found := _ALL_WEEK.match(text)) else text
     if not text or text in _ALWAYS:
         return "", ""
+    if _WEEKDAY.match(text) and not text.startswith(("from", "mid")):
+        raise ValueError("gives hours by weekday, but a site has the same on every day; write 8:00 - 17:00")
     if found := _UNTIL.match(text):
         return "", text[found.end() :]
     opening = _FROM.match(text)

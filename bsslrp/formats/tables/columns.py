@@ -1,145 +1,143 @@
-"""Decide what each column of a table holds. Whatever is doubtful becomes a question to the user."""
+"""Give the columns of a table the meanings that the user or their headings state beyond doubt."""
 
 import difflib
-import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 from bsslrp.formats.faults import listed, shown
-from bsslrp.formats.tables.clock import duration_minutes
-from bsslrp.formats.tables.headings import words_of
-from bsslrp.formats.tables.numerals import readings
-from bsslrp.formats.tables.table import Table, is_nothing, says_something
-from bsslrp.formats.tables.terms import AMONG_WORDS, LOAD_UNITS, USUAL, WEAK, terms_in
-from bsslrp.formats.tables.workbook import Cell, Formula
+from bsslrp.formats.tables.cells import is_amount, mostly, says_something, switch_of
+from bsslrp.formats.tables.clock import looks_like_time, split_date
+from bsslrp.formats.tables.grid import as_text
+from bsslrp.formats.tables.headings import meaning_of, words_of
+from bsslrp.formats.tables.questions import naming
+from bsslrp.formats.tables.schema import AMONG_WORDS, DOUBTFUL, USUAL, WEAK
+from bsslrp.formats.tables.table import AXES, Table
+from bsslrp.formats.tables.terms import OWNERS, SITES, TYPES, type_of
+from bsslrp.formats.tables.units import measure_of
+from bsslrp.formats.tables.workbook import Cell
 from bsslrp.model.keys import Unit
-
-Fits = Callable[[str, int], bool]  # whether the cells at a position suit a meaning
 
 # A name serves as the id only where no column is surely an id.
 _ID_ORDER = [
-    *(("id", USUAL), ("id", WEAK), ("name", USUAL)),
-    *(("name", WEAK), ("id", AMONG_WORDS), ("name", AMONG_WORDS)),
+    *(("id", USUAL), ("id", WEAK), ("name", USUAL), ("name", WEAK)),
+    *((name, sureness) for sureness in (AMONG_WORDS, DOUBTFUL) for name in ("id", "name")),
 ]
-_THOUSANDS = re.compile(r"(?i)\bk ?(?:[€$£]|eur|usd)|[€$£] ?k\b|\b000s?\b|thousand|million")
-_MONEY = (Unit.INVESTMENT, Unit.COST, Unit.COST_PER_DISTANCE)
-_UNCOUNTED = ("id", "type", "x", "y", "lat", "lon", "day")
-
-
-def mostly(cells: list[Cell], test: Callable[[Cell], object]) -> bool:
-    """Whether some cells are filled, and at least half of those pass the test."""
-    filled = [cell for cell in cells if not is_nothing(cell)][:200]
-    return bool(filled) and 2 * sum(bool(test(cell)) for cell in filled) >= len(filled)
-
-
-def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or isinstance(cell, Formula) or bool(readings(cell.removesuffix("%")))
-
-
-def is_amount(cell: Cell) -> bool:
-    """Whether a cell is a number or a duration, or begins as one, as "40 kg" does."""
-    return is_number(cell) or is_number(str(cell).split()[0]) or duration_minutes(str(cell)) is not None
-
-
-def unused(table: Table) -> list[int]:
-    """The positions of the columns that have no meaning yet, and that the user has not set aside."""
-    taken = set(table.columns.values())
-    return [
-        at for at, title in enumerate(table.titles) if at not in taken and not table.reading.ignores(title)
-    ]
 
 
 def take_named(table: Table) -> None:
     """Take the columns to which the user gave a meaning."""
     for position, title in enumerate(table.titles):
-        if name := table.reading.named(title, table.schema):
-            name = "id" if name == "name" else name
+        if named := table.reading.named(title, table.schema):
+            name = "id" if named.name == "name" else named.name
             if name in table.columns:
-                table.faults.add(
+                table.faults.stop(
                     "--column", f"both {shown(table.title(name))} and {shown(title)} are the {name}"
                 )
             table.columns[name] = position
 
 
-def choose_columns(table: Table, names: Collection[str], fits: Fits) -> None:
+def choose_columns(table: Table, names: Collection[str]) -> None:
     """Give each of these meanings to the column whose heading has it most surely."""
     found: dict[str, dict[int, list[int]]] = {}
-    for position in unused(table):
+    for position in table.unused():
         title = table.titles[position]
-        if not (meaning := table.schema.meaning(title)):
+        if not (meaning := table.schema.meaning(title)) or meaning.name not in names:
             continue
-        name, sureness = meaning
-        rank = _ID_ORDER.index(meaning) if name in ("id", "name") else sureness
-        name = "id" if name == "name" else name
-        is_plain = sureness != AMONG_WORDS or not table.schema.lacks(title)
+        name, sureness, *_ = meaning
+        # Of a weight and a volume, the weight is the load that a capacity usually means.
+        size = measure_of(table.schema.words(title), table.schema.unit(name)).above
+        sureness = max(sureness, AMONG_WORDS) if size and size.dimension == "volume" else sureness
+        # The cells leave no doubt about a column of types.
+        is_sure = sureness < DOUBTFUL or name == "type"
+        is_plain = sureness < AMONG_WORDS or not table.schema.lacks(title)
+        is_fit = sureness == USUAL or fits(table, name, position)
+        if name not in table.columns and is_sure and is_plain and is_fit:
+            found.setdefault(name, {}).setdefault(sureness, []).append(position)
+    for name, by_sureness in found.items():
+        _take_one(table, name, by_sureness[min(by_sureness)])
+
+
+def choose_id(table: Table) -> None:
+    """Take the surest heading whose cells tell the rows apart. Its further words cannot change a plan."""
+    if "id" in table.columns:
+        return
+    found: dict[tuple[bool, int], list[int]] = {}
+    for position in table.unused():
+        title = table.titles[position]
+        meaning = table.schema.meaning(title)
         if (
-            name in names
-            and name not in table.columns
-            and is_plain
-            and (sureness == USUAL or fits(name, position))
+            meaning
+            and meaning[:2] in _ID_ORDER
+            and (meaning.sureness <= WEAK or not table.schema.lacks(title))
         ):
-            found.setdefault(name, {}).setdefault(rank, []).append(position)
-    for name, by_rank in found.items():
-        best = by_rank[min(by_rank)]
-        if len(best) > 1:
-            titles = [table.titles[position] for position in best]
-            table.faults.add(
-                f"row {table.header}",
-                f"the columns {listed(titles)} could each be the {name}, of which bsslrp takes one: "
-                "choose with "
-                f"{table.reading.to_name(name, titles[0])}, or leave one out with "
-                f"{table.reading.to_ignore(titles[1])}",
-            )
-        table.columns[name] = best[0]
+            told = _share_told_apart(table, position)
+            # A plain id that is repeated is a mistake to report, and no reason to take another column.
+            is_fit = told == 1 or meaning[:2] == ("id", USUAL)
+            if is_fit or meaning.sureness == USUAL or (meaning.sureness == WEAK and told > 1 / 2):
+                found.setdefault((not is_fit, _ID_ORDER.index(meaning[:2])), []).append(position)
+    if found:
+        is_sure = _ID_ORDER[min(found)[1]][1] < DOUBTFUL
+        _take_one(table, "id", found[min(found)][: None if is_sure else 1])
 
 
-def refuse_lacking(table: Table) -> None:
-    """Refuse the filled columns that state a rule which the model does not have."""
-    for position in unused(table):
-        title = table.titles[position]
-        if (rule := table.schema.lacks(title)) and any(map(says_something, table.cells(position))):
-            table.faults.add(
-                f"column {shown(title)}",
-                f"bsslrp does not solve problems with {rule}. To plan without that, give "
-                f"{table.reading.to_ignore(title)}",
-            )
+def _share_told_apart(table: Table, position: int) -> float:
+    """Of the places. Rows may share an id where they are orders at one place, or vehicles of one kind."""
+    cells = table.cells(position)
+    if table.schema is not SITES:
+        return mostly(cells, lambda _: True)
+    places = (tuple(table.cell(row, axis) for axis in AXES) for row in table.rows)
+    pairs = {(cell, place) for cell, place in zip(cells, places, strict=True) if set(place) != {""}}
+    return 0 if "" in cells else len({cell for cell, _ in pairs}) / len(pairs) if pairs else 1
 
 
-def misspelt(table: Table, name: str) -> str | None:
-    """The heading of an unused column that is nearly a spelling of this name."""
+def _take_one(table: Table, name: str, positions: list[int]) -> None:
+    first, *others = positions
+    table.columns[name] = first
+    if others:
+        titles, reading = [table.titles[position] for position in positions], table.reading
+        table.ask(
+            first,
+            f"the columns {listed(titles)} could each be the {name}, of which bsslrp takes one: choose with "
+            f"{reading.to_name(name, titles[0])}, or leave one out with {reading.to_ignore(titles[1])}",
+            naming(name, titles[0]),
+        )
+
+
+def own_cells(table: Table, name: str, position: int) -> list[Cell]:
+    """The cells of a column in the rows that can have such a value."""
+    owners = OWNERS.get(name) if table.schema is SITES else None
+    pairs = zip(table.cells(position), table.labels, strict=True)
+    return [cell for cell, label in pairs if not owners or type_of(label) in owners]
+
+
+def fits(table: Table, name: str, position: int) -> bool:
+    """Whether the cells of a column suit a meaning."""
+    if name == "type":
+        return mostly(table.cells(position), lambda cell: meaning_of(as_text(cell), TYPES))
+    if table.schema.unit(name) is Unit.TIME_OF_DAY:
+        is_sure = len(words_of(table.titles[position])) > 1 or name != "window"
+        return mostly(
+            table.cells(position), lambda cell: looks_like_time(cell) or (is_sure and _may_be_time(cell))
+        )
+    cells = own_cells(table, name, position)
+    if name in ("existing", "swaps"):
+        return mostly(cells, lambda cell: switch_of(cell) is not None)
+    if name == "depot":
+        return mostly(cells, lambda cell: not looks_like_time(cell))
+    return mostly(cells, lambda cell: name == "day" or is_amount(cell))
+
+
+def _may_be_time(cell: Cell) -> bool:
+    text, dates = split_date(cell)
+    return text == "24/7" or (text[:1].isdigit() and not dates and text.count("-") < 2 and "/" not in text)
+
+
+def ask_if_misspelt(table: Table, name: str) -> None:
+    """If a meaning has no column, ask about one whose heading is nearly a spelling of it."""
     spellings = [word for word, meaning in table.schema.usual.items() if meaning == name]
-    for position in unused(table):
-        word = "".join(words_of(title := table.titles[position]))
-        if difflib.get_close_matches(word, spellings, 1, 0.8) and mostly(
-            table.cells(position), says_something
-        ):
-            return title
-    return None
-
-
-def note_columns(table: Table) -> None:
-    """Say how each column was taken, and warn of those that lost their meaning to another."""
-    reading, titles = table.reading, table.titles
-    understood = (
-        f"{name} = {titles[at]!r}" for name, at in sorted(table.columns.items(), key=lambda item: item[1])
-    )
-    where = f" in row {table.header}" if table.header else ""
-    reading.notes.append(f"columns of {table.grid.source}{where}: {', '.join(understood)}")
-    taken = set(table.columns.values())
-    if ignored := [title for at, title in enumerate(titles) if title and at not in taken]:
-        reading.notes.append(f"ignored columns: {listed(ignored, most=30)}")
-    for position in unused(table):
-        name, _ = table.schema.meaning(titles[position]) or ("", 0)
-        if not mostly(table.cells(position), is_amount):
+    for position in table.unused():
+        title = table.titles[position]
+        if name in table.columns or table.schema.meaning(title) or table.schema.lacks(title):
             continue
-        if name in table.columns and name not in _UNCOUNTED:
-            reading.warn(
-                f"the column {shown(titles[position])} is ignored; the {name} is {shown(table.title(name))}"
-            )
-        elif not titles[position] and position:  # a first column without a heading only numbers the rows
-            reading.warn(f"column {position + 1} holds numbers but has no heading, and is ignored")
-    for name in table.columns:
-        if table.unit(name) in _MONEY and _THOUSANDS.search(table.title(name)):
-            reading.warn(f"{shown(table.title(name))} looks to be in thousands, but is taken as it stands")
-        if table.unit(name) is Unit.LOAD:
-            for unit in list(terms_in(table.title(name), LOAD_UNITS))[-1:]:
-                reading.load_units[unit] = table.title(name)
+        is_close = difflib.get_close_matches("".join(words_of(title)), spellings, 1, 0.8)
+        if is_close and mostly(table.cells(position), says_something):
+            table.ask_if(position, name, f"is the column {shown(title)} the {name}?")

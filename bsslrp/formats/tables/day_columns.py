@@ -3,10 +3,13 @@
 import re
 
 from bsslrp.formats.faults import shown
-from bsslrp.formats.tables.columns import is_amount, mostly, unused
+from bsslrp.formats.tables.cells import is_amount, is_nothing, mostly, switch_of
+from bsslrp.formats.tables.clock import date_of
 from bsslrp.formats.tables.headings import meaning_of, words_of
-from bsslrp.formats.tables.table import Table, is_nothing, switch_of
-from bsslrp.formats.tables.terms import LOAD_UNITS, SITES, WEEKDAYS, is_harmless
+from bsslrp.formats.tables.schema import DOUBTFUL, is_harmless
+from bsslrp.formats.tables.table import Table
+from bsslrp.formats.tables.terms import SITES, WEEKDAYS
+from bsslrp.formats.tables.units import LOAD_UNITS
 from bsslrp.model.parts import ORDER_KEYS
 
 _WORD = re.compile(r"[A-Z]?[a-z]+(?=[A-Z\d])|[^\W_]+")
@@ -22,6 +25,8 @@ def day_key(day: str) -> str:
 
 def days_in(text: str) -> list[str]:
     """The days that a cell names: one, or weekdays as in "Mon, Wed" and "Mon-Fri"."""
+    if ":" in text and (date := date_of(text)):
+        return [date]
     words = [word for word in words_of(text) if word not in ("and", "y", "to", "a")]
     if len(words) < 2 or not all(word in WEEKDAYS for word in words):
         return [text]
@@ -46,7 +51,7 @@ def take_day_columns(table: Table, day_ids: list[str]) -> None:
     listed_days = set(map(day_key, day_ids))
     by_term: dict[str, dict[int, str]] = {}
     has_plain = "demand" in table.columns
-    for position in unused(table):
+    for position in table.unused():
         title, cells = table.titles[position], table.cells(position)
         if name := _plainly_named(title, day_ids):
             table.columns.setdefault(name, position)
@@ -68,11 +73,10 @@ def take_day_columns(table: Table, day_ids: list[str]) -> None:
         if are_known or (len(days) > 1 and term in ("demand", "demands", "demanda")):
             _take(table, days)
         elif has_plain and term == "demand" and any(mostly(table.cells(at), is_amount) for at in days):
-            title = table.titles[next(iter(days))]
-            table.faults.add(
-                f"column {shown(title)}",
+            table.ask(
+                next(iter(days)),
                 "is this the demand of another day? If so, name every day's column in that way, or list "
-                f"the days in a day table; if not, give {table.reading.to_ignore(title)}",
+                "the days in a day table",
             )
 
 
@@ -90,13 +94,10 @@ def _take(table: Table, days: dict[int, str]) -> None:
     for position, day in days.items():
         for name in table.columns:
             if name.startswith("demand ") and day_key(name[7:]) == day_key(day):
-                titles = f"{shown(table.title(name))} and {shown(table.titles[position])}"
-                advice = table.reading.to_ignore(table.titles[position])
-                table.faults.add(
-                    "",
-                    f"the columns {titles} are both the demand of one day; leave one out, as with {advice}",
-                )
-        table.columns[f"demand {day}"] = position
+                table.ask(position, f"it and {shown(table.title(name))} are both the demand of one day")
+                break
+        else:
+            table.columns[f"demand {day}"] = position
 
 
 def _split(title: str) -> tuple[str, str]:
@@ -120,4 +121,5 @@ def _split(title: str) -> tuple[str, str]:
 def _may_be_day(title: str, day: str) -> bool:
     meaning = SITES.meaning(title)
     is_summary = any(word in _SUMMARIES for word in words_of(day))
-    return not is_summary and not is_harmless(title) and (meaning is None or meaning[0] == "demand")
+    is_open = meaning is None or meaning[:2] == ("demand", DOUBTFUL)
+    return not is_summary and not is_harmless(title) and is_open

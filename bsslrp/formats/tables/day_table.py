@@ -4,23 +4,16 @@ from typing import Any
 
 from bsslrp.formats.draft import claim_id
 from bsslrp.formats.faults import listed, shown
+from bsslrp.formats.tables.cells import is_nothing
 from bsslrp.formats.tables.day_columns import day_key
-from bsslrp.formats.tables.fleet_table import choose_plain_columns
 from bsslrp.formats.tables.key_cells import is_given, key_value
-from bsslrp.formats.tables.table import Table, is_nothing
+from bsslrp.formats.tables.table import Table
 from bsslrp.model.parts import DAY_KEYS
-
-
-def day_ids(table: Table) -> list[str]:
-    """Settle the table's columns, and name its days."""
-    choose_plain_columns(table, ("id",))
-    if "id" not in table.columns:
-        table.faults.stop(f"row {table.header}", "no column 'id' or 'day' names the days")
-    return [table.text(row, "id") for row in table.rows]
 
 
 def read_days(table: Table, days: list[dict[str, Any]], has_own_demands: bool) -> list[dict[str, Any]]:
     """`days` with the table's values, and its further days, which visit everyone."""
+    table.refuse_untrusted_cells()
     known = {day_key(day["id"]): day for day in days}
     exact = {day["id"]: day for day in days}
     result, further = [], []

@@ -8,8 +8,9 @@ import numpy as np
 from bsslrp.errors import InputError
 from bsslrp.formats.tables.grid import Grid, as_text
 from bsslrp.formats.tables.reading import Reading
+from bsslrp.formats.tables.schema import Schema
 from bsslrp.formats.tables.table import Table
-from bsslrp.formats.tables.terms import SITES, Schema
+from bsslrp.formats.tables.terms import SITES
 from bsslrp.formats.tables.workbook import Cell, Row, as_cell
 from bsslrp.model.keys import Unit
 from bsslrp.model.parts import site_keys
@@ -39,19 +40,20 @@ def is_tabular(value: Any) -> bool:
     return isinstance(value, list) and any(map(_is_table_row, value))
 
 
-def table_of(value: Any, argument: str, schema: Schema, reading: Reading) -> Table:
+def table_of(value: Any, argument: str, schema: Schema, reading: Reading, label: str = "") -> Table:
     """The table in an argument of `build_instance`."""
     columns, labels = _columns(value, argument, schema)
     if len({len(cells) for _, cells in columns}) > 1:
         raise InputError(f"build_instance, {argument}: the columns differ in length")
-    names = {reading.named(title, schema) or (schema.meaning(title) or ("",))[0] for title, _ in columns}
+    names = {reading.name_of(title, schema) for title, _ in columns}
     if labels is not None and not names & {"id", "name"}:
         columns.insert(0, ("id", labels))
     header: list[Cell] = [title for title, _ in columns]
     records = zip(*(cells for _, cells in columns), strict=True)
     rows: list[Row] = [(number, list(map(cell_of, record))) for number, record in enumerate(records, 1)]
     filled = [row for row in rows if any(cell != "" for cell in row[1])]
-    return Table(Grid(f"build_instance, {argument}", iter([(0, header), *filled])), 0, schema, reading)
+    grid = Grid(f"build_instance, {argument}", iter([(0, header), *filled]))
+    return Table(grid, 0, schema, reading, label)
 
 
 def cell_of(value: Any) -> Cell:
@@ -62,7 +64,7 @@ def cell_of(value: Any) -> Cell:
         value = value.item()
     if isinstance(value, tuple | list) and len(value) == 2:  # a time window
         return " - ".join(as_text(cell_of(end)) for end in value)
-    is_missing = not isinstance(value, str) and str(value) in ("nan", "NaT", "<NA>")
+    is_missing = not isinstance(value, str) and str(value) in ("nan", "NaN", "NaT", "<NA>")
     return "" if is_missing else as_cell(value)
 
 
@@ -116,7 +118,7 @@ def _columns(value: Any, argument: str, schema: Schema) -> tuple[Columns, list[A
 
 
 def _frame_columns(frame: Any, schema: Schema) -> tuple[Columns, list[Any] | None]:
-    if not hasattr(frame, "iloc"):  # Polars and its like have no index
+    if not hasattr(frame, "iloc"):  # only pandas has an index
         return [(str(title), list(frame[title])) for title in frame.columns], None
     columns = [(str(title), list(frame.iloc[:, at])) for at, title in enumerate(frame.columns)]
     index = frame.index

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bsslrp.formats.draft import Site
+from bsslrp.formats.faults import listed
 from bsslrp.model.instance import Floats
 
 _INHABITED_LATITUDES = (-56, 71.5)
@@ -15,6 +16,9 @@ _MAX_NAMED = 5
 
 def doubts(sites: list[Site], geographic: bool) -> Iterator[str]:
     """Warnings about sites that all have a point."""
+    if geographic and (lost := [site.id for site in sites if site.point == (0, 0)]):
+        yield f"warning: {listed(lost)} lie at 0, 0, where a geocoder puts an address that it cannot find"
+        sites = [site for site in sites if site.point != (0, 0)] or sites
     points = np.array([site.point for site in sites])
     centre = np.median(points, axis=0)
     south, north = _INHABITED_LATITUDES

@@ -1,96 +1,166 @@
 """The time window of each row of a site table."""
 
 import math
+import re
+from datetime import date
+from typing import NamedTuple
 
-from bsslrp.formats.faults import listed
-from bsslrp.formats.tables.clock import DAY, Clock, clock_text, ends_of, split_date
-from bsslrp.formats.tables.headings import unit_of, words_of
-from bsslrp.formats.tables.table import Table, is_nothing
+from bsslrp.formats.faults import listed, shown
+from bsslrp.formats.tables.cells import is_nothing
+from bsslrp.formats.tables.clock import DAY, Clock, clock_text, ends_of, offsets_in, split_date
+from bsslrp.formats.tables.headings import words_of
+from bsslrp.formats.tables.night import DAWN, Window, across_midnight, after_midnight
+from bsslrp.formats.tables.table import Table
+from bsslrp.formats.tables.terms import HOURS
 from bsslrp.formats.tables.workbook import Row
 
-_DAWN = 300  # minutes; a window that closes sooner was probably meant for the afternoon
+
+class _Written(NamedTuple):
+    """The two ends of a window without their dates, and those dates."""
+
+    texts: tuple[str, str]
+    dates: list[str]
 
 
-def read_windows(table: Table) -> list[tuple[float, float]]:
-    """The earliest and latest minute of each row, which are 0 and infinity where nothing is given."""
+def read_windows(table: Table) -> list[Window]:
+    """The earliest and latest minute of each row, which are 0 and infinity where nothing is given.
+
+    If the times have several dates and no column gives the day, the table gains one that does.
+    """
     names = ("window", "window") if "window" in table.columns else ("earliest", "latest")
     if not table.columns.keys() & names:
         return [(0.0, math.inf)] * len(table.rows)
-    dates: set[str] = set()
-    texts = [_texts(table, row, dates) for row in table.rows]
-    if len(dates) > 1 and "day" not in table.columns:
-        table.faults.add(
-            "", f"the times fall on several dates, {listed(sorted(dates), 3)}; add a column 'day'"
-        )
-    clock = Clock.deduced(text for pair in texts for text in pair)
+    written = [_written(table, row) for row in table.rows]
+    _check_offsets(table, written)
+    clock = Clock.deduced(text for one in written for text in one.texts)
     units = [_unit(table, name) for name in names]
-    windows = []
-    for row, pair in zip(table.rows, texts, strict=True):
-        ends: list[float | None] = []
-        try:
-            for text, unit in zip(pair, units, strict=True):
-                ends.append(clock.read(text, unit))
-        except ValueError as error:
-            table.fault(row, names[len(ends)], str(error))
-            ends = [None, None]
-        earliest, latest = ends[0] or 0.0, math.inf if ends[1] is None else ends[1]
-        if latest == 0 and units[1] != "minutes":
-            latest = DAY  # The window ends at midnight, or it is given as 0 to 0 to say that there is none.
-        if latest < earliest:
-            table.fault(
-                row,
-                names[1],
-                f"ends the window before it begins at {clock_text(earliest)}. Write an afternoon time as "
-                "14:00 or 2 pm, and a time after midnight as 26:00",
-            )
-        windows.append((earliest, latest))
-    _note(table, texts, windows, clock, units)
+    windows = [
+        _window(table, row, one, names, clock, units) for row, one in zip(table.rows, written, strict=True)
+    ]
+    if clock.bare == "minutes" and not any(units):
+        table.reading.notes.append("numbers in the columns of hours are read as minutes since midnight")
+    is_on_the_clock = clock.bare != "minutes" and not {"minutes", "seconds"} & {*units}
+    small_hours = after_midnight(windows) if is_on_the_clock else []
+    _take_dates(table, written, small_hours)
+    for at in small_hours:
+        windows[at] = (windows[at][0] + DAY * bool(written[at].texts[0]), windows[at][1] + DAY)
+    if is_on_the_clock:
+        _note(table, written, windows, small_hours)
     return windows
 
 
 def _unit(table: Table, name: str) -> str | None:
-    """The unit in a heading. In "opening hours", the word "hours" is not a unit."""
-    title = table.title(name) if name in table.columns else ""
-    unit = unit_of(title)
-    return None if unit == "hours" and name == "window" and "h" not in words_of(title) else unit
+    """The unit of a column. In "opening hours", the word "hours" is none."""
+    if name not in table.columns or not (size := table.measure(name).above):
+        return None
+    title, named = table.title(name), table.reading.named(table.title(name), table.schema)
+    is_meant = name != "window" or "h" in words_of(title) or (named and named.measure)
+    return size.name if size.name != "hours" or is_meant else None
 
 
-def _texts(table: Table, row: Row, dates: set[str]) -> tuple[str, str]:
-    texts = {}
-    own: set[str] = set()
-    for name in ("earliest", "latest", "window"):
+def _written(table: Table, row: Row) -> _Written:
+    texts, dates = {}, []
+    for name in HOURS:
         cell = table.cell(row, name)
         texts[name], found = split_date("" if is_nothing(cell) else cell)
-        own |= found
-    dates |= own
-    if len(own) > 1:
+        dates += found
+    try:
+        return _Written(
+            ends_of(texts["window"]) if texts["window"] else (texts["earliest"], texts["latest"]), dates
+        )
+    except ValueError as error:
+        table.fault(row, "window", str(error))
+        return _Written(("", ""), [])
+
+
+def _check_offsets(table: Table, written: list[_Written]) -> None:
+    """Times are taken as the clock on the wall shows them, so those of one date must be of one time zone."""
+    by_date: dict[str, set[str]] = {}
+    for row, one in zip(table.rows, written, strict=True):
+        offsets = by_date.setdefault(one.dates[0] if one.dates else "", set())
+        offsets.update(offset for name in HOURS for offset in offsets_in(table.cell(row, name)))
+        if len(offsets) > 1:
+            cause = (
+                f"the times of one day have the offsets {listed(sorted(offsets))}; write all in local time"
+            )
+            table.faults.stop(table.place(row), cause)
+    if {"+0000"} in by_date.values():
+        table.reading.notes.append("the hours are in UTC, and so is every time of day in the plan")
+
+
+def _window(
+    table: Table, row: Row, written: _Written, names: tuple[str, str], clock: Clock, units: list[str | None]
+) -> Window:
+    ends: list[float | None] = []
+    try:
+        for text, unit in zip(written.texts, units, strict=True):
+            ends.append(clock.read(text, unit))
+    except ValueError as error:
+        table.fault(row, names[len(ends)], str(error))
+        return 0.0, math.inf
+    earliest, latest = ends[0] or 0.0, math.inf if ends[1] is None else ends[1]
+    if len(set(written.dates)) > 1:
+        latest += DAY * _days_between(table, row, written.dates)
+    elif latest == 0 and units[1] != "minutes":
+        latest = DAY  # The window ends at midnight, or it is given as 0 to 0 to say that there is none.
+    elif clock.bare != "minutes" and not written.dates:
+        latest = across_midnight(earliest, latest, written.texts[1])
+    if latest < earliest:
+        table.fault(
+            row,
+            names[1],
+            f"ends the window before it begins at {clock_text(earliest)}. Write an afternoon time as "
+            "14:00 or 2 pm, and a time after midnight as 26:00",
+        )
+    return earliest, latest
+
+
+def _days_between(table: Table, row: Row, dates: list[str]) -> int:
+    """A window may end in the night or the morning after it begins."""
+    try:
+        days = (date.fromisoformat(dates[-1]) - date.fromisoformat(dates[0])).days
+    except ValueError:  # Either the day or the month comes first, and one of them has gone up by one.
+        first, last = (list(map(int, re.findall(r"\d+", text))) for text in (dates[0], dates[-1]))
+        days = sorted(b - a for a, b in zip(first, last, strict=False)) == [0, 0, 1]
+    if days != 1:
         table.faults.add(
             table.place(row), "the window spans several dates; write 2:00 of the next day as 26:00"
         )
-    try:
-        return ends_of(texts["window"]) if texts["window"] else (texts["earliest"], texts["latest"])
-    except ValueError as error:
-        table.fault(row, "window", str(error))
-        return "", ""
+    return 1
 
 
-def _note(
-    table: Table,
-    texts: list[tuple[str, str]],
-    windows: list[tuple[float, float]],
-    clock: Clock,
-    units: list[str | None],
-) -> None:
-    if clock.bare == "minutes":
-        if not any(units):
-            table.reading.notes.append("numbers in the columns of hours are read as minutes since midnight")
+def _take_dates(table: Table, written: list[_Written], small_hours: list[int]) -> None:
+    """The date of a window is the day of its order. One in the small hours belongs to the evening before."""
+    early = set(small_hours)
+    evenings = {one.dates[0] for at, one in enumerate(written) if one.dates and at not in early}
+    mornings = {written[at].dates[0] for at in early if written[at].dates}
+    if "day" in table.columns or len(evenings | mornings) < 2:
         return
+    if len(evenings) == len(mornings) == 1:
+        return
+    if mornings:
+        dates = listed(sorted(evenings | mornings), 3)
+        table.faults.stop("", f"the times fall in several nights, on {dates}; add a column 'day'")
+    title = next(table.title(name) for name in HOURS if name in table.columns)
+    table.reading.notes.append(f"the day of each order is the date under {shown(title)}")
+    table.columns["day"] = len(table.titles)
+    table.titles.append(title)
+    for (_, cells), one in zip(table.rows, written, strict=True):
+        cells.append(one.dates[0] if one.dates else "")
+
+
+def _note(table: Table, written: list[_Written], windows: list[Window], small_hours: list[int]) -> None:
+    if small_hours:
+        places = listed((table.place(table.rows[at]) for at in small_hours), 5)
+        table.reading.notes.append(f"this is a night's work, so the hours at {places} are after midnight")
     early = [
         table.place(row)
-        for row, pair, (_, latest) in zip(table.rows, texts, windows, strict=True)
-        if 0 < latest < _DAWN and "a" not in pair[1]
+        for row, one, (_, latest) in zip(table.rows, written, windows, strict=True)
+        if 0 < latest < DAWN and "a" not in one.texts[1]
     ]
-    if early and "minutes" not in units:
+    if early:
         table.reading.warn(
-            f"hours end before 5:00 in the morning at {listed(early, 5)}; write afternoon times as 14:00"
+            f"hours end before 5:00 in the morning at {listed(early, 5)}, and so before the day's other "
+            "stops. "
+            "Write 2:00 of the night after as 26:00, and an afternoon time as 14:00"
         )

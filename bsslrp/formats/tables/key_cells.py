@@ -1,6 +1,7 @@
 """The cells of declared keys. Each is read as its unit says, and held against its bounds."""
 
-from bsslrp.formats.tables.table import Table, is_nothing
+from bsslrp.formats.tables.cells import is_nothing
+from bsslrp.formats.tables.table import Table
 from bsslrp.formats.tables.workbook import Row
 from bsslrp.model.keys import Key, Unit
 
@@ -42,8 +43,4 @@ def _converted(table: Table, row: Row, name: str, key: Key) -> float | None:
             return table.minutes(row, name)
         case Unit.TIME_OF_DAY:
             return table.time_of_day(row, name)
-        case Unit.RANGE | Unit.SPEED:
-            return table.number(row, name) * table.length_factor(name)
-        case Unit.COST_PER_DISTANCE | Unit.MINUTES_PER_RANGE:
-            return table.distance_rate(row, name)
     return table.number(row, name)

@@ -71,15 +71,23 @@ class Numerals:
             value = self._choose(place, cell, values)
         return self.faults.check_number(place, value, cell, signed=signed)
 
+    def ambiguity(self, cell: Cell) -> str | None:
+        """Why a cell cannot be read, if it has two readings."""
+        if not isinstance(cell, str) or self._mark_in(cell) or len(set(readings(cell).values())) < 2:
+            return None
+        small, large = sorted(readings(cell).values(), key=abs)
+        return (
+            f"{shown(cell)} is ambiguous: it could be {large:g} or {small:g}. "
+            "Remove the thousands separator, or give --decimal-mark point or comma"
+        )
+
+    def _mark_in(self, cell: str) -> str | None:
+        return self.mark or ("." if self.trusts_point and "." in cell else None)
+
     def _choose(self, place: str, cell: str, values: dict[str, float]) -> float:
-        small, large = sorted(values.values(), key=abs)
-        mark = self.mark or ("." if self.trusts_point and "." in cell else None)
+        large, mark = max(values.values(), key=abs), self._mark_in(cell)
         if mark is None:
-            self.faults.add(
-                place,
-                f"{shown(cell)} is ambiguous: it could be {large:g} or {small:g}. "
-                "Remove the thousands separator, or give --decimal-mark point or comma",
-            )
+            self.faults.add(place, str(self.ambiguity(cell)))
             return 0.0
         if values[mark] == large and not self.remark:
             self.remark = f"{place}: {shown(cell)} is read as {large:g}, since the decimal mark is {mark!r}"

@@ -1,14 +1,14 @@
-"""The rows below a table's header, less its totals, comments and repeated headers."""
+"""The rows below a table's header, less its totals, comments, repeated headers and skipped rows."""
 
 import re
 from dataclasses import dataclass
 from itertools import islice
 
-from bsslrp.formats.faults import Faults
+from bsslrp.formats.faults import Faults, shown
 from bsslrp.formats.limits import MAX_SITES
 from bsslrp.formats.tables.grid import Grid, as_text
 from bsslrp.formats.tables.headings import meaning_of
-from bsslrp.formats.tables.reading import Reading
+from bsslrp.formats.tables.reading import Reading, plain
 from bsslrp.formats.tables.terms import SITES, TYPES
 from bsslrp.formats.tables.workbook import Cell, Row
 
@@ -29,7 +29,7 @@ def body_of(
     grid: Grid, header: int, titles: list[str], faults: Faults, reading: Reading
 ) -> tuple[list[Row], list[Merged]]:
     """The rows, each as long as `titles`, which gains an empty one for each column without a heading."""
-    meanings = [(SITES.meaning(title) or ("",))[0] for title in titles]
+    meanings = list(map(SITES.name_of, titles))
     rows: list[Row] = []
     short_rows = []
     last_known = max((at for at, meaning in enumerate(meanings) if meaning), default=0)
@@ -68,6 +68,26 @@ def body_of(
     for _, cells in rows:
         cells += [""] * (len(titles) - len(cells))
     return rows, _spread_merged(grid, header, rows, len(titles))
+
+
+def without_skipped(rows: list[Row], grid: Grid, titles: list[str], reading: Reading) -> list[Row]:
+    """Leave out the rows that `--skip-rows` names."""
+    for position, title in enumerate(titles):
+        for value in reading.skipped(title):
+            matches = {cell for cell in {cells[position] for _, cells in rows} if _same(cell, value)}
+            before, rows = len(rows), [row for row in rows if row[1][position] not in matches]
+            what = f"{shown(value)} under {shown(title)} in {grid.source}"
+            if matches:
+                reading.notes.append(f"left out for {what}: {before - len(rows):,} of {before:,} rows")
+            else:
+                reading.warn(f"--skip-rows has no effect: there is no {what}")
+    return rows
+
+
+def _same(cell: Cell, value: str) -> bool:
+    """Letter case and accents do not count, but the signs in a number do."""
+    text = as_text(cell)
+    return text == value or (any(map(str.isalpha, value)) and plain(text) == plain(value))
 
 
 def _is_remark(cells: list[Cell], meanings: list[str]) -> bool:

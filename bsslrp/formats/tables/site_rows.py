@@ -6,14 +6,14 @@ from typing import Any
 
 from bsslrp.formats.draft import Site, check_degrees
 from bsslrp.formats.faults import listed, shown, suggestion
-from bsslrp.formats.tables.clock import DAY
+from bsslrp.formats.tables.cells import is_nothing, says_something, switch_of
+from bsslrp.formats.tables.clock import DAY, looks_like_time, split_date
 from bsslrp.formats.tables.day_columns import day_key, days_in
 from bsslrp.formats.tables.headings import words_of
 from bsslrp.formats.tables.hours import read_windows
 from bsslrp.formats.tables.key_cells import is_given, key_value
-from bsslrp.formats.tables.site_columns import HOURS, choose_site_columns, type_of
-from bsslrp.formats.tables.table import Table, is_nothing, says_something, switch_of
-from bsslrp.formats.tables.terms import OWNERS
+from bsslrp.formats.tables.table import Table
+from bsslrp.formats.tables.terms import HOURS, OWNERS, type_of
 from bsslrp.formats.tables.workbook import Row
 from bsslrp.model.keys import SITE_TYPES
 from bsslrp.model.parts import ORDER_KEYS, SITE_KEYS
@@ -32,17 +32,16 @@ class Sites:
     has_own_demands: bool = False  # whether a column gives the demand of a day without orders of its own
 
 
-def read_sites(table: Table, sites: Sites, default: str, needs_points: bool, day_ids: list[str]) -> None:
-    """Add a table's rows to `sites`. Without a type column, each row is of the type `default`."""
-    labels = choose_site_columns(table, default, needs_points, day_ids)
+def read_sites(table: Table, sites: Sites, needs_points: bool) -> None:
+    """Add the rows of a settled table to `sites`."""
+    table.refuse_untrusted_cells()
     if table.columns.keys() & {"x", "lat"}:
         if sites.geographic not in (None, "lat" in table.columns):
             table.faults.stop("", "some sites have x and y and others lat and lon; use one pair for all")
         sites.geographic = "lat" in table.columns
-    if sites.geographic:
-        table.reading.distance_unit = table.reading.distance_unit or "km"
+    windows = read_windows(table)
     reader = _RowReader(table, sites, needs_points)
-    for row, label, window in zip(table.rows, labels, read_windows(table), strict=True):
+    for row, label, window in zip(table.rows, table.labels, windows, strict=True):
         reader.read(row, label, window)
     table.finish()
     reader.note()
@@ -177,10 +176,14 @@ class _RowReader:
             and not any(site.id in orders.get("demand", ()) for orders in self._sites.orders.values())
             and "demand" not in table.columns
         ):
-            self._doubt("warning: no day has an order for {}", site)
+            self._doubt("no day has an order for {}", site)
         if "day" in table.columns:
             if is_nothing(table.cell(row, "day")):
                 table.faults.add(table.place(row, "day"), "the order has no day")
+            elif looks_like_time(table.cell(row, "day")) and split_date(table.cell(row, "day"))[0].strip(
+                "0:"
+            ):
+                self._doubt("warning: only the date of a day counts, and not its time, for {}", site)
             for day in days_in(table.text(row, "day")):
                 self._add_order(row, site, day)
             # An amount such as a pickup belongs to this order, and must not become the rule for other days.
@@ -242,7 +245,8 @@ class _RowReader:
             table.fault(
                 row,
                 name,
-                "gives a station opening hours, but in bsslrp stations are always open; empty its hours",
+                "gives a station opening hours, but in bsslrp stations are always open; empty its hours, or "
+                f"give {table.reading.to_ignore(table.title(name))}",
             )
         site.values = site.keeping("station").values
         site.existing |= has("existing") and table.switch(row, "existing")
@@ -250,6 +254,7 @@ class _RowReader:
             self._doubt("existing stations cost nothing: {}", site)
         elif table.cell(row, "cost") != "":
             site["cost"] = key_value(table, row, "cost")
+            site.has_daily_cost = table.measure("cost").below is not None
         elif "station_cost" not in table.reading.overrides:
             self._default("cost", site)
 

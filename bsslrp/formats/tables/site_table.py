@@ -1,39 +1,83 @@
 """An instance from a planner's tables, and tables that add to an instance of any format."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from bsslrp.errors import InputError
 from bsslrp.formats.draft import Draft, Site, check_degrees
 from bsslrp.formats.faults import Faults, listed
+from bsslrp.formats.tables.cells import is_amount, mostly
 from bsslrp.formats.tables.day_columns import in_order
-from bsslrp.formats.tables.day_table import day_ids, read_days
+from bsslrp.formats.tables.day_table import read_days
 from bsslrp.formats.tables.fleet_table import read_vehicles
 from bsslrp.formats.tables.geography import doubts
+from bsslrp.formats.tables.questions import Answer
 from bsslrp.formats.tables.reading import Reading
+from bsslrp.formats.tables.settling import Book, settle
 from bsslrp.formats.tables.sheets import read_book, read_one
 from bsslrp.formats.tables.site_rows import Sites, read_sites
 from bsslrp.formats.tables.table import Table
+from bsslrp.formats.tables.units import SIZES, measure_of
+from bsslrp.model.parts import VEHICLE_KEYS
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
 
+def open_tables(path: Path, reading: Reading) -> Book:
+    """The tables in a file and those that the overrides name, with their columns settled."""
+    book = read_book(path, reading)
+    book.others |= flagged_tables(reading)
+    settle(book, needs_points="distance_matrix" not in reading.overrides)
+    _ask_for_depot(path, book, reading)
+    _ask_for_limits(path, book.others.get("vehicles"), reading)
+    reading.check_flags(path)
+    return book
+
+
+def _ask_for_depot(path: Path, book: Book, reading: Reading) -> None:
+    labels = {label for table in book.sites for label in table.labels}
+    # A row of unknown type may be the depot, and is reported with the other faults of the cells.
+    if not labels & {"depot", None} and "depot" not in reading.overrides:
+        guess = Answer(
+            "depot", "X,Y" if any("x" in table.columns for table in book) else "LONGITUDE,LATITUDE"
+        )
+        reading.ask(path, f"no row has the type 'depot'; add one, or give {reading.spelt(guess)}", guess)
+
+
+def _ask_for_limits(path: Path, table: Table | None, reading: Reading) -> None:
+    given = {*reading.overrides, *(table.columns if table else ())}
+    missing = [name for name, key in VEHICLE_KEYS.items() if key.table_needs_it and name not in given]
+    if not missing:
+        return
+    guess = [Answer(name, "N") for name in missing]
+    text = f"no table gives the {' and '.join(missing)} of the vehicle: add {reading.spelt(*guess)}"
+    for title in list(_may_hold(table, missing[0]))[:1] if table else ():
+        text += f", or name its column, as with {reading.to_name(missing[0], title)}"
+    reading.ask(table.grid.source if table else path, text, *guess)
+
+
+def _may_hold(table: Table, name: str) -> Iterator[str]:
+    for position in table.unused():
+        title = table.titles[position]
+        has_wrong_unit = measure_of(table.schema.words(title), table.schema.unit(name)).misfits
+        if title and not has_wrong_unit and mostly(table.cells(position), is_amount):
+            yield title
+
+
 def read_site_table(path: Path, reading: Reading) -> Draft:
     """The sites in a file, with its other sheets and the tables that the overrides name."""
-    overrides = reading.overrides
-    book = read_book(path, reading)
-    others = book.others | _flagged_tables(reading)
-    days = day_ids(others["days"]) if "days" in others else []
-    sites = Sites()
-    needs_points = "distance_matrix" not in overrides
-    for table, default in book.sites:
-        read_sites(table, sites, default, needs_points, days)
+    book, sites = open_tables(path, reading), Sites()
+    reading.insist()
+    others, needs_points = book.others, "distance_matrix" not in reading.overrides
+    for table in book.sites:
+        read_sites(table, sites, needs_points)
     if not sites.groups["depot"]:
         _place_depot(path, sites, reading)
     if not sites.groups["customer"]:
         raise InputError(f"{path}: no row has the type 'customer'")
-    if "candidates" in overrides:
-        _read_candidates(sites, needs_points, reading)
+    if "candidates" in others:
+        _read_candidates(others["candidates"], sites, needs_points)
     draft = Draft(
         name=path.stem,
         depots=sites.groups["depot"],
@@ -59,14 +103,17 @@ def read_site_table(path: Path, reading: Reading) -> Draft:
     return draft
 
 
-def add_tables(draft: Draft, reading: Reading) -> None:
+def add_tables(draft: Draft, path: Path, reading: Reading) -> None:
     """Apply `--candidates`, `--vehicles` and `--days` to an instance that is not a table itself."""
-    reading.distance_unit = (
-        reading.distance_unit or draft.distance_unit or ("km" if draft.geographic else None)
-    )
-    if "candidates" in reading.overrides:
-        _add_candidates(draft, reading)
-    tables = _flagged_tables(reading)
+    unit = draft.distance_unit or ("km" if draft.geographic else "")
+    reading.standard.length = reading.standard.length or SIZES.get(unit)
+    tables = flagged_tables(reading)
+    needs_points = draft.distance_matrix is None and "distance_matrix" not in reading.overrides
+    settle(Book(others=tables), needs_points)
+    reading.check_flags(path)
+    reading.insist()
+    if "candidates" in tables:
+        _add_candidates(draft, tables["candidates"], needs_points)
     if "vehicles" in tables:
         own = draft.vehicles[0] if len(draft.vehicles) == 1 else {}
         inherited = {name: value for name, value in own.items() if name not in ("id", "depot", "max_count")}
@@ -75,20 +122,19 @@ def add_tables(draft: Draft, reading: Reading) -> None:
             reading.notes.append(f"from the instance's own vehicle: {', '.join(kept)}")
         draft.vehicles = [inherited | kind for kind in kinds]
     if "days" in tables:
-        day_ids(tables["days"])
         draft.days = read_days(tables["days"], draft.days, has_own_demands=True)
 
 
-def _add_candidates(draft: Draft, reading: Reading) -> None:
+def _add_candidates(draft: Draft, table: Table, needs_points: bool) -> None:
     """Add the stations of `--candidates`. A row with the id and place of an existing one replaces it.
 
     So the flags or `bsslrp.toml` with which a native file was made can still be used with that file.
     """
-    source, own = reading.overrides["candidates"], {site.id: site for site in draft.stations}
+    reading, own = table.reading, {site.id: site for site in draft.stations}
+    source = reading.overrides["candidates"]
     taken = {site.id: "the instance" for site in (*draft.depots, *draft.customers)}
     sites = Sites(places=taken, geographic=draft.geographic)
-    has_distances = draft.distance_matrix is not None or "distance_matrix" in reading.overrides
-    _read_candidates(sites, not has_distances, reading)
+    _read_candidates(table, sites, needs_points)
     given = {site.id: site for site in sites.groups["station"]}
     new = [site for site in given.values() if site.id not in own]
     known = [name for name in given if name in own]
@@ -128,16 +174,13 @@ def fleet_at_each(depots: list[str], reading: Reading) -> list[dict[str, Any]]:
     return [{"id": depot, "depot": depot} for depot in depots]
 
 
-def _flagged_tables(reading: Reading) -> dict[str, Table]:
-    roles = [role for role in ("vehicles", "days") if role in reading.overrides]
+def flagged_tables(reading: Reading) -> dict[str, Table]:
+    roles = [role for role in ("candidates", "vehicles", "days") if role in reading.overrides]
     return {role: read_one(reading.overrides[role], role, reading) for role in roles}
 
 
 def _place_depot(path: Path, sites: Sites, reading: Reading) -> None:
-    faults = Faults(path)
-    if (point := reading.overrides.get("depot")) is None:
-        order = "X,Y" if sites.geographic is False else "LONGITUDE,LATITUDE"
-        faults.stop("", f"no row has the type 'depot'; add one, or give --depot {order}")
+    faults, point = Faults(path), reading.overrides["depot"]
     if taken := [site_id for site_id in sites.places if site_id.casefold() == "depot"]:
         faults.stop(
             "", f"--depot adds a depot, but the customer {listed(taken)} is called so; add a column 'type'"
@@ -146,14 +189,15 @@ def _place_depot(path: Path, sites: Sites, reading: Reading) -> None:
         check_degrees("--depot", point, faults)
         faults.raise_any()
         reading.notes.append(f"the depot is at longitude {point[0]:.10g}, latitude {point[1]:.10g}")
+    if "depot_swaps" not in reading.overrides:
+        reading.notes.append("default: vans can swap at the depot, at no cost; --depot-swaps no forbids that")
     sites.groups["depot"].append(Site("depot", point))
     sites.places = {"depot": "--depot"} | sites.places
 
 
-def _read_candidates(sites: Sites, needs_points: bool, reading: Reading) -> None:
-    table = read_one(reading.overrides["candidates"], "candidates", reading)
+def _read_candidates(table: Table, sites: Sites, needs_points: bool) -> None:
     before = len(sites.groups["depot"]), len(sites.groups["customer"])
-    read_sites(table, sites, "station", needs_points, [])
+    read_sites(table, sites, needs_points)
     if strangers := [*sites.groups["depot"][before[0] :], *sites.groups["customer"][before[1] :]]:
         table.faults.stop(
             "", f"--candidates takes only stations, which {listed(site.id for site in strangers)} are not"

@@ -1,37 +1,29 @@
 """A grid with its header found: the rows below it, and their cells as numbers, minutes or switches."""
 
-import re
+from collections import Counter
 from dataclasses import replace
 from itertools import chain, islice
 
-from bsslrp.formats.derive import KILOMETRES
 from bsslrp.formats.faults import Faults, listed, shown
 from bsslrp.formats.limits import MAX_SITES
-from bsslrp.formats.tables.clock import DAY, MINUTES, Clock, duration_minutes, split_date
+from bsslrp.formats.tables.cells import is_nothing, sample, switch_of
+from bsslrp.formats.tables.clock import DAY, Clock, duration_minutes, split_date
 from bsslrp.formats.tables.grid import Grid, as_text
-from bsslrp.formats.tables.headings import meaning_of, unit_of, vocabulary
+from bsslrp.formats.tables.headings import words_of
 from bsslrp.formats.tables.numerals import Numerals, marks_shown
+from bsslrp.formats.tables.questions import Answer, ignoring, naming
 from bsslrp.formats.tables.reading import Reading
-from bsslrp.formats.tables.rows import body_of
-from bsslrp.formats.tables.terms import SITES, SWITCHES, Schema, terms_in
+from bsslrp.formats.tables.rows import body_of, without_skipped
+from bsslrp.formats.tables.schema import Schema
+from bsslrp.formats.tables.terms import SITES
+from bsslrp.formats.tables.units import Measure, measure_of, split_amount
 from bsslrp.formats.tables.workbook import UNCALCULATED, Cell, Formula, Row
 from bsslrp.model.keys import Key, Unit
 
+AXES = ("x", "y", "lat", "lon")
+LONGEST_STOP = 240  # minutes; a longer one is probably written in another unit
+
 _HEADER_ROWS = 100
-_NOTHING = ("", "-", "--", "\u2013", "\u2014", "na", "n/a", "null", "none")
-_LENGTHS = vocabulary(km="km kmh kph kilometres kilometers kilometros", mi="mi mile miles mph millas")
-_AXES = ("x", "y", "lat", "lon")
-_LONGEST_STOP = 240  # A stop of 4:00 or more is refused as ambiguous, since it may mean minutes and seconds.
-
-
-def is_nothing(cell: Cell) -> bool:
-    """Whether a cell is empty, or says that it is."""
-    return isinstance(cell, str) and cell.lower() in _NOTHING
-
-
-def says_something(cell: Cell) -> bool:
-    """Whether a cell is other than empty, zero or no."""
-    return not is_nothing(cell) and as_text(cell).lower().strip("0.,") not in ("", "no", "false", "n")
 
 
 def with_head(grid: Grid) -> tuple[Grid, list[Row]]:
@@ -44,10 +36,7 @@ def find_header(head: list[Row], schema: Schema, reading: Reading) -> tuple[int,
     """The number of the first row that looks like the header of such a table, and the meanings in it."""
     fallback = None
     for number, cells in head:
-        titles = [cell for cell in cells if isinstance(cell, str) and cell]
-        names = {reading.named(title, schema) or (schema.meaning(title) or ("",))[0] for title in titles} - {
-            ""
-        }
+        names = {reading.name_of(cell, schema) for cell in cells if isinstance(cell, str) and cell} - {""}
         if len(names) >= 3 or names in ({"x", "y"}, {"lat", "lon"}):
             return number, names
         if len(names) >= (2 if schema is SITES else 1) and (not fallback or len(names) > len(fallback[1])):
@@ -56,24 +45,29 @@ def find_header(head: list[Row], schema: Schema, reading: Reading) -> tuple[int,
 
 
 class Table:
-    """The rows of a table. `columns` is empty until `choose_columns` has said what each one holds."""
+    """The rows of a table. `columns` is empty until `settle` has said what each one holds."""
 
-    def __init__(self, grid: Grid, header: int, schema: Schema, reading: Reading) -> None:
+    def __init__(self, grid: Grid, header: int, schema: Schema, reading: Reading, label: str = "") -> None:
+        """`label` says what a row of a site table is, unless a column does."""
         self.grid, self.header, self.schema, self.reading = grid, header, schema, reading
         self.faults = Faults(grid.source)
         self.titles = [
             as_text(cell) for cell in next(cells for number, cells in grid.rows if number == header)
         ]
-        self.rows, self.merged = body_of(grid, header, self.titles, self.faults, reading)
+        rows, self.merged = body_of(grid, header, self.titles, self.faults, reading)
+        self.rows = without_skipped(rows, grid, self.titles, reading)
         self.faults.limit_sites("", len(self.rows), MAX_SITES)
+        self.labels: list[str | None] = [label] * len(self.rows)  # by row: a meaning of `TYPES`
         self.columns: dict[str, int] = {}
+        self.questioned: set[int] = set()  # positions
+        self._measures: dict[str, Measure] = {}
         self._numerals: dict[str, Numerals] = {}
         self._clocks: dict[str, Clock] = {}
         for title in filter(None, self.titles):
             reading.meet(title, schema)
 
-    def cells(self, position: int, rows: list[Row] | None = None) -> list[Cell]:
-        return [cells[position] for _, cells in (self.rows if rows is None else rows)]
+    def cells(self, position: int) -> list[Cell]:
+        return [cells[position] for _, cells in self.rows]
 
     def cell(self, row: Row, name: str) -> Cell:
         return row[1][self.columns[name]] if name in self.columns else ""
@@ -88,8 +82,12 @@ class Table:
         """The declared key in a column, if it has one. That of `demand Mon` is the demand."""
         return self.schema.keys.get(name.partition(" ")[0])
 
-    def unit(self, name: str) -> Unit | None:
-        return key.unit if (key := self.key(name)) else None
+    def unused(self) -> list[int]:
+        """The positions of the columns that have no meaning, no question, and no word from the user."""
+        taken = {*self.columns.values(), *self.questioned}
+        return [
+            at for at, title in enumerate(self.titles) if not (at in taken or self.reading.ignores(title))
+        ]
 
     def place(self, row: Row, name: str | None = None) -> str:
         """A row or one of its cells, for a message."""
@@ -109,8 +107,60 @@ class Table:
             self.place(row, name), f"{shown(as_text(cell))} {cause}" if cell != "" else "the cell is empty"
         )
 
-    def prepare(self) -> None:
-        """Refuse cells that cannot be trusted, and find each column's decimal mark."""
+    def ask(self, position: int, text: str, *guess: Answer) -> None:
+        """Put a question on a column. Without another guess, the answer is to plan without it."""
+        title = self.titles[position]
+        if not guess:
+            text += f". To plan without it, give {self.reading.to_ignore(title)}"
+        self.questioned.add(position)
+        self.reading.ask(f"{self.grid.source}, column {shown(title)}", text, *guess or [ignoring(title)])
+
+    def ask_if(self, position: int, name: str, text: str, *, is_likely: bool = True) -> None:
+        """Ask whether a column has a meaning. A likely one is assumed, so that what follows is asked too."""
+        yes, no = naming(name, self.titles[position]), ignoring(self.titles[position])
+        text += f" If so, give {self.reading.spelt(yes)}; if not, {self.reading.spelt(no)}"
+        self.ask(position, text, yes if is_likely else no)
+        if is_likely:
+            self.columns[name] = position
+
+    def measure(self, name: str) -> Measure:
+        """A column's unit: as the user gave it, or else its heading, or else most of its cells."""
+        if name not in self._measures:
+            title, unit = self.title(name), self.schema.unit(name)
+            named, day = self.reading.named(title, self.schema), words_of(name.partition(" ")[2])
+            words = list(self.schema.words(title))
+            for word in day:  # the name of a day may look like a unit
+                words = _without(words, word)
+            written = Counter(split_amount(cell)[1] for cell in sample(self.cells(self.columns[name])))
+            usual = written.most_common(1)[0][0] if written else ()
+            stated = named.measure if named and named.measure else measure_of(tuple(words), unit)
+            self._measures[name] = stated or measure_of(usual, unit) or stated
+        return self._measures[name]
+
+    def find_decimal_marks(self) -> None:
+        """Settle each column's decimal mark, and ask where a number still has two readings."""
+        numbers = {
+            name: [split_amount(cell)[0] for cell in self.cells(position)]
+            for name, position in self.columns.items()
+            if name not in ("id", "type", "day", "depot") and self.schema.unit(name) is not Unit.TIME_OF_DAY
+        }
+        marks = {name: marks_shown(cells, is_small=name in ("lat", "lon")) for name, cells in numbers.items()}
+        anywhere, delimiter = set().union(*marks.values()), self.grid.delimiter
+        has_points = any("." in marks[name] for name in marks.keys() - AXES)
+        if delimiter == ";" and "." in anywhere and not has_points:
+            anywhere.add(",")  # coordinates pasted from a map keep their points in any locale
+        option = self.reading.overrides.get("decimal_mark")
+        for name, own in marks.items():
+            numerals = self._numerals[name] = Numerals.deduced(
+                own or anywhere, option, delimiter, self.faults
+            )
+            for row, cell in zip(self.rows, numbers[name], strict=True):
+                if doubt := numerals.ambiguity(cell):
+                    guess = Answer("decimal_mark", "point" if "," in str(cell) else "comma")
+                    self.reading.ask(f"{self.grid.source}, {self.place(row, name)}", doubt, guess)
+                    break
+
+    def refuse_untrusted_cells(self) -> None:
         for name, position in self.columns.items():
             for row in self.rows:
                 if isinstance(row[1][position], Formula):
@@ -124,23 +174,6 @@ class Table:
                         "unmerge them and fill in each cell",
                     )
         self.faults.raise_any()
-        marks = {
-            name: marks_shown(self.cells(position), is_small=name in ("lat", "lon"))
-            for name, position in self.columns.items()
-            if name not in ("id", "type", "day", "depot", "window")
-            and self.unit(name) is not Unit.TIME_OF_DAY
-        }
-        anywhere = set().union(*marks.values())
-        delimiter = self.grid.delimiter
-        if (
-            delimiter == ";"
-            and "." in anywhere
-            and not any("." in marks[name] for name in marks.keys() - _AXES)
-        ):
-            anywhere.add(",")  # coordinates pasted from a map keep their points in any locale
-        option = self.reading.overrides.get("decimal_mark")
-        for name, own in marks.items():
-            self._numerals[name] = Numerals.deduced(own or anywhere, option, delimiter, self.faults)
 
     def finish(self) -> None:
         """Raise the faults of the cells, or note how doubtful ones were read."""
@@ -153,43 +186,51 @@ class Table:
             )
 
     def number(self, row: Row, name: str) -> float:
-        signed = name in _AXES or ((key := self.key(name)) is not None and key.bounds.least < 0)
-        return self._numerals[name].read(self.place(row, name), self.cell(row, name), signed=signed)
+        """The number in a cell, in the units of the instance. A unit in the cell beats the column's."""
+        key, (cell, words) = self.key(name), split_amount(self.cell(row, name))
+        if key is None:
+            return self._numerals[name].read(self.place(row, name), self.cell(row, name), signed=True)
+        measure, standard = self.measure(name), self.reading.standard
+        if words:
+            own = measure_of(words, key.unit)
+            if own.misfits or own.others or not _are_alike(own, measure):
+                self.fault(row, name, f"is not a number, nor in a unit that suits this {key.name}")
+            measure = own.over(measure)
+        value = self._numerals[name].read(self.place(row, name), cell, signed=key.bounds.least < 0)
+        return value * standard.factor(measure, key.unit)
 
     def time_of_day(self, row: Row, name: str) -> float | None:
         """Minutes since midnight, or None for a word such as "any". `hours.py` reads time windows."""
         if name not in self._clocks:
             cells = (cell for cell in self.cells(self.columns[name]) if not is_nothing(cell))
             self._clocks[name] = Clock.deduced(split_date(cell)[0] for cell in cells)
+        unit = self.measure(name).above
         try:
-            return self._clocks[name].read(split_date(self.cell(row, name))[0], unit_of(self.title(name)))
+            return self._clocks[name].read(split_date(self.cell(row, name))[0], unit and unit.name)
         except ValueError as error:
             self.fault(row, name, str(error))
             return None
 
     def share(self, row: Row, name: str) -> float:
         """A number that may be a percentage."""
-        text = self.text(row, name)
-        if text.endswith("%"):
-            return self._numerals[name].read(self.place(row, name), text[:-1]) / 100
         value = self.number(row, name)
-        if not any(sign in self.title(name).lower() for sign in ("%", "percent", "pct")):
+        if split_amount(self.cell(row, name))[1]:
+            return value / 100
+        if self.measure(name).above is None:
             return value
         if 0 < value < 1:
-            self.fault(
-                row, name, "is ambiguous under a heading in per cent; write it with its sign, as in 10%"
-            )
+            self.fault(row, name, "is ambiguous in a column in per cent; write it with its sign, as in 10%")
         return value / 100
 
     def minutes(self, row: Row, name: str) -> float:
-        """A duration: a number in the heading's unit, or text such as 0:25 or 10 min."""
+        """A duration: a number in the column's unit, or text such as 0:25 or 10 min."""
         text = self.text(row, name)
         if (value := duration_minutes(text)) is None:
-            return self.number(row, name) * MINUTES.get(unit_of(self.title(name)) or "", 1)
+            return self.number(row, name)
         if "mm:ss" in self.title(name).lower().replace("h:mm", "") and text.count(":") == 1:
             return value / 60
         is_limit = (key := self.key(name)) is not None and key.bounds.is_limit
-        if ":" in text and value >= (DAY * 7 if is_limit else _LONGEST_STOP):
+        if ":" in text and value >= (DAY * 7 if is_limit else LONGEST_STOP):
             self.fault(
                 row, name, f"is ambiguous: as a time it is {value:g} minutes. Write a plain number of minutes"
             )
@@ -198,31 +239,18 @@ class Table:
             self._numerals[name].remark = self._numerals[name].remark or remark
         return value
 
-    def length_factor(self, name: str) -> float:
-        """How many of the instance's units of distance make the one that a heading names."""
-        own = next(terms_in(self.title(name), _LENGTHS), None)
-        unit = self.reading.distance_unit
-        if own is None or unit not in KILOMETRES or own == unit:
-            return 1.0
-        if (
-            remark := f"the column {shown(self.title(name))} is converted from {own} to {unit}"
-        ) not in self.reading.notes:
-            self.reading.notes.append(remark)
-        return KILOMETRES[own] / KILOMETRES[unit]
-
-    def distance_rate(self, row: Row, name: str) -> float:
-        """Money or minutes for each unit of distance."""
-        minutes = MINUTES.get(unit_of(re.split(r"(?i)/|per|por", self.title(name))[0]) or "", 1)
-        return self.number(row, name) * minutes / self.length_factor(name)
-
     def switch(self, row: Row, name: str) -> bool:
         if (answer := switch_of(self.cell(row, name))) is None:
             self.fault(row, name, "is neither yes nor no")
         return bool(answer)
 
 
-def switch_of(cell: Cell) -> bool | None:
-    """Yes or no, if the cell says either."""
-    text = as_text(cell).removesuffix(".0")
-    answer = "yes" if text in ("✓", "✔") else meaning_of(text, SWITCHES)
-    return None if answer is None else answer == "yes"
+def _without(words: list[str], word: str) -> list[str]:
+    return [other for at, other in enumerate(words) if other != word or word in words[:at]]
+
+
+def _are_alike(cell: Measure, column: Measure) -> bool:
+    """Whether a cell's unit converts into that of its column."""
+    above = not (cell.above and column.above) or cell.above.dimension == column.above.dimension
+    is_period = cell.below is not None and cell.below.dimension in ("day", "year")
+    return above and (not is_period or cell.below == column.below)

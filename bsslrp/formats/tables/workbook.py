@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
+from decimal import Decimal
 from itertools import repeat
 from pathlib import Path
 from typing import IO, Any
@@ -24,6 +25,8 @@ UNCALCULATED = (
 )
 
 _MAX_ROW_NUMBER = 1_048_576  # as in Excel
+# A workbook holds 24:00 and later as a date just after its epoch, of which Excel has two.
+_EPOCHS = dict.fromkeys((1899, 1900), datetime.datetime(1899, 12, 31)) | {1904: datetime.datetime(1904, 1, 1)}
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^<>]*hidden="(?:1|true)")[^<>]*?\br="(\d{1,7})"')
@@ -156,9 +159,9 @@ def _value(cell: Any) -> Cell:
 def as_cell(value: object) -> Cell:
     """A Python value as a cell. Times become text of the form h:mm:ss, and dates year-month-day."""
     if isinstance(value, datetime.datetime):
-        if value.year > 1900:
+        if value.year not in _EPOCHS:
             return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
-        value = value - datetime.datetime(1899, 12, 31)  # this is how Excel holds 24:00 and later
+        value = value - _EPOCHS[value.year]
     elif isinstance(value, datetime.time):
         value = datetime.timedelta(
             hours=value.hour, minutes=value.minute, seconds=value.second + value.microsecond / 1e6
@@ -166,6 +169,6 @@ def as_cell(value: object) -> Cell:
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    if isinstance(value, float) or (type(value) is int and abs(value) < 2**53):
+    if isinstance(value, float | Decimal) or (type(value) is int and abs(value) < 2**53):
         return float(value)
     return "" if value is None else str(value).strip()

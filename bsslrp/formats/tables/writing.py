@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from bsslrp.formats.tables.clock import clock_text
+from bsslrp.formats.tables.night import after_midnight
 from bsslrp.model.instance import Instance
 from bsslrp.model.keys import SITE_TYPES, Key, Keys, Unit
 from bsslrp.model.parts import DAY_KEYS, ORDER_KEYS, SITE_KEYS, VEHICLE_KEYS, Day, Vehicle
@@ -84,7 +85,10 @@ def _site_values(instance: Instance, key: Key, types: list[str]) -> list[float |
 def _hours(ends: dict[str, list[float | None]]) -> dict[str, Sequence[object]]:
     """Time windows as clock times where those are exact, and otherwise as minutes."""
     given = [value for values in ends.values() for value in values if value is not None]
-    if any(value % 1 or not 0 < value < 6000 for value in given):
+    pairs = zip(ends["earliest"], ends["latest"], strict=True)
+    # On a clock, the small hours of such windows would be read as those of the night after.
+    is_night = after_midnight([(earliest or 0, latest or math.inf) for earliest, latest in pairs])
+    if is_night or any(value % 1 or not 0 < value < 6000 for value in given):
         return {_heading(SITE_KEYS[name]): values for name, values in ends.items()}
     return {name: [value and clock_text(value) for value in values] for name, values in ends.items()}
 
