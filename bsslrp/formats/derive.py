@@ -157,7 +157,7 @@ def _require_limits(kind: dict[str, Any]) -> None:
     if missing := [name for name, key in VEHICLE_KEYS.items() if key.table_needs_it and name not in kind]:
         who = shown(kind["id"]) if "id" in kind else "the vehicle"
         raise InputError(
-            f"no table gives the {' and '.join(missing)} of {who}: "
+            f"no table gives the {' and '.join(missing)} of {who}: fill in its cell in the vehicle table, or "
             f"add {' '.join(f'{flag(name)} N' for name in missing)}, or the same in bsslrp.toml"
         )
 

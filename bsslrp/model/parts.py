@@ -29,7 +29,10 @@ if TYPE_CHECKING:
 
 _SWAP_HEADINGS = "swapduration swapminutes tiempodecambio tiempodeintercambio"
 _MOST = "max maximum maxima maximo limit"
-_HOURS = "time hours hora window tw slot delivery service arrival visit requested allowed local utc ventana"
+_HOURS = (
+    "time hours hora window ventana tw slot delivery service arrival visit receiving requested allowed "
+    "local utc"
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -42,7 +45,8 @@ class SiteValues:
         Unit.LOAD, AMOUNT, default=0.0, version=1, owners=("customer",),
         headings="demands load quantity qty weight volume demanda carga cantidad peso volumen pedido",
         weak_headings="kg kgs kilos lb lbs tons tonnes delivery",
-        qualifiers="total net gross cargo goods freight ordered required requested neto bruto",
+        qualifiers="total net gross cargo goods freight payload parcel package size amount ordered "
+        "required requested deliver delivered neto bruto",
         mistaken_for="delivery deliveries load weight quantity amount size orders",
         adds_up=True,
     ).field()
@@ -52,7 +56,7 @@ class SiteValues:
         headings="service serviceduration stoptime servicio tiempodeservicio tiemposervicio unloading unload "
         "unloadtime loadtime loadingtime dwell stopduration tiempodedescarga",
         weak_headings="duration duracion",
-        qualifiers="time tiempo visit handling",
+        qualifiers="time tiempo visit handling fixed",
         mistaken_for="service service_duration duration stop_time",
     ).field()
     station_cost: "Floats" = Key(
@@ -62,7 +66,7 @@ class SiteValues:
         "costodeestacion costoestacion costodeconstruccion capex investment inversion",
         weak_headings="price precio",
         qualifiers="build building construction installation install setup opening fixed initial capital "
-        "upfront one off once time swap charger construccion instalacion fijo",
+        "project establishment upfront one off once time swap charger construccion instalacion fijo",
         mistaken_for="price capex fixed_cost opening_cost build_cost investment",
         adds_up=True,
     ).field()
@@ -109,9 +113,9 @@ class Vehicle:
     capacity: float = Key(
         "Load of one vehicle.",
         Unit.LOAD, LIMIT, default=math.inf, version=1,
-        headings="payload maxload loadcapacity capacidad",
+        headings="payload netpayload maxload loadcapacity capacidad",
         weak_headings="load weight volume kg carga",
-        qualifiers=f"{_MOST} cargo carrying loading useful util",
+        qualifiers=f"{_MOST} usable cargo carrying loading useful util",
         mistaken_for="max_load max_weight payload load capacities",
         table_needs_it=True,
     ).field()
@@ -119,7 +123,8 @@ class Vehicle:
         "Distance on a full battery; inf for no limit.",
         Unit.RANGE, LIMIT, default=math.inf, version=1,
         headings="batteryrange autonomy autonomia alcance",
-        qualifiers=f"{_MOST} driving electric usable real world practical effective rated nominal wltp full",
+        qualifiers=f"{_MOST} driving electric usable real world practical effective rated nominal wltp epa "
+        "battery when full loaded",
         mistaken_for="max_distance distance_limit max_length max_km max_range autonomy battery "
         "battery_capacity",
         table_needs_it=True,
@@ -162,7 +167,7 @@ class Vehicle:
     max_duration: float = Key(
         "Most minutes for a route; inf for no limit.",
         Unit.MINUTES, LIMIT, default=math.inf, version=1,
-        headings="duration shiftlength maxhours maxtime workinghours duracion jornada",
+        headings="duration shiftlength maxhours maxtime workingtime workinghours duracion jornada",
         weak_headings="shift",
         qualifiers=f"{_MOST} time length route tour work working driver",
         mistaken_for="shift shift_duration shift_length max_time max_travel_time max_minutes duration",
@@ -181,7 +186,7 @@ class Vehicle:
         Unit.SHARE, BELOW_ONE, default=0.0, version=2,
         headings="batteryreserve reserva minsoc minimumsoc socmin minstateofcharge minimumstateofcharge "
         "minbattery minimumbattery mincharge minimumcharge",
-        qualifiers="min minimum battery soc safety share level",
+        qualifiers="min minimum battery soc safety share fraction level",
         mistaken_for="min_battery min_charge min_soc buffer",
     ).field()
     # fmt: on

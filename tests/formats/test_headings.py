@@ -2,7 +2,10 @@
 
 import pytest
 
-from planner import answered, asked, planned
+from bsslrp import InputError
+from bsslrp.formats import read_instance
+from planner import answered, asked, planned, write
+from samples import CASES
 
 
 @pytest.mark.parametrize(
@@ -74,7 +77,15 @@ def test_a_stations_cost_is_that_of_the_whole_period(tmp_path):
     ("table", "title", "cell"),
     [
         *(("vans", title, 130) for title in ("TopSpeed_KmH", "max speed", "SeatCount", "available hours")),
-        *(("vans", title, 9) for title in ("charging duration", "MaxPallets", "Purchase price", "lease")),
+        *(
+            ("vans", title, 9)
+            for title in ("charging duration", "MaxPallets", "Purchase price", "lease cost")
+        ),
+        *(
+            ("vans", "speed (min/km)", 2),
+            ("vans", "cost (km/EUR)", 2),
+            ("stations", "charge_time (km/min)", 2),
+        ),
         *(("vans", "shift", "08:00-10:30"), ("vans", "returns to depot", "no"), ("vans", "end depot", "Far")),
         *(("orders", title, 5) for title in ("Empties return (kg)", "service time per pallet", "late fee")),
         *(("orders", "max vehicle length", 7), ("orders", "ETA", "2031-03-03T08:00:00")),
@@ -109,9 +120,15 @@ def test_a_needed_column_with_an_unknown_word_is_asked_about(tmp_path, table, na
 @pytest.mark.parametrize(
     ("table", "title", "is_warned"),
     [
-        *(("vans", title, True) for title in ("Vehicle weight (kg)", "kWh per km", "Axles", "winter range")),
+        *(
+            ("vans", title, True)
+            for title in ("Vehicle weight (kg)", "kWh per km", "Mileage (km)", "h/km", "winter range")
+        ),
         *(("stations", "Parking spaces", True), ("orders", "Chilled (kg)", True)),
-        *(("orders", title, False) for title in ("Order value (EUR)", "Price", "Lines", "Credit limit")),
+        *(
+            ("orders", title, False)
+            for title in ("Order value (EUR)", "Price", "Delivery no", "Credit limit")
+        ),
         *(("vans", "Model year", False), ("stations", "Phone", False)),
     ],
 )
@@ -126,6 +143,12 @@ def test_other_numbers_of_vehicles_and_stations_get_a_warning(tmp_path, table, t
     [
         {"lat": None, "ship_to_latitude": [45.2, 45.05, 44.86]},
         {"kg": None, "Order gross weight (kg)": [3, 2, 1]},
+        {
+            "kg": None,
+            "Demand (kegs)": [3, 2, 1],
+            "Distance from depot": [7, 8, 9],
+            "Payment status": ["A", "B", "A"],
+        },
         {"name": None, "Filiale Name": ["Ash", "Beech", "Cedar"]},
         {"status": ["Open", "Confirmed", "Shipped"], "created_at": "2031-03-01 09:12:00", "depot_id": "D1"},
         {"Ordered": ["2031-03-01", "2031-03-02", "2031-03-02"], "Notes": "not to be cancelled"},
@@ -153,6 +176,13 @@ def test_a_flat_map_is_held_against_the_range(tmp_path):
     flat = {"lat": None, "lon": None}
     tables = {"orders": flat | {"x": [0, 30, 9], "y": [40, 0, 9]}, "stations": flat | {"x": 1, "y": [1, 2]}}
     assert answered(tmp_path, **tables, vans={"range": None, "range (m)": [70000]}).vehicle.range == 70
+
+
+def test_a_range_in_metres_beside_a_bare_matrix_is_asked_about(tmp_path):
+    vans = write(tmp_path / "vans.tsv", {"capacity": [9], "range (m)": [70000]})
+    with pytest.raises(InputError, match="--distance-unit km"):
+        read_instance(CASES / "one-way.json", vehicles=vans)
+    assert read_instance(CASES / "one-way.json", vehicles=vans, distance_unit="km").vehicle.range == 70
 
 
 def test_units_apply_under_a_flag_and_one_that_cannot_is_named(tmp_path):

@@ -110,7 +110,7 @@ def test_inspect_shows_each_column_and_the_open_questions(folder):
     shown = invoke("inspect", "orders.tsv", "--vehicles", "vans.tsv").stdout
     lines = [" ".join(line.split()) for line in shown.splitlines()]
     assert "ServiceHours service_time hours 0.5 30 minutes" in lines and "Phone (ignored) 555" in lines
-    assert "Range (m) range metres 90000.0 90 kilometres" in lines
+    assert "Range (m) range metres 90000.0 90 km" in lines
     assert "Cita window? 8:00 - 12:00 8:00 - 12:00" in lines and "--depot LONGITUDE,LATITUDE" in lines[-1]
     assert sorted(path.name for path in folder.iterdir()) == ["orders.tsv", "sites.tsv", "vans.tsv"]
     assert "a vehicle table of 1 row" in invoke("inspect", "vans.tsv").stdout

@@ -9,14 +9,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bsslrp.errors import InputError
 from bsslrp.formats.matrices.units import NAMES, OPTIONS, SIZES, written_in
 from bsslrp.formats.overrides import Overrides, flag
 from bsslrp.model.geometry import Sites, in_blocks
 from bsslrp.model.instance import EARTH_RADIUS, Floats, Instance
-
-MEASURED = "road distances and minutes are OSRM's"  # begins the note of an instance that we put on roads
 
 _SAMPLE_SITES = 300
 _MOST_SITES_IN_FULL = 2_000
@@ -25,6 +24,8 @@ _SHORTEST_LINE = 0.2  # kilometres; nearer sites may well share one place on the
 # A routing service moves each site to the nearest road, so a road can be shorter than the line between the
 # sites. These are the usual and the worst shortfall in real tables, in kilometres.
 _SNAP, _FAR_SNAP = 0.4, 2.0
+_BOTH_SNAPS = 10.0  # the most by which `bsslrp roads` lets two sites be moved together
+_WITNESSES = 30  # sites
 
 # The median ratio of road to straight line has a usual value, and bounds within which it is plausible. A
 # duration counts as the distance that it takes at `_SPEED`, so its bounds are 300 and 2 kilometres an hour
@@ -64,9 +65,6 @@ def hold_against_lines(instance: Instance, overrides: Overrides, *, refuse: bool
     for kind in ("distance", "duration") if instance.geographic else ("distance",):
         if (matrix := getattr(instance, f"{kind}_matrix")) is not None:
             path = overrides.get(f"{kind}_matrix")
-            # Measuring has named the sites that lie far from a road. Two of them may share a place on it.
-            if not path and any(note.startswith(MEASURED) for note in instance.notes):
-                continue
             # Every command opens an instance file again, so a large one is only sampled for single roads.
             stride = (
                 1 if path or refuse or len(matrix) <= _MOST_SITES_IN_FULL else len(matrix) // _SAMPLE_SITES
@@ -192,12 +190,29 @@ class _Check:
             roads, lines = self._roads_and_lines(block, sites)
             excess = np.where(np.isfinite(roads) & (block != sites), self._excess(roads, lines, snap), 0)
             rows, columns = np.nonzero(excess > 0)
+            if not self.path and self.instance.geographic:
+                kept = ~self._are_snapped(block[rows, 0], columns, lines[rows, columns])
+                rows, columns = rows[kept], columns[kept]
             total += len(rows)
             counts += np.bincount(np.r_[block[rows, 0], columns], minlength=len(sites))
             for at in np.argsort(-excess[rows, columns], kind="stable")[:_MAX_NAMED]:
                 cell = rows[at], columns[at]
                 worst.append((-excess[cell], int(block[cell[0], 0]), int(cell[1]), lines[cell]))
         return total, counts, [found[1:] for found in sorted(worst)[:_MAX_NAMED]]
+
+    def _are_snapped(self, origins: Sites, targets: Sites, lines: Floats) -> NDArray[np.bool_]:
+        """Whether the roads to other sites bear out that two sites were moved so close together.
+
+        A mistyped cell lacks that support. In an instance file such a move is no news, since whoever made the
+        file has been told of it.
+        """
+        scale, matrix = self._kilometres_per_unit(), self.matrix
+        others = np.unique(np.linspace(0, len(matrix) - 1, _WITNESSES).astype(np.int64))
+        with np.errstate(invalid="ignore"):  # Where neither has a road, they do not differ.
+            apart = np.nan_to_num(abs(matrix[origins[:, None], others] - matrix[targets[:, None], others]))
+        roads = scale * matrix[origins, targets]
+        is_borne_out = scale * np.median(apart, axis=1) <= 2 * roads + _SNAP
+        return np.asarray(is_borne_out & (roads < lines) & (lines < roads + _BOTH_SNAPS))
 
     def _excess(self, roads: Floats, lines: Floats, snap: float) -> Floats:
         """By how much each road is impossible; 0 or less where it is possible."""

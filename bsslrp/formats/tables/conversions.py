@@ -31,6 +31,7 @@ def check_units(table: Table) -> None:
     for name in list(table.columns):
         if table.schema.unit(name) and name not in ("x", "y"):
             _check_unit(table, name)
+            _check_length(table, name)
             _check_values(table, name)
 
 
@@ -56,6 +57,15 @@ def _check_unit(table: Table, name: str) -> None:
     meaning = table.schema.meaning(title)
     if measure.misfits and reading.named(title, table.schema) and (not meaning or meaning.has_wrong_unit):
         reading.warn(f"{shown(title)} is taken as the {name}, whatever its {shown(measure.misfits[0])} says")
+
+
+def _check_length(table: Table, name: str) -> None:
+    """Without any coordinates, nothing shows whether a range in metres suits the distances."""
+    reading, title, measure = table.reading, table.title(name), table.measure(name)
+    if measure.above in (SIZES["m"], SIZES["ft"]) and not reading.standard.length and not reading.span:
+        guess, own = Answer("distance_unit", "km"), naming(f"{name} (km)", title)
+        text = f"it is in {measure}, but the unit of the distances is unknown. Give {reading.spelt(guess)}"
+        table.ask(table.columns[name], f"{text}, or {reading.spelt(own)} to convert nothing", guess)
 
 
 def _check_values(table: Table, name: str) -> None:

@@ -25,7 +25,7 @@ UNITS = vocabulary(
 )
 
 _LONGEST_TERM = 4  # words
-_ENERGY = re.compile(r"(?i)kwh|kw(?![a-z])")  # whose capitals part no words
+_ENERGY = re.compile(r"(?i:kwh|kw(?![a-z]))|SoC")  # whose capitals part no words
 _BOUNDARIES = re.compile(
     r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z]{3})(?=\d)|(?<=\d)(?=[A-Za-z]{2})|['\u2019]s\b"
 )

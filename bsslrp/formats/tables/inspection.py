@@ -21,16 +21,18 @@ from bsslrp.formats.tables.sheets import role_of
 from bsslrp.formats.tables.site_table import flagged_tables, open_tables
 from bsslrp.formats.tables.table import AXES, Table
 from bsslrp.formats.tables.terms import HOURS, SITES
+from bsslrp.formats.tables.units import SIZES
 from bsslrp.model.keys import Unit
 
+_LENGTHS = {"kilometres": "km", "miles": "mi", "metres": "m", "feet": "ft"}
 _OWN_UNITS = {
     Unit.LOAD: "{load}",
     Unit.RANGE: "{length}",
-    Unit.SPEED: "{length} an hour",
+    Unit.SPEED: "{length}/h",
     Unit.MINUTES: "minutes",
-    Unit.MINUTES_PER_RANGE: "minutes for each of the {length}",
+    Unit.MINUTES_PER_RANGE: "minutes/{length}",
     Unit.COST: "a day",
-    Unit.COST_PER_DISTANCE: "for each of the {length}",
+    Unit.COST_PER_DISTANCE: "per {length}",
 }
 
 
@@ -55,6 +57,7 @@ def inspect_tables(path: Path, overrides: Overrides) -> Inspection:
     if role == "sites":
         return Inspection(role, open_tables(path, reading), reading)
     reading.overrides = overrides | {role: path}
+    reading.standard.length = reading.standard.length or SIZES["km"]  # as beside sites on a map
     book = Book(others=flagged_tables(reading))
     settle(book, needs_points=False)
     return Inspection(role, book, reading)
@@ -76,7 +79,8 @@ def columns_of(table: Table) -> Iterator[Column]:
             unit = str(table.measure(name)) if table.schema.unit(name) else ""
             yield Column(title, name + mark, unit or "degrees" * (name in ("lat", "lon")), cell, read_as)
         elif title or cell:
-            yield Column(title, mark or "(ignored)", "", cell, "")
+            is_filter = not mark and table.reading.skipped(title)
+            yield Column(title, "(skips rows)" if is_filter else mark or "(ignored)", "", cell, "")
 
 
 def _read_as(table: Table, index: int, name: str, windows: list[Window]) -> str:
@@ -97,7 +101,10 @@ def _read_as(table: Table, index: int, name: str, windows: list[Window]) -> str:
     with suppress(InputError):
         value = table.number(row, name) if name in AXES else key_value(table, row, name)
         if len(table.faults) == before:
-            length, load = standard.length.name if standard.length else "units", standard.load
+            length, load = (
+                _LENGTHS.get(standard.length.name if standard.length else "", "unit"),
+                standard.load,
+            )
             unit = "" if name in AXES else _OWN_UNITS.get(table.schema.unit(name) or Unit.PLAIN, "")
             unit = unit.format(length=length, load=load.name.replace("_", " ") if load else "")
             return "no limit" if value in (None, math.inf) else f"{value:.10g} {unit}".strip()

@@ -27,7 +27,8 @@ _POINTERS = vocabulary(
     power="kw power potencia",
     depot="depot warehouse bodega deposito almacen",
     assignment="priority prioridad sequence route driver required mandatory",
-    record="timestamp since lastvisit lastorder lastseen lastservice purchase purchased ordered placed "
+    record="since birthday signup booking contract firstorder lastdelivery lastvisit lastorder lastseen "
+    "lastservice purchase purchased ordered placed "
     "booked "
     "orderdate ordertime registered inspection",
 )
@@ -107,7 +108,7 @@ def _doubtful_heading(table: Table, position: int) -> bool:
 
 def _dates_and_times(table: Table, position: int) -> bool:
     title, cells = table.titles[position], table.cells(position)
-    is_record = "record" in terms_in(title, _POINTERS) and "delivery" not in split_words(title)
+    is_record = "record" in terms_in(title, _POINTERS) or split_words(title) == ("timestamp",)
     if not title or is_harmless(title) or is_record:
         return False
     dates = {date for cell in set(cells) if (date := date_of(cell))}
@@ -120,7 +121,8 @@ def _dates_and_times(table: Table, position: int) -> bool:
         elif is_dated:
             table.ask(position, f"it holds dates, but a {table.schema.title} holds for all days")
     elif is_dated and len(dates) > 1 and "day" not in table.columns and not _names_hours(table, position):
-        is_likely = "customer" in _types(table)
+        has_repeats = len(dates) < sum(not is_nothing(cell) for cell in cells)
+        is_likely = "customer" in _types(table) and (has_repeats or "delivery" in split_words(title))
         table.ask_if(
             position, "day", "it holds dates. Is this the day of each delivery?", is_likely=is_likely
         )
@@ -147,7 +149,7 @@ def _ask_about_hours(table: Table, position: int) -> None:
     else:
         is_late = not {"end", "latest", "last", "max", "close", "due", "to"}.isdisjoint(split_words(title))
         alone = "latest" if given == ["earliest"] or (is_late and not given) else "earliest"
-        wanted = name if name in HOURS else "window" if not given and mostly(cells, is_span) else alone
+        wanted = "window" if not given and mostly(cells, is_span) else name if name in HOURS[:2] else alone
         what = "time window" if wanted == "window" else f"{wanted} time of a visit"
         table.ask_if(position, wanted, f"it holds times. Is it the {what}?")
 
@@ -187,7 +189,7 @@ def _pointing_heading(table: Table, position: int) -> bool:
     pointers, name = set(terms_in(title, _POINTERS)), table.schema.name_of(title)
     pointers |= {"limit"} if split_words(title)[:1] == ("min",) else set()
     is_flagged = name in table.schema.keys and name not in table.columns and not _is_wanted(table, name)
-    if table.schema is SITES and "depot" in pointers and "customer" in table.labels:
+    if table.schema is SITES and "depot" in pointers and _names_depots(table, position):
         if table.labels.count("depot") > 1 or len({cell for cell in cells if not is_nothing(cell)}) > 1:
             table.ask(position, "bsslrp chooses each customer's depot itself")
     elif "power" in pointers and "station" in _types(table) and "charge_time" not in table.columns:
@@ -205,6 +207,14 @@ def _pointing_heading(table: Table, position: int) -> bool:
         )
         return True
     return position in table.questioned
+
+
+def _names_depots(table: Table, position: int) -> bool:
+    """Whether a column about depots says which one serves each customer, and not, say, how far it is."""
+    is_id = (
+        table.schema.name_of(table.titles[position]) == "id" or len(split_words(table.titles[position])) == 1
+    )
+    return "customer" in table.labels and (is_id or not mostly(table.cells(position), is_amount))
 
 
 def _is_about_customers(table: Table, position: int) -> bool:

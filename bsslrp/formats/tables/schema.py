@@ -1,5 +1,6 @@
 """What a heading means. Each of its words must be the term, a unit that fits, or known to change nothing."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,9 +12,10 @@ from bsslrp.model.keys import Keys, Unit
 
 USUAL, WEAK, AMONG_WORDS, DOUBTFUL = range(4)  # how surely a heading has its meaning, the surest first
 
-_PARTICLES = ("a", "the", "of", "in", "at", "for", "de", "del", "la", "el", "en")
+_PARTICLES = ("a", "the", "of", "in", "at", "on", "for", "de", "del", "la", "el", "en")
 _OWN_UNITS = {"x": Unit.RANGE, "y": Unit.RANGE, "window": Unit.TIME_OF_DAY}
-_RATES = (Unit.SPEED, Unit.COST_PER_DISTANCE, Unit.MINUTES_PER_RANGE)
+_MONEY = {"cost", "costs", "costo", "coste", "price", "rate"}
+_PLURAL = re.compile(r"[a-z]{2,}[^su]s")
 _HARMLESS = vocabulary(
     harmless="phone telephone tel mobile cell fax telefono celular movil email contact contacto zip zipcode "
     "postal postcode plz cp address direccion street calle house floor piso country pais city ciudad region "
@@ -119,12 +121,21 @@ def _meanings(schema: Schema, words: tuple[str, ...]) -> Iterator[tuple[Meaning,
         for sureness, known in ((USUAL, schema.usual), (WEAK, schema.weak)):
             if spelling in known and (found := _accounted(schema, words, term, known[spelling], sureness)):
                 yield found, len(term)
-    # A rate needs no term, since its unit says what it is: "km/h", "EUR per 100 km".
     for name, key in schema.keys.items():
-        measure = measure_of(words, key.unit)
-        is_whole = measure.below and (measure.above or key.unit is Unit.COST_PER_DISTANCE)
-        if key.unit in _RATES and is_whole and (found := _accounted(schema, words, range(0), name, WEAK)):
+        if _is_named_by_its_unit(words, key.unit) and (
+            found := _accounted(schema, words, range(0), name, WEAK)
+        ):
             yield found, 0
+
+
+def _is_named_by_its_unit(words: tuple[str, ...], unit: Unit) -> bool:
+    """A rate needs no term, as in "km/h" and "EUR per 100 km"."""
+    measure = measure_of(words, unit)
+    if unit is Unit.COST_PER_DISTANCE:
+        is_money = measure.above or not _MONEY.isdisjoint(words) or words[:1] == ("per",)
+        return bool(measure.below and is_money)
+    is_rate = unit is Unit.SPEED or (unit is Unit.MINUTES_PER_RANGE and not {"per", "/"}.isdisjoint(words))
+    return bool(is_rate and measure.above and measure.below)
 
 
 def _accounted(
@@ -139,6 +150,9 @@ def _accounted(
     if sureness == WEAK:
         return None if others or misfits else Meaning(name, AMONG_WORDS)
     unknown = [word for word in others if word not in schema.fillers and schema.weak.get(word) != name]
+    # A load may be counted in anything, as in "demand (kegs)".
+    if schema.unit(name) is Unit.LOAD and unknown == [words[-1]] and _PLURAL.fullmatch(words[-1]):
+        unknown = unknown if measure.above else []
     if unknown or misfits:
         return Meaning(name, DOUBTFUL, (*unknown, *misfits), bool(misfits))
     return Meaning(name, AMONG_WORDS)

@@ -1,8 +1,11 @@
 """An instance from a planner's tables, and tables that add to an instance of any format."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from bsslrp.errors import InputError
 from bsslrp.formats.draft import Draft, Site, check_degrees
@@ -108,6 +111,12 @@ def add_tables(draft: Draft, path: Path, reading: Reading) -> None:
     unit = draft.distance_unit or ("km" if draft.geographic else "")
     reading.standard.length = reading.standard.length or SIZES.get(unit)
     tables = flagged_tables(reading)
+    if (
+        tables
+        and draft.distance_matrix is None
+        and (points := [site.point for site in draft.sites if site.point])
+    ):
+        reading.span = math.hypot(*np.ptp(points, axis=0))
     needs_points = draft.distance_matrix is None and "distance_matrix" not in reading.overrides
     settle(Book(others=tables), needs_points)
     reading.check_flags(path)

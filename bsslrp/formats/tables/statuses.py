@@ -4,7 +4,7 @@ from bsslrp.formats.faults import listed
 from bsslrp.formats.tables.cells import is_nothing, switch_of
 from bsslrp.formats.tables.grid import as_text
 from bsslrp.formats.tables.headings import terms_in, vocabulary, words_of
-from bsslrp.formats.tables.questions import ignoring, skipping
+from bsslrp.formats.tables.questions import skipping
 from bsslrp.formats.tables.schema import is_harmless
 from bsslrp.formats.tables.table import Table
 
@@ -18,38 +18,46 @@ _STATES = vocabulary(
     "enabled "
     "include included available inservice ok activo abierto confirmado pendiente entregado",
 )
-_STATUS = vocabulary(status="status estado estatus stage")
+_GATES = {"active", "enabled", "include", "included", "activo", "available"}
+_STATUS = ("status", "estado", "estatus", "stage")
 _LONGEST_STATE = 4  # words; a longer text is a remark
 
 
 def ask_about_status(table: Table, position: int) -> bool:
     """Ask whether to leave out the rows that a column marks. Say whether it is such a column."""
-    title = table.titles[position]
-    values = [as_text(cell) for cell in dict.fromkeys(table.cells(position)) if not is_nothing(cell)]
-    if not title or table.reading.named(title, table.schema):
+    title, reading = table.titles[position], table.reading
+    if not title or reading.named(title, table.schema):
         return False
-    states = set(terms_in(title, _STATES))
-    if states and len(words_of(title)) < _LONGEST_STATE and all(switch_of(one) is not None for one in values):
-        # Of the words for a live row, only some imply that the other rows are void.
-        is_gate = not {"active", "enabled", "include", "included", "activo", "available"}.isdisjoint(
-            table.schema.words(title)
-        )
-        void = [
-            one for one in values if (switch_of(one) if "void" in states else is_gate and not switch_of(one))
-        ]
-    else:
-        is_label = table.schema.name_of(title) in ("id", "name") or is_harmless(title)
-        void = [one for one in values if _is_void(one, is_label)]
-        is_status = any(terms_in(title, _STATUS)) and position not in table.columns.values()
-        if is_status and not void and len(values) > 1 and not table.reading.skipped(title):
-            unknown = [one for one in values if not any(terms_in(one, _STATES))]
-            return _ask_without_a_guess(table, position, unknown)
-    if void:
+    values = [as_text(cell) for cell in dict.fromkeys(table.cells(position)) if not is_nothing(cell)]
+    if void := _void_values(table, title, values):
         answers = [skipping(title, value) for value in void]
-        keep = table.reading.spelt(ignoring(title))
-        text = f"should the rows with {listed(void)} be left out? If so, give {table.reading.spelt(*answers)}"
-        table.ask(position, f"{text}; if not, {keep}", *answers)
-    return bool(void)
+        text = f"should the rows with {listed(void)} be left out? If so, give {reading.spelt(*answers)}"
+        table.ask(position, f"{text}; if not, {reading.to_ignore(title)}", *answers)
+    elif len(values) > 1 and _is_open_status(table, position) and (unknown := _unknown_states(values)):
+        advice = reading.spelt(skipping(title, unknown[0]))
+        table.ask(position, f"do the rows with {listed(unknown)} count? {advice} leaves some out")
+    return position in table.questioned
+
+
+def _void_values(table: Table, title: str, values: list[str]) -> list[str]:
+    """The cells that say so themselves, or a yes under "cancelled", or a no under "active"."""
+    if all(switch_of(value) is not None for value in values):
+        marks_void = "void" in terms_in(title, _STATES)
+        is_gate = not _GATES.isdisjoint(table.schema.words(title))
+        return [value for value in values if (marks_void or is_gate) and switch_of(value) == marks_void]
+    is_label = table.schema.name_of(title) in ("id", "name") or is_harmless(title)
+    return [value for value in values if _is_void(value, is_label)]
+
+
+def _unknown_states(values: list[str]) -> list[str]:
+    return [value for value in values if not any(terms_in(value, _STATES))]
+
+
+def _is_open_status(table: Table, position: int) -> bool:
+    """Whether a column is the status of the rows themselves, and the user has said nothing of it."""
+    title, fillers = table.titles[position], (*table.schema.fillers, "of", "code")
+    is_status = "".join(word for word in table.schema.words(title) if word not in fillers) in _STATUS
+    return is_status and position not in table.columns.values() and not table.reading.skipped(title)
 
 
 def _is_void(value: str, is_label: bool) -> bool:
@@ -58,10 +66,3 @@ def _is_void(value: str, is_label: bool) -> bool:
     if is_label or len(words) > _LONGEST_STATE:
         return _STATES.get("".join(words)) == "void"
     return "void" in terms_in(value, _STATES)
-
-
-def _ask_without_a_guess(table: Table, position: int, unknown: list[str]) -> bool:
-    if unknown:
-        advice = table.reading.spelt(skipping(table.titles[position], unknown[0]))
-        table.ask(position, f"do the rows with {listed(unknown)} count? {advice} leaves some out")
-    return bool(unknown)

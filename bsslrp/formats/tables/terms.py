@@ -12,7 +12,7 @@ HOURS = ("earliest", "latest", "window")
 
 _FILLERS = (
     "our my own value total avg average mean typical usual standard std normal default estimated est "
-    "expected planned assumed approx promedio medio media estimado hh mm ss hhmm"
+    "estimate actual 1 expected planned assumed approx promedio medio media estimado hh mm ss hhmm"
 )
 _AXIS = "coord coords coordinate coordinates coordenada pos position geo gps geocode geocoded point"
 _DEGREES = f"{_AXIS} deg degree degrees grados dec decimal dd wgs wgs84 84 epsg 4326 rad radians"
@@ -48,10 +48,11 @@ SITES = Schema.of(
         "y": f"{_AXIS} utm grid",
         "lat": f"{_DEGREES} n north y",
         "lon": f"{_DEGREES} e east x",
-        "window": "time hours tiempo requested required preferred promised agreed local utc",
+        "window": "time hours horaria receiving requested required preferred promised agreed local utc",
         "existing": "is already yes no y n",
     },
-    fillers=f"{_FILLERS} site stop customer client cust store shop outlet branch location loc place point "
+    fillers=f"{_FILLERS} site stop customer client cust store shop outlet business poi branch location loc "
+    "place point "
     "node "
     "station candidate depot address order orders delivery drop dropoff dest destination ship shipto to "
     "shipment shipping consignee recipient receiver job task visit cliente pedido entrega sitio tienda "
@@ -78,7 +79,7 @@ VEHICLES = Schema.of(
         depot="home start",
     ),
     qualifiers={"depot": "id name code home start starting"},
-    fillers=f"{_FILLERS} vehicle veh van truck ev fleet vehiculo furgoneta camion",
+    fillers=f"{_FILLERS} vehicle veh van truck ev fleet lease rental hire vehiculo furgoneta camion",
     lacking=LACKING_VEHICLE_COLUMNS,
 )
 DAYS = Schema.of(

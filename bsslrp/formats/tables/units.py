@@ -146,7 +146,7 @@ def measure_of(words: tuple[str, ...], unit: Unit | None, term: range = range(0)
             count = int(word)
             continue
         size = None if _means_least(words, at) else _size_in(word, shape)
-        if size and size.dimension in shape.below and measure.below in (None, size):
+        if size and size.dimension in shape.below and _may_be_below(measure, size, before, shape):
             several = Size(f"{count} {size.name}", size.dimension, count * size.factor)
             measure = replace(measure, below=size if count == 1 else several)
         # A slash may also set a quantity off from its unit, as in "weight/kg".
@@ -171,9 +171,14 @@ def _size_in(word: str, shape: _Shape) -> Size | None:
     return SIZES["min"] if is_minute else SIZES.get(word)
 
 
+def _may_be_below(measure: Measure, size: Size, before: str, shape: _Shape) -> bool:
+    """A name in code leaves the "per" out, as in "speed_km_h" and "cost_km"."""
+    return measure.below in (None, size) and bool(before or measure.above or "money" in shape.above)
+
+
 def _may_be_above(measure: Measure, size: Size, before: str) -> bool:
     if measure.above is None:
-        return before in ("", "/")
+        return not before or (before == "/" and measure.below is None)
     return not before and (measure.above == size or measure.above.dimension == size.dimension == "money")
 
 
