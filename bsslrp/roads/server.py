@@ -8,6 +8,7 @@ import ssl
 import time
 import urllib.request
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 from urllib.error import URLError
 from urllib.parse import unquote, urlsplit
@@ -24,6 +25,7 @@ _MOST_TIMEOUTS = 2
 _LONGEST_PAUSE = 20.0
 _MAX_ANSWER_BYTES = 100_000_000
 _TOO_LARGE = (413, 414, 431)
+_BROKEN_OFF = "the connection was broken off"
 
 
 class Server:
@@ -35,6 +37,7 @@ class Server:
     def __init__(self, source: Source, display: Display) -> None:
         self.name, self._display = source.name, display
         self._profile = source.profile or "driving"
+        self._shrinks = 0  # the attempts since the last answer that led to a smaller request
         parts = urlsplit(source.osrm or "")
         self._query = f"&{parts.query}" if parts.query else ""
         self._opener = urllib.request.OpenerDirector()
@@ -50,18 +53,18 @@ class Server:
     def table(self, points: Sequence[Point], origins: Sequence[int], targets: Sequence[int]) -> Any:
         sources, destinations = (";".join(map(str, side)) for side in (origins, targets))
         options = f"sources={sources}&destinations={destinations}&annotations=distance,duration"
-        return self._ask("table", points, options)
+        return self._ask("table", points, options, can_shrink=len(origins) > 1 or len(targets) > 1)
 
     def route(self, points: Sequence[Point]) -> Any:
         return self._ask(
             "route", points, "steps=true&geometries=geojson&overview=false&continue_straight=false"
         )
 
-    def _ask(self, service: str, points: Sequence[Point], options: str) -> Any:
+    def _ask(self, service: str, points: Sequence[Point], options: str, *, can_shrink: bool = False) -> Any:
         places = ";".join(f"{x:.6f},{y:.6f}" for x, y in points)
         url = f"{self.name}/{service}/v1/{self._profile}/{places}?{options}&generate_hints=false{self._query}"
         timeouts = 0
-        for attempt, pause in enumerate((*PAUSES, None), 1):
+        for attempt in count(self._shrinks + 1):
             wait = 0.0
             try:
                 status, headers, body = self._get(url)
@@ -69,19 +72,24 @@ class Server:
                 reason = error.reason if isinstance(error, URLError) else error
                 timeouts += isinstance(reason, TimeoutError)
                 failure = self._describe(reason)
+                # Beyond its --max-header-size, osrm-routed closes the connection without a word.
+                if can_shrink and failure == _BROKEN_OFF:
+                    self._shrinks = attempt
+                    raise OsrmError(self.name, "TooBig", failure) from error
             else:
+                self._shrinks = 0
                 if status != 429 and status < 500:
                     return self._parse(status, headers, body)
                 failure = self._describe_status(status, body)
                 wait = float(after) if (after := headers.get("Retry-After", "")).isdecimal() else 0.0
-            if pause is None or timeouts == _MOST_TIMEOUTS:
+            if attempt > len(PAUSES) or timeouts == _MOST_TIMEOUTS:
                 raise InputError(
                     f"{self.name}: {failure}, after {attempt} attempts. "
                     "Check that the OSRM server is running at this address"
                 )
             if attempt == 1:
                 self._display.note(f"{self.name}: {failure}; trying again")
-            time.sleep(min(max(pause, wait), _LONGEST_PAUSE))
+            time.sleep(min(max(PAUSES[attempt - 1], wait), _LONGEST_PAUSE))
 
     def _get(self, url: str) -> tuple[int, http.client.HTTPMessage, bytes]:
         deadline, body = time.monotonic() + 2 * TIMEOUT_SECONDS, bytearray()
@@ -111,7 +119,7 @@ class Server:
         if isinstance(reason, ConnectionRefusedError):
             return "the server is down or refuses the connection"
         if isinstance(reason, ConnectionError | http.client.IncompleteRead):
-            return "the connection was broken off"
+            return _BROKEN_OFF
         if isinstance(reason, http.client.HTTPException):
             raise not_osrm(self.name, "it is not HTTP")
         return f"the server cannot be reached ({getattr(reason, 'strerror', None) or reason})"

@@ -1,6 +1,7 @@
 """Name the sites that the roads do not serve well."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from bsslrp.formats.faults import shown
 from bsslrp.model.geometry import Sites
 from bsslrp.model.instance import Floats, Instance, Skipped
 from bsslrp.roads.engine import Engine, points_of
+from bsslrp.roads.table import NoRoadNearError
 
 # OSRM moves every site to some road, however far. These are metres from the site to that road.
 FAR = 200.0
@@ -44,6 +46,19 @@ def judge_sites(
     if len(outside):
         instance = _without(instance, outside, snaps, warnings)
     return instance, [*warnings, *_cut_off(instance)]
+
+
+def without_site(instance: Instance, error: NoRoadNearError, *, skip: bool) -> Instance:
+    """The instance less the site for which a server found no road, if it may be left out."""
+    site, name = instance.index[error.site_id], error.site_id
+    if site in instance.depots or list(instance.visited) == [site]:
+        raise InputError(str(error)) from error
+    if not skip:
+        raise InputError(f"{error}. --skip-unreachable leaves out all such sites") from error
+    if site in instance.customers:
+        return instance.skipping([Skipped(name, "the server finds no road near it")])
+    warning = f"warning: the candidate {shown(name)} is left out, as the server finds no road near it"
+    return replace(instance.without([site]), notes=(*instance.notes, warning))
 
 
 def _inside(points: Floats, box: Floats) -> NDArray[np.bool_]:

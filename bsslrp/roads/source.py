@@ -4,7 +4,7 @@ import ipaddress
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import SplitResult, urlsplit
+from urllib.parse import SplitResult, parse_qs, urlsplit
 
 from bsslrp.errors import InputError
 
@@ -14,6 +14,12 @@ DEFAULT_PROFILE = "car"
 
 _PROFILE_NAME = re.compile(r"[A-Za-z0-9_-]+")
 _REQUEST_PATH = re.compile(r"/(table|route|nearest)/v1(/([^/]+).*)?/?$")
+_OF_ONE_REQUEST = re.compile(
+    r"(sources|destinations|annotations|steps|geometries|overview|alternatives|continue_straight|waypoints"
+    r"|number|hints|generate_hints|skip_waypoints)="
+)
+# These change the roads, but are given for each point or hold for only one of the two services.
+_UNFIT = re.compile(r"(radiuses|bearings|approaches|scale_factor|fallback_speed|fallback_coordinate)=")
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,7 @@ class Source:
         parts = _checked_url(osrm)
         if request := _REQUEST_PATH.search(parts.path):  # the address of a whole request was pasted
             named = request[3] if _PROFILE_NAME.fullmatch(request[3] or "") else None
-            query = "&".join(word for word in parts.query.split("&") if re.match(r"\w*(key|token)=", word))
+            query = _lasting_options(parts.query)
             parts, profile = parts._replace(path=parts.path[: request.start()], query=query), profile or named
         return cls(None, parts._replace(path=parts.path.rstrip("/"), fragment="").geturl(), profile)
 
@@ -54,6 +60,11 @@ class Source:
             return str(self.osm)
         parts = urlsplit(self.osrm)
         return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+
+    @property
+    def excluded(self) -> str:
+        """The classes of road that the address tells the server to avoid."""
+        return ",".join(parse_qs(urlsplit(self.osrm or "").query).get("exclude", ()))
 
     @property
     def has_own_profile(self) -> bool:
@@ -67,6 +78,16 @@ class Source:
             return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
         except ValueError:
             return False
+
+
+def _lasting_options(query: str) -> str:
+    """The options of a pasted request that hold for any other, such as a key or `exclude=toll`."""
+    words = [word for word in query.split("&") if word and not _OF_ONE_REQUEST.match(word)]
+    if refused := [word.partition("=")[0] for word in words if _UNFIT.match(word)]:
+        raise InputError(
+            f"--osrm: bsslrp cannot apply {', '.join(refused)} to its own requests; leave that out"
+        )
+    return "&".join(words)
 
 
 def _checked_url(text: str) -> SplitResult:

@@ -19,6 +19,14 @@ from bsslrp.roads.engine import Display, Engine, OsrmError, Point, anchors_of, n
 _MOST_NEGATIVE = -100.0  # OSRM gives a little below 0 between two sites on one piece of road
 
 
+class NoRoadNearError(InputError):
+    """The server has found no road within its radius of a site."""
+
+    def __init__(self, cause: OsrmError, site_id: str) -> None:
+        super().__init__(f"{cause}. The site is {shown(site_id)}")
+        self.site_id = site_id
+
+
 @dataclass
 class Table:
     """Metres and seconds from each site to each, with inf for no road; and each site's metres to a road."""
@@ -58,6 +66,9 @@ def ask_table(
                     table.put(*tile)
                     shelf.add(*tile)
             display.progress(f"Asking OSRM for the roads between {size:,} places", number / len(corners))
+    except NoRoadNearError:
+        shelf.clear()  # the next table will have other sites
+        raise
     except InputError as error:
         if shelf.has_tiles:
             raise InputError(
@@ -115,7 +126,7 @@ class _Asker:
             found = re.search(r"coordinate (\d{1,9})", error.message)
             if error.code == "NoSegment" and found and int(found[1]) < len(places):
                 site = self._ids[self._points.index(list(places)[int(found[1])])]
-                raise InputError(f"{error}. The site is {shown(site)}") from error
+                raise NoRoadNearError(error, site) from error
             raise
         return _tile(answer, len(origins), len(targets), self._engine.name)
 

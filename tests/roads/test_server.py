@@ -2,11 +2,13 @@
 
 import json
 import socket
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from bsslrp.errors import InputError
+from bsslrp.formats import read_instance
 from bsslrp.roads.source import Source
 from street_grid import ISLAND, SITES, measured, site, write_grid
 
@@ -122,3 +124,42 @@ def test_the_address_of_a_whole_request_is_cut_to_the_server():
         None, "https://maps.example/osrm/table/v1/van/1,2;3,4?annotations=distance&key=k", None
     )
     assert source == Source(osrm="https://maps.example/osrm?key=k", profile="van")
+
+
+def test_a_pasted_request_keeps_what_changes_the_roads(start_server, start_relay):
+    server = start_server()
+    relay, paths = start_relay(lambda path, number: server)
+    _, said = measured("--osrm", f"{relay}/route/v1/driving/1,2;3,4?steps=true&exclude=toll")
+    assert all(path.endswith("&exclude=toll") and "steps" not in path for path in paths)
+    assert "avoid the classes 'toll'" in said
+    with pytest.raises(InputError, match="cannot apply scale_factor"):
+        Source.of(None, f"{relay}/table/v1/driving/1,2;3,4?scale_factor=2", None)
+
+
+def test_sites_beyond_the_servers_radius_can_be_skipped(start_server):
+    server = start_server("--default-radius", "50")
+    whole = measured("--osrm", server)[0]
+    Path("sites.csv").write_text(
+        SITES + site("Farm", "customer", 3.5, 3.5) + site("Barn", "station", 2.5, 2.5)
+    )
+    served, said = measured("--osrm", server, "--skip-unreachable")
+    assert_same_roads(served, whole)
+    assert [customer.id for customer in served.skipped] == ["Farm"] and "'Barn' is left out" in said
+
+
+def test_a_closed_connection_shrinks_the_tile(start_server, start_relay):
+    server = start_server()
+    relay, paths = start_relay(lambda path, number: None if path.count(";") > 10 else server)
+    assert_same_roads(measured("--osrm", relay)[0], measured("--osrm", server)[0])
+    assert paths[0].count(";") > 10
+
+
+def test_our_own_roads_are_not_accused_where_sites_share_a_place_on_one(start_server):
+    Path("sites.csv").write_text(SITES + site("Farm", "customer", -4, 0) + site("Barn", "customer", -4, -4))
+    instance, said = measured("--osrm", start_server())
+    assert instance.distances(instance.index["Farm"], instance.index["Barn"]) == 0
+    assert "far from a road" in said and not any("cannot be right" in note for note in instance.notes)
+    mistyped = instance.distance_matrix.copy()
+    mistyped[0, instance.index["Corner"]] = 0
+    replace(instance, distance_matrix=mistyped).write("mistyped.json")
+    assert "1 of the distances cannot be right: Depot to Corner" in read_instance("mistyped.json").warnings[0]
