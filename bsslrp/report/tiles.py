@@ -27,3 +27,8 @@ class Tiles:
     @property
     def host(self) -> str:
         return _ADDRESS.sub(r"\2", self.url)
+
+    @property
+    def needs_a_referrer(self) -> bool:
+        """Whether the server is known to refuse a page that is not on the web."""
+        return f".{self.host}".endswith((".openstreetmap.org", ".osm.org"))

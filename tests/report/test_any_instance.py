@@ -43,3 +43,8 @@ def test_a_day_without_orders_is_shown_as_such():
     assert "There are no orders on this day." in page
     assert plan_lines(instance, week_plan())[-1].endswith("Sun x 99 (0 routes)")
     assert routes_png(instance, week_plan(), dpi=30).startswith(b"\x89PNG")
+
+
+def test_dollar_signs_in_a_name_are_no_formula():
+    instance = replace(week_instance(), name="fleet_$5_vs_$10")
+    assert routes_png(instance, week_plan(), dpi=40).startswith(b"\x89PNG")

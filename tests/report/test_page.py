@@ -257,7 +257,9 @@ def test_tiles_are_asked_for_only_once_the_reader_says_so(browser, tmp_path):
     assert (
         "OpenStreetMap" in page.inner_text("#tile-credit") and not page.locator("#tile-failure").is_visible()
     )
+    assert page.locator("#tile-refusal").is_visible()  # a refusal would have come as just such a picture
     page.uncheck("#tiles")
+    assert not page.locator("#tile-refusal").is_visible()
     page.wait_for_function("() => !document.querySelector('#map image')")
     page.close()
 

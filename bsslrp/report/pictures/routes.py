@@ -1,6 +1,7 @@
 """The route map as a still picture."""
 
 import math
+import textwrap
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -21,6 +22,7 @@ from bsslrp.report.pictures.canvas import PRINT_DPI, picture
 from bsslrp.report.words import count, short, units_of
 from bsslrp.roads.shapes import RoadMap
 
+_TITLE_LETTERS = 90  # on a line
 MOST_PANELS = 9
 
 
@@ -44,7 +46,9 @@ def routes_png(
                 axes.set_title(day_title(instance, shape, day), fontsize=8)
             if columns > 1:
                 axes.set(xticks=[], yticks=[], xlabel="", ylabel="")
-        figure.suptitle(plan_title(instance, plan) + left_out(instance), fontsize=10, wrap=True)
+        # Matplotlib's own wrapping takes a name with two dollar signs for a formula, whatever the style says.
+        lines = (plan_title(instance, plan) + left_out(instance)).splitlines()
+        figure.suptitle("\n".join(textwrap.fill(line, _TITLE_LETTERS) for line in lines), fontsize=10)
         key = figure.legend(list(legend.values()), list(legend), loc="outside lower center", ncols=5)
         for handle in key.legend_handles:
             handle.set_sizes([36])  # type: ignore[union-attr]

@@ -48,6 +48,9 @@ function linkTiles(map, box) {
     const failure = document.getElementById("tile-failure");
     document.getElementById("tile-credit").hidden = !box.checked;
     failure.hidden = true;
+    // Such a refusal is itself a picture, which a page cannot tell from a map.
+    const refusal = document.getElementById("tile-refusal");
+    if (refusal) refusal.hidden = !box.checked || location.protocol.startsWith("http");
     update();
     if (box.checked) {
       // Plotly drops an image that fails without a word.
