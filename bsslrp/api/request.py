@@ -1,11 +1,13 @@
 """All that a call of `solve` asks for, checked, in a form that can be sent to other processes."""
 
+import io
 import pickle
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from bsslrp.api.operators import Function, UserOperator
 from bsslrp.errors import InputError
@@ -18,6 +20,8 @@ from bsslrp.storage.folder import claim
 
 if TYPE_CHECKING:
     from bsslrp.parallel.job import Job
+
+_CACHED: type[Any] = type(lru_cache(len))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,10 +66,22 @@ class Request:
 def _pack(name: str, function: object) -> bytes:
     import cloudpickle
 
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, obj: Any) -> Any:
+            # A cached function would be sent as its name, which the ranks cannot find in a script.
+            if isinstance(obj, _CACHED) and (obj.__module__ == "__main__" or "<locals>" in obj.__qualname__):
+                return _cached, (obj.__wrapped__, obj.cache_parameters())
+            return super().reducer_override(obj)
+
     try:
-        return bytes(cloudpickle.dumps(function))
+        Pickler(stream := io.BytesIO()).dump(function)
+        return stream.getvalue()
     except Exception as error:
         raise InputError(f"operator {name!r} cannot be copied to the ranks: {error}") from error
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
+    return lru_cache(parameters["maxsize"], parameters["typed"])(function)
 
 
 def _unpack(name: str, data: bytes) -> Function:

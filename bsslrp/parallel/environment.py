@@ -1,8 +1,10 @@
 """What a launcher says about this process, and the MPI library that has to agree with it."""
 
 import os
+import re
 import sys
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,7 @@ MPIRUN_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "MPI_LOCALNRANKS", "PALS_RANKID")  #
 OPEN_MPI = "Open MPI"
 INTEL_MPI = "Intel MPI"
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_MPICH_MEMORY = re.compile(r"(?m)/dev/shm/mpich_\w+$")
 
 
 def launched_size() -> int | None:
@@ -109,6 +112,13 @@ def connect() -> Any:
 
     # Unlike the plain communicator, this one broadcasts matrices of over 2 GB, and without a copy.
     return pkl5.Intracomm(mpi.COMM_WORLD)
+
+
+def unlink_mpi_memory() -> None:
+    """Once all ranks have opened MPICH's shared memory, remove its name, which an abort would leave."""
+    with suppress(OSError):
+        for path in set(_MPICH_MEMORY.findall(Path("/proc/self/maps").read_text(errors="replace"))):
+            Path(path).unlink(missing_ok=True)
 
 
 def _mismatch() -> InputError:

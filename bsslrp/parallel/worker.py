@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from bsslrp.errors import BsslrpError
+from bsslrp.parallel.ending import PATIENCE
 from bsslrp.parallel.journal import Report, report_gap, report_tables
 from bsslrp.parallel.pacing import Every
 from bsslrp.parallel.searchers import AnySearcher
@@ -126,14 +128,16 @@ class Worker:
         self._world.send([0], report)
 
     def _wind_down(self) -> None:
-        """Keep relaying for the ranks that are still searching."""
+        """Keep relaying for the ranks that are still searching. After a signal, not for ever."""
 
         def is_dismissed() -> bool:
             self._read_messages()
             self._relay.send()
             return self._is_stopped
 
-        sleep_until(is_dismissed)
+        sleep_until(lambda: is_dismissed() or stop_requested())
+        if not sleep_until(is_dismissed, PATIENCE):
+            raise BsslrpError("rank 0 does not answer, so the run ends with what it has last saved")
 
 
 def _copy(pool: ElitePool) -> ElitePool:

@@ -135,6 +135,9 @@ def join() -> World:
     global _joined
     if _joined is None:
         _joined = World(environment.connect() if environment.is_launched() else None)
+        if _joined.size > 1:
+            _joined.barrier()
+            environment.unlink_mpi_memory()
     return _joined
 
 

@@ -234,3 +234,23 @@ def test_the_ranks_save_and_end_with_a_script_that_has_no_main_guard(tmp_path, n
     )
     assert bsslrp.load_run(tmp_path / "out").attributes["state"] == "interrupted"
     assert not any((tmp_path / "tmp").glob("bsslrp-*"))
+
+
+SCRIPT_WITH_A_CACHE = """
+import functools, bsslrp
+
+@functools.lru_cache(maxsize=None)
+def first(count):
+    return 1 if count < 2 else first(count - 1)
+
+def drop(plan, rng):
+    return [route.stops for route in plan.routes[first(3):]]
+
+bsslrp.solve(bsslrp.read("a.json"), iterations=60_000, seed=1, ranks=2, operators=[drop], out="out")
+"""
+
+
+def test_an_operator_in_a_script_may_use_a_cached_helper_on_two_ranks(instance, tmp_path):
+    instance.write(tmp_path / "a.json")
+    subprocess.run([sys.executable, "-c", SCRIPT_WITH_A_CACHE], cwd=tmp_path, check=True)
+    assert len(bsslrp.load_run(tmp_path / "out").operators["operator"])

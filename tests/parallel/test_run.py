@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
 import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -151,6 +153,18 @@ def test_a_run_ends_and_saves_though_a_rank_never_answers(tmp_path):
         assert job.wait(60) == 0
         assert "no answer from rank 1" in job.stderr.read()
     assert saved(tmp_path / "out").attributes["state"] == "interrupted"
+
+
+def test_a_suspended_rank_0_does_not_block_a_stop_and_no_shared_memory_is_left(tmp_path):
+    with started(*on_ranks(2), "--time-limit", 600, cwd=tmp_path) as job:
+        maps = Path("/proc", (tmp_path / "pid-1").read_text().strip(), "maps").read_text()
+        signal_rank(tmp_path, 0, signal.SIGSTOP)
+        job.terminate()
+        assert job.wait(120) == 1
+        assert "rank 0 does not answer" in job.stderr.read()
+    shared = set(re.findall(r"/dev/shm/mpich\w+", maps))
+    assert shared and not any(map(os.path.exists, shared))
+    assert saved(tmp_path / "out").plan.routes
 
 
 def test_an_impossible_instance_is_refused_once_and_leaves_nothing(tmp_path):
