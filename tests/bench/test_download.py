@@ -1,5 +1,7 @@
 """The download script against a server on loopback, and the tables that it serves."""
 
+import math
+import re
 import runpy
 import threading
 from functools import partial
@@ -10,6 +12,7 @@ import pytest
 
 from bsslrp.bench.table import read_cases
 from bsslrp.cli.options import parse_overrides
+from bsslrp.formats import read_instance
 from support import DATA, ROOT, needs_data
 
 SCRIPT = runpy.run_path(str(ROOT / "scripts" / "download_benchmarks.py"))
@@ -97,6 +100,31 @@ def test_every_case_is_committed_or_has_a_source():
     paths = {case.path for table in BENCHMARKS.glob("suites*.csv") for case in read_cases(table)}
     assert sources <= paths
     assert all((BENCHMARKS / path).is_file() for path in paths - sources)
+
+
+# Where each repository keeps a set, as far as it is known without sources.csv.
+PLACES = {
+    "barreto": "barreto/instances-prodhon-format/{name}",
+    "tuzun": "tuzun/instances/{name}",
+    "cvrp": r"(CVRP|CVRP/XXL|Instances/CVRP|CVRP/INSTANCES/(Augerat_[AP]|Taillard))/{name}",
+    "evrp": "(data/WCCI2020/)?{name}",
+    "evrptw": "examples/evrptw/instances/evrptw/{customers}/{name}",
+    "green-vrp": "resources/instances/EMH/{name}",
+    "hfvrp": "HFVRP/{name}",
+    "mdvrptw": "MDVRPTW/{name}",
+    "vrptw": "VRPTW(/Solomon|/GH{customers})?/{name}",
+}
+ON_NO_BRANCH = ("2bfdf4d8", "dfb59ea9")  # GitHub may drop such a commit at any time
+
+
+@needs_data
+def test_each_source_is_where_its_repository_keeps_it():
+    for row in read_table(BENCHMARKS / "sources.csv"):
+        _, folder, name = row["path"].split("/")
+        is_by_size = "{customers}" in PLACES[folder]
+        customers = read_instance(DATA / folder / name, range=math.inf).num_customers if is_by_size else 0
+        assert re.fullmatch(PLACES[folder].format(name=name, customers=customers), row["file"], re.I), row
+        assert not row["commit"].startswith(ON_NO_BRANCH), row
 
 
 @needs_data
