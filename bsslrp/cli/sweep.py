@@ -12,7 +12,7 @@ from bsslrp.cli.console import note
 from bsslrp.cli.options import EXAMPLE, counted, instance_options, keep_stations
 from bsslrp.cli.roads import keep_road_source, load_on_roads, road_options
 from bsslrp.cli.run import PATH
-from bsslrp.errors import InfeasibleError, NoneFoundError
+from bsslrp.errors import InfeasibleError, InputError, NoneFoundError
 from bsslrp.parallel import signals
 from bsslrp.parallel.seed import draw_seed
 from bsslrp.parallel.world import World, join, relaunch
@@ -26,8 +26,6 @@ if TYPE_CHECKING:
     from bsslrp.roads.source import Source
     from bsslrp.sweep.cases import Case
     from bsslrp.sweep.values import Value
-
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".geojson")
 
 
 @click.command("sweep", short_help="Ask what if: one plan for each value of a parameter.")
@@ -92,7 +90,7 @@ def command(
             follow_searches(world)
             return
         values = parse_values(vary[0])
-        overrides = _stand_in(instance, values) | overrides
+        overrides = _stand_in(instance, values, overrides) | overrides
         base = load_on_roads(instance, overrides, roads)
         if stations is not None:
             base = keep_stations(base, stations)
@@ -104,28 +102,40 @@ def command(
             _conclude(cases, folder)
 
 
-def _stand_in(path: Path | None, values: Sequence["Value"]) -> dict[str, float]:
+def _stand_in(path: Path | None, values: Sequence["Value"], overrides: dict[str, Any]) -> dict[str, float]:
     """An override that supplies the swept value where the file may lack it.
 
     Reading would otherwise ask for a flag whose value the sweep replaces anyway. The largest value is used.
     """
-    is_table = path is not None and path.suffix.lower() in TABLE_SUFFIXES
     name = values[0].parameter
     key = VEHICLE_PARAMETERS.get(name)
-    may_lack = name == "horizon" or (is_table and key is not None and key.table_needs_it)
+    may_lack = name == "horizon" or (key is not None and key.table_needs_it and _is_refused(path, overrides))
     if may_lack and not any(value.is_multiple for value in values):
         return {name.replace("-", "_"): max(value.amount for value in values)}
     return {}
 
 
-def _existing(path: Path | None, overrides: dict[str, Any]) -> set[str]:
-    """The stations that `--station-cost` leaves free. Only their table tells them from others of cost 0."""
+def _is_refused(path: Path | None, overrides: dict[str, Any]) -> bool:
+    try:
+        _read_quietly(path, overrides)
+    except InputError:
+        return True
+    return False
+
+
+def _read_quietly(path: Path | None, overrides: dict[str, Any]) -> "Instance":
     from bsslrp.formats import read_instance
     from bsslrp.formats.config import read_config
 
     config = read_config()
-    flags = config.under(overrides | {"station_cost": 1, "skip_unreachable": False})
-    priced = read_instance(path or config.instance or EXAMPLE, **flags)
+    return read_instance(
+        path or config.instance or EXAMPLE, **config.under(overrides | {"skip_unreachable": False})
+    )
+
+
+def _existing(path: Path | None, overrides: dict[str, Any]) -> set[str]:
+    """The stations that `--station-cost` leaves free. Only their table tells them from others of cost 0."""
+    priced = _read_quietly(path, overrides | {"station_cost": 1})
     return {priced.ids[site] for site in priced.stations if not priced.station_cost[site]}
 
 

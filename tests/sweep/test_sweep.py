@@ -20,6 +20,7 @@ from bsslrp.sweep.files import write_sweep
 from bsslrp.sweep.values import parse_values, varied
 from enumeration import optimal_cost
 from in_process import invoke
+from samples import CASES
 from small_plan import BUILT, FAR, ROUTES, UNBUILT, small_instance
 from small_week import week_instance, week_plan
 from support import BIN, run_cli
@@ -147,6 +148,21 @@ def test_a_spreadsheet_needs_no_flag_for_the_swept_value(sweep, tmp_path):
     (tmp_path / "sites.csv").write_text("id,type,x,y,demand\nd,depot,0,0,\nc,customer,30,0,1\n")
     assert sweep("range=50,60", "--capacity", 5, instance="sites.csv").returncode == 0
     assert [row["status"] for row in table(tmp_path / "out" / "sweep.csv")] == ["impossible", "solved"]
+
+
+def test_a_vehicle_table_gets_no_warning_of_flags_that_nobody_gave(tmp_path, monkeypatch):
+    monkeypatch.chdir(CASES / "rules")
+    flags = (
+        "--vehicles",
+        "vans.csv",
+        "--vary",
+        "range=100,150",
+        "--iterations",
+        100,
+        "--out",
+        tmp_path / "out",
+    )
+    assert "replace every vehicle's" not in invoke("sweep", "towns.csv", *flags).stderr
 
 
 def test_with_no_possible_value_the_table_still_gives_the_reasons(sweep, tmp_path):
