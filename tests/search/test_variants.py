@@ -4,6 +4,7 @@ import pytest
 
 from bsslrp.search.compiler.bundle import Bundle
 from bsslrp.search.compiler.jit import entry, kernel_if
+from support import run_cli
 
 
 class Tally(Bundle):
@@ -28,3 +29,9 @@ def test_a_kernel_that_is_switched_off_fails_loudly(monkeypatch):
     with pytest.raises(AssertionError, match="one_more was called in a variant"):
         count.compiled((("has_clock", False),))(tally)
     assert tally.count == 5
+
+
+def test_the_search_is_compiled_although_numba_is_switched_off(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    result = run_cli("run", "--iterations", 100, cwd=tmp_path)
+    assert result.returncode == 0, result.stderr

@@ -115,7 +115,7 @@ class Bundle:
 
 def is_value(compiled: Any) -> bool:
     """Whether a field of this Numba type lies in its bundle, rather than behind an address."""
-    return _is_value_type(type(compiled))
+    return _is_value_type(compiled.__class__)
 
 
 @cache  # Numba's types are abstract classes, which makes the question slow

@@ -12,7 +12,8 @@ code behind a switch that is off disappears, so an instance pays only for the ru
 """
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar
@@ -81,14 +82,24 @@ class entry(Generic[Arguments]):
 
     def compiled(self, variant: Variant) -> Callable[Arguments, None]:
         if variant not in self._compiled:
-            jit = numba.njit(error_model="numpy", no_cfunc_wrapper=True)
-            dispatcher = jit(_renamed(self.py_func, variant))
-            keep_on_disk(dispatcher)
-            with global_compiler_lock:
+            with global_compiler_lock, _jit_enabled():
+                jit = numba.njit(error_model="numpy", no_cfunc_wrapper=True)
+                dispatcher = jit(_renamed(self.py_func, variant))
+                keep_on_disk(dispatcher)
                 switches.clear()
                 switches.update(variant)
                 self._compiled[variant] = dispatcher.compile(_signature(self.py_func).args)
         return self._compiled[variant]
+
+
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """People keep NUMBA_DISABLE_JIT set to debug their own code. The search cannot do without Numba."""
+    was_disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+    try:
+        yield
+    finally:
+        numba.config.DISABLE_JIT = was_disabled
 
 
 def _signature(function: Callable[..., Any]) -> Any:
