@@ -6,7 +6,7 @@ from bsslrp.search.core.plan import total_cost
 from bsslrp.search.core.pricing import reprice_plan
 from bsslrp.search.core.problem import EPSILON
 from bsslrp.search.core.vehicle_type import HUGE
-from bsslrp.search.roulette import ACCEPTED, BETTER, NEW_BEST, REJECTED
+from bsslrp.search.params import ACCEPTED, BETTER, NEW_BEST, REJECTED
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import open_station
 

@@ -13,10 +13,10 @@ from bsslrp.search.neighbourhoods.routing.reroute import reroute
 from bsslrp.search.neighbourhoods.routing.ruin import random_customer
 from bsslrp.search.neighbourhoods.stations.trial import give_up, try_stations
 from bsslrp.search.neighbourhoods.thesis.step import thesis_step
+from bsslrp.search.params import BATCH_WORK, MOVE_WORK, REJECTED
 from bsslrp.search.penalties import steer_penalties
-from bsslrp.search.roulette import REJECTED, adapt, reward, spin
+from bsslrp.search.roulette import adapt, reward, spin
 from bsslrp.search.state import State, allowance, keep_or_undo
-from bsslrp.search.swaps.network import BATCH_WORK, MOVE_WORK
 from bsslrp.search.workspace import Search
 
 

@@ -23,7 +23,6 @@ class Method(NamedTuple):
 ROUTING = (
     Method("strings", "routing.string_removal:usual_strings"),
     Method("tail-exchange", "routing.tail_exchange:exchange_tails"),
-    Method("split-route", "routing.route_split:split_route"),
     Method("change-vehicle", "routing.vehicle_change:change_vehicle", has_kinds),
 )
 # Each takes `(state, stations)`, and opens and closes stations, or changes which of them a route needs.

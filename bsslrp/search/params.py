@@ -63,7 +63,10 @@ PRESET_CHANGES: dict[str, dict[str, Any]] = {
     "thesis-vns": _THESIS | {"reaction": 0.0},
 }
 
+NEW_BEST, BETTER, ACCEPTED, REJECTED = 9.0, 3.0, 1.0, 0.0  # the thesis's scores for the adaptive weights
+
 # Ruin and recreate.
+ORDER_ODDS = (4, 4, 2, 1)  # of inserting at random, by demand, farthest first and nearest first
 USUAL_STRINGS, FLEET_STRINGS = (2, 3), (2, 4)  # the fewest and the most in a move
 SPLIT_GROWTH = 0.97  # the chance that a spared run grows by one more customer
 NEAR_CUSTOMERS, NEAR_STATIONS = 100, 24  # that are listed for each site
@@ -73,14 +76,19 @@ EXACT_PLACES = 6  # that an exact insertion prices
 FEW_CUSTOMERS = 20  # so few can afford to look for every shortcut, and fresh starts from random plans
 RANDOM_MOVES = 10  # among n x n moves, for n customers, that insert almost anywhere
 PLANE_TABLE_SITES, SPHERE_TABLE_SITES = 700, 2000  # with more, working out a distance beats a cache miss
+MANY_PAIRS = 2**20  # with more, neighbours come from a k-d tree, which is slow to import
 
 # Exact swaps.
+CACHED_ARCS, MOST_CACHE_BITS = 64, 18  # for each customer, whose ways are kept; the cache's largest index
+HOME_TREES, OTHER_TREES = 128, 127  # of chains, that are kept
+ZONE_ROOM = 128  # a zone near more open stations than this looks at all of them
 MOST_WAYS, MOST_LABELS = 48, 32  # that are kept for an arc, and at a customer
 FEW_OPEN = 8  # with more, a chain begins and ends among this many stations near an arc's ends, or on its way
 MOST_NEAR = 0.6  # zones that reach a greater share of the candidates would rule too few of them out
 MOST_ZONES, SITES_PER_ZONE = 256, 8
 
 # Station moves.
+MOVE_WORK, BATCH_WORK = 1000, 2_000_000  # in distances: a plain move; the most between two looks at the clock
 NEEDY_DRAWS = (1, 4)  # customers, near the neediest of whom a station is opened
 MOST_OPEN = 1000  # candidates that may all be opened to mend a start
 FEW_FREE = 64  # so many free stations simply stay open; more would slow every pricing
@@ -150,6 +158,7 @@ LEAST_GAIN = 0.001  # of the total; a rival that cannot save more has lost
 
 # Where the thesis is silent.
 REACH = 100  # a move within a route spans at most so many stops
+MOST_HOPS = 50  # insertions a customer, after which the battery repair has plainly lost its way
 DRAWS = 10  # of an exchange that overloads no route, before the local search is left to mend one
 MANY_CANDIDATES = 500  # with more, the battery repair first tries those near a leg's ends
 THESIS_SHARE = 0.25  # of the budget, after each of which several ranks go on from the best plan of all

@@ -7,8 +7,6 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.rng import Rng, uniform
 from bsslrp.search.methods import NAMES, RUN_WHEEL
 
-NEW_BEST, BETTER, ACCEPTED, REJECTED = 9.0, 3.0, 1.0, 0.0
-
 
 class Roulette(Bundle):
     weight: Floats  # by method; 0 for those that take no part

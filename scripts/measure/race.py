@@ -42,7 +42,7 @@ _MOST_POINTS = 3.0  # of one pair; one vehicle more or less would otherwise drow
 _ALL = ("stations", "routing", "kinds", "chargers", "days", "pool")
 _STATIONS = ("stations", "chargers", "days", "pool")
 PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
-    **{name: ({"without": (name,)}, _ALL) for name in ("tail-exchange", "split-route")},
+    "tail-exchange": ({"without": ("tail-exchange",)}, _ALL),
     **{name: ({"without": (name,)}, _STATIONS) for name in ("open-station", "move-station")},
     "split strings": ({"split_rate": 0.0}, _ALL),
     "dropped swaps": ({"drop_swaps_rate": 0.0}, _STATIONS),

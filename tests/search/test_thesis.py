@@ -11,7 +11,8 @@ from bsslrp.search.core.rng import Rng
 from bsslrp.search.core.translation import make_problem
 from bsslrp.search.neighbourhoods.thesis import selection
 from bsslrp.search.neighbourhoods.thesis.selection import draw_first_route, draw_run, locate_routes
-from bsslrp.search.roulette import ACCEPTED, BETTER, NEW_BEST, REJECTED, adapt, make_roulette, reward, spin
+from bsslrp.search.params import ACCEPTED, BETTER, NEW_BEST, REJECTED
+from bsslrp.search.roulette import adapt, make_roulette, reward, spin
 from bsslrp.search.strategy.savings import savings, savings_routes
 from search_support import engine_with, length, make_instance, scattered, search
 

@@ -5,8 +5,7 @@ import numpy as np
 from bsslrp.model.geometry import in_blocks
 from bsslrp.search.compiler.bundle import Floats, Ints
 from bsslrp.search.core.layout import Layout
-
-_MANY_PAIRS = 2**20
+from bsslrp.search.params import MANY_PAIRS
 
 
 def points(layout: Layout) -> Floats:
@@ -29,7 +28,7 @@ def nearest(layout: Layout, sites: Ints, targets: Ints, count: int) -> Ints:
     found = min(count, len(targets))
     if found == 0:
         return np.zeros((len(sites), 0), dtype=np.int64)
-    if layout.instance.distance != "matrix" and len(sites) * len(targets) > _MANY_PAIRS:
+    if layout.instance.distance != "matrix" and len(sites) * len(targets) > MANY_PAIRS:
         from scipy.spatial import KDTree  # slow to import, so small instances do without
 
         located = points(layout)

@@ -6,8 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from bsslrp.model.plan import IndexedRoute
-from bsslrp.search.params import OPERATOR_LEAST_WEIGHT, OPERATOR_REACTION
-from bsslrp.search.roulette import ACCEPTED, BETTER, NEW_BEST, REJECTED
+from bsslrp.search.params import (
+    ACCEPTED,
+    BETTER,
+    NEW_BEST,
+    OPERATOR_LEAST_WEIGHT,
+    OPERATOR_REACTION,
+    REJECTED,
+)
 from bsslrp.search.strategy.elite import Elite
 
 Operator = Callable[[Elite, np.random.Generator], Sequence[IndexedRoute]]

@@ -16,12 +16,12 @@ from bsslrp.search.core.problem import (
 )
 from bsslrp.search.core.segment import leg_of
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
+from bsslrp.search.params import HOME_TREES, OTHER_TREES
 from bsslrp.search.swaps.network import Network, is_open, open_near
 
 # A chain's aim is SHORTEST or QUICKEST, plus FROM_HOME or TO_HOME if its root is an end of the route and
 # not a swap. DIRECT is no chain: one station, or two with one hop between.
 SHORTEST, QUICKEST, FROM_HOME, TO_HOME, DIRECT = 0, 1, 2, 4, 6
-_HOME_TREES, _OTHER_TREES = 128, 127
 
 
 class Tree(Bundle):
@@ -50,7 +50,7 @@ class Chains(Bundle):
 
 
 def make_chains(network: Network) -> Chains:
-    trees = _HOME_TREES + _OTHER_TREES
+    trees = HOME_TREES + OTHER_TREES
     return Chains(
         network=network,
         trees=Rows(Tree, trees),
@@ -75,7 +75,7 @@ def find_chain(
     network = chains.network
     code = (vehicle.battery * problem.num_sites + root) * DIRECT + aim
     is_home = aim >= FROM_HOME
-    index = (4 * vehicle.battery + aim) % _HOME_TREES if is_home else _HOME_TREES + code % _OTHER_TREES
+    index = (4 * vehicle.battery + aim) % HOME_TREES if is_home else HOME_TREES + code % OTHER_TREES
     tree, offset = chains.trees[index], index * network.count
     if tree.code != code or tree.version != network.version:
         chains.last_stamp += 2

@@ -7,12 +7,8 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.problem import NONE, Problem, distance, distance_to
 from bsslrp.search.core.vehicle_type import HUGE
+from bsslrp.search.params import ZONE_ROOM
 from bsslrp.search.swaps.zones import make_zones
-
-# `Network.work` is a clock that repeats from run to run. It ticks in about the time of one distance.
-MOVE_WORK = 1000  # a move on the routes, without its pricing
-BATCH_WORK = 2_000_000  # between two readings of the true clock, at most
-_ZONE_ROOM = 128  # a zone near more open stations than this looks at all of them
 
 
 class Zone(Bundle):
@@ -46,7 +42,9 @@ class Network(Bundle):
     count: int = 0
     key: int = 0  # names the set of open stations: the xor of their salts
     version: int = 1  # rises with every change, as slots move
-    work: int = 0  # spent on swaps in this batch
+    work: int = (
+        0  # of this batch: a clock that repeats from run to run, and ticks in the time of one distance
+    )
 
 
 def make_network(layout: Layout, problem: Problem) -> Network:
@@ -55,7 +53,7 @@ def make_network(layout: Layout, problem: Problem) -> Network:
     count = is_near.shape[1]
     bits = np.packbits(np.pad(is_near, ((0, 0), (0, -count % 64))), axis=1, bitorder="little").view("<i8")
     return Network(
-        sites=ints(width + count * _ZONE_ROOM),
+        sites=ints(width + count * ZONE_ROOM),
         slot=ints(problem.num_sites, NONE),
         salt=salts(problem.num_sites, 0),
         width=width,
@@ -130,11 +128,11 @@ def open_near(network: Network, site: int) -> tuple[int, int]:
 def _list_zone(network: Network, index: int) -> None:
     zone = network.zones[index]
     zone.listed_key = zone.key
-    zone.start = zone.end = network.width + index * _ZONE_ROOM
+    zone.start = zone.end = network.width + index * ZONE_ROOM
     network.work += network.count // 2
     for slot in range(network.count):
         if _is_near(network, network.sites[slot], index):
-            if zone.end - zone.start == _ZONE_ROOM:
+            if zone.end - zone.start == ZONE_ROOM:
                 zone.end = NONE
                 return
             network.sites[zone.end] = network.sites[slot]

@@ -11,7 +11,7 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.problem import NONE, Problem, distance, distance_to, energy, is_customer, least_energy
 from bsslrp.search.core.segment import leg_of
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
-from bsslrp.search.params import FEW_OPEN, MOST_WAYS
+from bsslrp.search.params import CACHED_ARCS, FEW_OPEN, MOST_CACHE_BITS, MOST_WAYS
 from bsslrp.search.swaps.chains import (
     DIRECT,
     FROM_HOME,
@@ -58,8 +58,8 @@ class Ways(Bundle):
 
 
 def make_ways(problem: Problem, network: Network) -> Ways:
-    arcs = 64 * min(problem.num_customers, problem.num_places) * problem.num_batteries
-    buckets = 2 ** min(18, arcs.bit_length() + 1) if problem.has_swaps else 1
+    arcs = CACHED_ARCS * min(problem.num_customers, problem.num_places) * problem.num_batteries
+    buckets = 2 ** min(MOST_CACHE_BITS, arcs.bit_length() + 1) if problem.has_swaps else 1
     room = 2 * buckets + 4 * MOST_WAYS
     return Ways(
         network=network,

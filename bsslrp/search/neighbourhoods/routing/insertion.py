@@ -14,6 +14,7 @@ from bsslrp.search.neighbourhoods.routing.exact import price_alone, price_shortl
 from bsslrp.search.neighbourhoods.routing.places import scan_routes
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, blinks
 from bsslrp.search.neighbourhoods.routing.vehicles import refit, refit_touched
+from bsslrp.search.params import ORDER_ODDS
 from bsslrp.search.state import State
 
 
@@ -43,20 +44,18 @@ def begin_insertion(state: State, ruin: Ruin) -> None:
 
 @inline
 def _order(state: State, ruin: Ruin) -> None:
-    """Sort at random, by demand, farthest first or nearest first, with the odds 4 : 4 : 2 : 1.
-
-    The rules and their odds are those of Christiaens and Vanden Berghe (2020).
-    """
-    problem, rule = state.problem, below(state.rng, 11)
+    """Sort at random, by demand, farthest or nearest first (Christiaens and Vanden Berghe 2020)."""
+    at_random, by_demand, farthest, nearest = ORDER_ODDS
+    problem, rule = state.problem, below(state.rng, at_random + by_demand + farthest + nearest)
     home = vehicle_of(problem, state.plan, state.move.touched[0]).depot
     for index in range(ruin.count):
         customer = ruin.customers[index]
-        if rule < 4:
+        if rule < at_random:
             key = uniform(state.rng)
-        elif rule < 8:
+        elif rule < at_random + by_demand:
             key = -problem.demand[customer] * (1 + 1e-6 * uniform(state.rng))
         else:
-            key = distance(problem, home, customer) * (1 if rule == 10 else -1)
+            key = distance(problem, home, customer) * (-1 if rule < at_random + by_demand + farthest else 1)
         place = index
         while place > 0 and ruin.keys[place - 1] > key:
             ruin.keys[place], ruin.customers[place] = ruin.keys[place - 1], ruin.customers[place - 1]

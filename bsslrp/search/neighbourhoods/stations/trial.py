@@ -21,6 +21,7 @@ from bsslrp.search.neighbourhoods.stations.moves import candidate_near, needy_cu
 from bsslrp.search.neighbourhoods.stations.open_set import Stations, close_unused, remember, restore
 from bsslrp.search.neighbourhoods.stations.repricing import price_change
 from bsslrp.search.params import (
+    MOVE_WORK,
     REFIT_RATE,
     RESCUE_WORK,
     TRIAL_BAR_STEP,
@@ -30,7 +31,7 @@ from bsslrp.search.params import (
 )
 from bsslrp.search.roulette import spin
 from bsslrp.search.state import State, allowance, keep_or_undo, keep_touched
-from bsslrp.search.swaps.network import MOVE_WORK, open_station
+from bsslrp.search.swaps.network import open_station
 from bsslrp.search.workspace import Search
 
 

@@ -11,10 +11,8 @@ from bsslrp.search.core.pricing import measure
 from bsslrp.search.core.problem import DEPOT, NONE, distance, near_station, num_stations
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.thesis.descent import Descent, keep_if_better, list_route
-from bsslrp.search.params import MANY_CANDIDATES
+from bsslrp.search.params import MANY_CANDIDATES, MOST_HOPS
 from bsslrp.search.state import State
-
-_MOST_HOPS = 50  # insertions a customer, after which the repair has plainly lost its way
 
 
 @kernel_if("is_thesis")
@@ -22,7 +20,7 @@ def repair_battery(state: State, route: int) -> None:
     """Insert swaps until every stretch is within range, or no station helps."""
     problem, plan = state.problem, state.plan
     head = start = depot_node(problem, route)
-    for _ in range(_MOST_HOPS * plan.record[route].size):
+    for _ in range(MOST_HOPS * plan.record[route].size):
         while plan.stretch[start] <= problem.vehicles[0].range:
             start = plan.next[start]
             while plan.kind[start] == CUSTOMER:

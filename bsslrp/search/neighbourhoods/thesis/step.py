@@ -12,7 +12,8 @@ from bsslrp.search.core.problem import NONE
 from bsslrp.search.methods import ROUTE_WHEEL, RUN_WHEEL
 from bsslrp.search.neighbourhoods.thesis.cyclic_exchange import Shaker, shake
 from bsslrp.search.neighbourhoods.thesis.local_search import search_locally
-from bsslrp.search.roulette import REJECTED, Roulette, reward, spin
+from bsslrp.search.params import REJECTED
+from bsslrp.search.roulette import Roulette, reward, spin
 from bsslrp.search.state import State, allowance
 
 
