@@ -86,6 +86,9 @@ def test_a_stations_cost_is_that_of_the_whole_period(tmp_path):
             ("vans", "cost (km/EUR)", 2),
             ("stations", "charge_time (km/min)", 2),
         ),
+        *(("vans", "Road tax", 300), ("orders", "Requires tail lift", "yes"), ("orders", "Halt", "0:15")),
+        *(("orders", "drop_datetime", [47910, 47911, 47910]), ("orders", "Tour", ["Mon", "Tue", "Mon-Fri"])),
+        ("orders", "accept_from_ts", 28800),
         *(("vans", "shift", "08:00-10:30"), ("vans", "returns to depot", "no"), ("vans", "end depot", "Far")),
         *(("orders", title, 5) for title in ("Empties return (kg)", "service time per pallet", "late fee")),
         *(("orders", "max vehicle length", 7), ("orders", "ETA", "2031-03-03T08:00:00")),
@@ -122,7 +125,14 @@ def test_a_needed_column_with_an_unknown_word_is_asked_about(tmp_path, table, na
     [
         *(
             ("vans", title, True)
-            for title in ("Vehicle weight (kg)", "kWh per km", "Mileage (km)", "h/km", "winter range")
+            for title in (
+                "Vehicle weight (kg)",
+                "kWh per km",
+                "Mileage (km)",
+                "City speed",
+                "h/km",
+                "winter range",
+            )
         ),
         *(("stations", "Parking spaces", True), ("orders", "Chilled (kg)", True)),
         *(

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 
 from bsslrp.formats.faults import listed, shown
-from bsslrp.formats.tables.cells import is_amount, is_nothing, is_number, mostly, says_something, switch_of
-from bsslrp.formats.tables.clock import date_of, is_span, looks_like_time, split_date
+from bsslrp.formats.tables.cells import is_amount, is_nothing, mostly, says_something, switch_of
+from bsslrp.formats.tables.clock import duration_minutes
 from bsslrp.formats.tables.columns import ask_if_misspelt, fits, own_cells
 from bsslrp.formats.tables.grid import as_text
 from bsslrp.formats.tables.headings import split_words, terms_in, vocabulary
-from bsslrp.formats.tables.schema import DOUBTFUL, is_harmless
+from bsslrp.formats.tables.schema import DOUBTFUL, is_harmless, words_beside_harmless
 from bsslrp.formats.tables.statuses import ask_about_status
+from bsslrp.formats.tables.stray_times import ask_about_times
 from bsslrp.formats.tables.table import AXES, Table
 from bsslrp.formats.tables.terms import HOURS, OWNERS, SITES, VEHICLES, type_of
 from bsslrp.formats.tables.units import LOAD_UNITS, measure_of
@@ -18,19 +19,16 @@ from bsslrp.model.keys import Unit
 Rule = Callable[[Table, int], bool]  # says whether it has dealt with the column at a position
 
 _LABELS = ("id", "name", "type", "day", *AXES)
+_NUMBERING = ("no", "nr", "num", "number", "id", "code", "name", "m")
 _POINTERS = vocabulary(
     limit="max maximum maximo maxima minimum minimo minima limit limits limite restriction restrictions "
-    "allowed permitted forbidden only must",
+    "allowed permitted forbidden only must requires needs",
     cost="cost costs costo coste opex capex fee fees tariff tarifa rent lease leasing upkeep maintenance "
     "insurance salary toll tolls surcharge",
-    price="price precio eur usd gbp dollar",
+    price="price precio tax eur usd gbp dollar",
     power="kw power potencia",
     depot="depot warehouse bodega deposito almacen",
     assignment="priority prioridad sequence route driver required mandatory",
-    record="since birthday signup booking contract firstorder lastdelivery lastvisit lastorder lastseen "
-    "lastservice purchase purchased ordered placed "
-    "booked "
-    "orderdate ordertime registered inspection",
 )
 
 
@@ -38,7 +36,7 @@ def judge_leftovers(table: Table) -> None:
     """Ask about, warn of or pass over each filled column that has no meaning."""
     if "existing" in table.columns:
         ask_about_status(table, table.columns["existing"])
-    _apply(table, ask_about_status, _lacking_rule, _doubtful_heading, _dates_and_times)
+    _apply(table, ask_about_status, _lacking_rule, _doubtful_heading, ask_about_times)
     for name in table.schema.names:
         if table.schema is not SITES and name != "name":
             ask_if_misspelt(table, name)
@@ -49,7 +47,7 @@ def judge_leftovers(table: Table) -> None:
 
 def judge_last_leftovers(table: Table) -> None:
     """Once the needed columns are asked for, the rest may be anything."""
-    _apply(table, _pointing_heading, _unused_numbers, _ticks)
+    _apply(table, _harmless, _pointing_heading, _unused_numbers, _ticks)
 
 
 def _apply(table: Table, *rules: Rule) -> None:
@@ -62,10 +60,19 @@ def _types(table: Table) -> set[str | None]:
     return set(map(type_of, set(table.labels)))
 
 
+def _is_flagged(table: Table, name: str) -> bool:
+    """Whether a flag gives this value for all rows."""
+    key = table.key(name)
+    return (
+        key is not None
+        and key.option in table.reading.overrides
+        and (table.schema is VEHICLES or name == "cost")
+    )
+
+
 def _is_wanted(table: Table, name: str) -> bool:
     """Whether some row could have a value that neither a column nor a flag gives."""
-    key, overrides = table.key(name), table.reading.overrides
-    if key and key.option in overrides and (table.schema is VEHICLES or name == "cost"):
+    if _is_flagged(table, name):
         return False
     has_owner = table.schema is not SITES or name not in OWNERS or not _types(table).isdisjoint(OWNERS[name])
     return has_owner and not any(column.split()[0] == name for column in table.columns)
@@ -106,54 +113,6 @@ def _doubtful_heading(table: Table, position: int) -> bool:
     return True
 
 
-def _dates_and_times(table: Table, position: int) -> bool:
-    title, cells = table.titles[position], table.cells(position)
-    is_record = "record" in terms_in(title, _POINTERS) or split_words(title) == ("timestamp",)
-    if not title or is_harmless(title) or is_record:
-        return False
-    dates = {date for cell in set(cells) if (date := date_of(cell))}
-    is_dated = mostly(cells, date_of)
-    # A date that is stored with a time has midnight as that time.
-    has_times = mostly(cells, looks_like_time) and not (is_dated and all(map(_is_midnight, cells)))
-    if table.schema is not SITES:
-        if has_times:
-            table.ask(position, f"it holds times, but bsslrp takes none from a {table.schema.title}")
-        elif is_dated:
-            table.ask(position, f"it holds dates, but a {table.schema.title} holds for all days")
-    elif is_dated and len(dates) > 1 and "day" not in table.columns and not _names_hours(table, position):
-        has_repeats = len(dates) < sum(not is_nothing(cell) for cell in cells)
-        is_likely = "customer" in _types(table) and (has_repeats or "delivery" in split_words(title))
-        table.ask_if(
-            position, "day", "it holds dates. Is this the day of each delivery?", is_likely=is_likely
-        )
-    elif has_times or (_names_hours(table, position) and mostly(cells, is_number)):
-        _ask_about_hours(table, position)
-    return has_times or is_dated or position in table.questioned
-
-
-def _is_midnight(cell: str | float) -> bool:
-    return not looks_like_time(cell) or not split_date(cell)[0].strip("0:")
-
-
-def _names_hours(table: Table, position: int) -> bool:
-    return SITES.name_of(table.titles[position]) in HOURS
-
-
-def _ask_about_hours(table: Table, position: int) -> None:
-    title, cells = table.titles[position], table.cells(position)
-    given, name = [name for name in HOURS if name in table.columns], SITES.name_of(title)
-    if name in HOURS and (name in given or "window" in given or (given and name == "window")):
-        table.ask(position, "bsslrp does not solve problems with several time windows at one site")
-    elif "window" in given or len(given) == 2:
-        table.reading.warn(f"the column {shown(title)} may be about hours, but it is ignored")
-    else:
-        is_late = not {"end", "latest", "last", "max", "close", "due", "to"}.isdisjoint(split_words(title))
-        alone = "latest" if given == ["earliest"] or (is_late and not given) else "earliest"
-        wanted = "window" if not given and mostly(cells, is_span) else name if name in HOURS[:2] else alone
-        what = "time window" if wanted == "window" else f"{wanted} time of a visit"
-        table.ask_if(position, wanted, f"it holds times. Is it the {what}?")
-
-
 def _ask_for(table: Table, name: str) -> None:
     """If a key has no column, ask about one that is filled only on the rows of its owners."""
     (owner,) = OWNERS[name]
@@ -175,38 +134,51 @@ def _may_hold(table: Table, name: str, position: int) -> bool:
     if not title or is_unrelated or SITES.lacks(title) or not mostly(own, is_amount):
         return False
     words = SITES.words(title)
-    is_timed = measure_of(words, Unit.MINUTES).above or not {"time", "tiempo"}.isdisjoint(words)
+    is_timed = bool(measure_of(words, Unit.MINUTES).above) or not {"time", "tiempo"}.isdisjoint(words)
+    is_timed = is_timed or mostly(own, lambda cell: duration_minutes(str(cell)))
     pairs = zip(table.cells(position), map(type_of, table.labels), strict=True)
     others = (cell for cell, site_type in pairs if site_type not in (*OWNERS[name], None))
     is_own = any(map(says_something, own)) and not any(map(says_something, others))
-    return is_own and bool(name != "service_time" or is_timed)
+    return is_own and (name != "service_time" or is_timed)
+
+
+def _harmless(table: Table, position: int) -> bool:
+    """The word "city" makes a customer's column harmless, but not a vehicle's "city speed"."""
+    title = table.titles[position]
+    rest = set(words_beside_harmless(title)).difference(table.schema.fillers, _NUMBERING)
+    return is_harmless(title) and (not rest or _is_about_customers(table, position))
 
 
 def _pointing_heading(table: Table, position: int) -> bool:
     title, cells = table.titles[position], table.cells(position)
-    if is_harmless(title) or table.schema.lacks(title) or not any(map(says_something, cells)):
-        return is_harmless(title)
-    pointers, name = set(terms_in(title, _POINTERS)), table.schema.name_of(title)
-    pointers |= {"limit"} if split_words(title)[:1] == ("min",) else set()
-    is_flagged = name in table.schema.keys and name not in table.columns and not _is_wanted(table, name)
-    if table.schema is SITES and "depot" in pointers and _names_depots(table, position):
-        if table.labels.count("depot") > 1 or len({cell for cell in cells if not is_nothing(cell)}) > 1:
-            table.ask(position, "bsslrp chooses each customer's depot itself")
-    elif "power" in pointers and "station" in _types(table) and "charge_time" not in table.columns:
-        table.ask(
-            position, "bsslrp takes a charger's speed as charge_time, the minutes for each unit of range"
-        )
-    elif "cost" in pointers or ("price" in pointers and not _is_about_customers(table, position)):
-        if mostly(cells, is_amount) and not (is_flagged and not _is_about_customers(table, position)):
-            table.ask(position, "this looks like a cost, which the total would leave out")
-    elif "limit" in pointers and not is_flagged:
-        table.ask(position, "this looks like a limit, which the plan would not keep")
+    if table.schema.lacks(title) or not any(map(says_something, cells)):
+        return False
+    pointers = set(terms_in(title, _POINTERS)) | ({"limit"} if split_words(title)[:1] == ("min",) else set())
+    if cause := _what_is_lost(table, position, pointers):
+        table.ask(position, cause)
     elif table.schema is SITES and "assignment" in pointers:
         table.reading.warn(
             f"the column {shown(title)} is ignored: every customer is served, by any van and in any order"
         )
-        return True
-    return position in table.questioned
+    else:
+        return False
+    return True
+
+
+def _what_is_lost(table: Table, position: int, pointers: set[str]) -> str | None:
+    """Why a plan without this column may be wrong, if the words of its heading say so."""
+    cells, name = table.cells(position), table.schema.name_of(table.titles[position])
+    is_about_customers = _is_about_customers(table, position)
+    if "depot" in pointers and _names_depots(table, position):
+        has_choice = table.labels.count("depot") > 1 or len({c for c in cells if not is_nothing(c)}) > 1
+        return "bsslrp chooses each customer's depot itself" if has_choice else None
+    if "power" in pointers and "station" in _types(table) and "charge_time" not in table.columns:
+        return "bsslrp takes a charger's speed as charge_time, the minutes for each unit of range"
+    if name and name not in table.columns and _is_flagged(table, name) and not is_about_customers:
+        return None
+    if ("cost" in pointers or ("price" in pointers and not is_about_customers)) and mostly(cells, is_amount):
+        return "this looks like a cost, which the total would leave out"
+    return "this looks like a limit, which the plan would not keep" if "limit" in pointers else None
 
 
 def _names_depots(table: Table, position: int) -> bool:

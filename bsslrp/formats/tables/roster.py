@@ -11,26 +11,20 @@ from bsslrp.formats.tables.questions import Answer
 from bsslrp.formats.tables.table import Table
 
 _WORDS = vocabulary(
-    van="plate registration reg vin matricula placa kennzeichen driver conductor",
+    van="plate registration reg vin matricula placa kennzeichen drivername",
     kind="type kind model class category tipo modelo",
 )
 _SERIAL = re.compile(r"(\D*)\d+")
 
 
 def _column(table: Table, about: str) -> int | None:
-    """A column of text that names each real van, or its kind."""
+    """A full column of text that names each real van, or its kind."""
     keys = {position for name, position in table.columns.items() if name != "id"}
     for position, title in enumerate(table.titles):
-        cells = table.cells(position)
-        is_text = not any(map(is_nothing, cells)) and (about == "kind" or len(set(cells)) == len(cells))
-        is_open = position not in keys and not table.reading.ignores(title) and not table.schema.lacks(title)
-        if (
-            about in terms_in(title, _WORDS)
-            and is_text
-            and is_open
-            and not (about == "van" and mostly(cells, is_number))
-        ):
-            return position
+        if about in terms_in(title, _WORDS) and position not in keys and not table.reading.ignores(title):
+            cells = table.cells(position)
+            if not any(map(is_nothing, cells)) and not mostly(cells, is_number):
+                return position
     return None
 
 

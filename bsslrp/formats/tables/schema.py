@@ -20,7 +20,8 @@ _HARMLESS = vocabulary(
     harmless="phone telephone tel mobile cell fax telefono celular movil email contact contacto zip zipcode "
     "postal postcode plz cp address direccion street calle house floor piso country pais city ciudad region "
     "area areacode note notes comment comments remark remarks description notas observaciones costcentre "
-    "costcenter centrodecosto centrodecostos account cuenta invoice factura vat tax nit servicelevel rating "
+    "costcenter centrodecosto centrodecostos account cuenta invoice factura vat taxid taxno taxnumber nit "
+    "servicelevel rating "
     "created updated added modified exported elevation altitude fid objectid osmid unnamed url website "
     "plate registration vin matricula placa colour color modelyear creditlimit"
 )
@@ -100,6 +101,13 @@ class Schema:
 def is_harmless(title: str) -> bool:
     """Whether a heading is about something that has no bearing on a plan."""
     return any(terms_in(title, _HARMLESS))
+
+
+def words_beside_harmless(title: str) -> list[str]:
+    """The words of a heading that are no part of a harmless term."""
+    words = split_words(title)
+    covered = {at for span, spelling in spans(words) if spelling in _HARMLESS for at in span}
+    return [word for at, word in enumerate(words) if at not in covered]
 
 
 @lru_cache(4096)
