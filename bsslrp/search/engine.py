@@ -18,7 +18,6 @@ from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.core.plan import LinkedPlan, total_cost
 from bsslrp.search.core.pricing import STRANDED
-from bsslrp.search.core.problem import has_kinds
 from bsslrp.search.core.rng import STATES
 from bsslrp.search.core.translation import has_classes, has_clock, make_problem
 from bsslrp.search.core.vehicle_type import HUGE
@@ -104,8 +103,7 @@ class Engine:
         search.absentees.is_wanted = len(restart.fleet_goal) > 0
         search.absentees.goal[: len(restart.fleet_goal)] = restart.fleet_goal
         search.absentees.absences[:] = 0
-        # A station that closes while the routes are still poor drives them to a kind that needs none.
-        search.station_credit = -restart.head_start * len(self.layout.orders) * has_kinds(self.problem)
+        search.station_credit = 0.0
         self._bar(restart.barred)
         sites = join_tour(restart.routes).astype(np.int64)
         sites = sites[~np.isin(sites, restart.barred)]

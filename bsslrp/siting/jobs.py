@@ -88,7 +88,6 @@ class Anneal:
             routes=survey.routes,
             end=1.0,
             hot=job.hot * melting(job.effort),
-            head_start=0.0 if start else schedule.head_start,
             is_strict=job.is_strict,
             fleet_goal=survey.fewest_routes if lowers_fleet else (),
         )

@@ -9,12 +9,11 @@ import pytest
 from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.plan import IndexedRoute
-from bsslrp.search.core.layout import Itinerary, Layout
+from bsslrp.search.core.layout import Itinerary
 from bsslrp.search.engine import Engine
 from bsslrp.search.params import POOL_SIZE, Params
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import PRESETS, Settings
-from bsslrp.search.strategy.crossover import regional_child
 from bsslrp.search.strategy.elite import END_OF_ROUTE, Elite, ElitePool
 from enumeration import optimal_cost
 from random_instances import random_instance
@@ -144,16 +143,6 @@ def test_an_elite_travels_without_its_checked_plan():
     assert plan.checked(instance).cost.total == pytest.approx(plan.cost)
     assert len(pickle.dumps(plan)) == size
     assert pickle.loads(pickle.dumps(plan)).routes == plan.routes
-
-
-def test_a_regional_child_has_whole_routes_of_both_parents():
-    instance = scattered(1, customers=80)
-    layout, plans = Layout(instance), (search(instance, 2000, seed=seed).best for seed in (1, 2))
-    base, donor = (layout.itineraries(plan.indexed_routes(instance)) for plan in plans)
-    child = regional_child(layout, base, donor, np.random.default_rng(0))
-    assert len(child) == len(base)
-    assert {(route in base, route in donor) for route in child} >= {(True, False), (False, True)}
-    assert all(route in base or route in donor for route in child)
 
 
 @pytest.mark.parametrize("has_hired_van", [False, True])

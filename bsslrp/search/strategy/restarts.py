@@ -27,7 +27,6 @@ from bsslrp.search.params import (
     WARM,
     Schedule,
 )
-from bsslrp.search.strategy.crossover import regional_child
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.search.strategy.survey import Survey
 
@@ -37,7 +36,6 @@ class Restart:
     routes: Sequence[Itinerary]  # may lack or repeat customers, and break any rule. Their stations are opened
     end: float  # as a share of the budget
     hot: float = 0.0  # the first temperature
-    head_start: float = 0.0  # the effort on the routes before any station may close
     parent: Elite | None = None
     operator: str | None = None  # which of the user's operators competed for it, and won
     is_strict: bool = True  # overloading a route and missing a window are all but forbidden
@@ -92,7 +90,7 @@ def _with_pool(now: Situation, schedule: Schedule, units: float) -> Restart:
     # Its length may not depend on whether a station is untried, since ranks in lock-step differ in that.
     is_rival = now.restart % schedule.rival_period == 0 and not now.start
     end = _end(now, min(FRESH_SHARE, (FRESH_LENGTH if is_fresh or is_rival else CHILD_LENGTH) * unit))
-    restart = _fresh(now, schedule, end) if is_fresh or not now.elites else _child(now, schedule, end, WARM)
+    restart = _fresh(now, schedule, end) if is_fresh or not now.elites else _child(now, end, WARM)
     if is_rival and now.untried:
         restart = _as_rival(now, restart)
     return replace(restart, is_strict=now.rng.random() < schedule.strict_rate)
@@ -103,7 +101,7 @@ def _with_small_budget(now: Situation, schedule: Schedule, units: float) -> Rest
     end = 1 - 2 * POLISH_SHARE
     if now.progress >= end:
         end = _end(now, POLISH_SHARE)
-        return _child(now, schedule, end, POLISH_HEAT) if now.elites else _fresh(now, schedule, end)
+        return _child(now, end, POLISH_HEAT) if now.elites else _fresh(now, schedule, end)
     is_early = not now.elites or (now.progress < FRESH_SHARE and not now.is_resumed)
     # Less than one unit could not mend all the overloads that soft penalties allow, so it stays strict.
     if now.start or (is_early and units < 1):
@@ -126,7 +124,7 @@ def _fresh(now: Situation, schedule: Schedule, end: float) -> Restart:
     hot = melting(now.effort) * schedule.hot
     is_random = len(now.survey.layout.orders) <= FEW_CUSTOMERS and now.progress > 0
     routes = _random_routes(now) if is_random else now.survey.savings
-    return Restart(routes=routes, end=end, hot=hot, head_start=schedule.head_start)
+    return Restart(routes=routes, end=end, hot=hot)
 
 
 def _random_routes(now: Situation) -> list[Itinerary]:
@@ -140,15 +138,10 @@ def _random_routes(now: Situation) -> list[Itinerary]:
     ]
 
 
-def _child(now: Situation, schedule: Schedule, end: float, hot: float) -> Restart:
+def _child(now: Situation, end: float, hot: float) -> Restart:
     """The parent is any elite at first, and the best one in the end."""
-    rng, elites, routes_of = now.rng, now.elites, now.survey.routes_of
-    parent = elites[int(len(elites) * (1 - now.progress) * rng.random())]
-    routes = routes_of(parent)
-    if len(elites) > 1 and rng.random() < schedule.crossover_rate:
-        others = [elite for elite in elites if elite is not parent]
-        routes = regional_child(now.survey.layout, routes, routes_of(others[rng.integers(len(others))]), rng)
-    return Restart(routes=routes, end=end, hot=hot, parent=parent)
+    parent = now.elites[int(len(now.elites) * (1 - now.progress) * now.rng.random())]
+    return Restart(routes=now.survey.routes_of(parent), end=end, hot=hot, parent=parent)
 
 
 def _as_rival(now: Situation, restart: Restart) -> Restart:
