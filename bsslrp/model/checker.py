@@ -5,14 +5,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from bsslrp.errors import BsslrpError
-from bsslrp.model.driving import Findings, Stop, drive
+from bsslrp.model.driving import Findings, Order, Stop, drive, orders_on
 from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
-from bsslrp.model.plan import Cost, IndexedRoute, Plan, Route, StatedRoute
+from bsslrp.model.plan import RELOAD, CarriedOrder, Cost, IndexedRoute, Plan, Route, StatedRoute, places_of
 
 __all__ = [
     "IndexedRoute",
     "StatedRoute",
     "Verdict",
+    "carrier_costs",
     "check_stops",
     "checked_plan",
     "indexed_routes",
@@ -46,13 +47,17 @@ class _Driven:
     day: int | None
 
 
-def check_stops(instance: Instance, routes: Iterable[Sequence[str] | StatedRoute | Route]) -> Verdict:
-    """Check routes, each from its depot to its depot. A plain list of ids names no kind, day or charge."""
+def check_stops(
+    instance: Instance,
+    routes: Iterable[Sequence[str] | StatedRoute | Route],
+    by_carrier: Iterable[CarriedOrder] | None = None,
+) -> Verdict:
+    """Check routes, each from its depot to its depot. A plain list of ids names no kind, day or charge.
+
+    Without `by_carrier`, a carrier takes every order that has its price and that no route serves.
+    """
     found = Findings()
-    orders = [
-        dict(zip(sites.tolist(), demands.tolist(), strict=True))
-        for sites, demands in map(instance.orders, instance.calendar)
-    ]
+    orders = [orders_on(instance, day) for day in instance.calendar]
     driven = [
         _follow(
             instance,
@@ -63,17 +68,21 @@ def check_stops(instance: Instance, routes: Iterable[Sequence[str] | StatedRoute
         )
         for number, route in enumerate(routes, 1)
     ]
-    _check_visits(instance, driven, orders, found.faults)
+    unserved = _check_visits(instance, driven, orders, found.faults)
+    carried = _check_carriers(instance, unserved, orders, by_carrier, found)
     distance, vehicles = _check_fleet(instance, driven, found.faults)
     visited = {instance.index[stop] for item in driven for stop in item.route.stops}
     built = sorted(site for site in visited if site in instance.stations)
     stations = _check_investment(instance, built, found.faults)
-    cost = Cost(stations + distance + vehicles, stations, distance, vehicles)
+    weights = {day.id: day.weight for day in instance.calendar}
+    carriers = math.fsum(carrier_costs(instance, [order], weights[order.day]) for order in carried)
+    cost = Cost(stations + distance + vehicles + carriers, stations, distance, vehicles, carriers)
     plan = Plan(
         instance=instance.name,
         cost=cost,
         stations=tuple(instance.ids[site] for site in built),
         routes=tuple(item.route for item in driven),
+        by_carrier=tuple(carried),
         skipped=instance.skipped,
         version=instance.version,
     )
@@ -92,12 +101,13 @@ def checked_plan(instance: Instance, routes: Iterable[IndexedRoute | Iterable[in
 def stated_route(instance: Instance, route: IndexedRoute) -> StatedRoute:
     """A solver's route in ids, as `check_stops` takes it."""
     vehicle = instance.vehicles[route.vehicle]
-    stops = [instance.ids[site] for site in (vehicle.depot, *route.sites, vehicle.depot)]
+    stops = [instance.ids[site] for site in places_of(instance, route)]
+    reloads = [position for position, site in enumerate(route.sites, 1) if site == RELOAD]
     charge = None
     if route.charge is not None:
         amounts = (None if amount is None or math.isnan(amount) else float(amount) for amount in route.charge)
         charge = [None, *amounts, None]
-    return StatedRoute(stops, vehicle.id, instance.calendar[route.day].id, charge)
+    return StatedRoute(stops, vehicle.id, instance.calendar[route.day].id, charge, reloads=reloads)
 
 
 def indexed_routes(instance: Instance, plan: Plan) -> list[IndexedRoute]:
@@ -114,8 +124,14 @@ def indexed_routes(instance: Instance, plan: Plan) -> list[IndexedRoute]:
 
 
 def site_routes(instance: Instance, plan: Plan) -> list[list[int]]:
-    """Each route's site indices, without the depot at either end."""
-    return [[instance.index[stop] for stop in route.stops[1:-1]] for route in plan.routes]
+    """Each route's site indices, without the depot at either end, and with RELOAD for a reload."""
+    return [
+        [
+            RELOAD if at in route.reloads else instance.index[stop]
+            for at, stop in enumerate(route.stops[1:-1], 1)
+        ]
+        for route in plan.routes
+    ]
 
 
 def running_costs(instance: Instance, routes: Sequence[Route], weight: float = 1.0) -> tuple[float, float]:
@@ -124,6 +140,11 @@ def running_costs(instance: Instance, routes: Sequence[Route], weight: float = 1
     distance = weight * vehicle.cost_per_distance * math.fsum(route.length for route in routes)
     rest = weight * vehicle.fixed_cost * len(routes)
     return distance, rest
+
+
+def carrier_costs(instance: Instance, orders: Iterable[CarriedOrder], weight: float = 1.0) -> float:
+    """What a carrier is paid for checked orders, times a day's weight."""
+    return weight * math.fsum(instance.carrier_cost.item(instance.index[order.id]) for order in orders)
 
 
 def _choose(options: Sequence[Vehicle] | Sequence[Day], name: str | None) -> int | None:
@@ -136,7 +157,7 @@ def _follow(
     instance: Instance,
     number: int,
     stated: StatedRoute | Route,
-    orders: Sequence[Mapping[int, float]],
+    orders: Sequence[Mapping[int, Order]],
     found: Findings,
 ) -> _Driven:
     if isinstance(stated, StatedRoute) and stated.number is not None:
@@ -149,7 +170,7 @@ def _follow(
     if kind is not None and (len(ids) < 2 or ids[0] != depot or ids[-1] != depot):
         whose = f" of {vehicle.label}" if instance.num_depots > 1 and vehicle.id is not None else ""
         found.faults.append(f"{name}: must start and end at the depot {depot!r}{whose}")
-    stops = _known_stops(instance, name, stated, found.faults)
+    stops = _known_stops(instance, name, stated, _reloads(name, stated, depot, found.faults), found.faults)
     # The limits of a route whose kind or day is unknown cannot be judged, so only its length is kept.
     judged = Findings() if kind is None or day is None else found
     route = drive(instance, name, stops, vehicle, instance.calendar[day or 0], orders[day or 0], judged)
@@ -168,7 +189,24 @@ def _named(
     return chosen
 
 
-def _known_stops(instance: Instance, name: str, stated: StatedRoute | Route, faults: list[str]) -> list[Stop]:
+def _reloads(name: str, stated: StatedRoute | Route, depot: str, faults: list[str]) -> set[int]:
+    """The positions at which a route says that it reloads, and can."""
+    positions: set[int] = set()
+    for at in stated.reloads:
+        if not 0 < at < len(stated.stops) - 1:
+            faults.append(f"{name}: reloads lists {at}, which is no position between its first and last stop")
+        elif stated.stops[at] != depot:
+            faults.append(f"{name}, stop {at + 1} ({stated.stops[at]}): it can reload only at {depot!r}")
+        elif at in positions:
+            faults.append(f"{name}: reloads lists {at} more than once")
+        else:
+            positions.add(at)
+    return positions
+
+
+def _known_stops(
+    instance: Instance, name: str, stated: StatedRoute | Route, reloads: set[int], faults: list[str]
+) -> list[Stop]:
     """The stops that name a site. The others are reported and passed over."""
     charges: Sequence[float | None] = [None] * len(stated.stops)
     if stated.charge is not None and len(stated.charge) == len(charges):
@@ -179,7 +217,7 @@ def _known_stops(instance: Instance, name: str, stated: StatedRoute | Route, fau
     for number, (stop, charge) in enumerate(zip(stated.stops, charges, strict=True), 1):
         if stop in instance.index:
             amount = None if charge is None or math.isnan(charge) else float(charge)
-            stops.append(Stop(instance.index[stop], f"stop {number} ({stop})", amount))
+            stops.append(Stop(instance.index[stop], f"stop {number} ({stop})", amount, number - 1 in reloads))
         else:
             is_skipped = any(customer.id == stop for customer in instance.skipped)
             cause = "this customer is skipped as unreachable" if is_skipped else "no such site"
@@ -192,8 +230,10 @@ def _on(day: Day) -> str:
 
 
 def _check_visits(
-    instance: Instance, driven: Sequence[_Driven], orders: Sequence[Mapping[int, float]], faults: list[str]
-) -> None:
+    instance: Instance, driven: Sequence[_Driven], orders: Sequence[Mapping[int, Order]], faults: list[str]
+) -> list[tuple[int, int]]:
+    """Return the orders that a carrier could take and no route serves, as a day and a site each."""
+    unserved = []
     visits: dict[int | None, dict[int, list[int]]] = {}  # route numbers, by day and customer
     for item in driven:
         for site in (instance.index[stop] for stop in item.route.stops):
@@ -209,7 +249,42 @@ def _check_visits(
             elif len(numbers) > 1:
                 faults.append(f"{customer} is served {len(numbers)} times{_on(day)}, by routes {listed}")
             elif not numbers and site not in visits.get(None, {}):
-                faults.append(f"{customer} is not served{_on(day)}")
+                if math.isinf(instance.carrier_cost[site]):
+                    faults.append(f"{customer} is not served{_on(day)}")
+                else:
+                    unserved.append((index, site))
+    return unserved
+
+
+def _check_carriers(
+    instance: Instance,
+    unserved: Sequence[tuple[int, int]],
+    orders: Sequence[Mapping[int, Order]],
+    stated: Iterable[CarriedOrder] | None,
+    found: Findings,
+) -> list[CarriedOrder]:
+    """Hold what a plan says of carriers against the orders that its routes leave, and return those."""
+    is_listed = dict.fromkeys(unserved, stated is None)
+    for order in stated or ():
+        name, site = f"by_carrier, {order.id}", instance.index.get(order.id, -1)
+        if (day := _named(name, "day", instance.calendar, order.day, found)) is None:
+            continue
+        on_day = _on(instance.calendar[day])
+        if site not in orders[day]:
+            found.faults.append(f"{name}: there is no such order{on_day}")
+        elif math.isinf(instance.carrier_cost[site]):
+            found.faults.append(f"{name}: it has no carrier_cost, so a van must serve it")
+        elif is_listed.get((day, site), True):
+            cause = "it is listed twice" if (day, site) in is_listed else "a route serves it too"
+            found.faults.append(f"{name}: {cause}{on_day}")
+        else:
+            is_listed[day, site] = True
+    found.faults += [
+        f"customer {instance.ids[site]} is neither served nor in by_carrier{_on(instance.calendar[day])}"
+        for (day, site), listed in is_listed.items()
+        if not listed
+    ]
+    return [CarriedOrder(instance.ids[site], instance.calendar[day].id) for day, site in unserved]
 
 
 def _check_fleet(instance: Instance, driven: Sequence[_Driven], faults: list[str]) -> tuple[float, float]:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
 
 from bsslrp.model.clock import clock_time
 from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
@@ -17,6 +19,24 @@ class Findings:
     notes: list[str] = field(default_factory=list)
 
 
+class Order(NamedTuple):
+    """A customer's values on one day. The defaults are those of a stop without an order."""
+
+    demand: float = 0.0
+    pickup: float = 0.0
+    service_time: float = 0.0
+    earliest: float = 0.0
+    latest: float = math.inf
+    release: float = 0.0
+
+
+def orders_on(instance: Instance, day: Day) -> dict[int, Order]:
+    """By site."""
+    sites = instance.orders(day)[0]
+    columns = (instance.site_values(name, day)[sites].tolist() for name in Order._fields)
+    return dict(zip(sites.tolist(), map(Order, *columns), strict=True))
+
+
 @dataclass
 class Stop:
     """A stop that names a site. `drive` fills in what happens there."""
@@ -24,6 +44,10 @@ class Stop:
     site: int
     label: str  # for messages
     charge: float | None  # as stated, and after `drive` only if it is a part charge
+    reloads: bool = False
+    order: Order = Order()  # noqa: RUF009 (it is immutable)
+    on_board: float = 0.0
+    opens: float = 0.0  # its stay begins no sooner
     travel: float = 0.0  # minutes from the stop before
     used: float = 0.0  # range missing from a full battery on arrival
     added: float | None = None
@@ -65,21 +89,23 @@ def drive(
     stops: Sequence[Stop],
     vehicle: Vehicle,
     day: Day,
-    orders: Mapping[int, float],
+    orders: Mapping[int, Order],
     found: Findings,
 ) -> Route:
-    """Follow one route stop by stop. `orders` has the day's demands by site."""
+    """Follow one route stop by stop. `orders` are those of its day."""
     ids = tuple(instance.ids[stop.site] for stop in stops)
     if len(stops) < 2:
         return Route(ids, 0.0, 0.0, 0.0, (), (), vehicle.id, day.id)
 
-    length = _follow_battery(instance, name, stops, vehicle, day, found)
-    load = _Gauge(name, "load", "capacity", vehicle.capacity)
     for stop in stops[1:]:
-        if stop.site in orders:
-            load.add(orders[stop.site], stop.label)
-    total_load = load.value
-    load.close(found.faults)
+        stop.order = orders.get(stop.site, stop.order)
+        stop.opens = stop.order.earliest
+    length = _follow_battery(instance, name, stops, vehicle, day, found)
+    reloads = tuple(position for position, stop in enumerate(stops) if stop.reloads)
+    for start, end in pairwise([0, *reloads, len(stops)]):
+        _follow_trip(name, stops[start:end], vehicle, found.faults)
+    if vehicle.max_trips is not None and len(reloads) >= vehicle.max_trips:
+        found.faults.append(f"{name}: makes {len(reloads) + 1} trips, but max_trips is {vehicle.max_trips}")
 
     departure = _best_departure(instance, name, stops, vehicle, found.faults)
     clock = _Gauge(name, "duration", "max_duration", vehicle.max_duration)
@@ -87,14 +113,13 @@ def drive(
     for stop in stops[1:]:
         clock.add(stop.travel, stop.label)
         arrivals.append(clock.value)
-        opens = float(instance.earliest[stop.site]) if stop.site in instance.customers else 0.0
-        waits.append(max(opens - departure - clock.value, 0.0))
+        waits.append(max(stop.opens - departure - clock.value, 0.0))
         clock.add(waits[-1] + stop.stay, stop.label)
     minutes = clock.value
     clock.close(found.faults)
     return Route(
         stops=ids,
-        load=total_load,
+        load=sum((stop.order.demand for stop in stops), 0.0),
         length=length,
         minutes=minutes,
         arrival_minutes=tuple(arrivals),
@@ -109,7 +134,31 @@ def drive(
         waiting_minutes=tuple(waits),
         stop_minutes=tuple(stop.stay for stop in stops),
         range_added=tuple(stop.added for stop in stops),
+        reloads=reloads,
+        on_board=tuple(stop.on_board for stop in stops),
     )
+
+
+def _follow_trip(name: str, trip: Sequence[Stop], vehicle: Vehicle, faults: list[str]) -> None:
+    """Fill in the load on board from a trip's loading on, and when that loading can begin."""
+    loading, *stops = trip
+    loading.opens = max(stop.order.release for stop in trip) - loading.stay
+    deliveries = _Gauge(name, "load", "capacity", vehicle.capacity)
+    for stop in stops:
+        if stop.order.demand:
+            deliveries.add(stop.order.demand, stop.label)
+    to_deliver, collected, is_over = deliveries.value, 0.0, bool(deliveries.first_over)
+    loading.on_board = to_deliver
+    deliveries.close(faults)
+    for stop in stops:
+        to_deliver, collected = to_deliver - stop.order.demand, collected + stop.order.pickup
+        stop.on_board = collected + (to_deliver if to_deliver > TOLERANCE else 0.0)
+        if not is_over and stop.on_board > vehicle.capacity + TOLERANCE:
+            is_over = True
+            faults.append(
+                f"{name}, {stop.label}: after the pickup the load is {stop.on_board:.8g}, but the capacity "
+                f"is {vehicle.capacity:.8g}; over by {stop.on_board - vehicle.capacity:.6g}"
+            )
 
 
 def _follow_battery(
@@ -132,13 +181,16 @@ def _follow_battery(
             used.add(legs[position - 1] / day.range_factor, stop.label)
             stop.travel = travel[position - 1]
         stop.used = used.value
-        if stop.site not in instance.customers and 0 < position < len(stops) - 1:
+        is_refill = instance.swaps[stop.site] if stop.reloads else stop.site not in instance.customers
+        if is_refill and 0 < position < len(stops) - 1:
             added = _refill(instance, f"{name}, {stop.label}", stop, vehicle, found)
             used.close(found.faults, stop.used - added)
         else:
             if stop.charge:
                 found.notes.append(f"{name}, {stop.label}: the charge is ignored, as no van charges here")
-            stop.charge, stop.stay = None, float(instance.service_time[stop.site])
+            stop.charge, stop.stay = None, stop.order.service_time
+        if stop.reloads:
+            stop.stay = max(stop.stay, vehicle.reload_time)
     used.close(found.faults)
     return length
 
@@ -172,20 +224,21 @@ def _best_departure(
 
     Leaving later takes away waiting, until either none is left or some stop is reached only just in time.
     """
-    first = float(instance.earliest[vehicle.depot])
+    first = max(instance.hours(vehicle)[0], stops[0].opens)
+    back_by = min(instance.latest.item(stops[-1].site), vehicle.latest)
     now, waited, can_delay, is_late = first, 0.0, math.inf, False
     for stop in stops[1:]:
         now += stop.travel
-        if stop.added is None:  # a depot's hours do not limit a swap there
-            opens, closes = float(instance.earliest[stop.site]), float(instance.latest[stop.site])
-            if now > closes + TOLERANCE:
-                is_late = True
-                faults.append(
-                    f"{name}, {stop.label}: the van arrives at {clock_time(now)} at the earliest, but its "
-                    f"time window closes at {clock_time(closes)}; late by {now - closes:.6g} minutes"
-                )
-            can_delay = min(can_delay, waited + closes - now)
-            waited += max(opens - now, 0.0)
-            now = max(now, opens)
-        now += stop.stay
+        is_home = stop is stops[-1] and stop.site not in instance.customers
+        closes = back_by if is_home else stop.order.latest  # a depot's hours do not limit a swap there
+        if now > closes + TOLERANCE:
+            is_late = True
+            limit = "shift ends" if is_home and closes == vehicle.latest else "time window closes"
+            faults.append(
+                f"{name}, {stop.label}: the van arrives at {clock_time(now)} at the earliest, but its "
+                f"{limit} at {clock_time(closes)}; late by {now - closes:.6g} minutes"
+            )
+        can_delay = min(can_delay, waited + closes - now)
+        waited += max(stop.opens - now, 0.0)
+        now = max(now, stop.opens) + stop.stay
     return first if is_late else first + max(min(waited, can_delay), 0.0)

@@ -178,6 +178,11 @@ class Instance(SiteValues):
             values[[self.index[customer] for customer in replaced]] = list(replaced.values())
         return values
 
+    def hours(self, vehicle: Vehicle) -> tuple[float, float]:
+        """When a kind may leave at the earliest and must be back: its shift, within its depot's hours."""
+        opens, closes = self.earliest.item(vehicle.depot), self.latest.item(vehicle.depot)
+        return max(opens, vehicle.earliest), min(closes, vehicle.latest)
+
     def on_day(self, day: Day | int, *, weighted: bool = False) -> "Instance":
         """One day as an instance without days: only its customers, with the values of that day.
 
@@ -194,7 +199,10 @@ class Instance(SiteValues):
                 return value * factor
             if key.unit is Unit.MINUTES_PER_RANGE:
                 return value / factor
-            return value * weight if key.unit.is_running_cost else value
+            if not key.unit.is_running_cost:
+                return value
+            # Where no carrier is on offer, none is on a day without weight either.
+            return value * (np.where(np.isinf(value), 1, weight) if key.bounds.is_limit else weight)
 
         vehicles = tuple(
             replace(kind, **{name: scaled(key, getattr(kind, name)) for name, key in VEHICLE_KEYS.items()})

@@ -62,6 +62,7 @@ POSITIVE = Bounds("a finite number above 0", least=math.nextafter(0, 1))
 BELOW_ONE = Bounds("a share below 1 and at least 0", ", such as 0.1 for a tenth", most=math.nextafter(1, 0))
 LIMIT = Bounds("a number of at least 0", ", or inf", most=math.inf)
 WHOLE_LIMIT = Bounds("a whole number of at least 0", ", or inf", most=math.inf, is_whole=True)
+AT_LEAST_ONE = Bounds("a whole number of at least 1", ", or inf", least=1, most=math.inf, is_whole=True)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from bsslrp.errors import InputError
 from bsslrp.model.keys import (
     AMOUNT,
+    AT_LEAST_ONE,
     BELOW_ONE,
     LIMIT,
     POSITIVE,
@@ -102,6 +103,20 @@ class SiteValues:
         headings="chargingtime rechargetime tiempodecarga tiempoderecarga",
         mistaken_for="charge_rate charging_time recharge_time",
     ).field()
+    pickup: "Floats" = Key(
+        "What a customer sends back, such as empties. It stays on board until the trip ends.",
+        Unit.LOAD, AMOUNT, default=0.0, version=3, owners=("customer",),
+        adds_up=True,
+    ).field()
+    release: "Floats" = Key(
+        "When a customer's goods are ready at the depot, such as 11:00.",
+        Unit.TIME_OF_DAY, AMOUNT, default=0.0, version=3, owners=("customer",),
+        needs_times=True,
+    ).field()
+    carrier_cost: "Floats" = Key(
+        "The price at which a carrier takes a customer's order. Without one, a van must serve it.",
+        Unit.COST, LIMIT, default=math.inf, version=3, owners=("customer",),
+    ).field()
     # fmt: on
 
 
@@ -189,6 +204,24 @@ class Vehicle:
         qualifiers="min minimum battery soc safety share fraction level",
         mistaken_for="min_battery min_charge min_soc buffer",
     ).field()
+    max_trips: int | None = Key(
+        "Most trips of one vehicle in a day, with a reload between them; inf for no limit.",
+        Unit.PLAIN, AT_LEAST_ONE, default=1, version=3,
+    ).field()
+    reload_time: float = Key(
+        "Minutes for a reload at the depot.",
+        Unit.MINUTES, AMOUNT, default=0.0, version=3,
+    ).field()
+    earliest: float = Key(
+        "When a vehicle's shift begins.",
+        Unit.TIME_OF_DAY, AMOUNT, default=0.0, version=3,
+        needs_times=True,
+    ).field()
+    latest: float = Key(
+        "When a vehicle's shift ends.",
+        Unit.TIME_OF_DAY, LIMIT, default=math.inf, version=3,
+        needs_times=True,
+    ).field()
     # fmt: on
     id: str | None = None  # The only kind of an instance needs none.
     depot: int = 0  # a site index
@@ -197,6 +230,8 @@ class Vehicle:
 
     def __post_init__(self) -> None:
         _check_numbers(self, VEHICLE_KEYS, self.label)
+        if self.latest < self.earliest:
+            raise InputError(f"{self.label} latest must be no sooner than its earliest")
 
     @property
     def label(self) -> str:
@@ -238,6 +273,11 @@ class Day:
     # fmt: on
     # The demands also say who is visited. Without them everyone is, with their own demand.
     demand: Mapping[str, float] | None = by_customer(version=2)
+    pickup: Mapping[str, float] | None = by_customer(version=3)
+    service_time: Mapping[str, float] | None = by_customer(version=3)
+    earliest: Mapping[str, float] | None = by_customer(version=3)
+    latest: Mapping[str, float] | None = by_customer(version=3)
+    release: Mapping[str, float] | None = by_customer(version=3)
 
     def __post_init__(self) -> None:
         label = f"day {self.id!r}:"

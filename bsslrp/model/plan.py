@@ -3,26 +3,41 @@
 import json
 import math
 import os
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bsslrp.atomic import write_text
 from bsslrp.model.parts import Skipped
 
+if TYPE_CHECKING:
+    from bsslrp.model.instance import Instance
+
 PLAN_FORMAT = "bsslrp-solution"
 
+# Among a solver's sites, this stands for the route's depot where it reloads. It is the largest number that a
+# stored tour holds, so that using it as an index fails loudly.
+RELOAD = 2**31 - 1
+
 _VERSION_1_KEYS = ("stops", "load", "length", "minutes", "arrival_minutes", "range_left")
+_VERSION_3_KEYS = ("reloads", "on_board")
 _STOPS_IN_REPR = 8
 
 
 class IndexedRoute(NamedTuple):
     """A solver's route, in indices. `sites` and `charge` leave out the depot at either end."""
 
-    sites: Sequence[int]
+    sites: Sequence[int]  # with RELOAD between two trips
     vehicle: int = 0
     day: int = 0
     charge: Sequence[float | None] | None = None  # None, or NaN, fills the battery
+
+
+def places_of(instance: "Instance", route: IndexedRoute) -> list[int]:
+    """The sites at which a route stops, from its depot to its depot."""
+    depot = instance.vehicles[route.vehicle].depot
+    return [depot, *(depot if site == RELOAD else site for site in route.sites), depot]
 
 
 @dataclass(frozen=True)
@@ -34,16 +49,25 @@ class StatedRoute:
     day: str | None = None
     charge: Sequence[float | None] | None = None
     number: int | None = None  # for messages, where the file numbers its routes
+    reloads: Sequence[int] = ()  # positions in `stops`
+
+
+class CarriedOrder(NamedTuple):
+    """An order that is left to a carrier."""
+
+    id: str
+    day: str | None = None  # None where the instance's day has no id
 
 
 @dataclass(frozen=True)
 class Cost:
-    """The total and its three parts. Those of distance and vehicles are weighted over the days."""
+    """The total and its parts. All but the stations are weighted over the days."""
 
     total: float
     stations: float
     distance: float
     vehicles: float
+    carriers: float = 0.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,7 +75,7 @@ class Route:
     """One vehicle's checked route from its depot and back. Each tuple has a value for every stop."""
 
     stops: tuple[str, ...]
-    load: float
+    load: float  # all that it delivers
     length: float
     minutes: float  # from leaving to coming back, waiting included
     arrival_minutes: tuple[float, ...]  # counted from `departure_minute`
@@ -61,9 +85,15 @@ class Route:
     depot: str | None = None
     departure_minute: float = 0.0  # since midnight: the earliest of those that make the route shortest
     charge: tuple[float | None, ...] = ()  # the range that a part charge puts in, else None
-    waiting_minutes: tuple[float, ...] = ()  # for the customer to open
-    stop_minutes: tuple[float, ...] = ()  # of service, swapping or charging, after any waiting
+    waiting_minutes: tuple[float, ...] = ()  # for the customer to open, or at a reload for the goods
+    stop_minutes: tuple[float, ...] = ()  # of service, reloading, swapping or charging, after any waiting
     range_added: tuple[float | None, ...] = ()  # by any swap or charge; None where there is neither
+    reloads: tuple[int, ...] = ()  # the positions in `stops`, from 0, at which a further trip begins
+    on_board: tuple[float, ...] = ()  # the load on leaving; at the last stop, what it brings back
+
+    def trip_at(self, position: int) -> int:
+        """The number of the trip that a stop belongs to, from 1. A reload begins the next one."""
+        return 1 + bisect_right(self.reloads, position)
 
     def __repr__(self) -> str:
         names = "".join(f" {name!r}" for name in (self.day, self.vehicle) if name is not None)
@@ -78,6 +108,7 @@ class Plan:
     cost: Cost
     stations: tuple[str, ...]
     routes: tuple[Route, ...]
+    by_carrier: tuple[CarriedOrder, ...] = ()
     skipped: tuple[Skipped, ...] = ()
     lower_bound: float | None = None  # this and `optimal` come from the exact model
     optimal: bool | None = None
@@ -87,6 +118,7 @@ class Plan:
 
     def __repr__(self) -> str:
         sizes = f"routes={len(self.routes)}, stations=[{_shortened(self.stations, ', ')}]"
+        sizes += f", by carrier={len(self.by_carrier)}" if self.by_carrier else ""
         return f"<Plan for {self.instance!r}: cost={self.cost.total:.10g}, {sizes}>"
 
     def table(self) -> dict[str, list[Any]]:
@@ -112,6 +144,8 @@ class Plan:
                     "range_left": math.inf if left is None else left,
                     "range_added": route.range_added[at] or 0.0,
                 }
+                if self.version >= 3:
+                    row |= {"trip": route.trip_at(at), "on_board": route.on_board[at]}
                 for name, value in row.items():
                     columns.setdefault(name, []).append(value)
         return columns
@@ -125,6 +159,10 @@ class Plan:
             "cost": asdict(self.cost),
             "stations": self.stations,
         }
+        if self.version >= 3:
+            head["by_carrier"] = [_given(order._asdict()) for order in self.by_carrier]
+        else:
+            del head["cost"]["carriers"]
         if self.skipped:
             head["skipped"] = [asdict(customer) for customer in self.skipped]
         if self.lower_bound is not None:
@@ -139,11 +177,15 @@ class Plan:
         if self.version == 1:
             return {key: getattr(route, key) for key in _VERSION_1_KEYS}
         values = {"day": None, "vehicle": None, "depot": None} | vars(route)
-        return {key: value for key, value in values.items() if value is not None}
+        return _given(values if self.version >= 3 else values | dict.fromkeys(_VERSION_3_KEYS))
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the plan as `solution.json` lays it out."""
         write_text(path, self.to_json())
+
+
+def _given(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
 
 
 def _dump(value: object) -> str:

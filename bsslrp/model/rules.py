@@ -37,6 +37,11 @@ RULES = _RULES_OF_VERSION_2 | {
     for key in keys.values()
     if key.version > 2
 }
+TRIP_RULES = (
+    *("vehicle.max_trips", "vehicle.reload_time", "vehicle.earliest", "vehicle.latest"),
+    *("site.pickup", "site.release", "order.pickup", "order.release"),
+)
+ORDER_RULES = ("site.carrier_cost", "order.service_time", "order.earliest", "order.latest")
 # A method that takes every distance from `Instance.distances` keeps these rules without knowing of them.
 DISTANCE_RULES = ("road_factor", "truncated", "ceiling")
 

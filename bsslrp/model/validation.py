@@ -148,6 +148,9 @@ def _check_orders(instance: "Instance", day: Day) -> None:
                 raise InputError(f"day {day.id!r} has a {name} for {customer!r}, which is no customer")
             if day.demand is not None and customer not in day.demand:
                 raise InputError(f"day {day.id!r} has a {name} for {customer!r}, which has no order that day")
+    if day.earliest or day.latest:
+        is_open = instance.site_values("earliest", day) <= instance.site_values("latest", day)
+        _require(instance, "latest", is_open, f"no sooner than its earliest on day {day.id!r}")
 
 
 def _freeze(instance: "Instance", name: str, shape: tuple[int, ...]) -> NDArray[np.float64]:
