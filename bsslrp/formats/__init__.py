@@ -28,6 +28,7 @@ _WORKBOOKS = (".xlsx", ".xls", ".xlsb", ".xlsm", ".ods", ".numbers")
 _READERS: dict[str, Callable[[Path], Draft]] = {
     ".json": read_native,
     ".vrp": read_vrp,
+    ".vrpspd": read_vrp,
     ".evrp": read_evrp,
     ".dat": read_prodhon,
     ".txt": read_green,

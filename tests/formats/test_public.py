@@ -94,7 +94,7 @@ def test_green(tmp_path):
         (".vrp", "CVRP", "VRPB", "line 2, TYPE VRPB: bsslrp does not solve problems with pickups"),
         (".vrp", "EOF", "TIME_WINDOW_SECTION\n1 0 9", "1 rows, but DIMENSION is 3"),
         (".vrp", "EOF", "TIME_WINDOW_SECTION\n1 0 9\n2 5 4\n3 0 9", "node 2: latest 4 is before earliest 5"),
-        (".vrp", "EOF", "RELEASE_TIME_SECTION\n1 0", "release times"),
+        (".vrp", "EOF", "RELEASE_TIME_SECTION\n1 0", "RELEASE_TIME_SECTION: 1 rows, but DIMENSION is 3"),
         (".vrp", "EOF", "VEHICLES_MAX_DISTANCE: 9", "a limit on a route's distance"),
         (".vrp", "EOF", "VEHICLES: 2\nCAPACITY_SECTION\n1 9", "1 rows, but VEHICLES is 2"),
         (".vrp", "EOF", "VEHICLES_DEPOT_SECTION\n1 2", "vehicle 1: node 2 is not in DEPOT_SECTION"),

@@ -142,10 +142,6 @@ def test_published_plans_and_optima_cost_what_is_published():
     for case in csv.DictReader((DATA / "suites-rules.csv").read_text().splitlines()):
         path = DATA / case["path"]
         overrides = parse_overrides(shlex.split(case["flags"]))
-        if case["suite"] in ("trips", "carriers", "returns"):  # their rules are not in the model
-            with pytest.raises(InputError):
-                read_instance(path, **overrides)
-            continue
         instance = read_instance(path, **overrides)
         assert instance.warnings == (), path
         if path.with_suffix(".sol").exists():
@@ -156,6 +152,6 @@ def test_published_plans_and_optima_cost_what_is_published():
             continue
         assert cost == pytest.approx(float(case["reference"]), abs=0.011), path
         checked += 1
-    assert checked == 30
+    assert checked == 44
     instance = read_instance(DATA / "cvrp" / "X-n101-k25.vrp", round=True, range=math.inf)
     assert check_plan_file(instance, DATA / "cvrp" / "X-n101-k25.sol").plan.cost.total == 27591

@@ -10,7 +10,11 @@ FLEET_SECTIONS = {
     "CAPACITY_SECTION": "capacity",
     "VEHICLES_FIXED_COST_SECTION": "fixed_cost",
     "VEHICLES_UNIT_DISTANCE_COST_SECTION": "cost_per_distance",
+    "VEHICLES_MAX_RELOADS_SECTION": "max_reloads",
+    "VEHICLES_RELOAD_DEPOT_SECTION": "reload_depots",
 }
+MAX_RELOADS = "VEHICLES_MAX_RELOADS"
+_RELOAD_DEPOTS = "VEHICLES_RELOAD_DEPOT_SECTION"
 
 
 def read_fleet(file: Tsplib, depots: list[str]) -> list[dict[str, Any]]:
@@ -24,6 +28,7 @@ def read_fleet(file: Tsplib, depots: list[str]) -> list[dict[str, Any]]:
         file.notes.append(
             f"warning: without VEHICLES_DEPOT_SECTION, every vehicle starts at depot {depots[0]}"
         )
+    _note_idle_reload_limits(file)
     vehicles = _listed_vehicles(file, depots)
     if not vehicles:
         if "VEHICLES" in file.keys:
@@ -46,20 +51,54 @@ def read_fleet(file: Tsplib, depots: list[str]) -> list[dict[str, Any]]:
 
 def _listed_vehicles(file: Tsplib, depots: list[str]) -> dict[str, dict[str, Any]]:
     """Each vehicle's values, by its number."""
-    tables = {
-        section: file.table(section, key, of="vehicle")
-        for section, key in FLEET_SECTIONS.items()
-        if section in file.sections
-    }
+    tables = {section: _column(file, section) for section in FLEET_SECTIONS if section in file.sections}
     vehicles: dict[str, dict[str, Any]] = {number: {} for rows in tables.values() for number in rows}
     for section, rows in tables.items():
         if "VEHICLES" in file.keys and len(rows) != file.count("VEHICLES"):
             file.faults.stop(section, f"{len(rows)} rows, but VEHICLES is {file.count('VEHICLES')}")
         if (missing := [number for number in vehicles if number not in rows]) or not rows:
             file.faults.stop(section, f"no row for the vehicles {listed(missing)}".strip())
-        key = FLEET_SECTIONS[section]
-        for number, (value,) in rows.items():
-            vehicles[number][key] = f"{value:.15g}" if key == "depot" else value
-            if key == "depot" and vehicles[number][key] not in depots:
-                file.faults.add(f"{section}, vehicle {number}", f"node {value:.15g} is not in DEPOT_SECTION")
+        for number, value in rows.items():
+            vehicles[number][FLEET_SECTIONS[section]] = value
+    for number, values in vehicles.items():
+        if (home := values.get("depot", depots[0])) not in depots:
+            file.faults.add(
+                f"VEHICLES_DEPOT_SECTION, vehicle {number}", f"node {home} is not in DEPOT_SECTION"
+            )
+        _settle_trips(file, number, values, home)
     return vehicles
+
+
+def _column(file: Tsplib, section: str) -> dict[str, Any]:
+    """What a section says of each vehicle, by its number."""
+    key = FLEET_SECTIONS[section]
+    if section == _RELOAD_DEPOTS:
+        return file.node_lists(section, of="vehicle")
+    rows = file.table(section, key, of="vehicle")
+    return {number: f"{value:.15g}" if key == "depot" else value for number, (value,) in rows.items()}
+
+
+def _settle_trips(file: Tsplib, number: str, values: dict[str, Any], home: str) -> None:
+    """Turn where and how often a vehicle may reload into its `max_trips`."""
+    places = values.pop("reload_depots", [])
+    most = values.pop("max_reloads", file.count(MAX_RELOADS) if MAX_RELOADS in file.keys else None)
+    if others := [node for node in places if node != home]:
+        file.faults.stop(
+            f"{_RELOAD_DEPOTS}, vehicle {number}",
+            f"a vehicle reloads only at its own depot, node {home}, and not at node {others[0]}",
+        )
+    if most is not None and most % 1:
+        file.faults.add(f"{MAX_RELOADS}_SECTION, vehicle {number}", f"{most:g} is not a whole number")
+    if places:
+        values["max_trips"] = None if most is None else int(most) + 1
+
+
+def _note_idle_reload_limits(file: Tsplib) -> None:
+    has_section = f"{MAX_RELOADS}_SECTION" in file.sections
+    if _RELOAD_DEPOTS not in file.sections and (has_section or MAX_RELOADS in file.keys):
+        file.notes.append(
+            f"warning: {MAX_RELOADS} is ignored: without {_RELOAD_DEPOTS} no vehicle reloads, unless "
+            "--max-trips is given"
+        )
+    elif has_section and MAX_RELOADS in file.keys:
+        file.notes.append(f"{MAX_RELOADS} is ignored: {MAX_RELOADS}_SECTION gives each vehicle's")

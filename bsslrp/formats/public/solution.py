@@ -38,13 +38,15 @@ def read_sol(instance: Instance, path: Path) -> tuple[list[StatedRoute], float |
             if stops := [node_id(faults.count(line, word)) for word in route[2].split()]:
                 vehicle = _kind_of(instance, number, line, faults)
                 depot = instance.ids[vehicle.depot]
-                routes.append(StatedRoute([depot, *stops, depot], vehicle.id, number=number))
+                # For a vehicle that makes one trip, the depot can only be a swap.
+                reloads = [at for at, stop in enumerate(stops, 1) if stop == depot and vehicle.max_trips != 1]
+                routes.append(StatedRoute([depot, *stops, depot], vehicle.id, number=number, reloads=reloads))
         elif remark := _REMARK.fullmatch(text):  # such as the solver's time
             if remark[1].strip().lower() == "cost":
                 cost = faults.number(f"{line}, cost", remark[2])
         else:
             faults.add(line, f"expected a line like 'Route #1: 3 7 2' or 'Cost 784', not {shown(text)}")
-    if not routes:
+    if not routes and (cost is None or "site.carrier_cost" not in instance.rules):
         faults.add("", "there is no line like 'Route #1: 3 7 2'")
     faults.raise_any()
     return routes, cost

@@ -17,15 +17,14 @@ WEIGHTS = "EDGE_WEIGHT_SECTION"
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z_0-9]*)\s*(:?)\s*(.*)")
 _REMARKS = ("COMMENT", "VEHICLES", "OPTIMAL_VALUE", "BEST_KNOWN", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE")
 _OTHER_PROBLEMS = {
-    "RELEASE_TIME": "release times",
-    "BACKHAUL|VRPB|PICKUP|PD": "pickups or backhauls",
-    "PRIZE|^PC": "optional customers",
-    "RELOAD|^MT": "reloads",
+    "VRPB": "pickups that must follow all deliveries (backhauls)",
+    "PDP|PDT": "loads that go from one customer to another",
     "ALLOWED_CLIENTS|^SD": "customers that only some vehicles may serve",
     "MUTUALLY_EXCLUSIVE|^GVRP": "groups of customers of which one is served",
     "MAX_DISTANCE": "a limit on a route's distance; --range limits that between two full batteries",
     "^OVRP": "open routes",
 }
+_ONLY_IN_VRP = "TIME|^VEHICLES_|^CAPACITY_|^DISTANCE|PRIZE|HAUL|PICKUP"
 # Each triangle as NumPy lists it. A column layout is the row layout of the other triangle.
 _TRIANGLES = {
     "UPPER_ROW": (np.triu_indices, 1),
@@ -70,11 +69,8 @@ class Tsplib:
     def table(self, section: str, *columns: str, of: str = "node") -> dict[str, list[float]]:
         """A section with a line per node, or per vehicle: its values by their number."""
         rows: dict[str, list[float]] = {}
-        for line, text in self.lines(section):
-            place, (word, *words) = f"{line}, {section}", text.split()
-            node = str(self.faults.count(place, word))
-            if node in rows:
-                self.faults.add(place, f"{of} {node} is listed twice")
+        for line, text, node in self._numbered(section, of):
+            place, words = f"{line}, {section}", text.split()[1:]
             if columns == ("demand",) and len(words) > 1 and self._are_all_as_wide(section):
                 self.faults.stop(place, f"there are {len(words)} measures of load, but bsslrp has one")
             if len(words) != len(columns):
@@ -85,6 +81,23 @@ class Tsplib:
                 for column, word in zip(columns, words, strict=True)
             ]
         return rows
+
+    def node_lists(self, section: str, of: str) -> dict[str, list[str]]:
+        """A section whose lines give any number of nodes after their own number."""
+        return {
+            number: [str(self.faults.count(f"{line}, {section}", word)) for word in text.split()[1:]]
+            for line, text, number in self._numbered(section, of)
+        }
+
+    def _numbered(self, section: str, of: str) -> Iterator[tuple[str, str, str]]:
+        """A section's lines, each with the number that it begins with."""
+        seen = set()
+        for line, text in self.lines(section):
+            number = str(self.faults.count(f"{line}, {section}", text.split()[0]))
+            if number in seen:
+                self.faults.add(f"{line}, {section}", f"{of} {number} is listed twice")
+            seen.add(number)
+            yield line, text, number
 
     def _are_all_as_wide(self, section: str) -> bool:
         return len({len(text.split()) for _, text in self.lines(section)}) == 1
@@ -164,7 +177,7 @@ def _begin(
         file.faults.stop(line, f"TYPE {shown(value)} is not read from such a file; expected {types[0]}")
     if key not in (*known, *_REMARKS):
         _refuse_other_problem(file, f"{line}, {key}", key)
-        if "ENERGY_CAPACITY" in known and re.search("TIME|^VEHICLES_|^CAPACITY_|^DISTANCE", key):
+        if "ENERGY_CAPACITY" in known and re.search(_ONLY_IN_VRP, key):
             file.faults.stop(line, f"{key} is read from a .vrp file, but not from an .evrp")
         file.faults.stop(line, f"unknown key {shown(key)}; {suggestion(key, (*known, *_REMARKS))}")
     if key not in _REMARKS and (key in file.keys or key in file.sections):
