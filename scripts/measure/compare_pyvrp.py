@@ -23,6 +23,7 @@ from bsslrp.cli.options import parse_overrides
 from bsslrp.errors import InputError, NoPlanError
 from bsslrp.model.checker import IndexedRoute, check_stops, stated_route
 from bsslrp.model.instance import Instance
+from bsslrp.model.plan import RELOAD
 from bsslrp.parallel.ending import conclude
 
 # PyVRP works in integers. These are its names for the same distances; `exact` keeps three decimals.
@@ -40,7 +41,7 @@ def pyvrp_cost(path: Path, instance: Instance, seconds: float, seed: int) -> flo
     routes = []
     for route in best.routes():
         first = data.vehicle_type(route.vehicle_type()).name.partition(",")[0]
-        sites = [instance.num_depots + stop.idx for stop in route if stop.is_client()]
+        sites = [instance.num_depots + stop.idx if stop.is_client() else RELOAD for stop in route][1:-1]
         routes.append(
             stated_route(instance, IndexedRoute(sites, kinds[f"v{int(first) + 1}"] if len(kinds) > 1 else 0))
         )
@@ -73,7 +74,11 @@ def mean_costs(table: Path, seeds: int, time_factor: float, case: Case) -> tuple
 @click.command(help=__doc__, context_settings={"show_default": True})
 @click.argument("table", type=click.Path(path_type=Path))
 @click.option(
-    "--suite", "suites", multiple=True, default=["cvrp"], help="Or windows, depots, fleets. May repeat."
+    "--suite",
+    "suites",
+    multiple=True,
+    default=["cvrp"],
+    help="Or windows, depots, fleets, trips, carriers. May repeat.",
 )
 @click.option("--case", "patterns", multiple=True, help="Only this case; * matches any.")
 @click.option("--seeds", type=click.IntRange(min=1), default=1)

@@ -112,6 +112,9 @@ PLACES = {
     "green-vrp": "resources/instances/EMH/{name}",
     "hfvrp": "HFVRP/{name}",
     "mdvrptw": "MDVRPTW/{name}",
+    "mtvrptwr": "MTVRPTWR/{name}",
+    "pcvrptw": "PCVRPTW/{name}",
+    "vrpspd": "VRPSPD/INSTANCES/G/{name}",
     "vrptw": "VRPTW(/Solomon|/GH{customers})?/{name}",
 }
 ON_NO_BRANCH = ("2bfdf4d8", "dfb59ea9")  # GitHub may drop such a commit at any time
@@ -137,4 +140,5 @@ def test_the_real_files_pass_their_checksums_and_every_suite_can_be_read(mirror)
     assert mirror.download() == 0
     table = Path("suites-rules.csv")
     for case in {case.suite: case for case in read_cases(table)}.values():
-        assert case.read(table, parse_overrides).version == 2
+        version = 3 if case.suite in ("trips", "returns", "carriers") else 2
+        assert case.read(table, parse_overrides).version == version
