@@ -36,6 +36,7 @@ def unreachable(instance: Instance) -> list[Skipped]:
     """The customers that no route could serve, also those reached only by way of such customers.
 
     One day on which a customer cannot be served is enough. The budget and `max_stations` play no part.
+    A customer with a carrier's price is never among them.
     """
     skipped: list[Skipped] = []
     while found := unservable(Roads(instance)):

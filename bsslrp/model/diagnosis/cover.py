@@ -55,19 +55,19 @@ class Cover:
         self._hops_back = np.ascontiguousarray(self._hops.T)
         # By customer and hub: the least range with which the hub can be the last one before the customer.
         rows = []
-        for block in in_blocks(instance.visited, len(self.hubs)):
+        for block in in_blocks(roads.required, len(self.hubs)):
             there = lengths(self.hubs, block)
             onward = there if instance.is_metric else lengths(block, self.hubs).min(axis=1, keepdims=True)
             rows.append(there + onward)
         self._near = np.concatenate(rows)
 
         factors, demands = np.full(instance.num_sites, np.inf), np.zeros(instance.num_sites)
-        for day in instance.calendar:
-            sites, loads = instance.orders(day)
+        for orders in roads.days:
+            day, sites, loads = orders.day, orders.sites, orders.loads
             is_colder, is_as_cold = day.range_factor < factors[sites], day.range_factor == factors[sites]
             harder = is_colder | (is_as_cold & (loads > demands[sites]))
             factors[sites[harder]], demands[sites[harder]] = day.range_factor, loads[harder]
-        factors, demands = factors[instance.visited], demands[instance.visited]
+        factors, demands = factors[roads.required], demands[roads.required]
         self._serves: dict[_Traveller, Mask] = {}
         for kind in available_kinds(instance):
             for factor in np.unique(factors).tolist():

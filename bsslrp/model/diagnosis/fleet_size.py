@@ -1,30 +1,21 @@
 """Proofs that there are too few vehicles for a day's loads, working minutes or time windows."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from bsslrp.model.clock import clock_time
 from bsslrp.model.diagnosis.obstacles import available_kinds, out_of_reach
+from bsslrp.model.diagnosis.orders import Orders
 from bsslrp.model.diagnosis.reach import Reach
 from bsslrp.model.diagnosis.roads import SLACK, Mask, Roads
 from bsslrp.model.diagnosis.wording import on_day
-from bsslrp.model.geometry import Sites, in_blocks
+from bsslrp.model.geometry import in_blocks
 from bsslrp.model.instance import Floats, Instance, Vehicle
 
 _MAX_NEIGHBOUR_SITES = 3000  # finding every customer's nearest neighbour takes quadratic time
 _MAX_GROUPS = 32  # of kinds, on one day
-
-
-@dataclass(frozen=True)
-class _Orders:
-    """Orders of one day, with the least minutes that the drive to each takes."""
-
-    sites: Sites
-    demands: Floats
-    approach: Floats
 
 
 def fleet_faults(roads: Roads) -> Iterator[str]:
@@ -36,15 +27,14 @@ def fleet_faults(roads: Roads) -> Iterator[str]:
     is_limited = np.array([kind.max_count is not None for kind in kinds])
     gets_there = _gets_there(roads, kinds)
     approach = _least_approach(roads, kinds)
-    for day in instance.calendar:
-        sites, demands = instance.orders(day)
-        can_serve = gets_there[:, sites] & np.array([demands <= kind.capacity + SLACK for kind in kinds])
+    for orders in roads.days:
+        carries = np.array([orders.loads <= kind.capacity + SLACK for kind in kinds])
+        can_serve = gets_there[:, orders.sites] & carries
         patterns = np.unique(can_serve[:, ~can_serve[~is_limited].any(axis=0)], axis=1).T
         for group in (is_limited, *patterns[:_MAX_GROUPS]):
             theirs = can_serve.any(axis=0) & ~can_serve[~group].any(axis=0)
             members = [kind for kind, is_member in zip(kinds, group, strict=True) if is_member]
-            orders = _Orders(sites[theirs], demands[theirs], approach[sites[theirs]])
-            if theirs.any() and (cause := _shortage(instance, members, orders)):
+            if theirs.any() and (cause := _shortage(instance, members, orders.only(theirs), approach)):
                 names = " or ".join(str(kind.id) for kind in members)
                 only = (
                     ""
@@ -52,7 +42,7 @@ def fleet_faults(roads: Roads) -> Iterator[str]:
                     else f"only {names} can serve {theirs.sum()} of the customers; of those, "
                 )
                 how = "--max-vehicles" if len(instance.vehicles) == 1 else "max_count, or --max-vehicles"
-                yield f"{on_day(day)}{only}{cause} ({how})"
+                yield f"{on_day(orders.day)}{only}{cause} ({how})"
                 break
 
 
@@ -63,8 +53,8 @@ def _gets_there(roads: Roads, kinds: Sequence[Vehicle]) -> Mask:
     if len(kinds) > 1 and instance.is_metric:
         warmest = max(day.range_factor for day in instance.calendar)
         for number, kind in enumerate(kinds):
-            reach = Reach(roads, kind, warmest, instance.swaps)
-            if len(doubtful := instance.visited[~reach.serves_simply(instance.visited)]):
+            reach = Reach(roads, kind, warmest, roads.easiest, instance.swaps)
+            if len(doubtful := roads.required[~reach.serves_simply(roads.required)]):
                 result[number, [site for site, _ in out_of_reach(reach, doubtful)]] = False
     return result
 
@@ -73,70 +63,89 @@ def _least_approach(roads: Roads, kinds: Sequence[Vehicle]) -> Floats:
     """By site, a lower bound on the minutes of the leg that leads to a customer."""
     instance, sites = roads.instance, roads.sites
     approach = np.zeros(len(sites))
-    is_timed = math.isfinite(min(instance.latest.min(), *(kind.max_duration for kind in kinds)))
+    ends = [orders.times.latest.min() for orders in roads.days]
+    is_timed = math.isfinite(min(*ends, *(_working_minutes(instance, kind) for kind in kinds)))
     if is_timed and instance.num_sites <= _MAX_NEIGHBOUR_SITES:
         fastest = max(kinds, key=lambda kind: kind.speed or math.inf)
-        for block in in_blocks(instance.visited, len(sites)):
+        for block in in_blocks(roads.required, len(sites)):
             minutes = instance.minutes(sites, block, fastest)
             approach[block[:, 0]] = minutes.min(axis=1, where=block != sites, initial=np.inf)
     return np.where(np.isfinite(approach), approach, 0)
 
 
-def _shortage(instance: Instance, kinds: Sequence[Vehicle], orders: _Orders) -> str | None:
+def _shortage(instance: Instance, kinds: Sequence[Vehicle], orders: Orders, approach: Floats) -> str | None:
     """Why these kinds, all of limited number, cannot serve these orders."""
-    counts = [kind.max_count or 0 for kind in kinds]
-    shifts = [min(kind.max_duration, _depot_hours(instance, kind)) for kind in kinds]
-    total = math.fsum(orders.demands)
-    work = math.fsum(instance.service_time[orders.sites] + orders.approach)
-    bounds = _vehicles_needed(instance, kinds, orders, max(shifts), work)
+    loads = {"demand": orders.demands, "pickup": orders.pickups}
+    work = math.fsum(orders.times.service_time[orders.sites] + approach[orders.sites])
+    # These are lower bounds by their cause, if every vehicle were the largest and had the longest day.
+    bounds = {"the customers need": 1}
+    for name, amounts in loads.items():
+        bounds |= _needed_for_loads(kinds, name, amounts)
+    bounds |= _needed_for_work(instance, kinds, work)
+    busy, minute = _most_at_once(orders, approach)
+    bounds[f"the time windows of {busy} customers clash at {clock_time(minute)}, which needs"] = busy
     cause, needed = max(bounds.items(), key=lambda bound: bound[1])
-    if needed > sum(counts):
-        return f"{cause} at least {needed} vehicles, but the fleet has {sum(counts)}"
-    if len(kinds) > 1:
-        room = math.fsum(count * kind.capacity for count, kind in zip(counts, kinds, strict=True))
-        if total > room + SLACK * sum(counts):
-            return f"the total demand is {total:.10g}, but all the vehicles together carry {room:.10g}"
-        time = math.fsum(count * shift for count, shift in zip(counts, shifts, strict=True))
-        if work > time + 2 * SLACK * sum(counts):
-            return (
-                f"the work takes {work:.8g} minutes or more, but all the vehicles together have {time:.10g}"
-            )
+    if needed > (count := sum(kind.max_count or 0 for kind in kinds)):
+        return f"{cause} at least {needed} vehicles, but the fleet has {count}"
+    return _joint_shortage(instance, kinds, loads, work) if len(kinds) > 1 else None
+
+
+def _joint_shortage(
+    instance: Instance, kinds: Sequence[Vehicle], loads: Mapping[str, Floats], work: float
+) -> str | None:
+    """What unlike vehicles lack when their room and their minutes are added up."""
+    counts = np.array([kind.max_count for kind in kinds])
+    trips = counts * [_trips(kind) for kind in kinds]
+    room = math.fsum(many * kind.capacity for many, kind in zip(trips, kinds, strict=True) if kind.capacity)
+    for name, amounts in loads.items():
+        if (total := math.fsum(amounts)) > room + SLACK * trips.sum():
+            return f"the total {name} is {total:.10g}, but all the vehicles together carry {room:.10g}"
+    time = math.fsum(counts * [_working_minutes(instance, kind) for kind in kinds])
+    if work > time + 2 * SLACK * counts.sum():
+        return f"the work takes {work:.8g} minutes or more, but all the vehicles together have {time:.10g}"
     return None
 
 
-def _depot_hours(instance: Instance, kind: Vehicle) -> float:
-    return float(instance.latest[kind.depot] - instance.earliest[kind.depot])
+def _trips(kind: Vehicle) -> float:
+    return kind.max_trips or math.inf
 
 
-def _vehicles_needed(
-    instance: Instance, kinds: Sequence[Vehicle], orders: _Orders, shift: float, work: float
-) -> dict[str, int]:
-    """Lower bounds by their cause, if every vehicle were the largest and had the longest day."""
-    capacity, total = max(kind.capacity for kind in kinds), math.fsum(orders.demands)
-    room = capacity + SLACK
-    bounds = {"the customers need": 1}
-    bounds[f"the total demand {total:.10g} at a capacity of {capacity:.10g} needs"] = math.ceil(total / room)
+def _working_minutes(instance: Instance, kind: Vehicle) -> float:
+    opens, closes = instance.hours(kind)
+    return min(kind.max_duration, max(closes - opens, 0))
+
+
+def _needed_for_loads(kinds: Sequence[Vehicle], name: str, amounts: Floats) -> dict[str, int]:
+    """A trip leaves with all its demands and ends with all its pickups, so each must fit on their own."""
+    capacity, trips = max(kind.capacity for kind in kinds), max(map(_trips, kinds))
+    room, total = capacity + SLACK, math.fsum(amounts)
+    each = f" on each of {trips} trips" if trips > 1 else ""
+    loadings = {f"the total {name} {total:.10g} at a capacity of {capacity:.10g}{each} needs": total / room}
     for most in (1, 2, 3):
-        large = np.count_nonzero(orders.demands * (most + 1) > room)
-        cause = f"{large} demands are so large that the capacity {capacity:.10g} holds only {most}"
-        bounds[f"{cause}, which needs"] = math.ceil(large / most)
-    limit = f"at a max_duration of {shift:.10g}"
-    if all(kind.max_duration != shift for kind in kinds):
-        limit = f"in the {shift:.10g} minutes that the depot is open"
-    bounds[f"{work:.8g} minutes or more of work {limit} need"] = math.ceil(work / (shift + SLACK))
-    busy, minute = _most_at_once(instance, orders)
-    if busy:
-        bounds[f"the time windows of {busy} customers clash at {clock_time(minute)}, which needs"] = busy
-    return bounds
+        large = np.count_nonzero(amounts * (most + 1) > room)
+        cause = f"{large} {name}s are so large that the capacity {capacity:.10g} holds only {most}{each}"
+        loadings[f"{cause}, which needs"] = large / most
+    return {cause: math.ceil(number / trips) for cause, number in loadings.items()}
 
 
-def _most_at_once(instance: Instance, orders: _Orders) -> tuple[int, float]:
+def _needed_for_work(instance: Instance, kinds: Sequence[Vehicle], work: float) -> dict[str, int]:
+    minutes = max(_working_minutes(instance, kind) for kind in kinds)
+    if any(kind.max_duration == minutes for kind in kinds):
+        limit = f"at a max_duration of {minutes:.10g}"
+    elif any(kind.earliest or math.isfinite(kind.latest) for kind in kinds):
+        limit = f"in a shift of {minutes:.10g} minutes"
+    else:
+        limit = f"in the {minutes:.10g} minutes that the depot is open"
+    return {f"{work:.8g} minutes or more of work {limit} need": math.ceil(work / (minutes + SLACK))}
+
+
+def _most_at_once(orders: Orders, approach: Floats) -> tuple[int, float]:
     """The most customers that each hold a vehicle at one minute, and that minute.
 
     A vehicle must set off by `latest` less the drive, and is not free before `earliest` plus the service.
     """
-    starts = instance.latest[orders.sites] - orders.approach + 2 * SLACK
-    ends = instance.earliest[orders.sites] + instance.service_time[orders.sites]
+    starts = (orders.times.latest - approach + 2 * SLACK)[orders.sites]
+    ends = (orders.times.earliest + orders.times.service_time)[orders.sites]
     starts, ends = np.sort(starts[starts < ends]), np.sort(ends[starts < ends])
     if not len(starts):
         return 0, 0.0

@@ -21,7 +21,7 @@ def investment_faults(roads: Roads) -> tuple[list[str], list[str]]:
     """What is wrong with the limits, and advice. With all stations, every customer must be within reach."""
     instance = roads.instance
     paid = np.flatnonzero(instance.station_cost > 0).tolist()
-    if _is_allowed(instance, paid):
+    if _is_allowed(instance, paid) or not len(roads.required):
         return [], []
     cover = _cover(roads, shortcuts=False)
     fault = _by_trying(roads, paid)

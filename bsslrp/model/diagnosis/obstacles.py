@@ -38,22 +38,24 @@ def available_kinds(instance: Instance) -> list[Vehicle]:
 
 
 def unservable(roads: Roads, refills: Mask | None = None, *, own_trips: bool = False) -> list[Unservable]:
-    """The customers that no route could serve, if vehicles refill only at the sites of a mask.
+    """The customers that need a van and that no route could serve, with refills only at a mask's sites.
 
     With `own_trips`, those that cannot be served by a trip to them alone that always fills the battery.
     """
     instance = roads.instance
     kinds = available_kinds(instance)
     refills = instance.swaps if refills is None else refills
-    # Days go from cold to warm, so a kind that gets to a customer once need not be tested there again.
+    # Days go from cold to warm, so a kind that got to a customer is tested again only if its times change.
     passes = np.zeros((len(kinds), instance.num_sites), dtype=np.bool_)
     found: dict[int, Unservable] = {}
-    for day in sorted(instance.calendar, key=lambda day: day.range_factor):
-        sites, demands = instance.orders(day)
-        is_new = ~np.isin(sites, list(found))
-        sites, demands = sites[is_new], demands[is_new]
-        carries = np.array([demands <= kind.capacity + SLACK for kind in kinds])
-        reaches = [Reach(roads, kind, day.range_factor, refills) for kind in kinds]
+    times = roads.easiest
+    for orders in sorted(roads.days, key=lambda orders: orders.day.range_factor):
+        passes[:, np.not_equal(times, orders.times).any(axis=0)] = False
+        day, times = orders.day, orders.times
+        is_new = ~np.isin(orders.sites, list(found))
+        sites, loads = orders.sites[is_new], orders.loads[is_new]
+        carries = np.array([loads <= kind.capacity + SLACK for kind in kinds])
+        reaches = [Reach(roads, kind, day.range_factor, times, refills) for kind in kinds]
         for number, reach in enumerate(reaches):
             if len(tested := sites[carries[number] & ~(carries & passes[:, sites]).any(axis=0)]):
                 passes[number, tested] = reach.serves_simply(tested)
@@ -61,9 +63,7 @@ def unservable(roads: Roads, refills: Mask | None = None, *, own_trips: bool = F
         for number, reach in enumerate(reaches):
             is_open = ~(carries & passes[:, sites]).any(axis=0)
             for at in np.flatnonzero(is_open & ~carries[number]):
-                stopped.setdefault(int(sites[at]), []).append(
-                    Obstacle(kinds[number], "capacity", demands[at])
-                )
+                stopped.setdefault(int(sites[at]), []).append(Obstacle(kinds[number], "capacity", loads[at]))
             # With a single kind, all that is wrong with a customer is told at once.
             if len(tested := sites[is_open & (carries[number] | (len(kinds) == 1))]):
                 passes[number, tested] = True
@@ -79,13 +79,13 @@ def out_of_reach(
     reach: Reach, customers: Sites, *, own_trips: bool = False
 ) -> Iterator[tuple[int, Obstacle]]:
     """The customers that a kind cannot get to and back from, each with the first limit in the way."""
-    instance, vehicle = reach.instance, reach.vehicle
+    vehicle = reach.vehicle
     needs = reach.needs(customers, own_trips=own_trips)
     is_open = within(needs.stretch, reach.range)
     broken = [("range", needs.stretch, ~is_open)]
     for limit, needed, most in (
-        ("window", needs.arrival, instance.latest[customers]),
-        ("closing", needs.back, instance.latest[vehicle.depot]),
+        ("window", needs.arrival, reach.times.latest[customers]),
+        ("closing", needs.back, reach.closes),
         ("max_duration", needs.minutes, vehicle.max_duration),
     ):
         broken.append((limit, needed, is_open & (needed > most + SLACK)))

@@ -1,7 +1,8 @@
 """What it takes one kind of vehicle to serve one customer: the battery and the minutes, there and back.
 
 A hub is a place that gives a full battery: the vehicle's own depot at the start, a station, or another depot
-that has one. Passing the own depot on the way never beats starting there, so its station plays no part.
+that has one. Passing the own depot on the way never beats starting there, so neither its station nor a
+reload plays a part.
 """
 
 import math
@@ -10,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bsslrp.model.diagnosis.orders import Times
 from bsslrp.model.diagnosis.roads import SLACK, Legs, Mask, Roads, within
 from bsslrp.model.geometry import Sites, block_rows, in_blocks
 from bsslrp.model.instance import Floats, Vehicle
@@ -28,24 +30,25 @@ class Needs:
 
 
 class Reach:
-    """One kind of vehicle under one day's range factor, which may refill at the sites of a mask."""
+    """One kind of vehicle under one day's range factor and times, which may refill at the sites of a mask."""
 
-    def __init__(self, roads: Roads, vehicle: Vehicle, factor: float, refills: Mask) -> None:
+    def __init__(self, roads: Roads, vehicle: Vehicle, factor: float, times: Times, refills: Mask) -> None:
         instance = roads.instance
-        self.roads, self.instance, self.vehicle = roads, instance, vehicle
+        self.roads, self.instance, self.vehicle, self.times = roads, instance, vehicle, times
         # The checker's tolerance is on the battery, so it stretches with a factor above 1.
         self.range = vehicle.usable_range * factor + SLACK * max(factor - 1, 0)
         self.hubs = np.r_[vehicle.depot, np.flatnonzero(refills & (roads.sites != vehicle.depot))]
         self._stays = np.where(np.isnan(instance.swap_time), vehicle.swap_time, instance.swap_time)[self.hubs]
         self._rates = instance.charge_time[self.hubs] / factor  # minutes for each unit of distance
         self._stays[0] = self._rates[0] = 0
-        self._opens, self._closes = instance.earliest[vehicle.depot], instance.latest[vehicle.depot]
+        opens, self.closes = instance.hours(vehicle)
+        self._leaves = np.maximum(opens, times.release)  # by customer, the soonest that its trip can start
         self._direct = roads.direct(vehicle)
-        self._is_timed = math.isfinite(min(vehicle.max_duration, instance.latest.min()))
+        self._is_timed = math.isfinite(min(vehicle.max_duration, self.closes, times.latest.min()))
 
     def serves_simply(self, customers: Sites) -> Mask:
         """A quick test: true where a trip out from one hub and back to it keeps the range and all times."""
-        instance, (to_hub, from_hub) = self.instance, self._some_hub_minutes
+        times, (to_hub, from_hub) = self.times, self._some_hub_minutes
         usable = np.flatnonzero(np.isfinite(to_hub + from_hub))
         served = np.zeros(len(customers), dtype=np.bool_)
         first = 1  # The first batch is the depot alone, since it often serves most customers.
@@ -60,9 +63,9 @@ class Reach:
             if self._is_timed:
                 before = to_hub[at] + there[1]
                 after = home[1] + self._stays[at] + self._rates[at] * np.where(fits, length, 0) + from_hub[at]
-                after += instance.service_time[sites]
-                begin = np.maximum(self._opens + before, instance.earliest[sites])
-                fits &= within(begin, instance.latest[sites]) & within(begin + after, self._closes)
+                after += times.service_time[sites]
+                begin = np.maximum(self._leaves[sites] + before, times.earliest[sites])
+                fits &= within(begin, times.latest[sites]) & within(begin + after, self.closes)
                 fits &= within(before + after, self.vehicle.max_duration)
             served[pending] = fits.any(axis=0)
         return served
@@ -193,10 +196,11 @@ class Reach:
         self, block: Sites, before: Floats, after: Floats, whole: Floats
     ) -> tuple[Floats, Floats, Floats]:
         """The least arrival, return and duration, from the minutes of the ways (columns) to each customer."""
-        service, arrival = self.instance.service_time[block], self._opens + before
-        back = np.maximum(self._opens + whole, self.instance.earliest[block] + after) + service
-        back = np.where(within(arrival, self.instance.latest[block]), back, np.inf)
-        minutes = np.where(within(back, self._closes), whole + service, np.inf)
+        service, leaves = self.times.service_time[block], self._leaves[block]
+        arrival = leaves + before
+        back = np.maximum(leaves + whole, self.times.earliest[block] + after) + service
+        back = np.where(within(arrival, self.times.latest[block]), back, np.inf)
+        minutes = np.where(within(back, self.closes), whole + service, np.inf)
         return arrival.min(axis=1), back.min(axis=1), minutes.min(axis=1)
 
     @cached_property
@@ -216,7 +220,7 @@ class Reach:
 
     def _least_minutes(self, back: bool) -> Floats:
         """The least minutes to each site by way of any sites, if the battery never ran out."""
-        stays = np.where(self._is_passable, self.instance.service_time, np.inf)
+        stays = np.where(self._is_passable, self.times.service_time, np.inf)
         stays[self.hubs] = self._stays
         pace = 60 / (self.vehicle.speed or math.inf)
         return self.roads.spread(self.vehicle.depot, lambda clock: clock + stays, pace=pace, back=back)

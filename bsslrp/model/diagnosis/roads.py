@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from bsslrp.model.diagnosis.orders import easiest_times, required_orders
 from bsslrp.model.geometry import Sites, in_blocks
 from bsslrp.model.instance import TOLERANCE, Floats, Instance, Vehicle
 
@@ -23,13 +24,16 @@ def within(values: Floats, limit: float | Floats) -> Mask:
 
 
 class Roads:
-    """The roads of an instance. What is costly to work out is kept, since all kinds and days share it."""
+    """An instance's roads and orders. What is costly to work out is kept, since all tests share it."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.sites = np.arange(instance.num_sites)
         self.is_symmetric = instance.distance_matrix is None and instance.duration_matrix is None
         self.has_shortcuts = instance.num_sites <= MAX_CLOSURE_SITES
+        self.days = [required_orders(instance, day) for day in instance.calendar]
+        self.required = np.unique(np.concatenate([orders.sites for orders in self.days]))
+        self.easiest = easiest_times(self.days)
         self._least_minutes: dict[float | None, Floats] = {}
 
     def direct(self, vehicle: Vehicle) -> Legs:
@@ -51,7 +55,7 @@ class Roads:
         key = vehicle.speed if self.instance.duration_matrix is None else None
         if key not in self._least_minutes:
             direct = self.direct(vehicle)(self.sites[:, None], self.sites)[1]
-            self._least_minutes[key] = self._closure(direct, self.instance.service_time)
+            self._least_minutes[key] = self._closure(direct, self.easiest.service_time)
         lengths, minutes = self.least_lengths, self._least_minutes[key]
         return lambda origins, targets: (lengths[origins, targets], minutes[origins, targets])
 

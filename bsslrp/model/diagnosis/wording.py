@@ -10,7 +10,7 @@ from bsslrp.model.diagnosis.least_range import least_ranges
 from bsslrp.model.diagnosis.obstacles import Obstacle, Unservable, available_kinds
 from bsslrp.model.diagnosis.roads import SLACK, Roads
 from bsslrp.model.geometry import Sites
-from bsslrp.model.instance import TOLERANCE, Day, Instance
+from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
 
 
 def on_day(day: Day) -> str:
@@ -37,20 +37,22 @@ def reason(instance: Instance, item: Unservable) -> str:
 def _cause(instance: Instance, item: Unservable, obstacle: Obstacle) -> str:
     vehicle, needed = obstacle.vehicle, obstacle.needed
     if obstacle.limit == "capacity":
-        return f"its demand {needed:.10g} exceeds the capacity {vehicle.capacity:.10g}"
+        load = "demand" if instance.site_values("demand", item.day)[item.site] == needed else "pickup"
+        return f"its {load} {needed:.10g} exceeds the capacity {vehicle.capacity:.10g}"
     if math.isinf(needed):
         within = f" within the range {_range(item, obstacle)}" if math.isfinite(vehicle.range) else ""
         return f"no road leads there and back{within}"
     if obstacle.limit == "window":
         return (
-            f"its time window closes at {clock_time(instance.latest[item.site])}, "
-            f"but the earliest possible arrival is {clock_time(needed)}"
+            f"its time window closes at {clock_time(instance.site_values('latest', item.day)[item.site])}, "
+            f"but the earliest possible arrival is {clock_time(needed)}{_late_start(instance, item, vehicle)}"
         )
     if obstacle.limit == "closing":
+        closes, depot = instance.hours(vehicle)[1], instance.ids[vehicle.depot]
+        end = "its shift ends" if closes == vehicle.latest else f"the depot {depot!r} closes"
         return (
-            f"a van that serves it in its time window is back at {clock_time(needed)} at the earliest, "
-            f"but the depot {instance.ids[vehicle.depot]!r} closes at "
-            f"{clock_time(instance.latest[vehicle.depot])}"
+            f"a van that serves it in its time window is back at {clock_time(needed)} at the earliest"
+            f"{_late_start(instance, item, vehicle)}, but {end} at {clock_time(closes)}"
         )
     if obstacle.limit == "max_duration":
         return (
@@ -61,6 +63,14 @@ def _cause(instance: Instance, item: Unservable, obstacle: Obstacle) -> str:
         f"the way there from a full battery and on to the next is at least {needed:.8g}, "
         f"but the range is {_range(item, obstacle)}{_nearest_candidate(instance, item.site, needed)}"
     )
+
+
+def _late_start(instance: Instance, item: Unservable, vehicle: Vehicle) -> str:
+    """What keeps the van at the depot after that has opened, if anything does."""
+    opens, release = instance.hours(vehicle)[0], instance.site_values("release", item.day)[item.site]
+    if release > opens:
+        return f", as its goods are not ready until {clock_time(release)} (release)"
+    return f", as the shift begins at {clock_time(opens)}" if opens > instance.earliest[vehicle.depot] else ""
 
 
 def _range(item: Unservable, obstacle: Obstacle) -> str:
@@ -90,25 +100,33 @@ def remedies(roads: Roads, found: Sequence[Unservable]) -> Iterator[str]:
         for obstacle in item.obstacles:
             needs = least.setdefault(obstacle.limit, {})
             needs[item.site] = min(obstacle.needed, needs.get(item.site, math.inf))
-    heaviest = max(instance.orders(day)[1].max(initial=0) for day in instance.calendar) if found else 0
+    heaviest = max(orders.loads.max(initial=0) for orders in roads.days)
     if heaviest > max(kind.capacity for kind in available_kinds(instance)) + SLACK:
-        yield f"Every demand fits with --capacity {heaviest:.10g}; or split the large orders."
+        yield f"Every order fits with --capacity {heaviest:.10g}; or split the large orders."
     elif "capacity" in least:
         yield "A smaller kind may be able to serve a large order that is split."
     if "range" in least:
-        yield from _range_remedies(instance, np.array(list(least["range"])))
+        yield from _range_remedies(roads, np.array(list(least["range"])))
     if "window" in least or "closing" in least:
-        yield "Widen those time windows or the depot's hours, or give a higher speed."
+        yield _hours_remedy(instance)
     if "max_duration" in least and math.isfinite(needed := max(least["max_duration"].values())):
         yield f"Serving them needs at least --max-duration {np.ceil(needed - SLACK):.10g}, or a higher speed."
 
 
-def _range_remedies(instance: Instance, stranded: Sites) -> Iterator[str]:
+def _hours_remedy(instance: Instance) -> str:
+    rules = set(instance.rules)
+    shifts = ", the shifts" if rules & {"vehicle.earliest", "vehicle.latest"} else ""
+    goods = ", have the goods ready sooner" if rules & {"site.release", "order.release"} else ""
+    return f"Widen those time windows{shifts} or the depot's hours{goods}, or give a higher speed."
+
+
+def _range_remedies(roads: Roads, stranded: Sites) -> Iterator[str]:
+    instance = roads.instance
     # The advice must then hold for all customers. Where roads are not metric, others may be reached only by
     # way of a stranded one. With several kinds, `--range` may also shorten the range of some.
     if not instance.is_metric or len(instance.vehicles) > 1 or len(instance.days) > 1:
-        stranded = instance.visited
-    if math.isfinite(reach := _least_range(instance, stranded)) and reach > 0:
+        stranded = roads.required
+    if math.isfinite(reach := _least_range(roads, stranded)) and reach > 0:
         step = 10.0 ** (math.floor(math.log10(reach)) - 4)
         reach = math.ceil((reach - TOLERANCE / 2) / step) * step  # rounded up to five digits
         how = "" if instance.is_metric else " on a trip of its own"
@@ -117,21 +135,21 @@ def _range_remedies(instance: Instance, stranded: Sites) -> Iterator[str]:
         yield "There are no candidate stations: list some, or add --stations-at-customers and --station-cost."
 
 
-def _least_range(instance: Instance, customers: Sites) -> float:
+def _least_range(roads: Roads, customers: Sites) -> float:
     """The least range, the same for all kinds, with which some kind that carries each order gets to it."""
+    instance = roads.instance
     kinds = available_kinds(instance)
     distances = np.zeros((instance.num_depots, instance.num_sites))
     for depot in {kind.depot for kind in kinds}:
         distances[depot, customers] = least_ranges(instance, depot, customers)
     largest, least = max(kind.capacity for kind in kinds), 0.0
-    for day in instance.calendar:
-        sites, demands = instance.orders(day)
-        loads = np.minimum(demands, largest)
+    for orders in roads.days:
+        sites, loads = orders.sites, np.minimum(orders.loads, largest)
         needs = [
             np.where(
                 loads <= kind.capacity + SLACK, distances[kind.depot, sites] / (1 - kind.reserve), np.inf
             )
             for kind in kinds
         ]
-        least = max(least, np.min(needs, axis=0).max(initial=0) / day.range_factor)
+        least = max(least, np.min(needs, axis=0).max(initial=0) / orders.day.range_factor)
     return least
