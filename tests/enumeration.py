@@ -1,13 +1,16 @@
 """The optimum of a tiny instance by exhaustive search. It shares no code with any solver, or the checker.
 
-It knows every rule but part charges: a charger always fills the battery.
+It knows every rule but part charges: a charger always fills the battery. A trip may be without customers.
 """
 
 import math
-from collections import defaultdict, deque
+from collections import defaultdict
+from heapq import heappop, heappush
 from itertools import combinations
+from operator import le
+from typing import NamedTuple
 
-from bsslrp.model.plan import IndexedRoute
+from bsslrp.model.plan import RELOAD, IndexedRoute
 
 SLACK = 1e-6
 NO_PLAN = math.inf, ()
@@ -20,7 +23,7 @@ def optimal_cost(instance):
 
 
 def optimal_trips(instance):
-    """The trips of a cheapest plan, or None if no plan exists."""
+    """The routes of a cheapest plan, or None if no plan exists."""
     cost, trips = _optimum(instance)
     return None if math.isinf(cost) else list(trips)
 
@@ -56,22 +59,51 @@ def _optimum(instance):
     return best
 
 
+class _Trip(NamedTuple):
+    """What a partial route knows of the trip that it is on."""
+
+    number: int = 0
+    ready: float = 0.0  # It waited for the goods that are released by then, and may carry only those.
+    peak: float = 0.0  # the most on board so far, which each later delivery adds to
+    collected: float = 0.0
+
+
 class _RouteClass:
     """One kind of vehicle on one day. Sets of that day's customers are bit masks."""
 
     def __init__(self, instance, kind, day):
-        sites = range(instance.num_sites)
-        self.kind, self.day, self.vehicle = kind, day, instance.vehicles[kind]
+        sites, vehicle = range(instance.num_sites), instance.vehicles[kind]
+        self.kind, self.day, self.vehicle = kind, day, vehicle
         self.distance = [instance.distances(origin, sites).tolist() for origin in sites]
         self.minutes = [instance.minutes(origin, sites, kind).tolist() for origin in sites]
         self.factor = instance.calendar[day].range_factor
-        customers, demands = (values.tolist() for values in instance.orders(day))
-        self.orders = {site: (1 << n, demands[n]) for n, site in enumerate(customers)}
-        self.earliest, self.latest = instance.earliest.tolist(), instance.latest.tolist()
-        self.service, self.rate = instance.service_time.tolist(), instance.charge_time.tolist()
-        self.swap = [
-            self.vehicle.swap_time if math.isnan(own) else own for own in instance.swap_time.tolist()
-        ]
+        self.bits = {site: 1 << n for n, site in enumerate(instance.orders(day)[0].tolist())}
+        self.demand, self.pickup, self.service, self.earliest, self.latest, self.release, self.price = (
+            instance.site_values(name, day).tolist()
+            for name in ("demand", "pickup", "service_time", "earliest", "latest", "release", "carrier_cost")
+        )
+        self.earliest[vehicle.depot] = max(self.earliest[vehicle.depot], vehicle.earliest)
+        self.latest[vehicle.depot] = min(self.latest[vehicle.depot], vehicle.latest)
+        self.has_deadlines = any(math.isfinite(self.latest[site]) for site in (vehicle.depot, *self.bits))
+        self.rate = instance.charge_time.tolist()
+        self.swap = [vehicle.swap_time if math.isnan(own) else own for own in instance.swap_time.tolist()]
+
+    def next_trips(self, trip, served, clock):
+        """The trips that may follow, one for each release that the van could wait for after `clock`."""
+        if trip.number == self.vehicle.max_trips:
+            return []
+        number = 1 if self.vehicle.max_trips is None else trip.number + 1
+        releases = sorted({self.release[site] for site, bit in self.bits.items() if not served & bit})
+        free = [ready for ready in releases if ready <= clock or not self.has_deadlines]
+        return [_Trip(number, ready) for ready in releases[max(len(free) - 1, 0) :]]
+
+    def with_order(self, trip, site):
+        """The trip after a visit, or None if it cannot carry that order too."""
+        # Rounding keeps sums equal whatever their order.
+        collected = round(trip.collected + self.pickup[site], 9)
+        peak = max(round(trip.peak + self.demand[site], 9), collected)
+        fits = peak <= self.vehicle.capacity + SLACK and self.release[site] <= trip.ready
+        return _Trip(trip.number, trip.ready, peak, collected) if fits else None
 
     def shortest_routes(self, swap_sites):
         """The length and sites of the shortest feasible route for each set of customers.
@@ -83,23 +115,24 @@ class _RouteClass:
         reach = vehicle.range * (1 - vehicle.reserve) + SLACK
         longest = vehicle.max_duration + SLACK
         has_shift = math.isfinite(longest)
-        has_deadlines = any(map(math.isfinite, self.latest))
-        shortest, fronts = {}, defaultdict(list)
-        queue = deque([((), 0, 0.0, 0.0, 0.0, self.earliest[home], 0.0, math.inf)])
+        shortest, fronts, queue = {}, defaultdict(list), []
 
-        def extend(path, served, load, length, used, clock, busy, last):
-            if load > vehicle.capacity + SLACK or max(busy, clock - last) > longest:
+        def extend(path, here, served, trip, length, used, clock, busy, last):
+            if trip is None or max(busy, clock - last) > longest:
                 return
             # What cannot decide anything is left out of the comparison, which keeps the fronts short.
-            c, b, t = clock if has_deadlines else 0, busy if has_shift else 0, last if has_shift else 0
-            front = fronts[served, path[-1]]
-            if not any(p <= length and q <= used and r <= c and s <= b and u >= t for p, q, r, s, u in front):
-                front.append((length, used, c, b, t))
-                queue.append((path, served, load, length, used, clock, busy, last))
+            times = (clock if self.has_deadlines else 0, *((busy, -last) if has_shift else ()))
+            burden = (used, *times, trip.peak, trip.collected, trip.number, -trip.ready)
+            heappush(queue, (length, burden, len(path), path, here, served, trip, used, clock, busy, last))
 
+        for trip in self.next_trips(_Trip(), 0, opens := self.earliest[home]):
+            extend((), home, 0, trip, 0.0, 0.0, max(opens, trip.ready), 0.0, math.inf)
         while queue:
-            path, served, load, so_far, drawn, left_at, worked, last = queue.popleft()
-            here = path[-1] if path else home
+            so_far, burden, _, path, here, served, trip, drawn, left_at, worked, last = heappop(queue)
+            # Shorter partial routes come first, so a later one must be better than each in some other way.
+            if any(all(map(le, other, burden)) for other in reversed(fronts[served, here])):
+                continue
+            fronts[served, here].append(burden)
             for site, leg in enumerate(self.distance[here]):
                 used, length = drawn + leg / self.factor, so_far + leg
                 if math.isinf(leg) or used > reach:
@@ -109,21 +142,33 @@ class _RouteClass:
                 ends_well = site == home and served and in_time and max(busy, clock - leave_by) <= longest
                 if ends_well and length < shortest.get(served, NO_PLAN)[0]:
                     shortest[served] = length, path
+                stay = 0.0
                 if site in swap_sites:
-                    stay = self.swap[site] + self.rate[site] * used
-                    extend((*path, site), served, load, length, 0.0, clock + stay, busy + stay, last)
-                elif site in self.orders and in_time and not served & self.orders[site][0]:
-                    (bit, demand), stay = self.orders[site], self.service[site]
-                    done = max(clock, self.earliest[site]) + stay
-                    extend(
-                        (*path, site), served | bit, load + demand, length, used, done, busy + stay, leave_by
+                    used, stay = 0.0, self.swap[site] + self.rate[site] * used
+                    extend((*path, site), site, served, trip, length, used, clock + stay, busy + stay, last)
+                if site == home:
+                    stay = max(stay, vehicle.reload_time)
+                    for new in self.next_trips(trip, served, clock + stay):
+                        done = max(clock + stay, new.ready)
+                        extend((*path, RELOAD), site, served, new, length, used, done, busy + stay, last)
+                elif site in self.bits and in_time and not served & self.bits[site]:
+                    stay, more, new = (
+                        self.service[site],
+                        served | self.bits[site],
+                        self.with_order(trip, site),
                     )
+                    done = max(clock, self.earliest[site]) + stay
+                    extend((*path, site), site, more, new, length, used, done, busy + stay, leave_by)
         return shortest
+
+    def by_carrier(self, served):
+        """The price of all other orders, which is infinite if a van must serve one of them."""
+        return sum(self.price[site] for site, bit in self.bits.items() if not served & bit)
 
 
 def _cheapest_partition(kinds, swap_sites):
-    """The cheapest trips that serve each of a day's customers once, adding one vehicle at a time."""
-    size = len(kinds[0].orders)
+    """The cheapest routes for a day, adding one vehicle at a time. A carrier takes what they leave."""
+    size = len(kinds[0].bits)
     cheapest = {0: (0.0, ())}
     for item in kinds:
         vehicle = item.vehicle
@@ -142,4 +187,5 @@ def _cheapest_partition(kinds, swap_sites):
                 for route, price, trip in routes:
                     if not route & served and cost + price < cheapest.get(served | route, NO_PLAN)[0]:
                         cheapest[served | route] = improved[served | route] = cost + price, (*trips, trip)
-    return cheapest.get((1 << size) - 1, NO_PLAN)
+    plans = ((cost + kinds[0].by_carrier(served), trips) for served, (cost, trips) in cheapest.items())
+    return min(plans, key=lambda plan: plan[0])

@@ -28,7 +28,7 @@ def rules_instance(seed, rules=ALL_RULES, customers=6, *, share=0.6):
     return instance
 
 
-def _each_kind(instance, change):
+def each_kind(instance, change):
     return replace(instance, vehicles=tuple(replace(kind, **change(kind)) for kind in instance.vehicles))
 
 
@@ -36,7 +36,7 @@ def _road_factor(instance, rng):
     if instance.distance == "matrix":
         return instance
     factor = float(rng.choice([1.15, 1.3]))
-    longer = _each_kind(
+    longer = each_kind(
         instance, lambda v: {"range": v.range * factor, "max_duration": v.max_duration * factor}
     )
     return replace(longer, road_factor=factor)
@@ -97,7 +97,7 @@ def _reserve(instance, rng):
         reserve = float(rng.choice([0.05, 0.1, 0.25]))
         return {"reserve": reserve, "range": kind.range * (1 + reserve * rng.uniform(0.5, 1.5))}
 
-    return _each_kind(instance, change)
+    return each_kind(instance, change)
 
 
 def _some_refill_sites(instance, rng):
@@ -111,7 +111,7 @@ def _swap_times(instance, rng):
 
 def _chargers(instance, rng):
     rates = rng.choice([0.1, 0.3, 0.8], instance.num_sites) * _some_refill_sites(instance, rng)
-    longer = _each_kind(instance, lambda kind: {"max_duration": kind.max_duration * 1.15})
+    longer = each_kind(instance, lambda kind: {"max_duration": kind.max_duration * 1.15})
     return replace(longer, charge_time=rates, charging="full")
 
 
@@ -146,7 +146,7 @@ def _days(instance, rng):
         weight, factor = rng.choice([0, 0.2, 0.2, 1, 1, 1, 3, 3, 25]), rng.choice([1, 1, 1, 0.9, 0.75, 1.1])
         days.append(Day(f"day{number + 1}", float(weight), float(factor), demand))
     coldest = min(day.range_factor for day in days)
-    warmer = _each_kind(instance, lambda kind: {"range": kind.range / coldest ** rng.uniform(0.4, 1)})
+    warmer = each_kind(instance, lambda kind: {"range": kind.range / coldest ** rng.uniform(0.4, 1)})
     return replace(warmer, days=tuple(days))
 
 
