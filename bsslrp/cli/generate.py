@@ -1,19 +1,27 @@
 """`bsslrp generate`: write a feasible random instance."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
 from bsslrp.atomic import write_text
 from bsslrp.errors import InputError
 
+F = TypeVar("F", bound=Callable[..., Any])
+
 
 def _number(ctx: click.Context, param: click.Parameter, value: float) -> float:
     if math.isnan(value):  # NaN would pass click's test of the range.
         raise click.BadParameter("must be a number")
     return value
+
+
+def _share_option(flag: str, meaning: str, most: float = 1) -> Callable[[F], F]:
+    kind = click.FloatRange(0, most)
+    return click.option(flag, type=kind, default=0.0, callback=_number, metavar="SHARE", help=meaning)
 
 
 @click.command("generate", short_help="Write a feasible random instance.")
@@ -53,22 +61,8 @@ def _number(ctx: click.Context, param: click.Parameter, value: float) -> float:
 @click.option(
     "--windows", type=click.IntRange(1, 1440), metavar="MINUTES", help="Time windows of this length."
 )
-@click.option(
-    "--chargers",
-    type=click.FloatRange(0, 1),
-    default=0.0,
-    callback=_number,
-    metavar="SHARE",
-    help="The share of the candidate sites that also offer a cheaper, slower charger.",
-)
-@click.option(
-    "--reserve",
-    type=click.FloatRange(0, 0.5),
-    default=0.0,
-    callback=_number,
-    metavar="SHARE",
-    help="The share of the battery that is never used.",
-)
+@_share_option("--chargers", "The share of the candidate sites that also offer a cheaper, slower charger.")
+@_share_option("--reserve", "The share of the battery that is never used.", most=0.5)
 @click.option(
     "--kinds",
     type=click.IntRange(1, 4),
@@ -85,6 +79,13 @@ def _number(ctx: click.Context, param: click.Parameter, value: float) -> float:
     help="Orders on each day.  [default: 25 % to 85 % of the customers, by weekday]",
 )
 @click.option(
+    "--trips", type=click.IntRange(1, 100), default=1, metavar="N", help="Most trips of a vehicle in a day."
+)
+@_share_option("--pickups", "The share of the customers that send something back.")
+@_share_option("--releases", "The share of the customers whose goods are ready only later in the day.")
+@_share_option("--carriers", "The share of the customers whose orders a carrier would take.")
+@click.option("--shifts", is_flag=True, help="An early and a late shift for every kind of vehicle.")
+@click.option(
     "--month",
     is_flag=True,
     help="22 days of orders in three valleys at real prices, with 6 sites that each offer a swap station "
@@ -99,6 +100,7 @@ def command(out: Path, overwrite: bool, **recipe: Any) -> None:
       bsslrp generate --customers 100 --seed 1 mine.json
       bsslrp generate --customers 500 --layout corridor --limit duration roads.json
       bsslrp generate --customers 150 --days 7 --windows 120 --kinds 2 --reserve 0.1 week.json
+      bsslrp generate --customers 80 --trips 3 --pickups 0.5 --carriers 0.2 drinks.json
       bsslrp generate --month --customers 180 month.json
     """
     from bsslrp.formats.native import instance_to_json

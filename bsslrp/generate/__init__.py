@@ -11,7 +11,7 @@ from random import Random  # unlike NumPy's generators, its stream is the same i
 
 import numpy as np
 
-from bsslrp.generate import rules
+from bsslrp.generate import hours, rules
 from bsslrp.generate.month import generate_month
 from bsslrp.generate.network import SERVICE_MINUTES, SPEED, SWAP_MINUTES, Network, off_site
 from bsslrp.generate.recipe import Recipe
@@ -21,6 +21,7 @@ from bsslrp.model.instance import Instance, Vehicle
 __all__ = ["Recipe", "generate"]
 
 RANGE_PER_SIDE = {"tight": 0.35, "loose": 0.7}
+RELOAD_MINUTES = 20.0
 
 
 def generate(recipe: Recipe) -> Instance:
@@ -28,15 +29,17 @@ def generate(recipe: Recipe) -> Instance:
     if recipe.month:
         return generate_month(recipe)
     instance, network = _draw_sites(recipe)
+    instance = rules.with_carriers(rules.with_pickups(instance, recipe), recipe)
+    round_trips = _round_trips(instance, network) if recipe.has_times else []
     if recipe.limit == "fleet":
         instance = replace(instance, vehicle=rules.tight_fleet(instance))
-    elif recipe.limit == "duration" or recipe.windows or recipe.chargers:
-        instance = _with_times(instance, recipe, network)
+    elif recipe.has_times:
+        instance = _with_times(instance, recipe, round_trips)
     if recipe.chargers:
         instance = rules.with_chargers(instance, recipe)
     if recipe.kinds > 1 or recipe.depots > 1:
         instance = rules.with_kinds(instance, recipe)
-    return instance
+    return hours.with_shifts(instance, round_trips) if recipe.shifts else instance
 
 
 def _draw_sites(recipe: Recipe) -> tuple[Instance, Network]:
@@ -79,17 +82,23 @@ def _draw_sites(recipe: Recipe) -> tuple[Instance, Network]:
     return instance, network
 
 
-def _with_times(instance: Instance, recipe: Recipe, network: Network) -> Instance:
-    """Chargers also get a duration limit unless there are windows, or their slowness would cost nothing."""
+def _round_trips(instance: Instance, network: Network) -> list[float]:
+    """The minutes that a van needs for each customer alone."""
     assert instance.coordinates is not None
-    round_trips = [network.round_trip(point) for point in instance.coordinates[instance.customers]]
+    return [network.round_trip(point) for point in instance.coordinates[instance.customers]]
+
+
+def _with_times(instance: Instance, recipe: Recipe, round_trips: list[float]) -> Instance:
+    """Without opening hours there is a duration limit, or else charging and reloading would cost nothing."""
     van = replace(instance.vehicle, speed=SPEED, swap_time=SWAP_MINUTES)
-    if recipe.limit == "duration" or not recipe.windows:
+    if recipe.trips > 1:
+        van = replace(van, max_trips=recipe.trips, reload_time=RELOAD_MINUTES)
+    if recipe.limit == "duration" or not recipe.has_hours:
         van = replace(van, max_duration=30 * math.ceil(1.1 * max(round_trips) / 30))
     service = np.zeros(instance.num_sites)
     service[instance.customers] = SERVICE_MINUTES
     instance = replace(instance, vehicle=van, service_time=service)
-    return rules.with_windows(instance, recipe, round_trips) if recipe.windows else instance
+    return hours.with_hours(instance, recipe, round_trips) if recipe.has_hours else instance
 
 
 def _numbered(prefix: str, count: int) -> list[str]:

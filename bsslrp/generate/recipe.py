@@ -27,6 +27,11 @@ class Recipe:
     depots: int = 1
     days: int | None = None
     orders: int | None = None  # on each day; None for a number that changes with the weekday
+    trips: int = 1  # the most that a vehicle makes in a day
+    pickups: float = 0.0  # this and the next two are shares of the customers
+    releases: float = 0.0
+    carriers: float = 0.0
+    shifts: bool = False
     month: bool = False  # real prices and both technologies; it fixes all but MONTH_OPTIONS
 
     def __post_init__(self) -> None:
@@ -36,11 +41,21 @@ class Recipe:
             raise InputError("--orders counts the orders of each day, so it needs --days")
         if self.orders is not None and self.orders > self.customers:
             raise InputError(f"--orders {self.orders} is more than the {self.customers} customers")
-        if self.limit == "fleet" and (self.windows or self.chargers or self.kinds > 1 or self.depots > 1):
+        if self.limit == "fleet" and (self.has_times or self.pickups or self.kinds > 1 or self.depots > 1):
             raise InputError(
-                "--limit fleet cannot go with --windows, --chargers, --kinds or --depots, "
-                "as the instance might then have no plan"
+                "--limit fleet cannot go with --windows, --chargers, --kinds, --depots, --trips, --pickups, "
+                "--releases or --shifts, as the instance might then have no plan"
             )
+
+    @property
+    def has_hours(self) -> bool:
+        """Whether the depots open and close."""
+        return bool(self.windows or self.releases or self.shifts)
+
+    @property
+    def has_times(self) -> bool:
+        """Whether driving and stopping take minutes."""
+        return self.has_hours or self.limit == "duration" or bool(self.chargers) or self.trips > 1
 
     def _check_month(self) -> None:
         for field in fields(self):
@@ -64,6 +79,8 @@ class Recipe:
             self.kinds > 1 and f"{self.kinds}kinds",
             self.depots > 1 and f"{self.depots}depots",
             self.days and f"{self.days}days",
+            self.trips > 1 and f"{self.trips}trips",
+            *(name for name in ("pickups", "releases", "shifts", "carriers") if getattr(self, name)),
             f"s{self.seed}",
         )
         return "-".join(str(part) for part in parts if part)

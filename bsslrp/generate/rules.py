@@ -1,4 +1,4 @@
-"""Days, hours, chargers and fleets for a random instance. Each leaves the instance feasible."""
+"""Days, pickups, carriers, chargers and fleets for a random instance. Each leaves the instance feasible."""
 
 import heapq
 import math
@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from bsslrp.generate.network import SERVICE_MINUTES
 from bsslrp.generate.recipe import Recipe
 from bsslrp.model.instance import Day, Instance, Vehicle
 from bsslrp.model.parts import SITE_KEYS
@@ -17,8 +16,8 @@ from bsslrp.model.parts import SITE_KEYS
 MAX_DEMAND = 50
 WEEK = (0.7, 0.55, 0.6, 0.65, 0.85, 0.4, 0.25)  # the share of the customers that order on each weekday
 COLD = 0.8  # the range factor of one day a week
-OPENING_MINUTE = 360
-SHORTEST_DAY = 720  # minutes for which the depots are open
+CARRIER_FEE = 10
+CARRIER_RATES = (0.2, 1.0)  # for each unit of distance from the nearest depot
 CHARGER_PRICE = 0.35  # of the swap station's on the same site
 PLUG_MINUTES = 5.0
 FULL_CHARGE_MINUTES = 60.0
@@ -44,24 +43,27 @@ def draw_days(recipe: Recipe, demands: Sequence[int]) -> tuple[Day, ...]:
     return tuple(days)
 
 
-def with_windows(instance: Instance, recipe: Recipe, round_trips: Sequence[float]) -> Instance:
-    """Each window lies around a minute at which a van that serves only this customer could be there."""
-    rng, length = stream(recipe, "windows"), recipe.windows or 0
-    closing = OPENING_MINUTE + max(SHORTEST_DAY, 30 * math.ceil(1.2 * max(round_trips) / 30))
-    earliest, latest = np.zeros(instance.num_sites), np.full(instance.num_sites, np.inf)
-    earliest[instance.depots], latest[instance.depots] = OPENING_MINUTE, closing
-    for customer, minutes in zip(instance.customers, round_trips, strict=True):
-        arrival = rng.uniform(OPENING_MINUTE, closing - minutes) + (minutes - SERVICE_MINUTES) / 2
-        earliest[customer] = max(math.floor(arrival - (length - 1) / 2), OPENING_MINUTE)
-        latest[customer] = earliest[customer] + length
-    return replace(instance, earliest=earliest, latest=latest)
+def with_pickups(instance: Instance, recipe: Recipe) -> Instance:
+    """Some customers send back as much as a demand may be, so that any van can take it."""
+    rng, pickup = stream(recipe, "pickups"), np.zeros(instance.num_sites)
+    for customer in share_of(instance.customers, recipe.pickups, rng):
+        pickup[customer] = rng.randint(1, MAX_DEMAND)
+    return replace(instance, pickup=pickup)
+
+
+def with_carriers(instance: Instance, recipe: Recipe) -> Instance:
+    """A carrier's price grows with the distance, and lies around what an order adds to a route."""
+    rng, price = stream(recipe, "carriers"), np.full(instance.num_sites, np.inf)
+    for customer in share_of(instance.customers, recipe.carriers, rng):
+        distance = instance.distances(instance.depots, customer).min()
+        price[customer] = round(CARRIER_FEE + rng.uniform(*CARRIER_RATES) * distance)
+    return replace(instance, carrier_cost=price)
 
 
 def with_chargers(instance: Instance, recipe: Recipe) -> Instance:
     """Some sites also offer a charger, which is cheaper to build than their swap station, and slower."""
     assert instance.coordinates is not None
-    count = math.ceil(recipe.chargers * len(instance.stations))
-    sites = sorted(stream(recipe, "chargers").sample(instance.stations, count))
+    sites = share_of(instance.stations, recipe.chargers, stream(recipe, "chargers"))
     added = {
         **{key.attribute: key.default for key in SITE_KEYS.values()},
         "station_cost": np.ceil(CHARGER_PRICE * instance.station_cost[sites]),
@@ -70,7 +72,7 @@ def with_chargers(instance: Instance, recipe: Recipe) -> Instance:
         "swaps": True,
     }
     arrays: dict[str, Any] = {
-        name: np.append(getattr(instance, name), np.full(count, value)) for name, value in added.items()
+        name: np.append(getattr(instance, name), np.full(len(sites), value)) for name, value in added.items()
     }
     return replace(
         instance,
@@ -115,6 +117,11 @@ def _heaviest_load(demands: list[float], fleet: int) -> float:
     for demand in sorted(demands, reverse=True):
         heapq.heapreplace(loads, loads[0] + demand)
     return max(loads)
+
+
+def share_of(sites: range, share: float, rng: Random) -> list[int]:
+    """A random share of some sites, rounded up, in their order."""
+    return sorted(rng.sample(sites, math.ceil(share * len(sites))))
 
 
 def stream(recipe: Recipe, rule: str) -> Random:
