@@ -3,12 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from bsslrp.cli.options import counted, instance_options, load_instance, unusual_values
+from bsslrp.errors import InputError
 
 if TYPE_CHECKING:
     from bsslrp.model.instance import Instance
@@ -18,8 +20,15 @@ if TYPE_CHECKING:
 @click.command("check")
 @click.argument("instance_path", metavar="INSTANCE", type=click.Path(path_type=Path))
 @click.argument("plan_path", metavar="PLAN", type=click.Path(path_type=Path))
+@click.option(
+    "--write-sol",
+    "sol_path",
+    type=click.Path(path_type=Path),
+    metavar="FILE.sol",
+    help="Also write the plan, if it is valid, in CVRPLIB's layout.",
+)
 @instance_options
-def command(instance_path: Path, plan_path: Path, overrides: dict[str, Any]) -> None:
+def command(instance_path: Path, plan_path: Path, sol_path: Path | None, overrides: dict[str, Any]) -> None:
     """Recompute a plan's cost and list every broken rule.
 
     PLAN is a solution.json, the folder that holds one, or a .sol file of CVRPLIB. Give the flags that the
@@ -32,7 +41,10 @@ def command(instance_path: Path, plan_path: Path, overrides: dict[str, Any]) -> 
       bsslrp check X-n101-k25.vrp X-n101-k25.sol --round --range inf
     """
     from bsslrp.formats.native.plan_file import check_plan_file
+    from bsslrp.formats.public.solution import write_sol
 
+    if sol_path is not None and sol_path.suffix.lower() != ".sol":
+        raise InputError(f"--write-sol {sol_path}: the name must end in .sol")
     instance = load_instance(instance_path, overrides)
     verdict = check_plan_file(instance, plan_path)
     for note in verdict.notes:
@@ -40,7 +52,7 @@ def command(instance_path: Path, plan_path: Path, overrides: dict[str, Any]) -> 
     cost, plan = verdict.cost, verdict.plan
     click.echo(
         f"Cost {cost.total:.6f} = stations {cost.stations:.6f} + distance {cost.distance:.6f}"
-        f" + vehicles {cost.vehicles:.6f}"
+        f" + vehicles {cost.vehicles:.6f}" + (f" + carriers {cost.carriers:.6f}" if cost.carriers else "")
     )
     if plan is None:
         click.echo("\n  ".join([f"The plan has {counted(len(verdict.faults), 'fault')}:", *verdict.faults]))
@@ -48,10 +60,14 @@ def command(instance_path: Path, plan_path: Path, overrides: dict[str, Any]) -> 
     click.echo(
         f"The plan is valid: {counted(len(plan.routes), 'route')}, {counted(len(plan.stations), 'station')}."
     )
-    for line in (*_fleet(instance, plan), *_days(instance, plan), *_margins(instance, plan)):
-        click.echo(f"  {line}")
+    for remarks in (_fleet, _days, _trips, _carriers, _hours, _margins):
+        for line in remarks(instance, plan):
+            click.echo(f"  {line}")
     for customer in plan.skipped:
         click.echo(f"  It skips customer {customer.id}: {customer.reason}")
+    if sol_path is not None:
+        write_sol(instance, plan, sol_path)
+        click.echo(f"Wrote {sol_path}")
 
 
 def _fleet(instance: "Instance", plan: "Plan") -> Iterator[str]:
@@ -74,12 +90,30 @@ def _days(instance: "Instance", plan: "Plan") -> Iterator[str]:
         yield f"Day {day.id} (weight {day.weight:g}{unusual_values(day)}): {driven}."
 
 
-def _margins(instance: "Instance", plan: "Plan") -> Iterator[str]:
-    """How the plan stands against each further rule that the instance uses."""
+def _trips(instance: "Instance", plan: "Plan") -> Iterator[str]:
+    """Each route's trips and the most on board during each, where there are reloads or pickups."""
+    if not {"vehicle.max_trips", "site.pickup", "order.pickup"}.intersection(instance.rules):
+        return
+    capacities = {kind.id: kind.capacity for kind in instance.vehicles}
+    for number, route in enumerate(plan.routes, 1):
+        trips = list(pairwise([0, *route.reloads, len(route.stops)]))
+        loads = ", then ".join(f"{max(route.on_board[start:end]):.6g}" for start, end in trips)
+        limit = f"; the capacity is {most:.6g}" if math.isfinite(most := capacities[route.vehicle]) else ""
+        yield f"Route {number} makes {counted(len(trips), 'trip')}, with at most {loads} on board{limit}."
+
+
+def _carriers(instance: "Instance", plan: "Plan") -> Iterator[str]:
+    for day in instance.calendar:
+        if ids := [order.id for order in plan.by_carrier if order.day == day.id]:
+            when = f" on day {day.id}" if len(instance.days) > 1 else ""
+            yield f"A carrier takes {counted(len(ids), 'order')}{when}: {', '.join(ids)}."
+
+
+def _hours(instance: "Instance", plan: "Plan") -> Iterator[str]:
     from bsslrp.model.clock import clock_time
 
-    rules, routes = instance.rules, plan.routes
-    if "windows" in rules:
+    has_hours = any(rule.endswith(("windows", "earliest", "latest", "release")) for rule in instance.rules)
+    if has_hours and (routes := plan.routes):
         first = min(route.departure_minute for route in routes)
         last = max(route.departure_minute + route.minutes for route in routes)
         waiting = sum(sum(route.waiting_minutes) for route in routes)
@@ -87,6 +121,11 @@ def _margins(instance: "Instance", plan: "Plan") -> Iterator[str]:
             f"Every time window is met: the first van leaves at {clock_time(round(first, 2))}, the last is "
             f"back at {clock_time(round(last, 2))}, and they wait {waiting:.1f} minutes in all."
         )
+
+
+def _margins(instance: "Instance", plan: "Plan") -> Iterator[str]:
+    """How the plan stands against the instance's rules on batteries and stations."""
+    rules, routes = instance.rules, plan.routes
     if "chargers" in rules:
         charges = [
             amount

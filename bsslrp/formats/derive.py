@@ -151,6 +151,10 @@ def _settle_vehicles(draft: Draft, overrides: Overrides) -> None:
         if spelt:
             draft.notes.append(f"defaults{f' for {listed(ids)}' if len(defaulted) > 1 else ''}: {spelt}")
     draft.vehicles = [defaults | kind for kind in kinds]
+    if any(kind.get("reload_time") for kind in kinds) and all(
+        kind.get("max_trips", 1) == 1 for kind in kinds
+    ):
+        draft.notes.append("warning: reload_time has no effect while max_trips is 1")
 
 
 def _require_limits(kind: dict[str, Any]) -> None:

@@ -7,6 +7,7 @@ from bsslrp.formats.draft import Site, claim_id
 from bsslrp.formats.faults import Faults, listed, shown, suggestion
 from bsslrp.formats.native.json_text import Document
 from bsslrp.formats.native.values import (
+    check_hours,
     given,
     id_matcher,
     key_value,
@@ -31,6 +32,7 @@ def read_vehicles(
         place, kind = _identified(entry, item, len(items), places, faults)
         values = given(place, item, ("id", "depot", *VEHICLE_KEYS), faults)
         kind |= key_values(place, item, VEHICLE_KEYS, faults)
+        check_hours(place, kind, faults)
         if "depot" in values:
             kind["depot"] = home = id_matcher(homes)(text(f"{place}, depot", values["depot"], faults))
             if home not in homes and isinstance(values["depot"], str):

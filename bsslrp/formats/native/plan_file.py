@@ -1,4 +1,4 @@
-"""Read a plan back. Only each route's stops, kind, day and charges count; the checker works out the rest."""
+"""Read a plan back. Only its choices count, such as stops and reloads; the checker works out the rest."""
 
 import math
 import os
@@ -11,17 +11,17 @@ from typing import Any
 from bsslrp.errors import InputError
 from bsslrp.formats.faults import Faults, listed, shown, suggestion
 from bsslrp.formats.native.json_text import Document, check_format, json_number, parse_json, read_json
-from bsslrp.formats.native.values import id_matcher, read_skipped
+from bsslrp.formats.native.values import entries, id_matcher, read_skipped, whole_number
 from bsslrp.formats.public.solution import is_sol_file, read_sol
 from bsslrp.model.checker import Verdict, check_stops
 from bsslrp.model.diagnosis import unreachable
 from bsslrp.model.instance import Instance, Skipped
 from bsslrp.model.parts import NEWEST_VERSION
-from bsslrp.model.plan import PLAN_FORMAT, Plan, Route, StatedRoute
+from bsslrp.model.plan import PLAN_FORMAT, CarriedOrder, Plan, Route, StatedRoute
 
 _KEYS = (
     *("format", "version", "instance", "cost", "stations", "skipped"),
-    *("lower_bound", "optimal", "settled", "routes"),
+    *("lower_bound", "optimal", "settled", "by_carrier", "routes"),
 )
 _ROUTE_KEYS = tuple(item.name for item in fields(Route))
 
@@ -31,6 +31,7 @@ class _Stated:
     """What a plan file says, right or wrong."""
 
     routes: list[StatedRoute]
+    by_carrier: list[CarriedOrder]
     skipped: tuple[Skipped, ...] = ()
     total: float | None = None
     stations: list[str] | None = None
@@ -109,15 +110,17 @@ def _matched(instance: Instance, stated: _Stated) -> _Stated:
         id_matcher([item.id or "" for item in items]) for items in (instance.vehicles, instance.days)
     )
     routes = [
-        StatedRoute(
-            list(map(site, route.stops)),
-            route.vehicle and kind(route.vehicle),
-            route.day and day(route.day),
-            route.charge,
+        replace(
+            route,
+            stops=list(map(site, route.stops)),
+            vehicle=route.vehicle and kind(route.vehicle),
+            day=route.day and day(route.day),
         )
         for route in stated.routes
     ]
-    return replace(stated, routes=routes, stations=stated.stations and list(map(site, stated.stations)))
+    carried = [CarriedOrder(site(order.id), order.day and day(order.day)) for order in stated.by_carrier]
+    stations = stated.stations and list(map(site, stated.stations))
+    return replace(stated, routes=routes, by_carrier=carried, stations=stations)
 
 
 def _differs(stated: float | None, total: float) -> bool:
@@ -145,7 +148,7 @@ def _check_routes(instance: Instance, stated: _Stated) -> Verdict:
     excused = [customer for customer in unreachable(instance) if customer.id in claimed] if claimed else []
     if 0 < len(excused) < len(instance.visited):
         instance = instance.skipping(excused)
-    return check_stops(instance, stated.routes)
+    return check_stops(instance, stated.routes, stated.by_carrier)
 
 
 def _stated(document: Document, source: object) -> _Stated:
@@ -159,33 +162,36 @@ def _stated(document: Document, source: object) -> _Stated:
         )
     cost, bound = document.get("cost"), document.get("lower_bound")
     total = cost.get("total") if isinstance(cost, dict) else cost
-    route_keys = {key: None for route in routes if isinstance(route, dict) for key in route}
+    carried = entries(document, "by_carrier", faults)
     stated = _Stated(
         routes=[_route(f"route {number}", route, faults) for number, route in enumerate(routes, 1)],
+        by_carrier=[_carried_order(place, order, faults) for place, order in carried],
         skipped=read_skipped(document, faults),
         total=None if total is None else json_number("cost, total", total, faults),
         stations=_ids("stations", document["stations"], faults) if "stations" in document else None,
         lower_bound=None if bound is None else json_number("lower_bound", bound, faults, signed=True),
         optimal=None if bound is None else document.get("optimal") is True,
         settled=document["settled"] is True if "settled" in document else None,
-        notes=[*_ignored("the key", document, _KEYS), *_ignored("a route's key", route_keys, _ROUTE_KEYS)],
+        notes=[
+            *_ignored("the key", [document], _KEYS),
+            *_ignored("a route's key", routes, _ROUTE_KEYS),
+            *_ignored("in by_carrier, the key", [order for _, order in carried], CarriedOrder._fields),
+        ],
     )
     faults.raise_any()
     return stated
 
 
-def _ignored(what: str, keys: Collection[str], known: Collection[str]) -> list[str]:
+def _ignored(what: str, items: Collection[Any], known: Collection[str]) -> list[str]:
     """Other programs may add keys of their own to a plan, so an unknown one is only a note."""
+    keys = {key: None for item in items if isinstance(item, dict) for key in item}
     return [f"{what} {shown(key)} is ignored; {suggestion(key, known)}" for key in keys if key not in known]
 
 
 def _route(place: str, item: Any, faults: Faults) -> StatedRoute:
     item = item if isinstance(item, dict) else {}
     stops = _ids(f"{place}, stops", item.get("stops"), faults)
-    vehicle, day = (
-        None if item.get(key) is None else _id(f"{place}, {key}", item[key], faults)
-        for key in ("vehicle", "day")
-    )
+    vehicle, day = (_optional_id(place, item, key, faults) for key in ("vehicle", "day"))
     charge = item.get("charge")
     if isinstance(charge, list):
         charge = [
@@ -196,7 +202,24 @@ def _route(place: str, item: Any, faults: Faults) -> StatedRoute:
         ]
     elif charge is not None:
         faults.add(f"{place}, charge", f"expected a list with an entry for each stop, not {shown(charge)}")
-    return StatedRoute(stops, vehicle, day, charge)
+    reloads = _positions(f"{place}, reloads", item.get("reloads"), faults)
+    return StatedRoute(stops, vehicle, day, charge, reloads=reloads)
+
+
+def _positions(place: str, values: object, faults: Faults) -> list[int]:
+    if isinstance(values, list):
+        return [whole_number(f"{place}, entry {at}", value, faults) for at, value in enumerate(values, 1)]
+    if values is not None:
+        faults.add(place, f"expected a list of positions in stops, counted from 0, not {shown(values)}")
+    return []
+
+
+def _carried_order(place: str, item: Document, faults: Faults) -> CarriedOrder:
+    return CarriedOrder(_id(f"{place}, id", item.get("id"), faults), _optional_id(place, item, "day", faults))
+
+
+def _optional_id(place: str, item: Document, key: str, faults: Faults) -> str | None:
+    return None if item.get(key) is None else _id(f"{place}, {key}", item[key], faults)
 
 
 def _ids(place: str, values: object, faults: Faults) -> list[str]:

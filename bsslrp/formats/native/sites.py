@@ -3,7 +3,7 @@
 from bsslrp.formats.draft import Site, check_degrees, claim_id
 from bsslrp.formats.faults import Faults
 from bsslrp.formats.native.json_text import Document, json_number
-from bsslrp.formats.native.values import given, key_values, objects, one_or_several, switch, text
+from bsslrp.formats.native.values import check_hours, given, key_values, objects, one_or_several, switch, text
 from bsslrp.model.keys import SITE_TYPES
 from bsslrp.model.parts import site_keys
 
@@ -67,7 +67,5 @@ def _site(group: str, place: str, item: Document, needs_point: bool, faults: Fau
         faults.add(place, f"no {' and no '.join(key for key in 'xy' if key not in item)}")
     site.swaps = switch(f"{place}, swaps", item.get("swaps", True), faults)
     site.values = key_values(place, item, _KEYS[group], faults)
-    if site["latest"] < site["earliest"]:
-        cause = f"latest {site['latest']:.10g} is before earliest {site['earliest']:.10g}"
-        faults.add(place, f"{cause}; for a time after midnight, add 1440")
+    check_hours(place, site.values, faults)
     return site

@@ -1,5 +1,6 @@
 """The objects, lists, texts and switches of a native file, each checked with its place."""
 
+import math
 import unicodedata
 from collections.abc import Callable, Collection
 from typing import Any
@@ -22,11 +23,17 @@ def given(place: str, item: Any, known: Collection[str], faults: Faults) -> Docu
 
 
 def objects(document: Document, key: str, faults: Faults) -> list[tuple[str, Document]]:
+    """The `entries` of a list that may be no longer than a file has sites."""
+    if isinstance(items := document.get(key), list):
+        faults.limit_sites(key, len(items))
+    return entries(document, key, faults)
+
+
+def entries(document: Document, key: str, faults: Faults) -> list[tuple[str, Document]]:
     """The objects of a list, each with its place."""
     items = document.get(key, [])
     if not isinstance(items, list):
         faults.stop(key, f"expected a list, not {shown(items)}")
-    faults.limit_sites(key, len(items))
     for number, item in enumerate(items, 1):
         if not isinstance(item, dict):
             faults.stop(f"{key}, entry {number}", f"expected an object, not {shown(item)}")
@@ -108,6 +115,13 @@ def key_values(place: str, item: Document, keys: Keys, faults: Faults) -> Docume
         for name, key in keys.items()
         if name in item
     }
+
+
+def check_hours(place: str, values: Document, faults: Faults) -> None:
+    """Hold the `earliest` and `latest` of a site or a vehicle against each other."""
+    if (latest := values.get("latest", math.inf)) < (earliest := values.get("earliest", 0)):
+        cause = f"latest {latest:.10g} is before earliest {earliest:.10g}"
+        faults.add(place, f"{cause}; for a time after midnight, add 1440")
 
 
 def read_skipped(document: Document, faults: Faults) -> tuple[Skipped, ...]:

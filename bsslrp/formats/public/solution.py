@@ -1,14 +1,15 @@
 """CVRPLIB's `.sol` files: a line `Route #k:` for each route, whose nodes count from 0."""
 
 import re
-from collections.abc import Callable, Container
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from bsslrp.atomic import write_text
 from bsslrp.formats.faults import Faults, shown
 from bsslrp.formats.limits import MAX_BYTES, MAX_TABLE_BYTES
 from bsslrp.formats.text import filled_lines
 from bsslrp.model.instance import Instance, Vehicle
-from bsslrp.model.plan import StatedRoute
+from bsslrp.model.plan import Plan, Route, StatedRoute
 
 _ROUTE = re.compile(r"route\s*#?\s*(\d+)\s*:(.*)", re.IGNORECASE)
 _REMARK = re.compile(r"(?!route\b)([a-z][a-z_ ()]*)[:=]?\s*(\S*)", re.IGNORECASE)
@@ -24,8 +25,6 @@ def is_sol_file(path: Path) -> bool:
 def read_sol(instance: Instance, path: Path) -> tuple[list[StatedRoute], float | None]:
     """The routes that are not empty, and the cost if the file states it."""
     faults = Faults(path)
-    if len(instance.calendar) > 1:
-        faults.stop("", "a .sol file cannot say on which of the instance's days a route is driven")
     node_id = _node_ids(instance, faults)
     routes: list[StatedRoute] = []
     numbers: set[int] = set()
@@ -52,8 +51,33 @@ def read_sol(instance: Instance, path: Path) -> tuple[list[StatedRoute], float |
     return routes, cost
 
 
+def write_sol(instance: Instance, plan: Plan, path: Path) -> None:
+    """A carrier's orders are omitted, and a vehicle that stays at home has an empty line."""
+    faults = Faults(path)
+    node_id = _node_ids(instance, faults)
+    nodes = {node_id(node): node for node in range(instance.stations.start + len(instance.skipped))}
+    is_mixed = len(instance.vehicles) > 1
+    numbers = _vehicle_numbers(instance, "", faults) if is_mixed else [range(1, len(plan.routes) + 1)]
+    unused = {kind.id: iter(own) for kind, own in zip(instance.vehicles, numbers, strict=True)}
+    visits = {}
+    for number, route in enumerate(plan.routes, 1):
+        if _has_refills(route):
+            faults.stop(f"route {number}", "a .sol file cannot hold its swaps or charges")
+        visits[next(unused[route.vehicle])] = "".join(f" {nodes[stop]}" for stop in route.stops[1:-1])
+    lines = [f"Route #{number}:{visits.get(number, '')}" for number in range(1, max(visits, default=0) + 1)]
+    write_text(path, "\n".join([*lines, f"Cost {plan.cost.total:.10g}\n"]))
+
+
+def _has_refills(route: Route) -> bool:
+    """Whether the battery gets anything but a full refill during a reload."""
+    refills = {at for at, added in enumerate(route.range_added) if added is not None}
+    return not refills <= set(route.reloads) or any(amount is not None for amount in route.charge)
+
+
 def _node_ids(instance: Instance, faults: Faults) -> Callable[[int], str]:
     """Nodes follow the ids where those are consecutive numbers, as in a `.vrp`, and else the sites' order."""
+    if len(instance.calendar) > 1:
+        faults.stop("", "a .sol file cannot say on which of the instance's days a route is driven")
     ids = [*instance.ids[: instance.stations.start], *(customer.id for customer in instance.skipped)]
     first = 0 if "0" in ids else 1
     if set(ids) == set(map(str, range(first, first + len(ids)))):
@@ -73,9 +97,9 @@ def _kind_of(instance: Instance, number: int, line: str, faults: Faults) -> Vehi
     faults.stop(line, f"route {number} belongs to vehicle {number}, which the instance does not have")
 
 
-def _vehicle_numbers(instance: Instance, line: str, faults: Faults) -> list[Container[int]]:
+def _vehicle_numbers(instance: Instance, line: str, faults: Faults) -> list[Sequence[int]]:
     """Each kind's vehicles: as a `.vrp` file numbered them, or else counted kind by kind."""
-    numbers: list[Container[int]] = []
+    numbers: list[Sequence[int]] = []
     first = 1
     for kind in instance.vehicles:
         if kind.serials:
