@@ -55,6 +55,9 @@ class UserOperator:
             if name is not None and name not in names:
                 hint = f"; {suggestion(name, names)}" if names else ""
                 yield f"the instance has no {key} {shown(name)}{hint}"
+        at_depots = [at for at, stop in enumerate(route.stops) if instance.index.get(stop) in instance.depots]
+        if astray := [at for at in route.reloads if at not in at_depots]:
+            yield f"reloads lists {astray[0]}, but the stop at that position, counted from 0, is no depot"
         if route.day is None and len(instance.days) > 1:
             yield 'names no day; return a dict such as {"stops": [...], "day": route.day}'
 

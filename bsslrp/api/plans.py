@@ -17,11 +17,14 @@ def check(instance: Instance, plan: AnyPlan) -> Verdict:
     """Recompute a plan's cost and list every rule that it breaks.
 
     `plan` is a `Plan`, the path of a plan file, or routes from the depot to the depot. A route is a list of
-    ids, or a dict with `stops` and any of `vehicle`, `day` and `charge`.
+    ids, or a dict with `stops` and any of `vehicle`, `day`, `charge` and `reloads`. Routes alone leave to a
+    carrier every order that has a `carrier_cost` and that they do not serve.
     """
     if isinstance(plan, str | os.PathLike):
         return check_plan_file(instance, plan)
-    return check_stops(instance, plan.routes if isinstance(plan, Plan) else given_routes(plan, "plan"))
+    if isinstance(plan, Plan):
+        return check_stops(instance, plan.routes, plan.by_carrier)
+    return check_stops(instance, given_routes(plan, "plan"))
 
 
 def start_of(instance: Instance, plan: AnyPlan) -> list[IndexedRoute]:

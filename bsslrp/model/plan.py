@@ -69,6 +69,11 @@ class Cost:
     vehicles: float
     carriers: float = 0.0
 
+    @property
+    def running(self) -> float:
+        """All but the stations."""
+        return self.distance + self.vehicles + self.carriers
+
 
 @dataclass(frozen=True, repr=False)
 class Route:

@@ -9,6 +9,11 @@ from bsslrp.formats.faults import listed
 from bsslrp.model.instance import TOLERANCE, Instance
 
 LISTED_STATIONS = 40
+_LIMITING_RULES = {
+    **dict.fromkeys(("windows", "order.earliest", "order.latest"), "the time windows"),
+    **dict.fromkeys(("site.release", "order.release"), "the release times"),
+    **dict.fromkeys(("vehicle.earliest", "vehicle.latest"), "the shifts"),
+}
 
 
 def advice(instance: Instance, sets: Iterable[frozenset[int] | None]) -> str:
@@ -38,5 +43,5 @@ def _station_limits(instance: Instance) -> list[str]:
 
 
 def _limits(instance: Instance) -> str:
-    windows = ["the time windows"] if "windows" in instance.rules else []
-    return ", or ".join([*_station_limits(instance), *windows, "the limit on vehicles or duration"])
+    named = dict.fromkeys(_LIMITING_RULES[rule] for rule in instance.rules if rule in _LIMITING_RULES)
+    return ", or ".join([*_station_limits(instance), *named, "the limit on vehicles or duration"])

@@ -12,6 +12,7 @@ from bsslrp.formats.native import instance_parts
 from bsslrp.formats.native.plan_file import read_routes
 from bsslrp.model.checker import check_stops, checked_plan
 from bsslrp.model.instance import Instance
+from bsslrp.model.plan import RELOAD
 from bsslrp.search.evidence import Evidence, paid
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.storage.checkpoint import Checkpoint
@@ -19,7 +20,7 @@ from bsslrp.storage.folder import PLAN_FILE, RESULT_FILES, RUN_FILE
 from bsslrp.storage.known import WithCharges, as_elite, valid_plan
 from bsslrp.storage.run_file import MATRICES, Run, load_run
 from bsslrp.storage.run_layout import COUNTERS
-from bsslrp.storage.station_sets import station_set
+from bsslrp.storage.station_sets import station_set, stations_of
 from bsslrp.storage.tables import Tables
 
 
@@ -91,10 +92,11 @@ def _evidence(run: Run) -> Evidence:
 
 def _elite(instance: Instance, cost: float, tour: Any, rank: int, restart: int) -> Elite:
     classes = len(instance.vehicles) * len(instance.calendar)
-    if tour.dtype != np.int32 or tour.min() < -classes or tour.max() >= instance.num_sites or tour[-1] >= 0:
+    is_known = (tour == RELOAD) | ((-classes <= tour) & (tour < instance.num_sites))
+    # A tour ends with the end of a route, unless it is empty because a carrier takes every order.
+    if tour.dtype != np.int32 or not is_known.all() or (tour[-1:] >= 0).any():
         raise ValueError("not a tour")
-    stations = frozenset(tour[tour >= instance.stations.start].tolist())
-    return Elite(float(cost), tour, stations, int(rank), int(restart))
+    return Elite(float(cost), tour, stations_of(instance, tour), int(rank), int(restart))
 
 
 def _verified(instance: Instance, elite: Elite) -> Elite:

@@ -19,7 +19,7 @@ from bsslrp.model.plan import Plan
 from bsslrp.search.records import RestartRow, TrajectoryRow
 from bsslrp.storage.folder import RUN_FILE
 from bsslrp.storage.run_layout import RUN_FORMAT
-from bsslrp.storage.station_sets import cheapest_sets, station_set
+from bsslrp.storage.station_sets import cheapest_sets, station_set, stations_of
 from bsslrp.storage.tables import OPERATORS_KEYS, WEIGHTS_KEYS, Table, no_operators, take
 from bsslrp.version import __version__
 
@@ -183,7 +183,7 @@ def _read_matrix(name: str, dataset: Any) -> Floats:
 
 def _sets_of_elites(instance: Instance, elite: Table) -> Table:
     """A file without the table still knows the sets of its elite plans."""
-    rows = [set(tour[tour >= instance.stations.start].tolist()) for tour in elite["tour"]]
+    rows = [stations_of(instance, tour) for tour in elite["tour"]]
     return {"cost": elite["cost"], "stations": np.array(rows, dtype=object)}
 
 

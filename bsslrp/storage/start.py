@@ -1,30 +1,36 @@
 """A user's routes in the form that a search begins from. They may be partial, or made for other data."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from numbers import Integral
+from typing import Any, NamedTuple
 
 from bsslrp.errors import InputError
 from bsslrp.formats.faults import listed, shown
 from bsslrp.model.checker import check_stops, indexed_routes
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import IndexedRoute, Route, StatedRoute
+from bsslrp.model.plan import RELOAD, IndexedRoute, Route, StatedRoute
 
 AnyRoute = StatedRoute | Route
+
+
+class _Trip(NamedTuple):
+    sites: list[int]
+    load: float
 
 
 def starting_routes(
     instance: Instance, routes: Sequence[AnyRoute], source: object
 ) -> tuple[list[IndexedRoute], str]:
     """The routes of a plan to start from, and a sentence on how well it fits the instance."""
-    indexed = usable_routes(instance, routes)
-    if not indexed:
-        raise InputError(f"{source}: serves none of the customers of {instance.name}")
     verdict = check_stops(instance, routes)
     if verdict.plan is not None:  # it keeps its charges, so that it counts as a plan from the beginning
         whole = indexed_routes(instance, verdict.plan)
         indexed = [route for route in whole if any(site in instance.customers for site in route.sites)]
         return indexed, f"Starting from {source}, which costs {verdict.cost.total:.2f}"
+    if not (indexed := usable_routes(instance, routes)):
+        raise InputError(f"{source}: serves none of the customers of {instance.name}")
     unknown = dict.fromkeys(stop for route in routes for stop in route.stops if stop not in instance.index)
     cause = f"the instance has no {listed(unknown)}" if unknown else verdict.faults[0]
     return indexed, f"Starting from {source}, which needs repair: {cause}"
@@ -34,7 +40,8 @@ def usable_routes(instance: Instance, routes: Sequence[AnyRoute]) -> list[Indexe
     """The routes less the stops that the instance lacks, that repeat, or that have no order on their day.
 
     A day that no route names takes the routes of no known day, so that one day's plan can begin a week's.
-    A route of no known kind gets the kind that suits it best. Charges are left to the search.
+    A route of no known kind gets the kind that suits it best, and the trips that are too many for a vehicle
+    go to further ones. Charges are left to the search.
     """
     days = {day.id for day in instance.calendar}
     named: dict[str | None, list[AnyRoute]] = {}
@@ -48,13 +55,28 @@ def usable_routes(instance: Instance, routes: Sequence[AnyRoute]) -> list[Indexe
         own = [route for route in routes if route.day is None] if len(days) == 1 and day.id else []
         in_use: Counter[int] = Counter()
         for route in [*named.get(day.id, ()), *own] or undated:
-            stops = [instance.index[stop] for stop in route.stops if stop in instance.index]
-            kept, loads = _usable_stops(instance, stops, unserved)
-            if loads:
-                kind = _kind(instance, route.vehicle, stops[0], sum(loads), in_use)
+            trips = list(_usable_trips(instance, route, unserved))
+            while trips:
+                kind = _kind(instance, route, trips, in_use)
                 in_use[kind] += 1
-                indexed.append(IndexedRoute(kept, kind, index))
+                most = instance.vehicles[kind].max_trips or len(trips)
+                stops = [site for trip in trips[:most] for site in (RELOAD, *trip.sites)]
+                indexed.append(IndexedRoute(stops[1:], kind, index))
+                del trips[:most]
     return indexed
+
+
+def _usable_trips(instance: Instance, route: AnyRoute, unserved: dict[int, float]) -> Iterator[_Trip]:
+    """The trips that still serve somebody. Their orders are taken out of `unserved`."""
+    sites = [instance.index.get(stop) for stop in route.stops]
+    reloads = [
+        at for at, site in enumerate(sites) if at in route.reloads and site in (None, *instance.depots)
+    ]
+    for start, end in pairwise([0, *reloads, len(sites)]):
+        stops = [site for site in sites[start : end + 1] if site is not None]
+        kept, loads = _usable_stops(instance, stops, unserved)
+        if loads:
+            yield _Trip(kept, sum(loads))
 
 
 def _usable_stops(
@@ -71,11 +93,21 @@ def _usable_stops(
     return kept, loads
 
 
-def _kind(instance: Instance, name: str | None, first: int, load: float, in_use: Counter[int]) -> int:
+def _kind(instance: Instance, route: AnyRoute, trips: Sequence[_Trip], in_use: Counter[int]) -> int:
+    first = next(instance.index[stop] for stop in route.stops if stop in instance.index)
+    load = max(trip.load for trip in trips)
+
     def misfit(kind: int) -> tuple[bool, ...]:
         vehicle = instance.vehicles[kind]
         is_used_up = vehicle.max_count is not None and in_use[kind] >= vehicle.max_count
-        return vehicle.id != name, is_used_up, vehicle.depot != first, load > vehicle.capacity
+        is_short = vehicle.max_trips is not None and len(trips) > vehicle.max_trips
+        return (
+            vehicle.id != route.vehicle,
+            is_used_up,
+            vehicle.depot != first,
+            load > vehicle.capacity,
+            is_short,
+        )
 
     return min(range(len(instance.vehicles)), key=misfit)
 
@@ -95,9 +127,19 @@ def _given_route(value: Any, place: str) -> AnyRoute:
     if not _is_list(keys.get("stops")):
         raise InputError(f"{place}: expected a list of ids, or a dict with `stops`, not {shown(value)}")
     if unknown := keys.keys() - Route.__dataclass_fields__:
-        raise InputError(f"{place}: unknown key {listed(unknown)}; expected stops, vehicle, day or charge")
+        known = "stops, vehicle, day, charge or reloads"
+        raise InputError(f"{place}: unknown key {listed(unknown)}; expected {known}")
     vehicle, day = (None if keys.get(key) is None else _id(keys[key], place) for key in ("vehicle", "day"))
-    return StatedRoute([_id(stop, place) for stop in keys["stops"]], vehicle, day, _charge(keys, place))
+    stops = [_id(stop, place) for stop in keys["stops"]]
+    return StatedRoute(stops, vehicle, day, _charge(keys, place), reloads=_reloads(keys, place))
+
+
+def _reloads(keys: Mapping[str, Any], place: str) -> list[int]:
+    given = () if keys.get("reloads") is None else keys["reloads"]
+    positions: list[Any] = list(given) if _is_list(given) else [None]
+    if not all(isinstance(at, Integral) and not isinstance(at, bool) for at in positions):
+        raise InputError(f"{place}: reloads must list positions in stops, counted from 0, not {shown(given)}")
+    return [int(at) for at in positions]
 
 
 def _charge(keys: Mapping[str, Any], place: str) -> list[float | None] | None:

@@ -19,7 +19,7 @@ STEPS_FILE = "sweep-steps.csv"
 SUMMARY_FILES = (SAFE_FILE, STEPS_FILE, "sweep-stations.csv", "sweep.png")
 COLUMNS = (
     *("parameter", "value", "cost", "stations", "vehicles", "station_cost", "distance_cost", "vehicle_cost"),
-    *("status", "folder", "note", "new_stations", "saving", "settled"),
+    *("status", "folder", "note", "new_stations", "saving", "settled", "carrier_cost"),
 )
 SAFE_COLUMNS = (
     "set",
@@ -67,6 +67,7 @@ def sweep_rows(cases: Sequence[Case]) -> list[dict[str, Any]]:
                 "station_cost": plan.cost.stations,
                 "distance_cost": plan.cost.distance,
                 "vehicle_cost": plan.cost.vehicles,
+                "carrier_cost": plan.cost.carriers,
                 "folder": value.folder,
                 "new_stations": len(paid_stations(case.instance, plan.stations)),
                 "settled": truth(plan.settled),

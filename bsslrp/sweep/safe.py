@@ -83,7 +83,7 @@ class _Trier:
         except InfeasibleError as error:
             return trial._replace(status="impossible", note=str(error))
         fitting = (plan for plan in case.offers if self._fits(plan, stations))
-        start = min(fitting, key=lambda plan: plan.cost.distance + plan.cost.vehicles, default=case.plan)
+        start = min(fitting, key=lambda plan: plan.cost.running, default=case.plan)
         outcome = lead_search(self.world, instance, self.settings, start)
         self.is_stopped = outcome.interrupted
         if outcome.plan is not None:
@@ -116,9 +116,7 @@ class _Trier:
         return self.choices.intersection(plan.stations) <= stations
 
     def _cost(self, stations: Stations, case: Case) -> float | None:
-        running = [
-            plan.cost.distance + plan.cost.vehicles for plan in case.offers if self._fits(plan, stations)
-        ]
+        running = [plan.cost.running for plan in case.offers if self._fits(plan, stations)]
         return (
             sum(_prices(stations, case)) + min(running) if running and not _excess(stations, case) else None
         )

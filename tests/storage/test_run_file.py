@@ -53,8 +53,8 @@ def test_version_1_files_open():
 
 def test_a_newer_version_is_refused_by_name(folder):
     with h5py.File(folder / "run.h5", "r+") as file:
-        file.attrs["version"] = 3
-    with pytest.raises(InputError, match=r"run\.h5: is a bsslrp-run file of version 3.*upgrade"):
+        file.attrs["version"] = 4
+    with pytest.raises(InputError, match=r"run\.h5: is a bsslrp-run file of version 4.*upgrade"):
         bsslrp.load_run(folder)
 
 
