@@ -81,7 +81,8 @@ def _pack(name: str, function: object) -> bytes:
 
 
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
-    return lru_cache(parameters["maxsize"], parameters["typed"])(function)
+    cached: Callable[..., Any] = lru_cache(parameters["maxsize"], parameters["typed"])(function)
+    return cached
 
 
 def _unpack(name: str, data: bytes) -> Function:

@@ -9,6 +9,7 @@ import numpy as np
 
 from bsslrp.errors import InputError
 from bsslrp.formats.limits import MAX_NUMBER
+from bsslrp.formats.tables.clock import duration_minutes
 from bsslrp.model.instance import TOLERANCE, Instance
 from bsslrp.model.keys import Unit
 from bsslrp.sweep import PARAMETERS, VEHICLE_PARAMETERS
@@ -54,11 +55,7 @@ def parse_values(text: str) -> list[Value]:
 def _parse_value(parameter: str, word: str, place: str) -> Value:
     is_multiple = word.endswith("x")
     bounds, key = PARAMETERS[parameter], VEHICLE_PARAMETERS.get(parameter)
-    is_percentage = key is not None and key.unit is Unit.SHARE and word.endswith("%")
-    try:
-        amount = float(word[:-1]) / 100 if is_percentage else float(word.removesuffix("x"))
-    except ValueError:
-        amount = math.nan
+    amount = _amount(word, Unit.PLAIN if key is None else key.unit)
     if not amount >= 0:
         raise InputError(f"{place}: {word!r} is neither a number of at least 0 nor a multiple such as 2x")
     is_lifted = math.isinf(amount) and not is_multiple and bounds.is_limit
@@ -69,6 +66,17 @@ def _parse_value(parameter: str, word: str, place: str) -> Value:
     if bounds.least > 0 and not amount:
         raise InputError(f"{place}: a {parameter} must be above 0")
     return Value(parameter, abs(amount), is_multiple)
+
+
+def _amount(word: str, unit: Unit) -> float:
+    """The number in a word such as `80`, `2x`, `10%` or `14:30`, or else NaN."""
+    if unit in (Unit.MINUTES, Unit.TIME_OF_DAY) and ":" in word:
+        return math.nan if (minutes := duration_minutes(word)) is None else minutes
+    try:
+        is_percentage = unit is Unit.SHARE and word.endswith("%")
+        return float(word[:-1]) / 100 if is_percentage else float(word.removesuffix("x"))
+    except ValueError:
+        return math.nan
 
 
 def varied(base: Instance, value: Value, existing: Collection[str] = ()) -> Instance:

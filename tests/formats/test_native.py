@@ -39,10 +39,10 @@ def test_version_1_files_still_open():
 
 
 def test_newer_versions_are_refused_by_name(tmp_path):
-    message = refusal(tmp_path, "a.json", json.dumps(REVISIT | {"version": 3, "novelty": 1}))
-    assert message.startswith("a.json: bsslrp-instance version 3 is newer")
-    (tmp_path / "plan.json").write_text('{"format": "bsslrp-solution", "version": 3}')
-    with pytest.raises(InputError, match="bsslrp-solution version 3 is newer"):
+    message = refusal(tmp_path, "a.json", json.dumps(REVISIT | {"version": 4, "novelty": 1}))
+    assert message.startswith("a.json: bsslrp-instance version 4 is newer")
+    (tmp_path / "plan.json").write_text('{"format": "bsslrp-solution", "version": 4}')
+    with pytest.raises(InputError, match="bsslrp-solution version 4 is newer"):
         read_stops(tmp_path / "plan.json")
 
 

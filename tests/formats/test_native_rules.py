@@ -85,7 +85,7 @@ def customer(**keys):
         (customer(earliest=600, latest=60), "(Mill): latest 60 is before earliest 600"),
         (customer(earliest="8:30"), "earliest: expected minutes since midnight"),
         (customer(due_time=5), "did you mean 'latest'?"),
-        (customer(pickup=5), "does not solve problems with pickups"),
+        (customer(skills=[1]), "does not solve problems with skills"),
         (
             {"stations": [{"id": "s", "x": 1, "y": 1, "latest": 5}]},
             "only customers and depots have time windows",

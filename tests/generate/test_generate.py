@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 from bsslrp.errors import InputError
 from bsslrp.formats import read_instance
 from bsslrp.generate import Recipe, generate
-from bsslrp.model.checker import IndexedRoute, checked_plan
+from bsslrp.model.checker import IndexedRoute, check_stops, checked_plan, stated_route
 from in_process import invoke
 from support import run_cli
 
@@ -95,6 +95,38 @@ def test_every_mix_of_rules_has_a_plan(seed):
         assert witness(instance).routes
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_every_order_fits_a_shift_after_its_release(seed):
+    rng = Random(seed)
+    choices = {
+        **{"limit": (None, "duration"), "area": (None, (3000, 40)), "windows": (None, 1, 120)},
+        **{"depots": (1, 3), "kinds": (1, 2), "chargers": (0, 0.5), "days": (None, 3)},
+        **{"trips": (1, 3), "pickups": (0, 1), "releases": (0, 1), "shifts": (False, True)},
+    }
+    values = {name: rng.choice(options) for name, options in choices.items()}
+    instance = generate(Recipe(customers=12, seed=seed, **values))
+
+    def in_time(trip):
+        """The first van of each depot has the early shift, and the next one the late."""
+        faults = check_stops(instance, [stated_route(instance, trip)]).faults
+        return trip._replace(vehicle=trip.vehicle + any(fault.startswith("route") for fault in faults))
+
+    days = (quickest_round_trips(instance, day) for day in range(len(instance.calendar)))
+    assert checked_plan(instance, [in_time(trip) for trips in days for trip in trips.values()]).routes
+
+
+def test_the_command_writes_a_whole_day_on_the_same_sites(tmp_path):
+    flags = ("--trips", 3, "--pickups", 0.5, "--releases", 0.3, "--carriers", 0.2, "--shifts")
+    invoke("generate", "--customers", 30, *flags, tmp_path / "day.json")
+    instance, plain = read_instance(tmp_path / "day.json"), generate(Recipe(customers=30, seed=1))
+    assert instance.name == "uniform-30-tight-3trips-pickups-releases-shifts-carriers-s1"
+    assert [(kind.id, kind.max_trips) for kind in instance.vehicles] == [("van-early", 3), ("van-late", 3)]
+    given = (instance.pickup, instance.release, np.isfinite(instance.carrier_cost))
+    assert list(map(np.count_nonzero, given)) == [15, 9, 6]
+    assert np.array_equal(instance.coordinates, plain.coordinates)
+    assert np.array_equal(instance.demand, plain.demand)
+
+
 def test_the_command_writes_every_rule(tmp_path):
     flags = ("--windows", 90, "--chargers", 1, "--reserve", 0.1, "--kinds", 3, "--depots", 2, "--days", 7)
     invoke("generate", "--customers", 30, *flags, "--orders", 12, tmp_path / "week.json")
@@ -112,6 +144,7 @@ def test_the_command_writes_every_rule(tmp_path):
         ({"orders": 5}, "needs --days"),
         ({"days": 2, "orders": 11}, "more than the 10 customers"),
         ({"limit": "fleet", "windows": 60}, "cannot go with --windows"),
+        ({"limit": "fleet", "pickups": 0.5}, "cannot go with .*--pickups"),
         ({"month": True, "kinds": 3}, "cannot go with --kinds"),
         ({"month": True, "candidates": 2}, "at least 3"),
     ],

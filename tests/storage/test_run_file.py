@@ -14,11 +14,14 @@ import pytest
 import bsslrp
 from bsslrp.errors import BsslrpError, InputError
 from bsslrp.formats.native import instance_to_json
+from bsslrp.model.checker import check_stops
 from bsslrp.search.settings import Settings
 from bsslrp.storage.folder import claim
+from bsslrp.storage.known import as_elite
 from bsslrp.storage.resume import checkpoint_of, require_same_instance
 from bsslrp.storage.saver import Saver
 from in_process import invoke
+from small_trips import TWO_TRIPS, all_by_carrier, shuttle_and_carrier
 
 VERSION_1 = Path(__file__).with_name("version-1")  # written by the first release: never regenerate it
 
@@ -65,13 +68,29 @@ def test_a_cut_file_is_refused_by_name(folder, size):
         bsslrp.load_run(folder)
 
 
-@pytest.mark.parametrize("site", [-2, 1, 10**6])
+@pytest.mark.parametrize("site", [-2, 1, 10**6, 2**31 - 1])
 def test_a_damaged_elite_never_reaches_the_kernels(site):
     run = bsslrp.load_run(VERSION_1)
     tour = run.elite["tour"][0]
     tour[:2] = site
     with pytest.raises(InputError, match="elite"):
         checkpoint_of(run, VERSION_1)
+
+
+@pytest.mark.parametrize(
+    ("instance", "routes"), [(shuttle_and_carrier(), [TWO_TRIPS]), (all_by_carrier(), [])]
+)
+def test_reloads_and_a_plan_without_routes_are_saved_and_taken_up_again(instance, routes, tmp_path):
+    plan = check_stops(instance, routes).plan
+    elite = as_elite(instance, plan, 0, 0)
+    state = checkpoint_of(bsslrp.load_run(VERSION_1), VERSION_1)
+    state = replace(state, elites=(elite,), station_sets=((elite.cost, ()),))
+    with claim(tmp_path, "", overwrite=False):
+        Saver(tmp_path, instance, Settings(seed=1), ranks=1, facts={}, warn=print)(state)
+    run = bsslrp.load_run(tmp_path)
+    assert (run.attributes["version"], run.plan) == (3, plan)
+    (again,) = checkpoint_of(run, tmp_path).elites
+    assert (again.tour.tolist(), again.stations) == (elite.tour.tolist(), frozenset())
 
 
 def test_only_the_name_may_differ_on_resuming():

@@ -7,8 +7,9 @@ import pytest
 
 from bsslrp.errors import InputError
 from bsslrp.model.instance import Day, Instance, Vehicle
-from bsslrp.model.plan import IndexedRoute, StatedRoute
+from bsslrp.model.plan import RELOAD, IndexedRoute, StatedRoute
 from bsslrp.storage.start import starting_routes, usable_routes
+from small_trips import TWO_TRIPS, all_by_carrier, shuttle
 
 WEST, EAST, A, B, SWAP = range(5)
 VAN, TRUCK, OTHER = range(3)
@@ -65,3 +66,30 @@ def test_a_day_that_is_gone_lends_its_routes_only_to_days_without_any():
     routes = [route("west b a west", "truck", "sunday"), route("west a west", "van", "monday")]
     assert usable_routes(WEEK, routes) == [IndexedRoute([A], VAN, 0), IndexedRoute([B], TRUCK, 1)]
     assert usable_routes(FLEET, routes) == [IndexedRoute([B, A], TRUCK)]
+
+
+@pytest.mark.parametrize(
+    ("instance", "routes"),
+    [
+        (shuttle(), [[1, RELOAD, 2]]),
+        (shuttle(max_duration=5), [[1, RELOAD, 2]]),
+        (shuttle(max_trips=1), [[1], [2]]),
+        (shuttle({"id": "new"}), [[2]]),  # a trip that serves nobody goes, and its reload with it
+        (shuttle(depot={"id": "yard"}), [[1, RELOAD, 2]]),
+    ],
+)
+def test_trips_are_kept_as_far_as_the_vehicle_may_make_them(instance, routes):
+    assert [route.sites for route in starting_routes(instance, [TWO_TRIPS], "plan.json")[0]] == routes
+
+
+def test_a_kind_is_chosen_for_the_heaviest_trip_and_their_number():
+    van, truck, _ = FLEET.vehicles
+    fleet = replace(FLEET, vehicles=(truck, replace(van, max_trips=2)))
+    stated = StatedRoute(["west", "a", "west", "b", "west"], reloads=[2])
+    assert usable_routes(fleet, [stated]) == [IndexedRoute([A, RELOAD, B], 1)]
+
+
+def test_a_start_needs_no_route_if_a_carrier_takes_every_order():
+    assert starting_routes(all_by_carrier(), [], "p") == ([], "Starting from p, which costs 12.00")
+    with pytest.raises(InputError, match="none of the customers"):
+        starting_routes(shuttle(), [], "p")

@@ -7,6 +7,7 @@ import signal
 import subprocess
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from bsslrp.errors import InputError
@@ -14,14 +15,18 @@ from bsslrp.formats import read_instance
 from bsslrp.formats.native import instance_to_json
 from bsslrp.formats.native.plan_file import read_stops
 from bsslrp.model.checker import check_stops, checked_plan
+from bsslrp.parallel.world import World
 from bsslrp.report.folders import load_results
+from bsslrp.search.settings import Settings
 from bsslrp.sweep.cases import Case, offer
 from bsslrp.sweep.files import write_sweep
+from bsslrp.sweep.safe import try_sets
 from bsslrp.sweep.values import parse_values, varied
 from enumeration import optimal_cost
 from in_process import invoke
 from samples import CASES
 from small_plan import BUILT, FAR, ROUTES, UNBUILT, small_instance
+from small_trips import shuttle
 from small_week import week_instance, week_plan
 from support import BIN, run_cli
 
@@ -55,12 +60,26 @@ def sweep(tmp_path):
         ("max-vehicles=inf", {}),
         ("fixed-cost=0", {"fixed_cost": 0}),
         ("reserve=10%", {"reserve": 0.1}),
+        ("max-trips=inf", {"max_trips": None}),
+        ("max-trips=3x", {"max_trips": 3}),
     ],
 )
 def test_only_the_swept_value_changes(text, change):
     (case,) = cases_of(text)
     assert case.instance.vehicle == replace(small_instance().vehicle, **change)
     assert list(case.instance.station_cost) == list(small_instance().station_cost)
+
+
+def test_a_shift_is_varied_as_on_a_clock():
+    instances = [varied(shuttle(), value) for value in parse_values("latest=14:30,900,inf")]
+    assert [instance.vehicle.latest for instance in instances] == [870, 900, math.inf]
+
+
+def test_a_set_of_stations_is_priced_with_what_a_carrier_is_paid():
+    base = replace(small_instance(), carrier_cost=np.array([math.inf, 3, 3, 3, math.inf, math.inf]))
+    cases = [Case(value, varied(base, value)) for value in parse_values("range=70,80")]
+    offer(check_stops(base, []).plan, cases[0], cases)
+    assert [trial.cost for trial in try_sets(World(), cases, Settings(seed=1))] == [9, 9]
 
 
 def test_station_costs_are_set_alike_or_multiplied():
@@ -82,6 +101,10 @@ def test_station_costs_are_set_alike_or_multiplied():
         ("max-vehicles=2.5", "whole"),
         ("max-stations=1.5", "whole number of stations"),
         ("reserve=10", "reserve=10.*share"),
+        ("max-trips=0", "above 0"),
+        ("max-trips=2.5", "whole number of trips"),
+        ("reload-time=10,20", "no effect while max_trips is 1"),
+        ("range=1:30", "'1:30' is neither"),
         ("horizon=0", "above 0"),
         ("horizon=inf", "finite"),
         ("budget=2x", "no budget to multiply"),
