@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from bsslrp.errors import InputError
-from bsslrp.model.parts import DAY_KEYS, VEHICLE_KEYS, Day
+from bsslrp.model.clock import clock_time
+from bsslrp.model.keys import Unit
+from bsslrp.model.parts import DAY_KEYS, SITE_KEYS, VEHICLE_KEYS, Day
 
 if TYPE_CHECKING:
     from bsslrp.model.instance import Instance
@@ -19,7 +21,10 @@ EXAMPLE = Path(__file__).parents[1] / "example.json"
 
 # Flag, placeholder (none for a switch) and help. Values are checked in `bsslrp.formats.overrides`.
 _FLAGS = (
-    *((f"--{key.option.replace('_', '-')}", "N", key.meaning) for key in VEHICLE_KEYS.values()),
+    *(
+        (f"--{key.option.replace('_', '-')}", "TIME" if key.unit is Unit.TIME_OF_DAY else "N", key.meaning)
+        for key in VEHICLE_KEYS.values()
+    ),
     ("--station-cost", "N", "Cost of building any one station."),
     ("--depot", "X,Y", "Place the depot; on a map, longitude,latitude."),
     ("--depot-hours", "FROM-TO", "When vans may leave and return, such as 6:00-18:00."),
@@ -152,6 +157,9 @@ def _sites(instance: "Instance") -> str:
         parts.append(f"road_factor {instance.road_factor:g}")
     if windows := int(((instance.earliest > 0) | (instance.latest < math.inf)).sum()):
         parts.append(f"hours at {counted(windows, 'site')}")
+    for name in ("pickup", "release", "carrier_cost"):
+        if number := _customers_with(instance, name):
+            parts.append(f"a {name} for {counted(number, 'customer')}")
     if chargers := int((instance.charge_time > 0).sum()):
         parts.append(f"{counted(chargers, 'charger')} with {instance.charging} charging")
     if dry := [instance.ids[depot] for depot in instance.depots if not instance.swaps[depot]]:
@@ -159,15 +167,29 @@ def _sites(instance: "Instance") -> str:
     return ", ".join(parts)
 
 
+def _customers_with(instance: "Instance", name: str) -> int:
+    """How many have other than the default for a key, of their own or on some day."""
+    key = SITE_KEYS[name]
+    own = {instance.ids[site] for site in (getattr(instance, name) != key.default).nonzero()[0]}
+    daily = (item for day in instance.days for item in day.order_values.get(name, {}).items())
+    return len(own | {customer for customer, value in daily if value != key.default})
+
+
 def _vehicles(instance: "Instance") -> Iterator[str]:
     for kind in instance.vehicles[:_MAX_LISTED]:
-        values = [
-            f"{name} {value:.10g}" for name, value in kind.numbers.items() if value not in (None, math.inf)
-        ]
+        values = filter(None, (_stated(name, value) for name, value in kind.numbers.items()))
         home = f" at {instance.ids[kind.depot]}" if instance.num_depots > 1 else ""
         yield f"{kind.label}{home}: {', '.join(values)}"
     if len(instance.vehicles) > _MAX_LISTED:
         yield f"and {counted(len(instance.vehicles) - _MAX_LISTED, 'further kind')} of vehicle"
+
+
+def _stated(name: str, value: float | None) -> str:
+    """A vehicle's value, or nothing for a limit that does not apply anyway."""
+    key = VEHICLE_KEYS[name]
+    if value is None or value == math.inf:
+        return "" if value == key.default else f"{name} inf"
+    return f"{name} {clock_time(value)}" if key.unit is Unit.TIME_OF_DAY else f"{name} {value:.10g}"
 
 
 def _period(instance: "Instance") -> Iterator[str]:

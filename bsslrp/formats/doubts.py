@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bsslrp.formats.overrides import Overrides
+from bsslrp.formats.overrides import Overrides, flag
 from bsslrp.model.instance import Instance
 
 _IDLE_RANGE = 3  # a range of this many diagonals of the whole area never matters
@@ -16,12 +16,28 @@ _SAMPLE_SITES = 20
 
 
 def with_doubts(instance: Instance, overrides: Overrides) -> Instance:
-    """The instance with a warning among its notes for each doubt."""
+    """The instance with a note for each doubt."""
     found = list(_degrees(instance))
     if not found and "horizon" not in overrides:
         found += _dear_stations(instance)
+    found += [*_bare_hours(overrides), *_idle_reloads(instance)]
     fresh = [note for note in found if note not in instance.notes]
     return replace(instance, notes=(*instance.notes, *fresh)) if fresh else instance
+
+
+def _bare_hours(overrides: Overrides) -> Iterator[str]:
+    for name in ("earliest", "latest"):
+        if 0 < (minute := overrides.get(name, 0)) <= 24:
+            yield (
+                f"warning: {flag(name)} is {minute:g} minutes after midnight. If an hour is meant, write it "
+                f"as {int(minute)}:00"
+            )
+
+
+def _idle_reloads(instance: Instance) -> Iterator[str]:
+    kinds = instance.vehicles
+    if any(kind.reload_time for kind in kinds) and all(kind.max_trips == 1 for kind in kinds):
+        yield "the reload_time has no effect while each van makes one trip; --max-trips allows more"
 
 
 def _degrees(instance: Instance) -> Iterator[str]:

@@ -9,8 +9,9 @@ from typing import Any
 
 from bsslrp.formats.faults import Faults, shown, suggestion
 from bsslrp.formats.limits import MAX_NUMBER
-from bsslrp.formats.tables.night import window_of
-from bsslrp.model.keys import AMOUNT, LIMIT, POSITIVE, WHOLE_LIMIT, Bounds
+from bsslrp.formats.tables.clock import DAY
+from bsslrp.formats.tables.night import across_midnight, minute_of, window_of
+from bsslrp.model.keys import AMOUNT, LIMIT, POSITIVE, WHOLE_LIMIT, Bounds, Key, Unit
 from bsslrp.model.parts import VEHICLE_KEYS
 
 Overrides = dict[str, Any]
@@ -30,6 +31,8 @@ def check_overrides(given: Mapping[str, Any], source: object = None) -> Override
             except (TypeError, ValueError, OverflowError):
                 faults.add(name if source else flag(name), f"expected {wanted}, not {shown(value)}")
     faults.raise_any()
+    if ":" in (end := str(given.get("latest")).lower()):  # on the clock, a shift may end at or after midnight
+        checked["latest"] = across_midnight(checked.get("earliest", 0), checked["latest"] or DAY, end)
     return checked
 
 
@@ -52,6 +55,18 @@ def _number(bounds: Bounds) -> tuple[Callable[[Any], float], str]:
         return number
 
     return checked, str(bounds)
+
+
+def _key(key: Key) -> tuple[Callable[[Any], float], str]:
+    """The number of a vehicle's key. A time of day may also be given as on a clock."""
+    number, wanted = _number(key.bounds)
+    if key.unit is not Unit.TIME_OF_DAY:
+        return number, wanted
+
+    def minute(value: Any) -> float:
+        return number(minute_of(str(value).strip().lower()))
+
+    return minute, "a time such as 6:30, or minutes since midnight"
 
 
 def _point(value: Any) -> tuple[float, float]:
@@ -128,7 +143,7 @@ _SWITCH = (_switch, "true or false")
 _FILE = (_file, "the name of a file")
 
 OVERRIDES: dict[str, tuple[Callable[[Any], Any], str]] = {
-    **{key.option: _number(key.bounds) for key in VEHICLE_KEYS.values()},
+    **{key.option: _key(key) for key in VEHICLE_KEYS.values()},
     # A file may rule out one kind with a count of 0, but the flag would rule out all of them.
     "max_vehicles": _number(replace(WHOLE_LIMIT, wanted="a whole number of at least 1", least=1)),
     "station_cost": _number(AMOUNT),

@@ -84,6 +84,7 @@ class Key:
     qualifiers: str = (
         ""  # These words may stand beside a heading of this key, and leave its meaning as it is.
     )
+    hints: str = ""  # A column or a sheet with one of these words is asked about, unless it is understood.
     mistaken_for: str = ""  # These keys of other programs are refused in a native file, with ours as advice.
 
     adds_up: bool = False  # Values of several rows have a sum, so one merged cell cannot stand for each.

@@ -34,6 +34,14 @@ _HOURS = (
     "time hours hora window ventana tw slot delivery service arrival visit receiving requested allowed "
     "local utc"
 )
+_SHIFT = "time hora shift work working duty driver route tour available turno jornada local utc"
+_CARRIERS = "carrier courier haulier outsource outsourcing subcontract subcontractor 3pl transportista"
+_PRICES = "cost price rate fee charge tariff quote costo coste precio tarifa"
+
+
+def _joined(some: str, others: str) -> str:
+    """Each word of some with each of the others, in both orders."""
+    return " ".join(f"{one}{other} {other}{one}" for one in some.split() for other in others.split())
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -106,16 +114,36 @@ class SiteValues:
     pickup: "Floats" = Key(
         "What a customer sends back, such as empties. It stays on board until the trip ends.",
         Unit.LOAD, AMOUNT, default=0.0, version=3, owners=("customer",),
+        headings="pickups returns empties backhaul backhauls returnables recogida recogidas devolucion "
+        "devoluciones retornos vacios",
+        weak_headings="return returned collect collection collections empty retorno",
+        qualifiers="demand load quantity qty weight volume amount size total net gross goods expected to "
+        "back return returned collect collected empty demanda carga cantidad peso volumen envases",
+        hints="pickup pickups collect collection collections return returns returned empties backhaul "
+        "backhauls recogida recogidas devoluciones",
+        mistaken_for="pickups backhaul returns empties",
         adds_up=True,
     ).field()
     release: "Floats" = Key(
         "When a customer's goods are ready at the depot, such as 11:00.",
         Unit.TIME_OF_DAY, AMOUNT, default=0.0, version=3, owners=("customer",),
+        headings="releasetime goodsready goodsreadytime goodsavailable orderready orderreadytime "
+        "readyatdepot readyfordispatch readyforloading readytoload readytoship earliestdispatch liberacion",
+        weak_headings="readyat released releasedate releasedatetime",
+        qualifiers="time hora from goods order depot warehouse local utc",
+        hints="release releasetime releasedate goodsready",
+        mistaken_for="release_time release_date ready_at",
         needs_times=True,
     ).field()
     carrier_cost: "Floats" = Key(
         "The price at which a carrier takes a customer's order. Without one, a van must serve it.",
         Unit.COST, LIMIT, default=math.inf, version=3, owners=("customer",),
+        headings=f"{_joined(_CARRIERS, _PRICES)} costbycarrier pricebycarrier thirdpartycost thirdpartyprice "
+        "unservedcost unservedpenalty droppenalty",
+        qualifiers="external outside third party freight parcel order delivery drop stop shipment pedido",
+        hints=f"{_CARRIERS} prize prizes penalty optional opcional",
+        mistaken_for="prize penalty required optional carrier_price",
+        adds_up=True,
     ).field()
     # fmt: on
 
@@ -207,19 +235,39 @@ class Vehicle:
     max_trips: int | None = Key(
         "Most trips of one vehicle in a day, with a reload between them; inf for no limit.",
         Unit.PLAIN, AT_LEAST_ONE, default=1, version=3,
+        headings="trips viajes",
+        weak_headings="rounds runs tours loads waves vueltas",
+        qualifiers=f"{_MOST} no num nr number count allowed day daily shift vehicle van numero dia",
+        hints="trips maxtrips multitrip viajes reloads",
+        mistaken_for="trips reloads reload_depots max_reloads",
     ).field()
     reload_time: float = Key(
         "Minutes for a reload at the depot.",
         Unit.MINUTES, AMOUNT, default=0.0, version=3,
+        headings="reloading loadingtime loadtime loadingduration turnaround",
+        weak_headings="reload loading",
+        qualifiers="time duration depot between trip trips",
+        hints="reload reloading reloadtime",
+        mistaken_for="reload reload_duration loading_time",
     ).field()
     earliest: float = Key(
-        "When a vehicle's shift begins.",
+        "When a vehicle's shift begins, such as 6:00.",
         Unit.TIME_OF_DAY, AMOUNT, default=0.0, version=3,
+        headings="shiftstart shiftstarts shiftbegin shiftbegins shiftfrom startofshift starttime workstart "
+        "availablefrom twearly twstart opens horainicio horadeinicio inicioturno iniciodeturno",
+        qualifiers=f"{_SHIFT} start departure",
+        hints="shift shifts turno turnos",
+        mistaken_for="shift_start start_time tw_early",
         needs_times=True,
     ).field()
     latest: float = Key(
-        "When a vehicle's shift ends.",
+        "When a vehicle's shift ends, such as 14:00.",
         Unit.TIME_OF_DAY, LIMIT, default=math.inf, version=3,
+        headings="shiftend shiftends shiftfinish shiftto shiftuntil endofshift endtime finishtime workend "
+        "availableuntil availableto returnby backby twlate twend closes horafin horadefin finturno "
+        "findeturno",
+        qualifiers=f"{_SHIFT} end finish return",
+        mistaken_for="shift_end end_time tw_late",
         needs_times=True,
     ).field()
     # fmt: on

@@ -54,10 +54,10 @@ def test_a_harmless_column_is_only_noted(tmp_path, title):
 @pytest.mark.parametrize(
     ("text", "title", "words"),
     [
-        (with_column("Pick-up kg", customer="5"), "Pick-up kg", "with pickups"),
-        (with_column("pickup demand", customer="5"), "pickup demand", "with pickups"),
+        (with_column("Pick-up", customer="yes"), "Pick-up", "about the pickup"),
+        (with_column("pickup site", customer="Mill"), "pickup site", "with shipments"),
         (with_column("Station capacity", station="20"), "Station capacity", "capacity of stations"),
-        (with_column("reload", depot="yes"), "reload", "with reloads"),
+        (with_column("reload", depot="yes"), "reload", "--reload-time"),
         (with_column("Required skills", customer="fridge"), "Required skills", "only some vehicles"),
         (with_column("Power kW", station="50"), "Power kW", "charge_time"),
         (with_column("Active", customer="no"), "Active", "rows with 'no' be left out"),

@@ -18,7 +18,7 @@ def each(rows):
     return pytest.mark.parametrize("row", rows, ids=lambda row: row["about"])
 
 
-@each([row for row in ROWS if row["topic"] == "tables"])
+@each([row for row in ROWS if row["topic"] in ("tables", "trips")])
 def test_row(monkeypatch, row):
     monkeypatch.chdir(FOLDER)
     flags = shlex.split(row["flags"])
@@ -36,7 +36,7 @@ def test_row(monkeypatch, row):
     assert plan.cost.total == pytest.approx(float(row["cost"]), abs=1e-6)
 
 
-@each([row for row in ROWS if row["topic"] != "tables"])
+@each([row for row in ROWS if row["topic"] == "energy"])
 def test_a_rule_that_the_model_lacks_is_not_passed_over(monkeypatch, row):
     monkeypatch.chdir(FOLDER)
     with pytest.raises(bsslrp.InputError, match="likeliest answers"):

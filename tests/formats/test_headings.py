@@ -89,8 +89,8 @@ def test_a_stations_cost_is_that_of_the_whole_period(tmp_path):
         *(("vans", "Road tax", 300), ("orders", "Requires tail lift", "yes"), ("orders", "Halt", "0:15")),
         *(("orders", "drop_datetime", [47910, 47911, 47910]), ("orders", "Tour", ["Mon", "Tue", "Mon-Fri"])),
         ("orders", "accept_from_ts", 28800),
-        *(("vans", "shift", "08:00-10:30"), ("vans", "returns to depot", "no"), ("vans", "end depot", "Far")),
-        *(("orders", title, 5) for title in ("Empties return (kg)", "service time per pallet", "late fee")),
+        *(("vans", "break", "12:00-12:30"), ("vans", "returns to depot", "no"), ("vans", "end depot", "Far")),
+        *(("orders", title, 5) for title in ("Empties deposit", "service time per pallet", "late fee")),
         *(("orders", "max vehicle length", 7), ("orders", "ETA", "2031-03-03T08:00:00")),
         *(
             ("orders", "depot", ["A", "A", "B"]),

@@ -13,12 +13,17 @@ from bsslrp.formats.tables.units import split_amount
 from bsslrp.formats.tables.workbook import Cell, Formula
 
 _NOTHING = ("", "-", "--", "\u2013", "\u2014", "na", "n/a", "null", "none")
+_UNLIMITED = ("inf", "infinite", "unlimited", "no limit", "none", "∞")
 _SAMPLE = 200
 
 
 def is_nothing(cell: Cell) -> bool:
     """Whether a cell is empty, or says that it is."""
     return isinstance(cell, str) and cell.lower() in _NOTHING
+
+
+def is_unlimited(cell: Cell) -> bool:
+    return as_text(cell).lower() in _UNLIMITED
 
 
 def says_something(cell: Cell) -> bool:

@@ -3,7 +3,9 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 
 from bsslrp.formats.tables.grid import as_text
 from bsslrp.formats.tables.workbook import Cell, TwoDecimals
@@ -29,6 +31,7 @@ _DATES = (
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[./]\d\d?[./](?:\d{4}|\d\d)|\d\d?-\d\d?-\d{4}"
     rf"|\d\d?[ -]{_MONTH}[ -](?:\d{{4}}|\d\d(?!:))|{_MONTH} \d\d?,? \d{{4}}"
 )
+_DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%d %b %Y", "%d %b %y", "%b %d %Y")
 _DATE = re.compile(rf"({_DATES})(?:,? |t)(?=\d)")
 _WHOLE_DATE = re.compile(rf"(?:[a-z]{{2,9}}[.,]? )??({_DATES})(?:(?:,? |t)\d\d?:\d\d.*)?")
 # Without a date, a minus after a time begins the end of a window and not an offset.
@@ -85,6 +88,16 @@ def date_of(cell: Cell) -> str | None:
     return str(cell)[found.start(1) : found.end(1)] if found else None
 
 
+def days_between(first: str, last: str) -> int | None:
+    """From one date to another, if both have one form. Of two orders of day and month, the nearer counts."""
+    texts = [" ".join(re.findall(r"\d+|\b[a-z]{3}", text.lower())) for text in (first, last)]
+    found = [0] if texts[0] == texts[1] else []
+    for form in () if found else _DATE_FORMS:
+        with suppress(ValueError):
+            found.append((datetime.strptime(texts[1], form) - datetime.strptime(texts[0], form)).days)
+    return min(found, key=abs, default=None)
+
+
 def is_span(cell: Cell) -> bool:
     """Whether a cell holds a whole window, and not one end of it."""
     try:
@@ -106,13 +119,13 @@ def ends_of(text: str) -> tuple[str, str]:
     if not text or text in _ALWAYS:
         return "", ""
     if _WEEKDAY.match(text) and not text.startswith(("from", "mid")):
-        raise ValueError("gives hours by weekday, but a site has the same on every day; write 8:00 - 17:00")
+        raise ValueError("gives hours by weekday, but a row has the same on every day; write 8:00 - 17:00")
     if found := _UNTIL.match(text):
         return "", text[found.end() :]
     opening = _FROM.match(text)
     parts = _DASH.split(text[opening.end() :] if opening else text)
     if len(parts) > 2:
-        raise ValueError("holds several time windows, but bsslrp takes one for each site")
+        raise ValueError("holds several time windows, but bsslrp takes one for each row")
     if len(parts) == 1 and not opening:
         raise ValueError("is not a span of time; write it as 8:00 - 9:30, before 9:30 or after 8:00")
     start, end = (*parts, "")[:2]

@@ -4,14 +4,14 @@ import difflib
 from collections.abc import Collection
 
 from bsslrp.formats.faults import listed, shown
-from bsslrp.formats.tables.cells import is_amount, mostly, says_something, switch_of
+from bsslrp.formats.tables.cells import is_amount, is_unlimited, mostly, says_something, switch_of
 from bsslrp.formats.tables.clock import looks_like_time, split_date
 from bsslrp.formats.tables.grid import as_text
 from bsslrp.formats.tables.headings import meaning_of, words_of
 from bsslrp.formats.tables.questions import naming
 from bsslrp.formats.tables.schema import AMONG_WORDS, DOUBTFUL, USUAL, WEAK
 from bsslrp.formats.tables.table import AXES, Table
-from bsslrp.formats.tables.terms import OWNERS, SITES, TYPES, type_of
+from bsslrp.formats.tables.terms import HOURS, OWNERS, SITES, TYPES, type_of
 from bsslrp.formats.tables.units import measure_of
 from bsslrp.formats.tables.workbook import Cell
 from bsslrp.model.keys import Unit
@@ -49,11 +49,22 @@ def choose_columns(table: Table, names: Collection[str]) -> None:
         # The cells leave no doubt about a column of types.
         is_sure = sureness < DOUBTFUL or name == "type"
         is_plain = sureness < AMONG_WORDS or not table.schema.lacks(title)
-        is_fit = sureness == USUAL or fits(table, name, position)
+        # A word such as "pickup" also heads a yes or a date, which its hint will bring up as a question.
+        is_fit = (sureness == USUAL and not table.schema.hinted(title)) or fits(table, name, position)
         if name not in table.columns and is_sure and is_plain and is_fit:
             found.setdefault(name, {}).setdefault(sureness, []).append(position)
     for name, by_sureness in found.items():
         _take_one(table, name, by_sureness[min(by_sureness)])
+
+
+def ask_if_hours_twice(table: Table) -> None:
+    given = [name for name in HOURS if name in table.columns]
+    if "window" in given and len(given) > 1:
+        others = listed(map(table.title, given[:-1]))
+        table.ask(
+            table.columns["window"], f"with {others}, {shown(table.title('window'))} gives the hours twice"
+        )
+        del table.columns["window"]
 
 
 def choose_id(table: Table) -> None:
@@ -123,12 +134,18 @@ def fits(table: Table, name: str, position: int) -> bool:
         return mostly(cells, lambda cell: switch_of(cell) is not None)
     if name == "depot":
         return mostly(cells, lambda cell: not looks_like_time(cell))
+    if (key := table.key(name)) and key.may_be_unlimited and key.hints and any(map(is_unlimited, cells)):
+        return True
+    if key and key.unit is Unit.LOAD and mostly(cells, looks_like_time):
+        return False
     return mostly(cells, lambda cell: name == "day" or is_amount(cell))
 
 
 def _may_be_time(cell: Cell) -> bool:
     text, dates = split_date(cell)
-    return text == "24/7" or (text[:1].isdigit() and not dates and text.count("-") < 2 and "/" not in text)
+    return text in ("24/7", "inf") or (
+        text[:1].isdigit() and not dates and text.count("-") < 2 and "/" not in text
+    )
 
 
 def ask_if_misspelt(table: Table, name: str) -> None:

@@ -28,7 +28,8 @@ class _Doubt(NamedTuple):
 
 
 def check_units(table: Table) -> None:
-    for name in list(table.columns):
+    # The demands come first, since theirs is the unit of all loads.
+    for name in sorted(table.columns, key=lambda name: not name.startswith("demand")):
         if table.schema.unit(name) and name not in ("x", "y"):
             _check_unit(table, name)
             _check_length(table, name)
@@ -75,7 +76,8 @@ def _check_values(table: Table, name: str) -> None:
     is_stated = table.measure(name).above and (is_on_a_map or table.schema.unit(name) is not Unit.RANGE)
     if is_stated or (named and named.measure) or not (values := _values(table, name)):
         return
-    if name in HOURS and any(least < median(values) < most for least, most in _TIMESTAMPS):
+    is_time = table.schema.unit(name) is Unit.TIME_OF_DAY
+    if is_time and any(least < median(values) < most for least, most in _TIMESTAMPS):
         table.ask(position, "its numbers look like Unix timestamps, whose local time is unknown; write 8:30")
     elif doubt := _doubt(table, name, values):
         likely, assumed = (
@@ -108,7 +110,7 @@ def _doubt(table: Table, name: str, values: list[float]) -> _Doubt | None:
     standard, unit, usual = table.reading.standard, table.schema.unit(name), median(values)
     example = min(values, key=lambda value: abs(value - usual))
     if unit in (Unit.MINUTES, Unit.TIME_OF_DAY):
-        is_long = name in (*HOURS, "max_duration")
+        is_long = unit is Unit.TIME_OF_DAY or name == "max_duration"
         if usual > (2 * DAY if is_long else LONGEST_STOP) and usual < 7 * DAY * 60:
             return _Doubt(example, "min", "s", all(value % 60 in (0, 59) for value in values))
         if name == "max_duration" and min(values) <= 24:

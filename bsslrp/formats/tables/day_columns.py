@@ -53,15 +53,19 @@ def take_day_columns(table: Table, day_ids: list[str]) -> None:
     has_plain = "demand" in table.columns
     for position in table.unused():
         title, cells = table.titles[position], table.cells(position)
-        if name := _plainly_named(title, day_ids):
+        if name := _plainly_named(title, day_ids) or _key_with_day(title, listed_days):
             table.columns.setdefault(name, position)
             continue
         term, day = _split(title)
         is_day = day_key(day) in listed_days or day_key(day) in WEEKDAYS.values()
         if term and not day:
             has_plain = has_plain or term == "demand" or meaning_of(title, SITES.usual) == "demand"
-        elif SITES.lacks(title) or not (
-            all(map(is_nothing, cells)) or mostly(cells, lambda cell: is_amount(cell) or switch_of(cell))
+        elif (
+            SITES.lacks(title)
+            or SITES.hinted(title)
+            or not (
+                all(map(is_nothing, cells)) or mostly(cells, lambda cell: is_amount(cell) or switch_of(cell))
+            )
         ):
             continue
         elif is_day or (term and _may_be_day(title, day)):
@@ -88,6 +92,18 @@ def _plainly_named(title: str, day_ids: list[str]) -> str | None:
     day = day.removesuffix(" (min)")
     is_day = day in day_ids or day_key(day) in _WEEK
     return f"{name.lower()} {day}" if name.lower() in ORDER_KEYS and is_day else None
+
+
+def _key_with_day(title: str, listed_days: set[str]) -> str | None:
+    """The name of a column such as "Empties Mon (kg)", which is a day and a key other than the demand."""
+    if (whole := SITES.meaning(title)) and whole.sureness != DOUBTFUL:
+        return None
+    for found in _WORD.finditer(title[:200]):
+        if day_key(found[0]) in listed_days or (len(found[0]) > 2 and day_key(found[0]) in _WEEK):
+            meaning = SITES.meaning(f"{title[: found.start()]} {title[found.end() :]}")
+            if meaning and meaning.sureness != DOUBTFUL and meaning.name in ORDER_KEYS.keys() - {"demand"}:
+                return f"{meaning.name} {found[0]}"
+    return None
 
 
 def _take(table: Table, days: dict[int, str]) -> None:

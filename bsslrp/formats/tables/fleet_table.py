@@ -4,22 +4,26 @@ from typing import Any
 
 from bsslrp.formats.draft import claim_id
 from bsslrp.formats.faults import listed, shown, suggestion
+from bsslrp.formats.tables.hours import given_ends, read_windows
 from bsslrp.formats.tables.key_cells import is_given, key_value
 from bsslrp.formats.tables.roster import as_kinds, is_roster
 from bsslrp.formats.tables.table import Table
+from bsslrp.formats.tables.terms import HOURS
 from bsslrp.formats.tables.workbook import Row
 
 
 def read_vehicles(table: Table, depots: list[str]) -> list[dict[str, Any]]:
     """Of each kind, the values that the table gives."""
     table.refuse_untrusted_cells()
-    kinds = [
+    kinds: list[dict[str, Any]] = [
         {
             name: _value(table, row, name, depots)
             for name in table.columns
-            if is_given(table, row, name) or (name == "id" and table.cell(row, name) != "")
+            if name not in HOURS
+            and (is_given(table, row, name) or (name == "id" and table.cell(row, name) != ""))
         }
-        for row in table.rows
+        | given_ends(table, row, shift)
+        for row, shift in zip(table.rows, read_windows(table), strict=True)
     ]
     places: dict[str, str] = {}
     if is_roster(table):

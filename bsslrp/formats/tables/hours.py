@@ -1,17 +1,15 @@
-"""The time window of each row of a site table."""
+"""The time window of each row: the hours of a site, or the shift of a vehicle."""
 
 import math
-import re
-from datetime import date
 from typing import NamedTuple
 
 from bsslrp.formats.faults import listed, shown
 from bsslrp.formats.tables.cells import is_nothing
-from bsslrp.formats.tables.clock import DAY, Clock, clock_text, ends_of, offsets_in, split_date
+from bsslrp.formats.tables.clock import DAY, Clock, clock_text, days_between, ends_of, offsets_in, split_date
 from bsslrp.formats.tables.headings import words_of
-from bsslrp.formats.tables.night import DAWN, Window, across_midnight, after_midnight
+from bsslrp.formats.tables.night import DAWN, NOON, Window, across_midnight, after_midnight
 from bsslrp.formats.tables.table import Table
-from bsslrp.formats.tables.terms import HOURS
+from bsslrp.formats.tables.terms import HOURS, SITES
 from bsslrp.formats.tables.workbook import Row
 
 
@@ -25,7 +23,7 @@ class _Written(NamedTuple):
 def read_windows(table: Table) -> list[Window]:
     """The earliest and latest minute of each row, which are 0 and infinity where nothing is given.
 
-    If the times have several dates and no column gives the day, the table gains one that does.
+    If the times of sites have several dates and no column gives the day, the table gains one that does.
     """
     names = ("window", "window") if "window" in table.columns else ("earliest", "latest")
     if not table.columns.keys() & names:
@@ -40,13 +38,31 @@ def read_windows(table: Table) -> list[Window]:
     if clock.bare == "minutes" and not any(units):
         table.reading.notes.append("numbers in the columns of hours are read as minutes since midnight")
     is_on_the_clock = clock.bare != "minutes" and not {"minutes", "seconds"} & {*units}
-    small_hours = after_midnight(windows) if is_on_the_clock else []
+    small_hours = _small_hours(table, windows) if is_on_the_clock else []
     _take_dates(table, written, small_hours)
     for at in small_hours:
         windows[at] = (windows[at][0] + DAY * bool(written[at].texts[0]), windows[at][1] + DAY)
     if is_on_the_clock:
         _note(table, written, windows, small_hours)
     return windows
+
+
+def given_ends(table: Table, row: Row, window: Window) -> dict[str, float]:
+    """The ends of a row's window that its cells state, by name."""
+    return {
+        name: end
+        for name, end in zip(HOURS, window, strict=False)
+        if not (is_nothing(table.cell(row, name)) and is_nothing(table.cell(row, "window")))
+    }
+
+
+def _small_hours(table: Table, windows: list[Window]) -> list[int]:
+    """The rows whose hours are after midnight. The sites show whether the work is done at night."""
+    if table.schema is not SITES:
+        return [at for at, (_, latest) in enumerate(windows) if table.reading.is_night and latest <= NOON]
+    rows = after_midnight(windows)
+    table.reading.is_night |= bool(rows)
+    return rows
 
 
 def _unit(table: Table, name: str) -> str | None:
@@ -78,7 +94,7 @@ def _check_offsets(table: Table, written: list[_Written]) -> None:
     by_date: dict[str, set[str]] = {}
     for row, one in zip(table.rows, written, strict=True):
         offsets = by_date.setdefault(one.dates[0] if one.dates else "", set())
-        offsets.update(offset for name in HOURS for offset in offsets_in(table.cell(row, name)))
+        offsets.update(offset for name in (*HOURS, "release") for offset in offsets_in(table.cell(row, name)))
         if len(offsets) > 1:
             cause = (
                 f"the times of one day have the offsets {listed(sorted(offsets))}; write all in local time"
@@ -117,12 +133,7 @@ def _window(
 
 def _days_between(table: Table, row: Row, dates: list[str]) -> int:
     """A window may end in the night or the morning after it begins."""
-    try:
-        days = (date.fromisoformat(dates[-1]) - date.fromisoformat(dates[0])).days
-    except ValueError:  # Either the day or the month comes first, and one of them has gone up by one.
-        first, last = (list(map(int, re.findall(r"\d+", text))) for text in (dates[0], dates[-1]))
-        days = sorted(b - a for a, b in zip(first, last, strict=False)) == [0, 0, 1]
-    if days != 1:
+    if days_between(dates[0], dates[-1]) != 1:
         table.faults.add(
             table.place(row), "the window spans several dates; write 2:00 of the next day as 26:00"
         )
@@ -138,8 +149,10 @@ def _take_dates(table: Table, written: list[_Written], small_hours: list[int]) -
         return
     if len(evenings) == len(mornings) == 1:
         return
+    dates = listed(sorted(evenings | mornings), 3)
+    if table.schema is not SITES:
+        table.faults.stop("", f"the shifts are on {dates}, but bsslrp has the same vehicles on all days")
     if mornings:
-        dates = listed(sorted(evenings | mornings), 3)
         table.faults.stop("", f"the times fall in several nights, on {dates}; add a column 'day'")
     title = next(table.title(name) for name in HOURS if name in table.columns)
     table.reading.notes.append(f"the day of each order is the date under {shown(title)}")

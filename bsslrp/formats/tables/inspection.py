@@ -16,11 +16,12 @@ from bsslrp.formats.tables.hours import read_windows
 from bsslrp.formats.tables.key_cells import key_value
 from bsslrp.formats.tables.night import Window
 from bsslrp.formats.tables.reading import Reading, plain
+from bsslrp.formats.tables.releases import read_releases
 from bsslrp.formats.tables.settling import Book, settle
 from bsslrp.formats.tables.sheets import role_of
 from bsslrp.formats.tables.site_table import flagged_tables, open_tables
 from bsslrp.formats.tables.table import AXES, Table
-from bsslrp.formats.tables.terms import HOURS, SITES
+from bsslrp.formats.tables.terms import HOURS
 from bsslrp.formats.tables.units import SIZES
 from bsslrp.model.keys import Unit
 
@@ -66,9 +67,8 @@ def inspect_tables(path: Path, overrides: Overrides) -> Inspection:
 def columns_of(table: Table) -> Iterator[Column]:
     windows: list[Window] = []
     titles = table.titles.copy()  # reading the hours may add a column
-    if table.schema is SITES:
-        with suppress(InputError):
-            windows = read_windows(table)
+    with suppress(InputError):
+        windows = read_windows(table)
     names = {position: name for name, position in table.columns.items()}
     for position, title in enumerate(titles):
         index = next((at for at, cell in enumerate(table.cells(position)) if not is_nothing(cell)), None)
@@ -85,11 +85,9 @@ def columns_of(table: Table) -> Iterator[Column]:
 
 def _read_as(table: Table, index: int, name: str, windows: list[Window]) -> str:
     """The value of one cell, or nothing if it has a fault. Faults are reported when the rows are read."""
-    row, standard = table.rows[index], table.reading.standard
-    if name in HOURS and table.schema is SITES:
-        ends = (
-            [clock_text(end) if end < math.inf else "any time" for end in windows[index]] if windows else []
-        )
+    row = table.rows[index]
+    if name in HOURS:
+        ends = list(map(_on_the_clock, windows[index])) if windows else []
         return " - ".join(ends if name == "window" else ends[name == "latest" :][:1])
     if name == "day":
         return ", ".join(days_in(table.text(row, name)))
@@ -99,16 +97,30 @@ def _read_as(table: Table, index: int, name: str, windows: list[Window]) -> str:
         return table.text(row, name)
     before = len(table.faults)
     with suppress(InputError):
-        value = table.number(row, name) if name in AXES else key_value(table, row, name)
+        if name == "release" and windows:
+            value: float | None = read_releases(table, windows)[index]
+        else:
+            value = table.number(row, name) if name in AXES else key_value(table, row, name)
         if len(table.faults) == before:
-            length, load = (
-                _LENGTHS.get(standard.length.name if standard.length else "", "unit"),
-                standard.load,
-            )
-            unit = "" if name in AXES else _OWN_UNITS.get(table.schema.unit(name) or Unit.PLAIN, "")
-            unit = unit.format(length=length, load=load.name.replace("_", " ") if load else "")
-            return "no limit" if value in (None, math.inf) else f"{value:.10g} {unit}".strip()
+            return _with_unit(table, name, math.inf if value is None else value)
     return ""
+
+
+def _with_unit(table: Table, name: str, value: float) -> str:
+    key, standard = table.key(name), table.reading.standard
+    if key and key.unit is Unit.TIME_OF_DAY:
+        return _on_the_clock(value)
+    if name == "carrier_cost":
+        return "no carrier" if value == math.inf else f"{value:.10g} an order"
+    unit = _OWN_UNITS.get(key.unit if key else Unit.PLAIN, "").format(
+        length=_LENGTHS.get(standard.length.name if standard.length else "", "unit"),
+        load=standard.load.name.replace("_", " ") if standard.load else "",
+    )
+    return "no limit" if value == math.inf else f"{value:.10g} {unit}".strip()
+
+
+def _on_the_clock(minute: float) -> str:
+    return clock_text(minute) if minute < math.inf else "any time"
 
 
 def settled_columns(book: Book) -> list[str]:

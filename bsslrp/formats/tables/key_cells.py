@@ -1,11 +1,9 @@
 """The cells of declared keys. Each is read as its unit says, and held against its bounds."""
 
-from bsslrp.formats.tables.cells import is_nothing
+from bsslrp.formats.tables.cells import is_nothing, is_unlimited
 from bsslrp.formats.tables.table import Table
 from bsslrp.formats.tables.workbook import Row
 from bsslrp.model.keys import Key, Unit
-
-_UNLIMITED = ("inf", "infinite", "unlimited", "no limit", "none", "∞")
 
 
 def is_given(table: Table, row: Row, name: str) -> bool:
@@ -32,7 +30,7 @@ def key_value(table: Table, row: Row, name: str) -> float | None:
 
 def _is_unlimited(table: Table, row: Row, name: str) -> bool:
     key = table.key(name)
-    return key is not None and key.may_be_unlimited and table.text(row, name).lower() in _UNLIMITED
+    return key is not None and key.may_be_unlimited and is_unlimited(table.cell(row, name))
 
 
 def _converted(table: Table, row: Row, name: str, key: Key) -> float | None:

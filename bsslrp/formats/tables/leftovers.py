@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from bsslrp.formats.faults import listed, shown
+from bsslrp.formats.overrides import flag
 from bsslrp.formats.tables.cells import is_amount, is_nothing, mostly, says_something, switch_of
 from bsslrp.formats.tables.clock import duration_minutes
 from bsslrp.formats.tables.columns import ask_if_misspelt, fits, own_cells
@@ -14,7 +15,7 @@ from bsslrp.formats.tables.stray_times import ask_about_times
 from bsslrp.formats.tables.table import AXES, Table
 from bsslrp.formats.tables.terms import HOURS, OWNERS, SITES, VEHICLES, type_of
 from bsslrp.formats.tables.units import LOAD_UNITS, measure_of
-from bsslrp.model.keys import Unit
+from bsslrp.model.keys import Key, Unit
 
 Rule = Callable[[Table, int], bool]  # says whether it has dealt with the column at a position
 
@@ -36,9 +37,9 @@ def judge_leftovers(table: Table) -> None:
     """Ask about, warn of or pass over each filled column that has no meaning."""
     if "existing" in table.columns:
         ask_about_status(table, table.columns["existing"])
-    _apply(table, ask_about_status, _lacking_rule, _doubtful_heading, ask_about_times)
+    _apply(table, ask_about_status, _lacking_rule, _doubtful_heading, _hinted_key, ask_about_times)
     for name in table.schema.names:
-        if table.schema is not SITES and name != "name":
+        if table.schema is not SITES and name not in ("name", "window"):
             ask_if_misspelt(table, name)
         elif (key := table.key(name)) and key.is_basic and _is_wanted(table, name):
             ask_if_misspelt(table, name)
@@ -111,6 +112,35 @@ def _doubtful_heading(table: Table, position: int) -> bool:
     text = f"is this the {name}? bsslrp cannot account for {listed(meaning.unknown)} in its heading."
     table.ask_if(position, name, text, is_likely=is_needed and not meaning.has_wrong_unit)
     return True
+
+
+def _hinted_key(table: Table, position: int) -> bool:
+    """Ask about a column that points to a key, but that is not plainly its column."""
+    title, cells = table.titles[position], table.cells(position)
+    key = table.schema.hinted(title) or VEHICLES.hinted(title)
+    if key is None or table.schema.name_of(title) in ("id", "name") or not any(map(says_something, cells)):
+        return False
+    is_own, is_given = table.key(key.name) is key, not {key.name, _whole_of(key)}.isdisjoint(table.columns)
+    is_text = not mostly(cells, lambda cell: any(map(str.isdigit, str(cell))) or switch_of(cell) is not None)
+    meaning = f"{key.meaning[0].lower()}{key.meaning[1:-1]}"
+    if not is_own:
+        if key.name in table.schema.keys:  # the hours of a site have nothing to do with a shift
+            return False
+        table.ask(position, f"bsslrp takes {key.name} from the vehicle table, or as {flag(key.option)}")
+    elif is_text and (is_given or key.unit is Unit.COST):  # it names a shift or a carrier
+        return False
+    elif is_given:
+        table.ask(position, f"it may be about the {key.name}, which another column gives already")
+    elif fits(table, key.name, position):
+        table.ask_if(position, key.name, f"is this the {key.name} ({meaning})?", is_likely=False)
+    else:
+        table.ask(position, f"it may be about the {key.name} ({meaning}), but its cells are no such values")
+    return True
+
+
+def _whole_of(key: Key) -> str:
+    """The column that may hold a key together with another."""
+    return "window" if key.name in HOURS else key.name
 
 
 def _ask_for(table: Table, name: str) -> None:
@@ -186,13 +216,13 @@ def _names_depots(table: Table, position: int) -> bool:
     is_id = (
         table.schema.name_of(table.titles[position]) == "id" or len(split_words(table.titles[position])) == 1
     )
-    return "customer" in table.labels and (is_id or not mostly(table.cells(position), is_amount))
+    return "customer" in _types(table) and (is_id or not mostly(table.cells(position), is_amount))
 
 
 def _is_about_customers(table: Table, position: int) -> bool:
     """Whether only customers fill a column. Their prices and other numbers are mostly the seller's affair."""
     pairs = zip(table.cells(position), table.labels, strict=True)
-    return all(label == "customer" for cell, label in pairs if says_something(cell))
+    return all(type_of(label) == "customer" for cell, label in pairs if says_something(cell))
 
 
 def _unused_numbers(table: Table, position: int) -> bool:

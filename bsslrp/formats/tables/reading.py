@@ -43,6 +43,7 @@ class Reading:
         self.standard = Standard(length, days_per_year=overrides.get("days_per_year", 1.0))
         self.currencies: dict[str, str] = {}  # a heading for each
         self.span = 0.0  # the diagonal of a flat map
+        self.is_night = False  # whether the sites' hours in the morning are those after midnight
         self.in_python = in_python
         self._seen: dict[str, str] = {}
         self._ignored = {plain(title): title for title in overrides.get("ignore_column", ())}

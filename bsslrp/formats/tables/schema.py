@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from bsslrp.formats.tables.headings import Vocabulary, spans, split_words, terms_in, vocabulary
 from bsslrp.formats.tables.units import SIZES, measure_of
-from bsslrp.model.keys import Keys, Unit
+from bsslrp.model.keys import Key, Keys, Unit
 
 USUAL, WEAK, AMONG_WORDS, DOUBTFUL = range(4)  # how surely a heading has its meaning, the surest first
 
@@ -45,6 +45,7 @@ class Schema:
     qualifiers: Mapping[str, Collection[str]]  # by meaning: the words that leave it as it is
     fillers: Collection[str]  # the words that leave any meaning as it is
     lacking: Vocabulary  # rules that the model does not have
+    hints: Vocabulary  # words that point to a key, also in a heading that is not understood
 
     @classmethod
     def of(
@@ -63,7 +64,9 @@ class Schema:
         own_weak = vocabulary(**{name: key.weak_headings for name, key in keys.items()})
         words = {**qualifiers, **{name: key.qualifiers for name, key in keys.items()}}
         beside = {name: text.split() for name, text in words.items()}
-        return cls(title, keys, {**usual, **own}, {**weak, **own_weak}, beside, fillers.split(), lacking)
+        hints = vocabulary(**{name: key.hints for name, key in keys.items()})
+        usual, weak = {**usual, **own}, {**weak, **own_weak}
+        return cls(title, keys, usual, weak, beside, fillers.split(), lacking, hints)
 
     @property
     def names(self) -> list[str]:
@@ -85,6 +88,11 @@ class Schema:
         """The rule that a heading states, if the model does not have it."""
         rule = next(terms_in(title, self.lacking), None)
         return None if rule is None or is_harmless(title) else rule.replace("_", " ")
+
+    def hinted(self, title: str) -> Key | None:
+        """The key that some word of a heading points to."""
+        name = next(terms_in(title, self.hints), None)
+        return None if name is None or is_harmless(title) else self.keys[name]
 
     def words(self, title: str) -> tuple[str, ...]:
         """The words of a heading, with a unit parted from a word that it is glued to, as in "rangekm"."""
@@ -158,9 +166,9 @@ def _accounted(
     if sureness == WEAK:
         return None if others or misfits else Meaning(name, AMONG_WORDS)
     unknown = [word for word in others if word not in schema.fillers and schema.weak.get(word) != name]
-    # A load may be counted in anything, as in "demand (kegs)".
+    # A load may be counted in anything, as in "demand (kegs)". But "demand (returns)" is another key.
     if schema.unit(name) is Unit.LOAD and unknown == [words[-1]] and _PLURAL.fullmatch(words[-1]):
-        unknown = unknown if measure.above else []
+        unknown = unknown if measure.above or words[-1] in schema.hints else []
     if unknown or misfits:
         return Meaning(name, DOUBTFUL, (*unknown, *misfits), bool(misfits))
     return Meaning(name, AMONG_WORDS)

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from bsslrp.formats.faults import listed
-from bsslrp.formats.tables.columns import choose_columns, choose_id, take_named
+from bsslrp.formats.tables.columns import ask_if_hours_twice, choose_columns, choose_id, take_named
 from bsslrp.formats.tables.conversions import check_units
 from bsslrp.formats.tables.leftovers import judge_last_leftovers, judge_leftovers
 from bsslrp.formats.tables.roster import ask_if_roster
+from bsslrp.formats.tables.shifts import take_shift_columns
 from bsslrp.formats.tables.site_columns import check_points, choose_site_columns
 from bsslrp.formats.tables.table import Table
 
@@ -40,6 +41,7 @@ def settle(book: Book, needs_points: bool) -> None:
         check_points(table, needs_points)
         _conclude(table)
     if vehicles := book.others.get("vehicles"):
+        take_shift_columns(vehicles)
         _settle_plain(vehicles)
         ask_if_roster(vehicles)
 
@@ -47,6 +49,7 @@ def settle(book: Book, needs_points: bool) -> None:
 def _settle_plain(table: Table) -> None:
     choose_columns(table, set(table.schema.names) - {"id", "name"})
     choose_id(table)
+    ask_if_hours_twice(table)
     judge_leftovers(table)
     _conclude(table)
 

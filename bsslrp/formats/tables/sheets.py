@@ -92,6 +92,15 @@ def _role(grid: Grid, head: list[Row], header: tuple[int, set[str]] | None, read
     if (rule := next(terms_in(grid.name, LACKING_SHEETS), None)) and len(head) > 1:
         _ask_to_leave_out(grid, f"bsslrp does not solve problems with {rule.replace('_', ' ')}", reading)
         return "questioned"
+    role = _plain_role(grid, head, names, reading)
+    for schema in (SITES, VEHICLES):
+        if (key := schema.hinted(grid.name)) and not role and len(head) > 1 and "type" not in names:
+            _ask_to_leave_out(grid, f"bsslrp takes {key.name} as a column of the {schema.title}", reading)
+            return "questioned"
+    return role
+
+
+def _plain_role(grid: Grid, head: list[Row], names: set[str], reading: Reading) -> str | None:
     if names & {"x", "lat"} and meaning_of(grid.name, SHEETS) != "vehicles":
         return None
     if (role := meaning_of(grid.name, SHEETS)) or ("type" in names and "demand" in names):

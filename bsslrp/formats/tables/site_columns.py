@@ -2,16 +2,15 @@
 
 import math
 
-from bsslrp.formats.faults import listed, shown
 from bsslrp.formats.tables.cells import rough_numbers
 from bsslrp.formats.tables.clock import date_of
-from bsslrp.formats.tables.columns import ask_if_misspelt, choose_columns, choose_id, fits
+from bsslrp.formats.tables.columns import ask_if_hours_twice, ask_if_misspelt, choose_columns, choose_id, fits
 from bsslrp.formats.tables.day_columns import take_day_columns
 from bsslrp.formats.tables.grid import as_text
 from bsslrp.formats.tables.headings import meaning_of, unit_of, words_of
 from bsslrp.formats.tables.questions import ignoring, naming
 from bsslrp.formats.tables.table import Table
-from bsslrp.formats.tables.terms import HOURS, SITES, TYPES
+from bsslrp.formats.tables.terms import SITES, TYPES
 from bsslrp.formats.tables.units import SIZES
 
 _SURE_DAYS = ("day", "dia", "weekday", "delivery", "entrega", "visit")
@@ -33,7 +32,7 @@ def choose_site_columns(table: Table, day_ids: list[str]) -> None:
         choose_columns(table, flat)
     choose_id(table)
     _check_days(table)
-    _check_hours(table)
+    ask_if_hours_twice(table)
 
 
 def _has_plain_axes(table: Table) -> bool:
@@ -116,13 +115,3 @@ def _check_days(table: Table) -> None:
         del table.columns["day"]
     elif len(set(ids)) == len(ids):
         table.ask_if(position, "day", "is this the day of each delivery?")
-
-
-def _check_hours(table: Table) -> None:
-    given = [name for name in HOURS if name in table.columns]
-    if "window" in given and len(given) > 1:
-        others = listed(map(table.title, given[:-1]))
-        table.ask(
-            table.columns["window"], f"with {others}, {shown(table.title('window'))} gives the hours twice"
-        )
-        del table.columns["window"]

@@ -1,7 +1,7 @@
 """Turn the rows of a site table into depots, customers, stations and each day's orders."""
 
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any
 
 from bsslrp.formats.draft import Site, check_degrees
@@ -10,13 +10,15 @@ from bsslrp.formats.tables.cells import is_nothing, says_something, switch_of
 from bsslrp.formats.tables.clock import DAY, looks_like_time, split_date
 from bsslrp.formats.tables.day_columns import day_key, days_in
 from bsslrp.formats.tables.headings import words_of
-from bsslrp.formats.tables.hours import read_windows
+from bsslrp.formats.tables.hours import given_ends, read_windows
 from bsslrp.formats.tables.key_cells import is_given, key_value
+from bsslrp.formats.tables.orders import Order, customers_of, lends_hours
+from bsslrp.formats.tables.releases import read_releases
 from bsslrp.formats.tables.table import Table
 from bsslrp.formats.tables.terms import HOURS, OWNERS, type_of
 from bsslrp.formats.tables.workbook import Row
 from bsslrp.model.keys import SITE_TYPES
-from bsslrp.model.parts import ORDER_KEYS, SITE_KEYS
+from bsslrp.model.parts import SITE_KEYS
 
 _SLOWEST_CHARGE = 10  # minutes for a unit of range; a household socket needs about five for a kilometre
 
@@ -41,8 +43,10 @@ def read_sites(table: Table, sites: Sites, needs_points: bool) -> None:
         sites.geographic = "lat" in table.columns
     windows = read_windows(table)
     reader = _RowReader(table, sites, needs_points)
-    for row, label, window in zip(table.rows, table.labels, windows, strict=True):
-        reader.read(row, label, window)
+    releases = read_releases(table, windows)
+    for row, label, window, release in zip(table.rows, table.labels, windows, releases, strict=True):
+        reader.read(row, label, given_ends(table, row, window) | ({"release": release} if release else {}))
+    reader.place_orders()
     table.finish()
     reader.note()
 
@@ -53,14 +57,18 @@ class _RowReader:
     def __init__(self, table: Table, sites: Sites, needs_points: bool) -> None:
         self._table, self._sites, self._needs_points = table, sites, needs_points
         self._axes = [axis for axis in ("x", "y", "lon", "lat") if axis in table.columns]
-        self._day_columns = [name for name in table.columns if " " in name]
+        # Demands and pickups come first, since they say who is visited.
+        daily = (name for name in table.columns if " " in name)
+        self._day_columns = sorted(daily, key=lambda name: (name[:7] != "demand ", name[:7] != "pickup "))
         self._has_daily_demands = any(name.startswith("demand ") for name in self._day_columns)
         # The hours, the day and the mark of an existing station have checks of their own.
         owned = OWNERS.keys() - {*HOURS, "day", "existing"}
         self._owned = {name: OWNERS[key] for name in table.columns if (key := name.split()[0]) in owned}
-        self._optional = [name for name in self._owned if name in SITE_KEYS and not SITE_KEYS[name].is_basic]
+        optional = {name for name, key in SITE_KEYS.items() if not key.is_basic} - {"release"}
+        self._optional = [name for name in self._owned if name in optional]
         self._days: dict[str, str] = {day_key(day): day for day in sites.orders}
         self._customers: dict[str, Site] = {}
+        self._listed: dict[str, list[Order]] = {}  # by customer, if each row is an order
         self._earlier = set(sites.places)
         self._doubts: dict[str, list[str]] = {}  # the ids that each note is about, by its text
         for name in self._day_columns:
@@ -69,20 +77,19 @@ class _RowReader:
                 self._orders(day, key)
         sites.has_own_demands |= "demand" in table.columns and "day" not in table.columns
 
-    def read(self, row: Row, label: str | None, window: tuple[float, float]) -> None:
+    def read(self, row: Row, label: str | None, times: dict[str, float]) -> None:
         table, site_type = self._table, type_of(label)
         if site_type is None:
             self._refuse_type(row)
         site = Site(self._id(row, site_type), existing=label == "existing")
         is_repeated = site_type == "customer" and "day" in table.columns and site.id in self._customers
         site.point = self._point(row, self._needs_points and not is_repeated)
-        if window != (0, math.inf):
-            site["earliest"], site["latest"] = window
+        site.values = {name: time for name, time in times.items() if name in HOURS or site_type == "customer"}
         for name in self._optional:
             if site_type in self._owned[name] and is_given(table, row, name):
                 site[name] = key_value(table, row, name)
         if site_type == "customer":
-            self._read_customer(row, site, is_repeated)
+            self._read_customer(row, site, label, is_repeated)
         elif site_type:
             self._read_stop(row, site, site_type, label)
         for name, owners in self._owned.items():
@@ -91,7 +98,7 @@ class _RowReader:
                     f"warning: only a {' or '.join(owners)} has a {name}; it is ignored for {{}}", site
                 )
         if is_repeated:
-            self._merge(row, self._customers[site.id], site)
+            self._check_place(row, self._customers[site.id], site)
         elif site.id in self._sites.places:
             place = self._sites.places[site.id]
             place = place if site.id in self._earlier else place.removeprefix(f"{table.grid.source}, ")
@@ -103,6 +110,43 @@ class _RowReader:
             self._sites.groups[site_type].append(site)
             if site_type == "customer":
                 self._customers[site.id] = site
+
+    def place_orders(self) -> None:
+        """Turn each customer's orders into its own values and those of its days."""
+        for name, orders in self._listed.items():
+            if (first := self._customers.get(name)) is None:  # its id has a fault
+                continue
+            if lends_hours(orders):
+                self._doubt(
+                    "warning: the hours in a customer's first row hold on all its days, for {}", first
+                )
+            for number, customer in enumerate(customers_of(orders)):
+                site = self._twin(first, customer.rows[0]) if number else first
+                site.values = customer.own
+                for day, key, value in customer.by_day():
+                    self._orders(day, key).setdefault(site.id, value)
+                if len(customer.rows) > len(customer.visits):
+                    self._doubt("warning: several orders on one day are added up into one visit for {}", site)
+
+    def _twin(self, first: Site, row: Row) -> Site:
+        """A further customer at the place of another."""
+        table, places = self._table, self._sites.places
+        if not self._needs_points or "duration_matrix" in table.reading.overrides:
+            table.faults.add(
+                table.place(row),
+                "this order needs an id of its own, also in the matrix: a customer has one carrier_cost, and "
+                "one visit a day, which cannot keep the times of all its orders",
+            )
+        names = (f"{first.id} #{number}" for number in count(2))
+        twin = replace(first, id=next(name for name in names if name not in places))
+        places[twin.id] = f"{table.grid.source}, {table.grid.row_word} {row[0]}"
+        self._sites.groups["customer"].append(twin)
+        self._doubt(
+            "orders with another carrier_cost, or with times that need a second visit on one day, are "
+            "customers of their own: {}",
+            twin,
+        )
+        return twin
 
     def note(self) -> None:
         notes = self._table.reading.notes
@@ -155,16 +199,23 @@ class _RowReader:
         self._doubt(f"{prefix}: {name} 0 for {who}", site)
 
     def _orders(self, day: str, key: str) -> dict[str, Any]:
-        """The values of a key on a day, by customer. The day keeps the spelling that was met first."""
-        day = self._days.setdefault(day_key(day), day)
-        return self._sites.orders.setdefault(day, {}).setdefault(key, {})
+        """The values of a key on a day, by customer."""
+        return self._sites.orders.setdefault(self._day(day), {}).setdefault(key, {})
 
-    def _read_customer(self, row: Row, site: Site, is_repeated: bool) -> None:
+    def _day(self, day: str) -> str:
+        """A day keeps the spelling that was met first."""
+        return self._days.setdefault(day_key(day), day)
+
+    def _read_customer(self, row: Row, site: Site, label: str | None, is_repeated: bool) -> None:
         table = self._table
         if table.cell(row, "demand") != "":
-            site["demand"] = key_value(table, row, "demand")
-        elif not self._has_daily_demands:
+            # In a row of the type "pickup", the load goes the other way.
+            name = "pickup" if label == "pickup" and not site["pickup"] else "demand"
+            site[name] = key_value(table, row, "demand")
+        elif not self._has_daily_demands and not site["pickup"]:
             self._default("demand", site)
+        if site["carrier_cost"] == 0:
+            self._doubt("warning: a carrier takes {} for nothing; an empty cell means no carrier", site)
         if table.cell(row, "service_time") != "":
             site["service_time"] = key_value(table, row, "service_time")
         elif not is_repeated:
@@ -178,34 +229,17 @@ class _RowReader:
         ):
             self._doubt("no day has an order for {}", site)
         if "day" in table.columns:
-            if is_nothing(table.cell(row, "day")):
-                table.faults.add(table.place(row, "day"), "the order has no day")
-            elif looks_like_time(table.cell(row, "day")) and split_date(table.cell(row, "day"))[0].strip(
-                "0:"
-            ):
-                self._doubt("warning: only the date of a day counts, and not its time, for {}", site)
-            for day in days_in(table.text(row, "day")):
-                self._add_order(row, site, day)
-            # An amount such as a pickup belongs to this order, and must not become the rule for other days.
-            for name in ORDER_KEYS.keys() - {"demand"}:
-                if ORDER_KEYS[name].adds_up:
-                    site.values.pop(name, None)
+            self._list_orders(row, site)
 
-    def _add_order(self, row: Row, site: Site, day: str) -> None:
-        """Give a day the amounts in a row, and the other values that differ from the customer's first row."""
-        first, is_second = self._customers.get(site.id, site), site.id in self._orders(day, "demand")
-        if is_second:
-            self._doubt("warning: several orders on one day are added up into one visit for {}", site)
-        for name, key in ORDER_KEYS.items():
-            if key.adds_up and (site[name] or name == "demand"):
-                amounts = self._orders(day, name)
-                amounts[site.id] = amounts.get(site.id, 0.0) + site[name]
-            elif name in site.values and not key.adds_up:
-                known = self._sites.orders[self._days[day_key(day)]].get(name, {}).get(site.id, first[name])
-                if site[name] != known and is_second:
-                    self._table.fault(row, name, "differs from another order of this customer on that day")
-                elif site[name] != known:
-                    self._orders(day, name)[site.id] = site[name]
+    def _list_orders(self, row: Row, site: Site) -> None:
+        table, cell = self._table, self._table.cell(row, "day")
+        if is_nothing(cell):
+            table.faults.add(table.place(row, "day"), "the order has no day")
+        elif looks_like_time(cell) and split_date(cell)[0].strip("0:"):
+            self._doubt("warning: only the date of a day counts, and not its time, for {}", site)
+        for day in days_in(table.text(row, "day")):
+            self._orders(day, "demand")  # the days keep the order of the rows
+            self._listed.setdefault(site.id, []).append(Order(row, self._day(day), site.values))
 
     def _read_day_column(self, row: Row, site: Site, name: str) -> None:
         table, (key, _, day) = self._table, name.partition(" ")
@@ -217,8 +251,13 @@ class _RowReader:
         if key == "demand" and may_tick and (is_visited := switch_of(table.cell(row, name))) is not None:
             orders.update({site.id: site["demand"]} if is_visited else {})
             return
-        orders[site.id] = key_value(table, row, name)
-        if key == "demand" and orders[site.id] == 0:
+        value = key_value(table, row, name)
+        visited = None if "day" in table.columns else self._sites.orders[self._day(day)].get("demand")
+        if key == "pickup" and value and visited is not None:
+            visited.setdefault(site.id, 0.0)
+        if key == "demand" or visited is None or site.id in visited:
+            orders[site.id] = value
+        if key == "demand" and value == 0:
             self._doubt("warning: a day's demand of 0 is still a visit, for {}; an empty cell is none", site)
 
     def _read_stop(self, row: Row, site: Site, site_type: str, label: str | None) -> None:
@@ -258,22 +297,11 @@ class _RowReader:
         elif "station_cost" not in table.reading.overrides:
             self._default("cost", site)
 
-    def _merge(self, row: Row, first: Site, again: Site) -> None:
-        """A further order of a customer. Only the keys that a day can replace may differ from the first."""
-        table = self._table
-        first["demand"] = max(first["demand"], again["demand"])
-        differences = ["coordinates"] if again.point not in (None, first.point) else []
-        differences += [
-            "hours" if name in HOURS else name.replace("_", " ")
-            for name in SITE_KEYS
-            if name in again.values and name not in ORDER_KEYS and again[name] != first[name]
-        ]
-        if "earliest" in first.values and "earliest" not in again.values:
-            self._doubt("warning: the hours in a customer's first row hold on all its days, for {}", first)
-        for what in dict.fromkeys(differences):
-            place = self._sites.places[first.id].removeprefix(f"{table.grid.source}, ")
-            table.faults.add(
-                table.place(row),
-                f"this order differs in its {what} from that in {place}, but a customer has the same on "
+    def _check_place(self, row: Row, first: Site, again: Site) -> None:
+        if again.point not in (None, first.point):
+            place = self._sites.places[first.id].removeprefix(f"{self._table.grid.source}, ")
+            self._table.faults.add(
+                self._table.place(row),
+                f"this order differs in its coordinates from that in {place}, but a customer has the same on "
                 "every day; make them agree, or give this order an id of its own",
             )

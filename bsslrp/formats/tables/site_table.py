@@ -99,11 +99,27 @@ def read_site_table(path: Path, reading: Reading) -> Draft:
         draft.vehicles = read_vehicles(others["vehicles"], depots)
     elif len(depots) > 1:
         draft.vehicles = fleet_at_each(depots, reading)
+    _doubt_long_shifts(draft.vehicles, reading)
     if all(site.point for site in draft.sites):
         reading.notes += doubts(draft.sites, draft.geographic)
     if not any(site["demand"] for site in draft.customers) and not draft.days and sites.has_own_demands:
         reading.warn("every demand is 0")
     return draft
+
+
+def _doubt_long_shifts(kinds: list[dict[str, Any]], reading: Reading) -> None:
+    """Whoever gives a shift may not expect the default duration to cut it short."""
+    usual = VEHICLE_KEYS["max_duration"].table_default or math.inf
+    for kind in (kind | reading.overrides for kind in kinds):
+        if (
+            "max_duration" not in kind
+            and usual < kind.get("latest", 0) - kind.get("earliest", math.inf) < math.inf
+        ):
+            reading.warn(
+                f"a shift is longer than the {usual:g} minutes that a route may last by default; "
+                "--max-duration inf lets vans use all of it"
+            )
+            return
 
 
 def add_tables(draft: Draft, path: Path, reading: Reading) -> None:

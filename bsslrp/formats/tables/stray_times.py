@@ -8,7 +8,7 @@ from bsslrp.formats.tables.grid import as_text
 from bsslrp.formats.tables.headings import split_words, terms_in, vocabulary
 from bsslrp.formats.tables.schema import is_harmless
 from bsslrp.formats.tables.table import LONGEST_STOP, Table
-from bsslrp.formats.tables.terms import HOURS, SITES, VEHICLES, WEEKDAYS
+from bsslrp.formats.tables.terms import DAYS, HOURS, SITES, VEHICLES, WEEKDAYS
 from bsslrp.formats.tables.workbook import Cell
 
 _WORDS = vocabulary(
@@ -30,15 +30,15 @@ def ask_about_times(table: Table, position: int) -> bool:
     is_dated = mostly(cells, date_of)
     # A date that is stored with a time has midnight as that time.
     has_times = mostly(cells, looks_like_time) and not (is_dated and all(map(_is_midnight, cells)))
-    names_hours = SITES.name_of(title) in HOURS or (
+    names_hours = table.schema.name_of(title) in HOURS or (
         "time" in about and not {*HOURS}.isdisjoint(terms_in(title, SITES.weak))
     )
     names_days = is_dated or ("date" in about and not has_times) or mostly(cells, _is_weekday)
-    if table.schema is not SITES:
+    if table.schema is DAYS:
         if has_times:
-            table.ask(position, f"it holds times, but bsslrp takes none from a {table.schema.title}")
-        elif is_dated and table.schema is VEHICLES:
-            table.ask(position, "it holds dates, but bsslrp has the same vehicles on all days")
+            table.ask(position, "it holds times, but bsslrp takes none from a day table")
+    elif table.schema is VEHICLES and is_dated and not has_times:
+        table.ask(position, "it holds dates, but bsslrp has the same vehicles on all days")
     elif names_days and not (names_hours and has_times) and _ask_about_days(table, position):
         return True
     elif has_times or (names_hours and mostly(cells, is_number)):
@@ -59,7 +59,8 @@ def _is_weekday(cell: Cell) -> bool:
 def _ask_about_days(table: Table, position: int) -> bool:
     cells = [cell for cell in table.cells(position) if not is_nothing(cell)]
     days = {date_of(cell) or cell for cell in set(cells)}
-    if len(days) < 2 or any(name == "day" or name.startswith("demand ") for name in table.columns):
+    has_days = any(name == "day" or name.startswith("demand ") for name in table.columns)
+    if table.schema is not SITES or len(days) < 2 or has_days:
         return False
     is_likely = len(days) < len(cells) or "delivery" in split_words(table.titles[position])
     text = "it holds dates. Is this the day of each delivery?"
@@ -69,18 +70,24 @@ def _ask_about_days(table: Table, position: int) -> bool:
 
 def _ask_about_hours(table: Table, position: int, is_late: bool) -> None:
     title, cells = table.titles[position], table.cells(position)
-    given, name = [name for name in HOURS if name in table.columns], SITES.name_of(title)
+    given, name = [name for name in HOURS if name in table.columns], table.schema.name_of(title)
+    is_site = table.schema is SITES
     are_brief = all(
         is_nothing(cell) or (duration_minutes(str(cell)) or LONGEST_STOP) < LONGEST_STOP for cell in cells
     )
-    if are_brief and name not in HOURS and "service_time" not in table.columns:
+    if are_brief and name not in HOURS and not is_site:
+        table.ask(position, "it holds short times, but bsslrp cannot tell what they are")
+    elif are_brief and name not in HOURS and "service_time" not in table.columns:
         table.ask_if(position, "service_time", "it holds short times. Are they the service_time?")
     elif name in HOURS and (name in given or "window" in given or (given and name == "window")):
-        table.ask(position, "bsslrp does not solve problems with several time windows at one site")
+        rule = "several time windows at one site" if is_site else "several shifts of one vehicle"
+        table.ask(position, f"bsslrp does not solve problems with {rule}")
     elif "window" in given or len(given) == 2:
         table.reading.warn(f"the column {shown(title)} may be about hours, but it is ignored")
     else:
         alone = "latest" if given == ["earliest"] or (is_late and not given) else "earliest"
         wanted = "window" if not given and mostly(cells, is_span) else name if name in HOURS[:2] else alone
-        what = "time window" if wanted == "window" else f"{wanted} time of a visit"
-        table.ask_if(position, wanted, f"it holds times. Is it the {what}?")
+        what = "time window" if wanted == "window" else f"{wanted} time"
+        table.ask_if(
+            position, wanted, f"it holds times. Is it the {what} of a {'visit' if is_site else 'shift'}?"
+        )

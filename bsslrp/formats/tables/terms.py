@@ -73,12 +73,13 @@ VEHICLES = Schema.of(
         id="id vehicleid code codigo",
         name="name vehiclename nombre",
         depot="depot depotid homedepot startdepot startlocation base warehouse deposito almacen bodega",
+        window="window timewindow tw shiftwindow horario",
     ),
     weak=vocabulary(
         name="vehicle van truck type kind model vehicletype vehiculo tipo modelo",
         depot="home start",
     ),
-    qualifiers={"depot": "id name code home start starting"},
+    qualifiers={"depot": "id name code home start starting", "window": "time shift work working"},
     fillers=f"{_FILLERS} vehicle veh van truck ev fleet lease rental hire vehiculo furgoneta camion",
     lacking=LACKING_VEHICLE_COLUMNS,
 )
@@ -102,12 +103,14 @@ TYPES = vocabulary(
     depot="depot depots warehouse warehouses base hub deposito depositos almacen bodega bodegas",
     customer="customer customers client clients delivery deliveries order orders cliente clientes entrega "
     "entregas pedidos",
+    pickup="pickup collection return recogida devolucion",
     station="station stations swapstation swapstations batteryswapstation swap candidate candidates "
     "candidatestation candidatestations candidatesites bss estacion estaciones estaciondecambio "
     "estaciondeintercambio candidata candidatas candidato candidatos",
     existing="existing existingstation existingstations estacionexistente",
     charger="charger chargers fastcharger chargingstation chargingstations cargador cargadores",
 )
+_TYPE_OF_LABEL: dict[str | None, str] = {"existing": "station", "charger": "station", "pickup": "customer"}
 SHEETS = vocabulary(
     vehicles="vehicles vehicle vehicletypes fleet vans trucks vehiculos flota",
     days="days day scenarios dias escenarios",
@@ -130,4 +133,4 @@ WEEKDAYS = vocabulary(
 
 def type_of(label: str | None) -> str | None:
     """Depot, customer or station, for a meaning of `TYPES`."""
-    return "station" if label in ("existing", "charger") else label
+    return _TYPE_OF_LABEL.get(label, label)

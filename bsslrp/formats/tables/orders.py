@@ -1,0 +1,125 @@
+"""The orders of one customer, in a table with a row for each, as its visits and its own values."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from bsslrp.formats.tables.workbook import Row
+from bsslrp.model.parts import ORDER_KEYS, SITE_KEYS
+
+Values = dict[str, float]  # by the name of a key
+
+_DEFAULTS = {name: key.default or 0.0 for name, key in SITE_KEYS.items() if "customer" in key.owners}
+_AMOUNTS = [name for name, key in ORDER_KEYS.items() if key.adds_up]
+_WINDOW = ("earliest", "latest")
+# If all rows agree on one of these, it is the customer's and counts once. Otherwise each order has its own.
+_OF_THE_VISIT = ("service_time", "carrier_cost")
+
+
+class Order(NamedTuple):
+    row: Row
+    day: str
+    values: Values  # those that the row gives
+
+
+@dataclass
+class Customer:
+    """What the model can hold under one id: a visit on each day, and one carrier's price."""
+
+    visits: dict[str, Values] = field(default_factory=dict)  # by day, with a value for every key
+    rows: list[Row] = field(default_factory=list)
+
+    @property
+    def own(self) -> Values:
+        """The values of its first visit. Amounts belong to their days, but the demand shows its size."""
+        visits = list(self.visits.values())
+        own = {name: value for name, value in visits[0].items() if name not in _AMOUNTS}
+        own["demand"] = max(visit["demand"] for visit in visits)
+        return own
+
+    def by_day(self) -> Iterator[tuple[str, str, float]]:
+        """The day, the key and the value, wherever a day must give one."""
+        own = _DEFAULTS | self.own
+        for day, visit in self.visits.items():
+            for name in ORDER_KEYS:
+                if name == "demand" or visit[name] != own[name]:
+                    yield day, name, visit[name]
+
+
+def customers_of(orders: list[Order]) -> list[Customer]:
+    """One customer, and further ones at its place for the visits that the first cannot hold."""
+    orders = _completed(orders)
+    varying = {name for name in _OF_THE_VISIT if len({order.values[name] for order in orders}) > 1}
+    customers: list[Customer] = []
+    for group in _visits(orders):
+        day, visit = group[0].day, _joined([order.values for order in group], varying)
+        customer = next((one for one in customers if _has_room(one, day, visit)), None)
+        if customer is None:
+            customers.append(customer := Customer())
+        customer.visits[day] = visit
+        customer.rows += [order.row for order in group]
+    return customers
+
+
+def lends_hours(orders: list[Order]) -> bool:
+    """Whether the first order's hours are the only ones given, and so hold where a row has none."""
+    windows = [_window(order.values) if order.values.keys() & _WINDOW else None for order in orders]
+    return windows[0] not in (None, _window({})) and set(windows) == {windows[0], None}
+
+
+def _window(values: Values) -> tuple[float, ...]:
+    return tuple(values.get(name, _DEFAULTS[name]) for name in _WINDOW)
+
+
+def _completed(orders: list[Order]) -> list[Order]:
+    """The orders with a value for every key. Lists often give a customer's details only once."""
+    lent = {name: end for name, end in orders[0].values.items() if name in _WINDOW and lends_hours(orders)}
+    times = (order.values["service_time"] for order in orders if "service_time" in order.values)
+    usual = _DEFAULTS | lent | {"service_time": next(times, 0.0)}
+    return [order._replace(values=usual | order.values) for order in orders]
+
+
+def _visits(orders: list[Order]) -> Iterator[list[Order]]:
+    """The orders in groups that one visit can serve."""
+    by_day: dict[str, list[list[Order]]] = {}
+    for order in orders:
+        groups = by_day.setdefault(order.day, [])
+        for group in groups:
+            if all(_go_together(order.values, other.values) for other in group):
+                group.append(order)
+                break
+        else:
+            groups.append([order])
+    return (group for groups in by_day.values() for group in groups)
+
+
+def _go_together(one: Values, other: Values) -> bool:
+    """Whether the windows overlap, and the order that is due first need not wait for the other's goods."""
+    urgent, later = sorted((one, other), key=lambda values: (values["latest"], -values["release"]))
+    has_carriers = {math.isfinite(values["carrier_cost"]) for values in (one, other)}
+    return (
+        later["earliest"] <= urgent["latest"]
+        and later["release"] <= urgent["release"]
+        and len(has_carriers) == 1
+    )
+
+
+def _joined(orders: list[Values], varying: set[str]) -> Values:
+    """The values of one visit for several orders."""
+
+    def value(name: str) -> float:
+        values = [order[name] for order in orders]
+        if name in _AMOUNTS or name in varying:
+            return sum(values)
+        return min(values) if name == "latest" else max(values)
+
+    return {name: value(name) for name in _DEFAULTS}
+
+
+def _has_room(customer: Customer, day: str, visit: Values) -> bool:
+    """Only the keys that a day can replace may differ between a customer's visits."""
+    first = next(iter(customer.visits.values()))
+    return day not in customer.visits and all(
+        visit[name] == first[name] for name in visit.keys() - ORDER_KEYS
+    )
