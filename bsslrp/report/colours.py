@@ -20,7 +20,13 @@ BUILT_COLOUR = "#ffd43b"
 EXISTING_COLOUR = "#9fe0c0"
 UNBUILT_COLOUR = "#858f9c"
 STREET_COLOUR = "#d5dae0"
-COST_COLOURS = {"stations": "#e6b000", "distance": "#1f77b4", "vehicles": "#4d6273"}
+CARRIER_COLOUR = "#8f2d56"
+COST_COLOURS = {
+    "stations": "#e6b000",
+    "distance": "#1f77b4",
+    "vehicles": "#4d6273",
+    "carriers": CARRIER_COLOUR,
+}
 GOLDEN_TURN = 0.381966
 
 Legs = Sequence[Floats] | Floats  # straight legs fit in one array

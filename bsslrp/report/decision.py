@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bsslrp.model.checker import running_costs
 from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
 from bsslrp.model.plan import Plan
-from bsslrp.report.schedule import Stop, Timetable
+from bsslrp.report.schedule import Carried, Stop, Timetable, carried_by_day
 
 
 class Rush(NamedTuple):
@@ -40,14 +40,27 @@ class FleetRow(NamedTuple):
     depot: str
     needed: int
     busiest_days: tuple[str, ...]
+    most_trips: int  # of one vehicle on one day
+    fullest_load: float  # on any trip
+
+
+class CarrierUse(NamedTuple):
+    """A customer whose orders a carrier takes on some days."""
+
+    id: str
+    price: float  # of one order
+    days: tuple[str | None, ...]
+    orders: float  # in the period, so with the days' weights
 
 
 class DayRow(NamedTuple):
-    """One day's routes, and what they come to when driven once."""
+    """One day's routes and orders by carrier, and what they come to on one such day."""
 
     day: Day
     timetables: Sequence[Timetable]
+    carried: Sequence[Carried]
     orders: int
+    trips: int
     length: float
     refills: int
     cost: float
@@ -59,6 +72,7 @@ class Decision:
 
     stations: Sequence[StationUse]  # the busiest first
     fleet: Sequence[FleetRow]  # every kind, also those that are not needed
+    carriers: Sequence[CarrierUse]  # the dearest in the period first
     days: Sequence[DayRow]
     period: float  # the number of days that the running cost covers
     running_cost: float
@@ -82,18 +96,35 @@ class Decision:
 
 
 def decision_of(instance: Instance, plan: Plan, timetables: Sequence[Timetable]) -> Decision:
-    by_day: dict[str | None, list[Timetable]] = {day.id: [] for day in instance.calendar}
-    for timetable in timetables:
-        by_day[timetable.day.id].append(timetable)
-    days = [_day_row(instance, day, by_day[day.id]) for day in instance.calendar]
+    days = day_rows(instance, plan, timetables)
     period = sum(row.day.weight for row in days)
     return Decision(
         stations=_station_uses(instance, timetables, period),
         fleet=[_fleet_row(instance, vehicle, days) for vehicle in instance.vehicles],
+        carriers=_carrier_uses(days),
         days=days,
         period=period,
-        running_cost=plan.cost.distance + plan.cost.vehicles,
+        running_cost=running_cost(plan),
     )
+
+
+def day_rows(instance: Instance, plan: Plan, timetables: Sequence[Timetable]) -> list[DayRow]:
+    by_day: dict[str | None, list[Timetable]] = {day.id: [] for day in instance.calendar}
+    for timetable in timetables:
+        by_day[timetable.day.id].append(timetable)
+    days = zip(instance.calendar, carried_by_day(instance, plan), strict=True)
+    return [_day_row(instance, day, by_day[day.id], carried) for day, carried in days]
+
+
+def running_cost(plan: Plan) -> float:
+    """All that is not invested in stations."""
+    return plan.cost.distance + plan.cost.vehicles + plan.cost.carriers
+
+
+def carried_orders(instance: Instance, plan: Plan) -> float:
+    """How many orders a carrier takes in the period."""
+    weights = {day.id: day.weight for day in instance.calendar}
+    return sum(weights[order.day] for order in plan.by_carrier)
 
 
 def paid_stations(instance: Instance, stations: Sequence[str]) -> tuple[str, ...]:
@@ -101,14 +132,19 @@ def paid_stations(instance: Instance, stations: Sequence[str]) -> tuple[str, ...
     return tuple(name for name in stations if instance.station_cost[instance.index[name]] > 0)
 
 
-def _day_row(instance: Instance, day: Day, timetables: Sequence[Timetable]) -> DayRow:
+def _day_row(
+    instance: Instance, day: Day, timetables: Sequence[Timetable], carried: Sequence[Carried]
+) -> DayRow:
+    driving = sum(sum(running_costs(instance, [timetable.route])) for timetable in timetables)
     return DayRow(
         day=day,
         timetables=timetables,
-        orders=sum(len(timetable.deliveries) for timetable in timetables),
+        carried=carried,
+        orders=sum(len(timetable.deliveries) for timetable in timetables) + len(carried),
+        trips=sum(len(timetable.route.reloads) + 1 for timetable in timetables),
         length=sum(timetable.route.length for timetable in timetables),
         refills=sum(len(timetable.refills) for timetable in timetables),
-        cost=sum(sum(running_costs(instance, [timetable.route])) for timetable in timetables),
+        cost=driving + sum(order.cost for order in carried),
     )
 
 
@@ -116,7 +152,22 @@ def _fleet_row(instance: Instance, vehicle: Vehicle, days: Sequence[DayRow]) -> 
     out = {row.day.id: sum(timetable.vehicle is vehicle for timetable in row.timetables) for row in days}
     needed = max(out.values())
     busiest = tuple(day for day, routes in out.items() if day is not None and routes == needed > 0)
-    return FleetRow(vehicle, instance.ids[vehicle.depot], needed, busiest)
+    routes = [timetable.route for row in days for timetable in row.timetables if timetable.vehicle is vehicle]
+    trips = max((len(route.reloads) + 1 for route in routes), default=0)
+    load = max((max(route.on_board) for route in routes), default=0)
+    return FleetRow(vehicle, instance.ids[vehicle.depot], needed, busiest, trips, load)
+
+
+def _carrier_uses(days: Sequence[DayRow]) -> list[CarrierUse]:
+    taken: dict[tuple[str, float], list[Day]] = {}
+    for row in days:
+        for order in row.carried:
+            taken.setdefault((order.id, order.cost), []).append(row.day)
+    uses = [
+        CarrierUse(name, price, tuple(day.id for day in when), sum(day.weight for day in when))
+        for (name, price), when in taken.items()
+    ]
+    return sorted(uses, key=lambda use: -use.price * use.orders)
 
 
 def _station_uses(instance: Instance, timetables: Sequence[Timetable], period: float) -> list[StationUse]:

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
+from bsslrp.model.driving import Order
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
-from bsslrp.report.decision import Decision, decision_of
-from bsslrp.report.schedule import Timetable, has_clock, timetables_of
+from bsslrp.report.decision import DayRow, Decision, decision_of
+from bsslrp.report.schedule import Timetable, timetables_of
+from bsslrp.report.topics import topics_of
 from bsslrp.report.words import hours_and_minutes
 from bsslrp.roads.shapes import RoadMap
 
@@ -20,7 +22,7 @@ def plan_geojson(instance: Instance, plan: Plan, roads: RoadMap | None = None) -
     """The file's text, with a line per feature. The instance must be geographic."""
     timetables = timetables_of(instance, plan)
     features = [_route(instance, timetable, roads) for timetable in timetables]
-    features += _sites(instance, timetables, decision_of(instance, plan, timetables))
+    features += _sites(instance, decision_of(instance, plan, timetables))
     credit = f'"attribution": {json.dumps(roads.credit, ensure_ascii=False)}, ' if roads else ""
     return f'{{"type": "FeatureCollection", {credit}"features": [\n' + ",\n".join(features) + "\n]}\n"
 
@@ -33,20 +35,23 @@ def _route(instance: Instance, timetable: Timetable, roads: RoadMap | None) -> s
     shape = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
     details: dict[str, Any] = {"stops": route.stops, "load": route.load, "length": route.length}
     details |= {"minutes": route.minutes if timetable.is_timed else None, "depot": route.stops[0]}
+    has, vehicle = topics_of(instance), timetable.vehicle
+    if has.trips:
+        details |= {"trips": len(route.reloads) + 1, "reloads": route.reloads}
+    if has.trips or has.pickups:
+        details |= {"on_board": route.on_board, "fullest_loads": timetable.fullest_loads}
+    details |= _times(instance, earliest=vehicle.earliest or None, latest=vehicle.latest)
     times = _times(instance, departure=timetable.stops[0].departure, arrival=timetable.stops[-1].arrival)
     return _feature(*shape, kind="route", route=timetable.number, **details, **_labels(timetable), **times)
 
 
-def _sites(instance: Instance, timetables: list[Timetable], decision: Decision) -> Iterator[str]:
+def _sites(instance: Instance, decision: Decision) -> Iterator[str]:
     """A customer has a point for each day on which it is visited, and a bare one if there is none."""
     assert instance.coordinates is not None
     visits: dict[int, list[dict[str, Any]]] = {}
-    for timetable in timetables:
-        for stop in timetable.deliveries:
-            visit = {"route": timetable.number, "stop": stop.number, "demand": stop.demand}
-            visits.setdefault(stop.site, []).append(
-                visit | _labels(timetable) | _times(instance, arrival=stop.arrival)
-            )
+    for row in decision.days:
+        for site, visit in _visits(instance, row):
+            visits.setdefault(site, []).append(visit)
     uses = {use.id: use for use in decision.stations}
     for site, name in enumerate(instance.ids):
         position, use = _position(*instance.coordinates[site].tolist()), uses.get(name)
@@ -65,15 +70,38 @@ def _sites(instance: Instance, timetables: list[Timetable], decision: Decision) 
         yield _feature("Point", position, id=name, **details)
 
 
+def _visits(instance: Instance, row: DayRow) -> Iterator[tuple[int, dict[str, Any]]]:
+    """The site and the properties of each order of a day."""
+    has = topics_of(instance)
+
+    def of_order(order: Order, *, by_carrier: bool) -> dict[str, Any]:
+        details: dict[str, Any] = {"demand": order.demand}
+        details |= {"pickup": order.pickup} if has.pickups else {}
+        details |= {"by_carrier": by_carrier} if has.carriers else {}
+        return details | _times(instance, release=order.release or None)
+
+    for timetable in row.timetables:
+        for stop in timetable.deliveries:
+            visit = {"route": timetable.number, "stop": stop.number} | (
+                {"trip": stop.trip} if has.trips else {}
+            )
+            when = _labels(timetable) | _times(instance, arrival=stop.arrival)
+            yield stop.site, visit | of_order(stop.order, by_carrier=False) | when
+    day = {} if row.day.id is None else {"day": row.day.id}
+    for carried in row.carried:
+        yield carried.site, of_order(carried.order, by_carrier=True) | {"carrier_cost": carried.cost} | day
+
+
 def _labels(timetable: Timetable) -> dict[str, str]:
     labels = {"vehicle": timetable.vehicle.id, "day": timetable.day.id}
     return {key: label for key, label in labels.items() if label is not None}
 
 
 def _times(instance: Instance, **minutes: float | None) -> dict[str, str]:
-    if not has_clock(instance):
+    if not topics_of(instance).clock:
         return {}
-    return {key: hours_and_minutes(minute) for key, minute in minutes.items() if minute is not None}
+    known = {key: minute for key, minute in minutes.items() if minute is not None and math.isfinite(minute)}
+    return {key: hours_and_minutes(minute) for key, minute in known.items()}
 
 
 def _position(longitude: float, latitude: float) -> Position:

@@ -12,7 +12,7 @@ import numpy as np
 from bsslrp.model.instance import Floats, Instance
 from bsslrp.model.plan import Plan
 from bsslrp.report.colours import Legs, route_colours
-from bsslrp.report.schedule import routes_by_day
+from bsslrp.report.schedule import carried_by_day, routes_by_day
 from bsslrp.roads.shapes import RoadMap
 
 MOST_LABELS = 25
@@ -69,6 +69,7 @@ class MapLayout:
     built: list[int]
     existing: list[int]  # the stations that cost nothing and are used
     unbuilt: list[int]
+    carried: list[list[int]]  # for each day, the customers that a carrier serves
     scale: float  # of markers and lines: 1 on a sparse map, less on a crowded one
 
     @property
@@ -138,6 +139,7 @@ def map_layout(instance: Instance, plan: Plan, roads: RoadMap | None = None) -> 
         built=[site for site in used if instance.station_cost[site] > 0],
         existing=[site for site in used if instance.station_cost[site] == 0],
         unbuilt=sorted(set(instance.stations) - set(used)),
+        carried=[[order.site for order in day] for day in carried_by_day(instance, plan)],
         scale=min(1, max(0.3, (100 / max(most_stops, 1)) ** 0.3)),
     )
 
@@ -156,9 +158,10 @@ def line_layers(lines: Sequence[Line]) -> list[tuple[float, Line, Floats]]:
         return [(1, line, line.path) for line in lines]
     pieces: list[tuple[float, Line, Floats]] = []
     for line in lines:
-        pieces += [(FAINT, line, line.legs[0]), (FAINT, line, line.legs[-1])]
-        if len(inner := line.legs[1:-1]):
-            pieces.append((1, line, _joined(inner)))
+        for leaves, returns in pairwise(at for at, site in enumerate(line.sites) if site == line.sites[0]):
+            pieces += [(FAINT, line, line.legs[leaves]), (FAINT, line, line.legs[returns - 1])]
+            if len(inner := line.legs[leaves + 1 : returns - 1]):
+                pieces.append((1, line, _joined(inner)))
     return pieces
 
 

@@ -9,7 +9,8 @@ from bsslrp.model.plan import Plan
 from bsslrp.report import curves
 from bsslrp.report.curves import Curve, TakeUp
 from bsslrp.report.firmness import quotable_sets
-from bsslrp.report.words import some
+from bsslrp.report.topics import topics_of
+from bsslrp.report.words import count, some
 from bsslrp.storage.run_file import Run
 
 RUN_FACTS = ("state", "ranks", "preset", "seed", "seconds", "iterations")
@@ -43,6 +44,12 @@ class Variant:
     @property
     def value(self) -> str:
         return self.label.partition("=")[2]
+
+
+def cost_parts(variants: Sequence[Variant]) -> list[str]:
+    """The parts of the total that a chart of these variants shows."""
+    has_carriers = any(topics_of(variant.instance).carriers for variant in variants)
+    return ["stations", "distance", "vehicles", *["carriers"] * has_carriers]
 
 
 def unsettled_labels(variants: Sequence[Variant]) -> str:
@@ -123,6 +130,7 @@ class Step(NamedTuple):
     running_saving: float
     saving: float  # in total, so after the investment
     settled: bool | None  # at both ends
+    more_by_carrier: float  # orders in the period
 
     @property
     def label(self) -> str:
@@ -136,7 +144,10 @@ class Step(NamedTuple):
     def change(self) -> str:
         parts = (("adds", self.added), ("drops", self.dropped))
         changes = [f"{verb} {some(names, NAMED_STATIONS)}" for verb, names in parts if names]
-        return "; ".join(changes) or "the same stations"
+        stations = "; ".join(changes) or "the same stations"
+        if not (more := self.more_by_carrier):
+            return stations
+        return f"{stations}; {count(abs(more), 'more order' if more > 0 else 'fewer order')} by carrier"
 
 
 class Savings(NamedTuple):

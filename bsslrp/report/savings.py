@@ -10,7 +10,7 @@ from pathlib import Path
 
 from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.plan import Plan
-from bsslrp.report.decision import paid_stations
+from bsslrp.report.decision import carried_orders, paid_stations
 from bsslrp.report.results import Savings, Step, Variant, unsettled_labels
 from bsslrp.report.words import count, units_of
 
@@ -56,6 +56,9 @@ def _step(lower: Variant, before: Plan, higher: Variant, after: Plan) -> Step:
         running_saving=_amount(saving + investment),
         saving=_amount(saving),
         settled=before.settled if after.settled or before.settled is False else after.settled,
+        more_by_carrier=_amount(
+            carried_orders(higher.instance, after) - carried_orders(lower.instance, before)
+        ),
     )
 
 

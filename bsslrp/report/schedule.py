@@ -2,10 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
+from bsslrp.model.driving import Order, orders_on
 from bsslrp.model.instance import Day, Instance, Vehicle
-from bsslrp.model.plan import Plan, Route
+from bsslrp.model.plan import CarriedOrder, Plan, Route
+
+_NO_ORDER = Order()
 
 
 class Stop(NamedTuple):
@@ -14,16 +18,27 @@ class Stop(NamedTuple):
     number: int  # from 1
     site: int
     id: str
-    action: str  # start, deliver, swap, charge or end
-    demand: float
+    action: str  # start, deliver, swap, charge, reload or end
+    refill: str | None  # swap or charge, which may also happen during a reload
+    trip: int  # from 1; a reload begins the next one
+    order: Order
     load: float  # on board when leaving
     distance: float  # since the start of the route
-    arrival: float | None  # minutes since midnight; without opening hours every vehicle leaves at 0
+    arrival: float | None  # minutes since midnight; without any time of day, every vehicle leaves at 0
     wait: float
     departure: float | None
     range_left: float | None  # this and `battery_percent` are on arrival
     battery_percent: float | None
     range_added: float | None
+
+
+class Carried(NamedTuple):
+    """An order that a carrier takes, and what that costs on one such day."""
+
+    site: int
+    id: str
+    order: Order
+    cost: float
 
 
 @dataclass(frozen=True)
@@ -42,7 +57,21 @@ class Timetable:
 
     @property
     def refills(self) -> list[Stop]:
-        return [stop for stop in self.stops if stop.action in ("swap", "charge")]
+        return [stop for stop in self.stops if stop.refill]
+
+    @property
+    def trips(self) -> list[list[Stop]]:
+        """The stops of each trip, from its loading on."""
+        return [list(stops) for _, stops in groupby(self.stops, lambda stop: stop.trip)]
+
+    @property
+    def fullest_loads(self) -> list[float]:
+        """The most that is on board on each trip, which is what the capacity limits."""
+        return [max(stop.load for stop in trip) for trip in self.trips]
+
+    @property
+    def pickup(self) -> float:
+        return sum(stop.order.pickup for stop in self.stops)
 
     @property
     def is_timed(self) -> bool:
@@ -58,26 +87,16 @@ class Timetable:
         return min((s.battery_percent for s in self.stops if s.battery_percent is not None), default=None)
 
 
-def has_clock(instance: Instance) -> bool:
-    """Whether minutes are times of day. Without opening hours, nothing ties a route to the clock."""
-    return "windows" in instance.rules
-
-
 def routes_by_day(instance: Instance, plan: Plan) -> list[list[int]]:
     """For each day of the calendar, the numbers of its routes."""
-    days: list[list[int]] = [[] for _ in instance.calendar]
-    places = {day.id: place for place, day in enumerate(instance.calendar)}
-    for number, route in enumerate(plan.routes, 1):
-        days[places.get(route.day, 0)].append(number)  # a route need not name the only day
-    return days
+    return _by_day(instance, plan.routes)
 
 
 def timetables_of(instance: Instance, plan: Plan) -> list[Timetable]:
     """The plan's routes, day by day."""
     kinds, timetables = {kind.id: kind for kind in instance.vehicles}, []
     for day, numbers in zip(instance.calendar, routes_by_day(instance, plan), strict=True):
-        sites, demands = instance.orders(day)
-        orders = dict(zip(sites.tolist(), demands.tolist(), strict=True))
+        orders = orders_on(instance, day)
         for number in numbers:
             route = plan.routes[number - 1]
             vehicle = kinds.get(route.vehicle, instance.vehicles[0])
@@ -87,15 +106,42 @@ def timetables_of(instance: Instance, plan: Plan) -> list[Timetable]:
     return timetables
 
 
-def _stops(instance: Instance, route: Route, vehicle: Vehicle, orders: Mapping[int, float]) -> list[Stop]:
+def carried_by_day(instance: Instance, plan: Plan) -> list[list[Carried]]:
+    """For each day of the calendar, the orders that a carrier takes."""
+    days = []
+    for day, numbers in zip(instance.calendar, _by_day(instance, plan.by_carrier), strict=True):
+        orders = orders_on(instance, day) if numbers else {}
+        sites = [instance.index[plan.by_carrier[number - 1].id] for number in numbers]
+        days.append(
+            [Carried(at, instance.ids[at], orders[at], instance.carrier_cost.item(at)) for at in sites]
+        )
+    return days
+
+
+def _by_day(instance: Instance, items: Sequence[Route | CarriedOrder]) -> list[list[int]]:
+    days: list[list[int]] = [[] for _ in instance.calendar]
+    places = {day.id: place for place, day in enumerate(instance.calendar)}
+    for number, item in enumerate(items, 1):
+        days[places.get(item.day, 0)].append(number)  # the only day need not be named
+    return days
+
+
+def _refill(instance: Instance, route: Route, at: int) -> str | None:
+    """A reload counts as a swap or a charge only if a battery gains by it."""
+    added = route.range_added[at]
+    if added is None or (at in route.reloads and (not added or route.range_left[at] is None)):
+        return None
+    return "charge" if instance.charge_time[instance.index[route.stops[at]]] > 0 else "swap"
+
+
+def _stops(instance: Instance, route: Route, vehicle: Vehicle, orders: Mapping[int, Order]) -> list[Stop]:
     sites = [instance.index[stop] for stop in route.stops]
     driven = [0.0, *instance.distances(sites[:-1], sites[1:]).cumsum().tolist()]
     is_timed = instance.duration_matrix is not None or vehicle.speed is not None
-    ends = {0: "start", len(sites) - 1: "end"}
-    load, stops = route.load, []
+    at_depot = {0: "start", len(sites) - 1: "end"} | dict.fromkeys(route.reloads, "reload")
+    stops = []
     for at, site in enumerate(sites):
-        refill = "charge" if instance.charge_time[site] > 0 else "swap"
-        load = max(load - orders.get(site, 0.0), 0.0)
+        refill = _refill(instance, route, at)
         arrival, wait = route.departure_minute + route.arrival_minutes[at], route.waiting_minutes[at]
         left = route.range_left[at]
         stops.append(
@@ -103,16 +149,18 @@ def _stops(instance: Instance, route: Route, vehicle: Vehicle, orders: Mapping[i
                 number=at + 1,
                 site=site,
                 id=route.stops[at],
-                action=ends.get(at, "deliver" if site in orders else refill),
-                demand=orders.get(site, 0.0),
-                load=load,
+                action=at_depot.get(at, refill or "deliver"),
+                refill=refill,
+                trip=route.trip_at(at),
+                order=orders.get(site, _NO_ORDER),
+                load=route.on_board[at],
                 distance=driven[at],
                 arrival=arrival if is_timed else None,
                 wait=wait,
                 departure=arrival + wait + route.stop_minutes[at] if is_timed else None,
                 range_left=left,
                 battery_percent=100 * left / vehicle.range if left is not None and vehicle.range else None,
-                range_added=route.range_added[at],
+                range_added=route.range_added[at] if refill else None,
             )
         )
     return stops

@@ -1,32 +1,28 @@
 """`stops.csv` and `stops.xlsx`: a row per stop, day by day and in driving order."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
 
 from bsslrp.formats.tables.spreadsheet import write_csv
-from bsslrp.model.instance import Instance
+from bsslrp.model.instance import Day, Instance
 from bsslrp.model.plan import Plan
-from bsslrp.report.schedule import Stop, Timetable, has_clock, timetables_of
+from bsslrp.report.decision import DayRow, day_rows
+from bsslrp.report.schedule import Carried, Stop, Timetable, timetables_of
+from bsslrp.report.topics import topics_of
 from bsslrp.report.words import decimals, hours_and_minutes
 from bsslrp.report.workbook import write_workbook
 
+Cells = dict[str, object]  # by column
+
 
 class StopsTable:
-    """The rows, which are worked out once for both files."""
+    """The rows, which are worked out once for both files. A day's orders by carrier follow its routes."""
 
-    def __init__(self, instance: Instance, timetables: Sequence[Timetable]) -> None:
-        self.header = (
-            list(_row(instance, timetables[0], timetables[0].stops[0]))
-            if timetables
-            else ["route", "stop", "id"]
-        )
-        self.rows = [
-            tuple(_row(instance, timetable, stop).values())
-            for timetable in timetables
-            for stop in timetable.stops
-        ]
+    def __init__(self, instance: Instance, days: Sequence[DayRow]) -> None:
+        self.header = _header(instance)
+        self.rows = [tuple(map(row.get, self.header)) for day in days for row in _rows(instance, day)]
 
     def write(self, path: Path) -> None:
         """Write the table, as a workbook if the name ends in `.xlsx`."""
@@ -38,43 +34,71 @@ class StopsTable:
 
 def write_stops(path: Path, instance: Instance, plan: Plan) -> None:
     """Write one of the two files."""
-    StopsTable(instance, timetables_of(instance, plan)).write(path)
+    StopsTable(instance, day_rows(instance, plan, timetables_of(instance, plan))).write(path)
 
 
-def _row(instance: Instance, timetable: Timetable, stop: Stop) -> dict[str, object]:
+def _header(instance: Instance) -> list[str]:
     """The columns that every plan has come first, so that they keep their places. Only `day` leads them."""
-    row: dict[str, object] = {"day": timetable.day.id} if instance.days else {}
-    row |= {
+    has = topics_of(instance)
+    groups = {
+        "day": bool(instance.days),
+        "route stop id action demand load distance arrival_minute range_left battery_percent": True,
+        "lon lat" if instance.geographic else "x y": instance.coordinates is not None,
+        "vehicle depot": instance.vehicles[0].id is not None or instance.num_depots > 1,
+        "arrival wait_minutes departure earliest latest": has.clock,
+        "charge": has.chargers or has.trips,
+        "trip": has.trips,
+        "pickup": has.pickups,
+        "release": has.releases,
+        "carrier_cost": has.carriers,
+    }
+    return [name for names, is_shown in groups.items() if is_shown for name in names.split()]
+
+
+def _rows(instance: Instance, day: DayRow) -> Iterator[Cells]:
+    for timetable in day.timetables:
+        for stop in timetable.stops:
+            yield _order_cells(instance, day.day, stop) | _stop_cells(timetable, stop)
+    for carried in day.carried:
+        cost = _rounded(carried.cost, 2)
+        yield _order_cells(instance, day.day, carried) | {"action": "carrier", "carrier_cost": cost}
+
+
+def _order_cells(instance: Instance, day: Day, visit: Stop | Carried) -> Cells:
+    order = visit.order
+    x, y = (None, None) if instance.coordinates is None else instance.coordinates[visit.site].tolist()
+    return {
+        **{"day": day.id, "id": visit.id, "x": x, "y": y, "lon": x, "lat": y},
+        "demand": _rounded(order.demand, 3),
+        "pickup": _rounded(order.pickup, 3),
+        "earliest": _time(order.earliest or None),
+        "latest": _time(order.latest),
+        "release": _time(order.release or None),
+    }
+
+
+def _stop_cells(timetable: Timetable, stop: Stop) -> Cells:
+    route, vehicle = timetable.route, timetable.vehicle
+    cells: Cells = {
         "route": timetable.number,
+        "vehicle": vehicle.id,
+        "depot": route.depot,
+        "trip": stop.trip,
         "stop": stop.number,
-        "id": stop.id,
         "action": stop.action,
-        "demand": _rounded(stop.demand, 3),
         "load": _rounded(stop.load, 3),
         "distance": _rounded(stop.distance, 2),
-        "arrival_minute": _rounded(timetable.route.arrival_minutes[stop.number - 1], 1)
-        if timetable.is_timed
-        else None,
+        "arrival_minute": _rounded(route.arrival_minutes[stop.number - 1], 1) if timetable.is_timed else None,
         "range_left": _rounded(stop.range_left, 2),
         "battery_percent": _rounded(stop.battery_percent, 1),
+        "charge": _rounded(stop.range_added, 2),
+        "arrival": _time(stop.arrival),
+        "wait_minutes": _rounded(stop.wait, 1),
+        "departure": _time(stop.departure),
     }
-    if instance.coordinates is not None:
-        axes = ("lon", "lat") if instance.geographic else ("x", "y")
-        row |= dict(zip(axes, instance.coordinates[stop.site].tolist(), strict=True))
-    if timetable.vehicle.id is not None or instance.num_depots > 1:
-        row |= {"vehicle": timetable.vehicle.id, "depot": timetable.route.depot}
-    if has_clock(instance):
-        is_delivery = stop.action == "deliver"
-        row |= {
-            "arrival": None if stop.action == "start" else _time(stop.arrival),
-            "wait_minutes": _rounded(stop.wait, 1),
-            "departure": None if stop.action == "end" else _time(stop.departure),
-            "earliest": _time(instance.earliest[stop.site] or None) if is_delivery else None,
-            "latest": _time(instance.latest[stop.site]) if is_delivery else None,
-        }
-    if "chargers" in instance.rules:
-        row["charge"] = _rounded(stop.range_added, 2)
-    return row
+    if stop.action == "start":
+        return cells | {"arrival": None, "earliest": _time(vehicle.earliest or None)}
+    return cells | {"departure": None, "latest": _time(vehicle.latest)} if stop.action == "end" else cells
 
 
 def _rounded(value: float | None, digits: int) -> float | None:

@@ -51,8 +51,8 @@ def count(amount: float, thing: str) -> str:
 
 def hours_and_minutes(minute: float) -> str:
     """`08:05`. The hours go on past 24, as a spreadsheet reads them."""
-    hours, minutes = divmod(round(minute), 60)
-    return f"{hours:02}:{minutes:02}"
+    hour, minutes = divmod(round(minute), 60)
+    return f"{hour:02}:{minutes:02}"
 
 
 def clock(minute: float) -> str:
@@ -61,12 +61,19 @@ def clock(minute: float) -> str:
     return hours_and_minutes(rest) + (f" +{days}d" if days else "")
 
 
+def hours(opens: float, closes: float) -> str:
+    """A time window or a shift, or nothing if it has no limit."""
+    if math.isinf(closes):
+        return f"from {clock(opens)}" if opens else ""
+    return f"{clock(opens)}\N{EN DASH}{clock(closes)}" if opens else f"until {clock(closes)}"
+
+
 def duration(minutes: float) -> str:
     """`45 min`, `8 h` or `7 h 05`."""
-    hours, rest = divmod(round(minutes), 60)
-    if not hours:
+    whole, rest = divmod(round(minutes), 60)
+    if not whole:
         return f"{rounded(minutes, 0)} min"
-    return f"{hours:,} h {rest:02}" if rest else f"{hours:,} h"
+    return f"{whole:,} h {rest:02}" if rest else f"{whole:,} h"
 
 
 def some(names: Sequence[object], most: int) -> str:

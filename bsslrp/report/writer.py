@@ -4,6 +4,7 @@ from pathlib import Path
 
 from bsslrp.atomic import replacing, write_text
 from bsslrp.report.choices import write_choices
+from bsslrp.report.decision import day_rows
 from bsslrp.report.geojson import plan_geojson
 from bsslrp.report.page.document import report_html
 from bsslrp.report.pictures.convergence import convergence_png
@@ -27,7 +28,7 @@ def write_report(
     if instance.coordinates is not None:
         written.append(write_png(folder / "routes.png", routes_png(instance, plan, roads)))
     written.append(write_png(folder / "convergence.png", convergence_png(results)))
-    table = StopsTable(instance, timetables)
+    table = StopsTable(instance, day_rows(instance, plan, timetables))
     for stops in (folder / "stops.csv", folder / "stops.xlsx"):
         table.write(stops)
         written.append(stops)

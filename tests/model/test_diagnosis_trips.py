@@ -3,10 +3,14 @@
 import csv
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from bsslrp.formats import read_instance
-from bsslrp.model.diagnosis import unreachable, without_unreachable
+from bsslrp.model.checker import check_stops, checked_plan
+from bsslrp.model.diagnosis import investment, roads, unreachable, without_unreachable
+from enumeration import optimal_trips
+from random_trips import random_trips_instance
 from rule_samples import at, complaint, instance_of
 from support import DATA, needs_data
 
@@ -20,6 +24,40 @@ def test_exactly_the_worked_cases_without_a_plan_are_refused():
         message = complaint(read_instance(DATA / "working" / row["file"]))
         assert bool(message) == (row["exit"] == "3"), row
         assert not message or f"customer {row['message_names']}: " in message
+
+
+def tightened(instance, plan):
+    """The instance with the limits on each kind and on the stations just wide enough for the plan."""
+    kinds = []
+    for kind in instance.vehicles:
+        limits = {"max_count": 0}
+        if routes := [route for route in plan.routes if route.vehicle == kind.id]:
+            limits = {
+                "max_count": max(sum(route.day == day.id for route in routes) for day in instance.calendar),
+                "max_trips": max(len(route.reloads) + 1 for route in routes),
+                "capacity": max(max(route.on_board) for route in routes),
+            }
+        if routes and instance.has_times:
+            limits["max_duration"] = max(route.minutes for route in routes)
+            limits["earliest"] = min(route.departure_minute for route in routes)
+            limits["latest"] = max(route.departure_minute + route.minutes for route in routes)
+        kinds.append(replace(kind, **limits))
+    new = np.count_nonzero([instance.station_cost[instance.index[name]] for name in plan.stations])
+    return replace(instance, vehicles=tuple(kinds), budget=plan.cost.stations, max_stations=new)
+
+
+def test_nothing_with_a_plan_is_refused_even_if_it_only_just_fits(monkeypatch, seeds=range(60)):
+    solved = []
+    for instance in map(random_trips_instance, seeds):
+        if (routes := optimal_trips(instance)) is not None:
+            plan = checked_plan(instance, routes)
+            solved += [instance, tightened(instance, plan)]
+            assert check_stops(solved[-1], plan.routes).faults == (), instance.name
+    assert len(solved) > len(seeds)
+    assert not any(map(complaint, solved))
+    monkeypatch.setattr(roads, "MAX_CLOSURE_SITES", 0)  # as if the instances were large
+    monkeypatch.setattr(investment, "MAX_ENUMERATED", -1)
+    assert not any(map(complaint, solved))
 
 
 @pytest.mark.parametrize("load", ["demand", "pickup"])

@@ -14,6 +14,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from bsslrp.formats.native import instance_to_json
+from bsslrp.model.checker import checked_plan
 from bsslrp.report.folders import load_results
 from bsslrp.report.page.document import report_html
 from bsslrp.report.page.packing import packed
@@ -24,7 +25,9 @@ from bsslrp.roads.shapes import RoadMap
 from bsslrp.storage.notes import write_notes
 from bsslrp.storage.run_file import load_run
 from many_days import many_days
+from rule_samples import at, instance_of
 from small_plan import BUILT, FAR, NAME, NEAR, NORTH, on_earth, small_instance, write_folder
+from small_shifts import REMOTE, shifts_instance, shifts_plan
 from small_week import week_instance, week_plan
 from support import run_cli
 
@@ -217,6 +220,45 @@ def test_the_day_selector_turns_the_map_the_list_and_the_timeline(open_report, t
     assert page.locator("#map").is_visible() and not page.locator(".modebar").is_visible()
 
 
+def write_plan(folder, instance, plan):
+    instance.write(folder / "instance.json")
+    plan.write(folder / "solution.json")
+    return folder
+
+
+def test_trips_shifts_and_carriers_are_shown_day_by_day(open_report, tmp_path):
+    page = open_report(write_plan(tmp_path, shifts_instance(), shifts_plan(shifts_instance())))
+    assert page.inner_text(".verdict").endswith("run 1 vehicle, and leave 4 orders to a carrier.")
+    assert "carriers: 180.00 EUR" in page.inner_text(".cards")
+    assert page.locator("#carriers td").all_inner_texts() == [
+        REMOTE,
+        "45.00 EUR",
+        "4",
+        "180.00 EUR",
+        "every day",
+    ]
+    assert "2 trips, 1 swap, load 8 + 7, collects 9" in " ".join(page.inner_text("#routes summary").split())
+    reload = " ".join(page.text_content("#routes tr.reload small").split())
+    assert reload == "loads trip 2, swap, +60 distance units in 20 min, goods ready at 10:00, waits 30 min"
+    assert [page.locator(f"#timeline path.{name}").count() for name in ("reload", "wait", "off")] == [1, 1, 1]
+    assert page.locator(".carried td").all_text_contents() == [f"{REMOTE} ", "2", "45.00 EUR"]
+    page.mouse.move(*page.evaluate(TO_SCREEN, (-90, 20)))
+    page.locator("#map .hovertext").filter(has_text=f"{REMOTE}by carrier for 45.00 EUR").wait_for()
+
+    assert "open until 08:30, pickup 9" in page.text_content("#routes")
+    page.select_option("#day", "Sat")
+    assert f"open 10:30{DASH}12:00, pickup 9" in page.text_content("#routes")
+
+
+def test_a_plan_without_a_route_has_a_page(open_report, tmp_path):
+    instance = instance_of(customers=[at("far", 10, carrier_cost=45)])
+    page = open_report(write_plan(tmp_path, instance, checked_plan(instance, [])))
+    assert "run no vehicle, and leave 1 order to a carrier" in page.inner_text(".verdict")
+    assert "no orders" not in page.inner_text("#routes") and "far" in page.inner_text(".carried")
+    click_map(page, (10, 0))
+    assert picked(page) == ([], [])
+
+
 def test_routes_follow_the_roads_above_the_streets_with_credit(open_report, tmp_path):
     instance = on_earth(10, 60)
     places = dict(zip(instance.ids, instance.coordinates.tolist(), strict=True))
@@ -266,8 +308,7 @@ def test_tiles_are_asked_for_only_once_the_reader_says_so(browser, tmp_path):
 
 def test_the_last_of_many_days_shows_the_stops_of_the_table(open_report, tmp_path):
     instance, plan = many_days(20)
-    instance.write(tmp_path / "instance.json")
-    plan.write(tmp_path / "solution.json")
+    write_plan(tmp_path, instance, plan)
     write_stops(tmp_path / "stops.csv", instance, plan)
     table = csv.DictReader((tmp_path / "stops.csv").read_text().splitlines())
     rows = [row for row in table if row["day"] == "day20"]

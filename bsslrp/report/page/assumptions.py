@@ -4,13 +4,16 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bsslrp.model.instance import Instance, Vehicle
+from bsslrp.model.parts import SITE_KEYS
 from bsslrp.model.rules import keys_in_use
-from bsslrp.report.schedule import has_clock
-from bsslrp.report.words import Units, clock, count, duration, number, some, units_of
+from bsslrp.report.topics import RULES_WITH_A_TOPIC, topics_of
+from bsslrp.report.words import Units, count, duration, hours, number, some, units_of
 
 MOST_KINDS = 4
+_WORDED = RULES_WITH_A_TOPIC | {"vehicle.reload_time", "order.service_time"}
 _ROUNDING = {
     "euclidean-rounded": " Each is rounded to a whole number.",
     "euclidean-truncated": " Each is cut to one decimal.",
@@ -26,6 +29,7 @@ def assumptions(instance: Instance) -> list[tuple[str, str]]:
     if others := [kind.id for kind in instance.vehicles[MOST_KINDS:]]:
         found.append(("More kinds:", f"{some(others, 8)}. The fleet's table has their limits."))
     found += [("Batteries.", " ".join(_refilling(instance, units))), ("Hours.", " ".join(_hours(instance)))]
+    found.append(("Orders.", " ".join(_orders(instance, units))))
     found += [("Limits.", " ".join(_limits(instance, units))), ("Units.", " ".join(_units(units)))]
     found.append(("Further rules.", " ".join(_further_rules(instance))))
     return [(lead, text) for lead, text in found if text]
@@ -79,7 +83,15 @@ def _vehicle(kind: Vehicle, units: Units) -> tuple[str, str]:
     price = f"{number(kind.cost_per_distance)} {units.currency}".rstrip()
     text += f". It costs {price} per {units.distance or 'distance unit'}"
     text += f" and {units.money(kind.fixed_cost)} a day" if kind.fixed_cost else ""
-    return f"Each {kind.id or 'vehicle'}", text + "."
+    return f"Each {kind.id or 'vehicle'}", f"{text}.{_trips(kind)}"
+
+
+def _trips(kind: Vehicle) -> str:
+    if kind.max_trips == 1:
+        return ""
+    trips = "any number of" if kind.max_trips is None else f"up to {kind.max_trips}"
+    reload = f", and a reload takes {duration(kind.reload_time)}" if kind.reload_time else ""
+    return f" It makes {trips} trips a day, each with that load{reload}."
 
 
 def _refilling(instance: Instance, units: Units) -> Iterator[str]:
@@ -88,6 +100,8 @@ def _refilling(instance: Instance, units: Units) -> Iterator[str]:
     at_depots = int(instance.swaps[instance.depots].sum())
     where = "the depot" if instance.num_depots == 1 else count(at_depots, "depot")
     yield "Vans leave full" + (f", and may refill at {where} for free." if at_depots else ".")
+    if topics_of(instance).trips:
+        yield "They do so while they reload there." if at_depots else "A reload adds no range."
     own = instance.swap_time[instance.swaps & (instance.charge_time == 0)]
     times = {*own[~np.isnan(own)].tolist()}
     times |= {kind.swap_time for kind in instance.vehicles} if np.isnan(own).any() else set()
@@ -107,26 +121,44 @@ def _hours(instance: Instance) -> Iterator[str]:
     if math.isfinite(max(limits)) and len(limits) == 1:
         yield f"A route takes at most {duration(max(limits))}."
     elif math.isfinite(min(limits)):
-        shifts = [
+        limited = [
             f"{duration(k.max_duration)} for {k.id}" for k in instance.vehicles if k.max_duration < math.inf
         ]
-        yield f"A route takes at most {some(shifts, MOST_KINDS)}."
-    if not has_clock(instance):
+        yield f"A route takes at most {some(limited, MOST_KINDS)}."
+    shifts = {kind.id: text for kind in instance.vehicles if (text := hours(kind.earliest, kind.latest))}
+    for name, shift in list(shifts.items())[:MOST_KINDS]:
+        yield f"Each {name or 'vehicle'} works {shift}."
+    yield from _opening_hours(instance)
+    if any(day.service_time for day in instance.days):
+        yield "Some orders have a service time of their own."
+
+
+def _opening_hours(instance: Instance) -> Iterator[str]:
+    if not topics_of(instance).windows:
         yield "Customers are always open."
         return
-    has_hours = (instance.earliest > 0) | np.isfinite(instance.latest)
-    yield f"Opening hours hold for {count(int(has_hours[instance.customers].sum()), 'customer')}."
+    has_hours = _on_any_day(instance, "earliest") | _on_any_day(instance, "latest")
+    by_day = ", and differ from day to day" * any(day.earliest or day.latest for day in instance.days)
+    yield f"Opening hours hold for {count(int(has_hours[instance.customers].sum()), 'customer')}{by_day}."
     for depot in np.flatnonzero(has_hours[instance.depots])[:MOST_KINDS].tolist():
         name = instance.ids[depot] if instance.num_depots > 1 else "The depot"
-        yield f"{name} is open {opening_hours(instance, depot)}."
+        yield f"{name} is open {hours(instance.earliest.item(depot), instance.latest.item(depot))}."
 
 
-def opening_hours(instance: Instance, site: int) -> str:
-    """A site's window, or nothing if it has none."""
-    opens, closes = float(instance.earliest[site]), float(instance.latest[site])
-    if math.isinf(closes):
-        return f"from {clock(opens)}" if opens else ""
-    return f"{clock(opens)}\N{EN DASH}{clock(closes)}" if opens else f"until {clock(closes)}"
+def _orders(instance: Instance, units: Units) -> Iterator[str]:
+    if senders := int(_on_any_day(instance, "pickup").sum()):
+        yield f"Vans collect from {count(senders, 'customer')}, and keep that on board until the trip ends."
+    if late := int(_on_any_day(instance, "release").sum()):
+        yield f"For {count(late, 'customer')}, a trip cannot leave until the goods are ready."
+    if len(prices := instance.carrier_cost[np.isfinite(instance.carrier_cost)]):
+        price = f"{_span(set(prices.tolist()))} {units.currency}".rstrip()
+        yield f"A carrier may take the orders of {count(len(prices), 'customer')}, at {price} each."
+
+
+def _on_any_day(instance: Instance, name: str) -> NDArray[np.bool_]:
+    """By site, whether it ever has a value for this key."""
+    values = np.array([instance.site_values(name, day) for day in instance.calendar])
+    return np.asarray(~SITE_KEYS[name].is_default(values).all(axis=0))
 
 
 def _limits(instance: Instance, units: Units) -> Iterator[str]:
@@ -139,10 +171,10 @@ def _limits(instance: Instance, units: Units) -> Iterator[str]:
 
 
 def _further_rules(instance: Instance) -> Iterator[str]:
-    """The keys after version 2 have no sentences of their own here, so their declarations speak for them."""
+    """For a key after version 2 that has no sentence of its own here, its declaration speaks."""
     for record in ("vehicle", "site", "day", "order"):
         for key in keys_in_use(instance, record):
-            if key.version > 2:
+            if key.version > 2 and f"{record}.{key.name}" not in _WORDED:
                 yield f"Some {record}s have a {key.name}: {key.meaning}"
 
 

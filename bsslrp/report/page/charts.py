@@ -8,7 +8,7 @@ import numpy as np
 
 from bsslrp.report.colours import COST_COLOURS, INK, is_dashed, line_colour
 from bsslrp.report.curves import Curve, cost_window
-from bsslrp.report.results import Results, Variant
+from bsslrp.report.results import Results, Variant, cost_parts
 
 Spec = dict[str, Any]
 
@@ -50,7 +50,7 @@ def parts_chart(variants: Sequence[Variant]) -> Spec:
     """Each variant's cost by part."""
     labels = [plain(variant.label) for variant in variants]
     traces = []
-    for part, colour in COST_COLOURS.items():
+    for part in cost_parts(variants):
         costs = [getattr(variant.plan.cost, part) if variant.plan else None for variant in variants]
         traces.append(
             {
@@ -59,7 +59,7 @@ def parts_chart(variants: Sequence[Variant]) -> Spec:
                 "name": part,
                 "x": costs,
                 "y": labels,
-                "marker": {"color": colour},
+                "marker": {"color": COST_COLOURS[part]},
                 "hovertemplate": "%{x:,.2f}",
             }
         )

@@ -5,21 +5,27 @@ Every figure is put into words here, so that the page rounds as the other files 
 
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from bsslrp.model.instance import Instance
+import numpy as np
+
+from bsslrp.model.driving import Order
+from bsslrp.model.instance import Day, Instance
 from bsslrp.report import words
 from bsslrp.report.decision import DayRow, Decision
 from bsslrp.report.layout import MapLayout
-from bsslrp.report.page.assumptions import opening_hours
 from bsslrp.report.page.map_chart import day_on_map
 from bsslrp.report.page.packing import packed
 from bsslrp.report.page.timeline import TimeAxis
-from bsslrp.report.schedule import Stop, Timetable, has_clock
+from bsslrp.report.schedule import Carried, Stop, Timetable
+from bsslrp.report.topics import topics_of
 
 NO_BREAK = "\N{NO-BREAK SPACE}"
-COLUMNS = ("site", "action", "note", "time", "driven", "load", "battery", "demand", "at", "waits", "stays")
+COLUMNS = (
+    *("site", "action", "trip", "note", "wait", "time", "driven", "load", "battery", "demand"),
+    *("at", "waits", "stays"),
+)
 
 
 def days_data(
@@ -33,8 +39,8 @@ def days_data(
     )
     return {
         "ids": instance.ids,
-        "hours": [opening_hours(instance, site) for site in range(instance.num_sites)],
-        "hasClock": has_clock(instance),
+        "hours": wording.hours,
+        "hasClock": wording.has.clock,
         "hasKinds": len(instance.vehicles) > 1,
         "unit": wording.units.distance,
         "days": [packed(json.dumps(day, separators=(",", ":"))) for day in days],
@@ -46,61 +52,107 @@ class _Wording:
 
     def __init__(self, instance: Instance, axis: TimeAxis | None) -> None:
         self.instance, self.axis, self.units = instance, axis, words.units_of(instance)
-        self.clock = words.clock if has_clock(instance) else words.hours_and_minutes
+        self.has = topics_of(instance)
+        self.clock = words.clock if self.has.clock else words.hours_and_minutes
+        self.hours = list(map(words.hours, instance.earliest.tolist(), instance.latest.tolist()))
 
     def day(self, row: DayRow) -> dict[str, Any]:
         """The stops of all routes stand in columns, because like values pack best."""
-        stops = [self._stop(stop) for timetable in row.timetables for stop in timetable.stops]
+        stops = [self._stop(stop, trip) for table in row.timetables for trip in table.trips for stop in trip]
         columns = dict(zip(COLUMNS, zip(*stops, strict=True), strict=True)) if stops else {}
-        return {"routes": [self._route(timetable) for timetable in row.timetables], "stops": columns}
+        return {
+            "routes": [self._route(timetable) for timetable in row.timetables],
+            "stops": columns,
+            "hours": self._own_hours(row.day),
+            "carried": [self._carried(order) for order in row.carried],
+            "carriers": self.units.money(sum(order.cost for order in row.carried)),
+        }
+
+    def _own_hours(self, day: Day) -> dict[int, str]:
+        """By site, the hours that the day has in place of the usual ones."""
+        opens, closes = (self.instance.site_values(name, day) for name in ("earliest", "latest"))
+        sites = np.flatnonzero((opens != self.instance.earliest) | (closes != self.instance.latest))
+        return {site: words.hours(opens.item(site), closes.item(site)) for site in sites.tolist()}
+
+    def _carried(self, carried: Carried) -> dict[str, Any]:
+        return {
+            "site": carried.site,
+            "demand": words.number(carried.order.demand),
+            "note": ", ".join(self._about(carried.order)),
+            "cost": self.units.money(carried.cost),
+        }
 
     def _route(self, timetable: Timetable) -> dict[str, Any]:
-        kind = timetable.vehicle.id or ""
+        vehicle = timetable.vehicle
+        kind, shift = vehicle.id or "", (vehicle.earliest, vehicle.latest)
         return {
             "number": timetable.number,
             "count": len(timetable.stops),
             "kind": kind,
             "origin": f"{kind} from {timetable.route.depot}:" if kind or self.instance.num_depots > 1 else "",
             "summary": ", ".join(self._facts(timetable)),
-        }
+        } | (
+            {"shift": [self.axis.place(minute) for minute in shift]} if self.axis and self.has.shifts else {}
+        )
 
     def _facts(self, timetable: Timetable) -> Iterator[str]:
-        actions = Counter(stop.action for stop in timetable.stops)
-        yield words.count(actions["deliver"], "customer")
-        yield from (words.count(actions[action], action) for action in ("charge", "swap") if actions[action])
-        yield f"load{NO_BREAK}{words.number(timetable.route.load)}"
+        refills, trips = Counter(stop.refill for stop in timetable.refills), timetable.trips
+        yield words.count(len(timetable.deliveries), "customer")
+        if self.has.trips:
+            yield words.count(len(trips), "trip")
+        yield from (words.count(refills[refill], refill) for refill in ("charge", "swap") if refills[refill])
+        yield f"load{NO_BREAK}{' + '.join(words.number(trip[0].load) for trip in trips)}"
+        if timetable.pickup:
+            yield f"collects{NO_BREAK}{words.number(timetable.pickup)}"
         yield self.units.length(timetable.route.length)
         leaves, returns = timetable.stops[0].departure, timetable.stops[-1].arrival
         if leaves is not None and returns is not None:
             hours = f"{self.clock(leaves)}\N{EN DASH}{self.clock(returns)}"
-            yield hours if has_clock(self.instance) else _duration(timetable.route.minutes)
+            yield hours if self.has.clock else _duration(timetable.route.minutes)
+        if shift := words.hours(timetable.vehicle.earliest, timetable.vehicle.latest):
+            yield f"shift {shift}"
         if (waiting := timetable.waiting) >= 0.5:
             yield f"waits {_duration(waiting)}"
         if (lowest := timetable.lowest_battery) is not None:
             yield f"lowest battery{NO_BREAK}{lowest:.0f}{NO_BREAK}%"
 
-    def _stop(self, stop: Stop) -> tuple[object, ...]:
+    def _stop(self, stop: Stop, trip: Sequence[Stop]) -> tuple[object, ...]:
         return (
             stop.site,
             stop.action,
-            self._note(stop),
+            stop.trip,
+            ", ".join(self._notes(stop, trip)),
+            f"waits {_duration(stop.wait)}" if stop.wait >= 0.5 else "",
             "" if stop.arrival is None else self.clock(stop.arrival),
             f"{stop.distance:,.1f}",
             words.number(stop.load),
             "" if stop.battery_percent is None else f"{stop.battery_percent:.0f}",
-            words.number(stop.demand) if stop.action == "deliver" else "",
+            words.number(stop.order.demand) if stop.action == "deliver" else "",
             *(self.axis.spans(stop) if self.axis else (0, 0, 0)),
         )
 
-    def _note(self, stop: Stop) -> str:
-        if stop.action not in ("swap", "charge"):
-            return f"waits {_duration(stop.wait)}" if stop.wait >= 0.5 else ""
-        note = stop.action
-        if stop.range_added is not None:
-            note += f", +{self.units.length(stop.range_added)}"
-        if stop.arrival is not None and stop.departure is not None:
-            note += f" in {_duration(stop.departure - stop.arrival)}"
-        return note
+    def _notes(self, stop: Stop, trip: Sequence[Stop]) -> Iterator[str]:
+        if stop.action == "reload" or stop.refill:
+            yield self._stay(stop)
+        # A trip is loaded when the last of its goods are ready.
+        is_loading = stop is trip[0]
+        yield from self._about(
+            Order(release=max(s.order.release for s in trip)) if is_loading else stop.order
+        )
+
+    def _stay(self, stop: Stop) -> str:
+        doings = [f"loads trip {stop.trip}"] if stop.action == "reload" else []
+        if stop.refill and stop.range_added is not None:
+            doings += [stop.refill, f"+{self.units.length(stop.range_added)}"]
+        if stop.arrival is None or stop.departure is None:
+            return ", ".join(doings)
+        return f"{', '.join(doings)} in {_duration(stop.departure - stop.arrival - stop.wait)}"
+
+    def _about(self, order: Order) -> Iterator[str]:
+        if order.pickup:
+            yield f"pickup {words.number(order.pickup)}"
+        if order.release:
+            yield f"goods ready at {self.clock(order.release)}"
 
 
 def _duration(minutes: float) -> str:

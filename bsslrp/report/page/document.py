@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs
 from bsslrp.model.fleet import fleet_size
 from bsslrp.report import words
 from bsslrp.report.choices import station_choices
-from bsslrp.report.decision import decision_of, paid_stations
+from bsslrp.report.decision import carried_orders, decision_of, paid_stations, running_cost
 from bsslrp.report.firmness import firmness_of
 from bsslrp.report.layout import map_layout
 from bsslrp.report.page import charts
@@ -23,8 +23,9 @@ from bsslrp.report.page.packing import packed
 from bsslrp.report.page.timeline import time_axis
 from bsslrp.report.pictures.routes import days_by_weight, thumbnail_png
 from bsslrp.report.results import Results, Variant
-from bsslrp.report.schedule import Timetable, has_clock, timetables_of
+from bsslrp.report.schedule import Timetable, timetables_of
 from bsslrp.report.tiles import Tiles
+from bsslrp.report.topics import topics_of
 from bsslrp.roads.shapes import RoadMap
 from bsslrp.solvers import IN_WORDS
 from bsslrp.version import __version__
@@ -59,7 +60,7 @@ def report_html(
         firmness=firmness_of(instance, plan, results.station_sets),
         choices=station_choices(results.variants) if results.kind == "sweep" else [],
         methods=IN_WORDS,
-        has_clock=has_clock(instance),
+        has=topics_of(instance),
         first_day=days_by_weight(instance)[0],
         time_axis=axis,
         schedule=days_data(instance, decision, shape, axis),
@@ -85,13 +86,16 @@ def _environment(results: Results) -> Environment:
         "number": words.number,
         "counted": words.count,
         "some": words.some,
-        "clock": words.clock if has_clock(results.instance) else words.hours_and_minutes,
+        "clock": words.clock if topics_of(results.instance).clock else words.hours_and_minutes,
         "duration": lambda minutes: words.duration(minutes).replace(" ", "\N{NO-BREAK SPACE}"),
         "money": units.money,
         "exact": partial(units.money, exact=True),
         "distance": units.length,
         "fixed": lambda value, digits=2: f"{value:,.{digits}f}",
+        "shift": lambda kind: words.hours(kind.earliest, kind.latest),
         "fleet_size": fleet_size,
+        "running_cost": running_cost,
+        "carried_orders": lambda shown: carried_orders(shown.instance, shown.plan),
         "new_stations": lambda variant: len(paid_stations(variant.instance, variant.plan.stations)),
         "thumbnail": _thumbnail,
     }

@@ -111,6 +111,7 @@ def _markers(instance: Instance, shape: MapLayout) -> list[Spec]:
         unbuilt["visible"] = "legendonly"  # they would bury the customers; the legend brings them back
 
     traces = [unbuilt, sites("customer", [], size=7 * small)]
+    traces.append(sites("by carrier", [], symbol="x", size=10 * small, color=colours.CARRIER_COLOUR))
 
     outline = {"color": INK, "width": 1}
     for name, members, colour in (

@@ -1,4 +1,4 @@
-"""The scale of the bars that show each vehicle's day: when it drives, waits, serves and refills."""
+"""The scale of the bars that show each vehicle's day: when it drives, waits, serves, loads and refills."""
 
 import math
 from collections.abc import Sequence
@@ -26,6 +26,10 @@ class TimeAxis(NamedTuple):
     def width(self) -> int:
         return WIDTH
 
+    def place(self, minute: float) -> int:
+        """Where a minute lies in a bar, or the end that is nearest to it."""
+        return round(WIDTH * min(max((minute - self.start) / (self.steps * self.step), 0), 1))
+
     def spans(self, stop: Stop) -> tuple[int, int, int]:
         """Where in a bar the vehicle arrives, and the widths of its waiting and of its stay."""
         if stop.arrival is None or stop.departure is None:
@@ -33,7 +37,7 @@ class TimeAxis(NamedTuple):
         scale = WIDTH / (self.steps * self.step)
         waits = max(round(stop.wait * scale), 1) if stop.wait >= 0.5 else 0
         stays = round((stop.departure - stop.arrival - stop.wait) * scale)
-        return round((stop.arrival - self.start) * scale), waits, stays
+        return self.place(stop.arrival), waits, stays
 
 
 def time_axis(timetables: Sequence[Timetable]) -> TimeAxis | None:

@@ -16,10 +16,10 @@ from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
 from bsslrp.report import colours
 from bsslrp.report.colours import INK
-from bsslrp.report.decision import paid_stations
+from bsslrp.report.decision import carried_orders, paid_stations
 from bsslrp.report.layout import MapLayout, line_layers, map_layout
 from bsslrp.report.pictures.canvas import PRINT_DPI, picture
-from bsslrp.report.words import count, short, units_of
+from bsslrp.report.words import count, number, short, units_of
 from bsslrp.roads.shapes import RoadMap
 
 _TITLE_LETTERS = 90  # on a line
@@ -49,7 +49,7 @@ def routes_png(
         # Matplotlib's own wrapping takes a name with two dollar signs for a formula, whatever the style says.
         lines = (plan_title(instance, plan) + left_out(instance)).splitlines()
         figure.suptitle("\n".join(textwrap.fill(line, _TITLE_LETTERS) for line in lines), fontsize=10)
-        key = figure.legend(list(legend.values()), list(legend), loc="outside lower center", ncols=5)
+        key = figure.legend(list(legend.values()), list(legend), loc="outside lower center", ncols=6)
         for handle in key.legend_handles:
             handle.set_sizes([36])  # type: ignore[union-attr]
         figure.draw_without_rendering()
@@ -81,9 +81,10 @@ def days_by_weight(instance: Instance) -> list[int]:
 
 
 def headline(instance: Instance, plan: Plan) -> list[str]:
-    """A plan's cost, its new stations and its vehicles."""
+    """A plan's cost, its new stations, its vehicles and any orders by carrier."""
     built = count(len(paid_stations(instance, plan.stations)), "new station")
-    return [units_of(instance).money(plan.cost.total, exact=True), built, count(fleet_size(plan), "vehicle")]
+    parts = [units_of(instance).money(plan.cost.total, exact=True), built, count(fleet_size(plan), "vehicle")]
+    return parts + [f"{number(carried_orders(instance, plan))} by carrier"] * bool(plan.by_carrier)
 
 
 def plan_title(instance: Instance, plan: Plan) -> str:
@@ -91,7 +92,9 @@ def plan_title(instance: Instance, plan: Plan) -> str:
 
 
 def day_title(instance: Instance, shape: MapLayout, day: int) -> str:
-    return f"{short(str(instance.calendar[day].id), 20)}: {count(len(shape.days.routes[day]), 'route')}"
+    routes = count(len(shape.days.routes[day]), "route")
+    carried = f", {len(shape.carried[day]):,} by carrier" if shape.carried[day] else ""
+    return f"{short(str(instance.calendar[day].id), 20)}: {routes}{carried}"
 
 
 def draw_map(axes: Axes, instance: Instance, shape: MapLayout, day: int, size: float = 1) -> None:
@@ -111,6 +114,7 @@ def draw_map(axes: Axes, instance: Instance, shape: MapLayout, day: int, size: f
     layers = (
         ("candidate, not used", shape.unbuilt, "^", 42 * small, "none", colours.UNBUILT_COLOUR),
         ("customer", list(served), "o", 18 * small, list(served.values()), "none"),
+        ("by carrier", shape.carried[day], "X", 36 * small, colours.CARRIER_COLOUR, "none"),
         ("existing station", shape.existing, "^", 80 * large, colours.EXISTING_COLOUR, INK),
         ("station to build", shape.built, "^", 95 * large, colours.BUILT_COLOUR, INK),
         ("depot", list(instance.depots), "s", 60 * large, INK, "white"),
@@ -143,7 +147,7 @@ def label_stations(axes: Axes, instance: Instance, shape: MapLayout, size: float
                 textcoords="offset points",
                 ha="center",
                 fontsize=size,
-                zorder=3,  # above the customers, and below the stations' markers
+                zorder=4,  # above the customers, and below the stations' markers
                 parse_math=False,
                 in_layout=False,
                 path_effects=[withStroke(linewidth=size / 3.2, foreground="white")],

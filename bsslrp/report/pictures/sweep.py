@@ -12,7 +12,7 @@ from bsslrp.report.choices import station_choices
 from bsslrp.report.colours import BUILT_COLOUR, COST_COLOURS, EXISTING_COLOUR, INK
 from bsslrp.report.pictures.canvas import picture
 from bsslrp.report.pictures.routes import headline
-from bsslrp.report.results import Savings, Variant
+from bsslrp.report.results import Savings, Variant, cost_parts
 from bsslrp.report.savings import savings_of
 from bsslrp.report.words import Units, short, units_of
 
@@ -51,7 +51,8 @@ def _tick(variant: Variant) -> str:
 def _draw_costs(axes: Axes, variants: Sequence[Variant]) -> None:
     plans = {place: variant.plan for place, variant in enumerate(variants) if variant.plan}
     bottom = np.zeros(len(plans))
-    for part, colour in COST_COLOURS.items():
+    parts = {part: COST_COLOURS[part] for part in cost_parts(variants)}
+    for part, colour in parts.items():
         costs = [getattr(plan.cost, part) for plan in plans.values()]
         bars = axes.bar(list(plans), costs, 0.6, bottom, color=colour)
         bottom += costs
@@ -69,7 +70,7 @@ def _draw_costs(axes: Axes, variants: Sequence[Variant]) -> None:
     if bottom.max() >= 100:
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     # The legend gets plain patches, as a bar may be hatched.
-    keys = [Patch(color=colour, label=part) for part, colour in COST_COLOURS.items()]
+    keys = [Patch(color=colour, label=part) for part, colour in parts.items()]
     axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), reverse=True)
 
 

@@ -12,6 +12,7 @@ function readDay(schedule, index) {
     route.stops = Array.from({ length: route.count }, (_, at) =>
       Object.fromEntries(columns.map(([name, values]) => [name, values[row + at]])),
     );
+    route.stops.forEach((stop) => (stop.hours = day.hours[stop.site] ?? schedule.hours[stop.site]));
     row += route.count;
   });
   return day;
@@ -33,28 +34,43 @@ function routeName(route) {
   return [dot, " ", name];
 }
 
-function stopNote(schedule, stop) {
-  if (stop.action !== "deliver") return stop.note && element("small", "", stop.note);
-  const hours = schedule.hours[stop.site];
-  return hours && element("small", "", `open ${hours}`, stop.note && ", ", stop.note && element("b", "", stop.note));
+function siteCell(schedule, { site, action, hours, note, wait }) {
+  const notes = [action === "deliver" && hours && `open ${hours}`, note, wait && element("b", "", wait)].filter(Boolean);
+  const small = notes.length && element("small", "", ...notes.flatMap((part) => [", ", part]).slice(1));
+  return [element("span", "", schedule.ids[site]), " ", small];
+}
+
+// Each column has a title, a function that gives a row's cell, and maybe a style.
+function tableOf(columns, rows) {
+  const head = element("tr", "", ...columns.map(([title, , style]) => element("th", style, title)));
+  const body = element("tbody");
+  rows.forEach((row, at) => {
+    body.append(element("tr", row.action, ...columns.map(([, cell, style]) => element("td", style, ...cell(row, at)))));
+  });
+  return element("table", "", element("thead", "", head), body);
 }
 
 function stopsTable(schedule, route) {
   const [start] = route.stops;
   const columns = [
     ["#", (_, at) => [String(at + 1)]],
-    ["Stop", (stop) => [element("span", "", schedule.ids[stop.site]), " ", stopNote(schedule, stop)], "text"],
+    ["Stop", (stop) => siteCell(schedule, stop), "text"],
     start.time && [schedule.hasClock ? "Arrives" : "After", (stop) => [stop.time]],
     [schedule.unit ? `Driven (${schedule.unit})` : "Driven", (stop) => [stop.driven]],
     ["Load", (stop) => [stop.load]],
     start.battery && ["Battery", (stop) => [`${stop.battery} %`]],
   ].filter(Boolean);
-  const head = element("tr", "", ...columns.map(([title, , style]) => element("th", style, title)));
-  const body = element("tbody");
-  route.stops.forEach((stop, at) => {
-    body.append(element("tr", stop.action, ...columns.map(([, cell, style]) => element("td", style, ...cell(stop, at)))));
-  });
-  return element("table", "", element("thead", "", head), body);
+  return tableOf(columns, route.stops);
+}
+
+function carrierEntry(schedule, day) {
+  const columns = [
+    ["Customer", (order) => siteCell(schedule, order), "text"],
+    ["Demand", (order) => [order.demand]],
+    ["Cost", (order) => [order.cost]],
+  ];
+  const title = element("p", "", element("b", "", "By carrier"), " ", element("span", "quiet", `for ${day.carriers}`));
+  return element("div", "carried", title, tableOf(columns, day.carried));
 }
 
 function routeEntry(schedule, route) {
@@ -63,11 +79,14 @@ function routeEntry(schedule, route) {
 }
 
 // An SVG path for each activity of a route, in the order of drawing.
-function activityPaths({ stops }) {
-  const box = (at, width) => `M${at} 0h${Math.max(width, NARROWEST)}v1H${at}z`;
+function activityPaths({ stops, shift }, width) {
+  const box = (at, length) => `M${at} 0h${Math.max(length, NARROWEST)}v1H${at}z`;
   if (!stops[0].time) return [];
   const leaves = stops[0].at + stops[0].waits + stops[0].stays;
-  const paths = { drive: box(leaves, stops.at(-1).at - leaves), wait: "", deliver: "", swap: "", charge: "" };
+  const [begins, ends] = shift ?? [0, width];
+  const off = (begins > 0 ? box(0, begins) : "") + (ends < width ? box(ends, width - ends) : "");
+  const drive = box(leaves, stops.at(-1).at - leaves);
+  const paths = { off, drive, wait: "", deliver: "", reload: "", swap: "", charge: "" };
   for (const stop of stops.slice(1, -1)) {
     if (stop.waits) paths.wait += box(stop.at, stop.waits);
     paths[stop.action] += box(stop.at + stop.waits, stop.stays);
@@ -80,7 +99,7 @@ function routeBar(route) {
   const [label, drawing] = bar.children;
   label.append(...routeName(route), " ", element("span", "quiet", route.kind));
   drawing.setAttribute("aria-label", `The day of route ${route.number}`);
-  for (const [activity, outline] of activityPaths(route)) {
+  for (const [activity, outline] of activityPaths(route, drawing.viewBox.baseVal.width)) {
     const path = drawing.appendChild(document.createElementNS(drawing.namespaceURI, "path"));
     path.setAttribute("class", activity);
     path.setAttribute("d", outline);
@@ -96,7 +115,8 @@ function listDay(schedule, day) {
     list.append(routeEntry(schedule, route));
     bars?.append(routeBar(route));
   }
-  if (!day.routes.length) list.append(element("p", "", "There are no orders on this day."));
+  if (day.carried.length) list.append(carrierEntry(schedule, day));
+  if (!list.firstChild) list.append(element("p", "", "There are no orders on this day."));
   else if (!day.colours) list.firstChild.open = true; // there is no map to look at
   list.scrollTop = 0;
 }

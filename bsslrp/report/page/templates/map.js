@@ -18,7 +18,8 @@ function joinLegs(route, figure) {
     const start = sites[at];
     return figure.roads[`${start} ${end}`] ?? [figure.x[start], figure.y[start], figure.x[end], figure.y[end]];
   });
-  const line = { x: [legs[0][0]], y: [legs[0][1]], stops: [0], colour: route.colour };
+  const atDepot = [...sites.keys()].filter((at) => sites[at] === sites[0]);
+  const line = { x: [legs[0][0]], y: [legs[0][1]], stops: [0], atDepot, colour: route.colour };
   for (const leg of legs) {
     for (let at = 2; at < leg.length; at += 2) {
       line.x.push(leg[at]);
@@ -63,10 +64,13 @@ function routeLines(day, width, fade) {
     for (const axis of "xy") trace[axis] = trace[axis].concat(route[axis].slice(from, to + 1), null);
   }
   for (const route of day.routes) {
-    const [first, last] = [route.stops[1], route.stops.at(-2)];
-    add(route, 0, first, day.depotOpacity);
-    add(route, first, last, 1);
-    add(route, last, route.stops.at(-1), day.depotOpacity);
+    route.atDepot.slice(1).forEach((returns, loop) => {
+      const leaves = route.atDepot[loop];
+      const [first, last] = [route.stops[leaves + 1], route.stops[returns - 1]];
+      add(route, route.stops[leaves], first, day.depotOpacity);
+      add(route, first, last, 1);
+      add(route, last, route.stops[returns], day.depotOpacity);
+    });
   }
   return [...traces.values()];
 }
@@ -106,12 +110,12 @@ async function drawMap(figure, config, schedule, firstDay) {
 
   function pick(picked) {
     entries().forEach((entry, index) => (entry.open = index === picked));
-    const [candidates, customers, ...stations] = day.markers;
+    const [candidates, customers, ...others] = day.markers;
     const served = customers.customdata.flatMap((route, index) => (route === picked ? [index] : []));
     customers.selectedpoints = picked < 0 ? null : served;
     const lines = routeLines(day, figure.lineWidth, picked < 0 ? 1 : FADED);
     const under = [...figure.data, ...day.spurs, candidates];
-    const traces = [...under, ...lines, pickedLine(day.routes[picked]), customers, ...stations];
+    const traces = [...under, ...lines, pickedLine(day.routes[picked]), customers, ...others];
     return Plotly.react(map, traces, map.layout ?? figure.layout, config);
   }
 

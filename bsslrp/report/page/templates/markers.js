@@ -6,12 +6,14 @@ const MOST_SITES_IN_A_HOVER = 4;
 const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 function visitDetails(schedule, route, at) {
-  const { site, demand, time, battery } = route.stops[at];
+  const { trip, demand, note, time, hours, battery } = route.stops[at];
+  const ofTrip = route.stops.at(-1).trip > 1 ? `, trip ${trip}` : "";
   return [
-    `route ${route.number}${schedule.hasKinds ? ` (${route.kind})` : ""}, stop ${at + 1}`,
+    `route ${route.number}${schedule.hasKinds ? ` (${route.kind})` : ""}${ofTrip}, stop ${at + 1}`,
     `demand ${demand}`,
+    note,
     time && (schedule.hasClock ? `arrives at ${time}` : `arrives ${time} after leaving`),
-    schedule.hours[site] && `open ${schedule.hours[site]}`,
+    hours && `open ${hours}`,
     battery && `battery ${battery} %`,
   ].filter(Boolean);
 }
@@ -31,24 +33,26 @@ function hoverTexts(figure, schedule, details) {
   return (site) => shared.get(placeOf(site)).join("<br>");
 }
 
-// The traces of the unused candidates, the customers, the stations in use and the depots.
+// The traces of the unused candidates, the customers by van and by carrier, the stations in use and the depots.
 function dayMarkers(figure, schedule, day) {
   const visits = day.routes.flatMap((route, place) =>
     route.stops.flatMap(({ site, action }, at) => (action === "deliver" ? [{ site, route, place, at }] : [])),
   );
   const details = [
     ...visits.map(({ site, route, at }) => [site, visitDetails(schedule, route, at)]),
+    ...day.carried.map(({ site, demand, note, cost }) => [site, [`by carrier for ${cost}`, `demand ${demand}`, note].filter(Boolean)]),
     ...figure.details.map(([site, lines]) => [site, lines.concat(day.refills[site] ?? [])]),
   ].sort(([a], [b]) => a - b);
   const hover = hoverTexts(figure, schedule, details);
-  const [candidates, style, ...stations] = figure.markers;
+  const [candidates, style, carrierStyle, ...stations] = figure.markers;
   const customers = {
     ...style,
     sites: visits.map(({ site }) => site),
     customdata: visits.map(({ place }) => place),
     marker: { ...style.marker, color: visits.map(({ route }) => route.colour) },
   };
-  return [candidates, customers, ...stations].map(({ sites, ...trace }) => ({
+  const carried = { ...carrierStyle, sites: day.carried.map(({ site }) => site) };
+  return [candidates, customers, carried, ...stations].map(({ sites, ...trace }) => ({
     ...trace,
     x: sites.map((site) => figure.x[site]),
     y: sites.map((site) => figure.y[site]),
