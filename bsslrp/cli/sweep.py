@@ -94,6 +94,8 @@ def command(
         base = load_on_roads(instance, overrides, roads)
         if stations is not None:
             base = keep_stations(base, stations)
+        if values[0].parameter == "reload-time" and all(kind.max_trips == 1 for kind in base.vehicles):
+            raise InputError(f"--vary {vary[0]}: it has no effect while max_trips is 1; add --max-trips")
         existing = _existing(instance, overrides) if values[0].parameter == "station-cost" else set()
         cases = [Case(value, varied(base, value, existing)) for value in values]
         with claim(out, f"{base.name}-sweep", overwrite=overwrite) as folder:

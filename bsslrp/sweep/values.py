@@ -104,8 +104,6 @@ def _varied(base: Instance, value: Value, existing: Collection[str]) -> Instance
         return replace(base, **change)
     if name == "speed" and base.duration_matrix is not None:
         raise InputError("the speed has no effect, since the duration matrix gives the minutes")
-    if name == "reload_time" and all(kind.max_trips == 1 for kind in base.vehicles):
-        raise InputError("the reload time has no effect while max_trips is 1; add --max-trips")
     changes = _changes(value, VEHICLE_PARAMETERS[value.parameter].name, base.vehicles)
     kinds = (replace(kind, **change) for kind, change in zip(base.vehicles, changes, strict=True))
     return replace(base, vehicles=tuple(kinds))

@@ -75,6 +75,12 @@ def test_a_shift_is_varied_as_on_a_clock():
     assert [instance.vehicle.latest for instance in instances] == [870, 900, math.inf]
 
 
+def test_a_reload_time_is_not_varied_for_vehicles_that_never_reload(tmp_path):
+    small_instance().write(tmp_path / "a.json")
+    with pytest.raises(InputError, match="no effect while max_trips is 1"):
+        invoke("sweep", tmp_path / "a.json", "--vary", "reload-time=10,20", "--out", tmp_path / "out")
+
+
 def test_a_set_of_stations_is_priced_with_what_a_carrier_is_paid():
     base = replace(small_instance(), carrier_cost=np.array([math.inf, 3, 3, 3, math.inf, math.inf]))
     cases = [Case(value, varied(base, value)) for value in parse_values("range=70,80")]
@@ -103,7 +109,6 @@ def test_station_costs_are_set_alike_or_multiplied():
         ("reserve=10", "reserve=10.*share"),
         ("max-trips=0", "above 0"),
         ("max-trips=2.5", "whole number of trips"),
-        ("reload-time=10,20", "no effect while max_trips is 1"),
         ("range=1:30", "'1:30' is neither"),
         ("horizon=0", "above 0"),
         ("horizon=inf", "finite"),
