@@ -210,5 +210,5 @@ def test_the_manuals_instances_have_plans(tmp_path):
     instances = [
         read(tmp_path, "a.json", text) for text in re.findall(r"```json\n(\{.*?)```", page, re.DOTALL)
     ]
-    assert [instance.version for instance in instances] == [1, 2]
+    assert [instance.version for instance in instances] == [1, 2, 3]
     assert all(optimal_trips(replace(instance, charging="full")) for instance in instances)

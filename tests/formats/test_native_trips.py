@@ -110,3 +110,13 @@ def test_a_plan_may_have_no_route(tmp_path):
     assert "A carrier takes 2 orders: a, b." in output
     with_hours = shuttle({"carrier_cost": 5, "latest": 1}, {"carrier_cost": 7}, range=50, reserve=0.1)
     assert "Cost 12.000000" in checked(tmp_path, with_hours, [])
+
+
+def test_skipping_a_customer_keeps_the_others_values_and_a_carriers_order(tmp_path):
+    day = {"id": "d", "pickup": {"a": 11, "b": 2}, "release": {"a": 5, "b": 7}}
+    shuttle_and_carrier(range=50, days=[day]).write(tmp_path / "a.json")
+    instance = bsslrp.read(tmp_path / "a.json", skip_unreachable=True)
+    assert [customer.id for customer in instance.skipped] == ["a"]
+    assert instance.days[0].order_values == {"pickup": {"b": 2}, "release": {"b": 7}}
+    check_stops(instance, [["depot", "b", "depot"]]).plan.write(tmp_path / "plan.json")
+    assert bsslrp.check(bsslrp.read(tmp_path / "a.json"), tmp_path / "plan.json").plan.cost.total == 170
