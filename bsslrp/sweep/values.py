@@ -9,7 +9,7 @@ import numpy as np
 
 from bsslrp.errors import InputError
 from bsslrp.formats.limits import MAX_NUMBER
-from bsslrp.formats.tables.clock import duration_minutes
+from bsslrp.formats.tables.night import minute_of
 from bsslrp.model.instance import TOLERANCE, Instance
 from bsslrp.model.keys import Unit
 from bsslrp.sweep import PARAMETERS, VEHICLE_PARAMETERS
@@ -70,11 +70,12 @@ def _parse_value(parameter: str, word: str, place: str) -> Value:
 
 def _amount(word: str, unit: Unit) -> float:
     """The number in a word such as `80`, `2x`, `10%` or `14:30`, or else NaN."""
-    if unit in (Unit.MINUTES, Unit.TIME_OF_DAY) and ":" in word:
-        return math.nan if (minutes := duration_minutes(word)) is None else minutes
     try:
-        is_percentage = unit is Unit.SHARE and word.endswith("%")
-        return float(word[:-1]) / 100 if is_percentage else float(word.removesuffix("x"))
+        if unit is Unit.SHARE and word.endswith("%"):
+            return float(word[:-1]) / 100
+        if unit is Unit.TIME_OF_DAY and ":" in word:
+            return minute_of(word)
+        return float(word.removesuffix("x"))
     except ValueError:
         return math.nan
 

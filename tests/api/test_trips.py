@@ -83,7 +83,7 @@ def test_a_start_with_too_many_trips_is_repaired_and_an_operator_gets_whole_plan
 
 
 @pytest.mark.parametrize(
-    ("vary", "costs"), [("max-trips=1,2,inf", [290, 190, 190]), ("reload-time=15,0:45", [190, 290])]
+    ("vary", "costs"), [("max-trips=1,2,inf", [290, 190, 190]), ("reload-time=15,45", [190, 290])]
 )
 def test_a_sweep_prices_trips_beside_a_carrier(tmp_path, vary, costs):
     shuttle_and_carrier(max_duration=100).write(tmp_path / "a.json")

@@ -110,6 +110,7 @@ def test_station_costs_are_set_alike_or_multiplied():
         ("max-trips=0", "above 0"),
         ("max-trips=2.5", "whole number of trips"),
         ("range=1:30", "'1:30' is neither"),
+        ("latest=14:75", "'14:75' is neither"),
         ("horizon=0", "above 0"),
         ("horizon=inf", "finite"),
         ("budget=2x", "no budget to multiply"),
