@@ -7,7 +7,7 @@ import sys
 from virtual_env import BIN, ROOT, become, install
 
 # The variants of the search, in two groups that take about equally long to compile.
-VARIANTS = (("GENERAL",), ("PLAIN", "THESIS"))
+VARIANTS = (("FULL", "THESIS"), ("GENERAL", "PLAIN"))
 COMPILE = """
 import sys
 from bsslrp.search import engine

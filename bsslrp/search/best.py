@@ -13,7 +13,7 @@ from bsslrp.search.swaps.network import open_station
 
 @kernel
 def note_best(state: State) -> None:
-    """Keep the plan if it is the best so far. It must serve every customer."""
+    """Keep the plan if it is the best so far. It must serve every customer that has no carrier."""
     plan = state.plan
     if plan.num_faulty == 0 and total_cost(plan) < state.best_cost - EPSILON:
         reprice_plan(state.problem, plan, state.penalties)  # past penalties leave rounding behind

@@ -18,8 +18,9 @@ from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.core.plan import LinkedPlan, total_cost
 from bsslrp.search.core.pricing import STRANDED
+from bsslrp.search.core.problem import NONE
 from bsslrp.search.core.rng import STATES
-from bsslrp.search.core.translation import has_classes, has_clock, make_problem
+from bsslrp.search.core.translation import has_carriers, has_classes, has_clock, has_trips, make_problem
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.crew.grafting import graft
 from bsslrp.search.crew.patch import make_patch
@@ -32,14 +33,20 @@ from bsslrp.search.strategy.restarts import Restart
 from bsslrp.search.strategy.survey import Survey
 from bsslrp.search.workspace import make_search
 
-# An instance with none of the costly rules gets a search that is compiled without them.
-PLAIN: Variant = (("has_classes", False), ("has_clock", False), ("is_thesis", False))
-THESIS: Variant = (("has_classes", False), ("has_clock", False), ("is_thesis", True))
-GENERAL: Variant = (("is_thesis", False),)
+# An instance gets a search that is compiled without the costly rules that it lacks.
+_ONE_TRIP: Variant = (("has_trips", False), ("has_carriers", False))
+PLAIN: Variant = (*_ONE_TRIP, ("has_classes", False), ("has_clock", False), ("is_thesis", False))
+THESIS: Variant = (*_ONE_TRIP, ("has_classes", False), ("has_clock", False), ("is_thesis", True))
+GENERAL: Variant = (*_ONE_TRIP, ("is_thesis", False))
+FULL: Variant = (("is_thesis", False),)
 
 
 def variant_for(layout: Layout, is_thesis: bool) -> Variant:
-    return THESIS if is_thesis else GENERAL if has_classes(layout) or has_clock(layout.instance) else PLAIN
+    if is_thesis:
+        return THESIS
+    if has_trips(layout) or has_carriers(layout):
+        return FULL
+    return GENERAL if has_classes(layout) or has_clock(layout) else PLAIN
 
 
 def compile_variant(variant: Variant) -> None:
@@ -208,8 +215,12 @@ class Engine:
         return max(0.0, cost * self.problem.cost_unit)
 
     def best_day_costs(self) -> list[float]:
-        """What the best plan's routes cost on each day of the search, weights included."""
-        costs, best = [0.0] * len(self.layout.days), self.state.best
+        """What the best plan's routes and carriers cost on each day of the search, weights included."""
+        layout, best = self.layout, self.state.best
+        absent = np.flatnonzero(best.route[1 : layout.orders.stop] == NONE) + 1
+        costs: list[float] = np.bincount(
+            layout.day[absent], layout.carrier_cost[absent], len(layout.days)
+        ).tolist()
         for record in islice(best.record, best.num_routes):
             vehicle = self.problem.vehicles[record.vehicle]
             cost = record.cost - vehicle.token * record.run.distance
@@ -220,7 +231,7 @@ class Engine:
     def over_budget(self) -> tuple[float, frozenset[int]] | None:
         """The fine and the stations of the best plan, if these are all that is wrong with it."""
         best = self.state.best
-        return (best.fine, self._stations()) if self.state.best_cost < HUGE and best.fine > 0 else None
+        return (best.fine, self._stations()) if self.has_best and best.fine > 0 else None
 
     def best(self, rank: int, restart: int) -> Elite | None:
         if math.isinf(self.best_cost):
@@ -229,9 +240,13 @@ class Engine:
         tour = as_tour(self.instance, self.best_routes()) if is_renumbered else self._tour_of(self.state.best)
         return Elite(self.best_cost, tour, self._stations(), rank, restart)
 
+    @property
+    def has_best(self) -> bool:
+        """Whether some plan has kept all rules but the budget. It may have no routes, given carriers."""
+        return self.state.best_cost < HUGE
+
     def best_routes(self) -> list[IndexedRoute]:
-        """Of the best plan, even if its stations exceed the budget. There are none while there is no plan."""
-        if self.state.best_cost >= HUGE:
+        if not self.has_best:
             return []
         return self.layout.indexed_routes(self._routes_of(self.state.best))
 

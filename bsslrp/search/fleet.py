@@ -2,20 +2,20 @@
 
 A route is dissolved, and its customers wait outside the plan. Each iteration removes strings and puts back
 whoever fits without breaking a rule. It is kept if fewer customers are then absent, or ones who have been
-absent less often. Distance plays no part. When nobody is absent, the plan has one vehicle less.
+absent less often. Distance and carriers play no part. When nobody is absent, the plan has one vehicle less.
 """
 
 from bsslrp.search.best import note_best, return_to_best
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
 from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.copying import copy_ints
-from bsslrp.search.core.plan import depot_node, next_customer, next_stop, routes_on, vehicle_of
+from bsslrp.search.core.plan import depot_node, next_customer, routes_on, vehicle_of
 from bsslrp.search.core.pricing import driving_cost
 from bsslrp.search.core.problem import DEPOT, NO_LIMIT, NONE, Problem, num_days
 from bsslrp.search.core.rng import below, between, uniform
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.routing.insertion import begin_insertion, insert
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin, drop_idle_swaps, take_customer
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin, take_customer, tidy_route
 from bsslrp.search.neighbourhoods.routing.string_removal import remove_strings
 from bsslrp.search.params import FLEET_STRINGS
 from bsslrp.search.state import State, keep_or_undo, keep_touched, price_touched
@@ -80,8 +80,8 @@ def _dissolve_a_route(state: State, ruin: Ruin, absentees: Absentees) -> bool:
     if chosen != NONE:
         begin_ruin(problem, ruin)
         while plan.record[chosen].size > 0:
-            take_customer(state, ruin, next_stop(plan, depot_node(problem, chosen)))
-        drop_idle_swaps(state, chosen)
+            take_customer(state, ruin, next_customer(plan, depot_node(problem, chosen)))
+        tidy_route(state, chosen)
         price_touched(state, NO_LIMIT)
         keep_touched(state)
         copy_ints(ruin.customers, absentees.absent, 0, ruin.count)
@@ -107,7 +107,7 @@ def _readmit(state: State, ruin: Ruin, absentees: Absentees) -> None:
             is_kept = after < before or left < absentees.num_absent + (after == before)
             if not is_kept:
                 break
-    limit = bar * (1 + ruin.count)
+    limit = bar * (1 + ruin.count) + state.move.carriage
     if keep_or_undo(state, price_touched(state, limit) if is_kept else HUGE, limit):
         copy_ints(ruin.customers, absentees.absent, 0, left)
         absentees.num_absent = left

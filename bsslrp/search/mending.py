@@ -2,11 +2,13 @@
 
 from bsslrp.search.compiler.bundle import Ints
 from bsslrp.search.compiler.jit import kernel
-from bsslrp.search.core.edits import assign, empty_route, link, remove_swaps, unlink
-from bsslrp.search.core.move_log import commit
+from bsslrp.search.core.edits import empty_route, remove_swaps
+from bsslrp.search.core.move_log import commit, set_vehicle
 from bsslrp.search.core.plan import depot_node
 from bsslrp.search.core.pricing import OVERLOADED
 from bsslrp.search.core.problem import NO_LIMIT, NONE, has_kinds, num_stations
+from bsslrp.search.neighbourhoods.routing.carriers import leave_optional
+from bsslrp.search.neighbourhoods.routing.ruin import move_stop, tidy_route
 from bsslrp.search.neighbourhoods.routing.vehicles import choose_vehicle_exactly, spare_vehicle
 from bsslrp.search.params import MOST_OPEN
 from bsslrp.search.state import State
@@ -18,8 +20,8 @@ from bsslrp.search.swaps.placement import place_swaps
 def mend(state: State, is_barred: Ints) -> None:
     """Halve the routes that break a rule. If a lone customer still does, open all that is not barred.
 
-    Another kind of vehicle comes last. One that needs no stations would mend every route at once, and no
-    single change of stations could win such a route back, however dear it is.
+    Another kind of vehicle comes next, and a carrier last. A kind that needs no stations would mend every
+    route at once, and no single change of stations could win such a route back, however dear it is.
     """
     problem, plan, route = state.problem, state.plan, 0
     while route < plan.num_routes:
@@ -34,7 +36,10 @@ def mend(state: State, is_barred: Ints) -> None:
             _renew(state, route)
         if plan.record[route].faults > 0 and has_kinds(problem):
             choose_vehicle_exactly(state, route)
-            commit(state.move)
+            _renew(state, route)
+        if plan.record[route].faults > 0 and problem.has_carriers:
+            remove_swaps(problem, plan, route)
+            leave_optional(state, route)
             _renew(state, route)
 
 
@@ -43,13 +48,12 @@ def _halve(state: State, route: int, vehicle: int) -> int:
     """Return the route that gets the second half."""
     problem, plan = state.problem, state.plan
     other = empty_route(problem, plan)
-    if problem.has_classes:
-        assign(problem, plan, other, vehicle)
+    set_vehicle(problem, plan, state.move, other, vehicle)
     remove_swaps(problem, plan, route)
     while plan.record[other].size + 1 < plan.record[route].size or plan.record[other].size == 0:
-        customer = plan.previous[depot_node(problem, route)]
-        unlink(problem, plan, customer)
-        link(problem, plan, customer, depot_node(problem, other))
+        move_stop(state, plan.previous[depot_node(problem, route)], depot_node(problem, other))
+    tidy_route(state, route)
+    tidy_route(state, other)
     _renew(state, route)
     _renew(state, other)
     return other
@@ -57,4 +61,5 @@ def _halve(state: State, route: int, vehicle: int) -> int:
 
 @kernel
 def _renew(state: State, route: int) -> None:
+    commit(state.move)
     place_swaps(state.placer, state.plan, route, NO_LIMIT)

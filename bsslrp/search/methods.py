@@ -5,11 +5,12 @@ A new neighbourhood is a kernel in a file of its own, and a line in one of these
 
 from collections.abc import Callable
 from itertools import accumulate, pairwise
+from operator import attrgetter
 from pkgutil import resolve_name
 from typing import NamedTuple
 
 from bsslrp.search.compiler.jit import one_of
-from bsslrp.search.core.problem import Problem, has_kinds
+from bsslrp.search.core.problem import Problem, has_kinds, has_reloads
 from bsslrp.search.neighbourhoods.thesis.selection import ROUTE_RULES, RUN_RULES
 
 
@@ -19,11 +20,16 @@ class Method(NamedTuple):
     suits: Callable[[Problem], bool] = lambda problem: True
 
 
+has_carriers = attrgetter("has_carriers")
+
 # Each takes `(state, ruin, seed)`, and takes customers out around the customer `seed`.
 ROUTING = (
     Method("strings", "routing.string_removal:usual_strings"),
     Method("tail-exchange", "routing.tail_exchange:exchange_tails"),
     Method("change-vehicle", "routing.vehicle_change:change_vehicle", has_kinds),
+    Method("move-trip", "routing.trip_move:move_trip", has_reloads),
+    Method("take-orders", "routing.carriers:take_orders", has_carriers),
+    Method("leave-trip", "routing.carriers:leave_trip", has_carriers),
 )
 # Each takes `(state, stations)`, and opens and closes stations, or changes which of them a route needs.
 STATIONS = (
@@ -31,6 +37,8 @@ STATIONS = (
     Method("open-station", "stations.moves:open_one"),
     Method("move-station", "stations.moves:move_one"),
     Method("equip-route", "stations.moves:equip_route", has_kinds),
+    Method("reach-order", "stations.moves:reach_order", has_carriers),
+    Method("abandon-station", "stations.moves:abandon_station", has_carriers),
 )
 
 ruin_routes, change_stations = (

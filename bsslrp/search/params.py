@@ -26,7 +26,7 @@ class Params:
     # Changing the routes.
     string: int = 8  # the most customers in a usual string
     split_rate: float = 0.5  # of the strings, which spare a run in their middle
-    drop_swaps_rate: float = 0.3  # of the moves, which also remove the swaps within their strings
+    drop_stops_rate: float = 0.3  # of the moves, which also remove the swaps and reloads within their strings
     exact_rate: float = 0.9  # of the moves, which insert with exact swaps where estimates fail
     any_vehicle_rate: float = 0.3  # of the moves, in which a route may get a slower or shorter-ranged kind
     # Changing the stations.
@@ -66,6 +66,7 @@ NEW_BEST, BETTER, ACCEPTED, REJECTED = 9.0, 3.0, 1.0, 0.0  # the thesis's scores
 # Ruin and recreate.
 ORDER_ODDS = (4, 4, 2, 1)  # of inserting at random, by demand, farthest first and nearest first
 USUAL_STRINGS, FLEET_STRINGS = (2, 3), (2, 4)  # the fewest and the most in a move
+ABSENT_ORDERS = (1, 8)  # the fewest and the most of a carrier's orders that a usual move tries
 SPLIT_GROWTH = 0.97  # the chance that a spared run grows by one more customer
 NEAR_CUSTOMERS, NEAR_STATIONS = 100, 24  # that are listed for each site
 SCANNED_NEIGHBOURS = 20  # whose routes an insertion looks at first

@@ -80,10 +80,11 @@ class Settings:
 
     def require_supported(self, instance: "Instance") -> None:
         """Refuse by name the rules that this preset does not model."""
-        from bsslrp.model.rules import DISTANCE_RULES, VERSION_2_RULES, require_only
+        from bsslrp.model.rules import DISTANCE_RULES, ORDER_RULES, TRIP_RULES, VERSION_2_RULES, require_only
 
         is_thesis = self.preset in _THESIS
-        known = ("reserve", "swap_times", *DISTANCE_RULES) if is_thesis else VERSION_2_RULES
+        default = (*VERSION_2_RULES, *TRIP_RULES, *ORDER_RULES)
+        known = ("reserve", "swap_times", *DISTANCE_RULES) if is_thesis else default
         require_only(instance, known, f"the preset {self.preset}")
 
 

@@ -7,9 +7,9 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.move_log import MoveLog, commit, make_move_log, release_dropped_swaps, undo
 from bsslrp.search.core.plan import LinkedPlan, make_plan, routes_on, vehicle_of
-from bsslrp.search.core.prefixes import Prefixes, make_prefixes
+from bsslrp.search.core.prefixes import Prefixes, direct_run, make_prefixes
 from bsslrp.search.core.pricing import Penalties, driving_cost, route_cost, standing_cost
-from bsslrp.search.core.problem import EPSILON, NONE, Problem
+from bsslrp.search.core.problem import EPSILON, Problem
 from bsslrp.search.core.region import Region, make_region
 from bsslrp.search.core.rng import Rng, uniform
 from bsslrp.search.core.vehicle_type import HUGE
@@ -44,12 +44,13 @@ class State(Bundle):
 
 def make_state(layout: Layout, problem: Problem, params: Params) -> State:
     plan = make_plan(problem)
-    # Stranding must be dearer than any set of stations or any route that would avoid it.
+    # Stranding must be dearer than any stations, carriers or route that would avoid it.
     route = max(
         vehicle.fixed_cost + driving_cost(vehicle, 4 * (problem.longest_leg + vehicle.range))
         for vehicle in problem.vehicles
     )
-    penalties = Penalties(stranded=10 * (problem.station_cost.sum() + route + 4 * problem.fine))
+    prices = problem.station_cost.sum() + problem.carrier_cost.sum()
+    penalties = Penalties(stranded=10 * (prices + route + 4 * problem.fine))
     return State(
         problem=problem,
         params=KernelParams(**vars(params)),
@@ -59,7 +60,7 @@ def make_state(layout: Layout, problem: Problem, params: Params) -> State:
         move=make_move_log(problem, plan),
         region=make_region(problem),
         prefixes=make_prefixes(problem, plan),
-        placer=make_placer(problem, penalties, make_network(layout, problem)),
+        placer=make_placer(problem, plan, penalties, make_network(layout, problem)),
         penalties=penalties,
         rng=Rng(),
         costs=floats(problem.max_routes),
@@ -72,10 +73,24 @@ def allowance(state: State) -> float:
     return -state.temperature * math.log(uniform(state.rng)) - EPSILON
 
 
+@inline
+def load_of(state: State, route: int) -> float:
+    """As the route stands, even in the middle of a move."""
+    if state.problem.has_trips:
+        return direct_run(state.problem, state.plan, state.prefixes, route).load
+    return state.plan.record[route].run.load
+
+
+@inline
+def spare_capacity(state: State, route: int) -> float:
+    """Below 0 where the route is overloaded."""
+    return vehicle_of(state.problem, state.plan, route).capacity - load_of(state, route)
+
+
 @kernel
 def price_touched(state: State, limit: float) -> float:
-    """The change in routing cost once the touched routes get their best swaps, or HUGE if above `limit`."""
-    plan, move, change = state.plan, state.move, 0.0
+    """The change in the cost of routes and carriers, with the best swaps; or HUGE if above `limit`."""
+    plan, move, change = state.plan, state.move, state.move.carriage
     for index in range(move.num_touched):  # lower bounds reject most moves unpriced
         route = move.touched[index]
         state.costs[route] = _least_cost(state, route, index == 0)
@@ -99,9 +114,9 @@ def _least_cost(state: State, route: int, is_next: bool) -> float:
         return 0.0
     if _is_plain(state.problem, state.plan, route):
         return route_cost(vehicle, state.penalties, record.run)
-    cost = standing_cost(vehicle, state.penalties, record.run.load)
+    cost = standing_cost(vehicle, state.penalties, load_of(state, route))
     if not is_next:
-        take_up(state.placer, state.plan, route, NONE, NONE)
+        take_up(state.placer, state.plan, route)
         cost += driving_cost(vehicle, least_length(state.placer, vehicle))
     return cost
 

@@ -5,13 +5,30 @@ from bsslrp.search.compiler.bundle import Bundle, Ints
 from bsslrp.search.compiler.jit import entry, kernel
 from bsslrp.search.core.edits import add_swap, assign, clear, empty_route, link
 from bsslrp.search.core.move_log import commit, touch
-from bsslrp.search.core.plan import LinkedPlan, depot_node, is_spare, num_stops
+from bsslrp.search.core.plan import (
+    CUSTOMER,
+    LinkedPlan,
+    depot_node,
+    is_spare,
+    num_stops,
+    previous_stop,
+    vehicle_of,
+)
 from bsslrp.search.core.pricing import STRANDED, measure
-from bsslrp.search.core.problem import NO_LIMIT, NONE, Problem, has_kinds, is_customer, near_station
+from bsslrp.search.core.problem import (
+    NO_LIMIT,
+    NONE,
+    Problem,
+    has_kinds,
+    is_customer,
+    is_optional,
+    near_station,
+)
+from bsslrp.search.core.trips import free_reload
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.mending import mend
 from bsslrp.search.neighbourhoods.routing.insertion import insert
-from bsslrp.search.neighbourhoods.routing.ruin import begin_ruin
+from bsslrp.search.neighbourhoods.routing.ruin import begin_ruin, tidy_route
 from bsslrp.search.neighbourhoods.stations.cover import cover_touched
 from bsslrp.search.neighbourhoods.thesis.battery import repair_battery
 from bsslrp.search.params import FEW_OPEN
@@ -82,24 +99,38 @@ def _link_route(state: State, tour: Tour, start: int, end: int) -> None:
     after = depot_node(problem, route)
     if problem.has_classes:
         assign(problem, plan, route, -1 - tour.sites[end])
+    reload = vehicle_of(problem, plan, route).reload
     for index in range(start, end):
         site = tour.sites[index]
         if is_customer(problem, site) and plan.route[site] == NONE:
             link(problem, plan, site, after)
             after = site
+        elif (
+            problem.has_trips
+            and site == reload
+            and plan.kind[previous_stop(plan, plan.next[after])] == CUSTOMER
+        ):
+            link(problem, plan, free_reload(plan), after)
+            after = plan.next[after]
         elif problem.can_swap[site] and site != plan.site[after]:
             after = add_swap(problem, plan, site, after)
+    tidy_route(state, route)
+    commit(state.move)
 
 
 @kernel
 def _insert_missing(search: Search) -> None:
-    """A plan that is built from nothing gets exact swaps as it grows, so that its routes stay in time."""
+    """A plan that is built from nothing gets exact swaps as it grows, so that its routes stay in time.
+
+    Any other plan means to leave its missing orders to their carriers.
+    """
     state, ruin = search.state, search.ruin
     problem, plan = state.problem, state.plan
     begin_ruin(problem, ruin)
-    ruin.is_exact = plan.num_used == 0 and problem.has_swaps
+    is_new = plan.num_used == 0
+    ruin.is_exact = is_new and problem.has_swaps
     for customer in range(1, problem.num_customers + 1):
-        if plan.route[customer] == NONE:
+        if plan.route[customer] == NONE and (is_new or not is_optional(problem, customer)):
             insert(state, ruin, customer, HUGE)
             commit(state.move)
             if ruin.is_exact:

@@ -26,12 +26,13 @@ class Search(Bundle):
 
 def make_search(layout: Layout, problem: Problem, params: Params, methods: list[int]) -> Search:
     state = make_state(layout, problem, params)
+    ruin = make_ruin(problem, state.plan)
     return Search(
         state=state,
         roulette=make_roulette(methods, params.reaction, params.least_weight),
-        ruin=make_ruin(problem, state.plan),
+        ruin=ruin,
         absentees=make_absentees(problem),
-        stations=make_stations(problem, len(STATIONS) * (params.trial_stages + 1)),
+        stations=make_stations(problem, ruin, len(STATIONS) * (params.trial_stages + 1)),
         shaker=make_shaker(problem, state.plan),
         next_adaptation=params.segment,
     )

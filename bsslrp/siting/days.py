@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from bsslrp.model.checker import running_costs
+from bsslrp.model.checker import carrier_costs, running_costs
 from bsslrp.model.instance import TOLERANCE, Instance
-from bsslrp.model.plan import IndexedRoute
+from bsslrp.model.plan import RELOAD, IndexedRoute
 from bsslrp.search.compiler.bundle import Ints
 from bsslrp.search.core.layout import equal_days
 from bsslrp.search.strategy.elite import END_OF_ROUTE, Elite, join_tour, split_tour
@@ -89,12 +89,14 @@ class Days:
         return [next((found[day] for day in days if day in found), []) for days in self.equals]
 
     def split(self, elite: Elite) -> list[DayPlan]:
-        by_kind = defaultdict(list)
-        for route in elite.checked(self.instance).routes:
+        plan, by_kind = elite.checked(self.instance), defaultdict(list)
+        for route in plan.routes:
             by_kind[route.day, route.vehicle].append(route)
         costs: dict[str | None, float] = defaultdict(float)
         for (name, _), group in by_kind.items():
             costs[name] += sum(running_costs(self.instance, group))
+        for order in plan.by_carrier:
+            costs[order.day] += carrier_costs(self.instance, [order])
         routes, calendar = self.by_day(elite.bare_routes(self.instance)), self.instance.calendar
         return [
             self.plan_of(day, routes[day], self.weights[day] * costs[calendar[equals[0]].id], elite.rank)
@@ -109,7 +111,9 @@ class Days:
             for day in self.equals[plan.day]
         }
         tour = np.concatenate([tours[day] for day in sorted(tours)])
-        stations = frozenset(np.unique(tour[tour >= self.instance.stations.start]).tolist())
+        stations = frozenset(
+            np.unique(tour[(tour >= self.instance.stations.start) & (tour != RELOAD)]).tolist()
+        )
         cost = self.price(stations) + math.fsum(plan.cost for plan in plans)
         return Elite(cost, tour, stations, rank, restart)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import IndexedRoute
+from bsslrp.model.plan import RELOAD, IndexedRoute
 from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.cooling import Cooling
 from bsslrp.search.core.layout import Layout
@@ -99,7 +99,7 @@ class Anneal:
 
     def _start_in_part(self) -> list[IndexedRoute]:
         """Stops that the part lacks are left out."""
-        index = {site: at for at, site in enumerate(self._sites.tolist())}
+        index = {site: at for at, site in enumerate(self._sites.tolist())} | {RELOAD: RELOAD}
         return [
             IndexedRoute([index[site] for site in route.sites if site in index], route.vehicle, day)
             for day, routes in enumerate(self.job.start)
@@ -128,8 +128,11 @@ class Anneal:
 
     def result(self) -> Result:
         engine, days, job = self._engine, self._shop.days, self.job
-        routes = [route._replace(sites=self._sites[route.sites].tolist()) for route in engine.best_routes()]
-        costs = zip(job.days, engine.best_day_costs(), strict=True) if routes else ()
+        whole = dict(enumerate(self._sites.tolist())) | {RELOAD: RELOAD}
+        routes = [
+            route._replace(sites=[whole[site] for site in route.sites]) for route in engine.best_routes()
+        ]
+        costs = zip(job.days, engine.best_day_costs(), strict=True) if engine.has_best else ()
         plans = [
             days.plan_of(
                 day, [route for route in routes if route.day == at], cost / job.scale, self._shop.rank

@@ -39,7 +39,7 @@ def needs_contest(instance: Instance) -> bool:
     if len(layout.days) > 1:
         return True
     has_few = 0 < int(np.count_nonzero(instance.station_cost)) <= FEW_CANDIDATES
-    return has_few and is_timed(instance) and Survey(layout, make_problem(layout)).vehicles_dominate
+    return has_few and is_timed(layout) and Survey(layout, make_problem(layout)).vehicles_dominate
 
 
 class HelpingSearcher:

@@ -45,7 +45,7 @@ PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
     "tail-exchange": ({"without": ("tail-exchange",)}, _ALL),
     **{name: ({"without": (name,)}, _STATIONS) for name in ("open-station", "move-station")},
     "split strings": ({"split_rate": 0.0}, _ALL),
-    "dropped swaps": ({"drop_swaps_rate": 0.0}, _STATIONS),
+    "dropped swaps": ({"drop_stops_rate": 0.0}, _STATIONS),
     "trials": ({"trial_stages": 0}, _STATIONS),
     "changes of kind": (
         {"without": ("change-vehicle", "equip-route"), "any_vehicle_rate": 0.0},

@@ -8,10 +8,11 @@ from bsslrp.search.core.problem import NONE, Problem
 
 @kernel
 def copy_plan(problem: Problem, source: LinkedPlan, target: LinkedPlan) -> None:
-    """The source must serve every customer."""
     for route in range(target.num_routes):
         if route >= source.num_routes or source.record[route].stamp != target.record[route].stamp:
             _count_uses(problem, target, route, -1)
+            if problem.has_trips or problem.has_carriers:
+                _free_stops(problem, target, route)
     for route in range(source.num_routes):
         if route >= target.num_routes or source.record[route].stamp != target.record[route].stamp:
             _copy_route(problem, source, target, route)
@@ -34,6 +35,15 @@ def _count_uses(problem: Problem, plan: LinkedPlan, route: int, change: int) -> 
         node = plan.next[node]
         if plan.kind[node] == SWAP:
             plan.uses[plan.site[node]] += change
+
+
+@kernel
+def _free_stops(problem: Problem, plan: LinkedPlan, route: int) -> None:
+    """The source may have some of these customers and reloads in no route."""
+    node = depot_node(problem, route)
+    for _ in range(num_stops(plan, route)):
+        node = plan.next[node]
+        plan.route[node] = NONE
 
 
 @kernel

@@ -1,9 +1,11 @@
 """The smallest changes to a plan. Each keeps the running totals of its route right."""
 
 from bsslrp.search.compiler.jit import inline, kernel, kernel_if
-from bsslrp.search.core.label import depart, go_to_station, go_to_stop
+from bsslrp.search.core.cargo import with_trip
+from bsslrp.search.core.label import begin_trip, depart, go_to_station, go_to_stop
 from bsslrp.search.core.plan import (
     CUSTOMER,
+    RELOAD,
     SWAP,
     LinkedPlan,
     depot_node,
@@ -13,14 +15,15 @@ from bsslrp.search.core.plan import (
     vehicle_of,
 )
 from bsslrp.search.core.problem import NONE, Problem, distance, energy, stop_minutes
-from bsslrp.search.core.segment import Segment, leg_of, pause, plus, totals, visit
+from bsslrp.search.core.segment import Segment, leg_of, pause, plus, totals, visit, with_load
+from bsslrp.search.core.trips import cargo_after, is_loading
 
 
 @kernel
 def clear(problem: Problem, plan: LinkedPlan) -> None:
     """Leave no routes, and every customer unserved."""
-    for customer in range(problem.num_customers + 1):
-        plan.route[customer] = NONE
+    for node in range(plan.first_swap_node):
+        plan.route[node] = NONE
     for site in range(problem.num_sites):
         plan.uses[site] = 0
     for vehicle in range(problem.num_vehicles):
@@ -28,6 +31,14 @@ def clear(problem: Problem, plan: LinkedPlan) -> None:
     plan.num_routes = plan.num_used = plan.num_faulty = plan.num_built = 0
     plan.routing_cost = plan.station_cost = plan.fine = 0.0
     plan.next_swap_node, plan.free_swap_node = plan.first_swap_node, NONE
+    count_carriage(problem, plan)
+
+
+@kernel
+def count_carriage(problem: Problem, plan: LinkedPlan) -> None:
+    plan.carriage = 0.0
+    for customer in range(1, problem.num_customers + 1 if problem.has_carriers else 0):
+        plan.carriage += problem.carrier_cost[customer] * (plan.route[customer] == NONE)
 
 
 @kernel
@@ -54,7 +65,9 @@ def add_route(problem: Problem, plan: LinkedPlan) -> int:
 
 @kernel
 def link(problem: Problem, plan: LinkedPlan, node: int, after: int) -> None:
-    """Put a customer or swap node into a route: after-following becomes after-node-following."""
+    """Put a node into a route: after-following becomes after-node-following."""
+    if problem.has_trips and plan.kind[node] == RELOAD:
+        plan.site[node] = vehicle_of(problem, plan, plan.route[after]).reload
     following, site = plan.next[after], plan.site[node]
     arrive, leave = distance(problem, plan.site[after], site), distance(problem, site, plan.site[following])
     added = added_by(problem, plan, node, (after, arrive, leave))
@@ -62,7 +75,7 @@ def link(problem: Problem, plan: LinkedPlan, node: int, after: int) -> None:
     plan.previous[node], plan.next[node], plan.route[node] = after, following, plan.route[after]
     plan.leg[after], plan.leg[node], plan.origin[node] = arrive, leave, plan.origin[after]
     _count_stop(problem, plan, node, after, added, 1)
-    if plan.kind[node] == SWAP:
+    if plan.kind[node] != CUSTOMER:
         measure_stretch(problem, plan, node)
 
 
@@ -102,9 +115,14 @@ def _count_stop(problem: Problem, plan: LinkedPlan, node: int, after: int, added
     if plan.kind[node] == CUSTOMER:
         _count_customer(plan, route, sign)
         plan.stretch[plan.origin[after]] += sign * added.energy
+        if problem.has_carriers:
+            plan.carriage -= sign * problem.carrier_cost[node]
+        return
+    if problem.has_trips and plan.kind[node] == RELOAD:
+        plan.record[route].reloads += sign
     else:
         _count_swap(problem, plan, route, plan.site[node], sign)
-        measure_stretch(problem, plan, plan.origin[after])
+    measure_stretch(problem, plan, plan.origin[after])
 
 
 @inline
@@ -135,7 +153,7 @@ def fine_for(problem: Problem, cost: float, count: int) -> float:
 
 @kernel
 def measure_stretch(problem: Problem, plan: LinkedPlan, start: int) -> None:
-    """Tell the customers after a swap or depot node that their stretch starts there, and add it up."""
+    """Tell the customers after any other node that their stretch starts there, and add it up."""
     vehicle, node, used = vehicle_of(problem, plan, plan.route[start]), start, 0.0
     while True:
         plan.origin[node] = start
@@ -174,7 +192,7 @@ def remove_swaps(problem: Problem, plan: LinkedPlan, route: int) -> None:
     node = plan.next[depot_node(problem, route)]
     while plan.record[route].swaps > 0:
         following = plan.next[node]
-        if plan.kind[node] != CUSTOMER:
+        if plan.kind[node] == SWAP:
             unlink(problem, plan, node)
             release_swap(plan, node)
         node = following
@@ -187,25 +205,43 @@ def assign(problem: Problem, plan: LinkedPlan, route: int, index: int) -> None:
     if plan.record[route].size > 0:
         plan.in_use[plan.record[route].vehicle] -= 1
         plan.in_use[index] += 1
-    plan.record[route].vehicle, plan.record[route].is_stale, plan.site[head] = index, True, vehicle.depot
-    for node in (head, plan.previous[head]):
-        plan.leg[node] = distance(problem, plan.site[node], plan.site[plan.next[node]])
+    plan.record[route].vehicle, plan.record[route].is_stale = index, True
+    _move_to(problem, plan, head, vehicle.depot)
+    node = head
+    for _ in range(num_stops(plan, route) if problem.has_trips else 0):
+        node = plan.next[node]
+        if plan.kind[node] == RELOAD:
+            _move_to(problem, plan, node, vehicle.reload)
     drive_route(problem, plan, route)
+
+
+@inline
+def _move_to(problem: Problem, plan: LinkedPlan, node: int, site: int) -> None:
+    plan.site[node] = site
+    for origin in (node, plan.previous[node]):
+        plan.leg[origin] = distance(problem, plan.site[origin], plan.site[plan.next[origin]])
 
 
 @kernel
 def drive_route(problem: Problem, plan: LinkedPlan, route: int) -> None:
     """Work out a route's segment, its stretches and its shortfall from its legs."""
     vehicle, label, record = vehicle_of(problem, plan, route), plan.label, plan.record[route]
-    node, record.shortfall = depot_node(problem, route), 0.0
+    node, record.shortfall, load, used = depot_node(problem, route), 0.0, 0.0, 0.0
     depart(label, visit(problem, vehicle.depot))
     for _ in range(num_stops(plan, route) + 1):
         if plan.kind[node] != CUSTOMER:
             measure_stretch(problem, plan, node)
-            record.shortfall += max(0.0, plan.stretch[node] - vehicle.range)
+            if not (problem.has_trips and plan.kind[node] == RELOAD and not vehicle.refills):
+                record.shortfall, used = record.shortfall + max(0.0, used - vehicle.range), 0.0
+            used += plan.stretch[node]
+        if problem.has_trips and is_loading(plan, node):
+            cargo = cargo_after(problem, plan, node)
+            load = with_trip(vehicle, load, cargo.peak)
+            begin_trip(problem, vehicle, label, plan.site[node], cargo.release)
         arc, node = (plan.site[node], plan.site[plan.next[node]], plan.leg[node]), plan.next[node]
         if plan.kind[node] == SWAP:
             go_to_station(problem, vehicle, label, arc)
         else:
             go_to_stop(problem, vehicle, label, arc)
-    record.run = label.run
+    record.shortfall += max(0.0, used - vehicle.range)
+    record.run = with_load(label.run, load) if problem.has_trips else label.run

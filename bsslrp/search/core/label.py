@@ -6,9 +6,9 @@ minutes lie between two segments, the one up to the charger and the one since, s
 """
 
 from bsslrp.search.compiler.bundle import Bundle
-from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.problem import NONE, Problem, charge_rate, stop_minutes
-from bsslrp.search.core.segment import NO_LEG, Leg, Segment, join, leg_of, pause, ready, totals, visit
+from bsslrp.search.core.segment import NO_LEG, Leg, Segment, gate, join, leg_of, pause, ready, totals, visit
 from bsslrp.search.core.vehicle_type import SLACK, VehicleType
 
 
@@ -86,8 +86,26 @@ def refill(label: Label, rate: float, is_partial: bool) -> None:
 
 
 @inline
+def refill_meanwhile(label: Label, rate: float, minutes: float, is_partial: bool) -> None:
+    """As `refill`, at a stop whose fixed minutes leave so many for charging."""
+    close_charge(label, rate)
+    if rate > 0:
+        label.used = max(0.0, label.used - minutes / rate)
+    refill(label, rate, is_partial)
+
+
+@kernel_if("has_trips")
+def begin_trip(problem: Problem, vehicle: VehicleType, label: Label, site: int, release: float) -> None:
+    """At the depot or after a reload's fixed minutes: refill if the reload does, and wait for the goods."""
+    if site == vehicle.reload and vehicle.refills:
+        minutes = problem.service[site] - stop_minutes(problem, vehicle, site)
+        refill_meanwhile(label, charge_rate(problem, vehicle, site), minutes, problem.is_partial)
+    drive(label, NO_LEG, gate(release), vehicle.range, True)
+
+
+@inline
 def go_to_stop(problem: Problem, vehicle: VehicleType, label: Label, arc: tuple[int, int, float]) -> bool:
-    """Drive an arc (origin, target, length) to a customer or home. Say whether the battery has lasted."""
+    """Drive an arc (origin, target, length) to any stop but a swap. Say whether the battery has lasted."""
     leg, stop = leg_of(problem, vehicle, *arc), visit(problem, arc[1])
     return drive(label, leg, stop, vehicle.range, problem.has_clock)
 

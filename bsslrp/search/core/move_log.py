@@ -15,6 +15,7 @@ class MoveLog(Bundle):
     before: Rows[RouteRecord]  # by route, if it is touched
     num_steps: int = 0
     num_touched: int = 0
+    carriage: float = 0.0  # how much that of the plan has risen
 
 
 def make_move_log(problem: Problem, plan: LinkedPlan) -> MoveLog:
@@ -47,6 +48,8 @@ def _note(move: MoveLog, node: int, after: int) -> None:
 def take_out(problem: Problem, plan: LinkedPlan, move: MoveLog, node: int) -> None:
     touch(move, plan, plan.route[node])
     _note(move, node, plan.previous[node])
+    if problem.has_carriers:
+        move.carriage += problem.carrier_cost[plan.site[node]]
     unlink(problem, plan, node)
 
 
@@ -55,6 +58,8 @@ def put_in(problem: Problem, plan: LinkedPlan, move: MoveLog, node: int, after: 
     touch(move, plan, plan.route[after])
     _note(move, node, NONE)
     link(problem, plan, node, after)
+    if problem.has_carriers:
+        move.carriage -= problem.carrier_cost[plan.site[node]]
 
 
 @inline
@@ -93,4 +98,4 @@ def commit(move: MoveLog) -> None:
     """Leave the plan as it is, and begin a new move."""
     for index in range(move.num_touched):
         move.is_touched[move.touched[index]] = 0
-    move.num_steps = move.num_touched = 0
+    move.num_steps, move.num_touched, move.carriage = 0, 0, 0.0

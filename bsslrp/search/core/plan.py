@@ -1,7 +1,8 @@
 """The plan under search: each route is a ring of nodes through its own depot node.
 
-Nodes 1..n are the customers, then comes a depot node per route, then a pool of swap nodes. A *stretch* runs
-from a full battery, at a depot node or a swap node, to the next such node.
+Nodes 1..n are the customers, then comes a depot node per route, then a pool of reloads and one of swaps. A
+*stretch* runs from a node that is no customer to the next such node. A customer in no route is *absent*,
+which in a finished plan means that it goes by carrier.
 """
 
 import numpy as np
@@ -13,7 +14,8 @@ from bsslrp.search.core.problem import DEPOT, NONE, Problem, distance
 from bsslrp.search.core.segment import Segment
 from bsslrp.search.core.vehicle_type import VehicleType
 
-HOME, CUSTOMER, SWAP = range(3)  # the kinds of stop. A charge counts as a swap, and so does one at a depot
+# The kinds of stop. A charge counts as a swap, and so does one at a depot that is no reload.
+HOME, CUSTOMER, RELOAD, SWAP = range(4)
 
 
 class RouteRecord(Bundle):
@@ -22,6 +24,7 @@ class RouteRecord(Bundle):
     # These follow every edit.
     vehicle: int
     size: int  # customers
+    reloads: int
     swaps: int
     run: Segment  # after an edit, only its sums hold until it is measured again
     is_stale: bool  # its prefixes are out of date
@@ -48,6 +51,7 @@ class LinkedPlan(Bundle):
     in_use: Ints  # by vehicle type: its routes that have customers
     label: Label  # scratch, for driving a route
     num_nodes: int
+    first_reload_node: int
     first_swap_node: int
     next_swap_node: int  # those from here on have never been used
     free_swap_node: int = NONE
@@ -58,22 +62,27 @@ class LinkedPlan(Bundle):
     last_stamp: int = 0
     routing_cost: float = 0.0
     station_cost: float = 0.0  # of the stations in use
+    carriage: float = 0.0  # what carriers ask for the absent customers
     fine: float = 0.0  # for stations beyond the budget
 
 
 def make_plan(problem: Problem) -> LinkedPlan:
-    customers, first_swap = problem.num_customers, problem.num_customers + 1 + problem.max_routes
+    customers, first_reload = problem.num_customers, problem.num_customers + 1 + problem.max_routes
+    reloads = 2 * customers * problem.can_reload
+    first_swap = first_reload + reloads
     # The pool holds twice the swaps of a route per customer, where any two hops in a row exceed the range.
     shortest = min(vehicle.range for vehicle in problem.vehicles)
     hops = min(problem.num_sites - customers, 2 + int(2 * problem.longest_leg / shortest))
-    swaps = 4 * customers * hops + 4 * problem.num_sites
+    swaps = (4 * customers + reloads) * hops + 4 * problem.num_sites
     nodes = first_swap + swaps
     return LinkedPlan(
-        kind=np.repeat([HOME, CUSTOMER, HOME, SWAP], [1, customers, problem.max_routes, swaps]),
+        kind=np.repeat(
+            [HOME, CUSTOMER, HOME, RELOAD, SWAP], [1, customers, problem.max_routes, reloads, swaps]
+        ),
         site=np.concatenate([np.arange(customers + 1), ints(nodes - customers - 1)]),
         next=ints(nodes),
         previous=ints(nodes),
-        route=ints(nodes),
+        route=np.concatenate([ints(first_swap, NONE), ints(swaps)]),
         leg=floats(nodes),
         origin=ints(nodes),
         stretch=floats(nodes),
@@ -82,6 +91,7 @@ def make_plan(problem: Problem) -> LinkedPlan:
         in_use=ints(problem.num_vehicles),
         label=Label(),
         num_nodes=nodes,
+        first_reload_node=first_reload,
         first_swap_node=first_swap,
         next_swap_node=first_swap,
     )
@@ -89,7 +99,7 @@ def make_plan(problem: Problem) -> LinkedPlan:
 
 @inline
 def total_cost(plan: LinkedPlan) -> float:
-    return plan.routing_cost + plan.station_cost + plan.fine
+    return plan.routing_cost + plan.station_cost + plan.carriage + plan.fine
 
 
 @inline
@@ -104,8 +114,14 @@ def vehicle_of(problem: Problem, plan: LinkedPlan, route: int) -> VehicleType:
 
 @inline
 def num_stops(plan: LinkedPlan, route: int) -> int:
-    """Its customers and swaps."""
-    return plan.record[route].size + plan.record[route].swaps
+    """Its customers, reloads and swaps."""
+    return plan.record[route].size + plan.record[route].reloads + plan.record[route].swaps
+
+
+@inline
+def num_arcs(plan: LinkedPlan, route: int) -> int:
+    """Its drives from stop to stop, passing over swaps."""
+    return plan.record[route].size + plan.record[route].reloads + 1
 
 
 @inline
@@ -152,9 +168,11 @@ def previous_stop(plan: LinkedPlan, node: int) -> int:
 
 @inline
 def next_customer(plan: LinkedPlan, node: int) -> int:
-    """The same as `next_stop`, but DEPOT at the end of the route."""
-    node = next_stop(plan, node)
-    return node if plan.kind[node] == CUSTOMER else DEPOT
+    """DEPOT at the end of the route."""
+    node = plan.next[node]
+    while plan.kind[node] >= RELOAD:
+        node = plan.next[node]
+    return int(node) if plan.kind[node] == CUSTOMER else DEPOT
 
 
 @inline
@@ -163,9 +181,3 @@ def direct_leg(problem: Problem, plan: LinkedPlan, node: int) -> float:
     if plan.kind[plan.next[node]] != SWAP:
         return float(plan.leg[node])
     return distance(problem, plan.site[node], plan.site[next_stop(plan, node)])
-
-
-@inline
-def spare_capacity(problem: Problem, plan: LinkedPlan, route: int) -> float:
-    """Below 0 where the route is overloaded."""
-    return vehicle_of(problem, plan, route).capacity - plan.record[route].run.load

@@ -5,8 +5,17 @@ Every price in the search is `route_cost`, or a bound or an estimate that is mad
 
 from bsslrp.search.compiler.bundle import Bundle
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.edits import drive_route, fine_for
-from bsslrp.search.core.plan import LinkedPlan, depot_node, direct_leg, mark_changed, next_stop, vehicle_of
+from bsslrp.search.core.cargo import excess
+from bsslrp.search.core.edits import count_carriage, drive_route, fine_for
+from bsslrp.search.core.plan import (
+    LinkedPlan,
+    depot_node,
+    direct_leg,
+    mark_changed,
+    next_stop,
+    num_arcs,
+    vehicle_of,
+)
 from bsslrp.search.core.problem import Problem
 from bsslrp.search.core.segment import Segment
 from bsslrp.search.core.vehicle_type import SLACK, VehicleType
@@ -41,7 +50,7 @@ def standing_cost(vehicle: VehicleType, penalties: Penalties, load: float) -> fl
 
 @inline
 def load_penalty(vehicle: VehicleType, penalties: Penalties, load: float) -> float:
-    return penalties.load * max(0.0, load - vehicle.capacity)
+    return penalties.load * excess(vehicle, load)
 
 
 @inline
@@ -94,7 +103,7 @@ def measure(problem: Problem, plan: LinkedPlan, penalties: Penalties, route: int
     """Bring a changed route's record up to date, free of the rounding that edits have left in it."""
     drive_route(problem, plan, route)
     record, node, direct = plan.record[route], depot_node(problem, route), 0.0
-    for _ in range(record.size + 1):
+    for _ in range(num_arcs(plan, route)):
         direct += direct_leg(problem, plan, node)
         node = next_stop(plan, node)
     record.detour = max(0.0, record.run.distance - direct)
@@ -126,6 +135,7 @@ def reprice_plan(problem: Problem, plan: LinkedPlan, penalties: Penalties) -> in
         total += plan.record[route].cost
         faults |= plan.record[route].faults
     plan.routing_cost = total
+    count_carriage(problem, plan)
     if problem.has_budget:  # a budget may be met to the cent, which a running total cannot tell
         plan.station_cost = 0.0
         for site in range(problem.num_customers + 1, problem.candidates_end):

@@ -32,9 +32,18 @@ class Problem(Bundle, constant=True):
     longest_leg: float  # no road is longer; a missing road is longer than any range
     day: Ints
     demand: Floats
+    # Trips and carriers.
+    has_trips: bool  # a route's load is more than a sum, because there are reloads, pickups or releases
+    can_reload: bool
+    pickup: Floats
+    release: Floats
+    has_carriers: bool
+    is_optional: Ints  # a carrier would take the order
+    carrier_cost: Floats  # 0 for the others
     # Stations.
     station_cost: Floats
     can_swap: Ints
+    has_range: bool  # some battery could run out
     has_swaps: bool  # some swap could be of use
     has_budget: bool  # or a limit on their number
     budget: float
@@ -42,7 +51,7 @@ class Problem(Bundle, constant=True):
     fine: float  # for each station too many: more than any routes could save by it
     # Minutes.
     is_timed: bool  # they matter
-    has_clock: bool  # they are more than a sum, because there are windows or chargers
+    has_clock: bool  # they are more than a sum, because there are windows, chargers or trips
     service: Floats
     earliest: Floats
     latest: Floats
@@ -147,6 +156,16 @@ def charge_rate(problem: Problem, vehicle: VehicleType, station: int) -> float:
 @inline
 def is_customer(problem: Problem, site: int) -> bool:
     return 0 < site <= problem.num_customers
+
+
+@inline
+def has_reloads(problem: Problem) -> bool:
+    return problem.has_trips and problem.can_reload
+
+
+@inline
+def is_optional(problem: Problem, customer: int) -> bool:
+    return problem.has_carriers and problem.is_optional[customer] > 0
 
 
 @inline

@@ -22,7 +22,7 @@ class Leg(NamedTuple):
 class Segment(NamedTuple):
     distance: float
     energy: float
-    load: float
+    load: float  # its deliveries. For a whole route of trips it is the load that `cargo.py` explains
     busy: float  # minutes without the waiting
     duration: float  # minutes with the least waiting
     earliest: float  # the first and the last start that achieve this duration and this warp
@@ -42,7 +42,7 @@ def leg_of(problem: Problem, vehicle: VehicleType, origin: int, target: int, len
 
 @inline
 def visit(problem: Problem, site: int) -> Segment:
-    """A stop at a customer, or at the depot at either end of the route."""
+    """A stop at a customer, at the depot at either end of the route, or for a reload."""
     minutes, load = problem.service[site], problem.demand[site]
     return Segment(0.0, 0.0, load, minutes, minutes, problem.earliest[site], problem.latest[site], 0.0)
 
@@ -57,6 +57,17 @@ def totals(length: float, used: float, load: float, minutes: float) -> Segment:
 def pause(minutes: float) -> Segment:
     """A stop that only takes time, such as a swap."""
     return totals(0.0, 0.0, 0.0, minutes)
+
+
+@inline
+def gate(release: float) -> Segment:
+    """The wait at the depot until a trip's goods are ready."""
+    return Segment(0.0, 0.0, 0.0, 0.0, 0.0, release, HUGE, 0.0)
+
+
+@inline
+def with_load(run: Segment, load: float) -> Segment:
+    return Segment(run.distance, run.energy, load, run.busy, run.duration, run.earliest, run.latest, run.warp)
 
 
 @inline

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from bsslrp.model.geometry import in_blocks
-from bsslrp.model.instance import Instance
-from bsslrp.search.compiler.bundle import Floats, Ints, Rows, floats
+from bsslrp.model.instance import Instance, Vehicle
+from bsslrp.search.compiler.bundle import Floats, Ints, Rows, floats, ints
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.neighbours import nearest, points
 from bsslrp.search.core.problem import DEPOT, Problem
@@ -17,13 +17,23 @@ from bsslrp.search.params import NEAR_CUSTOMERS, NEAR_STATIONS, PLANE_TABLE_SITE
 _COMPUTED = ("euclidean", "euclidean-rounded", "haversine")  # the distances that kernels can work out
 
 
-def is_timed(instance: Instance) -> bool:
-    has_deadline = bool(np.isfinite(instance.latest).any())
-    return has_deadline or any(math.isfinite(kind.max_duration) for kind in instance.vehicles)
+def is_timed(layout: Layout) -> bool:
+    has_deadline = bool(np.isfinite(layout.hours[1]).any())
+    return has_deadline or any(math.isfinite(kind.max_duration) for kind in layout.instance.vehicles)
 
 
-def has_clock(instance: Instance) -> bool:
-    return is_timed(instance) and not {"windows", "chargers"}.isdisjoint(instance.rules)
+def has_clock(layout: Layout) -> bool:
+    earliest, latest = layout.hours
+    has_windows = bool(earliest.any() or np.isfinite(latest).any())
+    return has_trips(layout) or (is_timed(layout) and (has_windows or "chargers" in layout.instance.rules))
+
+
+def has_trips(layout: Layout) -> bool:
+    return bool(layout.reloads or layout.pickup.any() or (layout.release.any() and is_timed(layout)))
+
+
+def has_carriers(layout: Layout) -> bool:
+    return bool(np.isfinite(layout.carrier_cost).any())
 
 
 def has_classes(layout: Layout) -> bool:
@@ -38,12 +48,11 @@ def make_problem(layout: Layout) -> Problem:
     longest = float(table.max(where=np.isfinite(table), initial=0)) if len(table) else _span(instance)
     longest = longest or 1.0
     unit = _cost_unit(layout, longest)
-    vehicles = vehicle_types(
-        layout, unit, longest * (max(map(len, layout.orders_on)) + 2), is_timed(instance)
-    )
+    most_legs = max(map(len, layout.orders_on)) * (2 if layout.reloads else 1) + 2
+    vehicles = vehicle_types(layout, unit, longest * most_legs, is_timed(layout))
     if has_gaps:
         table = np.where(np.isinf(table), 2 * max(vehicle.range for vehicle in vehicles) + longest, table)
-    minutes = _minutes_table(instance)
+    minutes = _minutes_table(layout)
     is_metric = instance.distance in ("euclidean", "haversine") and not len(minutes) and not has_gaps
     is_symmetric = _is_symmetric(table) if instance.distance == "matrix" or has_gaps else True
     transposed = table if is_symmetric else table.T if len(table) <= SPHERE_TABLE_SITES else floats(0)
@@ -64,8 +73,16 @@ def make_problem(layout: Layout) -> Problem:
         longest_leg=longest,
         day=layout.day,
         demand=layout.demand,
+        has_trips=has_trips(layout),
+        can_reload=len(layout.reloads) > 0,
+        pickup=layout.pickup,
+        release=layout.release,
+        has_carriers=has_carriers(layout),
+        is_optional=np.isfinite(layout.carrier_cost).astype(np.int64),
+        carrier_cost=_carrier_prices(layout) / unit,
         station_cost=layout.station_cost / unit,
-        can_swap=instance.swaps[layout.place].astype(np.int64),
+        can_swap=_can_swap(layout),
+        has_range=has_range,
         has_swaps=bool(instance.swaps.any()) and (has_range or not is_metric),
         is_symmetric=is_symmetric,
         is_metric=is_metric,
@@ -90,41 +107,67 @@ def make_problem(layout: Layout) -> Problem:
     )
 
 
+def _carrier_prices(layout: Layout) -> Floats:
+    return np.nan_to_num(layout.carrier_cost, posinf=0.0)
+
+
+def _can_swap(layout: Layout) -> Ints:
+    """A depot's station is one site, whatever else stands there."""
+    can_swap, sites = ints(layout.num_sites), [*layout.depots, *layout.candidates]
+    can_swap[sites] = layout.instance.swaps[layout.place[sites]]
+    return can_swap
+
+
 def _cost_unit(layout: Layout, longest: float) -> float:
     vehicles, weight = layout.instance.vehicles, float(layout.weights.mean())
     price = weight * float(np.mean([kind.cost_per_distance for kind in vehicles]))
     dearest = max(weight * max(kind.fixed_cost for kind in vehicles), float(layout.station_cost.max()))
-    return price or TOKEN * (dearest or 1.0) / longest
+    return price or TOKEN * (max(dearest, float(_carrier_prices(layout).max())) or 1.0) / longest
 
 
 def _budget(layout: Layout, vehicles: list[VehicleType], unit: float, longest: float) -> dict[str, Any]:
     instance = layout.instance
     has_budget = math.isfinite(instance.budget) or instance.max_stations is not None
     dearest_route = max(vehicle.fixed_cost + 4 * longest * vehicle.cost_per_distance for vehicle in vehicles)
+    prices = layout.station_cost.max() + _carrier_prices(layout).sum()
     return {
         "has_budget": has_budget,
         "budget": min((instance.budget + SLACK) / unit, HUGE),
         "max_built": layout.num_sites if instance.max_stations is None else instance.max_stations,
-        "fine": has_budget * (len(layout.orders) * dearest_route + layout.station_cost.max() / unit),
+        "fine": has_budget * (len(layout.orders) * dearest_route + prices / unit),
     }
 
 
 def _minutes(layout: Layout) -> dict[str, Any]:
-    instance, timed = layout.instance, is_timed(layout.instance)
+    instance, timed = layout.instance, is_timed(layout)
     own_minutes = np.nan_to_num(instance.swap_time, nan=-1.0) * timed
     rates = instance.charge_time * timed
+    service = layout.values("service_time")
+    service[layout.reloads] = [reload_minutes(instance, kind) for kind in instance.vehicles if layout.reloads]
     return {
         "is_timed": timed,
-        "has_clock": has_clock(instance),
-        "service": instance.service_time[layout.place] * timed,
-        "earliest": instance.earliest[layout.place],
-        "latest": np.minimum(instance.latest, HUGE)[layout.place],
+        "has_clock": has_clock(layout),
+        "service": service * timed,
+        "earliest": layout.hours[0],
+        "latest": np.minimum(layout.hours[1], HUGE),
         "swap_minutes": own_minutes[layout.place],
         "charge_rate": rates[layout.place],
         "is_partial": instance.charging == "partial",
-        "least_rate": rates[instance.swaps].min(initial=rates.max()),
+        # What a battery gets during a reload may take no time at all.
+        "least_rate": 0.0 if layout.reloads else rates[instance.swaps].min(initial=rates.max()),
         "are_stations_alike": all(len(set(part[instance.swaps])) < 2 for part in (own_minutes, rates)),
     }
+
+
+def swap_minutes(instance: Instance, vehicle: Vehicle, place: int) -> float:
+    own = instance.swap_time.item(place)
+    return vehicle.swap_time if math.isnan(own) else own
+
+
+def reload_minutes(instance: Instance, vehicle: Vehicle) -> float:
+    """Without any charging that lasts longer."""
+    refills = instance.swaps[vehicle.depot]
+    return max(vehicle.reload_time, swap_minutes(instance, vehicle, vehicle.depot) if refills else 0.0)
 
 
 def _neighbours(layout: Layout) -> dict[str, Any]:
@@ -162,9 +205,9 @@ def _distance_table(instance: Instance) -> Floats:
     return table
 
 
-def _minutes_table(instance: Instance) -> Floats:
-    minutes = instance.duration_matrix
-    if minutes is None or not is_timed(instance):
+def _minutes_table(layout: Layout) -> Floats:
+    minutes = layout.instance.duration_matrix
+    if minutes is None or not is_timed(layout):
         return floats(0)
     if minutes.max() < math.inf and not minutes.diagonal().any():
         return minutes

@@ -16,7 +16,10 @@ TOKEN = 1e-6  # free driving still needs a small price, to tell a tidy route fro
 class VehicleType(Bundle, constant=True):
     """A kind of vehicle as it is on one day. Every route has one. Its limits include the tolerance."""
 
-    depot: int
+    depot: int  # the site that has the hours of its shift
+    reload: int  # the site at which it reloads, if any kind does
+    most_reloads: int
+    refills: bool  # a reload also fills its battery
     day: int
     most: int  # routes
     fewest: int  # routes of all kinds that its day needs, as far as the loads tell
@@ -39,11 +42,11 @@ def vehicle_types(layout: Layout, unit: float, longest_route: float, timed: bool
     has_fleet = any(kind.max_count != 0 for kind in instance.vehicles)
     prices = np.outer(layout.weights, [kind.cost_per_distance for kind in instance.vehicles]) / unit
     token = TOKEN if prices.any() else 1.0
-    largest = min(max(kind.capacity for kind in instance.vehicles) + SLACK, HUGE)
     batteries: dict[tuple[float, ...], int] = {}
     for day, (equals, orders) in enumerate(zip(layout.days, layout.orders_on, strict=True)):
         factor, weight = instance.calendar[equals[0]].range_factor, float(layout.weights[day])
-        for kind, price in zip(instance.vehicles, prices[day].tolist(), strict=True):
+        fewest = _fewest_routes(layout, orders)
+        for index, (kind, price) in enumerate(zip(instance.vehicles, prices[day].tolist(), strict=True)):
             battery = {
                 "range": min(kind.usable_range * factor, longest_route) + SLACK * factor,
                 "drain": 1 / factor,
@@ -52,18 +55,30 @@ def vehicle_types(layout: Layout, unit: float, longest_route: float, timed: bool
             }
             most = len(orders) if kind.max_count is None else min(len(orders), int(kind.max_count))
             vehicle = VehicleType(
-                depot=layout.depots[kind.depot],
+                depot=layout.homes[index],
+                reload=layout.reloads[index] if layout.reloads else -1,
+                most_reloads=min(kind.max_trips or len(orders), len(orders)) - 1,
+                refills=instance.swaps[kind.depot],
                 day=day,
                 most=most if has_fleet else 1,  # customers need a route to be in, which is then overloaded
-                fewest=max(1, math.ceil(min(len(orders), layout.demand[orders].sum() / largest))),
+                fewest=fewest,
                 capacity=min(kind.capacity + SLACK, HUGE) if has_fleet else -1.0,
                 max_minutes=min(kind.max_duration + SLACK, HUGE),
                 weight=max(weight / mean_weight, TOKEN) if mean_weight else 1.0,
                 fixed_cost=weight * kind.fixed_cost / unit,
                 cost_per_distance=max(price, token),
                 token=max(price, token) - price,
-                battery=batteries.setdefault((kind.depot, *battery.values()), len(batteries)),
+                battery=batteries.setdefault((layout.homes[index], *battery.values()), len(batteries)),
                 **battery,
             )
             vehicles.append(vehicle)
     return vehicles
+
+
+def _fewest_routes(layout: Layout, orders: range) -> int:
+    """For the orders that no carrier would take."""
+    needed = np.array(orders)[np.isinf(layout.carrier_cost[orders])]
+    kinds = layout.instance.vehicles
+    largest = min(max((kind.capacity + SLACK) * (kind.max_trips or len(orders)) for kind in kinds), HUGE)
+    load = max(layout.demand[needed].sum(), layout.pickup[needed].sum())
+    return math.ceil(min(len(needed), max(1, load / largest)))

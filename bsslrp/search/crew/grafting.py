@@ -69,10 +69,11 @@ def _is_kept(search: Search, patch: Patch, part: int) -> bool:
 
 @inline
 def _fits_fleet(state: State) -> bool:
-    """Two ranks may each have taken the last vehicle."""
+    """Two ranks may each have taken the last vehicle, or given a route its last trip."""
     plan = state.plan
     for index in range(state.move.num_touched):
         route = state.move.touched[index]
-        if plan.in_use[plan.record[route].vehicle] > vehicle_of(state.problem, plan, route).most:
+        record, vehicle = plan.record[route], vehicle_of(state.problem, plan, route)
+        if plan.in_use[record.vehicle] > vehicle.most or record.reloads > vehicle.most_reloads:
             return False
     return True

@@ -5,13 +5,13 @@ customer with one predecessor, so it can be applied alone, provided that its old
 """
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
-from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.edits import add_route
-from bsslrp.search.core.move_log import set_vehicle, touch
-from bsslrp.search.core.plan import CUSTOMER, LinkedPlan, depot_node, next_customer
+from bsslrp.search.core.move_log import put_in, set_vehicle, take_out, touch
+from bsslrp.search.core.plan import CUSTOMER, RELOAD, LinkedPlan, depot_node, next_customer, next_stop
 from bsslrp.search.core.problem import DEPOT, NONE, Problem
-from bsslrp.search.crew.sketch import entry_of, follower_in, vehicle_in
-from bsslrp.search.neighbourhoods.routing.ruin import move_stop
+from bsslrp.search.core.trips import free_reload
+from bsslrp.search.crew.sketch import entry_of, follower_in, has_reload, vehicle_in
 from bsslrp.search.state import State
 
 ALL_PARTS = NONE
@@ -72,6 +72,11 @@ def _is_taken(patch: Patch, row: int, part: int) -> bool:
     return bool(not patch.is_void[own] and part in (own, ALL_PARTS))
 
 
+@inline
+def _goes_to_carrier(plan: LinkedPlan, patch: Patch, row: int) -> bool:
+    return bool(plan.kind[patch.index[row]] == CUSTOMER and patch.new[row] == patch.index[row])
+
+
 @kernel
 def relink(state: State, patch: Patch, part: int) -> bool:
     """Move customers as one part says, or as all that still fit do. The move is in the move, unpriced.
@@ -83,6 +88,9 @@ def relink(state: State, patch: Patch, part: int) -> bool:
         if _is_taken(patch, row, part):
             _take_in_route(state, patch, patch.index[row])
             patch.wanted[patch.index[row]] = patch.new[row]
+    for row in range(patch.num_links if problem.has_carriers else 0):
+        if _is_taken(patch, row, part) and _goes_to_carrier(plan, patch, row):
+            take_out(problem, plan, move, patch.index[row])
     for index in range(move.num_touched):
         route = move.touched[index]
         node = depot_node(problem, route)
@@ -91,11 +99,29 @@ def relink(state: State, patch: Patch, part: int) -> bool:
         while patch.wanted[node] != DEPOT:
             follower = follower_in(problem, patch.wanted[node])
             if next_customer(plan, node) != follower:
-                move_stop(state, follower, node)
+                if plan.route[follower] != NONE:
+                    take_out(problem, plan, move, follower)
+                put_in(problem, plan, move, follower, node)
             node, missed = follower, missed - 1
     for index in range(move.num_touched):
         missed += plan.record[move.touched[index]].size
+        if problem.has_trips:
+            _renew_reloads(state, patch, move.touched[index])
+    for row in range(patch.num_links if problem.has_carriers else 0):
+        if _is_taken(patch, row, part) and plan.kind[patch.index[row]] == CUSTOMER:
+            missed += plan.route[patch.index[row]] == NONE and not _goes_to_carrier(plan, patch, row)
     return missed == 0
+
+
+@kernel_if("has_trips")
+def _renew_reloads(state: State, patch: Patch, route: int) -> None:
+    problem, plan, node = state.problem, state.plan, depot_node(state.problem, route)
+    for _ in range(plan.record[route].size + 1):
+        while plan.kind[next_stop(plan, node)] == RELOAD:
+            take_out(problem, plan, state.move, next_stop(plan, node))
+        if plan.kind[node] == CUSTOMER and has_reload(problem, patch.wanted[node]):
+            put_in(problem, plan, state.move, free_reload(plan), node)
+        node = next_customer(plan, node)
 
 
 @kernel
@@ -105,7 +131,7 @@ def _take_in_route(state: State, patch: Patch, node: int) -> None:
     route = plan.route[node] if plan.kind[node] == CUSTOMER else node - depot_node(problem, 0)
     while route >= plan.num_routes:
         add_route(problem, plan)
-    if not state.move.is_touched[route]:
+    if route != NONE and not state.move.is_touched[route]:
         touch(state.move, plan, route)
         node = depot_node(problem, route)
         for _ in range(plan.record[route].size + 1):

@@ -1,4 +1,4 @@
-"""Clarke and Wright's savings: the routes from which a fresh start begins, before any swaps."""
+"""Clarke and Wright's savings: the routes from which a fresh start begins, before any swaps or reloads."""
 
 import math
 from collections import deque
@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from bsslrp.search.compiler.bundle import Floats, Ints
+from bsslrp.search.core.cargo import Cargo, cargo_of, stack
 from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.core.pricing import lateness
 from bsslrp.search.core.problem import Problem, distance
-from bsslrp.search.core.segment import Leg, Segment, join, leg_of, visit
+from bsslrp.search.core.segment import NO_LEG, Leg, Segment, gate, join, leg_of, visit
 from bsslrp.search.core.vehicle_type import SLACK, VehicleType
 from bsslrp.search.params import NEAR_CUSTOMERS, SAVINGS_NEIGHBOURS
 
@@ -21,6 +22,7 @@ _UNABLE = 1e30  # what a vehicle seems to cost for a customer that it cannot ser
 class _Run:
     stops: deque[int]
     segment: Segment  # of its stops alone
+    cargo: Cargo
 
 
 def savings_routes(layout: Layout, problem: Problem) -> list[Itinerary]:
@@ -43,8 +45,11 @@ def _share_of_cost(layout: Layout, problem: Problem, index: int, customers: Ints
     home, places = layout.place[vehicle.depot], layout.place[customers]
     trip = np.minimum(instance.distances(home, places) + instance.distances(places, home), _UNABLE)
     minutes = instance.minutes(home, places, kind), instance.minutes(places, home, kind)
-    arrival = problem.earliest[vehicle.depot] + minutes[0]
-    is_able = (layout.demand[customers] <= vehicle.capacity) & (vehicle.most > 0)
+    arrival = np.maximum(problem.earliest[vehicle.depot], layout.release[customers]) + minutes[0]
+    is_able = (np.maximum(layout.demand, layout.pickup)[customers] <= vehicle.capacity) & (vehicle.most > 0)
+    is_able &= (
+        np.maximum(arrival, problem.earliest[customers]) + minutes[1] <= problem.latest[vehicle.depot] + SLACK
+    )
     is_able &= (arrival <= problem.latest[customers] + SLACK) & (sum(minutes) <= vehicle.max_minutes)
     if problem.num_near_stations:
         nearest = problem.near_stations[customers * problem.num_near_stations]
@@ -83,7 +88,9 @@ def _can_turn(problem: Problem) -> bool:
 def _join_runs(layout: Layout, problem: Problem, index: int, customers: Ints) -> list[_Run]:
     """Join runs end to end in order of savings, while the route breaks no rule that swaps cannot mend."""
     vehicle, can_turn = problem.vehicles[index], _can_turn(problem)
-    run_of = {site: _Run(deque([site]), _visit(problem, site)) for site in customers.tolist()}
+    run_of = {
+        site: _Run(deque([site]), _visit(problem, site), _cargo(problem, site)) for site in customers.tolist()
+    }
     home, capacity, is_timed = _visit(problem, vehicle.depot), vehicle.capacity, problem.is_timed
     most_energy = math.inf if problem.has_swaps else vehicle.range
 
@@ -101,19 +108,27 @@ def _join_runs(layout: Layout, problem: Problem, index: int, customers: Ints) ->
             b.stops.reverse()
         if a.stops[-1] != i or b.stops[0] != j:
             continue
-        joined = join(a.segment, leg(i, j), b.segment)
+        joined, cargo = join(a.segment, leg(i, j), b.segment), stack(a.cargo, b.cargo)
+        if cargo.peak > capacity:
+            continue
         if is_timed or most_energy < math.inf:
-            route = join(home, leg(vehicle.depot, a.stops[0]), joined)
+            start = join(home, NO_LEG, gate(cargo.release)) if cargo.release else home
+            route = join(start, leg(vehicle.depot, a.stops[0]), joined)
             route = join(route, leg(b.stops[-1], vehicle.depot), home)
             if lateness(vehicle, route) > 0 or route.energy > most_energy:
                 continue
-        _merge(a, b, run_of).segment = joined
+        merged = _merge(a, b, run_of)
+        merged.segment, merged.cargo = joined, cargo
     return [run for site, run in run_of.items() if run.stops[0] == site]
 
 
 def _visit(problem: Problem, site: int) -> Segment:
     """Python's own floats are several times quicker to join than NumPy's."""
     return Segment._make(map(float, visit(problem, site)))
+
+
+def _cargo(problem: Problem, site: int) -> Cargo:
+    return Cargo._make(map(float, cargo_of(problem, site)))
 
 
 def _merge(a: _Run, b: _Run, run_of: dict[int, _Run]) -> _Run:

@@ -64,7 +64,7 @@ class Survey:
         origins = np.array([site for route in self.routes for site in route.stops[:-1]], dtype=np.int64)
         targets = np.array([site for route in self.routes for site in route.stops[1:]], dtype=np.int64)
         legs, longest = self.layout.distances(origins, targets), self.problem.longest_leg
-        legs = legs[np.isfinite(legs)]
+        legs = legs[np.isfinite(legs) & ~np.isin([origins, targets], self.layout.reloads).any(axis=0)]
         return max(float(legs.mean()) if len(legs) else longest, 1e-4 * longest)
 
     @cached_property
@@ -76,14 +76,16 @@ class Survey:
 
     @cached_property
     def _penalty_scale(self) -> float:
-        """Breaking a rule must not be a cheap way to save a vehicle or a station, however dear those are."""
+        """Breaking a rule must not be a cheap way to save a vehicle, a station or a carrier."""
         costs = [vehicle.fixed_cost for vehicle in self._usual_vehicles]
-        dearest = float(self.problem.station_cost.max(initial=max(costs)))
+        dearest = float(self.problem.station_cost.max(initial=max(*costs, self.problem.carrier_cost.max())))
         return max(1.0, dearest / (2 * self.problem.longest_leg))
 
     @cached_property
     def load_penalty(self) -> float:
-        mean_demand = float(self.layout.demand.sum() or 1) / len(self.layout.orders)
+        mean_demand = float(np.maximum(self.layout.demand, self.layout.pickup).sum() or 1) / len(
+            self.layout.orders
+        )
         return PENALTY_LEGS * self.typical_leg / mean_demand * self._penalty_scale
 
     @cached_property
@@ -98,7 +100,7 @@ class Survey:
     def minute_penalty(self) -> float:
         problem = self.problem
         closes = problem.latest[problem.latest < HUGE].max(initial=-HUGE)
-        hours = closes - problem.earliest[self.layout.depots].min()
+        hours = closes - problem.earliest[self.layout.homes].min()
         day = min(hours if hours > 0 else HUGE, *(vehicle.max_minutes for vehicle in self._vehicles))
         return (
             PENALTY_LEGS * problem.longest_leg / max(day if day < HUGE else 1.0, 1e-3) * self._penalty_scale
@@ -106,8 +108,8 @@ class Survey:
 
     @cached_property
     def fewest_routes(self) -> list[int]:
-        """By day."""
-        return [vehicle.fewest for vehicle in self._vehicles[:: self.layout.num_kinds]]
+        """By day, as the goal for lowering the fleet. The last route is left to the moves of carriers."""
+        return [max(1, vehicle.fewest) for vehicle in self._vehicles[:: self.layout.num_kinds]]
 
     @cached_property
     def vehicles_dominate(self) -> bool:

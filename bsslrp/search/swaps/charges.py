@@ -4,21 +4,22 @@ import math
 from itertools import pairwise
 
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import IndexedRoute
-from bsslrp.search.core.label import Label, close_charge, depart, drive, refill
-from bsslrp.search.core.segment import Leg, Segment, pause
+from bsslrp.model.plan import RELOAD, IndexedRoute, places_of
+from bsslrp.search.core.label import Label, close_charge, depart, drive, refill_meanwhile
+from bsslrp.search.core.segment import NO_LEG, Leg, Segment, gate, pause
+from bsslrp.search.core.translation import reload_minutes, swap_minutes
 from bsslrp.search.core.vehicle_type import HUGE, SLACK
 
 
 def with_charges(instance: Instance, route: IndexedRoute) -> IndexedRoute:
     """A route of an instance with partial charging, with the range that it takes at each charger."""
-    if not instance.charge_time[list(route.sites)].any():
+    sites = places_of(instance, route)
+    if not instance.charge_time[sites[1:-1]].any():
         return route
     vehicle, factor = instance.vehicles[route.vehicle], instance.calendar[route.day].range_factor
-    sites = [vehicle.depot, *route.sites, vehicle.depot]
     legs = instance.distances(sites[:-1], sites[1:]).tolist()
     amounts = _amounts_taken(instance, route, sites, legs)
-    _trim(amounts, [site in instance.customers for site in sites], legs, vehicle.usable_range * factor)
+    _trim(amounts, instance.swaps[sites].tolist(), legs, vehicle.usable_range * factor)
     return route._replace(
         charge=[amounts[at] / factor if at in amounts else None for at in range(1, len(legs))]
     )
@@ -32,36 +33,57 @@ def _amounts_taken(
     reach, label = (vehicle.usable_range + SLACK) * factor, Label.uncompiled()
     minutes = instance.minutes(sites[:-1], sites[1:], vehicle).tolist()
     amounts: dict[int, float] = {}
-    depart(label, pause(0.0)._replace(earliest=instance.earliest.item(vehicle.depot)))
+    releases = _releases(instance, route)
+    depart(label, gate(max(instance.hours(vehicle)[0], releases[0])))
     charger, lacking = 0, 0.0  # the latest station, and what the battery would lack with nothing from it
-    for at, site in enumerate(sites[1:], 1):
-        leg = Leg(legs[at - 1], legs[at - 1], minutes[at - 1])
-        drive(label, leg, _stop(instance, site, vehicle.swap_time), reach, True)
-        lacking += leg.energy
-        if site in instance.customers:
-            continue
-        rate = instance.charge_time.item(site) / factor if at < len(legs) else 0.0
-        close_charge(label, rate)
-        if charger:
-            amounts[charger] = max(0.0, lacking - label.used)
-        refill(label, rate, True)
-        charger, lacking = at if rate else 0, label.used
+    for at, (site, stop) in enumerate(zip(sites[1:], _stops(instance, route), strict=True), 1):
+        drive(label, Leg(legs[at - 1], legs[at - 1], minutes[at - 1]), stop, reach, True)
+        lacking += legs[at - 1]
+        if instance.swaps[site] or at == len(legs):
+            rate = instance.charge_time.item(site) / factor if at < len(legs) else 0.0
+            close_charge(label, rate)
+            if charger:
+                amounts[charger] = max(0.0, lacking - label.used)
+            charger, lacking = at if rate else 0, label.used
+            refill_meanwhile(label, rate, stop.busy - swap_minutes(instance, vehicle, site), True)
+        if at in releases:
+            drive(label, NO_LEG, gate(releases[at]), reach, True)
     return amounts
 
 
-def _stop(instance: Instance, site: int, swap_time: float) -> Segment:
-    if site not in instance.customers:
-        own_time = instance.swap_time.item(site)
-        return pause(swap_time if math.isnan(own_time) else own_time)
-    opens, closes = instance.earliest.item(site), min(instance.latest.item(site), HUGE)
-    return pause(instance.service_time.item(site))._replace(earliest=opens, latest=closes)
+def _releases(instance: Instance, route: IndexedRoute) -> dict[int, float]:
+    """Of each trip, by the position at which it begins."""
+    release, start, found = instance.site_values("release", route.day), 0, {0: 0.0}
+    for at, site in enumerate(route.sites, 1):
+        start = at if site == RELOAD else start
+        found[start] = 0.0 if site == RELOAD else max(found[start], release.item(site))
+    return found
 
 
-def _trim(amounts: dict[int, float], is_customer: list[bool], legs: list[float], reach: float) -> None:
+def _stops(instance: Instance, route: IndexedRoute) -> list[Segment]:
+    """After the first. Those that refill have only their fixed minutes."""
+    vehicle = instance.vehicles[route.vehicle]
+    service, opens, closes = (
+        instance.site_values(name, route.day) for name in ("service_time", "earliest", "latest")
+    )
+
+    def stop(site: int) -> Segment:
+        if site == RELOAD:
+            return pause(reload_minutes(instance, vehicle))
+        if site not in instance.customers:
+            return pause(swap_minutes(instance, vehicle, site))
+        return pause(service.item(site))._replace(
+            earliest=opens.item(site), latest=min(closes.item(site), HUGE)
+        )
+
+    return [*map(stop, route.sites), pause(0.0)]
+
+
+def _trim(amounts: dict[int, float], refills: list[bool], legs: list[float], reach: float) -> None:
     """From the last charger back, give up the range that is never used. That cannot make a vehicle later."""
     lacking = [0.0]  # on arrival
     for at, leg in enumerate(legs):
-        keeps = is_customer[at] or at in amounts
+        keeps = not refills[at] or at in amounts
         lacking.append(leg + (lacking[at] - amounts.get(at, 0.0) if keeps else 0.0))
     spare = math.inf
     for later, at in pairwise(range(len(legs), -1, -1)):
@@ -69,5 +91,5 @@ def _trim(amounts: dict[int, float], is_customer: list[bool], legs: list[float],
         if at in amounts:
             saved = max(0.0, min(amounts[at], spare))
             amounts[at], spare = amounts[at] - saved, spare - saved
-        elif not is_customer[at]:
+        elif refills[at]:
             spare = math.inf

@@ -5,7 +5,7 @@
 
 from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.edits import add_swap, remove_swaps
-from bsslrp.search.core.plan import LinkedPlan, depot_node, vehicle_of
+from bsslrp.search.core.plan import LinkedPlan, depot_node, next_stop, vehicle_of
 from bsslrp.search.core.pricing import (
     distance_within,
     driving_cost,
@@ -19,7 +19,7 @@ from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.swaps.chains import list_chain
 from bsslrp.search.swaps.placer import Placer, least_length, list_choices, take_up
 from bsslrp.search.swaps.shortest import shortest_placement
-from bsslrp.search.swaps.timely import drive_placement, timely_placement
+from bsslrp.search.swaps.timely import drive_placement, may_gain_by_needless_swap, timely_placement
 
 
 @kernel
@@ -27,7 +27,7 @@ def price_route(placer: Placer, plan: LinkedPlan, route: int, limit: float) -> f
     placer.best_choice = NONE
     if plan.record[route].size == 0:
         return 0.0
-    take_up(placer, plan, route, NONE, NONE)
+    take_up(placer, plan, route)
     return price_stops(placer, vehicle_of(placer.problem, plan, route), limit)
 
 
@@ -45,11 +45,13 @@ def price_stops(placer: Placer, vehicle: VehicleType, limit: float) -> float:
         if standing + penalties.stranded > limit:
             return HUGE
         length = placer.direct[0]
-        stranding = stranding_cost(problem, vehicle, penalties, placer.direct_energy[0] - vehicle.range)
+        stranding = stranding_cost(problem, vehicle, penalties, placer.shortfall)
     timing = time_cost(vehicle, penalties, drive_placement(placer, vehicle)) if problem.is_timed else 0.0
     cost = driving_cost(vehicle, length) + timing
     # Mostly the shortest placement is also in time, and then no other can be cheaper.
-    has_choice = problem.has_swaps and (placer.best_choice != NONE or not problem.is_metric)
+    has_choice = problem.has_swaps and (
+        placer.best_choice != NONE or may_gain_by_needless_swap(placer, vehicle)
+    )
     if timing > 0 and stranding == 0 and has_choice:
         timely = timely_placement(placer, vehicle, min(limit - standing, cost * (1 + 1e-9) + 1e-9))
         if timely < HUGE or standing + cost > limit:
@@ -68,12 +70,13 @@ def place_swaps(placer: Placer, plan: LinkedPlan, route: int, limit: float) -> N
         if price_route(placer, plan, route, limit) == HUGE:
             price_route(placer, plan, route, NO_LIMIT)
         list_choices(placer)
+        node = depot_node(problem, route)
         for position in range(placer.num_arcs):
             if placer.chosen[position] != NONE:
                 choice = placer.choices[placer.chosen[position]]
-                node = placer.stop[position] if position > 0 else depot_node(problem, route)
                 for index in range(
                     list_chain(problem, vehicle, chains, choice.first, choice.last, choice.aim)
                 ):
                     node = add_swap(problem, plan, chains.stations[index], node)
+            node = next_stop(plan, node)
     measure(problem, plan, placer.penalties, route)

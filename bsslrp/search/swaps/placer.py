@@ -1,11 +1,12 @@
 """The route whose swaps are being chosen: its stops, bounds on what is left of it, and the choices made."""
 
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, ints
-from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.compiler.jit import inline, kernel, kernel_if
+from bsslrp.search.core.cargo import NO_CARGO, cargo_of, stack, with_trip
 from bsslrp.search.core.label import Label
-from bsslrp.search.core.plan import LinkedPlan, depot_node, direct_leg, next_stop
+from bsslrp.search.core.plan import LinkedPlan, depot_node, direct_leg, next_stop, num_arcs, vehicle_of
 from bsslrp.search.core.pricing import Penalties
-from bsslrp.search.core.problem import NONE, Problem, distance, energy
+from bsslrp.search.core.problem import NONE, Problem, distance, energy, is_customer
 from bsslrp.search.core.vehicle_type import VehicleType
 from bsslrp.search.params import MOST_LABELS
 from bsslrp.search.swaps.frontier import Way
@@ -36,11 +37,12 @@ class Placer(Bundle):
     penalties: Penalties
     network: Network
     ways: Ways
-    # By position: the depot, the route's customers, the depot.
+    # By position: the depot, the route's customers and reloads, the depot.
     stop: Ints
     arc: Floats  # the direct distance to the next stop
     direct: Floats  # the direct distance still to drive
-    direct_energy: Floats  # its energy
+    direct_energy: Floats  # its energy, up to the next reload that refills
+    release: Floats  # where a trip begins, that of its goods
     rest: Floats  # a lower bound on the distance still to drive, since a station may be a shortcut
     rest_minutes: Floats  # a lower bound on the minutes still to spend after this stop
     deadline: Floats  # a vehicle that leaves this stop later misses some window
@@ -51,13 +53,15 @@ class Placer(Bundle):
     choices: Rows[Choice]
     max_choices: int
     load: float = 0.0
+    shortfall: float = 0.0  # without any swaps
+    last_need: int = 0  # the position of the last refill after which the battery would not last
     num_choices: int = 0
     num_arcs: int = 0
     best_choice: int = NONE  # the last choice of the cheapest placement
 
 
-def make_placer(problem: Problem, penalties: Penalties, network: Network) -> Placer:
-    stops = problem.num_customers + 2
+def make_placer(problem: Problem, plan: LinkedPlan, penalties: Penalties, network: Network) -> Placer:
+    stops = problem.num_customers + 2 + (plan.first_swap_node - plan.first_reload_node)
     choices = 4 * MOST_LABELS * stops
     return Placer(
         problem=problem,
@@ -68,6 +72,7 @@ def make_placer(problem: Problem, penalties: Penalties, network: Network) -> Pla
         arc=floats(stops),
         direct=floats(stops),
         direct_energy=floats(stops),
+        release=floats(stops),
         rest=floats(stops),
         rest_minutes=floats(stops),
         deadline=floats(stops),
@@ -79,30 +84,63 @@ def make_placer(problem: Problem, penalties: Penalties, network: Network) -> Pla
     )
 
 
+@inline
+def take_up(placer: Placer, plan: LinkedPlan, route: int) -> None:
+    take_up_with(placer, plan, route, NONE, (NONE, NONE))
+
+
 @kernel
-def take_up(placer: Placer, plan: LinkedPlan, route: int, extra: int, after: int) -> None:
-    """Take up a route's customers, with an `extra` one after the node `after` unless that is NONE."""
+def take_up_with(placer: Placer, plan: LinkedPlan, route: int, after: int, extra: tuple[int, int]) -> None:
+    """Take up a route's stops, with up to two `extra` sites after the node `after`. NONE stands for none."""
     problem, node, count = placer.problem, depot_node(placer.problem, route), 0
-    placer.load = plan.record[route].run.load + (0.0 if extra == NONE else problem.demand[extra])
-    for _ in range(plan.record[route].size + 1):
+    placer.load, placer.stop[0] = plan.record[route].run.load, plan.site[node]
+    for _ in range(num_arcs(plan, route)):
         following = next_stop(plan, node)
-        placer.stop[count] = plan.site[node]
         if node == after:
-            placer.arc[count] = distance(problem, plan.site[node], extra)
-            count += 1
-            placer.stop[count], placer.arc[count] = extra, distance(problem, extra, plan.site[following])
+            for site in extra:
+                if site != NONE:
+                    placer.load, count = placer.load + problem.demand[site], _append(placer, count, site)
+            count = _append(placer, count, plan.site[following])
         else:
-            placer.arc[count] = direct_leg(problem, plan, node)
-        node, count = following, count + 1
-    placer.stop[count], placer.num_arcs = plan.site[node], count
+            placer.arc[count], placer.stop[count + 1] = direct_leg(problem, plan, node), plan.site[following]
+            count += 1
+        node = following
+    _end_route(placer, vehicle_of(problem, plan, route), count)
 
 
 @inline
 def take_up_alone(placer: Placer, vehicle: VehicleType, customer: int) -> None:
-    problem, home = placer.problem, vehicle.depot
-    placer.stop[0], placer.stop[1], placer.stop[2], placer.num_arcs = home, customer, home, 2
-    placer.arc[0], placer.arc[1] = distance(problem, home, customer), distance(problem, customer, home)
-    placer.load = problem.demand[customer]
+    placer.load, placer.stop[0] = placer.problem.demand[customer], vehicle.depot
+    _end_route(placer, vehicle, _append(placer, _append(placer, 0, customer), vehicle.depot))
+
+
+@inline
+def _append(placer: Placer, count: int, site: int) -> int:
+    placer.arc[count], placer.stop[count + 1] = distance(placer.problem, placer.stop[count], site), site
+    return count + 1
+
+
+@inline
+def _end_route(placer: Placer, vehicle: VehicleType, count: int) -> None:
+    placer.num_arcs = count
+    if placer.problem.has_trips:
+        _load_trips(placer, vehicle)
+
+
+@kernel_if("has_trips")
+def _load_trips(placer: Placer, vehicle: VehicleType) -> None:
+    placer.load, cargo = 0.0, NO_CARGO
+    for position in range(placer.num_arcs - 1, -1, -1):
+        if is_customer(placer.problem, placer.stop[position]):
+            cargo = stack(cargo_of(placer.problem, placer.stop[position]), cargo)
+        else:
+            placer.load, placer.release[position] = with_trip(vehicle, placer.load, cargo.peak), cargo.release
+            cargo = NO_CARGO
+
+
+@inline
+def refills_at(placer: Placer, vehicle: VehicleType, position: int) -> bool:
+    return placer.problem.has_trips and vehicle.refills and placer.stop[position] == vehicle.reload
 
 
 @inline
@@ -113,9 +151,10 @@ def arc_at(placer: Placer, position: int) -> tuple[int, int, float]:
 
 @kernel
 def least_length(placer: Placer, vehicle: VehicleType) -> float:
-    """Fill in `direct`, `direct_energy` and `rest`, and return a length that no placement can beat."""
+    """Fill in what the direct roads come to, and `rest`. Return a length that no placement can beat."""
     problem, end = placer.problem, placer.num_arcs
     rest = direct = used = placer.rest[end] = placer.direct[end] = placer.direct_energy[end] = 0.0
+    placer.shortfall, placer.last_need = 0.0, 0
     for position in range(end - 1, -1, -1):
         origin, target, least = arc_at(placer, position)
         direct += least
@@ -125,6 +164,10 @@ def least_length(placer: Placer, vehicle: VehicleType) -> float:
             least = min(least, bucket.shortest)
         rest += least
         placer.rest[position], placer.direct[position], placer.direct_energy[position] = rest, direct, used
+        if refills_at(placer, vehicle, position):
+            placer.last_need = max(placer.last_need, position * (used > vehicle.range))
+            placer.shortfall, used = placer.shortfall + max(0.0, used - vehicle.range), 0.0
+    placer.shortfall += max(0.0, used - vehicle.range)
     return rest
 
 

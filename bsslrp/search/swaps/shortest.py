@@ -9,7 +9,7 @@ from bsslrp.search.core.problem import NONE, energy
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.params import MOST_LABELS
 from bsslrp.search.swaps.frontier import Way
-from bsslrp.search.swaps.placer import Placer, ShortLabel, arc_at, note_choice
+from bsslrp.search.swaps.placer import Placer, ShortLabel, arc_at, note_choice, refills_at
 from bsslrp.search.swaps.ways import short_ways
 
 
@@ -22,15 +22,19 @@ def shortest_placement(placer: Placer, vehicle: VehicleType, limit: float) -> fl
         origin, target, arc = arc_at(placer, position)
         direct, rest = placer.direct[position], placer.rest[position]
         there, arrived, shortest, least_used = MOST_LABELS - here, 0, HUGE, HUGE
+        if refills_at(placer, vehicle, position):
+            count = _refill(placer, here, count)
         for index in range(here, here + count):
             label = labels[index]
-            if label.used + placer.direct_energy[position] <= vehicle.range and direct <= rest:
+            lasts = label.used + placer.direct_energy[position] <= vehicle.range and direct <= rest
+            if lasts and (not problem.has_trips or position >= placer.last_need):
                 if label.length + direct <= limit:  # home without a further swap, which could only add to it
                     best, placer.best_choice = label.length + direct, label.choice
                     limit = best - 1e-9
                 label.used = HUGE
                 continue
-            shortest, least_used = min(shortest, label.length), min(least_used, label.used)
+            if not lasts:
+                shortest, least_used = min(shortest, label.length), min(least_used, label.used)
             used = label.used + energy(problem, vehicle, origin, target, arc)
             if used <= vehicle.range and label.length + arc + placer.rest[position + 1] <= limit:
                 onward = labels[there + arrived]
@@ -52,6 +56,17 @@ def shortest_placement(placer: Placer, vehicle: VehicleType, limit: float) -> fl
         if count == 0:
             break
     return best
+
+
+@inline
+def _refill(placer: Placer, here: int, count: int) -> int:
+    """With a full battery only the shortest label is of use. Return the new count."""
+    labels = placer.short_labels
+    for index in range(here + 1, here + count):
+        if labels[index].length < labels[here].length:
+            labels[here] = labels[index]
+    labels[here].used = 0.0
+    return 1
 
 
 @inline

@@ -5,12 +5,22 @@ or a duration meets windows, a cheaper placement may be missed. Costs here leave
 """
 
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.label import Label, depart, go_to_station, go_to_stop, idle_minutes, spare_minutes
+from bsslrp.search.core.label import (
+    Label,
+    begin_trip,
+    depart,
+    go_to_station,
+    go_to_stop,
+    idle_minutes,
+    spare_minutes,
+)
 from bsslrp.search.core.pricing import driving_cost, least_charging, time_cost
 from bsslrp.search.core.problem import (
     NONE,
     charge_rate,
     distance,
+    has_reloads,
+    is_customer,
     is_small_and_odd,
     least_energy,
     travel_minutes,
@@ -33,6 +43,7 @@ def drive_placement(placer: Placer, vehicle: VehicleType) -> Segment:
     depart(label, visit(placer.problem, vehicle.depot))
     list_choices(placer)
     for position in range(placer.num_arcs):
+        _begin_any_trip(placer, vehicle, label, position)
         if placer.chosen[position] == NONE:
             go_to_stop(placer.problem, vehicle, label, arc_at(placer, position))
         else:
@@ -40,6 +51,21 @@ def drive_placement(placer: Placer, vehicle: VehicleType) -> Segment:
             _drive_way(placer, vehicle, position, (choice.first, choice.last, choice.aim))
     placer.network.work += 5 * placer.num_arcs
     return label.run
+
+
+@inline
+def _begin_any_trip(placer: Placer, vehicle: VehicleType, label: Label, position: int) -> None:
+    problem, site = placer.problem, placer.stop[position]
+    if problem.has_trips and not is_customer(problem, site):
+        begin_trip(problem, vehicle, label, site, placer.release[position])
+
+
+@inline
+def may_gain_by_needless_swap(placer: Placer, vehicle: VehicleType) -> bool:
+    """A station may be a shortcut, or spare the vehicle some slow charging at a reload."""
+    problem = placer.problem
+    charges = has_reloads(problem) and vehicle.refills and charge_rate(problem, vehicle, vehicle.reload) > 0
+    return charges or not problem.is_metric
 
 
 @kernel
@@ -61,17 +87,18 @@ def timely_placement(placer: Placer, vehicle: VehicleType, limit: float) -> floa
     problem, labels, here, count = placer.problem, placer.labels, 0, 1
     _bound_minutes(placer, vehicle)
     depart(labels[0], visit(problem, vehicle.depot))
-    placer.num_choices, placer.best_choice = 0, NONE
+    placer.num_choices, placer.best_choice, tries_all = 0, NONE, may_gain_by_needless_swap(placer, vehicle)
     for position in range(placer.num_arcs):
         there = end = MOST_LABELS - here
         for index in range(here, here + count):
+            _begin_any_trip(placer, vehicle, labels[index], position)
             labels[end] = labels[index]
             if go_to_stop(problem, vehicle, labels[end], arc_at(placer, position)):
                 end += _least_cost(placer, vehicle, labels[end], position + 1) <= limit
         bucket = find_ways(problem, vehicle, placer.ways, placer.stop[position], placer.stop[position + 1])
         placer.network.work += 20 + 10 * count
         for index in range(here, here + count):
-            if not problem.is_metric or labels[index].used + placer.direct_energy[position] > vehicle.range:
+            if tries_all or labels[index].used + placer.direct_energy[position] > vehicle.range:
                 end = _try_ways(placer, vehicle, labels[index], bucket, (position, there, end), limit)
         here, count = there, end - there
         if count == 0:

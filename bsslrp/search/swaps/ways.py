@@ -61,14 +61,17 @@ def make_ways(problem: Problem, network: Network) -> Ways:
     arcs = CACHED_ARCS * min(problem.num_customers, problem.num_places) * problem.num_batteries
     buckets = 2 ** min(MOST_CACHE_BITS, arcs.bit_length() + 1) if problem.has_swaps else 1
     room = 2 * buckets + 4 * MOST_WAYS
+    # Days share their ways. A reload does not share those of its depot, where the battery is full.
+    row = problem.place.copy()
+    row[[vehicle.reload for vehicle in problem.vehicles if problem.can_reload]] += problem.num_places
     return Ways(
         network=network,
         chains=make_chains(network),
         frontier=Frontier(ways=Rows(Way, room + 1), room=room),
         buckets=Rows(Bucket, buckets + 1),  # the last one is scratch
         num_buckets=buckets,
-        origin_salt=salts(problem.num_places, 1)[problem.place],  # so that days share their ways
-        target_salt=salts(problem.num_places, 2)[problem.place],
+        origin_salt=salts(2 * problem.num_places, 1)[row],
+        target_salt=salts(2 * problem.num_places, 2)[row],
         battery_salt=salts(2 * problem.num_batteries, 3),
         firsts=Rows(End, network.width + 1),
         lasts=Rows(End, network.width + 1),
@@ -169,12 +172,14 @@ def _list_ends(problem: Problem, vehicle: VehicleType, ways: Ways, ends: Rows[En
     start, stop = open_near(network, target if at_target else origin)
     network.work += 10 + 3 * (stop - start)
     # A swap at the depot just after leaving it, or just before ending there, is no use.
-    idle = vehicle.depot if is_customer(problem, origin) != is_customer(problem, target) else NONE
+    idle = (
+        problem.place[vehicle.depot] if is_customer(problem, origin) != is_customer(problem, target) else NONE
+    )
     for place in range(start, stop):
         site = network.sites[place]
         near = distance(problem, site, target) if at_target else distance_to(problem, site, origin)
         one, other = (site, target) if at_target else (origin, site)
-        if energy(problem, vehicle, one, other, near) > vehicle.range or site == idle:
+        if energy(problem, vehicle, one, other, near) > vehicle.range or problem.place[site] == idle:
             continue
         rank = count
         while rank > 0 and ends[rank - 1].near > near:

@@ -3,34 +3,59 @@
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import empty_route
 from bsslrp.search.core.move_log import put_in, set_vehicle
-from bsslrp.search.core.plan import depot_node, is_spare, spare_capacity, vehicle_of
+from bsslrp.search.core.pieces import NO_RELOAD, RELOAD_AFTER, begin_piece, run_alone
+from bsslrp.search.core.plan import depot_node, is_spare, vehicle_of
 from bsslrp.search.core.prefixes import direct_run
 from bsslrp.search.core.pricing import driving_cost, least_time_cost, route_cost, standing_cost
-from bsslrp.search.core.problem import NO_LIMIT, NONE, distance, first_vehicle, has_kinds
+from bsslrp.search.core.problem import NO_LIMIT, NONE, distance, first_vehicle, has_kinds, is_optional
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.core.segment import join, leg_of, totals, visit
-from bsslrp.search.core.vehicle_type import HUGE
+from bsslrp.search.core.trips import free_reload
+from bsslrp.search.core.vehicle_type import HUGE, VehicleType
+from bsslrp.search.neighbourhoods.routing.carriers import drop_if_dear
 from bsslrp.search.neighbourhoods.routing.exact import price_alone, price_shortlist, reprice
 from bsslrp.search.neighbourhoods.routing.places import scan_routes
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin, blinks
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_scan, blinks
 from bsslrp.search.neighbourhoods.routing.vehicles import refit, refit_touched
 from bsslrp.search.params import ORDER_ODDS
-from bsslrp.search.state import State
+from bsslrp.search.state import State, load_of, spare_capacity
 
 
 @kernel
 def reinsert(state: State, ruin: Ruin, limit: float) -> bool:
-    """Insert all of the ruin's customers, unless the cost is seen to rise by more than `limit` first."""
+    """Insert the ruin's customers or leave them to carriers, unless the cost is seen to exceed `limit`."""
+    problem = state.problem
     begin_insertion(state, ruin)
     # While routes hold on to their kinds, a change of kinds at the end could still make up for a lot.
-    bound = HUGE if has_kinds(state.problem) and ruin.keeps_vehicles else limit
+    bound = HUGE if ruin.may_fall or (has_kinds(problem) and ruin.keeps_vehicles) else limit
     for index in range(ruin.count):
-        bar = bound - least_change(state, ruin) if bound < HUGE else HUGE
-        if bar < 0 or not insert(state, ruin, ruin.customers[index], bar if ruin.is_exact else HUGE):
+        customer = ruin.customers[index]
+        bar = bound - least_change(state, ruin, index) if bound < HUGE else HUGE
+        if bar < 0:
             return False
-    if has_kinds(state.problem):
+        if is_optional(problem, customer):
+            _insert_if_cheap(state, ruin, customer)
+        elif not insert(state, ruin, customer, bar if ruin.is_exact else HUGE):
+            return False
+    if problem.has_carriers and ruin.boldness > 1:
+        _drop_losses(state, ruin)
+    if has_kinds(problem):
         refit_touched(state, ruin)
-    return ruin.is_exact or least_change(state, ruin) <= limit
+    return ruin.is_exact or least_change(state, ruin, ruin.count) <= limit
+
+
+@inline
+def _insert_if_cheap(state: State, ruin: Ruin, customer: int) -> None:
+    price = state.problem.carrier_cost[customer]
+    is_inserted = insert(state, ruin, customer, ruin.boldness * price)
+    ruin.is_at_loss[customer] = is_inserted and ruin.best_cost > price
+
+
+@inline
+def _drop_losses(state: State, ruin: Ruin) -> None:
+    for index in range(ruin.count - 1, -1, -1):
+        if ruin.is_at_loss[ruin.customers[index]]:
+            drop_if_dear(state, ruin, ruin.customers[index])
 
 
 @kernel
@@ -47,7 +72,7 @@ def _order(state: State, ruin: Ruin) -> None:
     """Sort at random, by demand, farthest or nearest first (Christiaens and Vanden Berghe 2020)."""
     at_random, by_demand, farthest, nearest = ORDER_ODDS
     problem, rule = state.problem, below(state.rng, at_random + by_demand + farthest + nearest)
-    home = vehicle_of(problem, state.plan, state.move.touched[0]).depot
+    home = vehicle_of(problem, state.plan, state.move.touched[0]).depot  # any depot would do
     for index in range(ruin.count):
         customer = ruin.customers[index]
         if rule < at_random:
@@ -64,9 +89,14 @@ def _order(state: State, ruin: Ruin) -> None:
 
 
 @inline
-def least_change(state: State, ruin: Ruin) -> float:
-    """The change in cost so far: exact in an exact move, else as if the routes were rid of their detours."""
-    problem, plan, change = state.problem, state.plan, 0.0
+def least_change(state: State, ruin: Ruin, done: int) -> float:
+    """The change in cost so far: exact in an exact move, else as if the routes were rid of their detours.
+
+    The ruin's customers after the first `done` cost nothing yet.
+    """
+    problem, plan, change = state.problem, state.plan, state.move.carriage
+    for index in range(done, ruin.count if problem.has_carriers else 0):
+        change -= problem.carrier_cost[ruin.customers[index]]
     for index in range(state.move.num_touched):
         route = state.move.touched[index]
         vehicle, record = vehicle_of(problem, plan, route), plan.record[route]
@@ -74,7 +104,7 @@ def least_change(state: State, ruin: Ruin) -> float:
         if ruin.is_exact:
             change += state.costs[route]
             continue
-        change += standing_cost(vehicle, state.penalties, record.run.load) * (record.size > 0)
+        change += standing_cost(vehicle, state.penalties, load_of(state, route)) * (record.size > 0)
         change += driving_cost(vehicle, record.run.distance - record.detour)
         if problem.has_clock and record.size > 0:
             run = direct_run(problem, plan, state.prefixes, route)
@@ -88,23 +118,20 @@ def insert(state: State, ruin: Ruin, customer: int, bar: float) -> bool:
 
     With a `bar` of HUGE it always succeeds.
     """
-    problem, plan = state.problem, state.plan
-    ruin.best_cost, ruin.best_place, ruin.best_vehicle, ruin.num_places = bar, NONE, NONE, 0
-    if plan.num_used < ruin.most_routes:
-        _consider_new_route(state, ruin, customer)
+    problem = state.problem
+    begin_scan(ruin, bar)
+    if problem.has_trips:
+        begin_piece(problem, ruin.piece, customer)
+    consider_new_route(state, ruin, customer)
     cost_alone = ruin.best_cost
     scan_routes(state, ruin, customer)
     price = price_shortlist(state, ruin, customer, cost_alone) if ruin.is_exact else HUGE
     if ruin.best_place == NONE and ruin.best_vehicle == NONE:
         if bar < HUGE:
             return False
-        _take_any_place(state, ruin, customer)
-    if ruin.best_place == NONE:
-        ruin.best_place = depot_node(problem, empty_route(problem, plan))
-        set_vehicle(problem, plan, state.move, plan.route[ruin.best_place], ruin.best_vehicle)
-    route = plan.route[ruin.best_place]
-    put_in(problem, plan, state.move, customer, ruin.best_place)
-    if has_kinds(problem) and not ruin.keeps_vehicles and spare_capacity(problem, plan, route) < 0:
+        take_any_place(state, ruin, customer)
+    route = put_at_best(state, ruin, customer)
+    if has_kinds(problem) and not ruin.keeps_vehicles and spare_capacity(state, route) < 0:
         refit(state, ruin, route)
         price = HUGE
     state.costs[route] = price
@@ -114,8 +141,29 @@ def insert(state: State, ruin: Ruin, customer: int, bar: float) -> bool:
 
 
 @inline
-def _consider_new_route(state: State, ruin: Ruin, customer: int) -> None:
+def put_at_best(state: State, ruin: Ruin, customer: int) -> int:
+    """Put a customer at the place that was found, with its reload if it has one. Return the route."""
+    problem, plan, after = state.problem, state.plan, ruin.best_place
+    if after == NONE:
+        after = depot_node(problem, empty_route(problem, plan))
+        set_vehicle(problem, plan, state.move, plan.route[after], ruin.best_vehicle)
+    put_in(problem, plan, state.move, customer, after)
+    if problem.has_trips and ruin.best_shape != NO_RELOAD:
+        put_in(
+            problem,
+            plan,
+            state.move,
+            free_reload(plan),
+            customer if ruin.best_shape == RELOAD_AFTER else after,
+        )
+    return int(plan.route[after])
+
+
+@inline
+def consider_new_route(state: State, ruin: Ruin, customer: int) -> None:
     problem, first = state.problem, first_vehicle(state.problem, customer)
+    if state.plan.num_used >= ruin.most_routes:
+        return
     for index in range(first, first + (problem.num_kinds if problem.has_classes else 1)):
         if is_spare(problem, state.plan, index) and not blinks(state, ruin):
             cost = _cost_alone(state, ruin, customer, index)
@@ -126,6 +174,19 @@ def _consider_new_route(state: State, ruin: Ruin, customer: int) -> None:
 @inline
 def _cost_alone(state: State, ruin: Ruin, customer: int, index: int) -> float:
     problem, vehicle = state.problem, state.problem.vehicles[index]
+    if problem.has_trips:
+        cost = route_cost(vehicle, state.penalties, run_alone(problem, vehicle, ruin.piece))
+        cost -= driving_cost(vehicle, ruin.piece.run.distance)
+    else:
+        cost = _round_trip_cost(state, ruin, customer, vehicle)
+    if ruin.is_exact and (cost < ruin.best_cost or not problem.is_metric):
+        return price_alone(state, customer, vehicle, min(ruin.best_cost, NO_LIMIT))
+    return cost
+
+
+@inline
+def _round_trip_cost(state: State, ruin: Ruin, customer: int, vehicle: VehicleType) -> float:
+    problem = state.problem
     out, back = distance(problem, vehicle.depot, customer), distance(problem, customer, vehicle.depot)
     cost = route_cost(vehicle, state.penalties, totals(out + back, 0.0, problem.demand[customer], 0.0))
     if problem.is_timed and cost < ruin.best_cost:
@@ -133,13 +194,11 @@ def _cost_alone(state: State, ruin: Ruin, customer: int, index: int) -> float:
         run = join(home, leg_of(problem, vehicle, vehicle.depot, customer, out), visit(problem, customer))
         run = join(run, leg_of(problem, vehicle, customer, vehicle.depot, back), home)
         cost += least_time_cost(problem, vehicle, state.penalties, run)
-    if ruin.is_exact and (cost < ruin.best_cost or not problem.is_metric):
-        return price_alone(state, customer, vehicle, min(ruin.best_cost, NO_LIMIT))
     return cost
 
 
 @kernel
-def _take_any_place(state: State, ruin: Ruin, customer: int) -> None:
+def take_any_place(state: State, ruin: Ruin, customer: int) -> None:
     """Every place was skipped or barred: take a spare vehicle, or else the start of any route of that day."""
     problem, plan, first = state.problem, state.plan, first_vehicle(state.problem, customer)
     for index in range(first, first + problem.num_kinds):

@@ -2,13 +2,13 @@
 
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import added_by
+from bsslrp.search.core.pieces import NO_RELOAD
 from bsslrp.search.core.plan import (
     SWAP,
     depot_node,
     direct_leg,
     next_stop,
     previous_stop,
-    spare_capacity,
     vehicle_of,
 )
 from bsslrp.search.core.prefixes import direct_run, open_places, run_with
@@ -19,16 +19,16 @@ from bsslrp.search.core.problem import (
     distance,
     distance_to,
     first_vehicle,
-    has_kinds,
     is_small_and_odd,
     near_customer,
 )
 from bsslrp.search.core.rng import uniform
-from bsslrp.search.core.segment import plus
+from bsslrp.search.core.segment import plus, visit
 from bsslrp.search.core.vehicle_type import HUGE
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin, blinks
-from bsslrp.search.neighbourhoods.routing.vehicles import cheapest_vehicle, estimate
-from bsslrp.search.params import EXACT_PLACES, SCANNED_NEIGHBOURS
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, blinks, note_place
+from bsslrp.search.neighbourhoods.routing.trip_places import scan_trips
+from bsslrp.search.neighbourhoods.routing.vehicles import overload_cost
+from bsslrp.search.params import SCANNED_NEIGHBOURS
 from bsslrp.search.state import State
 
 
@@ -73,11 +73,11 @@ def _any_route_could_win(state: State, ruin: Ruin, customer: int) -> bool:
 def _scan(state: State, ruin: Ruin, customer: int, route: int) -> None:
     """Look along a route, unless the load alone would cost more than the best place so far."""
     problem, plan = state.problem, state.plan
-    record, demand = plan.record[route], problem.demand[customer]
-    base = state.penalties.load * max(0.0, min(demand, demand - spare_capacity(problem, plan, route)))
-    if has_kinds(problem) and base > 0 and not ruin.keeps_vehicles:
-        base = cheapest_vehicle(state, ruin, route, record.run.load + demand)[1]
-        base -= estimate(state, record.vehicle, route, record.run.load)
+    if problem.has_trips:
+        if plan.record[route].size > 0:
+            scan_trips(state, ruin, route)
+        return
+    base = overload_cost(state, ruin, route, plan.record[route].run.load, problem.demand[customer])
     if base < ruin.best_cost and plan.record[route].size > 0:
         if ruin.is_exact and is_small_and_odd(problem):
             _list_any_places(state, ruin, route, base)
@@ -134,7 +134,7 @@ def _list_places(state: State, ruin: Ruin, customer: int, route: int, base: floa
         run = direct_run(problem, plan, state.prefixes, route)
         before = least_time_cost(problem, vehicle, penalties, run)
         late = (before + ruin.best_cost - base) / penalties.minutes
-        node, count = open_places(problem, plan, state.prefixes, customer, route, late)
+        node, count = open_places(problem, plan, state.prefixes, visit(problem, customer), route, late)
     arrive = distance_to(problem, customer, plan.site[node])
     for _ in range(count):
         following = next_stop(plan, node)
@@ -144,10 +144,7 @@ def _list_places(state: State, ruin: Ruin, customer: int, route: int, base: floa
             longer = run_with(problem, plan, state.prefixes, customer, (node, arrive, leave))
             cost += least_time_cost(problem, vehicle, penalties, longer) - before
         if cost < ruin.best_cost and not blinks(state, ruin):
-            if ruin.is_exact:
-                _shortlist(ruin, cost, base, node)
-            else:
-                ruin.best_cost, ruin.best_place = cost, node
+            note_place(ruin, cost, base, node, NO_RELOAD)
         node = following
         arrive = leave if problem.is_symmetric else distance_to(problem, customer, plan.site[node])
 
@@ -159,17 +156,5 @@ def _list_any_places(state: State, ruin: Ruin, route: int, base: float) -> None:
     for _ in range(state.plan.record[route].size + 1):
         cost = base - state.problem.longest_leg * uniform(state.rng)
         if cost < ruin.best_cost and not blinks(state, ruin):
-            _shortlist(ruin, cost, base, node)
+            note_place(ruin, cost, base, node, NO_RELOAD)
         node = next_stop(state.plan, node)
-
-
-@inline
-def _shortlist(ruin: Ruin, cost: float, base: float, after: int) -> None:
-    ruin.num_places = min(ruin.num_places + 1, EXACT_PLACES)
-    places, rank = ruin.places, ruin.num_places - 1
-    while rank > 0 and places[rank - 1].cost > cost:
-        places[rank] = places[rank - 1]
-        rank -= 1
-    places[rank].cost, places[rank].base, places[rank].after = cost, base, after
-    if ruin.num_places == EXACT_PLACES:
-        ruin.best_cost = places[EXACT_PLACES - 1].cost

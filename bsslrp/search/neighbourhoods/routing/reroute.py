@@ -1,11 +1,12 @@
 """A change of the routes: ruin, recreate, and price with exact swaps."""
 
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.pricing import LATE
-from bsslrp.search.core.problem import EPSILON, has_kinds, is_small_and_odd
+from bsslrp.search.core.pricing import LATE, OVERLOADED
+from bsslrp.search.core.problem import EPSILON, Problem, has_kinds, has_reloads, is_small_and_odd
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.methods import ruin_routes
+from bsslrp.search.neighbourhoods.routing.carriers import offer_nearby
 from bsslrp.search.neighbourhoods.routing.insertion import reinsert
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin
 from bsslrp.search.params import RANDOM_MOVES
@@ -17,6 +18,8 @@ def reroute(state: State, ruin: Ruin, method: int, seed: int, limit: float) -> f
     """Rebuild the routes around the customer `seed`. Return the rise in cost, or HUGE if above `limit`."""
     _choose_manner(state, ruin)
     ruin_routes(method, state, ruin, seed)
+    if state.problem.has_carriers:
+        offer_nearby(state, ruin, seed)
     is_worth_pricing = (
         reinsert(state, ruin, HUGE if ruin.is_random else limit)
         and (ruin.is_random or not _is_as_before(state))
@@ -33,21 +36,30 @@ def _choose_manner(state: State, ruin: Ruin) -> None:
     # road passable. So a few moves skip places at random, and are priced however poor they seem.
     ruin.is_random = uniform(rng) < min(0.5, RANDOM_MOVES / problem.num_near_customers**2)
     ruin.blink_rate = 0.5 * uniform(rng) if ruin.is_random else 0.0
-    if problem.has_swaps:
-        estimates_fail = problem.has_clock or is_small_and_odd(problem)
-        ruin.is_exact = estimates_fail and uniform(rng) < params.exact_rate
-        ruin.drops_swaps = uniform(rng) < params.drop_swaps_rate
+    if _estimates_fail(problem):
+        ruin.is_exact = uniform(rng) < params.exact_rate
+    if problem.has_swaps or has_reloads(problem):
+        ruin.drops_stops = uniform(rng) < params.drop_stops_rate
     if has_kinds(problem):
         ruin.takes_any_vehicle = uniform(rng) < params.any_vehicle_rate
+
+
+@inline
+def _estimates_fail(problem: Problem) -> bool:
+    """They leave out the battery. That may decide whether a van is in time, or cheaper than a carrier."""
+    if problem.has_carriers and problem.has_range:
+        return True
+    return problem.has_swaps and (problem.has_clock or is_small_and_odd(problem))
 
 
 @inline
 def _is_as_before(state: State) -> bool:
     """Reinsertion often rebuilds the very same routes, which need no pricing."""
     plan, move = state.plan, state.move
+    by_order = LATE | OVERLOADED * state.problem.has_trips  # the faults that the same sums can hide
     for index in range(move.num_touched):
         now, before = plan.record[move.touched[index]], move.before[move.touched[index]]
         change = abs(now.run.distance - before.run.distance) + abs(now.run.load - before.run.load)
-        if change > EPSILON or now.vehicle != before.vehicle or before.faults & LATE:
+        if change > EPSILON or now.vehicle != before.vehicle or before.faults & by_order:
             return False
-    return True
+    return abs(move.carriage) <= EPSILON

@@ -1,19 +1,23 @@
 """The customers that a move has taken out of the plan, and how they are to go back in."""
 
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, ints
-from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.move_log import put_in, take_out
+from bsslrp.search.core.pieces import NO_RELOAD, Piece
 from bsslrp.search.core.plan import (
     CUSTOMER,
     HOME,
+    RELOAD,
     LinkedPlan,
     depot_node,
+    next_customer,
     next_stop,
     previous_stop,
-    spare_capacity,
+    vehicle_of,
 )
-from bsslrp.search.core.problem import NONE, Problem
+from bsslrp.search.core.problem import DEPOT, NONE, Problem
 from bsslrp.search.core.rng import below, uniform
+from bsslrp.search.core.trips import cargo_after, loading_of, trip_end
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.params import EXACT_PLACES
 from bsslrp.search.state import State
@@ -23,16 +27,20 @@ class Place(Bundle):
     cost: float  # an estimate
     base: float  # the part of it that comes from the load
     after: int  # a node
+    shape: int
 
 
 class Ruin(Bundle):
     customers: Ints
     keys: Floats  # to order them by
+    is_at_loss: Ints  # by customer: its latest insertion cost more than its carrier asks
     gaps: Ints  # by route: the node after which its last string was taken
-    ruined: Ints  # by node: the last `scan` that took a string from the stretch that starts there
+    ruined: Ints  # by node: the last `scan` that took this customer, or a string from this stretch
     count: int = 0
     # The manner of this move.
-    drops_swaps: bool = False  # the swaps within a string go with it
+    drops_stops: bool = False  # the swaps and reloads within a string go with it
+    may_fall: bool = False  # the cost so far is no bound, because later steps may lower it
+    boldness: float = 1.0  # an order is inserted at up to so many times what its carrier asks
     is_random: bool = False  # it passes over places at random, and ignores the bounds
     is_exact: bool = False  # each insertion is priced with exact swaps
     takes_any_vehicle: bool = False  # even one that is slower or has less range
@@ -40,11 +48,14 @@ class Ruin(Bundle):
     blink_rate: float = 0.0  # the chance of passing over a place
     most_routes: int = 0
     # The search for a place for the customer in hand.
+    piece: Piece  # that customer, where there are trips
+    time_cost: float = 0.0  # of the route under scan, as it stands
     scanned: Ints  # by route + 1: the last `scan` that listed it
     routes: Ints  # those listed
     scan: int = 0
     best_cost: float = HUGE
     best_place: int = NONE
+    best_shape: int = NO_RELOAD
     best_vehicle: int = NONE  # for a new route, if there is no better place
     places: Rows[Place]  # an exact insertion's shortlist, cheapest first
     num_places: int = 0
@@ -54,6 +65,8 @@ def make_ruin(problem: Problem, plan: LinkedPlan) -> Ruin:
     return Ruin(
         customers=ints(problem.num_customers),
         keys=floats(problem.num_customers),
+        is_at_loss=ints(problem.num_customers + 1),
+        piece=Piece(),
         ruined=ints(plan.num_nodes),
         gaps=ints(problem.max_routes),
         scanned=ints(problem.max_routes + 1),
@@ -66,13 +79,36 @@ def make_ruin(problem: Problem, plan: LinkedPlan) -> Ruin:
 def begin_ruin(problem: Problem, ruin: Ruin) -> None:
     """Take no customer yet, and choose the plainest manner."""
     ruin.count, ruin.most_routes = 0, problem.max_routes
-    ruin.drops_swaps = ruin.is_random = ruin.is_exact = ruin.takes_any_vehicle = ruin.keeps_vehicles = False
-    ruin.blink_rate = 0.0
+    ruin.drops_stops = ruin.is_random = ruin.is_exact = ruin.takes_any_vehicle = ruin.keeps_vehicles = False
+    ruin.may_fall, ruin.boldness, ruin.blink_rate = False, 1.0, 0.0
+
+
+@inline
+def begin_scan(ruin: Ruin, bar: float) -> None:
+    """Look for a place that costs less than `bar`."""
+    ruin.best_cost, ruin.best_place, ruin.best_vehicle = bar, NONE, NONE
+    ruin.best_shape, ruin.num_places = NO_RELOAD, 0
 
 
 @inline
 def blinks(state: State, ruin: Ruin) -> bool:
     return ruin.is_random and uniform(state.rng) < ruin.blink_rate
+
+
+@inline
+def note_place(ruin: Ruin, cost: float, base: float, after: int, shape: int) -> None:
+    """Take a place that costs less than `best_cost` as the best; or, if the move is exact, shortlist it."""
+    if not ruin.is_exact:
+        ruin.best_cost, ruin.best_place, ruin.best_shape = cost, after, shape
+        return
+    ruin.num_places = min(ruin.num_places + 1, EXACT_PLACES)
+    places, rank = ruin.places, ruin.num_places - 1
+    while rank > 0 and places[rank - 1].cost > cost:
+        places[rank] = places[rank - 1]
+        rank -= 1
+    places[rank].cost, places[rank].base, places[rank].after, places[rank].shape = cost, base, after, shape
+    if ruin.num_places == EXACT_PLACES:
+        ruin.best_cost = places[EXACT_PLACES - 1].cost
 
 
 @inline
@@ -83,34 +119,62 @@ def take_customer(state: State, ruin: Ruin, customer: int) -> None:
 
 
 @kernel
-def drop_idle_swaps(state: State, route: int) -> None:
-    """A route that has lost all of its customers keeps no swaps."""
+def tidy_route(state: State, route: int) -> None:
+    """For a route that has lost customers or changed its kind. With no customers left it keeps no swaps."""
     plan = state.plan
+    if state.problem.has_trips:
+        drop_idle_reloads(state, route)
     while plan.record[route].size == 0 and plan.record[route].swaps > 0:
         take_out(state.problem, plan, state.move, plan.next[depot_node(state.problem, route)])
+
+
+@kernel_if("has_trips")
+def drop_idle_reloads(state: State, route: int) -> None:
+    """Leave no trip without customers, and no more trips than the route's vehicle may make."""
+    problem, plan, node, kept = state.problem, state.plan, depot_node(state.problem, route), 0
+    while kept < plan.record[route].reloads:
+        following = next_stop(plan, node)
+        is_reload = plan.kind[following] == RELOAD
+        is_idle = plan.kind[node] != CUSTOMER or next_customer(plan, following) == DEPOT
+        if is_reload and (is_idle or kept == vehicle_of(problem, plan, route).most_reloads):
+            take_out(problem, plan, state.move, following)
+        else:
+            node, kept = following, kept + is_reload
 
 
 @kernel
 def random_customer(state: State, route: int) -> int:
     node = depot_node(state.problem, route)
     for _ in range(1 + below(state.rng, state.plan.record[route].size)):
-        node = next_stop(state.plan, node)
+        node = next_customer(state.plan, node)
     return node
 
 
 @kernel
 def shed_overload(state: State, ruin: Ruin, node: int) -> None:
-    """Take the customers on either side of a node out of its route, until the load fits."""
-    problem, plan = state.problem, state.plan
-    route = plan.route[node]
-    while spare_capacity(problem, plan, route) < 0 and plan.record[route].size > 0:
+    """Take out the customers on either side of a node until its trip fits, and then mend the others."""
+    plan, route, first = state.plan, state.plan.route[node], loading_of(state.plan, node)
+    _shed_around(state, ruin, node)
+    node = trip_end(plan, first)
+    while node != first:
+        _shed_around(state, ruin, node)
+        node = trip_end(plan, node)
+    tidy_route(state, route)
+
+
+@kernel
+def _shed_around(state: State, ruin: Ruin, node: int) -> None:
+    problem, plan, loading = state.problem, state.plan, loading_of(state.plan, node)
+    record, capacity = plan.record[plan.route[node]], vehicle_of(problem, plan, plan.route[node]).capacity
+    while plan.kind[next_stop(plan, loading)] == CUSTOMER:
+        if (cargo_after(problem, plan, loading).peak if problem.has_trips else record.run.load) <= capacity:
+            return
         behind, ahead = previous_stop(plan, plan.next[node]), next_stop(plan, node)
         if plan.kind[behind] == CUSTOMER and (plan.kind[ahead] != CUSTOMER or below(state.rng, 2) == 0):
             node = plan.previous[behind]
             take_customer(state, ruin, behind)
         else:
             take_customer(state, ruin, ahead)
-    drop_idle_swaps(state, route)
 
 
 @kernel

@@ -2,10 +2,10 @@
 
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.move_log import take_out
-from bsslrp.search.core.plan import CUSTOMER, SWAP, LinkedPlan, depot_node, next_customer
+from bsslrp.search.core.plan import CUSTOMER, HOME, RELOAD, LinkedPlan, depot_node, next_customer
 from bsslrp.search.core.problem import DEPOT, NONE, Problem, near_customer
 from bsslrp.search.core.rng import below, between, uniform
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin, drop_idle_swaps, take_customer
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, take_customer, tidy_route
 from bsslrp.search.params import SPLIT_GROWTH, USUAL_STRINGS
 from bsslrp.search.state import State
 
@@ -37,7 +37,7 @@ def remove_strings(state: State, ruin: Ruin, seed: int, count: int) -> None:
 def _remove_string(state: State, ruin: Ruin, customer: int) -> None:
     """Remove a few customers around this one. A split string spares a run in its middle."""
     problem, plan, rng = state.problem, state.plan, state.rng
-    route, spared, drops_swaps = plan.route[customer], 0, ruin.drops_swaps
+    route, spared, drops_stops = plan.route[customer], 0, ruin.drops_stops
     size = 1 + below(rng, min(state.params.string, plan.record[route].size))
     if 1 < size < plan.record[route].size and uniform(rng) < state.params.split_rate:
         spared = 1
@@ -45,21 +45,22 @@ def _remove_string(state: State, ruin: Ruin, customer: int) -> None:
             spared += 1
     first_spared = 1 + below(rng, size - 1)
     node = _window_start(problem, plan, customer, size + spared, below(rng, size + spared))
-    while drops_swaps and plan.kind[plan.previous[node]] == SWAP:
+    while drops_stops and plan.kind[plan.previous[node]] >= RELOAD:
         node = plan.previous[node]
     gap, passed = plan.previous[node], 0
-    while passed < size + spared or (drops_swaps and plan.kind[node] == SWAP):
+    while passed < size + spared or (drops_stops and plan.kind[node] >= RELOAD):
         following = plan.next[node]
         is_spared = first_spared <= passed < first_spared + spared
         if plan.kind[node] == CUSTOMER:
             passed += 1
             if not is_spared:
                 take_customer(state, ruin, node)
-        elif drops_swaps and not is_spared:
+        elif drops_stops and not is_spared:
+            ruin.may_fall |= problem.has_trips and plan.kind[node] == RELOAD  # a new one may end an overload
             take_out(problem, plan, state.move, node)
         node = following
-    drop_idle_swaps(state, route)
-    ruin.gaps[route] = gap if plan.record[route].size > 0 else depot_node(problem, route)
+    tidy_route(state, route)
+    ruin.gaps[route] = gap if plan.route[gap] == route else plan.previous[depot_node(problem, route)]
 
 
 @inline
@@ -78,6 +79,6 @@ def _window_start(problem: Problem, plan: LinkedPlan, customer: int, span: int, 
         if plan.kind[node] == CUSTOMER:
             first = node
             behind -= 1
-        elif plan.kind[node] != SWAP:
+        elif plan.kind[node] == HOME:
             break
     return first

@@ -1,12 +1,14 @@
 """2-opt* across the gaps that string removal has left: A1 _ A2 and B1 _ B2 become A1 _ B2 and B1 _ A2."""
 
-from bsslrp.search.compiler.jit import kernel
-from bsslrp.search.core.plan import HOME, spare_capacity
+from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.core.cargo import stack
+from bsslrp.search.core.plan import HOME, vehicle_of
 from bsslrp.search.core.problem import has_kinds
 from bsslrp.search.core.rng import below
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin, drop_idle_swaps, move_tail
+from bsslrp.search.core.trips import cargo_after, cargo_up_to
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, move_tail, tidy_route
 from bsslrp.search.neighbourhoods.routing.string_removal import usual_strings
-from bsslrp.search.state import State
+from bsslrp.search.state import State, spare_capacity
 
 
 @kernel
@@ -18,14 +20,22 @@ def exchange_tails(state: State, ruin: Ruin, seed: int) -> None:
         return
     route_a, route_b = move.touched[0], move.touched[1 + below(state.rng, move.num_touched - 1)]
     gap_a, gap_b = ruin.gaps[route_a], ruin.gaps[route_b]
-    shift = _load_after(state, gap_b) - _load_after(state, gap_a)
-    fits = -spare_capacity(problem, plan, route_b) <= shift <= spare_capacity(problem, plan, route_a)
-    if fits or has_kinds(problem):
+    if has_kinds(problem) or (_can_take_tail(state, gap_a, gap_b) and _can_take_tail(state, gap_b, gap_a)):
         tail_a = plan.next[gap_a]
         move_tail(state, plan.next[gap_b], gap_a)
         move_tail(state, tail_a, gap_b)
-        drop_idle_swaps(state, route_a)
-        drop_idle_swaps(state, route_b)
+        tidy_route(state, route_a)
+        tidy_route(state, route_b)
+
+
+@inline
+def _can_take_tail(state: State, gap: int, other: int) -> bool:
+    """Whether the load fits, with what follows the `other` gap in place of what follows this one."""
+    problem, plan, route = state.problem, state.plan, state.plan.route[gap]
+    if not problem.has_trips:
+        return _load_after(state, other) - _load_after(state, gap) <= spare_capacity(state, route)
+    cargo = stack(cargo_up_to(problem, plan, gap), cargo_after(problem, plan, other))
+    return cargo.peak <= vehicle_of(problem, plan, route).capacity
 
 
 @kernel

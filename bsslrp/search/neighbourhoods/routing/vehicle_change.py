@@ -6,7 +6,7 @@ from bsslrp.search.core.plan import SWAP, depot_node, is_spare, next_stop, previ
 from bsslrp.search.core.problem import NONE, distance
 from bsslrp.search.core.rng import below
 from bsslrp.search.core.vehicle_type import HUGE
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin, move_stop, shed_overload
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, move_stop, shed_overload, tidy_route
 from bsslrp.search.neighbourhoods.routing.string_removal import usual_strings
 from bsslrp.search.neighbourhoods.routing.vehicles import other_kind
 from bsslrp.search.state import State
@@ -17,6 +17,8 @@ def change_vehicle(state: State, ruin: Ruin, seed: int) -> None:
     """If no vehicle of the new kind is spare, the route trades with one that has it."""
     problem, plan = state.problem, state.plan
     usual_strings(state, ruin, seed)
+    if state.move.num_touched == 0:  # a carrier has all the orders nearby
+        return
     route = state.move.touched[0]
     own, vehicle = plan.record[route].vehicle, other_kind(state, route)
     ruin.keeps_vehicles = True
@@ -47,10 +49,13 @@ def _route_with(state: State, vehicle: int) -> int:
 def _give(state: State, ruin: Ruin, gap: int, vehicle: int) -> None:
     problem, plan = state.problem, state.plan
     route = plan.route[gap]
-    changes_depot = problem.vehicles[vehicle].depot != plan.site[depot_node(problem, route)]
+    head, record = depot_node(problem, route), plan.record[route]
+    changes_depot = problem.place[problem.vehicles[vehicle].depot] != problem.place[plan.site[head]]
     set_vehicle(problem, plan, state.move, route, vehicle)
-    shed_overload(state, ruin, gap)
-    if changes_depot and plan.record[route].size > 1 and (not problem.has_clock or below(state.rng, 2) == 0):
+    tidy_route(state, route)
+    shed_overload(state, ruin, gap if plan.route[gap] == route else head)
+    can_turn = changes_depot and record.size > 1 and record.reloads == 0
+    if can_turn and (not problem.has_clock or below(state.rng, 2) == 0):
         _turn_ring(state, route)
 
 

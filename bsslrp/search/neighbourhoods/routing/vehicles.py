@@ -4,10 +4,10 @@ from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.move_log import set_vehicle, touch
 from bsslrp.search.core.plan import is_spare, vehicle_of
 from bsslrp.search.core.pricing import driving_cost, standing_cost
-from bsslrp.search.core.problem import EPSILON, NO_LIMIT, NONE
+from bsslrp.search.core.problem import EPSILON, NO_LIMIT, NONE, has_kinds
 from bsslrp.search.core.rng import below
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin
-from bsslrp.search.state import State
+from bsslrp.search.state import State, load_of
 from bsslrp.search.swaps.placement import price_route
 
 
@@ -20,12 +20,33 @@ def estimate(state: State, index: int, route: int, load: float) -> float:
 
 
 @inline
+def makes_trips(state: State, index: int, route: int) -> bool:
+    """Whether this vehicle may make as many as the route has."""
+    return state.plan.record[route].reloads <= state.problem.vehicles[index].most_reloads
+
+
+@inline
+def overload_cost(state: State, ruin: Ruin, route: int, load: float, added: float) -> float:
+    """Of adding to a route's load: a penalty, or the change to a larger kind."""
+    problem, plan = state.problem, state.plan
+    spare = vehicle_of(problem, plan, route).capacity - load
+    cost = state.penalties.load * max(0.0, min(added, added - spare))
+    if has_kinds(problem) and cost > 0 and not ruin.keeps_vehicles:
+        cost = cheapest_vehicle(state, ruin, route, load + added)[1]
+        cost -= estimate(state, plan.record[route].vehicle, route, load)
+    return cost
+
+
+@inline
 def _can_stand_in(state: State, ruin: Ruin, index: int, route: int) -> bool:
     """Whether the estimate holds for this vehicle, because it can drive whatever the route's own can."""
-    vehicle, other = vehicle_of(state.problem, state.plan, route), state.problem.vehicles[index]
-    if other.depot != vehicle.depot or ruin.takes_any_vehicle:
-        return other.depot == vehicle.depot
-    is_as_quick = other.pace <= vehicle.pace and other.max_minutes >= vehicle.max_minutes
+    problem = state.problem
+    vehicle, other = vehicle_of(problem, state.plan, route), problem.vehicles[index]
+    is_able = problem.place[other.depot] == problem.place[vehicle.depot] and makes_trips(state, index, route)
+    if not is_able or ruin.takes_any_vehicle:
+        return bool(is_able)
+    has_the_hours = other.depot == vehicle.depot and other.max_minutes >= vehicle.max_minutes
+    is_as_quick = has_the_hours and other.pace <= vehicle.pace
     return is_as_quick and other.range >= min(vehicle.range, state.plan.record[route].run.energy)
 
 
@@ -44,7 +65,7 @@ def cheapest_vehicle(state: State, ruin: Ruin, route: int, load: float) -> tuple
 
 @kernel_if("has_classes")
 def refit(state: State, ruin: Ruin, route: int) -> None:
-    vehicle, _ = cheapest_vehicle(state, ruin, route, state.plan.record[route].run.load)
+    vehicle, _ = cheapest_vehicle(state, ruin, route, load_of(state, route))
     set_vehicle(state.problem, state.plan, state.move, route, vehicle)
 
 
@@ -65,8 +86,9 @@ def _trade_if_cheaper(state: State, ruin: Ruin, a: int, b: int) -> None:
     own, theirs = one.vehicle, other.vehicle
     if own == theirs or other.size == 0:
         return
-    now = estimate(state, own, a, one.run.load) + estimate(state, theirs, b, other.run.load)
-    traded = estimate(state, theirs, a, one.run.load) + estimate(state, own, b, other.run.load)
+    load_a, load_b = load_of(state, a), load_of(state, b)
+    now = estimate(state, own, a, load_a) + estimate(state, theirs, b, load_b)
+    traded = estimate(state, theirs, a, load_a) + estimate(state, own, b, load_b)
     is_cheaper = traded < now - EPSILON
     if is_cheaper and _can_stand_in(state, ruin, theirs, a) and _can_stand_in(state, ruin, own, b):
         set_vehicle(state.problem, state.plan, state.move, a, theirs)
@@ -81,7 +103,7 @@ def choose_vehicle_exactly(state: State, route: int) -> None:
     touch(move, plan, route)
     for step in range(problem.num_kinds):
         index = first + (own - first + step) % problem.num_kinds
-        if index == own or is_spare(problem, plan, index):
+        if index == own or (is_spare(problem, plan, index) and makes_trips(state, index, route)):
             set_vehicle(problem, plan, move, route, index)
             cost = price_route(state.placer, plan, route, least)
             if cost < least - EPSILON:

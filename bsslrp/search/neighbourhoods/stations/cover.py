@@ -6,11 +6,22 @@ customers in any order, though perhaps too slowly. Elsewhere it is only a guess,
 """
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
-from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.compiler.jit import inline, kernel, kernel_if
+from bsslrp.search.core.move_log import take_out
 from bsslrp.search.core.plan import depot_node, next_customer, vehicle_of
-from bsslrp.search.core.problem import DEPOT, NONE, Problem, distance, distance_to, energy, energy_between
+from bsslrp.search.core.problem import (
+    DEPOT,
+    NONE,
+    Problem,
+    distance,
+    distance_to,
+    energy,
+    energy_between,
+    is_optional,
+)
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
+from bsslrp.search.neighbourhoods.routing.ruin import drop_idle_reloads
 from bsslrp.search.state import State
 from bsslrp.search.swaps.chains import FROM_HOME, TO_HOME, find_chain
 from bsslrp.search.swaps.network import is_open, open_near, open_station
@@ -52,6 +63,24 @@ def cover_touched(state: State, cover: Coverage) -> bool:
             _list_needy(state, cover, vehicle.battery)
             is_whole = _repair(state, cover, vehicle) and is_whole
     return is_whole
+
+
+@kernel_if("has_carriers")
+def leave_uncovered(state: State, cover: Coverage) -> None:
+    """Leave to their carriers the uncovered customers of the touched routes.
+
+    The swaps stay until the move is kept, since its price goes by the stations that were in use.
+    """
+    problem, plan, move = state.problem, state.plan, state.move
+    for index in range(move.num_touched):
+        vehicle = vehicle_of(problem, plan, move.touched[index])
+        _list_needy(state, cover, vehicle.battery)
+        _drop_covered(state, cover, vehicle)
+        for rank in range(cover.num_needy):
+            if is_optional(problem, cover.needy[rank]):
+                take_out(problem, plan, move, cover.needy[rank])
+    for index in range(move.num_touched if problem.has_trips else 0):
+        drop_idle_reloads(state, move.touched[index])
 
 
 @kernel

@@ -8,8 +8,12 @@ from bsslrp.search.core.problem import NONE, distance, near_station
 from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import between, uniform
 from bsslrp.search.core.vehicle_type import HUGE
-from bsslrp.search.neighbourhoods.routing.vehicles import other_kind
+from bsslrp.search.neighbourhoods.routing.insertion import insert
+from bsslrp.search.neighbourhoods.routing.ruin import begin_ruin
+from bsslrp.search.neighbourhoods.routing.vehicles import makes_trips, other_kind
+from bsslrp.search.neighbourhoods.stations.cover import leave_uncovered
 from bsslrp.search.neighbourhoods.stations.open_set import Stations
+from bsslrp.search.neighbourhoods.stations.repricing import touch_routes_of_closed
 from bsslrp.search.params import NEEDY_DRAWS
 from bsslrp.search.state import State
 from bsslrp.search.swaps.network import close_station, open_station
@@ -19,7 +23,8 @@ from bsslrp.search.swaps.network import close_station, open_station
 def open_one(state: State, stations: Stations) -> None:
     """The customer's route enters the trial even if it needs no swap yet, since a longer one might."""
     customer = needy_customer(state)
-    touch(state.move, state.plan, state.plan.route[customer])
+    if state.plan.route[customer] != NONE:
+        touch(state.move, state.plan, state.plan.route[customer])
     open_station(state.placer.network, candidate_near(state, customer))
 
 
@@ -42,9 +47,29 @@ def equip_route(state: State, stations: Stations) -> None:
     No single station wins a route back from a dear kind that needs none.
     """
     route = state.plan.route[draw_customer(state.region, state.rng)]
-    vehicle = other_kind(state, route)
-    if is_spare(state.problem, state.plan, vehicle):
-        set_vehicle(state.problem, state.plan, state.move, route, vehicle)
+    if route != NONE:
+        vehicle = other_kind(state, route)
+        if is_spare(state.problem, state.plan, vehicle) and makes_trips(state, vehicle, route):
+            set_vehicle(state.problem, state.plan, state.move, route, vehicle)
+
+
+@kernel_if("has_carriers")
+def reach_order(state: State, stations: Stations) -> None:
+    """Take an order back from its carrier. The cover then opens the stations that it needs."""
+    for _ in range(state.region.size):
+        customer = draw_customer(state.region, state.rng)
+        if state.plan.route[customer] == NONE:
+            begin_ruin(state.problem, stations.ruin)
+            insert(state, stations.ruin, customer, HUGE)
+            return
+
+
+@kernel_if("has_carriers")
+def abandon_station(state: State, stations: Stations) -> None:
+    """Close a station, and leave to carriers the orders that are then out of reach."""
+    if _close(state, stations) != NONE:
+        touch_routes_of_closed(state)
+        leave_uncovered(state, stations.cover)
 
 
 @kernel
@@ -81,7 +106,8 @@ def needy_customer(state: State) -> int:
     plan, chosen, most = state.plan, 1, -1.0
     for _ in range(between(state.rng, NEEDY_DRAWS)):
         customer = draw_customer(state.region, state.rng)
-        record = plan.record[plan.route[customer]]
+        route = plan.route[customer]
+        record = plan.record[state.problem.max_routes if route == NONE else route]
         need = HUGE if record.faults > OVERLOADED else record.detour
         if need > most:
             chosen, most = customer, need

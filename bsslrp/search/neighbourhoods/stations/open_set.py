@@ -5,6 +5,7 @@ from bsslrp.search.compiler.jit import kernel
 from bsslrp.search.core.copying import copy_ints
 from bsslrp.search.core.problem import Problem
 from bsslrp.search.core.region import Region, make_region
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin
 from bsslrp.search.neighbourhoods.stations.cover import Coverage, make_cover
 from bsslrp.search.params import FEW_FREE, FIRST_BAR
 from bsslrp.search.state import State
@@ -21,6 +22,7 @@ class StationSet(Bundle):
 
 class Stations(Bundle):
     cover: Coverage
+    ruin: Ruin  # that of the moves on the routes
     before: StationSet  # as it was before the move in hand
     stays_open: Ints  # by site
     num_movable: int  # candidates that do not simply stay open
@@ -28,13 +30,14 @@ class Stations(Bundle):
     bars: Floats  # by method and stage: how far behind a trial may be and still enter it
 
 
-def make_stations(problem: Problem, num_bars: int) -> Stations:
+def make_stations(problem: Problem, ruin: Ruin, num_bars: int) -> Stations:
     candidates = slice(problem.num_customers + 1, problem.candidates_end)
     stays_open = problem.can_swap.copy()  # a depot's station always does
     is_free = problem.station_cost[candidates] == 0
     stays_open[candidates] = is_free & (is_free.sum() <= FEW_FREE)
     return Stations(
         cover=make_cover(problem),
+        ruin=ruin,
         before=StationSet(sites=ints(problem.num_sites), has=ints(problem.num_sites)),
         stays_open=stays_open,
         focus=make_region(problem),

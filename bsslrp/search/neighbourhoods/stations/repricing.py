@@ -3,7 +3,7 @@
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import fine_for
 from bsslrp.search.core.move_log import touch
-from bsslrp.search.core.plan import depot_node, direct_leg, next_stop
+from bsslrp.search.core.plan import depot_node, direct_leg, next_stop, num_arcs
 from bsslrp.search.core.pricing import OVERLOADED
 from bsslrp.search.core.problem import EPSILON, NONE, distance, distance_to, has_kinds
 from bsslrp.search.core.rng import uniform
@@ -20,7 +20,7 @@ from bsslrp.search.swaps.network import is_open
 def price_change(state: State, stations: Stations, limit: float, repairs: bool) -> float:
     """Touch the routes that the change since `stations.before` bears on, and return its cost or HUGE."""
     problem = state.problem
-    _touch_routes_of_closed(state)
+    touch_routes_of_closed(state)
     if repairs and not _repair(state, stations) and problem.is_metric and not has_kinds(problem):
         return HUGE
     change = _change_in_stations(state, stations)
@@ -36,7 +36,7 @@ def price_change(state: State, stations: Stations, limit: float, repairs: bool) 
 
 @kernel
 def touch_for_change(state: State, stations: Stations) -> None:
-    _touch_routes_of_closed(state)
+    touch_routes_of_closed(state)
     _touch_routes_by_opened(state, stations)
 
 
@@ -49,7 +49,7 @@ def _touch_routes_by_opened(state: State, stations: Stations) -> None:
 
 
 @kernel
-def _touch_routes_of_closed(state: State) -> None:
+def touch_routes_of_closed(state: State) -> None:
     plan = state.plan
     state.placer.network.work += plan.next_swap_node - plan.first_swap_node
     for node in range(plan.first_swap_node, plan.next_swap_node):
@@ -107,7 +107,7 @@ def _touch_routes_that_pass(state: State, site: int) -> None:
 def _least_detour(state: State, route: int, site: int) -> float:
     problem, plan, node = state.problem, state.plan, depot_node(state.problem, route)
     least, way_in = HUGE, distance(problem, plan.site[node], site)
-    for _ in range(plan.record[route].size + 1):
+    for _ in range(num_arcs(plan, route)):
         following = next_stop(plan, node)
         way_out = distance(problem, site, plan.site[following])
         least = min(least, way_in + way_out - direct_leg(problem, plan, node))

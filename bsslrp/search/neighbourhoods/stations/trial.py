@@ -97,7 +97,7 @@ def _passes(state: State, stations: Stations, index: int, behind: float) -> bool
 def _mend(search: Search, steps: int, limit: float) -> float:
     """Anneal the routes that the change has touched. Return the rise since before that change."""
     state = search.state
-    for _ in range(steps):
+    for _ in range(steps if search.stations.focus.size > 0 else 0):
         method = spin(search.roulette, state.rng, ROUTING_WHEEL)
         seed = draw_customer(search.stations.focus, state.rng)
         allowed = allowance(state) * day_weight(state.problem, seed)
