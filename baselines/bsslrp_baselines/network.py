@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bsslrp.model.geometry import block_rows
-from bsslrp.model.instance import TOLERANCE, Floats, Instance
+from bsslrp.model.instance import TOLERANCE, Floats, Instance, Vehicle
 from bsslrp_baselines.progress import Clock, GaveUpError
 
 Ints = NDArray[np.int64]
@@ -39,9 +39,15 @@ def reach(instance: Instance) -> float:
 
 
 def fewest_vehicles(instance: Instance, kind: int = 0) -> int:
-    """As many vehicles of one kind as the total demand needs."""
+    """As many vehicles of one kind as the total load needs, at one trip each."""
     capacity = instance.vehicles[kind].capacity + TOLERANCE
-    return max(1, math.ceil(instance.demand.sum() / capacity - 1e-9))
+    return max(1, math.ceil(max(instance.demand.sum(), instance.pickup.sum()) / capacity - 1e-9))
+
+
+def is_available(instance: Instance, vehicle: Vehicle) -> bool:
+    """Whether there is any vehicle of a kind, and its shift meets its depot's hours."""
+    opens, closes = instance.hours(vehicle)
+    return vehicle.max_count != 0 and opens <= closes
 
 
 def refill_minutes(instance: Instance, kind: int) -> Floats:
@@ -49,9 +55,14 @@ def refill_minutes(instance: Instance, kind: int) -> Floats:
     return np.where(np.isnan(instance.swap_time), instance.vehicles[kind].swap_time, instance.swap_time)
 
 
+def has_hours(instance: Instance) -> bool:
+    """Whether the time of day matters, on an instance without days."""
+    return not {"windows", "site.release", "vehicle.earliest", "vehicle.latest"}.isdisjoint(instance.rules)
+
+
 def is_timed(instance: Instance) -> bool:
     """Whether minutes can decide if a route is allowed."""
-    return "windows" in instance.rules or any(math.isfinite(kind.max_duration) for kind in instance.vehicles)
+    return has_hours(instance) or any(math.isfinite(kind.max_duration) for kind in instance.vehicles)
 
 
 def table(

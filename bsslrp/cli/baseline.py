@@ -77,7 +77,7 @@ def _stations_of_plan(instance: "Instance", path: Path) -> set[int]:
 
     stops = {stop for route in read_routes(instance, path) for stop in route.stops[1:-1]}
     known = {instance.index[stop] for stop in stops if stop in instance.index}
-    if not known:
+    if stops and not known:
         raise InputError(f"{path}: none of its stops is a site of {instance.name}")
     if unknown := sorted(stops - instance.index.keys()):
         note(f"{path}: ignored stops that {instance.name} does not have: {listed(unknown)}")

@@ -26,6 +26,7 @@ _FIGURES = (
     ("cost_stations", "of stations", ".2f"),
     ("cost_distance", "of distance", ".2f"),
     ("cost_vehicles", "of vehicles", ".2f"),
+    ("cost_carriers", "of carriers", ".2f"),
     ("stations", "stations", "d"),
     ("vehicles", "vehicles", "d"),
     ("seconds", "seconds", ".1f"),
@@ -105,8 +106,9 @@ def _print_table(results: Sequence["MethodResult"]) -> None:
     from bsslrp.solvers.files import comparison_rows
 
     rows = comparison_rows(results)
-    cells = [[row["method"], *(figure(row.get(name), style) for name, _, style in _FIGURES)] for row in rows]
-    click.echo(markdown_table(["method", *(heading for _, heading, _ in _FIGURES)], cells))
+    shown = [item for item in _FIGURES if item[0] != "cost_carriers" or any(row.get(item[0]) for row in rows)]
+    cells = [[row["method"], *(figure(row.get(name), style) for name, _, style in shown)] for row in rows]
+    click.echo(markdown_table(["method", *(heading for _, heading, _ in shown)], cells))
     click.echo("The gap is how much dearer a plan is than the cheapest one here.")
     for result in results:
         click.echo(f"{result.method}: {IN_WORDS[result.method]}")

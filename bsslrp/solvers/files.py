@@ -25,6 +25,7 @@ COLUMNS = (
     "cost_stations",
     "cost_distance",
     "cost_vehicles",
+    "cost_carriers",
     "gap",
     "stations",
     "vehicles",

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from bsslrp.model.instance import TOLERANCE, Floats, Instance
-from bsslrp_baselines.network import Bools, linked, table
+from bsslrp_baselines.network import Bools, is_available, linked, table
 from bsslrp_baselines.progress import Clock, GaveUpError
+from bsslrp_baselines.routing.carriers import worth_building
 from bsslrp_baselines.routing.single_trips import SingleTrips
 
 
@@ -40,10 +41,13 @@ def excess(instance: Instance, stations: Collection[int]) -> str:
 
 
 def greedy_cover(instance: Instance, clock: Clock) -> list[int]:
-    """Stations with which a vehicle could serve any one order. Free stations are always among them."""
+    """Stations with which a vehicle could serve any one order, unless its carrier is cheaper.
+
+    Free stations are always among them.
+    """
     groups = _kinds_to_rely_on(instance)
     if not groups:
-        raise GaveUpError("there are no vehicles")
+        return []
     depots = sorted({instance.vehicles[kind].depot for kind in groups[0]})
     sites = np.array([*depots, *(site for site in np.flatnonzero(instance.swaps) if site not in depots)])
     sources = np.arange(len(sites)) < len(depots)
@@ -64,7 +68,9 @@ def greedy_cover(instance: Instance, clock: Clock) -> list[int]:
     price = instance.station_cost[sites] * (1 + 1e-9 * np.argsort(np.argsort(trips.sum(axis=1))) / len(sites))
     built = _connected_cover(trips <= reach, hops & hops.T, price, sources, clock)
     stations = {site for site in sites[built].tolist() if site in instance.stations}
-    return SingleTrips(instance, clock).complete(stations, groups)
+    singles = SingleTrips(instance, clock)
+    cover = singles.complete(stations, groups)
+    return worth_building(instance, cover, singles) if "site.carrier_cost" in instance.rules else cover
 
 
 def _kinds_to_rely_on(instance: Instance) -> list[list[int]]:
@@ -75,7 +81,7 @@ def _kinds_to_rely_on(instance: Instance) -> list[list[int]]:
     """
     groups: dict[float, list[int]] = {}
     for kind, vehicle in enumerate(instance.vehicles):
-        if vehicle.max_count != 0:
+        if is_available(instance, vehicle):
             groups.setdefault(-1 if vehicle.max_count is None else vehicle.usable_range, []).append(kind)
     return [groups[key] for key in sorted(groups)]
 

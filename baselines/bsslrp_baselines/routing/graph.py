@@ -1,7 +1,7 @@
-"""The nodes of a routing model. The library visits a node at most once, so stations need copies."""
+"""The nodes of a routing model. The library visits a node at most once, so swaps and reloads need copies."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -16,29 +16,40 @@ MAX_NODES = 8_000  # the library is handed full matrices
 
 @dataclass(frozen=True)
 class Graph:
-    """Depots and customers under their site indices, then any copies of swap sites."""
+    """Depots and customers under their site indices, then any copies of swap sites, then any reloads."""
 
     sites: Ints
     lengths: Floats
+    refills: list[int]  # the nodes that fill the battery
+    reloads: Mapping[int, int]  # by node, the kind of vehicle that may reload there
     is_relaxed: bool  # the battery is ignored, and missing roads take no time
-    has_battery: bool
 
 
 def customer_graph(instance: Instance, clock: Clock) -> Graph:
     """Depots and customers alone, for routing without the battery."""
-    sites = _nodes(instance, [])
+    sites = _checked(np.arange(instance.stations.start))
     lengths = table(instance.distances, sites, sites, clock)
     if not instance.is_metric:
         with suppress(GaveUpError):  # given the time, ways through stations stand in for missing roads
             lengths = shortest_links(instance, clock.share(0.05))
-    return Graph(sites, lengths, is_relaxed=True, has_battery=False)
+    return Graph(sites, lengths, [], {}, is_relaxed=True)
 
 
 def full_graph(instance: Instance, copies: Sequence[int], clock: Clock) -> Graph:
     """With an optional node for each entry of `copies`, under every rule."""
-    sites = _nodes(instance, copies)
+    sites = _checked(np.array([*instance.depots, *instance.customers, *copies]))
     lengths = table(instance.distances, sites, sites, clock)
-    return Graph(sites, lengths, is_relaxed=False, has_battery=has_battery(instance))
+    return Graph(sites, lengths, list(range(instance.stations.start, len(sites))), {}, is_relaxed=False)
+
+
+def with_reloads(instance: Instance, graph: Graph, kinds: Sequence[int]) -> Graph:
+    """The graph with an optional reload for each entry of `kinds`, at the depot of that kind."""
+    if not kinds:
+        return graph
+    reloads = dict(enumerate(kinds, len(graph.sites)))
+    nodes = _checked(np.array([*range(len(graph.sites)), *(instance.vehicles[kind].depot for kind in kinds)]))
+    refills = [*graph.refills, *(node for node in reloads if instance.swaps[nodes[node]])]
+    return Graph(graph.sites[nodes], graph.lengths[np.ix_(nodes, nodes)], refills, reloads, graph.is_relaxed)
 
 
 def has_battery(instance: Instance) -> bool:
@@ -46,8 +57,7 @@ def has_battery(instance: Instance) -> bool:
     return any(math.isfinite(kind.range) for kind in instance.vehicles)
 
 
-def _nodes(instance: Instance, copies: Sequence[int]) -> Ints:
-    sites = np.array([*instance.depots, *instance.customers, *copies])
-    if len(sites) > MAX_NODES:
-        raise GaveUpError(f"the routing model would have {len(sites)} nodes, and takes at most {MAX_NODES}")
-    return sites
+def _checked(nodes: Ints) -> Ints:
+    if len(nodes) > MAX_NODES:
+        raise GaveUpError(f"the routing model would have {len(nodes)} nodes, and takes at most {MAX_NODES}")
+    return nodes

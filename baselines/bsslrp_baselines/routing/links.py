@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from bsslrp.model.instance import TOLERANCE, Instance
-from bsslrp_baselines.network import Ints, Link, is_timed, refill_minutes, table
+from bsslrp_baselines.network import Ints, Link, has_hours, is_timed, refill_minutes, table
 from bsslrp_baselines.progress import Clock
 
 
@@ -21,7 +21,9 @@ class Links:
         self._is_timed = is_timed(instance)
         self._stay, self._rate = refill_minutes(instance, kind)[sites], instance.charge_time[sites]
         # The quickest chain of stations is worth a second search where stops differ or windows are tight.
-        is_hurried = self._is_timed and {"windows", "chargers", "swap_times"} & set(instance.rules)
+        is_hurried = has_hours(instance) or (
+            self._is_timed and {"chargers", "swap_times"} & set(instance.rules)
+        )
         self._measures = ("length", "minutes") if is_hurried else ("length",)
         self.between = lru_cache(maxsize=100_000)(self._find_links)
         self._chains = cache(self._find_chains)

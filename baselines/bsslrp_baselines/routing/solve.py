@@ -8,8 +8,8 @@ import numpy as np
 from bsslrp.errors import InputError
 from bsslrp.model.checker import indexed_routes
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import IndexedRoute, Plan
-from bsslrp.model.rules import VERSION_2_RULES, require_only
+from bsslrp.model.plan import RELOAD, IndexedRoute, Plan
+from bsslrp.model.rules import ORDER_RULES, TRIP_RULES, VERSION_2_RULES, require_only
 from bsslrp_baselines.progress import Clock, GaveUpError, Incumbent
 from bsslrp_baselines.routing.cover import affordable_cover, excess, with_stations
 from bsslrp_baselines.routing.stages import Stages
@@ -39,7 +39,7 @@ def solve_baseline(
 
     Without `improve`, stop at the first plan.
     """
-    require_only(instance, VERSION_2_RULES, "the baseline")
+    require_only(instance, (*VERSION_2_RULES, *TRIP_RULES, *ORDER_RULES), "the baseline")
     if stations is None:
         try:
             stations = affordable_cover(instance, clock)
@@ -73,9 +73,9 @@ class _Days:
         instance = self._instance
         sizes = {day: size for day in range(len(instance.days)) if (size := len(instance.orders(day)[0]))}
         for day in sizes:
-            self._routes[day] = self._route(day, self._clock, improve=False)
-            if not self._routes[day]:
+            if (routes := self._route(day, self._clock, improve=False)) is None:
                 return
+            self._routes[day] = routes
         self._offer({})
         report(f"First plan {self.best.cost:.2f}")
         efforts = {day: size * instance.days[day].weight for day, size in sizes.items()}
@@ -83,11 +83,11 @@ class _Days:
         while waiting and self._clock.left:
             share = efforts[waiting[0]] / sum(efforts[day] for day in waiting)
             day = waiting.pop(0)
-            if routes := self._route(day, self._clock.share(share), improve=True):
+            if (routes := self._route(day, self._clock.share(share), improve=True)) is not None:
                 self._offer({day: routes})
 
-    def _route(self, day: int, clock: Clock, *, improve: bool) -> list[IndexedRoute]:
-        """One day's routes, if any are found. The stations count as paid for, since other days share them."""
+    def _route(self, day: int, clock: Clock, *, improve: bool) -> list[IndexedRoute] | None:
+        """One day's routes, if it has a plan. The stations count as paid for, since other days share them."""
         whole, alone = self._instance, self._instance.on_day(day)
         alone = replace(alone, station_cost=np.zeros(alone.num_sites))
         stages = Stages(alone, clock, improve)
@@ -95,9 +95,10 @@ class _Days:
         self.copies, self.strategy = max(self.copies, stages.copies), stages.strategy or self.strategy
         if stages.best.plan is None:
             self.obstacle = f"on day {whole.days[day].id!r}, {stages.obstacle}"
-            return []
+            return None
+        sites = {site: whole.index[name] for site, name in enumerate(alone.ids)} | {RELOAD: RELOAD}
         return [
-            IndexedRoute([whole.index[alone.ids[site]] for site in route.sites], route.vehicle, day)
+            IndexedRoute([sites[site] for site in route.sites], route.vehicle, day)
             for route in indexed_routes(alone, stages.best.plan)
         ]
 

@@ -4,17 +4,19 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from bsslrp.model.diagnosis import unreachable
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import IndexedRoute
+from bsslrp.model.plan import RELOAD, IndexedRoute, places_of
 from bsslrp_baselines.network import fewest_vehicles, is_timed, swap_sites
 from bsslrp_baselines.progress import Clock, GaveUpError, Incumbent
 from bsslrp_baselines.routing.fleet import Fleet
-from bsslrp_baselines.routing.graph import Graph, customer_graph, full_graph, has_battery
+from bsslrp_baselines.routing.graph import Graph, customer_graph, full_graph, has_battery, with_reloads
 from bsslrp_baselines.routing.model import Model, Routes
+from bsslrp_baselines.routing.trips import carriers_price, chained, trips_of, without_swaps
 
 STRATEGIES = (
     "PARALLEL_SAVINGS",
@@ -27,6 +29,7 @@ STRATEGIES = (
 CONSTRUCTION_SHARE = 0.1
 NO_BATTERY_SHARE = 0.25
 SPARE_VEHICLES = 1
+SPARE_RELOADS = 2  # of each kind
 EXTRA_COPIES = 60  # the most further copies of stations that are added while customers are left out
 
 
@@ -53,25 +56,47 @@ class Stages:
     def _run(self, report: Callable[[str], None]) -> None:
         instance, clock = self.instance, self._clock
         if not any(self._fleet.counts):
+            self._offer([], [])
             raise GaveUpError("there are no vehicles")
-        if stranded := unreachable(instance):
-            raise GaveUpError(
-                f"they leave {len(stranded)} of the customers out of reach, such as {stranded[0].id}"
-            )
+        self._write_off_unreachable()
         needs_swaps = has_battery(instance) or not instance.is_metric
         graph = customer_graph(instance, clock)
         start = self._construct(graph)
         if self.best.plan:
             report(f"First plan {self.best.cost:.2f}, by {self.strategy}")
+        if self._fleet.reloading:  # The library has constructed single trips, which the fleet joins.
+            joined, _ = self._fleet.drive(start)
+            start = [route._replace(sites=without_swaps(instance, route.sites)) for route in joined]
         with suppress(GaveUpError):
             stage = clock.share(NO_BATTERY_SHARE if needs_swaps else 1)
-            Model(instance, graph, self._vehicles(start), stage).improve(start, self._offer_sequences)
+            self._model(graph, start, stage).improve(start, self._offer_sequences)
         if needs_swaps:
             self._route_with_battery()
 
+    def _write_off_unreachable(self) -> None:
+        """Give up if a van must serve a customer whom none can reach.
+
+        The carrier of such a customer is paid in any plan. At a price of 0 the library does not plan for it.
+        """
+        instance, prices = self.instance, self.instance.carrier_cost.copy()
+        by_van = replace(instance, carrier_cost=np.full(instance.num_sites, np.inf))
+        sites = [instance.index[customer.id] for customer in unreachable(by_van)]
+        if stranded := [instance.ids[site] for site in sites if math.isinf(prices[site])]:
+            raise GaveUpError(
+                f"they leave {len(stranded)} of the customers out of reach, such as {stranded[0]}"
+            )
+        if sites:
+            prices[sites] = 0
+            self.instance = replace(instance, carrier_cost=prices)
+
     def _construct(self, graph: Graph) -> Routes:
-        """Try the first-solution strategies, judging each with its swaps put in."""
-        instance, counts = self.instance, self._fleet.counts
+        """Try the first-solution strategies, judging each with its swaps put in.
+
+        They hardly use optional nodes, so each trip gets a vehicle of its own here.
+        """
+        instance, most = self.instance, self.instance.num_customers
+        kinds = zip(self._fleet.counts, instance.vehicles, strict=True)
+        counts = [min(count * (vehicle.max_trips or most), most) for count, vehicle in kinds]
         # With time limits or missing roads, each customer might need a vehicle of its own.
         is_limited = is_timed(instance) or np.isinf(graph.lengths).any()
         least = math.ceil(instance.num_customers / len(counts)) if is_limited else 0
@@ -87,7 +112,7 @@ class Stages:
                 # the time until it has served everyone.
                 clock = trials if self.best.plan else self._clock.share(0.3 if start else 0.8)
                 sequences = Model(instance, graph, vehicles, clock).construct(strategy)
-                if sequences and (self._offer_sequences(sequences) or not start):
+                if sequences is not None and (self._offer_sequences(sequences) or not start):
                     start, self.strategy = sequences, strategy
         self._clock.check()
         return start
@@ -100,39 +125,47 @@ class Stages:
         spare = 1 + min(2 * self._score[0], EXTRA_COPIES // max(len(sites), 1))
         copies = [site for site in sites for _ in range(visits[site] + spare)]
         graph = full_graph(self.instance, copies, self._clock)
-        model = Model(self.instance, graph, self._vehicles(self._routes), self._clock)
+        model = self._model(graph, self._routes, self._clock)
         self.copies = len(copies)
         model.improve(self._routes, self._offer_solution)
         self._clock.check()
 
-    def _vehicles(self, routes: Routes) -> list[int]:
-        """Idle vehicles slow every move, so there are only a few more of each kind than the routes need."""
-        used, idle = Counter(route.vehicle for route in routes), self._left_out(routes) + SPARE_VEHICLES
-        return [min(count, used[kind] + idle) for kind, count in enumerate(self._fleet.counts)]
-
-    def _left_out(self, routes: Routes) -> int:
-        return len(set(self.instance.customers).difference(*(route.sites for route in routes)))
+    def _model(self, graph: Graph, routes: Routes, clock: Clock) -> Model:
+        """Idle vehicles and reloads slow every move, so there are only a few more than the routes need."""
+        fleet, left_out = self._fleet, self._fleet.left_out(routes)
+        used = Counter(route.vehicle for route in routes)
+        counts = [min(most, used[kind] + left_out + SPARE_VEHICLES) for kind, most in enumerate(fleet.counts)]
+        reloads = [route.vehicle for route in routes for site in route.sites if site == RELOAD]
+        reloads += fleet.reloading * (left_out + SPARE_RELOADS)
+        return Model(self.instance, with_reloads(self.instance, graph, reloads), counts, clock)
 
     def _offer_sequences(self, sequences: Routes) -> bool:
         return self._offer(*self._fleet.drive(sequences))
 
     def _offer_solution(self, routes: Routes) -> None:
-        routes = [route for route in routes if any(site in self.instance.customers for site in route.sites)]
+        routes = [route._replace(sites=chained(trips_of(route.sites))) for route in routes]
         lengths = list(map(self._length, routes))
         if math.isfinite(sum(lengths)):
             self._offer(routes, lengths)
 
     def _length(self, route: IndexedRoute) -> float:
-        depot = self.instance.vehicles[route.vehicle].depot
-        return float(self.instance.distances((depot, *route.sites), (*route.sites, depot)).sum())
+        places = places_of(self.instance, route)
+        return float(self.instance.distances(places[:-1], places[1:]).sum())
 
-    def _offer(self, routes: Routes, lengths: Sequence[float]) -> bool:
-        instance = self.instance
-        cost = float(instance.station_cost[list(set().union(*(route.sites for route in routes)))].sum())
-        for route, length in zip(routes, lengths, strict=True):
+    def _offer(self, driven: Routes, lengths: Sequence[float]) -> bool:
+        """Keep the routes if they are the best so far, less any whose orders are no dearer by carrier."""
+        instance, routes, cost = self.instance, [], 0.0
+        for route, length in zip(driven, lengths, strict=True):
             vehicle = instance.vehicles[route.vehicle]
-            cost += vehicle.fixed_cost + vehicle.cost_per_distance * length
-        score = (self._left_out(routes), cost)
+            running = vehicle.fixed_cost + vehicle.cost_per_distance * length
+            if running < carriers_price(instance, route.sites):
+                routes.append(route)
+                cost += running
+        visited = np.zeros(instance.num_sites, dtype=np.bool_)
+        visited[[site for route in routes for site in route.sites if site != RELOAD]] = True
+        carried = ~visited & np.isfinite(instance.carrier_cost)
+        cost += float(instance.station_cost[visited].sum() + instance.carrier_cost[carried].sum())
+        score = (self._fleet.left_out(routes), cost)
         if score >= self._score:
             return False
         self._routes, self._score = routes, score

@@ -1,15 +1,16 @@
-"""Put swaps and full charges into a given sequence of customers."""
+"""Put swaps and full charges into a given sequence of customers and reloads."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 from bsslrp.model.instance import TOLERANCE, Instance
-from bsslrp_baselines.network import Ints, Link, is_timed, swap_sites
+from bsslrp.model.plan import RELOAD
+from bsslrp_baselines.network import Ints, Link, has_hours, is_timed, refill_minutes, swap_sites
 from bsslrp_baselines.progress import Clock
 from bsslrp_baselines.routing.links import Links
+from bsslrp_baselines.routing.trips import Sites, chained, heaviest_load, trips_of
 
 NEAREST = 4  # stations tried near each end of an arc
 THOROUGH = 40  # the same, for a customer whom no vehicle could serve otherwise
@@ -42,7 +43,9 @@ class SwapPlacer:
         self._instance, self._clock, self._kind = instance, clock, kind
         self._vehicle = instance.vehicles[kind]
         self._links = Links(instance, kind, swap_sites(instance) if sites is None else sites, nearest, clock)
-        self._is_timed, self._has_windows = is_timed(instance), "windows" in instance.rules
+        self._is_timed, self._has_hours = is_timed(instance), has_hours(instance)
+        self._opens, self._closes = instance.hours(self._vehicle)
+        self._depot_refill = refill_minutes(instance, kind).item(self._vehicle.depot)
         # Local search changes only two routes at a time, so the results for all others are cached.
         self.place = lru_cache(maxsize=20_000)(self._place)
 
@@ -57,12 +60,16 @@ class SwapPlacer:
             rest = rest[size:]
         return ways
 
-    def _place(self, sequence: tuple[int, ...]) -> Way | None:
+    def _place(self, sequence: Sites) -> Way | None:
         self._clock.check()
         instance, depot = self._instance, self._vehicle.depot
-        if instance.demand[list(sequence)].sum() > self._vehicle.capacity + TOLERANCE:
+        trips = trips_of(sequence)
+        if not 0 < len(trips) <= (self._vehicle.max_trips or math.inf):
             return None
-        origins, targets = (depot, *sequence), (*sequence, depot)
+        if max(heaviest_load(instance, trip) for trip in trips) > self._vehicle.capacity + TOLERANCE:
+            return None
+        targets = [site for trip in trips for site in (*trip, depot)]
+        origins = [depot, *targets[:-1]]
         legs = instance.distances(origins, targets)
         if (instance.is_metric and legs.sum() <= self._links.reach) or not len(self._links.sites):
             # No swap is needed or possible, and a detour cannot be a shortcut, so only direct links are
@@ -71,39 +78,64 @@ class SwapPlacer:
             direct = [
                 [Link(leg, time, leg, leg, ())] for leg, time in zip(legs.tolist(), minutes, strict=True)
             ]
-            return self._shortest(targets, direct)
-        return self._shortest(targets, (self._links.between(*arc) for arc in pairwise((depot, *targets))))
+            return self._shortest(trips, direct)
+        return self._shortest(trips, map(self._links.between, origins, targets))
 
-    def _shortest(self, targets: Sequence[int], choices: Iterable[list[Link]]) -> Way | None:
-        ways = [Way(0.0, 0.0, 0.0, self._instance.earliest.item(self._vehicle.depot), math.inf, ())]
-        for target, links in zip(targets, choices, strict=True):
-            extended, ways = sorted(self._extend(ways, links, target)), []
-            for way in extended:
+    def _shortest(self, trips: Sequence[Sites], choices: Iterable[list[Link]]) -> Way | None:
+        releases = (float(self._instance.release[list(trip)].max()) for trip in trips)
+        ways = [Way(0.0, 0.0, 0.0, max(self._opens, next(releases)), math.inf, ())]
+        for target, links in zip((*chained(trips), self._vehicle.depot), choices, strict=True):
+            extended, ways = self._extend(ways, links, target), []
+            if target == RELOAD:
+                extended = self._reload(extended, next(releases))
+            for way in sorted(extended):
                 if not any(self._is_as_good(kept, way) for kept in reversed(ways)):
                     ways.append(way)
             if not ways:
                 return None
         return ways[0]._replace(stops=ways[0].stops[:-1])
 
+    def _visit(self, target: int) -> tuple[float, float, float]:
+        """When a stop opens and closes, and its minutes of service."""
+        instance = self._instance
+        if target not in instance.customers:
+            return 0.0, self._closes, 0.0
+        return (
+            instance.earliest.item(target),
+            instance.latest.item(target),
+            instance.service_time.item(target),
+        )
+
     def _extend(self, ways: list[Way], links: list[Link], target: int) -> Iterator[Way]:
-        instance, reach, day = self._instance, self._links.reach, self._vehicle.max_duration + _MARGIN
-        opens, closes = instance.earliest.item(target), instance.latest.item(target) + _MARGIN
-        service = instance.service_time.item(target)
+        reach, day = self._links.reach, self._vehicle.max_duration + _MARGIN
+        opens, closes, service = self._visit(target)
         for link in links:
             for way in ways:
                 travel = link.minutes + link.rate * way.used
-                if way.used + link.head > reach or way.clock + travel > closes:
+                if way.used + link.head > reach or way.clock + travel > closes + _MARGIN:
                     continue
-                last_start = min(way.last_start, closes - _MARGIN - way.minutes - travel)
+                last_start = min(way.last_start, closes - way.minutes - travel)
                 minutes, clock = way.minutes + travel + service, max(way.clock + travel, opens) + service
                 if max(minutes, clock - last_start) <= day:
                     used = link.tail if link.swaps else way.used + link.tail
                     stops = (*way.stops, *link.swaps, target)
                     yield Way(way.length + link.length, used, minutes, clock, last_start, stops)
 
+    def _reload(self, ways: Iterable[Way], release: float) -> Iterator[Way]:
+        """Load at the depot, refill meanwhile if it has a station, and wait for the goods."""
+        depot = self._vehicle.depot
+        for way in ways:
+            used, stay = way.used, self._vehicle.reload_time
+            if self._instance.swaps[depot]:
+                used, stay = (
+                    0.0,
+                    max(stay, self._depot_refill + self._instance.charge_time.item(depot) * used),
+                )
+            yield way._replace(used=used, minutes=way.minutes + stay, clock=max(way.clock + stay, release))
+
     def _is_as_good(self, shorter: Way, other: Way) -> bool:
         if shorter.used > other.used or (self._is_timed and shorter.minutes > other.minutes):
             return False
-        return not self._has_windows or (
+        return not self._has_hours or (
             shorter.clock <= other.clock and shorter.last_start >= other.last_start
         )
