@@ -23,13 +23,18 @@ _MAX_NAMED = 20
 def judge_sites(
     instance: Instance, snaps: Floats, engine: Engine, *, skip: bool
 ) -> tuple[Instance, list[str]]:
-    """The instance, which has its roads, and the warnings. Sites off the map are refused or left out."""
+    """The instance, which has its roads, and the warnings.
+
+    Sites off the map are refused or left out, but for the customers that a carrier can take.
+    """
     is_beyond = np.zeros(instance.num_sites, dtype=bool)
     if engine.box is not None:
         is_beyond = ~_inside(np.array(points_of(instance)), engine.box)
     is_outside = snaps > np.where(is_beyond, OUTSIDE_THE_BOX, OUTSIDE)
-    outside = np.flatnonzero(is_outside)
-    can_skip = not is_outside[instance.depots].any() and not is_outside[instance.customers].all()
+    is_carried = is_outside & np.isfinite(instance.carrier_cost)
+    is_lost = is_outside & ~is_carried
+    outside = np.flatnonzero(is_lost)
+    can_skip = not is_lost[instance.depots].any() and not is_lost[instance.customers].all()
     if len(outside) and not (skip and can_skip):
         raise InputError(
             f"{engine.name}: these sites lie outside the map, or far from all its roads: "
@@ -43,6 +48,10 @@ def judge_sites(
                 f"warning: these sites lie {where}. The plan leaves out the last stretch to them: "
                 f"{_with_snaps(instance, far, snaps)}"
             )
+    if len(carried := np.flatnonzero(is_carried)):
+        names = _with_snaps(instance, carried, snaps)
+        warnings.append(f"warning: these customers lie outside the map, so their carrier takes them: {names}")
+        instance = _without_roads_to(instance, carried)
     if len(outside):
         instance = _without(instance, outside, snaps, warnings)
     return instance, [*warnings, *_cut_off(instance)]
@@ -73,6 +82,14 @@ def _remedy(instance: Instance, outside: Sites, box: Floats | None, can_skip: bo
         if _inside(np.array(points_of(instance))[outside, ::-1], box).any():
             text = f"Latitude and longitude look swapped. {text}"
     return f"{text}. --skip-unreachable leaves them out" if can_skip else text
+
+
+def _without_roads_to(instance: Instance, sites: Sites) -> Instance:
+    assert instance.distance_matrix is not None
+    lengths = instance.distance_matrix.copy()
+    lengths[sites] = lengths[:, sites] = np.inf
+    lengths[sites, sites] = 0
+    return replace(instance, distance_matrix=lengths)
 
 
 def _without(instance: Instance, outside: Sites, snaps: Floats, warnings: list[str]) -> Instance:

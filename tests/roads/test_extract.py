@@ -83,6 +83,16 @@ def test_sites_outside_the_extract_are_refused_or_skipped(grid):
     assert "are left out: 'Lot'" in said
 
 
+def test_a_customer_outside_the_extract_goes_to_its_carrier(grid):
+    header, *rows = (SITES + site("Abroad", "customer", 2, 9)).splitlines()
+    priced = [f"{header},carrier_cost", *(row + (",80" if "Abroad" in row else ",") for row in rows)]
+    Path("sites.csv").write_text("\n".join(priced))
+    for flags in ([], ["--skip-unreachable"]):
+        instance, said = measured("--osm", grid, *flags)
+        assert "so their carrier takes them: 'Abroad' (2.2 km)" in said and not instance.skipped
+        assert instance.distances(0, instance.index["Abroad"]) == math.inf
+
+
 def test_swapped_coordinates(grid):
     Path("sites.csv").write_text(SITES.replace("lat,lon", "lon,lat"))
     with pytest.raises(InputError, match="Latitude and longitude look swapped"):

@@ -49,7 +49,8 @@ def routes_png(
         # Matplotlib's own wrapping takes a name with two dollar signs for a formula, whatever the style says.
         lines = (plan_title(instance, plan) + left_out(instance)).splitlines()
         figure.suptitle("\n".join(textwrap.fill(line, _TITLE_LETTERS) for line in lines), fontsize=10)
-        key = figure.legend(list(legend.values()), list(legend), loc="outside lower center", ncols=6)
+        across = 3 if len(legend) > 5 else 5  # no more fit on one line
+        key = figure.legend(list(legend.values()), list(legend), loc="outside lower center", ncols=across)
         for handle in key.legend_handles:
             handle.set_sizes([36])  # type: ignore[union-attr]
         figure.draw_without_rendering()
