@@ -16,11 +16,11 @@ _SAMPLE_SITES = 20
 
 
 def with_doubts(instance: Instance, overrides: Overrides) -> Instance:
-    """The instance with a note for each doubt."""
+    """The instance with a warning among its notes for each doubt."""
     found = list(_degrees(instance))
     if not found and "horizon" not in overrides:
         found += _dear_stations(instance)
-    found += [*_bare_hours(overrides), *_idle_reloads(instance)]
+    found += _bare_hours(overrides)
     fresh = [note for note in found if note not in instance.notes]
     return replace(instance, notes=(*instance.notes, *fresh)) if fresh else instance
 
@@ -32,12 +32,6 @@ def _bare_hours(overrides: Overrides) -> Iterator[str]:
                 f"warning: {flag(name)} is {minute:g} minutes after midnight. If an hour is meant, write it "
                 f"as {int(minute)}:00"
             )
-
-
-def _idle_reloads(instance: Instance) -> Iterator[str]:
-    kinds = instance.vehicles
-    if any(kind.reload_time for kind in kinds) and all(kind.max_trips == 1 for kind in kinds):
-        yield "the reload_time has no effect while each van makes one trip; --max-trips allows more"
 
 
 def _degrees(instance: Instance) -> Iterator[str]:

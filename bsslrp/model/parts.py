@@ -116,11 +116,11 @@ class SiteValues:
         Unit.LOAD, AMOUNT, default=0.0, version=3, owners=("customer",),
         headings="pickups returns empties backhaul backhauls returnables recogida recogidas devolucion "
         "devoluciones retornos vacios",
-        weak_headings="return returned collect collection collections empty retorno",
+        weak_headings="return returned collect collection collections retorno",
         qualifiers="demand load quantity qty weight volume amount size total net gross goods expected to "
         "back return returned collect collected empty demanda carga cantidad peso volumen envases",
-        hints="pickup pickups collect collection collections return returns returned empties backhaul "
-        "backhauls recogida recogidas devoluciones",
+        hints="pickup pickups collect collection collections return returns returned empty empties "
+        "backhaul backhauls recogida recogidas devoluciones",
         mistaken_for="pickups backhaul returns empties",
         adds_up=True,
     ).field()
@@ -138,8 +138,8 @@ class SiteValues:
     carrier_cost: "Floats" = Key(
         "The price at which a carrier takes a customer's order. Without one, a van must serve it.",
         Unit.COST, LIMIT, default=math.inf, version=3, owners=("customer",),
-        headings=f"{_joined(_CARRIERS, _PRICES)} costbycarrier pricebycarrier thirdpartycost thirdpartyprice "
-        "unservedcost unservedpenalty droppenalty",
+        headings=f"{_joined(_CARRIERS, _PRICES)} costbycarrier costofcarrier pricebycarrier thirdpartycost "
+        "thirdpartyprice unservedcost unservedpenalty droppenalty",
         qualifiers="external outside third party freight parcel order delivery drop stop shipment pedido",
         hints=f"{_CARRIERS} prize prizes penalty optional opcional",
         mistaken_for="prize penalty required optional carrier_price",
@@ -254,7 +254,8 @@ class Vehicle:
         "When a vehicle's shift begins, such as 6:00.",
         Unit.TIME_OF_DAY, AMOUNT, default=0.0, version=3,
         headings="shiftstart shiftstarts shiftbegin shiftbegins shiftfrom startofshift starttime workstart "
-        "availablefrom twearly twstart opens horainicio horadeinicio inicioturno iniciodeturno",
+        "availablefrom twearly twstart opens horainicio horadeinicio inicioturno iniciodeturno "
+        "departuretime",
         qualifiers=f"{_SHIFT} start departure",
         hints="shift shifts turno turnos",
         mistaken_for="shift_start start_time tw_early",
@@ -265,7 +266,7 @@ class Vehicle:
         Unit.TIME_OF_DAY, LIMIT, default=math.inf, version=3,
         headings="shiftend shiftends shiftfinish shiftto shiftuntil endofshift endtime finishtime workend "
         "availableuntil availableto returnby backby twlate twend closes horafin horadefin finturno "
-        "findeturno",
+        "findeturno returntime",
         qualifiers=f"{_SHIFT} end finish return",
         mistaken_for="shift_end end_time tw_late",
         needs_times=True,

@@ -53,7 +53,8 @@ def test_the_headings_of_an_order(tmp_path, title, cell, name, value):
     ],
 )
 def test_the_headings_of_a_vehicle(tmp_path, title, cell, name, value):
-    instance = planned(tmp_path, vans={title: [cell]})
+    trips = ("--max-trips", "2") if name == "reload_time" else ()
+    instance = planned(tmp_path, *trips, vans={title: [cell]})
     assert (getattr(instance.vehicle, name), instance.warnings) == (value, ())
 
 
@@ -75,7 +76,7 @@ def test_what_only_points_to_such_a_key_is_asked_about(tmp_path, table, title, c
 
 
 def test_the_names_of_carriers_and_shifts_bring_no_question(tmp_path):
-    orders = {"Carrier": "DHL", "Carrier ID": 7, "pickup": "no", "Shift": "AM"}
+    orders = {"Carrier": "3PL", "Carrier tracking no": 7, "pickup": "no", "Shift": "AM"}
     instance = planned(tmp_path, orders=orders, vans={"Shift": "early", "start": "6:00", "end": "14:00"})
     assert (instance.rules, instance.warnings) == (("vehicle.earliest", "vehicle.latest"), ())
 
@@ -98,6 +99,8 @@ def test_the_demands_set_the_unit_of_a_pickup_that_stands_before_them(tmp_path):
 def test_a_row_of_the_type_pickup_is_collected(tmp_path):
     instance = planned(tmp_path, orders={"Job": ["Delivery", "Pickup", "Delivery"]})
     assert (instance.demand[1:4].tolist(), instance.pickup[1:4].tolist()) == ([3, 0, 1], [0, 2, 0])
+    assert "collected at 'Beech' goes to the depot" in instance.warnings[0]
+    assert "which load is collected" in asked(tmp_path, orders={"type": "pickup", "kg": None, "Mon kg": 1})
 
 
 def test_a_carrier_for_nothing_is_doubted(tmp_path):
@@ -143,6 +146,8 @@ def test_a_roster_has_a_kind_for_each_shift(tmp_path):
 def test_odd_shifts(tmp_path):
     assert "gives the hours twice" in asked(tmp_path, vans={"shift": "6:00-14:00", "start time": "7:00"})
     assert "several time windows" in asked(tmp_path, vans={"time window": "6:00-9:00, 11:00-14:00"})
+    assert "by weekday" in asked(tmp_path, vans={"shift": "Mon-Fri 6:00-14:00"})
+    assert "(max_duration): '7-8'" in asked(tmp_path, vans={"Max duration": "7-8"})
     assert answered(tmp_path, vans={"tw_start": 21600, "tw_end": 50400}).vehicle.latest == 840
     assert "--max-duration inf" in planned(tmp_path, vans={"shift": "6:00-18:00"}).warnings[0]
     assert planned(tmp_path, "--max-duration", "600", vans={"shift": "6:00-18:00"}).warnings == ()
@@ -169,7 +174,6 @@ def test_the_flags_of_a_shift_take_the_clock(tmp_path, words, hours):
 def test_odd_flags_and_settings(tmp_path):
     assert "--earliest: expected a time such as 6:30" in asked(tmp_path, "--earliest", "dawn")
     assert "write it as 6:00" in planned(tmp_path, "--earliest", "6").warnings[0]
-    assert "--max-trips allows more" in planned(tmp_path, "--reload-time", "25").notes[-1]
     (tmp_path / "bsslrp.toml").write_text('earliest = 06:30:00\nlatest = "14:00"\nmax-trips = inf\n')
     assert read_config(tmp_path / "bsslrp.toml").overrides == {
         "earliest": 390,

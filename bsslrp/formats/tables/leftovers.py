@@ -5,7 +5,7 @@ from collections.abc import Callable
 from bsslrp.formats.faults import listed, shown
 from bsslrp.formats.overrides import flag
 from bsslrp.formats.tables.cells import is_amount, is_nothing, mostly, says_something, switch_of
-from bsslrp.formats.tables.clock import duration_minutes
+from bsslrp.formats.tables.clock import duration_minutes, looks_like_time
 from bsslrp.formats.tables.columns import ask_if_misspelt, fits, own_cells
 from bsslrp.formats.tables.grid import as_text
 from bsslrp.formats.tables.headings import split_words, terms_in, vocabulary
@@ -117,30 +117,32 @@ def _doubtful_heading(table: Table, position: int) -> bool:
 def _hinted_key(table: Table, position: int) -> bool:
     """Ask about a column that points to a key, but that is not plainly its column."""
     title, cells = table.titles[position], table.cells(position)
-    key = table.schema.hinted(title) or VEHICLES.hinted(title)
-    if key is None or table.schema.name_of(title) in ("id", "name") or not any(map(says_something, cells)):
+    if not (key := _hint_of(table, title)) or not any(map(says_something, cells)):
         return False
-    is_own, is_given = table.key(key.name) is key, not {key.name, _whole_of(key)}.isdisjoint(table.columns)
-    is_text = not mostly(cells, lambda cell: any(map(str.isdigit, str(cell))) or switch_of(cell) is not None)
-    meaning = f"{key.meaning[0].lower()}{key.meaning[1:-1]}"
-    if not is_own:
-        if key.name in table.schema.keys:  # the hours of a site have nothing to do with a shift
-            return False
-        table.ask(position, f"bsslrp takes {key.name} from the vehicle table, or as {flag(key.option)}")
-    elif is_text and (is_given or key.unit is Unit.COST):  # it names a shift or a carrier
+    name, is_given = key.name, key.name in table.columns or (key.name in HOURS and "window" in table.columns)
+    is_text = not mostly(cells, lambda cell: is_amount(cell) or looks_like_time(cell) or switch_of(cell))
+    about = f"{name} ({key.meaning[0].lower()}{key.meaning[1:].partition('.')[0]})"
+    if is_text and (is_given or key.unit is Unit.COST):  # it only names a shift or a carrier
         return False
+    if table.key(name) is None:
+        table.ask(position, f"bsslrp takes {name} from the vehicle table, or as {flag(key.option)}")
     elif is_given:
-        table.ask(position, f"it may be about the {key.name}, which another column gives already")
-    elif fits(table, key.name, position):
-        table.ask_if(position, key.name, f"is this the {key.name} ({meaning})?", is_likely=False)
+        table.ask(position, f"it may be about the {name}, which another column gives already")
+    elif fits(table, name, position) and (name not in HOURS or mostly(cells, looks_like_time)):
+        table.ask_if(position, name, f"is this the {about}?", is_likely=False)
     else:
-        table.ask(position, f"it may be about the {key.name} ({meaning}), but its cells are no such values")
+        table.ask(position, f"it may be about the {about}, but its cells are no such values")
     return True
 
 
-def _whole_of(key: Key) -> str:
-    """The column that may hold a key together with another."""
-    return "window" if key.name in HOURS else key.name
+def _hint_of(table: Table, title: str) -> Key | None:
+    """The key that a heading points to, unless it is a label. A depot's row may speak of its vans' trips."""
+    if table.schema.name_of(title) in ("id", "name") or not set(split_words(title)[-1:]).isdisjoint(
+        _NUMBERING
+    ):
+        return None
+    of_vans = VEHICLES.hinted(title)
+    return table.schema.hinted(title) or (of_vans if of_vans and of_vans.name not in HOURS else None)
 
 
 def _ask_for(table: Table, name: str) -> None:

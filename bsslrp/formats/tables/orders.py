@@ -1,6 +1,7 @@
 """The orders of one customer, in a table with a row for each, as its visits and its own values."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -12,6 +13,7 @@ Values = dict[str, float]  # by the name of a key
 
 _DEFAULTS = {name: key.default or 0.0 for name, key in SITE_KEYS.items() if "customer" in key.owners}
 _AMOUNTS = [name for name, key in ORDER_KEYS.items() if key.adds_up]
+_FIXED = [name for name in _DEFAULTS if name not in ORDER_KEYS]  # No day can replace these.
 _WINDOW = ("earliest", "latest")
 # If all rows agree on one of these, it is the customer's and counts once. Otherwise each order has its own.
 _OF_THE_VISIT = ("service_time", "carrier_cost")
@@ -51,15 +53,16 @@ def customers_of(orders: list[Order]) -> list[Customer]:
     """One customer, and further ones at its place for the visits that the first cannot hold."""
     orders = _completed(orders)
     varying = {name for name in _OF_THE_VISIT if len({order.values[name] for order in orders}) > 1}
-    customers: list[Customer] = []
+    customers: dict[tuple[float, ...], Customer] = {}
+    earlier: Counter[tuple[str | float, ...]] = Counter()
     for group in _visits(orders):
         day, visit = group[0].day, _joined([order.values for order in group], varying)
-        customer = next((one for one in customers if _has_room(one, day, visit)), None)
-        if customer is None:
-            customers.append(customer := Customer())
+        fixed = tuple(visit[name] for name in _FIXED)
+        customer = customers.setdefault((earlier[day, *fixed], *fixed), Customer())
+        earlier[day, *fixed] += 1
         customer.visits[day] = visit
         customer.rows += [order.row for order in group]
-    return customers
+    return list(customers.values())
 
 
 def lends_hours(orders: list[Order]) -> bool:
@@ -74,7 +77,7 @@ def _window(values: Values) -> tuple[float, ...]:
 
 def _completed(orders: list[Order]) -> list[Order]:
     """The orders with a value for every key. Lists often give a customer's details only once."""
-    lent = {name: end for name, end in orders[0].values.items() if name in _WINDOW and lends_hours(orders)}
+    lent = dict(zip(_WINDOW, _window(orders[0].values), strict=True)) if lends_hours(orders) else {}
     times = (order.values["service_time"] for order in orders if "service_time" in order.values)
     usual = _DEFAULTS | lent | {"service_time": next(times, 0.0)}
     return [order._replace(values=usual | order.values) for order in orders]
@@ -82,16 +85,17 @@ def _completed(orders: list[Order]) -> list[Order]:
 
 def _visits(orders: list[Order]) -> Iterator[list[Order]]:
     """The orders in groups that one visit can serve."""
-    by_day: dict[str, list[list[Order]]] = {}
+    by_day: dict[str, list[tuple[list[Order], Values]]] = {}  # each group with the times that suit it all
     for order in orders:
         groups = by_day.setdefault(order.day, [])
-        for group in groups:
-            if all(_go_together(order.values, other.values) for other in group):
+        for group, joint in groups:
+            if _go_together(order.values, joint):
                 group.append(order)
+                joint |= _joined([joint, order.values], set())
                 break
         else:
-            groups.append([order])
-    return (group for groups in by_day.values() for group in groups)
+            groups.append(([order], order.values.copy()))
+    return (group for groups in by_day.values() for group, _ in groups)
 
 
 def _go_together(one: Values, other: Values) -> bool:
@@ -115,11 +119,3 @@ def _joined(orders: list[Values], varying: set[str]) -> Values:
         return min(values) if name == "latest" else max(values)
 
     return {name: value(name) for name in _DEFAULTS}
-
-
-def _has_room(customer: Customer, day: str, visit: Values) -> bool:
-    """Only the keys that a day can replace may differ between a customer's visits."""
-    first = next(iter(customer.visits.values()))
-    return day not in customer.visits and all(
-        visit[name] == first[name] for name in visit.keys() - ORDER_KEYS
-    )

@@ -18,7 +18,7 @@ from bsslrp.formats.tables.table import Table
 from bsslrp.formats.tables.terms import HOURS, OWNERS, type_of
 from bsslrp.formats.tables.workbook import Row
 from bsslrp.model.keys import SITE_TYPES
-from bsslrp.model.parts import SITE_KEYS
+from bsslrp.model.parts import ORDER_KEYS, SITE_KEYS
 
 _SLOWEST_CHARGE = 10  # minutes for a unit of range; a household socket needs about five for a kilometre
 
@@ -59,7 +59,7 @@ class _RowReader:
         self._axes = [axis for axis in ("x", "y", "lon", "lat") if axis in table.columns]
         # Demands and pickups come first, since they say who is visited.
         daily = (name for name in table.columns if " " in name)
-        self._day_columns = sorted(daily, key=lambda name: (name[:7] != "demand ", name[:7] != "pickup "))
+        self._day_columns = sorted(daily, key=lambda name: list(ORDER_KEYS).index(name.split()[0]))
         self._has_daily_demands = any(name.startswith("demand ") for name in self._day_columns)
         # The hours, the day and the mark of an existing station have checks of their own.
         owned = OWNERS.keys() - {*HOURS, "day", "existing"}
@@ -121,14 +121,14 @@ class _RowReader:
                     "warning: the hours in a customer's first row hold on all its days, for {}", first
                 )
             for number, customer in enumerate(customers_of(orders)):
-                site = self._twin(first, customer.rows[0]) if number else first
+                site = self._twin(first, number + 1, customer.rows[0]) if number else first
                 site.values = customer.own
                 for day, key, value in customer.by_day():
                     self._orders(day, key).setdefault(site.id, value)
                 if len(customer.rows) > len(customer.visits):
                     self._doubt("warning: several orders on one day are added up into one visit for {}", site)
 
-    def _twin(self, first: Site, row: Row) -> Site:
+    def _twin(self, first: Site, number: int, row: Row) -> Site:
         """A further customer at the place of another."""
         table, places = self._table, self._sites.places
         if not self._needs_points or "duration_matrix" in table.reading.overrides:
@@ -137,7 +137,7 @@ class _RowReader:
                 "this order needs an id of its own, also in the matrix: a customer has one carrier_cost, and "
                 "one visit a day, which cannot keep the times of all its orders",
             )
-        names = (f"{first.id} #{number}" for number in count(2))
+        names = (f"{first.id} #{serial}" for serial in count(number))
         twin = replace(first, id=next(name for name in names if name not in places))
         places[twin.id] = f"{table.grid.source}, {table.grid.row_word} {row[0]}"
         self._sites.groups["customer"].append(twin)
@@ -208,10 +208,10 @@ class _RowReader:
 
     def _read_customer(self, row: Row, site: Site, label: str | None, is_repeated: bool) -> None:
         table = self._table
-        if table.cell(row, "demand") != "":
-            # In a row of the type "pickup", the load goes the other way.
-            name = "pickup" if label == "pickup" and not site["pickup"] else "demand"
-            site[name] = key_value(table, row, "demand")
+        if label == "pickup":
+            self._read_collection(row, site)
+        elif table.cell(row, "demand") != "":
+            site["demand"] = key_value(table, row, "demand")
         elif not self._has_daily_demands and not site["pickup"]:
             self._default("demand", site)
         if site["carrier_cost"] == 0:
@@ -230,6 +230,15 @@ class _RowReader:
             self._doubt("no day has an order for {}", site)
         if "day" in table.columns:
             self._list_orders(row, site)
+
+    def _read_collection(self, row: Row, site: Site) -> None:
+        """In a row of the type "pickup", the load goes the other way."""
+        table, has_load = self._table, says_something(self._table.cell(row, "demand"))
+        if self._has_daily_demands or (has_load and site["pickup"]):
+            table.fault(row, "type", "leaves open which load is collected; make it a customer with a pickup")
+        elif has_load:
+            site["pickup"] = key_value(table, row, "demand")
+        self._doubt("warning: what is collected at {} goes to the depot, and to no other customer", site)
 
     def _list_orders(self, row: Row, site: Site) -> None:
         table, cell = self._table, self._table.cell(row, "day")
