@@ -185,7 +185,9 @@ def test_a_vehicles_key_is_a_flag_a_setting_and_a_parameter_to_sweep(tmp_path, c
         read_config(tmp_path / "bsslrp.toml").overrides,
     ):
         assert_same(read_instance(path, **overrides), case.instance())
-    assert_same(varied(read_instance(path), *parse_values(f"{option}={case.good}")), case.instance())
+    trips = {"max_trips": 2} if option == "reload-time" else {}  # with one trip, such a sweep is refused
+    swept = varied(read_instance(path, **trips), *parse_values(f"{option}={case.good}"))
+    assert_same(swept, replace(case.instance(), vehicle=replace(case.instance().vehicle, **trips)))
     assert f"--{option} " in invoke("convert", "--help").stdout
     for value in case.bad:
         with pytest.raises(InputError, match=option):
