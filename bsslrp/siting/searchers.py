@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from statistics import fmean
 
 import numpy as np
 
@@ -197,11 +198,11 @@ class LeadingSearcher:
             job = self._round[result.number]
             if result.iterations and not result.plans and len(job.days) == 1:
                 self._ledger.failures[job.days[0]] += 1
-        if results := [result for result in results if result.iterations]:
-            self._weights = {
-                name: math.fsum(result.weights[name] for result in results) / len(results)
-                for name in results[0].weights
-            }
+        learnt = [result.weights for result in results if result.iterations]
+        names = dict.fromkeys(name for weights in learnt for name in weights)  # some days may have no carriers
+        self._weights = self._weights | {
+            name: fmean(weights[name] for weights in learnt if name in weights) for name in names
+        }
 
     def _sample(self) -> None:
         self._next_sample = self._budget.seconds + _SAMPLE_SECONDS
