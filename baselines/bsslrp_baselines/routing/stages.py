@@ -52,11 +52,11 @@ class Stages:
             self._run(report)
         except GaveUpError as error:
             self.obstacle = str(error)
+        self._offer([], [])  # This is a plan where every order has a carrier.
 
     def _run(self, report: Callable[[str], None]) -> None:
         instance, clock = self.instance, self._clock
         if not any(self._fleet.counts):
-            self._offer([], [])
             raise GaveUpError("there are no vehicles")
         self._write_off_unreachable()
         needs_swaps = has_battery(instance) or not instance.is_metric
@@ -112,7 +112,7 @@ class Stages:
                 # the time until it has served everyone.
                 clock = trials if self.best.plan else self._clock.share(0.3 if start else 0.8)
                 sequences = Model(instance, graph, vehicles, clock).construct(strategy)
-                if sequences is not None and (self._offer_sequences(sequences) or not start):
+                if sequences and (self._offer_sequences(sequences) or not start):
                     start, self.strategy = sequences, strategy
         self._clock.check()
         return start
