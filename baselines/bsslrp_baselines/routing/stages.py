@@ -92,9 +92,10 @@ class Stages:
     def _construct(self, graph: Graph) -> Routes:
         """Try the first-solution strategies, judging each with its swaps put in.
 
-        They hardly use optional nodes, so each trip gets a vehicle of its own here.
+        They hardly use optional nodes. So here each trip has its own vehicle, and no carrier is paid.
         """
-        instance, most = self.instance, self.instance.num_customers
+        instance = replace(self.instance, carrier_cost=np.where(self.instance.carrier_cost > 0, np.inf, 0))
+        most = instance.num_customers
         kinds = zip(self._fleet.counts, instance.vehicles, strict=True)
         counts = [min(count * (vehicle.max_trips or most), most) for count, vehicle in kinds]
         # With time limits or missing roads, each customer might need a vehicle of its own.
