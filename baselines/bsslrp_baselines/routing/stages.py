@@ -28,6 +28,7 @@ STRATEGIES = (
 )
 CONSTRUCTION_SHARE = 0.1
 NO_BATTERY_SHARE = 0.25
+TRIP_SHARE = 0.5  # of max_duration, for a constructed trip of a kind that reloads
 SPARE_VEHICLES = 1
 SPARE_RELOADS = 2  # of each kind
 EXTRA_COPIES = 60  # the most further copies of stations that are added while customers are left out
@@ -90,12 +91,8 @@ class Stages:
             self.instance = replace(instance, carrier_cost=prices)
 
     def _construct(self, graph: Graph) -> Routes:
-        """Try the first-solution strategies, judging each with its swaps put in.
-
-        They hardly use optional nodes. So here each trip has its own vehicle, and no carrier is paid.
-        """
-        instance = replace(self.instance, carrier_cost=np.where(self.instance.carrier_cost > 0, np.inf, 0))
-        most = instance.num_customers
+        """Try the first-solution strategies, judging each with its swaps put in and its trips joined."""
+        instance, most = _for_construction(self.instance), self.instance.num_customers
         kinds = zip(self._fleet.counts, instance.vehicles, strict=True)
         counts = [min(count * (vehicle.max_trips or most), most) for count, vehicle in kinds]
         # With time limits or missing roads, each customer might need a vehicle of its own.
@@ -173,3 +170,15 @@ class Stages:
         if score[0] == 0:
             self.best.offer(routes)
         return True
+
+
+def _for_construction(instance: Instance) -> Instance:
+    """The first-solution strategies hardly use optional nodes, so they make single trips and pay no carrier.
+
+    A trip that waits from morning to evening could join no other, so a kind that reloads gets a shorter day.
+    """
+    vehicles = tuple(
+        kind if kind.max_trips == 1 else replace(kind, max_duration=TRIP_SHARE * kind.max_duration)
+        for kind in instance.vehicles
+    )
+    return replace(instance, vehicles=vehicles, carrier_cost=np.where(instance.carrier_cost > 0, np.inf, 0))
