@@ -89,6 +89,40 @@ def with_all_rules(instance, seed=0, has_clock=True):
     )
 
 
+def with_trips(instance, seed=0):
+    """An instance `with_all_rules` gains those of trips. The van's depot has a charger, and the truck's none."""
+    rng, (van, truck, bike), (usual, cold) = np.random.default_rng(seed), instance.vehicles, instance.days
+    is_customer = np.isin(range(instance.num_sites), instance.customers)
+
+    def some(low, high):
+        return (
+            rng.uniform(low, high, instance.num_sites) * is_customer * (rng.random(instance.num_sites) < 0.5)
+        )
+
+    def on_cold_day(low, high):
+        return {name: rng.uniform(low, high) for name in cold.demand if rng.random() < 0.3}
+
+    return replace(
+        instance,
+        pickup=some(1, 10),
+        release=some(20, 120),
+        charge_time=np.r_[0.3, instance.charge_time[1:]],
+        vehicles=(
+            replace(van, capacity=14, max_trips=3, reload_time=12, max_duration=500),
+            replace(truck, capacity=22, max_trips=None, reload_time=5, earliest=40, latest=520),
+            replace(bike, latest=400),
+        ),
+        days=(usual, replace(cold, pickup=on_cold_day(0, 9), service_time=on_cold_day(0, 20))),
+    )
+
+
+def with_carriers(instance, seed=0):
+    """Most orders may go by carrier, at about what a van costs for them."""
+    rng, size = np.random.default_rng(seed), instance.num_sites
+    is_offered = np.isin(range(size), instance.customers) & (rng.random(size) < 0.7)
+    return replace(instance, carrier_cost=np.where(is_offered, rng.uniform(0, 50, size), math.inf))
+
+
 def engine_with(instance, routes, *, opened=(), seed=0, **params):
     """An engine that has read these routes: plain lists of the search's sites, or a `Itinerary` each."""
     routes = [route if isinstance(route, Itinerary) else Itinerary(route) for route in routes]
@@ -108,6 +142,8 @@ def random_plan(instance, seed, **params):
         for day, order in enumerate(orders)
         for stops in np.array_split(order, math.ceil(len(order) / 6))
     ]
+    for stops, vehicle in routes if layout.reloads else ():
+        stops.insert(int(rng.integers(len(stops))), layout.reloads[vehicle % layout.num_kinds])
     return engine_with(instance, routes, seed=seed, **params)
 
 

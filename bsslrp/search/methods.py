@@ -10,7 +10,7 @@ from pkgutil import resolve_name
 from typing import NamedTuple
 
 from bsslrp.search.compiler.jit import one_of
-from bsslrp.search.core.problem import Problem, has_kinds, has_reloads
+from bsslrp.search.core.problem import Problem, has_kinds
 from bsslrp.search.neighbourhoods.thesis.selection import ROUTE_RULES, RUN_RULES
 
 
@@ -27,7 +27,7 @@ ROUTING = (
     Method("strings", "routing.string_removal:usual_strings"),
     Method("tail-exchange", "routing.tail_exchange:exchange_tails"),
     Method("change-vehicle", "routing.vehicle_change:change_vehicle", has_kinds),
-    Method("move-trip", "routing.trip_move:move_trip", has_reloads),
+    Method("move-trip", "routing.trip_move:move_trip", attrgetter("has_trips")),
     Method("take-orders", "routing.carriers:take_orders", has_carriers),
     Method("leave-trip", "routing.carriers:leave_trip", has_carriers),
 )

@@ -23,12 +23,17 @@ from search_support import (
     scattered,
     search,
     with_all_rules,
+    with_carriers,
+    with_trips,
 )
 
 INSTANCES = {
     "plain": lambda: scattered(1, customers=100),
     "matrix": lambda: scattered(2, asymmetric=True, customers=100, **TIMED),
     "rules": lambda: with_all_rules(scattered(3, customers=100, **TIMED), has_clock=False),
+    "trips": lambda: with_carriers(
+        with_trips(with_all_rules(scattered(4, customers=100, **TIMED), has_clock=False))
+    ),
 }
 # Four customers to the east of the depot, and four to the west.
 WINGS = [(10 * side * step, step % 2) for side in (1, -1) for step in (1, 2, 3, 4)]
@@ -63,7 +68,7 @@ def test_any_plan_can_be_adopted(kind):
         engine.graft(difference(engine.sketch(), other.sketch()), is_forced=True)
         ours, theirs = (
             [
-                ([site for site in stops if site in one.layout.orders], van)
+                ([site for site in stops if not one.problem.can_swap[site]], van)
                 for stops, van in routes_with_vehicles(one)
             ]
             for one in (engine, other)

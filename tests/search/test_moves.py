@@ -33,11 +33,14 @@ from search_support import (
     routes_with_vehicles,
     scattered,
     with_all_rules,
+    with_carriers,
+    with_trips,
 )
 
 PLAIN = ["symmetric", "asymmetric", "symmetric-timed", "asymmetric-timed"]
 # Without windows, minutes are a plain sum and take another path through the search.
 RULED = ["symmetric-rules", "asymmetric-rules", "symmetric-rules-without-windows", "asymmetric-few"]
+RULED += ["symmetric-trips", "asymmetric-trips-carriers", "symmetric-carriers-without-windows"]
 
 
 def sample(name):
@@ -45,6 +48,8 @@ def sample(name):
     is_plain = name in ("symmetric", "asymmetric")
     instance = scattered(3, "asymmetric" in name, 14 if "few" in name else 24, **({} if is_plain else TIMED))
     instance = with_all_rules(instance, has_clock="without" not in name) if name in RULED else instance
+    instance = with_trips(instance) if "trips" in name else instance
+    instance = with_carriers(instance) if "carriers" in name else instance
     assert (count_orders(instance) <= FEW_CUSTOMERS) == ("few" in name)
     return instance
 

@@ -69,7 +69,7 @@ def shortest_by_brute_force(instance):
         longer = ([*route, *chain, stop] for route in routes for chain in chains)
         routes = [route for route in longer if lasts(route) and is_punctual(instance, legs, route)]
     routes.sort(key=lambda route: sum(legs[a][b] for a, b in pairwise([0, *route])))
-    valid = (route[:-1] for route in routes if drive(instance, instance.vehicle, 1, route[:-1]) == (0, 0))
+    valid = (route[:-1] for route in routes if drive(instance, instance.vehicle, 0, route[:-1]) == (0, 0))
     return next((length(instance, [route]) for route in valid), None)
 
 

@@ -28,6 +28,17 @@ def trip_end(plan: LinkedPlan, node: int) -> int:
     return int(node)
 
 
+@inline
+def trip_size(plan: LinkedPlan, node: int) -> int:
+    """The customers of a node's trip."""
+    if plan.record[plan.route[node]].reloads == 0:
+        return plan.record[plan.route[node]].size
+    count, node = 0, next_stop(plan, loading_of(plan, node))
+    while plan.kind[node] == CUSTOMER:
+        count, node = count + 1, next_stop(plan, node)
+    return count
+
+
 @kernel_if("has_trips")
 def cargo_after(problem: Problem, plan: LinkedPlan, node: int) -> Cargo:
     """Of the rest of a node's trip. For a loading that is the whole trip."""

@@ -2,9 +2,10 @@
 
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.move_log import take_out
-from bsslrp.search.core.plan import CUSTOMER, HOME, RELOAD, LinkedPlan, depot_node, next_customer
-from bsslrp.search.core.problem import DEPOT, NONE, Problem, near_customer
+from bsslrp.search.core.plan import CUSTOMER, RELOAD, SWAP, LinkedPlan, depot_node, next_stop
+from bsslrp.search.core.problem import NONE, Problem, near_customer
 from bsslrp.search.core.rng import below, between, uniform
+from bsslrp.search.core.trips import trip_size
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, take_customer, tidy_route
 from bsslrp.search.params import SPLIT_GROWTH, USUAL_STRINGS
 from bsslrp.search.state import State
@@ -35,13 +36,14 @@ def remove_strings(state: State, ruin: Ruin, seed: int, count: int) -> None:
 
 @inline
 def _remove_string(state: State, ruin: Ruin, customer: int) -> None:
-    """Remove a few customers around this one. A split string spares a run in its middle."""
+    """Remove a few customers of this one's trip, around it. A split string spares a run in its middle."""
     problem, plan, rng = state.problem, state.plan, state.rng
     route, spared, drops_stops = plan.route[customer], 0, ruin.drops_stops
-    size = 1 + below(rng, min(state.params.string, plan.record[route].size))
-    if 1 < size < plan.record[route].size and uniform(rng) < state.params.split_rate:
+    most = trip_size(plan, customer) if problem.has_trips else plan.record[route].size
+    size = 1 + below(rng, min(state.params.string, most))
+    if 1 < size < most and uniform(rng) < state.params.split_rate:
         spared = 1
-        while size + spared < plan.record[route].size and uniform(rng) < SPLIT_GROWTH:
+        while size + spared < most and uniform(rng) < SPLIT_GROWTH:
             spared += 1
     first_spared = 1 + below(rng, size - 1)
     node = _window_start(problem, plan, customer, size + spared, below(rng, size + spared))
@@ -68,8 +70,8 @@ def _window_start(problem: Problem, plan: LinkedPlan, customer: int, span: int, 
     """The first of `span` consecutive customers that has `customer` at `offset`, or as near it as fits."""
     last, ahead = customer, 0
     while ahead < span - 1 - offset:
-        last = next_customer(plan, last)
-        if last == DEPOT:
+        last = next_stop(plan, last)
+        if plan.kind[last] != CUSTOMER:
             break
         ahead += 1
     first = node = customer
@@ -79,6 +81,6 @@ def _window_start(problem: Problem, plan: LinkedPlan, customer: int, span: int, 
         if plan.kind[node] == CUSTOMER:
             first = node
             behind -= 1
-        elif plan.kind[node] == HOME:
+        elif plan.kind[node] != SWAP:
             break
     return first

@@ -3,10 +3,10 @@
 from bsslrp.search.compiler.jit import inline, kernel_if
 from bsslrp.search.core.move_log import put_in
 from bsslrp.search.core.pieces import begin_piece, extend_piece
-from bsslrp.search.core.plan import CUSTOMER, next_stop, vehicle_of
+from bsslrp.search.core.plan import CUSTOMER, next_stop, previous_stop, vehicle_of
 from bsslrp.search.core.problem import NONE
 from bsslrp.search.core.rng import below
-from bsslrp.search.core.trips import loading_of
+from bsslrp.search.core.trips import cargo_after, loading_of, trip_end
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.routing.insertion import consider_new_route, put_at_best, take_any_place
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_scan, take_customer, tidy_route
@@ -32,11 +32,15 @@ def move_trip(state: State, ruin: Ruin, seed: int) -> None:
 
 @inline
 def _take_trip(state: State, ruin: Ruin, seed: int) -> None:
-    """Make it the ruin's piece."""
+    """Make it the ruin's piece. With pickups its direction decides what fits in, so it may be turned round."""
     problem, plan, route = state.problem, state.plan, state.plan.route[seed]
     loading = loading_of(plan, seed)
+    end, turns = (
+        trip_end(plan, seed),
+        cargo_after(problem, plan, loading).pickup > 0 and below(state.rng, 2) == 0,
+    )
     while plan.kind[next_stop(plan, loading)] == CUSTOMER:
-        take_customer(state, ruin, next_stop(plan, loading))
+        take_customer(state, ruin, previous_stop(plan, end) if turns else next_stop(plan, loading))
     tidy_route(state, route)
     begin_piece(problem, ruin.piece, ruin.customers[0])
     for index in range(1, ruin.count):

@@ -5,8 +5,8 @@ from bsslrp.search.core.cargo import excess, stack
 from bsslrp.search.core.pieces import NO_RELOAD, RELOAD_AFTER, RELOAD_BEFORE, run_with_piece, trips_with
 from bsslrp.search.core.plan import CUSTOMER, depot_node, vehicle_of
 from bsslrp.search.core.prefixes import direct_run, open_places
-from bsslrp.search.core.pricing import driving_cost, least_time_cost, load_penalty
-from bsslrp.search.core.problem import distance, distance_to, has_kinds, is_small_and_odd
+from bsslrp.search.core.pricing import distance_within, driving_cost, least_time_cost, load_penalty
+from bsslrp.search.core.problem import Problem, distance, distance_to, has_kinds, is_small_and_odd
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, blinks, note_place
@@ -19,26 +19,36 @@ def scan_trips(state: State, ruin: Ruin, route: int) -> None:
     """Estimate each place for `ruin.piece` as if the route had no swaps."""
     problem, plan, prefixes, piece = state.problem, state.plan, state.prefixes, ruin.piece
     vehicle, run = vehicle_of(problem, plan, route), direct_run(problem, plan, prefixes, route)
-    may_reload = plan.record[route].reloads < vehicle.most_reloads
     if vehicle.most_reloads == 0 and _least_overload(state, ruin, route) >= ruin.best_cost:
         return
     ruin.time_cost = least_time_cost(problem, vehicle, state.penalties, run)
-    relief = load_penalty(vehicle, state.penalties, run.load) * may_reload
-    # A station may bridge a long or missing road, so there no estimate can rule a place out.
-    is_blind = ruin.is_exact and is_small_and_odd(problem)
-    late = HUGE if is_blind else (ruin.time_cost + relief + ruin.best_cost) / state.penalties.minutes
+    may_reload = plan.record[route].reloads < vehicle.most_reloads
+    relief = HUGE if _is_blind(state, ruin) else load_penalty(vehicle, state.penalties, run.load) * may_reload
+    late = (ruin.time_cost + relief + ruin.best_cost) / state.penalties.minutes
     node, count = open_places(problem, plan, prefixes, piece.run, route, late)
+    bar = distance_within(vehicle, ruin.best_cost + relief)
     for _ in range(count):
-        site, following = plan.site[node], prefixes[node].following
-        arrive = distance_to(problem, piece.first, site) - prefixes[node].leg.distance
-        leave = distance(problem, piece.last, plan.site[following])
-        for shape in range(NO_RELOAD, RELOAD_AFTER + 1 if may_reload else NO_RELOAD + 1):
-            cost = driving_cost(vehicle, arrive + leave + _reload_detour(state, ruin, vehicle, node, shape))
-            if is_blind and cost < HUGE / 2:
-                cost = -problem.longest_leg * uniform(state.rng)
-            if cost - relief < ruin.best_cost:
-                _consider(state, ruin, node, shape, cost, is_blind)
+        following = prefixes[node].following
+        length = distance_to(problem, piece.first, plan.site[node]) - prefixes[node].leg.distance
+        length += distance(problem, piece.last, plan.site[following])
+        if length < bar:  # a reload could only make it longer
+            _consider(state, ruin, node, NO_RELOAD, length)
+            if may_reload and plan.kind[node] == CUSTOMER:
+                detour = _way_round(problem, vehicle, node, piece.first)
+                if length + detour < bar:
+                    _consider(state, ruin, node, RELOAD_BEFORE, length + detour)
+            if may_reload and plan.kind[following] == CUSTOMER:
+                detour = _way_round(problem, vehicle, piece.last, following)
+                if length + detour < bar:
+                    _consider(state, ruin, node, RELOAD_AFTER, length + detour)
+            bar = distance_within(vehicle, ruin.best_cost + relief)
         node = following
+
+
+@inline
+def _is_blind(state: State, ruin: Ruin) -> bool:
+    """A station may bridge a long or missing road, so no estimate can rule a place out. Chance picks."""
+    return ruin.is_exact and is_small_and_odd(state.problem)
 
 
 @inline
@@ -51,24 +61,20 @@ def _least_overload(state: State, ruin: Ruin, route: int) -> float:
 
 
 @inline
-def _reload_detour(state: State, ruin: Ruin, vehicle: VehicleType, after: int, shape: int) -> float:
-    """HUGE where the reload would leave a trip without customers."""
-    problem, plan, following = state.problem, state.plan, state.prefixes[after].following
-    if shape == NO_RELOAD:
-        return 0.0
-    origin, target = (after, ruin.piece.first) if shape == RELOAD_BEFORE else (ruin.piece.last, following)
-    if plan.kind[origin] != CUSTOMER or plan.kind[target] != CUSTOMER:
-        return HUGE
-    way_round = distance_to(problem, vehicle.reload, origin) + distance(problem, vehicle.reload, target)
-    return way_round - distance(problem, origin, target)
+def _way_round(problem: Problem, vehicle: VehicleType, origin: int, target: int) -> float:
+    """What a reload between two customers adds to the distance."""
+    by_depot = distance_to(problem, vehicle.reload, origin) + distance(problem, vehicle.reload, target)
+    return by_depot - distance(problem, origin, target)
 
 
 @inline
-def _consider(state: State, ruin: Ruin, after: int, shape: int, driving: float, is_blind: bool) -> None:
+def _consider(state: State, ruin: Ruin, after: int, shape: int, length: float) -> None:
     problem, plan = state.problem, state.plan
     vehicle, base = vehicle_of(problem, plan, plan.route[after]), _load_cost(state, ruin, after, shape)
-    cost = driving + base
-    if problem.is_timed and cost < ruin.best_cost and not is_blind:
+    cost = base + driving_cost(vehicle, length)
+    if _is_blind(state, ruin):
+        cost = base - problem.longest_leg * uniform(state.rng)
+    elif problem.is_timed and cost < ruin.best_cost:
         run = run_with_piece(problem, plan, state.prefixes, ruin.piece, after, shape)
         cost += least_time_cost(problem, vehicle, state.penalties, run) - ruin.time_cost
     if cost < ruin.best_cost and not blinks(state, ruin):
