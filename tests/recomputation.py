@@ -14,7 +14,7 @@ SLACK = 9e-7
 
 
 def full_cost(engine):
-    """In the search's unit. It also asserts that the plan serves each order once at most, within the fleet."""
+    """In the search's unit. It also asserts that no order is served twice or lost, within the fleet."""
     instance, layout, problem = engine.instance, engine.layout, engine.problem
     penalties, routes = engine.search.state.penalties, routes_with_vehicles(engine)
     served = [site for route in routes for site in route.stops if site in layout.orders]

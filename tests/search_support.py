@@ -90,7 +90,7 @@ def with_all_rules(instance, seed=0, has_clock=True):
 
 
 def with_trips(instance, seed=0):
-    """An instance `with_all_rules` gains those of trips. The van's depot has a charger, and the truck's none."""
+    """Adds to `with_all_rules`. The van's depot has a charger, and the truck's has no station."""
     rng, (van, truck, bike), (usual, cold) = np.random.default_rng(seed), instance.vehicles, instance.days
     is_customer = np.isin(range(instance.num_sites), instance.customers)
 
@@ -134,7 +134,10 @@ def engine_with(instance, routes, *, opened=(), seed=0, **params):
 
 
 def random_plan(instance, seed, **params):
-    """An engine whose plan has each day's customers in random order, over routes of six with random vans."""
+    """An engine whose plan has each day's customers in random order, over routes of six with random vans.
+
+    Cheap carriers have some of the orders, and the routes reload if any kind does.
+    """
     rng, layout = np.random.default_rng(seed), Layout(instance)
     orders = [rng.permutation(orders) for orders in layout.orders_on]
     routes = [
@@ -142,6 +145,8 @@ def random_plan(instance, seed, **params):
         for day, order in enumerate(orders)
         for stops in np.array_split(order, math.ceil(len(order) / 6))
     ]
+    for stops, _ in routes:
+        stops[1:] = [site for site in stops[1:] if layout.carrier_cost[site] > 15]
     for stops, vehicle in routes if layout.reloads else ():
         stops.insert(int(rng.integers(len(stops))), layout.reloads[vehicle % layout.num_kinds])
     return engine_with(instance, routes, seed=seed, **params)

@@ -28,7 +28,7 @@ def trip_end(plan: LinkedPlan, node: int) -> int:
     return int(node)
 
 
-@inline
+@kernel_if("has_trips")
 def trip_size(plan: LinkedPlan, node: int) -> int:
     """The customers of a node's trip."""
     if plan.record[plan.route[node]].reloads == 0:
@@ -56,7 +56,7 @@ def cargo_up_to(problem: Problem, plan: LinkedPlan, node: int) -> Cargo:
     return cargo
 
 
-@inline
+@kernel_if("has_trips")
 def free_reload(plan: LinkedPlan) -> int:
     """A reload node that is in no route. There are more than can ever be in use."""
     node = plan.first_reload_node

@@ -10,7 +10,7 @@ from bsslrp.search.core.plan import CUSTOMER, depot_node, next_customer, next_st
 from bsslrp.search.core.prefixes import direct_run
 from bsslrp.search.core.pricing import route_cost
 from bsslrp.search.core.problem import DEPOT, NO_LIMIT, NONE, is_optional, near_customer
-from bsslrp.search.core.rng import below, between, uniform
+from bsslrp.search.core.rng import between, uniform
 from bsslrp.search.core.trips import loading_of
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, take_customer, tidy_route
 from bsslrp.search.neighbourhoods.routing.string_removal import usual_strings
@@ -51,7 +51,7 @@ def leave_trip(state: State, ruin: Ruin, seed: int) -> None:
 
 @kernel_if("has_carriers")
 def _add_absent(state: State, ruin: Ruin, seed: int, count: int) -> None:
-    """Add about so many of the absent orders near `seed` to the ruin's, passing over some at random."""
+    """Add up to so many of the absent orders nearest to `seed` to the ruin's."""
     problem, plan = state.problem, state.plan
     ruin.scan += 1
     for index in range(ruin.count):
@@ -59,10 +59,8 @@ def _add_absent(state: State, ruin: Ruin, seed: int, count: int) -> None:
     for rank in range(-1, problem.num_near_customers):
         customer = seed if rank < 0 else near_customer(problem, seed, rank)
         if count > 0 and plan.route[customer] == NONE and ruin.ruined[customer] != ruin.scan:
-            ruin.ruined[customer] = ruin.scan
-            if rank < 0 or below(state.rng, 4) > 0:
-                ruin.customers[ruin.count], count = customer, count - 1
-                ruin.count += 1
+            ruin.ruined[customer], ruin.customers[ruin.count] = ruin.scan, customer
+            ruin.count, count = ruin.count + 1, count - 1
 
 
 @kernel_if("has_carriers")

@@ -1,6 +1,7 @@
 """Put removed customers back one by one, each at its cheapest place."""
 
-from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.compiler.jit import inline, kernel, kernel_if
+from bsslrp.search.core.cargo import cargo_of
 from bsslrp.search.core.edits import empty_route
 from bsslrp.search.core.move_log import put_in, set_vehicle
 from bsslrp.search.core.pieces import NO_RELOAD, RELOAD_AFTER, begin_piece, run_alone
@@ -44,14 +45,14 @@ def reinsert(state: State, ruin: Ruin, limit: float) -> bool:
     return ruin.is_exact or least_change(state, ruin, ruin.count) <= limit
 
 
-@inline
+@kernel_if("has_carriers")
 def _insert_if_cheap(state: State, ruin: Ruin, customer: int) -> None:
     price = state.problem.carrier_cost[customer]
     is_inserted = insert(state, ruin, customer, ruin.boldness * price)
     ruin.is_at_loss[customer] = is_inserted and ruin.best_cost > price
 
 
-@inline
+@kernel_if("has_carriers")
 def _drop_losses(state: State, ruin: Ruin) -> None:
     for index in range(ruin.count - 1, -1, -1):
         if ruin.is_at_loss[ruin.customers[index]]:
@@ -69,7 +70,7 @@ def begin_insertion(state: State, ruin: Ruin) -> None:
 
 @inline
 def _order(state: State, ruin: Ruin) -> None:
-    """Sort at random, by demand, farthest or nearest first (Christiaens and Vanden Berghe 2020)."""
+    """Sort at random, by load, farthest or nearest first (Christiaens and Vanden Berghe 2020)."""
     at_random, by_demand, farthest, nearest = ORDER_ODDS
     problem, rule = state.problem, below(state.rng, at_random + by_demand + farthest + nearest)
     home = vehicle_of(problem, state.plan, state.move.touched[0]).depot  # any depot would do
@@ -78,7 +79,7 @@ def _order(state: State, ruin: Ruin) -> None:
         if rule < at_random:
             key = uniform(state.rng)
         elif rule < at_random + by_demand:
-            key = -problem.demand[customer] * (1 + 1e-6 * uniform(state.rng))
+            key = -cargo_of(problem, customer).peak * (1 + 1e-6 * uniform(state.rng))
         else:
             key = distance(problem, home, customer) * (-1 if rule < at_random + by_demand + farthest else 1)
         place = index
@@ -149,13 +150,8 @@ def put_at_best(state: State, ruin: Ruin, customer: int) -> int:
         set_vehicle(problem, plan, state.move, plan.route[after], ruin.best_vehicle)
     put_in(problem, plan, state.move, customer, after)
     if problem.has_trips and ruin.best_shape != NO_RELOAD:
-        put_in(
-            problem,
-            plan,
-            state.move,
-            free_reload(plan),
-            customer if ruin.best_shape == RELOAD_AFTER else after,
-        )
+        before_reload = customer if ruin.best_shape == RELOAD_AFTER else after
+        put_in(problem, plan, state.move, free_reload(plan), before_reload)
     return int(plan.route[after])
 
 

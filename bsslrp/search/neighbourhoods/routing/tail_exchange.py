@@ -1,6 +1,6 @@
 """2-opt* across the gaps that string removal has left: A1 _ A2 and B1 _ B2 become A1 _ B2 and B1 _ A2."""
 
-from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.cargo import stack
 from bsslrp.search.core.plan import HOME, vehicle_of
 from bsslrp.search.core.problem import has_kinds
@@ -20,7 +20,7 @@ def exchange_tails(state: State, ruin: Ruin, seed: int) -> None:
         return
     route_a, route_b = move.touched[0], move.touched[1 + below(state.rng, move.num_touched - 1)]
     gap_a, gap_b = ruin.gaps[route_a], ruin.gaps[route_b]
-    if has_kinds(problem) or (_can_take_tail(state, gap_a, gap_b) and _can_take_tail(state, gap_b, gap_a)):
+    if has_kinds(problem) or _loads_fit(state, gap_a, gap_b):
         tail_a = plan.next[gap_a]
         move_tail(state, plan.next[gap_b], gap_a)
         move_tail(state, tail_a, gap_b)
@@ -29,13 +29,19 @@ def exchange_tails(state: State, ruin: Ruin, seed: int) -> None:
 
 
 @inline
+def _loads_fit(state: State, gap_a: int, gap_b: int) -> bool:
+    if state.problem.has_trips:
+        return _can_take_tail(state, gap_a, gap_b) and _can_take_tail(state, gap_b, gap_a)
+    shift, route = _load_after(state, gap_b) - _load_after(state, gap_a), state.plan.route
+    return -spare_capacity(state, route[gap_b]) <= shift <= spare_capacity(state, route[gap_a])
+
+
+@kernel_if("has_trips")
 def _can_take_tail(state: State, gap: int, other: int) -> bool:
-    """Whether the load fits, with what follows the `other` gap in place of what follows this one."""
-    problem, plan, route = state.problem, state.plan, state.plan.route[gap]
-    if not problem.has_trips:
-        return _load_after(state, other) - _load_after(state, gap) <= spare_capacity(state, route)
+    """Whether the trip fits, with what follows the `other` gap in place of what follows this one."""
+    problem, plan = state.problem, state.plan
     cargo = stack(cargo_up_to(problem, plan, gap), cargo_after(problem, plan, other))
-    return cargo.peak <= vehicle_of(problem, plan, route).capacity
+    return cargo.peak <= vehicle_of(problem, plan, plan.route[gap]).capacity
 
 
 @kernel

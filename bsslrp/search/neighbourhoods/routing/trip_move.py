@@ -32,7 +32,7 @@ def move_trip(state: State, ruin: Ruin, seed: int) -> None:
 
 @inline
 def _take_trip(state: State, ruin: Ruin, seed: int) -> None:
-    """Make it the ruin's piece. With pickups its direction decides what fits in, so it may be turned round."""
+    """Make it the ruin's piece. With pickups its direction decides what fits, so it may be turned round."""
     problem, plan, route = state.problem, state.plan, state.plan.route[seed]
     loading = loading_of(plan, seed)
     end, turns = (
