@@ -14,8 +14,10 @@ from bsslrp.search.core.pricing import driving_cost
 from bsslrp.search.core.problem import DEPOT, NO_LIMIT, NONE, Problem, num_days
 from bsslrp.search.core.rng import below, between, uniform
 from bsslrp.search.core.vehicle_type import HUGE
-from bsslrp.search.neighbourhoods.routing.insertion import begin_insertion, insert
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin, take_customer, tidy_route
+from bsslrp.search.neighbourhoods.routing.insertion import insert
+from bsslrp.search.neighbourhoods.routing.recreate import begin_insertion
+from bsslrp.search.neighbourhoods.routing.route_edits import tidy_route
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin, take_customer
 from bsslrp.search.neighbourhoods.routing.string_removal import remove_strings
 from bsslrp.search.params import FLEET_STRINGS
 from bsslrp.search.state import State, keep_or_undo, keep_touched, price_touched

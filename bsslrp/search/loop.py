@@ -10,7 +10,7 @@ from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.fleet import lower_fleet
 from bsslrp.search.methods import ROUTING_WHEEL, STATION_WHEEL
 from bsslrp.search.neighbourhoods.routing.reroute import reroute
-from bsslrp.search.neighbourhoods.routing.ruin import random_customer
+from bsslrp.search.neighbourhoods.routing.route_edits import random_customer
 from bsslrp.search.neighbourhoods.stations.trial import give_up, try_stations
 from bsslrp.search.neighbourhoods.thesis.step import thesis_step
 from bsslrp.search.params import BATCH_WORK, MOVE_WORK, REJECTED

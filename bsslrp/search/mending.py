@@ -8,7 +8,7 @@ from bsslrp.search.core.plan import depot_node
 from bsslrp.search.core.pricing import OVERLOADED
 from bsslrp.search.core.problem import NO_LIMIT, NONE, has_kinds, num_stations
 from bsslrp.search.neighbourhoods.routing.carriers import leave_optional
-from bsslrp.search.neighbourhoods.routing.ruin import move_stop, tidy_route
+from bsslrp.search.neighbourhoods.routing.route_edits import move_stop, tidy_route
 from bsslrp.search.neighbourhoods.routing.vehicles import choose_vehicle_exactly, spare_vehicle
 from bsslrp.search.params import MOST_OPEN
 from bsslrp.search.state import State

@@ -28,7 +28,8 @@ from bsslrp.search.core.trips import free_reload
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.mending import mend
 from bsslrp.search.neighbourhoods.routing.insertion import insert
-from bsslrp.search.neighbourhoods.routing.ruin import begin_ruin, tidy_route
+from bsslrp.search.neighbourhoods.routing.route_edits import tidy_route
+from bsslrp.search.neighbourhoods.routing.ruin import begin_ruin
 from bsslrp.search.neighbourhoods.stations.cover import cover_touched
 from bsslrp.search.neighbourhoods.thesis.battery import repair_battery
 from bsslrp.search.params import FEW_OPEN

@@ -12,7 +12,8 @@ from bsslrp.search.core.pricing import route_cost
 from bsslrp.search.core.problem import DEPOT, NO_LIMIT, NONE, is_optional, near_customer
 from bsslrp.search.core.rng import between, uniform
 from bsslrp.search.core.trips import loading_of
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin, take_customer, tidy_route
+from bsslrp.search.neighbourhoods.routing.route_edits import tidy_route
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, take_customer
 from bsslrp.search.neighbourhoods.routing.string_removal import usual_strings
 from bsslrp.search.params import ABSENT_ORDERS
 from bsslrp.search.state import State

@@ -7,7 +7,7 @@ from bsslrp.search.core.rng import uniform
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.methods import ruin_routes
 from bsslrp.search.neighbourhoods.routing.carriers import offer_nearby
-from bsslrp.search.neighbourhoods.routing.insertion import reinsert
+from bsslrp.search.neighbourhoods.routing.recreate import reinsert
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin
 from bsslrp.search.params import RANDOM_MOVES
 from bsslrp.search.state import State, leaves_enough_routes, price_touched

@@ -1,24 +1,21 @@
 """The customers that a move has taken out of the plan, and how they are to go back in."""
 
 from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, ints
-from bsslrp.search.compiler.jit import inline, kernel, kernel_if
-from bsslrp.search.core.move_log import put_in, take_out
+from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.core.move_log import take_out
 from bsslrp.search.core.pieces import NO_RELOAD, Piece
 from bsslrp.search.core.plan import (
     CUSTOMER,
-    HOME,
-    RELOAD,
     LinkedPlan,
-    depot_node,
-    next_customer,
     next_stop,
     previous_stop,
     vehicle_of,
 )
-from bsslrp.search.core.problem import DEPOT, NONE, Problem
+from bsslrp.search.core.problem import NONE, Problem
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.core.trips import cargo_after, loading_of, trip_end
 from bsslrp.search.core.vehicle_type import HUGE
+from bsslrp.search.neighbourhoods.routing.route_edits import tidy_route
 from bsslrp.search.params import EXACT_PLACES
 from bsslrp.search.state import State
 
@@ -119,38 +116,6 @@ def take_customer(state: State, ruin: Ruin, customer: int) -> None:
 
 
 @kernel
-def tidy_route(state: State, route: int) -> None:
-    """For a route that has lost customers or changed its kind. With no customers left it keeps no swaps."""
-    plan = state.plan
-    if state.problem.has_trips:
-        drop_idle_reloads(state, route)
-    while plan.record[route].size == 0 and plan.record[route].swaps > 0:
-        take_out(state.problem, plan, state.move, plan.next[depot_node(state.problem, route)])
-
-
-@kernel_if("has_trips")
-def drop_idle_reloads(state: State, route: int) -> None:
-    """Leave no trip without customers, and no more trips than the route's vehicle may make."""
-    problem, plan, node, kept = state.problem, state.plan, depot_node(state.problem, route), 0
-    while kept < plan.record[route].reloads:
-        following = next_stop(plan, node)
-        is_reload = plan.kind[following] == RELOAD
-        is_idle = plan.kind[node] != CUSTOMER or next_customer(plan, following) == DEPOT
-        if is_reload and (is_idle or kept == vehicle_of(problem, plan, route).most_reloads):
-            take_out(problem, plan, state.move, following)
-        else:
-            node, kept = following, kept + is_reload
-
-
-@kernel
-def random_customer(state: State, route: int) -> int:
-    node = depot_node(state.problem, route)
-    for _ in range(1 + below(state.rng, state.plan.record[route].size)):
-        node = next_customer(state.plan, node)
-    return node
-
-
-@kernel
 def shed_overload(state: State, ruin: Ruin, node: int) -> None:
     """Take out the customers on either side of a node until its trip fits, and then mend the others."""
     plan, route, first = state.plan, state.plan.route[node], loading_of(state.plan, node)
@@ -175,18 +140,3 @@ def _shed_around(state: State, ruin: Ruin, node: int) -> None:
             take_customer(state, ruin, behind)
         else:
             take_customer(state, ruin, ahead)
-
-
-@kernel
-def move_stop(state: State, node: int, after: int) -> int:
-    take_out(state.problem, state.plan, state.move, node)
-    put_in(state.problem, state.plan, state.move, node, after)
-    return node
-
-
-@kernel
-def move_tail(state: State, node: int, after: int) -> None:
-    """Move the stops from `node` to the end of its route behind a node of another route."""
-    while state.plan.kind[node] != HOME:
-        onward = state.plan.next[node]
-        after, node = move_stop(state, node, after), onward

@@ -6,7 +6,8 @@ from bsslrp.search.core.plan import CUSTOMER, RELOAD, SWAP, LinkedPlan, depot_no
 from bsslrp.search.core.problem import NONE, Problem, near_customer
 from bsslrp.search.core.rng import below, between, uniform
 from bsslrp.search.core.trips import trip_size
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin, take_customer, tidy_route
+from bsslrp.search.neighbourhoods.routing.route_edits import tidy_route
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, take_customer
 from bsslrp.search.params import SPLIT_GROWTH, USUAL_STRINGS
 from bsslrp.search.state import State
 

@@ -6,7 +6,8 @@ from bsslrp.search.core.plan import HOME, vehicle_of
 from bsslrp.search.core.problem import has_kinds
 from bsslrp.search.core.rng import below
 from bsslrp.search.core.trips import cargo_after, cargo_up_to
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin, move_tail, tidy_route
+from bsslrp.search.neighbourhoods.routing.route_edits import move_tail, tidy_route
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin
 from bsslrp.search.neighbourhoods.routing.string_removal import usual_strings
 from bsslrp.search.state import State, spare_capacity
 

@@ -9,7 +9,8 @@ from bsslrp.search.core.rng import below
 from bsslrp.search.core.trips import cargo_after, loading_of, trip_end
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.routing.insertion import consider_new_route, put_at_best, take_any_place
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_scan, take_customer, tidy_route
+from bsslrp.search.neighbourhoods.routing.route_edits import tidy_route
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_scan, take_customer
 from bsslrp.search.neighbourhoods.routing.string_removal import usual_strings
 from bsslrp.search.neighbourhoods.routing.trip_places import scan_trips
 from bsslrp.search.state import State

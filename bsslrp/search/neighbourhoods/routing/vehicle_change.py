@@ -6,7 +6,8 @@ from bsslrp.search.core.plan import SWAP, depot_node, is_spare, next_stop, previ
 from bsslrp.search.core.problem import NONE, distance
 from bsslrp.search.core.rng import below
 from bsslrp.search.core.vehicle_type import HUGE
-from bsslrp.search.neighbourhoods.routing.ruin import Ruin, move_stop, shed_overload, tidy_route
+from bsslrp.search.neighbourhoods.routing.route_edits import move_stop, tidy_route
+from bsslrp.search.neighbourhoods.routing.ruin import Ruin, shed_overload
 from bsslrp.search.neighbourhoods.routing.string_removal import usual_strings
 from bsslrp.search.neighbourhoods.routing.vehicles import other_kind
 from bsslrp.search.state import State

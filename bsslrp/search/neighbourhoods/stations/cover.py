@@ -21,7 +21,7 @@ from bsslrp.search.core.problem import (
 )
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
-from bsslrp.search.neighbourhoods.routing.ruin import drop_idle_reloads
+from bsslrp.search.neighbourhoods.routing.route_edits import drop_idle_reloads
 from bsslrp.search.state import State
 from bsslrp.search.swaps.chains import FROM_HOME, TO_HOME, find_chain
 from bsslrp.search.swaps.network import is_open, open_near, open_station
