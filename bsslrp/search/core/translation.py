@@ -154,7 +154,9 @@ def _minutes(layout: Layout) -> dict[str, Any]:
         "charge_rate": rates[layout.place],
         "is_partial": instance.charging == "partial",
         # What a battery gets during a reload may take no time at all.
-        "least_rate": 0.0 if layout.reloads else rates[instance.swaps].min(initial=rates.max()),
+        "least_rate": 0.0
+        if instance.swaps[layout.place[layout.reloads]].any()
+        else rates[instance.swaps].min(initial=rates.max()),
         "are_stations_alike": all(len(set(part[instance.swaps])) < 2 for part in (own_minutes, rates)),
     }
 

@@ -19,7 +19,7 @@ from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.swaps.chains import list_chain
 from bsslrp.search.swaps.placer import Placer, least_length, list_choices, take_up
 from bsslrp.search.swaps.shortest import shortest_placement
-from bsslrp.search.swaps.timely import drive_placement, may_gain_by_needless_swap, timely_placement
+from bsslrp.search.swaps.timely import drive_placement, may_save_time, timely_placement
 
 
 @kernel
@@ -49,9 +49,7 @@ def price_stops(placer: Placer, vehicle: VehicleType, limit: float) -> float:
     timing = time_cost(vehicle, penalties, drive_placement(placer, vehicle)) if problem.is_timed else 0.0
     cost = driving_cost(vehicle, length) + timing
     # Mostly the shortest placement is also in time, and then no other can be cheaper.
-    has_choice = problem.has_swaps and (
-        placer.best_choice != NONE or may_gain_by_needless_swap(placer, vehicle)
-    )
+    has_choice = problem.has_swaps and (placer.best_choice != NONE or may_save_time(placer, vehicle))
     if timing > 0 and stranding == 0 and has_choice:
         timely = timely_placement(placer, vehicle, min(limit - standing, cost * (1 + 1e-9) + 1e-9))
         if timely < HUGE or standing + cost > limit:

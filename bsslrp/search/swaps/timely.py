@@ -17,6 +17,7 @@ from bsslrp.search.core.label import (
 from bsslrp.search.core.pricing import driving_cost, least_charging, time_cost
 from bsslrp.search.core.problem import (
     NONE,
+    Problem,
     charge_rate,
     distance,
     has_reloads,
@@ -61,11 +62,17 @@ def _begin_any_trip(placer: Placer, vehicle: VehicleType, label: Label, position
 
 
 @inline
-def may_gain_by_needless_swap(placer: Placer, vehicle: VehicleType) -> bool:
-    """A station may be a shortcut, or spare the vehicle some slow charging at a reload."""
+def may_save_time(placer: Placer, vehicle: VehicleType) -> bool:
+    """Whether a swap that the battery does not need could: as a shortcut, or by sparing a charge at a reload."""
     problem = placer.problem
     charges = has_reloads(problem) and vehicle.refills and charge_rate(problem, vehicle, vehicle.reload) > 0
-    return charges or not problem.is_metric
+    return charges or not _are_detours_slower(problem)
+
+
+@inline
+def _are_detours_slower(problem: Problem) -> bool:
+    """Than the direct road. Only on small odd matrices, and where roads are missing, is that not assumed."""
+    return not (is_small_and_odd(problem) or problem.has_gaps)
 
 
 @kernel
@@ -87,7 +94,7 @@ def timely_placement(placer: Placer, vehicle: VehicleType, limit: float) -> floa
     problem, labels, here, count = placer.problem, placer.labels, 0, 1
     _bound_minutes(placer, vehicle)
     depart(labels[0], visit(problem, vehicle.depot))
-    placer.num_choices, placer.best_choice, tries_all = 0, NONE, may_gain_by_needless_swap(placer, vehicle)
+    placer.num_choices, placer.best_choice, tries_all = 0, NONE, may_save_time(placer, vehicle)
     for position in range(placer.num_arcs):
         there = end = MOST_LABELS - here
         for index in range(here, here + count):
@@ -97,8 +104,13 @@ def timely_placement(placer: Placer, vehicle: VehicleType, limit: float) -> floa
                 end += _least_cost(placer, vehicle, labels[end], position + 1) <= limit
         bucket = find_ways(problem, vehicle, placer.ways, placer.stop[position], placer.stop[position + 1])
         placer.network.work += 20 + 10 * count
+        has_shortcut = placer.rest[position] < placer.direct[position]
         for index in range(here, here + count):
-            if tries_all or labels[index].used + placer.direct_energy[position] > vehicle.range:
+            if (
+                tries_all
+                or has_shortcut
+                or labels[index].used + placer.direct_energy[position] > vehicle.range
+            ):
                 end = _try_ways(placer, vehicle, labels[index], bucket, (position, there, end), limit)
         here, count = there, end - there
         if count == 0:
@@ -140,9 +152,8 @@ def _try_ways(
 
 @kernel
 def _bound_minutes(placer: Placer, vehicle: VehicleType) -> None:
-    """A detour takes no less time than the direct road. Only on small odd matrices is that not assumed."""
     problem, rest, deadline = placer.problem, 0.0, HUGE
-    is_sure = not (is_small_and_odd(problem) or problem.has_gaps)
+    is_sure = _are_detours_slower(problem)
     for position in range(placer.num_arcs, 0, -1):
         placer.rest_minutes[position], placer.deadline[position] = rest, deadline
         stop = visit(problem, placer.stop[position])
