@@ -26,7 +26,7 @@ from bsslrp.search.crew.grafting import graft
 from bsslrp.search.crew.patch import make_patch
 from bsslrp.search.crew.sketch import make_sketch, write_sketch
 from bsslrp.search.methods import NAMES, methods_for
-from bsslrp.search.params import STEPS, THESIS_STEPS, USUAL_ROUTE, Params
+from bsslrp.search.params import FLEET_PENALTY, STEPS, THESIS_STEPS, USUAL_ROUTE, Params
 from bsslrp.search.penalties import reset_penalties
 from bsslrp.search.strategy.elite import Elite, as_tour, join_tour, split_tour
 from bsslrp.search.strategy.restarts import Restart
@@ -107,14 +107,18 @@ class Engine:
         search = self.search
         search.state.rng.state = int(rng.integers(*STATES))
         self.set_penalties(restart.is_strict)
-        search.absentees.is_wanted = len(restart.fleet_goal) > 0
-        search.absentees.goal[: len(restart.fleet_goal)] = restart.fleet_goal
-        search.absentees.absences[:] = 0
+        self._aim_for(restart.fleet_goal)
         search.station_credit = 0.0
         self._bar(restart.barred)
         sites = join_tour(restart.routes).astype(np.int64)
         sites = sites[~np.isin(sites, restart.barred)]
         tours.read_tour.compiled(self.variant)(search, tours.Tour(sites=sites, size=len(sites)), mends)
+
+    def _aim_for(self, fleet_goal: Sequence[int]) -> None:
+        fleet = self.search.fleet
+        fleet.is_wanted, fleet.goal[: len(fleet_goal)] = len(fleet_goal) > 0, fleet_goal
+        fleet.load_penalty = FLEET_PENALTY * self.survey.load_penalty
+        fleet.minute_penalty = FLEET_PENALTY * self.survey.minute_penalty
 
     def build_by_insertion(self, rng: np.random.Generator) -> None:
         """Find first routes for the survey, several times quicker than the savings do."""
@@ -180,10 +184,10 @@ class Engine:
 
     @property
     def is_lowering_fleet(self) -> bool:
-        return self.search.absentees.is_wanted
+        return self.search.fleet.is_wanted
 
     def stop_lowering_fleet(self) -> None:
-        self.search.absentees.is_wanted = False
+        self.search.fleet.is_wanted = False
 
     @property
     def iterations(self) -> int:
@@ -201,8 +205,8 @@ class Engine:
 
     @property
     def current_cost(self) -> float:
-        """Penalties included. While customers are absent, that of the best plan."""
-        cost = self.state.best_cost if self.search.absentees.is_on else total_cost(self.state.plan)
+        """Penalties included. While the fleet is being lowered, that of the best plan."""
+        cost = self.state.best_cost if self.search.fleet.is_on else total_cost(self.state.plan)
         return cost * self.problem.cost_unit
 
     @property

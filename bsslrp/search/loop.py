@@ -4,13 +4,10 @@ from bsslrp.search.best import outcome, return_if_stuck
 from bsslrp.search.compiler.jit import entry, inline, kernel_if
 from bsslrp.search.core.plan import total_cost
 from bsslrp.search.core.problem import day_weight
-from bsslrp.search.core.region import draw_customer
-from bsslrp.search.core.rng import below
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.fleet import lower_fleet
 from bsslrp.search.methods import ROUTING_WHEEL, STATION_WHEEL
-from bsslrp.search.neighbourhoods.routing.reroute import reroute
-from bsslrp.search.neighbourhoods.routing.route_edits import random_customer
+from bsslrp.search.neighbourhoods.routing.reroute import draw_seed, reroute
 from bsslrp.search.neighbourhoods.stations.trial import give_up, try_stations
 from bsslrp.search.neighbourhoods.thesis.step import thesis_step
 from bsslrp.search.params import BATCH_WORK, MOVE_WORK, REJECTED
@@ -23,13 +20,13 @@ from bsslrp.search.workspace import Search
 @entry
 def advance(search: Search, steps: int, last: int) -> None:
     """Take about so many steps at the state's temperature. A trial may run on until iteration `last`."""
-    state, absentees, end = search.state, search.absentees, search.state.iterations + steps
+    state, fleet, end = search.state, search.fleet, search.state.iterations + steps
     state.placer.network.work = 0
     for _ in range(steps):
         if state.params.is_thesis:
             thesis_step(state, search.shaker, search.roulette)
-        elif absentees.is_on or (absentees.is_wanted and state.best_cost < HUGE):
-            lower_fleet(state, search.ruin, absentees)
+        elif fleet.is_on or (fleet.is_wanted and state.best_cost < HUGE):
+            lower_fleet(state, search.ruin, search.roulette, fleet)
         else:
             _iterate(search, last)
         if state.iterations >= search.next_adaptation:
@@ -56,7 +53,7 @@ def _iterate(search: Search, last: int) -> None:
 def _select(search: Search) -> tuple[int, int, float]:
     """A method, the customer around which it is to work, and the most by which the cost may rise."""
     state = search.state
-    seed, limit = _draw_seed(state), allowance(state)
+    seed, limit = draw_seed(state, state.best_cost == HUGE), allowance(state)
     if search.station_credit > 0 and search.stations.num_movable > 0:
         return spin(search.roulette, state.rng, STATION_WHEEL), seed, limit
     return spin(search.roulette, state.rng, ROUTING_WHEEL), seed, limit * day_weight(state.problem, seed)
@@ -97,15 +94,3 @@ def _is_station_method(method: int) -> bool:
 def _work_done(state: State) -> float:
     """In plain moves on the routes."""
     return state.iterations + state.placer.network.work / MOVE_WORK
-
-
-@inline
-def _draw_seed(state: State) -> int:
-    """Until there is a plan, half of the moves go to the routes that break a rule."""
-    plan, rng = state.plan, state.rng
-    if state.best_cost < HUGE or plan.num_faulty == 0 or below(rng, 2) == 0:
-        return draw_customer(state.region, rng)
-    route = below(rng, plan.num_routes)
-    while plan.record[route].faults == 0:
-        route = (route + 1) % plan.num_routes
-    return random_customer(state, route)

@@ -27,7 +27,7 @@ class Params:
     string: int = 8  # the most customers in a usual string
     split_rate: float = 0.5  # of the strings, which spare a run in their middle
     drop_stops_rate: float = 0.3  # of the moves, which also remove the swaps and reloads within their strings
-    exact_rate: float = 0.9  # of the moves, which insert with exact swaps where estimates fail
+    exact_share: float = 0.5  # of the work, for moves that insert with exact swaps where estimates fail
     any_vehicle_rate: float = 0.3  # of the moves, in which a route may get a slower or shorter-ranged kind
     # Changing the stations.
     station_share: float = 0.55  # of the work
@@ -65,7 +65,7 @@ NEW_BEST, BETTER, ACCEPTED, REJECTED = 9.0, 3.0, 1.0, 0.0  # the thesis's scores
 
 # Ruin and recreate.
 ORDER_ODDS = (4, 4, 2, 1)  # of inserting at random, by demand, farthest first and nearest first
-USUAL_STRINGS, FLEET_STRINGS = (2, 3), (2, 4)  # the fewest and the most in a move
+USUAL_STRINGS = (2, 3)  # the fewest and the most in a move
 ABSENT_ORDERS = (1, 8)  # the fewest and the most of a carrier's orders that a usual move tries
 SPLIT_GROWTH = 0.97  # the chance that a spared run grows by one more customer
 NEAR_CUSTOMERS, NEAR_STATIONS = 100, 24  # that are listed for each site
@@ -104,6 +104,7 @@ RESCUE_RISE = 1.3  # the factor on a penalty at each update, until some plan has
 PENALTY_PERIOD = 50  # iterations between two updates
 FEASIBLE_SHARE = 0.5  # of the time, for which the plan should keep each rule
 STRICT = 1000.0  # times the usual penalty, where faults are all but forbidden
+FLEET_PENALTY = 3.0  # times the usual penalty, while the number of vehicles is lowered
 SOFT_SHARE = 0.7  # of a contest's job, after which it is strict, so that its faults are mended in time
 ADAPTING_EFFORT, MOST_HASTE = 600, 20.0  # a shorter anneal adapts its penalties faster, up to so many times
 

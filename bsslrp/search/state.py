@@ -36,6 +36,7 @@ class State(Bundle):
     penalties: Penalties
     rng: Rng
     costs: Floats  # by route: what a touched one would cost with its best swaps
+    most_routes: int  # no new route is opened beyond so many
     temperature: float = 0.0
     best_cost: float = HUGE
     iterations: int = 0
@@ -63,6 +64,7 @@ def make_state(layout: Layout, problem: Problem, params: Params) -> State:
         placer=make_placer(problem, plan, penalties, make_network(layout, problem)),
         penalties=penalties,
         rng=Rng(),
+        most_routes=problem.max_routes,
         costs=floats(problem.max_routes),
     )
 

@@ -49,7 +49,7 @@ def read_tour(search: Search, tour: Tour, mends: bool) -> None:
     """Begin a restart. The tour may lack or repeat customers and break any rule; its stations are opened."""
     state = search.state
     problem, plan = state.problem, state.plan
-    state.best_cost, search.absentees.is_on = HUGE, False
+    state.best_cost, state.most_routes, search.fleet.is_on = HUGE, problem.max_routes, False
     state.last_improvement = state.penalties.next_update = state.iterations
     search.shaker.k, search.shaker.route_method = 1, NONE
     _open_only(search, tour)
@@ -127,7 +127,7 @@ def _insert_missing(search: Search) -> None:
     """
     state, ruin = search.state, search.ruin
     problem, plan = state.problem, state.plan
-    begin_ruin(problem, ruin)
+    begin_ruin(ruin)
     is_new = plan.num_used == 0
     ruin.is_exact = is_new and problem.has_swaps
     for customer in range(1, problem.num_customers + 1):

@@ -3,7 +3,7 @@
 from bsslrp.search.compiler.bundle import Bundle
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.problem import Problem
-from bsslrp.search.fleet import Absentees, make_absentees
+from bsslrp.search.fleet import Fleet, make_fleet
 from bsslrp.search.methods import STATIONS
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, make_ruin
 from bsslrp.search.neighbourhoods.stations.open_set import Stations, make_stations
@@ -17,7 +17,7 @@ class Search(Bundle):
     state: State
     roulette: Roulette
     ruin: Ruin
-    absentees: Absentees
+    fleet: Fleet
     stations: Stations
     shaker: Shaker
     station_credit: float = 0.0  # the work that is owed to station moves
@@ -31,7 +31,7 @@ def make_search(layout: Layout, problem: Problem, params: Params, methods: list[
         state=state,
         roulette=make_roulette(methods, params.reaction, params.least_weight),
         ruin=ruin,
-        absentees=make_absentees(problem),
+        fleet=make_fleet(problem),
         stations=make_stations(problem, ruin, len(STATIONS) * (params.trial_stages + 1)),
         shaker=make_shaker(problem, state.plan),
         next_adaptation=params.segment,

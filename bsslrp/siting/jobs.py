@@ -33,7 +33,7 @@ class Job:
         Sequence[IndexedRoute]
     ] = ()  # by day; it may break any rule. Without one, the savings routes
     parent_rank: int = -1  # who found the start
-    is_strict: bool = False  # faults are all but forbidden, and it first tries to do with fewer vehicles
+    is_strict: bool = False  # faults are all but forbidden
     is_hurried: bool = False  # the time will hardly do for more than building routes
     is_needed: bool = False  # it is done even when its time is up
     number: int = 0
@@ -83,7 +83,7 @@ class Anneal:
         if job.is_hurried and not start:
             engine.build_by_insertion(rng)
         survey = engine.survey
-        lowers_fleet = job.is_strict and not job.for_sale and survey.vehicles_dominate
+        lowers_fleet = not job.for_sale and survey.vehicles_dominate
         restart = Restart(
             routes=survey.routes,
             end=1.0,

@@ -63,7 +63,7 @@ def _begin_any_trip(placer: Placer, vehicle: VehicleType, label: Label, position
 
 @inline
 def may_save_time(placer: Placer, vehicle: VehicleType) -> bool:
-    """Whether a swap that the battery does not need could: as a shortcut, or by sparing a charge at a reload."""
+    """Whether a needless swap could, as a shortcut or by sparing a slow charge at a reload."""
     problem = placer.problem
     charges = has_reloads(problem) and vehicle.refills and charge_rate(problem, vehicle, vehicle.reload) > 0
     return charges or not _are_detours_slower(problem)

@@ -63,7 +63,7 @@ def put_at_best(state: State, ruin: Ruin, customer: int) -> int:
 @inline
 def consider_new_route(state: State, ruin: Ruin, customer: int) -> None:
     problem, first = state.problem, first_vehicle(state.problem, customer)
-    if state.plan.num_used >= ruin.most_routes:
+    if state.plan.num_used >= state.most_routes:
         return
     for index in range(first, first + (problem.num_kinds if problem.has_classes else 1)):
         if is_spare(problem, state.plan, index) and not blinks(state, ruin):

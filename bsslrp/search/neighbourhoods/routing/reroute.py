@@ -3,19 +3,22 @@
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.pricing import LATE, OVERLOADED
 from bsslrp.search.core.problem import EPSILON, Problem, has_kinds, has_reloads, is_small_and_odd
-from bsslrp.search.core.rng import uniform
+from bsslrp.search.core.region import draw_customer
+from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.methods import ruin_routes
 from bsslrp.search.neighbourhoods.routing.carriers import offer_nearby
 from bsslrp.search.neighbourhoods.routing.recreate import reinsert
+from bsslrp.search.neighbourhoods.routing.route_edits import random_customer
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin
-from bsslrp.search.params import RANDOM_MOVES
+from bsslrp.search.params import MOVE_WORK, RANDOM_MOVES
 from bsslrp.search.state import State, leaves_enough_routes, price_touched
 
 
 @kernel
 def reroute(state: State, ruin: Ruin, method: int, seed: int, limit: float) -> float:
     """Rebuild the routes around the customer `seed`. Return the rise in cost, or HUGE if above `limit`."""
+    work = state.placer.network.work
     _choose_manner(state, ruin)
     ruin_routes(method, state, ruin, seed)
     if state.problem.has_carriers:
@@ -25,19 +28,34 @@ def reroute(state: State, ruin: Ruin, method: int, seed: int, limit: float) -> f
         and (ruin.is_random or not _is_as_before(state))
         and leaves_enough_routes(state)
     )
-    return price_touched(state, limit) if is_worth_pricing else HUGE
+    rise = price_touched(state, limit) if is_worth_pricing else HUGE
+    # An exact move may take as long as ten others or as one, so their share is one of work.
+    work = MOVE_WORK + state.placer.network.work - work
+    ruin.exact_credit += (state.params.exact_share - ruin.is_exact) * work
+    return rise
+
+
+@inline
+def draw_seed(state: State, is_mending: bool) -> int:
+    """A customer for a move. To mend a plan, half of the moves go to the routes that break a rule."""
+    plan, rng = state.plan, state.rng
+    if not is_mending or plan.num_faulty == 0 or below(rng, 2) == 0:
+        return draw_customer(state.region, rng)
+    route = below(rng, plan.num_routes)
+    while plan.record[route].faults == 0:
+        route = (route + 1) % plan.num_routes
+    return random_customer(state, route)
 
 
 @inline
 def _choose_manner(state: State, ruin: Ruin) -> None:
     problem, params, rng = state.problem, state.params, state.rng
-    begin_ruin(problem, ruin)
+    begin_ruin(ruin)
     # Greedy insertion cannot see that a station or another customer makes a detour short, or a missing
     # road passable. So a few moves skip places at random, and are priced however poor they seem.
     ruin.is_random = uniform(rng) < min(0.5, RANDOM_MOVES / problem.num_near_customers**2)
     ruin.blink_rate = 0.5 * uniform(rng) if ruin.is_random else 0.0
-    if _estimates_fail(problem):
-        ruin.is_exact = uniform(rng) < params.exact_rate
+    ruin.is_exact = ruin.exact_credit > 0 and _estimates_fail(problem)
     if problem.has_swaps or has_reloads(problem):
         ruin.drops_stops = uniform(rng) < params.drop_stops_rate
     if has_kinds(problem):

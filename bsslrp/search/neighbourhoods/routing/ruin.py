@@ -43,7 +43,7 @@ class Ruin(Bundle):
     takes_any_vehicle: bool = False  # even one that is slower or has less range
     keeps_vehicles: bool = False  # no route changes its kind before all customers are back
     blink_rate: float = 0.0  # the chance of passing over a place
-    most_routes: int = 0
+    exact_credit: float = 0.0  # the work that is owed to exact moves
     # The search for a place for the customer in hand.
     piece: Piece  # that customer, where there are trips
     time_cost: float = 0.0  # of the route under scan, as it stands
@@ -73,9 +73,9 @@ def make_ruin(problem: Problem, plan: LinkedPlan) -> Ruin:
 
 
 @kernel
-def begin_ruin(problem: Problem, ruin: Ruin) -> None:
+def begin_ruin(ruin: Ruin) -> None:
     """Take no customer yet, and choose the plainest manner."""
-    ruin.count, ruin.most_routes = 0, problem.max_routes
+    ruin.count = 0
     ruin.drops_stops = ruin.is_random = ruin.is_exact = ruin.takes_any_vehicle = ruin.keeps_vehicles = False
     ruin.may_fall, ruin.boldness, ruin.blink_rate = False, 1.0, 0.0
 

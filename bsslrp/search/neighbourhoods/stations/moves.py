@@ -59,7 +59,7 @@ def reach_order(state: State, stations: Stations) -> None:
     for _ in range(state.region.size):
         customer = draw_customer(state.region, state.rng)
         if state.plan.route[customer] == NONE:
-            begin_ruin(state.problem, stations.ruin)
+            begin_ruin(stations.ruin)
             insert(state, stations.ruin, customer, HUGE)
             return
 
