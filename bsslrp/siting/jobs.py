@@ -12,6 +12,7 @@ from bsslrp.model.plan import RELOAD, IndexedRoute
 from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.cooling import Cooling
 from bsslrp.search.core.layout import Layout
+from bsslrp.search.core.problem import has_reloads
 from bsslrp.search.engine import Engine, variant_for
 from bsslrp.search.params import COOLING_STEPS, SOFT_SHARE, Params, Schedule, tuning
 from bsslrp.search.penalties import haste
@@ -83,7 +84,9 @@ class Anneal:
         if job.is_hurried and not start:
             engine.build_by_insertion(rng)
         survey = engine.survey
-        lowers_fleet = not job.for_sale and survey.vehicles_dominate
+        # Soft penalties save vehicles unaided, unless reloads put the bound on their number far too low.
+        needs_help = job.is_strict or has_reloads(engine.problem)
+        lowers_fleet = needs_help and not job.for_sale and survey.vehicles_dominate
         restart = Restart(
             routes=survey.routes,
             end=1.0,
