@@ -220,11 +220,9 @@ class Engine:
 
     def best_day_costs(self) -> list[float]:
         """What the best plan's routes and carriers cost on each day of the search, weights included."""
-        layout, best = self.layout, self.state.best
+        layout, best, days = self.layout, self.state.best, range(len(self.layout.days))
         absent = np.flatnonzero(best.route[1 : layout.orders.stop] == NONE) + 1
-        costs: list[float] = np.bincount(
-            layout.day[absent], layout.carrier_cost[absent], len(layout.days)
-        ).tolist()
+        costs = [math.fsum(layout.carrier_cost[absent[layout.day[absent] == day]]) for day in days]
         for record in islice(best.record, best.num_routes):
             vehicle = self.problem.vehicles[record.vehicle]
             cost = record.cost - vehicle.token * record.run.distance

@@ -41,9 +41,8 @@ def lower_fleet(state: State, ruin: Ruin, roulette: Roulette, fleet: Fleet) -> N
     if fleet.is_wanted and state.plan.num_faulty > 0:
         seed = draw_seed(state, True)
         limit = allowance(state) * day_weight(state.problem, seed)
-        keep_or_undo(
-            state, reroute(state, ruin, spin(roulette, state.rng, ROUTING_WHEEL), seed, limit), limit
-        )
+        method = spin(roulette, state.rng, ROUTING_WHEEL)
+        keep_or_undo(state, reroute(state, ruin, method, seed, limit), limit)
     elif not (fleet.is_wanted and _dissolve_a_route(state, ruin, fleet)):
         fleet.is_wanted = False
         _switch(state, fleet)

@@ -20,14 +20,14 @@ class Method(NamedTuple):
     suits: Callable[[Problem], bool] = lambda problem: True
 
 
-has_carriers = attrgetter("has_carriers")
+has_trips, has_carriers = attrgetter("has_trips"), attrgetter("has_carriers")
 
 # Each takes `(state, ruin, seed)`, and takes customers out around the customer `seed`.
 ROUTING = (
     Method("strings", "routing.string_removal:usual_strings"),
     Method("tail-exchange", "routing.tail_exchange:exchange_tails"),
     Method("change-vehicle", "routing.vehicle_change:change_vehicle", has_kinds),
-    Method("move-trip", "routing.trip_move:move_trip", attrgetter("has_trips")),
+    Method("move-trip", "routing.trip_move:move_trip", has_trips),
     Method("take-orders", "routing.carriers:take_orders", has_carriers),
     Method("leave-trip", "routing.carriers:leave_trip", has_carriers),
 )

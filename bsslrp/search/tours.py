@@ -5,15 +5,7 @@ from bsslrp.search.compiler.bundle import Bundle, Ints
 from bsslrp.search.compiler.jit import entry, kernel
 from bsslrp.search.core.edits import add_swap, assign, clear, empty_route, link
 from bsslrp.search.core.move_log import commit, touch
-from bsslrp.search.core.plan import (
-    CUSTOMER,
-    LinkedPlan,
-    depot_node,
-    is_spare,
-    num_stops,
-    previous_stop,
-    vehicle_of,
-)
+from bsslrp.search.core.plan import LinkedPlan, depot_node, is_spare, num_stops, vehicle_of
 from bsslrp.search.core.pricing import STRANDED, measure
 from bsslrp.search.core.problem import (
     NO_LIMIT,
@@ -100,17 +92,13 @@ def _link_route(state: State, tour: Tour, start: int, end: int) -> None:
     after = depot_node(problem, route)
     if problem.has_classes:
         assign(problem, plan, route, -1 - tour.sites[end])
-    reload = vehicle_of(problem, plan, route).reload
+    reload, record = vehicle_of(problem, plan, route).reload, plan.record[route]
     for index in range(start, end):
         site = tour.sites[index]
         if is_customer(problem, site) and plan.route[site] == NONE:
             link(problem, plan, site, after)
             after = site
-        elif (
-            problem.has_trips
-            and site == reload
-            and plan.kind[previous_stop(plan, plan.next[after])] == CUSTOMER
-        ):
+        elif problem.has_trips and site == reload and record.reloads < record.size:
             link(problem, plan, free_reload(plan), after)
             after = plan.next[after]
         elif problem.can_swap[site] and site != plan.site[after]:

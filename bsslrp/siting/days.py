@@ -111,9 +111,7 @@ class Days:
             for day in self.equals[plan.day]
         }
         tour = np.concatenate([tours[day] for day in sorted(tours)])
-        stations = frozenset(
-            np.unique(tour[(tour >= self.instance.stations.start) & (tour != RELOAD)]).tolist()
-        )
+        stations = frozenset(np.unique(tour[tour >= self.instance.stations.start]).tolist()) - {RELOAD}
         cost = self.price(stations) + math.fsum(plan.cost for plan in plans)
         return Elite(cost, tour, stations, rank, restart)
 

@@ -199,9 +199,7 @@ class LeadingSearcher:
             if result.iterations and not result.plans and len(job.days) == 1:
                 self._ledger.failures[job.days[0]] += 1
         learnt = [result.weights for result in results if result.iterations]
-        names = dict.fromkeys(
-            name for weights in learnt for name in weights
-        )  # some days may have no carriers
+        names = dict.fromkeys(name for weights in learnt for name in weights)  # they may differ by day
         self._weights = self._weights | {
             name: fmean(weights[name] for weights in learnt if name in weights) for name in names
         }

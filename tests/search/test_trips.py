@@ -144,3 +144,11 @@ def test_days_that_differ_only_in_an_order_s_hours_are_planned_apart():
 def test_the_thesis_presets_refuse_the_rules_by_name():
     with pytest.raises(bsslrp.InputError, match="thesis-avns does not model max_trips"):
         search(shuttle(), 1, preset="thesis-avns")
+
+
+def test_a_whole_route_goes_to_the_carrier_although_no_string_of_it_would():
+    """Each of the 40 orders costs the carrier 5, and the van next to nothing. The van itself costs 300."""
+    town = np.random.default_rng(0).normal((5, 0), 1, (40, 2))
+    instance = replace(make_instance(town, fixed_cost=300), carrier_cost=np.r_[math.inf, [5.0] * 40])
+    assert checked_cost(instance, search(instance, 500)) == pytest.approx(200)
+    assert search(instance, 500, changes={"without": ("leave-trip",)}).best_cost > 300

@@ -62,8 +62,8 @@ def test_the_folder_of_an_earlier_release_opens_without_its_safe_set(sweep, tmp_
     out = tmp_path / "out"
     (out / "sweep-steps.csv").unlink()
     lines = (out / "sweep.csv").read_text(encoding="utf-8-sig").splitlines()
-    assert lines[0].endswith(",saving,settled")
-    (out / "sweep.csv").write_text("".join(line.rpartition(",")[0] + "\n" for line in lines))
+    assert lines[0].endswith(",saving,settled,carrier_cost")
+    (out / "sweep.csv").write_text("".join(line.rsplit(",", 2)[0] + "\n" for line in lines))
     (out / "sweep-safe.csv").write_text(
         "set,stations,parameter,value,status,cost,above_best,note\nvote,,max-stations,0,works,480,0,\n"
     )

@@ -59,9 +59,8 @@ class Layout:
     def _number_shifts_and_reloads(self, first: int) -> list[list[int]]:
         """Set `homes` and `reloads`, which are by kind, and return the places of the new sites."""
         instance, kinds = self.instance, self.instance.vehicles
-        sites = {
-            (at, instance.earliest[at], instance.latest[at]): site for at, site in enumerate(self.depots)
-        }
+        own_hours = [(depot, instance.earliest[depot], instance.latest[depot]) for depot in instance.depots]
+        sites = dict(zip(own_hours, self.depots, strict=True))
         homes = [(kind.depot, *instance.hours(kind)) for kind in kinds]
         shifts = [home for home in dict.fromkeys(homes) if home not in sites]
         sites |= {shift: first + index for index, shift in enumerate(shifts)}
@@ -93,9 +92,8 @@ class Layout:
     def hours(self) -> tuple[Floats, Floats]:
         """Each site's earliest and latest minute. A depot's hours do not limit a reload."""
         earliest, latest = self.values("earliest"), self.values("latest")
-        earliest[self.homes], latest[self.homes] = zip(
-            *map(self.instance.hours, self.instance.vehicles), strict=True
-        )
+        for home, kind in zip(self.homes, self.instance.vehicles, strict=True):
+            earliest[home], latest[home] = self.instance.hours(kind)
         earliest[self.reloads], latest[self.reloads] = 0.0, math.inf
         return earliest, latest
 

@@ -74,11 +74,9 @@ def make_plan(problem: Problem) -> LinkedPlan:
     shortest = min(vehicle.range for vehicle in problem.vehicles)
     hops = min(problem.num_sites - customers, 2 + int(2 * problem.longest_leg / shortest))
     swaps = (4 * customers + reloads) * hops + 4 * problem.num_sites
-    nodes = first_swap + swaps
+    nodes, sizes = first_swap + swaps, [1, customers, problem.max_routes, reloads, swaps]
     return LinkedPlan(
-        kind=np.repeat(
-            [HOME, CUSTOMER, HOME, RELOAD, SWAP], [1, customers, problem.max_routes, reloads, swaps]
-        ),
+        kind=np.repeat([HOME, CUSTOMER, HOME, RELOAD, SWAP], sizes),
         site=np.concatenate([np.arange(customers + 1), ints(nodes - customers - 1)]),
         next=ints(nodes),
         previous=ints(nodes),

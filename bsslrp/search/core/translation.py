@@ -144,6 +144,7 @@ def _minutes(layout: Layout) -> dict[str, Any]:
     rates = instance.charge_time * timed
     service = layout.values("service_time")
     service[layout.reloads] = [reload_minutes(instance, kind) for kind in instance.vehicles if layout.reloads]
+    refills_meanwhile = instance.swaps[layout.place[layout.reloads]].any()  # that may take no time at all
     return {
         "is_timed": timed,
         "has_clock": has_clock(layout),
@@ -153,10 +154,7 @@ def _minutes(layout: Layout) -> dict[str, Any]:
         "swap_minutes": own_minutes[layout.place],
         "charge_rate": rates[layout.place],
         "is_partial": instance.charging == "partial",
-        # What a battery gets during a reload may take no time at all.
-        "least_rate": 0.0
-        if instance.swaps[layout.place[layout.reloads]].any()
-        else rates[instance.swaps].min(initial=rates.max()),
+        "least_rate": 0.0 if refills_meanwhile else rates[instance.swaps].min(initial=rates.max()),
         "are_stations_alike": all(len(set(part[instance.swaps])) < 2 for part in (own_minutes, rates)),
     }
 

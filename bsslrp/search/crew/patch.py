@@ -72,45 +72,54 @@ def _is_taken(patch: Patch, row: int, part: int) -> bool:
     return bool(not patch.is_void[own] and part in (own, ALL_PARTS))
 
 
-@inline
-def _goes_to_carrier(plan: LinkedPlan, patch: Patch, row: int) -> bool:
-    return bool(plan.kind[patch.index[row]] == CUSTOMER and patch.new[row] == patch.index[row])
-
-
 @kernel
 def relink(state: State, patch: Patch, part: int) -> bool:
-    """Move customers as one part says, or as all that still fit do. The move is in the move, unpriced.
+    """Move customers as one part says, or as all that still fit do. The move is left unpriced.
 
     Say whether the routes reach them all. With another rank's changes, some may form a ring of their own.
     """
-    problem, plan, move, missed = state.problem, state.plan, state.move, 0
+    problem, plan, move = state.problem, state.plan, state.move
     for row in range(patch.num_links):
         if _is_taken(patch, row, part):
             _take_in_route(state, patch, patch.index[row])
             patch.wanted[patch.index[row]] = patch.new[row]
-    for row in range(patch.num_links if problem.has_carriers else 0):
-        if _is_taken(patch, row, part) and _goes_to_carrier(plan, patch, row):
-            take_out(problem, plan, move, patch.index[row])
-    for index in range(move.num_touched):
-        route = move.touched[index]
-        node = depot_node(problem, route)
-        if patch.wanted[node] != DEPOT:
-            set_vehicle(problem, plan, move, route, vehicle_in(problem, patch.wanted[node]))
-        while patch.wanted[node] != DEPOT:
-            follower = follower_in(problem, patch.wanted[node])
-            if next_customer(plan, node) != follower:
-                if plan.route[follower] != NONE:
-                    take_out(problem, plan, move, follower)
-                put_in(problem, plan, move, follower, node)
-            node, missed = follower, missed - 1
+    missed = _trade_with_carriers(state, patch, part) if problem.has_carriers else 0
     for index in range(move.num_touched):
         missed += plan.record[move.touched[index]].size
-        if problem.has_trips:
-            _renew_reloads(state, patch, move.touched[index])
-    for row in range(patch.num_links if problem.has_carriers else 0):
-        if _is_taken(patch, row, part) and plan.kind[patch.index[row]] == CUSTOMER:
-            missed += plan.route[patch.index[row]] == NONE and not _goes_to_carrier(plan, patch, row)
+    for index in range(move.num_touched):
+        missed -= _reorder(state, patch, move.touched[index])
+    for index in range(move.num_touched if problem.has_trips else 0):
+        _renew_reloads(state, patch, move.touched[index])
     return missed == 0
+
+
+@kernel_if("has_carriers")
+def _trade_with_carriers(state: State, patch: Patch, part: int) -> int:
+    """Take out the customers that go to a carrier, and count those that come back from one."""
+    plan, count = state.plan, 0
+    for row in range(patch.num_links):
+        node = patch.index[row]
+        if _is_taken(patch, row, part) and plan.kind[node] == CUSTOMER:
+            count += plan.route[node] == NONE
+            if patch.new[row] == node:
+                take_out(state.problem, plan, state.move, node)
+    return count
+
+
+@inline
+def _reorder(state: State, patch: Patch, route: int) -> int:
+    """Give a route the vehicle and the customers that are wanted, and count those."""
+    problem, plan, node, count = state.problem, state.plan, depot_node(state.problem, route), 0
+    if patch.wanted[node] != DEPOT:
+        set_vehicle(problem, plan, state.move, route, vehicle_in(problem, patch.wanted[node]))
+    while patch.wanted[node] != DEPOT:
+        follower = follower_in(problem, patch.wanted[node])
+        if next_customer(plan, node) != follower:
+            if plan.route[follower] != NONE:
+                take_out(problem, plan, state.move, follower)
+            put_in(problem, plan, state.move, follower, node)
+        node, count = follower, count + 1
+    return count
 
 
 @kernel_if("has_trips")

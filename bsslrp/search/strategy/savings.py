@@ -47,9 +47,8 @@ def _share_of_cost(layout: Layout, problem: Problem, index: int, customers: Ints
     minutes = instance.minutes(home, places, kind), instance.minutes(places, home, kind)
     arrival = np.maximum(problem.earliest[vehicle.depot], layout.release[customers]) + minutes[0]
     is_able = (np.maximum(layout.demand, layout.pickup)[customers] <= vehicle.capacity) & (vehicle.most > 0)
-    is_able &= (
-        np.maximum(arrival, problem.earliest[customers]) + minutes[1] <= problem.latest[vehicle.depot] + SLACK
-    )
+    back = np.maximum(arrival, problem.earliest[customers]) + minutes[1]
+    is_able &= back <= problem.latest[vehicle.depot] + SLACK
     is_able &= (arrival <= problem.latest[customers] + SLACK) & (sum(minutes) <= vehicle.max_minutes)
     if problem.num_near_stations:
         nearest = problem.near_stations[customers * problem.num_near_stations]
@@ -88,9 +87,7 @@ def _can_turn(problem: Problem) -> bool:
 def _join_runs(layout: Layout, problem: Problem, index: int, customers: Ints) -> list[_Run]:
     """Join runs end to end in order of savings, while the route breaks no rule that swaps cannot mend."""
     vehicle, can_turn = problem.vehicles[index], _can_turn(problem)
-    run_of = {
-        site: _Run(deque([site]), _visit(problem, site), _cargo(problem, site)) for site in customers.tolist()
-    }
+    run_of = {site: _lone_run(problem, site) for site in customers.tolist()}
     home, capacity, is_timed = _visit(problem, vehicle.depot), vehicle.capacity, problem.is_timed
     most_energy = math.inf if problem.has_swaps else vehicle.range
 
@@ -127,8 +124,8 @@ def _visit(problem: Problem, site: int) -> Segment:
     return Segment._make(map(float, visit(problem, site)))
 
 
-def _cargo(problem: Problem, site: int) -> Cargo:
-    return Cargo._make(map(float, cargo_of(problem, site)))
+def _lone_run(problem: Problem, site: int) -> _Run:
+    return _Run(deque([site]), _visit(problem, site), Cargo._make(map(float, cargo_of(problem, site))))
 
 
 def _merge(a: _Run, b: _Run, run_of: dict[int, _Run]) -> _Run:

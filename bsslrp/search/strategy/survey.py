@@ -83,9 +83,8 @@ class Survey:
 
     @cached_property
     def load_penalty(self) -> float:
-        mean_demand = float(np.maximum(self.layout.demand, self.layout.pickup).sum() or 1) / len(
-            self.layout.orders
-        )
+        loads = np.maximum(self.layout.demand, self.layout.pickup)
+        mean_demand = float(loads.sum() or 1) / len(self.layout.orders)
         return PENALTY_LEGS * self.typical_leg / mean_demand * self._penalty_scale
 
     @cached_property

@@ -171,10 +171,9 @@ def _list_ends(problem: Problem, vehicle: VehicleType, ways: Ways, ends: Rows[En
     network, origin, target, count = ways.network, ways.origin, ways.target, 0
     start, stop = open_near(network, target if at_target else origin)
     network.work += 10 + 3 * (stop - start)
-    # A swap at the depot just after leaving it, or just before ending there, is no use.
-    idle = (
-        problem.place[vehicle.depot] if is_customer(problem, origin) != is_customer(problem, target) else NONE
-    )
+    # A swap at the depot just after leaving it, or just before ending or reloading there, is no use.
+    is_at_depot = is_customer(problem, origin) != is_customer(problem, target)
+    idle = problem.place[vehicle.depot] if is_at_depot else NONE
     for place in range(start, stop):
         site = network.sites[place]
         near = distance(problem, site, target) if at_target else distance_to(problem, site, origin)

@@ -4,13 +4,7 @@ from bsslrp.search.compiler.bundle import Bundle, Floats, Ints, Rows, floats, in
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.move_log import take_out
 from bsslrp.search.core.pieces import NO_RELOAD, Piece
-from bsslrp.search.core.plan import (
-    CUSTOMER,
-    LinkedPlan,
-    next_stop,
-    previous_stop,
-    vehicle_of,
-)
+from bsslrp.search.core.plan import CUSTOMER, LinkedPlan, next_stop, previous_stop, vehicle_of
 from bsslrp.search.core.problem import NONE, Problem
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.core.trips import cargo_after, loading_of, trip_end

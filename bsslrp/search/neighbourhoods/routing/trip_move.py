@@ -35,11 +35,8 @@ def move_trip(state: State, ruin: Ruin, seed: int) -> None:
 def _take_trip(state: State, ruin: Ruin, seed: int) -> None:
     """Make it the ruin's piece. With pickups its direction decides what fits, so it may be turned round."""
     problem, plan, route = state.problem, state.plan, state.plan.route[seed]
-    loading = loading_of(plan, seed)
-    end, turns = (
-        trip_end(plan, seed),
-        cargo_after(problem, plan, loading).pickup > 0 and below(state.rng, 2) == 0,
-    )
+    loading, end = loading_of(plan, seed), trip_end(plan, seed)
+    turns = cargo_after(problem, plan, loading).pickup > 0 and below(state.rng, 2) == 0
     while plan.kind[next_stop(plan, loading)] == CUSTOMER:
         take_customer(state, ruin, previous_stop(plan, end) if turns else next_stop(plan, loading))
     tidy_route(state, route)
