@@ -25,7 +25,6 @@ COLUMNS = (
     "cost_stations",
     "cost_distance",
     "cost_vehicles",
-    "cost_carriers",
     "gap",
     "stations",
     "vehicles",
@@ -34,6 +33,7 @@ COLUMNS = (
     "lower_bound",
     "reason",
     "remark",
+    "cost_carriers",  # last, so that the earlier columns keep their places
 )
 
 
