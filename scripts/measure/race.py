@@ -51,7 +51,7 @@ PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
         {"without": ("change-vehicle", "equip-route"), "any_vehicle_rate": 0.0},
         ("kinds", "days"),
     ),
-    "exact insertion": ({"exact_share": 0.0}, ("chargers", "days")),
+    "exact insertion": ({"exact_rate": 0.0}, ("chargers", "days")),
     "lowering the fleet": ({"fleet_share": 0.0}, ("chargers",)),
     "pool": ({"least_budget": math.inf}, ("pool",)),
     "rival restarts": ({"rival_period": 10**9}, ("pool",)),

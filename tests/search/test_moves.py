@@ -119,7 +119,10 @@ def test_a_thesis_move_changes_the_length_by_its_price_and_can_be_undone(instanc
 
 @pytest.mark.parametrize(("name", "method"), cases(methods.ROUTING))
 def test_a_routing_move_changes_the_cost_by_its_price_or_is_undone(name, method):
-    engine, rng = random_plan(sample(name), 4, exact_share=0.25), np.random.default_rng(5)
+    engine, rng = (
+        random_plan(sample(name), 4, exact_rate=0.25, exact_trips_rate=0.25),
+        np.random.default_rng(5),
+    )
     state, cost, kept = engine.state, full_cost(engine), 0
     for step in range(15):
         routes, stations = routes_with_vehicles(engine), state.plan.station_cost + state.plan.fine

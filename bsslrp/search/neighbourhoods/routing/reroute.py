@@ -11,14 +11,13 @@ from bsslrp.search.neighbourhoods.routing.carriers import offer_nearby
 from bsslrp.search.neighbourhoods.routing.recreate import reinsert
 from bsslrp.search.neighbourhoods.routing.route_edits import random_customer
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, begin_ruin
-from bsslrp.search.params import MOVE_WORK, RANDOM_MOVES
+from bsslrp.search.params import RANDOM_MOVES
 from bsslrp.search.state import State, leaves_enough_routes, price_touched
 
 
 @kernel
 def reroute(state: State, ruin: Ruin, method: int, seed: int, limit: float) -> float:
     """Rebuild the routes around the customer `seed`. Return the rise in cost, or HUGE if above `limit`."""
-    work = state.placer.network.work
     _choose_manner(state, ruin)
     ruin_routes(method, state, ruin, seed)
     if state.problem.has_carriers:
@@ -28,11 +27,7 @@ def reroute(state: State, ruin: Ruin, method: int, seed: int, limit: float) -> f
         and (ruin.is_random or not _is_as_before(state))
         and leaves_enough_routes(state)
     )
-    rise = price_touched(state, limit) if is_worth_pricing else HUGE
-    # An exact move may take as long as ten others or as one, so their share is one of work.
-    work = MOVE_WORK + state.placer.network.work - work
-    ruin.exact_credit += (state.params.exact_share - ruin.is_exact) * work
-    return rise
+    return price_touched(state, limit) if is_worth_pricing else HUGE
 
 
 @inline
@@ -55,7 +50,9 @@ def _choose_manner(state: State, ruin: Ruin) -> None:
     # road passable. So a few moves skip places at random, and are priced however poor they seem.
     ruin.is_random = uniform(rng) < min(0.5, RANDOM_MOVES / problem.num_near_customers**2)
     ruin.blink_rate = 0.5 * uniform(rng) if ruin.is_random else 0.0
-    ruin.is_exact = ruin.exact_credit > 0 and _estimates_fail(problem)
+    if _estimates_fail(problem):
+        rate = params.exact_trips_rate if has_reloads(problem) else params.exact_rate
+        ruin.is_exact = uniform(rng) < rate
     if problem.has_swaps or has_reloads(problem):
         ruin.drops_stops = uniform(rng) < params.drop_stops_rate
     if has_kinds(problem):

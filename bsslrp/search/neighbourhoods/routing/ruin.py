@@ -37,7 +37,6 @@ class Ruin(Bundle):
     takes_any_vehicle: bool = False  # even one that is slower or has less range
     keeps_vehicles: bool = False  # no route changes its kind before all customers are back
     blink_rate: float = 0.0  # the chance of passing over a place
-    exact_credit: float = 0.0  # the work that is owed to exact moves
     # The search for a place for the customer in hand.
     piece: Piece  # that customer, where there are trips
     time_cost: float = 0.0  # of the route under scan, as it stands
