@@ -51,8 +51,8 @@ def _choose_manner(state: State, ruin: Ruin) -> None:
     ruin.is_random = uniform(rng) < min(0.5, RANDOM_MOVES / problem.num_near_customers**2)
     ruin.blink_rate = 0.5 * uniform(rng) if ruin.is_random else 0.0
     if _estimates_fail(problem):
-        rate = params.exact_trips_rate if has_reloads(problem) else params.exact_rate
-        ruin.is_exact = uniform(rng) < rate
+        is_slow = has_reloads(problem) and not is_small_and_odd(problem)
+        ruin.is_exact = uniform(rng) < (params.exact_trips_rate if is_slow else params.exact_rate)
     if problem.has_swaps or has_reloads(problem):
         ruin.drops_stops = uniform(rng) < params.drop_stops_rate
     if has_kinds(problem):
