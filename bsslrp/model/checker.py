@@ -7,7 +7,17 @@ from dataclasses import dataclass
 from bsslrp.errors import BsslrpError
 from bsslrp.model.driving import Findings, Order, Stop, drive, orders_on
 from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
-from bsslrp.model.plan import RELOAD, CarriedOrder, Cost, IndexedRoute, Plan, Route, StatedRoute, places_of
+from bsslrp.model.plan import (
+    RELOAD,
+    CarriedOrder,
+    Cost,
+    FullCost,
+    IndexedRoute,
+    Plan,
+    Route,
+    StatedRoute,
+    places_of,
+)
 
 __all__ = [
     "IndexedRoute",
@@ -76,7 +86,8 @@ def check_stops(
     stations = _check_investment(instance, built, found.faults)
     weights = {day.id: day.weight for day in instance.calendar}
     carriers = math.fsum(carrier_costs(instance, [order], weights[order.day]) for order in carried)
-    cost = Cost(stations + distance + vehicles + carriers, stations, distance, vehicles, carriers)
+    parts = stations + distance + vehicles + carriers, stations, distance, vehicles
+    cost = FullCost(*parts, carriers) if instance.version >= 3 else Cost(*parts)
     plan = Plan(
         instance=instance.name,
         cost=cost,

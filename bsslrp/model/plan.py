@@ -67,12 +67,19 @@ class Cost:
     stations: float
     distance: float
     vehicles: float
-    carriers: float = 0.0
+    carriers = 0.0  # no field here, because programs unpack the four above
 
     @property
     def running(self) -> float:
         """All but the stations."""
         return self.distance + self.vehicles + self.carriers
+
+
+@dataclass(frozen=True)
+class FullCost(Cost):
+    """That of an instance of version 3, which has further parts."""
+
+    carriers: float = 0.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -166,8 +173,6 @@ class Plan:
         }
         if self.version >= 3:
             head["by_carrier"] = [_given(order._asdict()) for order in self.by_carrier]
-        else:
-            del head["cost"]["carriers"]
         if self.skipped:
             head["skipped"] = [asdict(customer) for customer in self.skipped]
         if self.lower_bound is not None:

@@ -118,7 +118,7 @@ def day_rows(instance: Instance, plan: Plan, timetables: Sequence[Timetable]) ->
 
 def running_cost(plan: Plan) -> float:
     """All that is not invested in stations."""
-    return plan.cost.distance + plan.cost.vehicles + plan.cost.carriers
+    return plan.cost.running
 
 
 def carried_orders(instance: Instance, plan: Plan) -> float:

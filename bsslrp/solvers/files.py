@@ -112,7 +112,7 @@ def comparison_rows(results: Sequence[MethodResult]) -> list[dict[str, Any]]:
         if result.lower_bound is not None and math.isfinite(result.lower_bound):
             row["lower_bound"] = result.lower_bound
         if plan := result.plan:
-            parts = asdict(plan.cost)
+            parts = asdict(plan.cost) | {"carriers": plan.cost.carriers}
             row |= {"cost": parts.pop("total"), "stations": len(plan.stations), "vehicles": fleet_size(plan)}
             row |= {f"cost_{part}": cost for part, cost in parts.items()}
             if best or not plan.cost.total:
