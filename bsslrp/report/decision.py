@@ -104,7 +104,7 @@ def decision_of(instance: Instance, plan: Plan, timetables: Sequence[Timetable])
         carriers=_carrier_uses(days),
         days=days,
         period=period,
-        running_cost=running_cost(plan),
+        running_cost=plan.cost.running,
     )
 
 
@@ -114,11 +114,6 @@ def day_rows(instance: Instance, plan: Plan, timetables: Sequence[Timetable]) ->
         by_day[timetable.day.id].append(timetable)
     days = zip(instance.calendar, carried_by_day(instance, plan), strict=True)
     return [_day_row(instance, day, by_day[day.id], carried) for day, carried in days]
-
-
-def running_cost(plan: Plan) -> float:
-    """All that is not invested in stations."""
-    return plan.cost.running
 
 
 def carried_orders(instance: Instance, plan: Plan) -> float:

@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs
 from bsslrp.model.fleet import fleet_size
 from bsslrp.report import words
 from bsslrp.report.choices import station_choices
-from bsslrp.report.decision import carried_orders, decision_of, paid_stations, running_cost
+from bsslrp.report.decision import carried_orders, decision_of, paid_stations
 from bsslrp.report.firmness import firmness_of
 from bsslrp.report.layout import map_layout
 from bsslrp.report.page import charts
@@ -94,7 +94,6 @@ def _environment(results: Results) -> Environment:
         "fixed": lambda value, digits=2: f"{value:,.{digits}f}",
         "shift": lambda kind: words.hours(kind.earliest, kind.latest),
         "fleet_size": fleet_size,
-        "running_cost": running_cost,
         "carried_orders": lambda shown: carried_orders(shown.instance, shown.plan),
         "new_stations": lambda variant: len(paid_stations(variant.instance, variant.plan.stations)),
         "thumbnail": _thumbnail,
