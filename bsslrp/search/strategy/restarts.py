@@ -27,6 +27,7 @@ from bsslrp.search.params import (
     WARM,
     Schedule,
 )
+from bsslrp.search.strategy.crossover import regional_child
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.search.strategy.survey import Survey
 
@@ -90,7 +91,7 @@ def _with_pool(now: Situation, schedule: Schedule, units: float) -> Restart:
     # Its length may not depend on whether a station is untried, since ranks in lock-step differ in that.
     is_rival = now.restart % schedule.rival_period == 0 and not now.start
     end = _end(now, min(FRESH_SHARE, (FRESH_LENGTH if is_fresh or is_rival else CHILD_LENGTH) * unit))
-    restart = _fresh(now, schedule, end) if is_fresh or not now.elites else _child(now, end, WARM)
+    restart = _fresh(now, schedule, end) if is_fresh or not now.elites else _child(now, schedule, end, WARM)
     if is_rival and now.untried:
         restart = _as_rival(now, restart)
     return replace(restart, is_strict=now.rng.random() < schedule.strict_rate)
@@ -101,7 +102,7 @@ def _with_small_budget(now: Situation, schedule: Schedule, units: float) -> Rest
     end = 1 - 2 * POLISH_SHARE
     if now.progress >= end:
         end = _end(now, POLISH_SHARE)
-        return _child(now, end, POLISH_HEAT) if now.elites else _fresh(now, schedule, end)
+        return _child(now, schedule, end, POLISH_HEAT) if now.elites else _fresh(now, schedule, end)
     is_early = not now.elites or (now.progress < FRESH_SHARE and not now.is_resumed)
     # Less than one unit could not mend all the overloads that soft penalties allow, so it stays strict.
     if now.start or (is_early and units < 1):
@@ -138,10 +139,15 @@ def _random_routes(now: Situation) -> list[Itinerary]:
     ]
 
 
-def _child(now: Situation, end: float, hot: float) -> Restart:
+def _child(now: Situation, schedule: Schedule, end: float, hot: float) -> Restart:
     """The parent is any elite at first, and the best one in the end."""
-    parent = now.elites[int(len(now.elites) * (1 - now.progress) * now.rng.random())]
-    return Restart(routes=now.survey.routes_of(parent), end=end, hot=hot, parent=parent)
+    rng, elites, routes_of = now.rng, now.elites, now.survey.routes_of
+    parent = elites[int(len(elites) * (1 - now.progress) * rng.random())]
+    routes = routes_of(parent)
+    if len(elites) > 1 and rng.random() < schedule.crossover_rate:
+        others = [elite for elite in elites if elite is not parent]
+        routes = regional_child(now.survey.layout, routes, routes_of(others[rng.integers(len(others))]), rng)
+    return Restart(routes=routes, end=end, hot=hot, parent=parent)
 
 
 def _as_rival(now: Situation, restart: Restart) -> Restart:
