@@ -14,7 +14,7 @@ from bsslrp.model.instance import Instance
 from bsslrp.model.plan import IndexedRoute
 from bsslrp.search import loop, tours
 from bsslrp.search.compiler.bundle import Ints, ints
-from bsslrp.search.compiler.jit import Variant
+from bsslrp.search.compiler.jit import Variant, link
 from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.core.plan import LinkedPlan, total_cost
 from bsslrp.search.core.pricing import STRANDED
@@ -40,6 +40,8 @@ THESIS: Variant = (*_ONE_TRIP, ("has_classes", False), ("has_clock", False), ("i
 GENERAL: Variant = (*_ONE_TRIP, ("is_thesis", False))
 FULL: Variant = (("is_thesis", False),)
 
+link(loop.advance, tours.read_tour, tours.write_tour, write_sketch, graft)
+
 
 def variant_for(layout: Layout, is_thesis: bool) -> Variant:
     if is_thesis:
@@ -51,11 +53,7 @@ def variant_for(layout: Layout, is_thesis: bool) -> Variant:
 
 def compile_variant(variant: Variant) -> None:
     """Compile the search, or load it from the cache."""
-    for function in (tours.read_tour, loop.advance, tours.write_tour):
-        function.compiled(variant)
-    if variant != THESIS:
-        write_sketch.compiled(variant)
-        graft.compiled(variant)
+    loop.advance.compiled(variant)
 
 
 class Conditions(NamedTuple):

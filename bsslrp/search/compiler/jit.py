@@ -5,9 +5,9 @@ annotations are its compiled signature. Compiled code neither allocates nor coun
 memory is in bundles.
 
 Numba's own decorators would optimise each kernel again for every caller above it, which takes minutes for
-a search made of short functions. Here a kernel is only translated, and each entry is optimised as a whole.
+a search made of short functions. Here a kernel is only translated, and a program is optimised as a whole.
 
-An entry is compiled once for each *variant*, which fixes some switches of the constant bundles. The
+A program is compiled once for each *variant*, which fixes some switches of the constant bundles. The
 code behind a switch that is off disappears, so an instance pays only for the rules that it uses.
 """
 
@@ -31,6 +31,7 @@ from bsslrp.search.compiler.lowering import switches
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Arguments = ParamSpec("Arguments")
+Action = Callable[..., None]
 Variant = tuple[tuple[str, bool], ...]
 
 
@@ -49,23 +50,28 @@ def kernel_if(switch: str, is_on: bool = True) -> Callable[[Function], Function]
     return lambda function: _register(function, condition=(switch, is_on))
 
 
-def one_of(kernels: Sequence[Callable[..., None]]) -> Callable[..., None]:
-    """A kernel that calls one of these, which share a signature. Its first argument says which."""
-    signature = _signature(kernels[0])
+def one_of(kernels: Sequence[Action], like: Action | None = None) -> Action:
+    """A kernel that calls one of these. Its first argument says which.
+
+    The others are typed as those of `like`, or of the first kernel. Each kernel takes as many as it needs.
+    """
+    like = like or kernels[0]
 
     def choose(index: int, *arguments: Any) -> None:
         kernels[index](*arguments)
 
-    def call(context: Any, builder: Any, given: Any, arguments: Any) -> Any:
+    def call(context: Any, builder: Any, given: Any, values: Any) -> Any:
         for index, function in enumerate(kernels):
-            with builder.if_then(builder.icmp_signed("==", arguments[0], arguments[0].type(index))):
-                context.get_function(function, signature)(builder, arguments[1:])
+            signature = _signature(function)
+            with builder.if_then(builder.icmp_signed("==", values[0], values[0].type(index))):
+                casts = zip(values[1:], given.args[1:], signature.args, strict=False)
+                context.get_function(function, signature)(builder, [context.cast(builder, *c) for c in casts])
         return context.get_dummy_value()
 
     def typer(*given: Any) -> Any:
-        return types.none(types.int64, *signature.args)
+        return types.none(types.int64, *_signature(like).args)
 
-    names = ["index", *inspect.signature(kernels[0]).parameters]
+    names = ["index", *inspect.signature(like).parameters]
     kind = inspect.Parameter.POSITIONAL_ONLY
     typer.pysig = inspect.Signature([inspect.Parameter(name, kind) for name in names])  # type: ignore[attr-defined]
     type_callable(choose)(lambda _: typer)
@@ -74,22 +80,47 @@ def one_of(kernels: Sequence[Callable[..., None]]) -> Callable[..., None]:
 
 
 class entry(Generic[Arguments]):
-    """A function that Python calls. `compiled(variant)` is its machine code, which is kept on disk."""
+    """A kernel that Python calls, with up to three bundles, whole numbers or booleans."""
 
     def __init__(self, function: Callable[Arguments, None]) -> None:
-        self.py_func = function
-        self._compiled: dict[Variant, Callable[Arguments, None]] = {}
+        self.py_func = kernel(function)
+        self.program: tuple[Action, ...] = (function,)
 
     def compiled(self, variant: Variant) -> Callable[Arguments, None]:
-        if variant not in self._compiled:
-            with global_compiler_lock, _jit_enabled():
-                jit = numba.njit(error_model="numpy", no_cfunc_wrapper=True)
-                dispatcher = jit(_renamed(self.py_func, variant))
-                keep_on_disk(dispatcher)
-                switches.clear()
-                switches.update(variant)
-                self._compiled[variant] = dispatcher.compile(_signature(self.py_func).args)
-        return self._compiled[variant]
+        """Its machine code, which is kept on disk."""
+        run, index = _compile(self.program, variant), self.program.index(self.py_func)
+
+        def call(*arguments: Arguments.args, **_: Arguments.kwargs) -> None:
+            words = [getattr(argument, "_address", argument) for argument in arguments]
+            run(index, *words, *[0] * (3 - len(words)))
+
+        return call
+
+
+def link(*entries: entry[...]) -> None:
+    """Make these one program, so that the kernels which they share are optimised only once."""
+    for one in entries:
+        one.program = tuple(other.py_func for other in entries)
+
+
+def _three_words(first: int, second: int, third: int) -> None:
+    """The arguments of any entry. A bundle is its address."""
+
+
+@cache
+def _compile(program: Sequence[Action], variant: Variant) -> Any:
+    choose = one_of(program, like=_three_words)
+
+    def run(index: int, first: int, second: int, third: int) -> None:
+        choose(index, first, second, third)
+
+    run.__qualname__ = "_".join(function.__name__ for function in program)
+    with global_compiler_lock, _jit_enabled():
+        dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True)(_renamed(run, variant))
+        keep_on_disk(dispatcher)
+        switches.clear()
+        switches.update(variant)
+        return dispatcher.compile(_signature(run).args)
 
 
 @contextmanager
@@ -109,7 +140,9 @@ def _signature(function: Callable[..., Any]) -> Any:
 
 def _renamed(function: Any, variant: Variant) -> Any:
     """A copy that is named after its variant, because the linker takes equal names for equal code."""
-    copy = FunctionType(function.__code__, function.__globals__, function.__name__)
+    copy = FunctionType(
+        function.__code__, function.__globals__, function.__name__, None, function.__closure__
+    )
     copy.__qualname__ = function.__qualname__ + "".join(f"_{name}_{value:d}" for name, value in variant)
     return copy
 

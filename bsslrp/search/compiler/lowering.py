@@ -7,15 +7,14 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_global
 from numba.extending import (
-    NativeValue,
     infer_getattr,
     lower_builtin,
+    lower_cast,
     lower_getattr_generic,
     lower_setattr_generic,
     models,
     register_model,
     type_callable,
-    unbox,
 )
 
 from bsslrp.search.compiler.bundle import LAYOUTS, BundleType, RowsType, copy_values, is_value
@@ -97,17 +96,14 @@ def _set_row(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return context.get_dummy_value()
 
 
-def _unbox(bundle: BundleType, value: Any, context: Any) -> Any:
-    number = context.pyapi.object_getattr_string(value, "_address")
-    address = context.pyapi.long_as_voidptr(number)
-    context.pyapi.decref(number)
-    return NativeValue(address)
+def _at_address(context: Any, builder: Any, _: Any, bundle: BundleType, address: Any) -> Any:
+    return builder.inttoptr(address, context.get_value_type(bundle))
 
 
 type_callable(copy_values)(lambda _: lambda source, target: types.none if source == target else None)
 lower_builtin(copy_values, BundleType, BundleType)(_copy_values)
 lower_getattr_generic(BundleType)(_get_field)
 lower_setattr_generic(BundleType)(_set_field)
-unbox(BundleType)(_unbox)
+lower_cast(types.Integer, BundleType)(_at_address)
 lower_builtin(operator.getitem, RowsType, types.Integer)(_get_row)
 lower_builtin(operator.setitem, RowsType, types.Integer, BundleType)(_set_row)
