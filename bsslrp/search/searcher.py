@@ -174,6 +174,7 @@ class Searcher:
             untried=self._untried(),
             begin_without=engine.begin_without,
             is_resumed=self._epoch > 0,
+            until_settled=settings.until_settled,
             crews=crew.num_crews,
             restart=self.restart,
             progress=self.progress,

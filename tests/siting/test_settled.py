@@ -9,6 +9,8 @@ import pytest
 import bsslrp
 from bsslrp.generate import Recipe, generate
 from bsslrp.report.firmness import quotable_sets
+from bsslrp.search.searcher import Searcher
+from bsslrp.search.settings import Settings
 from in_process import invoke
 from support import ROOT, run_cli
 
@@ -55,6 +57,16 @@ def test_ranks_search_until_settled_and_repeat(path, tmp_path):
     assert run.trajectory["best"].min() == pytest.approx(run.plan.cost.total)
     for rank in (0, 1):
         assert np.all(np.diff(run.trajectory["iteration"][run.trajectory["rank"] == rank]) >= 0)
+
+
+@pytest.mark.parametrize("until_settled", [False, True])
+def test_only_a_search_for_evidence_makes_fresh_starts_after_a_resume(until_settled):
+    settings = Settings(seed=1, iterations=60_000, until_settled=until_settled)
+    searcher = Searcher(bsslrp.read(DAY), settings, epoch=1)
+    while not searcher.done:
+        searcher.step()
+    later = searcher.take_records().restarts[1:]  # the first has no plan to begin from
+    assert any(restart.parent_rank < 0 for restart in later) == until_settled
 
 
 def test_a_limit_ends_a_search_that_has_not_settled(path):

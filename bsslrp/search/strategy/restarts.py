@@ -55,6 +55,7 @@ class Situation:
     untried: Sequence[int]  # the best plan's stations that are owed a trial
     begin_without: Callable[[Sequence[int], Sequence[Itinerary]], float]  # as the engine's
     is_resumed: bool
+    until_settled: bool
     crews: int  # a rank that searches alone counts as one
     restart: int
     progress: float
@@ -87,7 +88,9 @@ def default_restart(now: Situation, schedule: Schedule) -> Restart:
 def _with_pool(now: Situation, schedule: Schedule, units: float) -> Restart:
     """Fresh starts fill the pool, and children of its plans improve it. All are sized for all crews."""
     unit = math.sqrt(max(1.0, units * now.crews / AMPLE_BUDGET)) / units
-    is_fresh = now.start or (now.progress < FRESH_SHARE and not now.is_resumed)
+    # The short first stages of `--until-settled` leave only one plan's kin, which would confirm each other.
+    needs_fresh = now.until_settled or not now.is_resumed
+    is_fresh = now.start or (now.progress < FRESH_SHARE and needs_fresh)
     # Its length may not depend on whether a station is untried, since ranks in lock-step differ in that.
     is_rival = now.restart % schedule.rival_period == 0 and not now.start
     end = _end(now, min(FRESH_SHARE, (FRESH_LENGTH if is_fresh or is_rival else CHILD_LENGTH) * unit))
