@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from bsslrp.errors import BsslrpError
 from bsslrp.model.driving import Findings, Order, Stop, drive, orders_on
@@ -47,6 +48,15 @@ class Verdict:
         return f"<Verdict: cost={self.cost.total:.10g}, {outcome}>"
 
 
+class RouteCosts(NamedTuple):
+    """The parts of a `Cost` that routes run up."""
+
+    distance: float
+    vehicles: float
+    wages: float
+    fees: float
+
+
 @dataclass(frozen=True)
 class _Driven:
     """A route with its number in the plan, and the indices of its kind and its day where it names them."""
@@ -80,14 +90,15 @@ def check_stops(
     ]
     unserved = _check_visits(instance, driven, orders, found.faults)
     carried = _check_carriers(instance, unserved, orders, by_carrier, found)
-    distance, vehicles = _check_fleet(instance, driven, found.faults)
+    (distance, vehicles, wages, fees), purchases = _check_fleet(instance, driven, found.faults)
     visited = {instance.index[stop] for item in driven for stop in item.route.stops}
     built = sorted(site for site in visited if site in instance.stations)
     stations = _check_investment(instance, built, found.faults)
     weights = {day.id: day.weight for day in instance.calendar}
     carriers = math.fsum(carrier_costs(instance, [order], weights[order.day]) for order in carried)
-    parts = stations + distance + vehicles + carriers, stations, distance, vehicles
-    cost = FullCost(*parts, carriers) if instance.version >= 3 else Cost(*parts)
+    later = carriers, wages, fees, math.fsum(instance.upkeep[built]), purchases
+    parts = stations + distance + vehicles + math.fsum(later), stations, distance, vehicles
+    cost = FullCost(*parts, *later) if instance.version >= 3 else Cost(*parts)
     plan = Plan(
         instance=instance.name,
         cost=cost,
@@ -145,12 +156,19 @@ def site_routes(instance: Instance, plan: Plan) -> list[list[int]]:
     ]
 
 
-def running_costs(instance: Instance, routes: Sequence[Route], weight: float = 1.0) -> tuple[float, float]:
-    """What checked routes of one kind of vehicle cost, times a day's weight: their distance, and the rest."""
+def running_costs(instance: Instance, routes: Sequence[Route], weight: float = 1.0) -> RouteCosts:
+    """What checked routes of one kind of vehicle cost, times a day's weight."""
     vehicle = instance.vehicles[_choose(instance.vehicles, routes[0].vehicle) or 0]
     distance = weight * vehicle.cost_per_distance * math.fsum(route.length for route in routes)
-    rest = weight * vehicle.fixed_cost * len(routes)
-    return distance, rest
+    vehicles = weight * vehicle.fixed_cost * len(routes)
+    wages = weight * vehicle.cost_per_hour * math.fsum(route.minutes for route in routes) / 60
+    fees = weight * math.fsum(
+        instance.stop_cost.item(instance.index[route.stops[at]])
+        for route in routes
+        for at, added in enumerate(route.range_added)
+        if added is not None
+    )
+    return RouteCosts(distance, vehicles, wages, fees)
 
 
 def carrier_costs(instance: Instance, orders: Iterable[CarriedOrder], weight: float = 1.0) -> float:
@@ -298,22 +316,23 @@ def _check_carriers(
     return [CarriedOrder(instance.ids[site], instance.calendar[day].id) for day, site in unserved]
 
 
-def _check_fleet(instance: Instance, driven: Sequence[_Driven], faults: list[str]) -> tuple[float, float]:
-    """Count each kind's routes on each day, and return the costs of distance and of vehicles."""
+def _check_fleet(
+    instance: Instance, driven: Sequence[_Driven], faults: list[str]
+) -> tuple[RouteCosts, float]:
+    """Count each kind's routes on each day. Return what the routes cost, and the vehicles that are owned."""
     groups: dict[tuple[int, int], list[_Driven]] = {}
     for item in driven:
         groups.setdefault((item.day or 0, item.kind or 0), []).append(item)
-    distance, vehicles = [], []
+    costs, purchases = [RouteCosts(0.0, 0.0, 0.0, 0.0)], [0.0] * len(instance.vehicles)
     for (day_index, kind), items in sorted(groups.items()):
         day, vehicle = instance.calendar[day_index], instance.vehicles[kind]
         count = sum(item.kind is not None and item.day is not None for item in items)
         if vehicle.max_count is not None and count > vehicle.max_count:
             of_kind = "" if vehicle.id is None else f" of {vehicle.label}"
             faults.append(f"{count} routes{of_kind}{_on(day)}, but at most {vehicle.max_count} vehicles")
-        costs = running_costs(instance, [item.route for item in items], day.weight)
-        distance.append(costs[0])
-        vehicles.append(costs[1])
-    return math.fsum(distance), math.fsum(vehicles)
+        costs.append(running_costs(instance, [item.route for item in items], day.weight))
+        purchases[kind] = max(purchases[kind], vehicle.purchase_cost * len(items))
+    return RouteCosts(*map(math.fsum, zip(*costs, strict=True))), math.fsum(purchases)
 
 
 def _check_investment(instance: Instance, built: Sequence[int], faults: list[str]) -> float:

@@ -168,7 +168,8 @@ def _follow_battery(
     sites = [stop.site for stop in stops]
     legs = instance.distances(sites[:-1], sites[1:]).tolist()
     travel = instance.minutes(sites[:-1], sites[1:], vehicle).tolist()
-    is_plain = day.range_factor == 1 and all(stop.charge is None for stop in stops)
+    taken = instance.range_used(sites[:-1], sites[1:], vehicle, day).tolist()
+    is_plain = taken == legs and all(stop.charge is None for stop in stops)
     what = "distance since a full battery" if is_plain else "the range taken from the battery"
     used = _Gauge(name, what, "range less its reserve," if vehicle.reserve else "range", vehicle.usable_range)
     length = 0.0
@@ -178,7 +179,7 @@ def _follow_battery(
             found.faults.append(f"{name}, {stop.label}: there is no road from {origin}")
         elif position:
             length += legs[position - 1]
-            used.add(legs[position - 1] / day.range_factor, stop.label)
+            used.add(taken[position - 1], stop.label)
             stop.travel = travel[position - 1]
         stop.used = used.value
         is_refill = instance.swaps[stop.site] if stop.reloads else stop.site not in instance.customers
@@ -199,7 +200,7 @@ def _refill(instance: Instance, place: str, stop: Stop, vehicle: Vehicle, found:
     """Swap or charge at a station or depot, and return the range put in."""
     if not instance.swaps[stop.site]:
         found.faults.append(f"{place}: the depot has no station, so a route cannot pass it")
-    rate, own_time = float(instance.charge_time[stop.site]), float(instance.swap_time[stop.site])
+    rate, own_time = instance.charge_times(vehicle).item(stop.site), instance.swap_time.item(stop.site)
     if stop.charge is not None and (not rate or instance.charging == "full"):
         if abs(stop.charge - stop.used) > TOLERANCE:
             cause = "charging is 'full'" if rate else "this is a swap"

@@ -130,6 +130,25 @@ class Instance(SiteValues):
         return self.distance in ("euclidean", "haversine") and self.duration_matrix is None
 
     @property
+    def has_heights(self) -> bool:
+        return not math.isnan(self.elevation[0])
+
+    @cached_property
+    def is_charger(self) -> NDArray[np.bool_]:
+        """By site."""
+        return _read_only((self.charge_time > 0) | (self.power > 0))
+
+    @cached_property
+    def upkeep(self) -> Floats:
+        """By site, the daily_cost of the whole period."""
+        return _read_only(self.daily_cost * math.fsum(day.weight for day in self.calendar))
+
+    @cached_property
+    def station_price(self) -> Floats:
+        """By site, all that it costs once any route uses it. A budget covers only `station_cost`."""
+        return _read_only(self.station_cost + self.upkeep)
+
+    @property
     def unit(self) -> str | None:
         """The unit of distance, if it is given or follows from the earth's radius."""
         return self.distance_unit or ("km" if self.geographic and self.earth_radius == EARTH_RADIUS else None)
@@ -157,9 +176,7 @@ class Instance(SiteValues):
     @cached_property
     def visited(self) -> NDArray[np.int64]:
         """The site indices of the customers that have an order on any day."""
-        sites = np.unique(np.concatenate([self.orders(day)[0] for day in self.calendar]))
-        sites.flags.writeable = False
-        return sites
+        return _read_only(np.unique(np.concatenate([self.orders(day)[0] for day in self.calendar])))
 
     def orders(self, day: Day | int = 0) -> tuple[NDArray[np.int64], Floats]:
         """The customers to visit on a day, as rising site indices, and their demands."""
@@ -278,6 +295,24 @@ class Instance(SiteValues):
             vehicle = self.vehicle if vehicle is None else self.vehicles[vehicle]
         distances = self.distances(origins, targets)
         return np.zeros_like(distances) if vehicle.speed is None else distances * 60 / vehicle.speed
+
+    def range_used(self, origins: ArrayLike, targets: ArrayLike, vehicle: Vehicle, day: Day) -> Floats:
+        """What legs between site indices, which broadcast, take out of a battery."""
+        used: Floats = self.distances(origins, targets) / day.range_factor
+        if not (self.has_heights and vehicle.climb):
+            return used
+        rise = self.elevation[np.asarray(targets)] - self.elevation[np.asarray(origins)]
+        return np.maximum(0.0, used + rise * np.where(rise > 0, vehicle.climb, vehicle.descent))
+
+    def charge_times(self, vehicle: Vehicle) -> Floats:
+        """By site, the minutes that a kind needs for each unit of range. They are 0 at a swap station."""
+        by_power = 60 * (vehicle.consumption or 0.0) / np.minimum(self.power, vehicle.max_power)
+        return np.where(np.isnan(self.power), self.charge_time, by_power)
+
+
+def _read_only(values: NDArray[Any]) -> NDArray[Any]:
+    values.flags.writeable = False
+    return values
 
 
 def _with_short_keywords(init: Callable[..., None]) -> Callable[..., None]:

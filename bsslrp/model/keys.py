@@ -29,10 +29,15 @@ class Unit(Enum):
     INVESTMENT = auto()  # money that is paid once for the whole period
     COST = auto()  # money that counts as often as its day occurs
     COST_PER_DISTANCE = auto()
+    COST_PER_HOUR = auto()
+    HEIGHT = auto()  # metres
+    MASS = auto()  # kilograms
+    ENERGY = auto()  # kilowatt hours
+    POWER = auto()  # kilowatts
 
     @property
     def is_running_cost(self) -> bool:
-        return self in (Unit.COST, Unit.COST_PER_DISTANCE)
+        return self in (Unit.COST, Unit.COST_PER_DISTANCE, Unit.COST_PER_HOUR)
 
 
 @dataclass(frozen=True)
@@ -58,9 +63,12 @@ class Bounds:
 
 
 AMOUNT = Bounds("a finite number of at least 0")
+FINITE = Bounds("a finite number", least=-sys.float_info.max)
 POSITIVE = Bounds("a finite number above 0", least=math.nextafter(0, 1))
 BELOW_ONE = Bounds("a share below 1 and at least 0", ", such as 0.1 for a tenth", most=math.nextafter(1, 0))
+UP_TO_ONE = Bounds("a share from 0 to 1", ", such as 0.5 for a half", most=1)
 LIMIT = Bounds("a number of at least 0", ", or inf", most=math.inf)
+POSITIVE_LIMIT = Bounds("a number above 0", ", or inf", least=math.nextafter(0, 1), most=math.inf)
 WHOLE_LIMIT = Bounds("a whole number of at least 0", ", or inf", most=math.inf, is_whole=True)
 AT_LEAST_ONE = Bounds("a whole number of at least 1", ", or inf", least=1, most=math.inf, is_whole=True)
 

@@ -14,8 +14,12 @@ from bsslrp.model.keys import (
     AMOUNT,
     AT_LEAST_ONE,
     BELOW_ONE,
+    FINITE,
     LIMIT,
     POSITIVE,
+    POSITIVE_LIMIT,
+    SITE_TYPES,
+    UP_TO_ONE,
     WHOLE_LIMIT,
     Key,
     Keys,
@@ -27,6 +31,9 @@ from bsslrp.model.keys import (
 
 if TYPE_CHECKING:
     from bsslrp.model.instance import Floats
+
+_KWH_PER_KG_AND_METRE = 9.81 / 3_600_000
+_DRIVE_TRAIN_LOSS = 1.32  # Goeke and Schneider (2015)
 
 _SWAP_HEADINGS = "swapduration swapminutes tiempodecambio tiempodeintercambio"
 _MOST = "max maximum maxima maximo limit"
@@ -109,7 +116,7 @@ class SiteValues:
         "For a charger, the minutes for each unit of range that it puts in.",
         Unit.MINUTES_PER_RANGE, AMOUNT, default=0.0, version=2, owners=("station", "depot"),
         headings="chargingtime rechargetime tiempodecarga tiempoderecarga",
-        mistaken_for="charge_rate charging_time recharge_time",
+        mistaken_for="charge_rate charging_time",
     ).field()
     pickup: "Floats" = Key(
         "What a customer sends back, such as empties. It stays on board until the trip ends.",
@@ -145,6 +152,29 @@ class SiteValues:
         mistaken_for="prize penalty required optional carrier_price",
         adds_up=True,
     ).field()
+    elevation: "Floats" = Key(
+        "Metres above the sea. Give it for every site or for none.",
+        Unit.HEIGHT, FINITE, default=math.nan, version=3, owners=SITE_TYPES,
+        headings="altitude altitud elevacion",
+    ).field()
+    power: "Floats" = Key(
+        "For a charger, its kW.",
+        Unit.POWER, POSITIVE, default=math.nan, version=3, owners=("station", "depot"),
+        headings="potencia",
+    ).field()
+    stop_cost: "Floats" = Key(
+        "What each swap or charge at this station costs, as a fee or as wear.",
+        Unit.COST, AMOUNT, default=0.0, version=3, owners=("station", "depot"),
+    ).field()
+    daily_cost: "Floats" = Key(
+        "A station's upkeep for each day of the period, if any route uses it.",
+        Unit.COST, AMOUNT, default=0.0, version=3, owners=("station",),
+        adds_up=True,
+    ).field()
+    recharge_time: "Floats" = Key(
+        "Minutes until a pack that was swapped out is full again. It limits no plan.",
+        Unit.MINUTES, AMOUNT, default=math.nan, version=3, owners=("station", "depot"),
+    ).field()
     # fmt: on
 
 
@@ -168,8 +198,7 @@ class Vehicle:
         headings="batteryrange autonomy autonomia alcance",
         qualifiers=f"{_MOST} driving electric usable real world practical effective rated nominal wltp epa "
         "battery when full loaded",
-        mistaken_for="max_distance distance_limit max_length max_km max_range autonomy battery "
-        "battery_capacity",
+        mistaken_for="max_distance distance_limit max_length max_km max_range autonomy",
         table_needs_it=True,
     ).field()
     fixed_cost: float = Key(
@@ -271,6 +300,31 @@ class Vehicle:
         mistaken_for="shift_end end_time tw_late",
         needs_times=True,
     ).field()
+    battery: float | None = Key(
+        "The kWh that the whole range stands for.",
+        Unit.ENERGY, POSITIVE, default=None, version=3,
+    ).field()
+    max_power: float = Key(
+        "Most kW that a vehicle takes from a charger; inf for no limit.",
+        Unit.POWER, POSITIVE_LIMIT, default=math.inf, version=3,
+    ).field()
+    mass: float = Key(
+        "Kilograms of a loaded vehicle. Without them, hills cost it nothing.",
+        Unit.MASS, AMOUNT, default=0.0, version=3,
+    ).field()
+    recovery: float = Key(
+        "Share of a descent's energy that a vehicle regains, such as 0.5.",
+        Unit.SHARE, UP_TO_ONE, default=0.5, version=3,
+    ).field()
+    cost_per_hour: float = Key(
+        "Wage for each hour from leaving to coming back.",
+        Unit.COST_PER_HOUR, AMOUNT, default=0.0, version=3,
+        needs_times=True,
+    ).field()
+    purchase_cost: float = Key(
+        "Price of each vehicle owned, paid once for the whole period.",
+        Unit.INVESTMENT, AMOUNT, default=0.0, version=3,
+    ).field()
     # fmt: on
     id: str | None = None  # The only kind of an instance needs none.
     depot: int = 0  # a site index
@@ -291,6 +345,25 @@ class Vehicle:
     def usable_range(self) -> float:
         """The range less the reserve."""
         return self.range * (1 - self.reserve) if self.reserve else self.range
+
+    @property
+    def consumption(self) -> float | None:
+        """The kWh that a unit of its range stands for, if it has a battery and its range is limited."""
+        return self.battery / self.range if self.battery and 0 < self.range < math.inf else None
+
+    @property
+    def climb(self) -> float:
+        """The range that a metre uphill takes."""
+        return _DRIVE_TRAIN_LOSS * self._lift
+
+    @property
+    def descent(self) -> float:
+        """The range that a metre downhill gives back."""
+        return self.recovery * self._lift
+
+    @property
+    def _lift(self) -> float:
+        return self.mass * _KWH_PER_KG_AND_METRE / self.consumption if self.consumption else 0.0
 
     @property
     def numbers(self) -> dict[str, float | None]:

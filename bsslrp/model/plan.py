@@ -61,18 +61,24 @@ class CarriedOrder(NamedTuple):
 
 @dataclass(frozen=True)
 class Cost:
-    """The total and its parts. All but the stations are weighted over the days."""
+    """The total and its parts. What is paid as the fleet runs is weighted over the days."""
 
     total: float
-    stations: float
+    stations: float  # building them
     distance: float
-    vehicles: float
-    carriers = 0.0  # no field here, because programs unpack the four above
+    vehicles: float  # their fixed_cost
+    # These are no fields here, because programs unpack the four above.
+    carriers = wages = fees = upkeep = purchases = 0.0
+
+    @property
+    def investment(self) -> float:
+        """What is paid once: the stations, and the vehicles that are owned."""
+        return self.stations + self.purchases
 
     @property
     def running(self) -> float:
-        """All but the stations."""
-        return self.distance + self.vehicles + self.carriers
+        """All but the investment."""
+        return self.distance + self.vehicles + self.carriers + self.wages + self.fees + self.upkeep
 
 
 @dataclass(frozen=True)
@@ -80,6 +86,10 @@ class FullCost(Cost):
     """That of an instance of version 3, which has further parts."""
 
     carriers: float = 0.0
+    wages: float = 0.0
+    fees: float = 0.0  # for swaps and charges
+    upkeep: float = 0.0  # of the stations
+    purchases: float = 0.0  # of vehicles
 
 
 @dataclass(frozen=True, repr=False)

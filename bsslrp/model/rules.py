@@ -42,6 +42,11 @@ TRIP_RULES = (
     *("site.pickup", "site.release", "order.pickup", "order.release"),
 )
 ORDER_RULES = ("site.carrier_cost", "order.service_time", "order.earliest", "order.latest")
+HILL_RULES = ("site.elevation", "vehicle.mass", "vehicle.recovery")
+POWER_RULES = ("site.power", "vehicle.max_power")
+MONEY_RULES = ("vehicle.cost_per_hour", "vehicle.purchase_cost", "site.stop_cost", "site.daily_cost")
+# On their own these change no plan, so every method keeps them.
+_INERT_RULES = ("vehicle.battery", "site.recharge_time")
 # A method that takes every distance from `Instance.distances` keeps these rules without knowing of them.
 DISTANCE_RULES = ("road_factor", "truncated", "ceiling")
 
@@ -93,5 +98,5 @@ def file_version(instance: "Instance") -> int:
 def require_only(instance: "Instance", supported: Collection[str], method: str) -> None:
     """Raise `InputError`, naming the rules, if the instance uses any besides the `supported` ones."""
     assert set(supported) <= RULES.keys(), f"unknown rules among {supported}"
-    if lacking := [RULES[name] for name in instance.rules if name not in supported]:
+    if lacking := [RULES[name] for name in instance.rules if name not in (*supported, *_INERT_RULES)]:
         raise InputError(f"{method} does not model {' or '.join(lacking)}, which {instance.name} has")

@@ -36,6 +36,7 @@ def validate(instance: "Instance") -> None:
     _check_site_values(instance)
     _check_distances(instance)
     _check_vehicles(instance)
+    _check_energy(instance)
     _check_days(instance)
     if instance.charging not in CHARGING_KINDS:
         raise InputError(f"charging must be {' or '.join(CHARGING_KINDS)}, not {instance.charging!r}")
@@ -126,6 +127,16 @@ def _refuse_timed_keys(instance: "Instance", vehicle: Vehicle) -> None:
             is_window = key.name in ("earliest", "latest")
             subject = "time windows (earliest, latest) need" if is_window else f"{key.name} needs"
             raise InputError(f"{whose}{subject} a speed or a duration matrix")
+
+
+def _check_energy(instance: "Instance") -> None:
+    has_height, has_power = ~np.isnan(instance.elevation), ~np.isnan(instance.power)
+    _require(instance, "elevation", has_height | ~has_height.any(), "given, because other sites have one")
+    _require(instance, "charge_time", ~has_power | (instance.charge_time == 0), "left out beside a power")
+    for vehicle in instance.vehicles:
+        if vehicle.battery is None and math.isfinite(vehicle.range) and (vehicle.mass or has_power.any()):
+            cause = "it has a mass" if vehicle.mass else f"{instance.ids[has_power.argmax()]!r} has a power"
+            raise InputError(f"{vehicle.label} needs a battery, the kWh of its range, because {cause}")
 
 
 def _check_days(instance: "Instance") -> None:
