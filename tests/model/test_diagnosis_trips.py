@@ -16,9 +16,10 @@ from support import DATA, needs_data
 
 
 @needs_data
-def test_exactly_the_worked_cases_without_a_plan_are_refused():
+@pytest.mark.parametrize("topics", [["trips"], ["energy", "money"]])
+def test_exactly_the_worked_cases_without_a_plan_are_refused(topics):
     table = (DATA / "working" / "expected.csv").read_text().splitlines()
-    rows = [row for row in csv.DictReader(table) if row["topic"] == "trips"]
+    rows = [row for row in csv.DictReader(table) if row["topic"] in topics]
     assert len(rows) > 10
     for row in rows:
         message = complaint(read_instance(DATA / "working" / row["file"]))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from bsslrp.errors import InfeasibleError
+from bsslrp.model.diagnosis.causes import with_causes
 from bsslrp.model.diagnosis.fleet_size import fleet_faults
 from bsslrp.model.diagnosis.investment import investment_faults
 from bsslrp.model.diagnosis.obstacles import Unservable, unservable
@@ -19,7 +20,7 @@ _MAX_NAMED = 1000
 def require_feasible(instance: Instance) -> None:
     """Raise `InfeasibleError` if a test of customers, fleet or stations proves that no plan exists."""
     roads = Roads(instance)
-    found = unservable(roads)
+    found = _explained(roads)
     faults = [*_listing(instance, found), *fleet_faults(roads)]
     advice = list(remedies(roads, found))
     if 0 < len(found) < len(instance.visited):
@@ -39,7 +40,7 @@ def unreachable(instance: Instance) -> list[Skipped]:
     A customer with a carrier's price is never among them.
     """
     skipped: list[Skipped] = []
-    while found := unservable(Roads(instance)):
+    while found := _explained(Roads(instance)):
         skipped += [Skipped(instance.ids[item.site], reason(instance, item)) for item in found]
         if len(found) == len(instance.visited) or instance.is_metric:
             break
@@ -55,9 +56,13 @@ def without_unreachable(instance: Instance) -> Instance:
         heading = f"no plan can exist for {instance.name}, as no customer can be served:"
         roads = Roads(instance)
         raise InfeasibleError(
-            "\n".join(["\n  ".join([heading, *lines]), *remedies(roads, unservable(roads))])
+            "\n".join(["\n  ".join([heading, *lines]), *remedies(roads, _explained(roads))])
         )
     return instance.skipping(skipped) if skipped else instance
+
+
+def _explained(roads: Roads) -> list[Unservable]:
+    return with_causes(roads.instance, unservable(roads))
 
 
 def _listing(instance: Instance, found: Sequence[Unservable]) -> Iterator[str]:

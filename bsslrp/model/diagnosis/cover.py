@@ -11,21 +11,42 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bsslrp.model.diagnosis.hills import Slope, slope_of
 from bsslrp.model.diagnosis.obstacles import available_kinds
 from bsslrp.model.diagnosis.roads import SLACK, Mask, Roads, within
 from bsslrp.model.geometry import Sites, in_blocks
 from bsslrp.model.instance import Floats
 
+Lengths = Callable[[Sites, Sites], Floats]
+
 MAX_HUBS = 2000
-MAX_CELLS = 6_000_000  # of customers by hubs
+MAX_CELLS = 6_000_000  # of customers or hubs, by hubs and slopes
 
 
 @dataclass(frozen=True)
 class _Traveller:
-    """A kind of vehicle on a day, reduced to its depot and its range."""
+    """A kind of vehicle on a day, reduced to its depot, its range and what hills take of that."""
 
     home: int  # among the hubs
     range: float
+    slope: Slope
+
+
+class _Tables:
+    """What the legs take out of the battery on one slope."""
+
+    def __init__(self, roads: Roads, hubs: Sites, lengths: Lengths, slope: Slope) -> None:
+        def drain(origins: Sites, targets: Sites) -> Floats:
+            return slope.drain(roads.instance, lengths(origins, targets), origins, targets)
+
+        self.hops = drain(hubs[:, None], hubs)
+        self.hops_back = np.ascontiguousarray(self.hops.T)
+        # By customer and hub: the least range with which the hub can be the last one before the customer.
+        rows, is_symmetric = [], roads.instance.is_metric and not slope.up
+        for block in in_blocks(roads.required, len(hubs)):
+            there = drain(hubs, block)
+            rows.append(there + (there if is_symmetric else drain(block, hubs).min(axis=1, keepdims=True)))
+        self.near = np.concatenate(rows)
 
 
 class _Growth:
@@ -48,19 +69,10 @@ class Cover:
     A hub is a place that gives a full battery. `lengths` measures the legs between sites.
     """
 
-    def __init__(self, roads: Roads, lengths: Callable[[Sites, Sites], Floats]) -> None:
+    def __init__(self, roads: Roads, lengths: Lengths) -> None:
         instance = self._instance = roads.instance
         self.hubs = np.r_[instance.depots, instance.stations].astype(np.int64)
-        self._hops = lengths(self.hubs[:, None], self.hubs)
-        self._hops_back = np.ascontiguousarray(self._hops.T)
-        # By customer and hub: the least range with which the hub can be the last one before the customer.
-        rows = []
-        for block in in_blocks(roads.required, len(self.hubs)):
-            there = lengths(self.hubs, block)
-            onward = there if instance.is_metric else lengths(block, self.hubs).min(axis=1, keepdims=True)
-            rows.append(there + onward)
-        self._near = np.concatenate(rows)
-
+        self._size = len(roads.required)
         factors, demands = np.full(instance.num_sites, np.inf), np.zeros(instance.num_sites)
         for orders in roads.days:
             day, sites, loads = orders.day, orders.sites, orders.loads
@@ -71,9 +83,12 @@ class Cover:
         self._serves: dict[_Traveller, Mask] = {}
         for kind in available_kinds(instance):
             for factor in np.unique(factors).tolist():
-                traveller = _Traveller(kind.depot, kind.usable_range * factor + SLACK * max(factor - 1, 0))
+                reach = kind.usable_range * factor + SLACK * max(factor - 1, 0)
+                traveller = _Traveller(kind.depot, reach, slope_of(instance, kind, factor))
                 carried = (factors == factor) & (demands <= kind.capacity + SLACK)
                 self._serves[traveller] = self._serves.get(traveller, carried) | carried
+        slopes = {traveller.slope for traveller in self._serves}
+        self._tables = {slope: _Tables(roads, self.hubs, lengths, slope) for slope in slopes}
 
     def ascend(self, prices: Floats) -> tuple[float, Mask]:
         """The bound under these prices by site, and the sites taken. The bound is inf if no set will do."""
@@ -81,14 +96,13 @@ class Cover:
         outward = {traveller: self._from_home(traveller) for traveller in self._serves}
         is_pending = ~self._reached(outward, left <= 0)
         # Customers with few hubs around them force a choice, so they raise the bound most.
-        choices = np.count_nonzero(within(self._near, min(item.range for item in self._serves)), axis=1)
+        weakest = min(self._serves, key=lambda item: item.range)
+        choices = np.count_nonzero(within(self._tables[weakest.slope].near, weakest.range), axis=1)
         bound = 0.0
         while is_pending.any():
             row = int(np.where(is_pending, choices, np.inf).argmin())
             inward = {
-                item: _Growth(self._hops_back, item.range, within(self._near[row], item.range))
-                for item, serves in self._serves.items()
-                if serves[row]
+                item: self._from_customer(item, row) for item, serves in self._serves.items() if serves[row]
             }
             while (cut := self._cut(inward, left <= 0)) is not None:
                 if math.isinf(step := left[cut].min(initial=np.inf)):
@@ -113,17 +127,23 @@ class Cover:
         return np.isin(np.arange(self._instance.num_sites), self.hubs[is_open])
 
     def _from_home(self, traveller: _Traveller) -> _Growth:
-        growth = _Growth(self._hops, traveller.range, within(self._hops[traveller.home], traveller.range))
+        hops = self._tables[traveller.slope].hops
+        growth = _Growth(hops, traveller.range, within(hops[traveller.home], traveller.range))
         growth.passed[traveller.home] = True
         return growth
 
+    def _from_customer(self, traveller: _Traveller, row: int) -> _Growth:
+        tables = self._tables[traveller.slope]
+        return _Growth(tables.hops_back, traveller.range, within(tables.near[row], traveller.range))
+
     def _reached(self, outward: dict[_Traveller, _Growth], is_open: Mask, among: Mask | None = None) -> Mask:
-        reached = np.zeros(len(self._near), dtype=np.bool_)
+        reached = np.zeros(self._size, dtype=np.bool_)
         for traveller, growth in outward.items():
             asked = self._serves[traveller] & ~reached
             if len(rows := np.flatnonzero(asked if among is None else asked & among)):
                 growth.grow(is_open)
-                nearest = self._near[np.ix_(rows, np.flatnonzero(growth.passed))].min(axis=1)
+                near = self._tables[traveller.slope].near
+                nearest = near[np.ix_(rows, np.flatnonzero(growth.passed))].min(axis=1)
                 reached[rows] = within(nearest, traveller.range)
         return reached
 

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from bsslrp.model.diagnosis.cover import MAX_CELLS, MAX_HUBS, Cover
+from bsslrp.model.diagnosis.hills import slope_of
 from bsslrp.model.diagnosis.obstacles import unservable
 from bsslrp.model.diagnosis.roads import SLACK, Mask, Roads
 from bsslrp.model.instance import Floats, Instance
@@ -89,11 +90,9 @@ def _by_trying(roads: Roads, paid: Sequence[int]) -> str | None:
 def _cover(roads: Roads, *, shortcuts: bool) -> Cover | None:
     instance = roads.instance
     hubs = instance.num_sites - instance.num_customers
-    if (
-        hubs > MAX_HUBS
-        or hubs * instance.num_customers > MAX_CELLS
-        or (shortcuts and not roads.has_shortcuts)
-    ):
+    slopes = {slope_of(instance, v, day.range_factor) for v in instance.vehicles for day in instance.calendar}
+    cells = len(slopes) * hubs * max(hubs, instance.num_customers)
+    if hubs > MAX_HUBS or cells > MAX_CELLS or (shortcuts and not roads.has_shortcuts):
         return None
     return Cover(roads, (lambda a, b: roads.least_lengths[a, b]) if shortcuts else instance.distances)
 

@@ -27,6 +27,7 @@ class Unservable:
     site: int
     day: Day
     obstacles: list[Obstacle]
+    cause: str | None = None  # elevation, power or max_power, if it could be served but for that key
 
 
 def available_kinds(instance: Instance) -> list[Vehicle]:

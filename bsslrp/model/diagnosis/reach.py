@@ -2,7 +2,7 @@
 
 A hub is a place that gives a full battery: the vehicle's own depot at the start, a station, or another depot
 that has one. Passing the own depot on the way never beats starting there, so neither its station nor a
-reload plays a part.
+reload plays a part. Every length here includes its hills, as `hills.py` counts them.
 """
 
 import math
@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bsslrp.model.diagnosis.hills import slope_of
 from bsslrp.model.diagnosis.orders import Times
 from bsslrp.model.diagnosis.roads import SLACK, Legs, Mask, Roads, within
 from bsslrp.model.geometry import Sites, block_rows, in_blocks
@@ -39,11 +40,13 @@ class Reach:
         self.range = vehicle.usable_range * factor + SLACK * max(factor - 1, 0)
         self.hubs = np.r_[vehicle.depot, np.flatnonzero(refills & (roads.sites != vehicle.depot))]
         self._stays = np.where(np.isnan(instance.swap_time), vehicle.swap_time, instance.swap_time)[self.hubs]
-        self._rates = instance.charge_time[self.hubs] / factor  # minutes for each unit of distance
+        self._rates = instance.charge_times(vehicle)[self.hubs] / factor  # minutes for each unit of distance
         self._stays[0] = self._rates[0] = 0
         opens, self.closes = instance.hours(vehicle)
         self._leaves = np.maximum(opens, times.release)  # by customer, the soonest that its trip can start
-        self._direct = roads.direct(vehicle)
+        self._slope = slope_of(instance, vehicle, factor)
+        self._is_symmetric = roads.is_symmetric and not self._slope.up
+        self._direct = roads.direct(vehicle, self._slope)
         self._is_timed = math.isfinite(min(vehicle.max_duration, self.closes, times.latest.min()))
 
     def serves_simply(self, customers: Sites) -> Mask:
@@ -57,7 +60,7 @@ class Reach:
             first *= 8
             hubs, sites, at = self.hubs[batch, None], customers[pending], batch[:, None]
             there = self._direct(hubs, sites)
-            home = there if self.roads.is_symmetric else self._direct(sites, hubs)
+            home = there if self._is_symmetric else self._direct(sites, hubs)
             length = there[0] + home[0]
             fits = within(length, self.range)
             if self._is_timed:
@@ -82,7 +85,7 @@ class Reach:
         if not self._is_timed or not within(stretch, self.range).any():
             return Needs(stretch, *np.zeros((3, len(customers))))
         if self.roads.has_shortcuts:
-            timed = self._over_hubs(self.roads.shortcuts(self.vehicle), customers, False)
+            timed = self._over_hubs(self.roads.shortcuts(self.vehicle, self._slope), customers, False)
             return Needs(stretch, timed.arrival, timed.back, timed.minutes)
         before, after = (self._least_minutes(back)[customers, None] for back in (False, True))
         return Needs(stretch, *self._timetable(customers[:, None], before, after, before + after))
@@ -94,7 +97,7 @@ class Reach:
     def _hub_minutes(self, legs: Legs, rates: Floats, *, least: bool) -> tuple[Floats, Floats]:
         """The minutes from the depot to a full battery at each hub, and from there home; else inf."""
         there = self._hops(legs, rates, least=least, back=False)
-        if self.roads.is_symmetric and not rates.any():
+        if self._is_symmetric and not rates.any():
             return there, there - self._stays
         return there, self._hops(legs, rates, least=least, back=True)
 
@@ -133,9 +136,7 @@ class Reach:
         results = []
         for block in in_blocks(customers, 4 * len(hubs)):
             length_in, minutes_in = legs(hubs, block)
-            length_out, minutes_out = (
-                (length_in, minutes_in) if self.roads.is_symmetric else legs(block, hubs)
-            )
+            length_out, minutes_out = (length_in, minutes_in) if self._is_symmetric else legs(block, hubs)
             length_in = np.where(np.isfinite(to_hub), length_in, np.inf)
             length_out = np.where(np.isfinite(onward), length_out, np.inf)
             nearest = length_out.min(axis=1, keepdims=True)
@@ -147,12 +148,16 @@ class Reach:
             after = self._ways_home(length_in, length_out, minutes_out + onward, rates, own_trips)
             whole = before + after
             if not fills and self.instance.is_metric:
-                so_far, driven = self.instance.distances(hubs[0], hubs) + length_in, to_hub + minutes_in
+                so_far, driven = legs(hubs[:1], hubs)[0] + length_in, to_hub + minutes_in
                 prices = self._rates[linked]
                 before = np.maximum(before, self._with_part_charges(driven, so_far + nearest, prices))
                 around = self._with_part_charges(
                     driven + minutes_out[:, :1], so_far + length_out[:, :1], prices
                 )
+                if not self._is_symmetric:  # The best hub may come after the customer, which differs then.
+                    rest = length_in[:, :1] + length_out + legs(hubs, hubs[:1])[0]
+                    later = self._with_part_charges(minutes_in[:, :1] + minutes_out + onward, rest, prices)
+                    around = np.minimum(around, later)
                 whole = np.maximum(before + after, around)
             results.append((stretch, *self._timetable(block, before, after, whole)))
         return Needs(*map(np.concatenate, zip(*results, strict=True)))
@@ -216,7 +221,7 @@ class Reach:
                 within(used, self.range) & self._is_passable, np.where(keeps_label, used, 0), np.inf
             )
 
-        return self.roads.spread(self.vehicle.depot, on_leaving, pace=None, back=back)
+        return self.roads.spread(self.vehicle.depot, on_leaving, back=back, slope=self._slope)
 
     def _least_minutes(self, back: bool) -> Floats:
         """The least minutes to each site by way of any sites, if the battery never ran out."""

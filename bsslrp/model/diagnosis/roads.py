@@ -6,11 +6,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from bsslrp.model.diagnosis.hills import FLAT, Slope
 from bsslrp.model.diagnosis.orders import easiest_times, required_orders
 from bsslrp.model.geometry import Sites, in_blocks
 from bsslrp.model.instance import TOLERANCE, Floats, Instance, Vehicle
 
-Legs = Callable[[Sites, Sites], tuple[Floats, Floats]]  # origins, targets -> lengths, minutes
+Legs = Callable[
+    [Sites, Sites], tuple[Floats, Floats]
+]  # origins, targets -> lengths with their hills, minutes
 Mask = NDArray[np.bool_]
 
 # It exceeds the checker's tolerance, so that summing in another order cannot rule out a feasible customer.
@@ -36,28 +39,28 @@ class Roads:
         self.easiest = easiest_times(self.days)
         self._least_minutes: dict[float | None, Floats] = {}
 
-    def direct(self, vehicle: Vehicle) -> Legs:
+    def direct(self, vehicle: Vehicle, slope: Slope = FLAT) -> Legs:
         """The roads as they are."""
         table = self.instance.duration_matrix
 
         def legs(origins: Sites, targets: Sites) -> tuple[Floats, Floats]:
             lengths = self.instance.distances(origins, targets)
             if table is not None:
-                return lengths, np.where(np.isinf(lengths), np.inf, table[origins, targets])
-            return lengths, np.zeros_like(lengths) if vehicle.speed is None else lengths * (
-                60 / vehicle.speed
-            )
+                minutes = np.where(np.isinf(lengths), np.inf, table[origins, targets])
+            else:
+                minutes = np.zeros_like(lengths) if vehicle.speed is None else lengths * (60 / vehicle.speed)
+            return slope.drain(self.instance, lengths, origins, targets), minutes
 
         return legs
 
-    def shortcuts(self, vehicle: Vehicle) -> Legs:
+    def shortcuts(self, vehicle: Vehicle, slope: Slope) -> Legs:
         """Legs that may pass customers on the way. Length and minutes are each the least possible."""
         key = vehicle.speed if self.instance.duration_matrix is None else None
         if key not in self._least_minutes:
             direct = self.direct(vehicle)(self.sites[:, None], self.sites)[1]
             self._least_minutes[key] = self._closure(direct, self.easiest.service_time)
         lengths, minutes = self.least_lengths, self._least_minutes[key]
-        return lambda origins, targets: (lengths[origins, targets], minutes[origins, targets])
+        return lambda a, b: (slope.drain(self.instance, lengths[a, b], a, b), minutes[a, b])
 
     @cached_property
     def least_lengths(self) -> Floats:
@@ -71,11 +74,17 @@ class Roads:
         return table
 
     def spread(
-        self, home: int, on_leaving: Callable[[Floats], Floats], *, pace: float | None, back: bool
+        self,
+        home: int,
+        on_leaving: Callable[[Floats], Floats],
+        *,
+        back: bool,
+        pace: float | None = None,
+        slope: Slope = FLAT,
     ) -> Floats:
         """Shortest paths from a depot, or back to it, where a site may change the label that passes it.
 
-        Labels are lengths, or with a `pace` in minutes for each unit of length they are minutes.
+        Labels are lengths on a `slope`, or minutes if given a `pace` in minutes for each unit of length.
         """
         arriving, leaving = np.full(len(self.sites), np.inf), np.full(len(self.sites), np.inf)
         arriving[home] = 0
@@ -88,7 +97,9 @@ class Roads:
             improved = improved[labels[improved].argsort()[: max(len(improved) // 4, 32)]]
             leaving[improved] = labels[improved]
             for block in in_blocks(improved, len(self.sites)):
-                arriving = np.minimum(arriving, (leaving[block] + self._rows(block, pace, back)).min(axis=0))
+                ends = (self.sites, block) if back else (block, self.sites)
+                rows = slope.drain(self.instance, self._rows(block, pace, back), *ends)
+                arriving = np.minimum(arriving, (leaving[block] + rows).min(axis=0))
 
     def _rows(self, block: Sites, pace: float | None, back: bool) -> Floats:
         durations, rows = self.instance.duration_matrix, block[:, 0]

@@ -2,15 +2,28 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
 from bsslrp.model.clock import clock_time
+from bsslrp.model.diagnosis.hills import Slope, slope_of
 from bsslrp.model.diagnosis.least_range import least_ranges
 from bsslrp.model.diagnosis.obstacles import Obstacle, Unservable, available_kinds
 from bsslrp.model.diagnosis.roads import SLACK, Roads
 from bsslrp.model.geometry import Sites
-from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
+from bsslrp.model.instance import TOLERANCE, Day, Floats, Instance, Vehicle
+
+_CAUSES = {
+    "elevation": "The climb is the cause: on flat ground a van could serve it",
+    "max_power": "The van's max_power is the cause: at the chargers' full power it could be served",
+    "power": "Charging at so few kW (power) is the cause: if it took no time, a van could serve it",
+}
+_CAUSE_REMEDIES = {
+    "elevation": "A lighter van (mass), or a station higher up, may manage the climb.",
+    "max_power": "A van that takes more kW (max_power) would charge sooner.",
+    "power": "A swap station would save the time of charging, and more kW (power, max_power) some of it.",
+}
 
 
 def on_day(day: Day) -> str:
@@ -21,11 +34,12 @@ def on_day(day: Day) -> str:
 def reasons(instance: Instance, item: Unservable) -> list[str]:
     """A sentence for each broken limit of the only kind, or one that goes through the kinds."""
     texts = [_cause(instance, item, obstacle) for obstacle in item.obstacles]
+    blame = f". {_CAUSES[item.cause]}" if item.cause else ""
     if len(instance.vehicles) == 1:
-        return [on_day(item.day) + text for text in texts]
+        return [on_day(item.day) + text + blame for text in texts]
     by_kind = {obstacle.vehicle.id: text for obstacle, text in zip(item.obstacles, texts, strict=True)}
     causes = (f"{kind.id}: {by_kind.get(kind.id, 'its max_count is 0')}" for kind in instance.vehicles)
-    return [f"{on_day(item.day)}no kind of vehicle can serve it. {'; '.join(causes)}"]
+    return [f"{on_day(item.day)}no kind of vehicle can serve it. {'; '.join(causes)}{blame}"]
 
 
 def reason(instance: Instance, item: Unservable) -> str:
@@ -59,9 +73,11 @@ def _cause(instance: Instance, item: Unservable, obstacle: Obstacle) -> str:
             f"a route to it takes at least {round(needed, 5):.8g} minutes with service and swaps, "
             f"but max_duration is {vehicle.max_duration:.10g}"
         )
+    slope = slope_of(instance, vehicle, item.day.range_factor)
+    hills = f" with its hills, of which 100 m uphill count as {100 * slope.up:.4g}" if slope.up else ""
     return (
-        f"the way there from a full battery and on to the next is at least {needed:.8g}, "
-        f"but the range is {_range(item, obstacle)}{_nearest_candidate(instance, item.site, needed)}"
+        f"the way there from a full battery and on to the next is at least {needed:.8g}{hills}, "
+        f"but the range is {_range(item, obstacle)}{_nearest_candidate(instance, slope, item.site, needed)}"
     )
 
 
@@ -81,15 +97,19 @@ def _range(item: Unservable, obstacle: Obstacle) -> str:
     return f"{vehicle.range:.10g}{left}"
 
 
-def _nearest_candidate(instance: Instance, customer: int, needed: float) -> str:
+def _nearest_candidate(instance: Instance, slope: Slope, customer: int, needed: float) -> str:
     stations = np.arange(instance.stations.start, instance.stations.stop)
     there = instance.distances(stations, customer)
     around = there + instance.distances(customer, stations)
     if not np.isfinite(around).any():
         return ""
     at = around.argmin()
-    cut_off = " but itself out of reach" if around[at] < needed - SLACK else ""
-    return f" (the nearest candidate, {instance.ids[stations[at]]}, is {there[at]:.6g} away{cut_off})"
+    site, height = int(stations[at]), ""
+    if slope.up and (rise := instance.elevation[customer] - instance.elevation[site]):
+        height = f" and {abs(rise):.6g} m {'lower' if rise > 0 else 'higher'}"
+    taken = slope.legs(instance, site, customer) + slope.legs(instance, customer, site)
+    cut_off = " but itself out of reach" if taken < needed - SLACK else ""
+    return f" (the nearest candidate, {instance.ids[site]}, is {there[at]:.6g} away{height}{cut_off})"
 
 
 def remedies(roads: Roads, found: Sequence[Unservable]) -> Iterator[str]:
@@ -111,6 +131,8 @@ def remedies(roads: Roads, found: Sequence[Unservable]) -> Iterator[str]:
         yield _hours_remedy(instance)
     if "max_duration" in least and math.isfinite(needed := max(least["max_duration"].values())):
         yield f"Serving them needs at least --max-duration {np.ceil(needed - SLACK):.10g}, or a higher speed."
+    causes = {item.cause for item in found}
+    yield from (remedy for cause, remedy in _CAUSE_REMEDIES.items() if cause in causes)
 
 
 def _hours_remedy(instance: Instance) -> str:
@@ -130,26 +152,39 @@ def _range_remedies(roads: Roads, stranded: Sites) -> Iterator[str]:
         step = 10.0 ** (math.floor(math.log10(reach)) - 4)
         reach = math.ceil((reach - TOLERANCE / 2) / step) * step  # rounded up to five digits
         how = "" if instance.is_metric else " on a trip of its own"
-        yield f"The least range that reaches every customer{how} is {reach:.10g} (--range)."
+        flags = _range_flags(instance, reach)
+        yield f"The least range that reaches every customer{how} is {reach:.10g} {flags}."
     if not instance.stations:
         yield "There are no candidate stations: list some, or add --stations-at-customers and --station-cost."
+
+
+def _range_flags(instance: Instance, reach: float) -> str:
+    """A longer range from the same battery leaves a climb its share of that battery, so both must grow."""
+    if not any(slope_of(instance, kind, 1).up for kind in instance.vehicles):
+        return "(--range)"
+    if len(instance.vehicles) > 1:
+        return "(--range), if each kind's battery changes in step with its range"
+    battery = reach * (instance.vehicle.consumption or 0)
+    return f"at the same consumption (--range {reach:.10g} --battery {battery:.10g})"
 
 
 def _least_range(roads: Roads, customers: Sites) -> float:
     """The least range, the same for all kinds, with which some kind that carries each order gets to it."""
     instance = roads.instance
     kinds = available_kinds(instance)
-    distances = np.zeros((instance.num_depots, instance.num_sites))
-    for depot in {kind.depot for kind in kinds}:
-        distances[depot, customers] = least_ranges(instance, depot, customers)
+
+    @cache
+    def distances(depot: int, slope: Slope) -> Floats:
+        by_site = np.zeros(instance.num_sites)
+        by_site[customers] = least_ranges(instance, depot, slope, customers)
+        return by_site
+
     largest, least = max(kind.capacity for kind in kinds), 0.0
     for orders in roads.days:
         sites, loads = orders.sites, np.minimum(orders.loads, largest)
-        needs = [
-            np.where(
-                loads <= kind.capacity + SLACK, distances[kind.depot, sites] / (1 - kind.reserve), np.inf
-            )
-            for kind in kinds
-        ]
+        needs = []
+        for kind in kinds:
+            taken = distances(kind.depot, slope_of(instance, kind, orders.day.range_factor))[sites]
+            needs.append(np.where(loads <= kind.capacity + SLACK, taken / (1 - kind.reserve), np.inf))
         least = max(least, np.min(needs, axis=0).max(initial=0) / orders.day.range_factor)
     return least
