@@ -120,6 +120,7 @@ WARM, REHEAT = 0.3, 0.7  # the first temperature of a child, and of a given or a
 DONOR_SHARE = (0.15, 0.6)  # of its routes, that a second parent gives to a child
 FAR_BATTERIES = 2  # the length of the average route, beyond which `far_heat` applies
 DOMINANCE = 2  # where vehicles cost so many times their driving, their number is lowered first
+FEWER_RATE = 0.3  # of the first children there, that try to do with fewer vehicles than the best plan
 HOPELESS = 2.0  # a station is indispensable if the best plan, mended without it, costs so many times more
 POLISH_SHARE, POLISH_HEAT = 0.015, 0.05  # of each of the two cool children after one long anneal
 MELTING_EFFORT = 300  # a shorter anneal begins cooler, since it could not undo the disorder of a hot start

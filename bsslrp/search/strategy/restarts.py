@@ -15,6 +15,7 @@ from bsslrp.search.params import (
     CHILD_LENGTH,
     FEW_CUSTOMERS,
     FEW_OPEN,
+    FEWER_RATE,
     FRESH_LENGTH,
     FRESH_SHARE,
     HOPELESS,
@@ -81,8 +82,10 @@ def default_restart(now: Situation, schedule: Schedule) -> Restart:
     restart = _with_pool(now, schedule, units) if has_pool else _with_small_budget(now, schedule, units)
     if not survey.vehicles_dominate:
         return restart
-    goal = survey.routes_by_day(survey.routes_of(now.elites[0])) if restart.parent else survey.fewest_routes
-    return replace(restart, fleet_goal=goal)
+    # A child is close to a good plan, and so the likeliest to do with a vehicle less. Late ones only polish.
+    if not restart.parent or now.rng.random() < FEWER_RATE * (1 - now.progress):
+        return replace(restart, fleet_goal=survey.fewest_routes)
+    return replace(restart, fleet_goal=survey.routes_by_day(survey.routes_of(now.elites[0])))
 
 
 def _with_pool(now: Situation, schedule: Schedule, units: float) -> Restart:
