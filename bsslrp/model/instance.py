@@ -302,7 +302,7 @@ class Instance(SiteValues):
         if not (self.has_heights and vehicle.climb):
             return used
         rise = self.elevation[np.asarray(targets)] - self.elevation[np.asarray(origins)]
-        return np.maximum(0.0, used + rise * np.where(rise > 0, vehicle.climb, vehicle.descent))
+        return np.asarray(np.maximum(0.0, used + rise * np.where(rise > 0, vehicle.climb, vehicle.descent)))
 
     def charge_times(self, vehicle: Vehicle) -> Floats:
         """By site, the minutes that a kind needs for each unit of range. They are 0 at a swap station."""

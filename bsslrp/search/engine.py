@@ -16,11 +16,20 @@ from bsslrp.search import loop, tours
 from bsslrp.search.compiler.bundle import Ints, ints
 from bsslrp.search.compiler.jit import Variant, link
 from bsslrp.search.core.layout import Itinerary, Layout
-from bsslrp.search.core.plan import LinkedPlan, total_cost
+from bsslrp.search.core.plan import LinkedPlan, depot_node, num_stops, total_cost
 from bsslrp.search.core.pricing import STRANDED
 from bsslrp.search.core.problem import NONE
 from bsslrp.search.core.rng import STATES
-from bsslrp.search.core.translation import has_carriers, has_classes, has_clock, has_trips, make_problem
+from bsslrp.search.core.translation import (
+    has_carriers,
+    has_classes,
+    has_clock,
+    has_fees,
+    has_hills,
+    has_trips,
+    has_wages,
+    make_problem,
+)
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.crew.grafting import graft
 from bsslrp.search.crew.patch import make_patch
@@ -31,13 +40,15 @@ from bsslrp.search.penalties import reset_penalties
 from bsslrp.search.strategy.elite import Elite, as_tour, join_tour, split_tour
 from bsslrp.search.strategy.restarts import Restart
 from bsslrp.search.strategy.survey import Survey
+from bsslrp.search.swaps.charges import least_minutes, with_charges
 from bsslrp.search.workspace import make_search
 
 # An instance gets a search that is compiled without the costly rules that it lacks.
-_ONE_TRIP: Variant = (("has_trips", False), ("has_carriers", False))
-PLAIN: Variant = (*_ONE_TRIP, ("has_classes", False), ("has_clock", False), ("is_thesis", False))
-THESIS: Variant = (*_ONE_TRIP, ("has_classes", False), ("has_clock", False), ("is_thesis", True))
-GENERAL: Variant = (*_ONE_TRIP, ("is_thesis", False))
+_FULL_RULES = has_trips, has_carriers, has_hills, has_wages, has_fees
+_SIMPLE: Variant = tuple((rule.__name__, False) for rule in _FULL_RULES)
+PLAIN: Variant = (*_SIMPLE, ("has_classes", False), ("has_clock", False), ("is_thesis", False))
+THESIS: Variant = (*_SIMPLE, ("has_classes", False), ("has_clock", False), ("is_thesis", True))
+GENERAL: Variant = (*_SIMPLE, ("is_thesis", False))
 FULL: Variant = (("is_thesis", False),)
 
 link(loop.advance, tours.read_tour, tours.write_tour, write_sketch, graft)
@@ -46,7 +57,7 @@ link(loop.advance, tours.read_tour, tours.write_tour, write_sketch, graft)
 def variant_for(layout: Layout, is_thesis: bool) -> Variant:
     if is_thesis:
         return THESIS
-    if has_trips(layout) or has_carriers(layout):
+    if any(rule(layout) for rule in _FULL_RULES):
         return FULL
     return GENERAL if has_classes(layout) or has_clock(layout) else PLAIN
 
@@ -88,6 +99,8 @@ class Engine:
         self.state = self.search.state
         self._tour = tours.Tour(sites=ints(self.state.best.num_nodes), size=0)
         self._has_tokens = any(vehicle.token for vehicle in self.problem.vehicles)
+        pays_for_charging = self.problem.has_wages and bool(self.problem.charge_rate.any())
+        self._trims_wages = pays_for_charging and self.problem.is_partial
         self._sketch = make_sketch(self.problem, self.state.best)
         self._patch = make_patch(self.problem, self.state.best)
         self._barred: Sequence[int] = ()
@@ -212,7 +225,7 @@ class Engine:
         cost, best = self.state.best_cost, self.state.best
         if cost >= HUGE or best.fine > 0:
             return math.inf
-        if self._has_tokens:
+        if self._has_tokens or self._trims_wages:
             return math.fsum(self.best_day_costs()) + best.station_cost * self.problem.cost_unit
         return max(0.0, cost * self.problem.cost_unit)
 
@@ -221,11 +234,23 @@ class Engine:
         layout, best, days = self.layout, self.state.best, range(len(self.layout.days))
         absent = np.flatnonzero(best.route[1 : layout.orders.stop] == NONE) + 1
         costs = [math.fsum(layout.carrier_cost[absent[layout.day[absent] == day]]) for day in days]
-        for record in islice(best.record, best.num_routes):
+        for route, record in enumerate(islice(best.record, best.num_routes)):
             vehicle = self.problem.vehicles[record.vehicle]
             cost = record.cost - vehicle.token * record.run.distance
+            # A label may take more at a charger than it needs, but only on reaching a second one.
+            if self._trims_wages and record.swaps + record.reloads * vehicle.refills > 1:
+                cost -= vehicle.wage * (record.run.duration - self._paid_minutes(route))
             costs[vehicle.day] += max(0.0, cost) * self.problem.cost_unit
         return costs
+
+    def _paid_minutes(self, route: int) -> float:
+        """Of a route of the best plan, once its charges are trimmed."""
+        best, stops, node = self.state.best, [], depot_node(self.problem, route)
+        for _ in range(num_stops(best, route)):
+            node = best.next[node]
+            stops.append(int(best.site[node]))
+        indexed = self.layout.indexed_routes([Itinerary(stops, best.record[route].vehicle)])[0]
+        return least_minutes(self.instance, with_charges(self.instance, indexed))
 
     @property
     def over_budget(self) -> tuple[float, frozenset[int]] | None:

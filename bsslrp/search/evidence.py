@@ -33,7 +33,7 @@ class Evidence:
 
     def settles(self, instance: Instance, best: Elite) -> bool:
         """Whether the choice has settled on the stations of the best plan."""
-        if not instance.station_cost.any() or paid(instance, best.stations) in self.unbeaten:
+        if not instance.station_price.any() or paid(instance, best.stations) in self.unbeaten:
             return True
         return bool(self.fair) and not self.untried(instance, best)
 
@@ -44,4 +44,4 @@ def _least(one: Mapping[_Key, float], other: Mapping[_Key, float]) -> dict[_Key,
 
 def paid(instance: Instance, stations: Iterable[int]) -> frozenset[int]:
     """The others exist already, and are no part of the choice."""
-    return frozenset(site for site in stations if instance.station_cost[site] > 0)
+    return frozenset(site for site in stations if instance.station_price[site] > 0)

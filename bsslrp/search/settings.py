@@ -80,12 +80,13 @@ class Settings:
 
     def require_supported(self, instance: "Instance") -> None:
         """Refuse by name the rules that this preset does not model."""
-        from bsslrp.model.rules import DISTANCE_RULES, ORDER_RULES, TRIP_RULES, VERSION_2_RULES, require_only
+        from bsslrp.model import rules
 
         is_thesis = self.preset in _THESIS
-        default = (*VERSION_2_RULES, *TRIP_RULES, *ORDER_RULES)
-        known = ("reserve", "swap_times", *DISTANCE_RULES) if is_thesis else default
-        require_only(instance, known, f"the preset {self.preset}")
+        default = (*rules.VERSION_2_RULES, *rules.TRIP_RULES, *rules.ORDER_RULES, *rules.MONEY_RULES)
+        default += (*rules.HILL_RULES, *rules.POWER_RULES)
+        known = ("reserve", "swap_times", *rules.DISTANCE_RULES) if is_thesis else default
+        rules.require_only(instance, known, f"the preset {self.preset}")
 
 
 def _checked(name: str, value: object, preset: str) -> float:

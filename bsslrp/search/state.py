@@ -16,7 +16,7 @@ from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.params import Params
 from bsslrp.search.swaps.network import make_network
 from bsslrp.search.swaps.placement import place_swaps, price_route
-from bsslrp.search.swaps.placer import Placer, least_length, make_placer, take_up
+from bsslrp.search.swaps.placer import Placer, least_length, least_wages, make_placer, take_up
 
 
 class KernelParams(Bundle, Params, constant=True):
@@ -51,7 +51,7 @@ def make_state(layout: Layout, problem: Problem, params: Params) -> State:
         for vehicle in problem.vehicles
     )
     prices = problem.station_cost.sum() + problem.carrier_cost.sum()
-    penalties = Penalties(stranded=10 * (prices + route + 4 * problem.fine))
+    penalties = Penalties(stranded=10 * (prices + route + problem.dearest_stops + 4 * problem.fine))
     return State(
         problem=problem,
         params=KernelParams(**vars(params)),
@@ -120,6 +120,8 @@ def _least_cost(state: State, route: int, is_next: bool) -> float:
     if not is_next:
         take_up(state.placer, state.plan, route)
         cost += driving_cost(vehicle, least_length(state.placer, vehicle))
+        if vehicle.has_wages:
+            cost += least_wages(state.placer, vehicle)
     return cost
 
 

@@ -137,7 +137,7 @@ def _add_swaps(search: Search) -> None:
         if plan.record[route].faults & STRANDED:
             touch(state.move, plan, route)
     is_uncovered = problem.has_swaps and not cover_touched(state, cover)
-    if is_uncovered and not (problem.is_metric and has_kinds(problem)):
+    if is_uncovered and not (problem.is_metric and not problem.has_hills and has_kinds(problem)):
         for customer in range(problem.num_customers + 1):
             for rank in range(min(FEW_OPEN, problem.num_near_stations)):
                 site = near_station(problem, customer, rank)

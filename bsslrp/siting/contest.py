@@ -1,4 +1,4 @@
-"""The upper level: make a first choice of stations, let rivals race it, and improve each day's routes."""
+"""The upper level: make a first choice of assets, let rivals race it, and improve each day's routes."""
 
 import math
 from collections.abc import Sequence
@@ -21,20 +21,21 @@ from bsslrp.search.params import (
     SETTLING_EFFORT,
     unit_of,
 )
+from bsslrp.siting.assets import Assets, stations_of
 from bsslrp.siting.budget import Budget
-from bsslrp.siting.days import Stations, routes_in
+from bsslrp.siting.days import routes_in
 from bsslrp.siting.first_plan import first_plan
 from bsslrp.siting.jobs import Job, Workshop
 from bsslrp.siting.ledger import Ledger
 from bsslrp.siting.race import Race
-from bsslrp.siting.rivals import neighbouring_sets, proposed_sets
+from bsslrp.siting.rivals import neighbouring_sets, other_offers, proposed_sets
 from bsslrp.siting.rounds import Round, Step
 from bsslrp.siting.turns import Turns
 
 
 class Contest:
     def __init__(self, shop: Workshop, ledger: Ledger, budget: Budget, turns: Turns) -> None:
-        self.choice: Stations = frozenset()
+        self.choice: Assets = frozenset()
         self.evidence = Evidence()
         self._ledger, self._days, self._budget, self._turns = ledger, ledger.days, budget, turns
         self._shop = shop
@@ -52,7 +53,7 @@ class Contest:
 
     @property
     def _has_settled(self) -> bool:
-        return self.choice in self.evidence.unbeaten
+        return stations_of(self.choice) in self.evidence.unbeaten
 
     def _choose(self, until_settled: bool) -> Step[None]:
         """Passes over the days and races take turns, each time with twice the effort.
@@ -63,14 +64,14 @@ class Contest:
         # A short pass over routes that an earlier run has improved would gain nothing.
         effort, last_trial = max(FAIR_EFFORT, RESUMED_SHARE * budget.past_iterations / orders), 0.0
         converged, quiet = (1 - CONVERGED_GAIN) * ledger.total(self.choice), 0.0
-        while self._days.candidates and self._share_for_stations() > 0:
+        while self._days.assets.all and self._share_for_stations() > 0:
             before = budget.iterations
             yield from self._improve_days(effort, self._share_for_stations())
             quiet += (budget.iterations - before) / orders
             if ledger.total(self.choice) < converged:
                 converged, quiet = (1 - CONVERGED_GAIN) * ledger.total(self.choice), 0.0
             # Until one race has been run to its end, its cost must not grow as fast as the budget.
-            is_settling = not self.evidence.unbeaten and not any(self._days.excess(self.choice))
+            is_settling = not self.evidence.unbeaten and not any(self._days.assets.excess(self.choice))
             trial = min(effort / 2, SETTLING_EFFORT) if is_settling else effort / 2
             if quiet >= CONFIRMING_EFFORT or trial > last_trial:
                 yield from self._challenge(trial, converged if quiet >= CONFIRMING_EFFORT else math.inf)
@@ -80,13 +81,13 @@ class Contest:
 
     def _share_for_stations(self, end: float = math.inf) -> float:
         """Of the budget that is left. Its last part is for the routes alone, if the stations are allowed."""
-        end = min(end, 1.0 if any(self._days.excess(self.choice)) else CONTEST_SHARE)
+        end = min(end, 1.0 if any(self._days.assets.excess(self.choice)) else CONTEST_SHARE)
         progress = self._budget.progress
         return (end - progress) / (1 - progress) if progress < end else 0.0
 
     def _patience(self) -> float:
         """The progress at which a race without a winner ends. Among very many rivals it may lead nowhere."""
-        if any(self._days.excess(self.choice)):
+        if any(self._days.assets.excess(self.choice)):
             return math.inf
         progress = self._budget.progress
         return max(2 * progress, (progress + CONTEST_SHARE) / 2)
@@ -100,13 +101,13 @@ class Contest:
         is_thorough = ledger.total(self.choice) >= converged
         order, width = ledger.by_hardness(self._rng), max(ROUND_JOBS, self._budget.ranks)
         race = Race(ledger, effort, is_thorough, order, width)
-        while days.candidates:
+        while days.assets.all:
             choice = self.choice
             share = partial(self._share_for_stations, math.inf if is_thorough else self._patience())
             rivals = neighbouring_sets(ledger, choice)
             winner = yield from race.run(choice, rivals, share)
             if winner == choice and share() > 0:
-                offers = [days.candidates, *(days.candidates - {site} for site in sorted(choice))]
+                offers = other_offers(days.assets, choice)
                 most = min(PROPOSAL_SHARE, share())
                 proposed = yield from proposed_sets(
                     self._shop, ledger, self._rng, choice, offers, effort, most
@@ -116,29 +117,30 @@ class Contest:
                 return
             self.choice = ledger.used(winner)
             if self.choice == choice:
-                if is_thorough and ledger.total(choice) >= converged and not any(days.excess(choice)):
+                if is_thorough and ledger.total(choice) >= converged and not any(days.assets.excess(choice)):
                     yield from self._conclude(race, rivals)
                 return
 
-    def _conclude(self, race: Race, rivals: Sequence[Stations]) -> Step[None]:
+    def _conclude(self, race: Race, rivals: Sequence[Assets]) -> Step[None]:
         ledger, choice = self._ledger, self.choice
-        self.evidence |= Evidence(unbeaten=frozenset([choice]))
-        rivals = [rival for rival in rivals if not any(self._days.excess(rival))]
+        self.evidence |= Evidence(unbeaten=frozenset([stations_of(choice)]))
+        rivals = [rival for rival in rivals if not any(self._days.assets.excess(rival))]
         sets = [choice, *(yield from race.fair_sets(choice, rivals, self._share_for_stations))]
         plans = [
             self._days.joined(ledger.plans(one), 0, 0) for one in sets if math.isfinite(ledger.total(one))
         ]
-        self.evidence |= Evidence(fair={plan.stations: plan.cost for plan in plans})
+        for plan in plans:  # several fleets may go with the same stations
+            self.evidence |= Evidence(fair={plan.stations: plan.cost})
         self.choice = ledger.used(min(sets, key=ledger.total))
 
     def _improve_days(self, effort: float, share: float) -> Step[None]:
         anneal = partial(self._anneal_days, effort, share)
         self.choice = yield from self._turns.take(self.choice, self._rng, anneal)
 
-    def _anneal_days(self, effort: float, share: float, start: Sequence[IndexedRoute]) -> Step[Stations]:
+    def _anneal_days(self, effort: float, share: float, start: Sequence[IndexedRoute]) -> Step[Assets]:
         """Anneal each day again, from `start` or its best plan, for the length of a fresh start at most."""
         ledger, days, schedule, jobs = self._ledger, self._days, self._shop.schedule, []
-        starts, built = days.by_day(start), self.choice | days.stations_in(start)
+        starts, built = days.by_day(start), self.choice | days.assets.used_by(start)
         plans = ledger.plans(self.choice) * math.ceil(self._budget.ranks / len(days.all))
         affordable = share * self._budget.iterations_left / days.orders(plan.day for plan in plans)
         for plan in plans:
@@ -156,4 +158,4 @@ class Contest:
             jobs.append(job)
         yield Round(jobs, share)
         options = map(ledger.used, (self.choice, built))
-        return min(options, key=lambda option: (days.excess(option), ledger.total(option)))
+        return min(options, key=lambda option: (days.assets.excess(option), ledger.total(option)))

@@ -1,4 +1,4 @@
-"""A first set of stations, and a first plan for every day."""
+"""A first choice of assets, and a first plan for every day."""
 
 import math
 from collections.abc import Sequence
@@ -15,11 +15,12 @@ from bsslrp.search.params import (
     SCOUTING_EFFORT,
     SPARE_SHARE,
 )
+from bsslrp.siting.assets import Assets
 from bsslrp.siting.budget import Budget
-from bsslrp.siting.days import Stations
+from bsslrp.siting.days import assets_of
 from bsslrp.siting.jobs import Job, Workshop
 from bsslrp.siting.ledger import Ledger
-from bsslrp.siting.rivals import proposed_sets
+from bsslrp.siting.rivals import Offer, proposed_sets
 from bsslrp.siting.rounds import Round, Step
 
 
@@ -28,24 +29,24 @@ def first_plan(
     ledger: Ledger,
     budget: Budget,
     rng: np.random.Generator,
-    choice: Stations,
+    choice: Assets,
     start: Sequence[IndexedRoute],
-) -> Step[Stations]:
+) -> Step[Assets]:
     """The set may exceed the limits, and some day lacks a plan only if the budget has run out."""
     days = shop.days
     if start:
-        choice |= days.stations_in(start)
+        choice |= days.assets.used_by(start)
     elif ledger.plans(choice):  # of a run that is resumed
         return choice
-    elif days.candidates:
-        offers = [days.candidates] * budget.free_copies
+    elif days.assets.all:
+        offers = [Offer(frozenset(), days.assets.all)] * budget.free_copies
         # Planning every day on a set that is not allowed costs more than a few further proposals.
         for _ in range(FIRST_PROPOSALS):
             sets = yield from proposed_sets(
                 shop, ledger, rng, choice, offers, PROPOSAL_EFFORT, PROPOSAL_SHARE
             )
             choice = sets[0] if sets else choice
-            if not any(days.excess(choice)):
+            if not any(days.assets.excess(choice)):
                 break
     choice = yield from _plan_days(shop, ledger, budget, ledger.by_hardness(rng), choice, days.by_day(start))
     return ledger.used(choice)
@@ -56,10 +57,10 @@ def _plan_days(
     ledger: Ledger,
     budget: Budget,
     waiting: list[int],
-    choice: Stations,
+    choice: Assets,
     starts: list[list[IndexedRoute]],
-) -> Step[Stations]:
-    """A day that fails may buy stations, which may serve the next ones too. So rounds begin small."""
+) -> Step[Assets]:
+    """A day may buy vehicles, and stations if it fails, which serve later days too. So rounds begin small."""
     days, size, effort = shop.days, 2, FIRST_EFFORT
     spare = SPARE_SHARE * len(waiting)
 
@@ -69,6 +70,7 @@ def _plan_days(
         return Job(
             days=[day],
             built=choice,
+            for_sale=days.assets.vehicles - choice,
             iterations=math.ceil(effort * days.orders([day])),
             effort=min(effort, affordable),
             hot=shop.schedule.hot,
@@ -80,14 +82,15 @@ def _plan_days(
 
     while waiting:
         batch = waiting[:size]
-        yield Round([job(day) for day in batch], len(batch) / (len(waiting) + spare))
+        results = yield Round([job(day) for day in batch], len(batch) / (len(waiting) + spare))
+        choice = choice.union(*(assets_of(result.plans) for result in results))
         failed = [day for day in batch if not ledger.best(day, choice)]
         waiting, size = failed + waiting[size:], max(2, size // 2) if failed else 2 * size
         if failed:
-            repair = replace(job(failed[0]), for_sale=days.candidates - choice, start=(), is_strict=True)
+            repair = replace(job(failed[0]), for_sale=days.assets.all - choice, start=(), is_strict=True)
             (result,) = yield Round([repair], 1 / (len(waiting) + spare))
             if result.plans:
-                choice, waiting = choice | result.plans[0].stations, waiting[1:]
+                choice, waiting = choice | result.plans[0].assets, waiting[1:]
             elif budget.progress >= 1:
                 break
             else:

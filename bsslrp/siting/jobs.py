@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bsslrp.model.instance import Instance
-from bsslrp.model.plan import RELOAD, IndexedRoute
+from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.compiler.jit import Variant
 from bsslrp.search.cooling import Cooling
 from bsslrp.search.core.layout import Layout
@@ -18,17 +18,19 @@ from bsslrp.search.params import COOLING_STEPS, SOFT_SHARE, Params, Schedule, tu
 from bsslrp.search.penalties import haste
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.restarts import Restart, melting
-from bsslrp.siting.days import DayPlan, Days, Stations
+from bsslrp.siting.assets import Assets, stations_of
+from bsslrp.siting.days import DayPlan, Days
+from bsslrp.siting.part import Part
 
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
     days: Sequence[int]
-    built: Stations  # free to use
+    built: Assets  # free to use
     iterations: int
     effort: float  # its iterations for each order, as far as the budget is likely to allow
     hot: float  # the first temperature, if the effort can afford it
-    for_sale: Stations = frozenset()  # to be had at their price
+    for_sale: Assets = frozenset()  # to be had at their price
     scale: float = 1.0  # on the days' weights, where they stand for all days
     start: Sequence[
         Sequence[IndexedRoute]
@@ -74,10 +76,12 @@ class Anneal:
     def __init__(self, shop: Workshop, job: Job, seconds: float) -> None:
         self.job, self._shop = job, shop
         self._deadline = time.monotonic() + seconds
-        part, self._sites = shop.days.part(job.days, job.built, job.for_sale, job.scale)
-        start = self._start_in_part()
+        part = self._part = Part(shop.days, job.days, job.built, job.for_sale, job.scale)
+        start = part.routes_in(job.start)
         params, schedule = shop.params, shop.schedule
-        engine = self._engine = Engine(part, params, schedule.without, known=start, variant=shop.variant)
+        engine = self._engine = Engine(
+            part.instance, params, schedule.without, known=start, variant=shop.variant
+        )
         engine.take_weights(job.weights)
         engine.hasten_penalties(haste(job.effort, ranks=1))
         rng = np.random.default_rng([*shop.seed, job.number])
@@ -86,7 +90,7 @@ class Anneal:
         survey = engine.survey
         # Soft penalties save vehicles unaided, unless reloads put the bound on their number far too low.
         needs_help = job.is_strict or has_reloads(engine.problem)
-        lowers_fleet = needs_help and not job.for_sale and survey.vehicles_dominate
+        lowers_fleet = needs_help and not stations_of(job.for_sale) and survey.vehicles_dominate
         restart = Restart(
             routes=survey.routes,
             end=1.0,
@@ -99,15 +103,6 @@ class Anneal:
         self._strict_from = 1.0 if job.is_strict else SOFT_SHARE
         self._stride = job.effort * shop.days.orders(job.days) / COOLING_STEPS
         self._began = time.monotonic()
-
-    def _start_in_part(self) -> list[IndexedRoute]:
-        """Stops that the part lacks are left out."""
-        index = {site: at for at, site in enumerate(self._sites.tolist())} | {RELOAD: RELOAD}
-        return [
-            IndexedRoute([index[site] for site in route.sites if site in index], route.vehicle, day)
-            for day, routes in enumerate(self.job.start)
-            for route in routes
-        ]
 
     @property
     def share(self) -> float:
@@ -130,17 +125,14 @@ class Anneal:
         )
 
     def result(self) -> Result:
-        engine, days, job = self._engine, self._shop.days, self.job
-        whole = dict(enumerate(self._sites.tolist())) | {RELOAD: RELOAD}
-        routes = [
-            route._replace(sites=[whole[site] for site in route.sites]) for route in engine.best_routes()
-        ]
-        costs = zip(job.days, engine.best_day_costs(), strict=True) if engine.has_best else ()
-        plans = [
-            days.plan_of(
-                day, [route for route in routes if route.day == at], cost / job.scale, self._shop.rank
+        engine, job, rank = self._engine, self.job, self._shop.rank
+        routes, plans = engine.best_routes(), []
+        for at, cost in enumerate(engine.best_day_costs() if engine.has_best else ()):
+            own = [route for route in routes if route.day == at]
+            if self._shop.days.assets.owned_kinds:  # the choice pays for them, and not the day
+                cost = max(0.0, cost - sum(engine.layout.purchase[at, route.vehicle] for route in own))
+            plan = self._shop.days.plan_of(
+                job.days[at], [*map(self._part.route_out, own)], cost / job.scale, rank
             )
-            for at, (day, cost) in enumerate(costs)
-        ]
-        plans = [replace(plan, job=job.number) for plan in plans]
-        return Result(job.number, self._shop.rank, plans, engine.iterations, engine.weights)
+            plans.append(replace(plan, job=job.number))
+        return Result(job.number, rank, plans, engine.iterations, engine.weights)

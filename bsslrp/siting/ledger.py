@@ -1,11 +1,12 @@
-"""Each day's best plans, by the stations that they use. A plan serves every set that holds its stations."""
+"""Each day's best plans, by the assets that they use. A plan serves every choice that holds its assets."""
 
 import math
 from collections import Counter
 
 import numpy as np
 
-from bsslrp.siting.days import DayPlan, Days, Stations
+from bsslrp.siting.assets import Assets
+from bsslrp.siting.days import DayPlan, Days, assets_of
 
 
 def _rank(plan: DayPlan) -> tuple[float, int]:
@@ -20,36 +21,42 @@ class Ledger:
         self._plans: list[list[DayPlan]] = [[] for _ in days.all]  # the cheapest first
 
     def add(self, plan: DayPlan) -> None:
-        """Keep a plan, unless another is as cheap with no other stations."""
+        """Keep a plan, unless another is as cheap with no other assets."""
         plans = self._plans[plan.day]
-        if not any(other.stations <= plan.stations and _rank(other) <= _rank(plan) for other in plans):
+        if not any(other.assets <= plan.assets and _rank(other) <= _rank(plan) for other in plans):
             plans[:] = [
-                other for other in plans if _rank(other) < _rank(plan) or not plan.stations <= other.stations
+                other for other in plans if _rank(other) < _rank(plan) or not plan.assets <= other.assets
             ]
             plans.append(plan)
             plans.sort(key=_rank)
 
-    def best(self, day: int, stations: Stations) -> DayPlan | None:
-        return next((plan for plan in self._plans[day] if plan.stations <= stations), None)
+    def best(self, day: int, assets: Assets) -> DayPlan | None:
+        return next((plan for plan in self._plans[day] if plan.assets <= assets), None)
 
-    def cost(self, day: int, stations: Stations) -> float:
-        plan = self.best(day, stations)
+    def cost(self, day: int, assets: Assets) -> float:
+        plan = self.best(day, assets)
         return plan.cost if plan else math.inf
 
-    def costs(self, stations: Stations) -> list[float]:
-        return [self.cost(day, stations) for day in self.days.all]
+    def costs(self, assets: Assets) -> list[float]:
+        return [self.cost(day, assets) for day in self.days.all]
 
-    def plans(self, stations: Stations) -> list[DayPlan]:
+    def plans(self, assets: Assets) -> list[DayPlan]:
         """For the days that have one."""
-        return [plan for day in self.days.all if (plan := self.best(day, stations))]
+        return [plan for day in self.days.all if (plan := self.best(day, assets))]
 
-    def used(self, stations: Stations) -> Stations:
-        return frozenset().union(*(plan.stations for plan in self.plans(stations)))
+    def used(self, assets: Assets) -> Assets:
+        return assets_of(self.plans(assets))
 
-    def total(self, stations: Stations) -> float:
+    def total(self, assets: Assets) -> float:
         """Infinite while some day has no plan."""
-        return self.days.price(stations) + math.fsum(self.costs(stations))
+        return self.days.assets.price(assets) + math.fsum(self.costs(assets))
 
     def by_hardness(self, rng: np.random.Generator) -> list[int]:
-        """The days on which most jobs have failed come first, and the others in random order."""
-        return sorted(rng.permutation(self.days.all).tolist(), key=lambda day: -self.failures[day])
+        """The days on which most jobs have failed come first, and the others in random order.
+
+        Where vehicles are owned, the heaviest of the others come first, since those decide their number.
+        """
+        days = rng.permutation(self.days.all).tolist()
+        if self.days.assets.owned_kinds:
+            days.sort(key=lambda day: -self.days.loads[day])
+        return sorted(days, key=lambda day: -self.failures[day])

@@ -1,4 +1,4 @@
-"""Rival sets of stations race against the choice, day by day, with routes that are mended for them."""
+"""Rival sets of assets race against the choice, day by day, with routes that are mended for them."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -13,7 +13,8 @@ from bsslrp.search.params import (
     MENDING_HEAT,
     PRIOR_DAYS,
 )
-from bsslrp.siting.days import DayPlan, Stations, routes_in
+from bsslrp.siting.assets import Assets
+from bsslrp.siting.days import DayPlan, routes_in
 from bsslrp.siting.jobs import Job
 from bsslrp.siting.ledger import Ledger
 from bsslrp.siting.rounds import Round, Step
@@ -24,7 +25,7 @@ Share = Callable[[], float]  # of the remaining budget, that a race may still ta
 class Standing(NamedTuple):
     """What is known of a rival. Its costs are those above the choice's."""
 
-    stations: Stations
+    assets: Assets
     open_days: list[int]  # on which it is yet to be tried
     num_tried: int
     estimate: float  # if the open days go as the others did
@@ -41,26 +42,26 @@ class Race:
     is_thorough: bool
     order: Sequence[int]  # of the days
     width: int  # the jobs of a round
-    _tried: dict[Stations, set[int]] = field(default_factory=dict)
-    _rematched: set[tuple[Stations, int]] = field(default_factory=set)
-    _lent: dict[tuple[Stations, int], float] = field(default_factory=dict)
+    _tried: dict[Assets, set[int]] = field(default_factory=dict)
+    _rematched: set[tuple[Assets, int]] = field(default_factory=set)
+    _lent: dict[tuple[Assets, int], float] = field(default_factory=dict)
 
-    def run(self, choice: Stations, rivals: Iterable[Stations], share: Share) -> Step[Stations | None]:
+    def run(self, choice: Assets, rivals: Iterable[Assets], share: Share) -> Step[Assets | None]:
         """Return a rival that has won, or the choice if none has, or None if the race was cut short."""
-        excess = self.ledger.days.excess
+        excess = self.ledger.days.assets.excess
         is_allowed = not any(excess(choice))
         rivals = [one for one in dict.fromkeys(rivals) if one != choice]
         rivals = [one for one in rivals if not any(excess(one)) or excess(one) < excess(choice)]
         if self.is_thorough and is_allowed:
             # What a day costs with every candidate built tells how much any rival could gain on it.
-            yield from self._try_everywhere(choice, self.ledger.days.candidates, share)
+            yield from self._try_everywhere(choice, self.ledger.days.assets.all, share)
         contenders = rivals
         while share() > 0:
             standings = self._contenders(choice, contenders)
-            contenders = [standing.stations for standing in standings]
+            contenders = [standing.assets for standing in standings]
             jobs = self._lent_back(choice) if is_allowed else []
             if not jobs and (winners := [one for one in standings if not one.open_days]):
-                return winners[0].stations
+                return winners[0].assets
             jobs += self._next_jobs(choice, standings)
             if not jobs and self.is_thorough and is_allowed:
                 jobs, contenders = self._rematches(choice, rivals), rivals
@@ -69,7 +70,7 @@ class Race:
             yield from self._try(jobs, share)
         return None
 
-    def fair_sets(self, choice: Stations, rivals: Sequence[Stations], share: Share) -> Step[list[Stations]]:
+    def fair_sets(self, choice: Assets, rivals: Sequence[Assets], share: Share) -> Step[list[Assets]]:
         """The losers that were tried on every day. The closest is, to give a cost to compare with."""
         standings = [
             self._standing(choice, one)
@@ -79,11 +80,11 @@ class Race:
         standings = [one for one in standings if math.isfinite(one.estimate)]
         if standings:
             yield from self._try_everywhere(
-                choice, min(standings, key=lambda one: one.estimate).stations, share
+                choice, min(standings, key=lambda one: one.estimate).assets, share
             )
-        return [one.stations for one in standings if not self._open_days(choice, one.stations)]
+        return [one.assets for one in standings if not self._open_days(choice, one.assets)]
 
-    def _try_everywhere(self, choice: Stations, rival: Stations, share: Share) -> Step[None]:
+    def _try_everywhere(self, choice: Assets, rival: Assets, share: Share) -> Step[None]:
         days = [day for day in self.order if day not in self._tried.get(rival, ())]
         if days and share() > 0:
             yield from self._try([self._trial(choice, rival, day) for day in days], share)
@@ -94,18 +95,18 @@ class Race:
             if result.iterations >= job.iterations:  # else the budget has cut it short
                 self._tried.setdefault(job.built, set()).update(job.days)
 
-    def _lent_back(self, choice: Stations) -> list[Job]:
-        """A rival's cheaper day may owe nothing to its stations, so the choice may mend those routes too."""
+    def _lent_back(self, choice: Assets) -> list[Job]:
+        """A rival's cheaper day may owe nothing to its assets, so the choice may mend those routes too."""
         ledger, jobs = self.ledger, []
         for day in self.order:
-            best = ledger.best(day, ledger.days.candidates)
+            best = ledger.best(day, ledger.days.assets.all)
             to_beat = min(ledger.cost(day, choice), self._lent.get((choice, day), math.inf))
             if best and best.cost < (1 - LENDING_GAIN) * to_beat:
                 self._lent[choice, day] = best.cost
                 jobs.append(self._job(choice, best, self.effort))
         return jobs
 
-    def _rematches(self, choice: Stations, rivals: Sequence[Stations]) -> list[Job]:
+    def _rematches(self, choice: Assets, rivals: Sequence[Assets]) -> list[Job]:
         """A loser that one day could make the winner gets a long trial there, from its cheapest routes.
 
         The choice has had far more effort, and a short trial often misses a day's fewest vehicles.
@@ -114,32 +115,32 @@ class Race:
         for rival in rivals:
             needed = self._standing(choice, rival).estimate + LEAST_GAIN * ledger.total(choice)
             for day in sorted(self._tried.get(rival, ())):
-                best = ledger.best(day, ledger.days.candidates)
+                best = ledger.best(day, ledger.days.assets.all)
                 is_open = (rival, day) not in self._rematched
                 if best and is_open and ledger.cost(day, rival) - self._hope(choice, rival, day) > needed:
                     self._rematched.add((rival, day))
                     jobs.append(self._job(rival, best, max(self.effort, MELTING_EFFORT)))
         return jobs
 
-    def _hope(self, choice: Stations, rival: Stations, day: int) -> float:
+    def _hope(self, choice: Assets, rival: Assets, day: int) -> float:
         """The least that a rival could come to on a day."""
         if rival < choice:
             return self.ledger.cost(day, choice)
-        return self.ledger.cost(day, self.ledger.days.candidates) if self.is_thorough else 0.0
+        return self.ledger.cost(day, self.ledger.days.assets.all) if self.is_thorough else 0.0
 
-    def _open_days(self, choice: Stations, rival: Stations) -> list[int]:
+    def _open_days(self, choice: Assets, rival: Assets) -> list[int]:
         """Those on which it has not been tried, and has not all that it could hope for. Hard ones first."""
         ledger, tried = self.ledger, self._tried.get(rival, ())
         days = (day for day in self.order if day not in tried)
         days = (day for day in days if ledger.cost(day, rival) > self._hope(choice, rival, day))
         return sorted(days, key=lambda day: -ledger.failures[day])
 
-    def _standing(self, choice: Stations, rival: Stations) -> Standing:
+    def _standing(self, choice: Assets, rival: Assets) -> Standing:
         ledger, days = self.ledger, self.ledger.days
         own, open_days = ledger.costs(choice), self._open_days(choice, rival)
         tried = self._tried.get(rival, set())
         rise = {day: ledger.cost(day, rival) - own[day] for day in set(days.all).difference(open_days)}
-        known = days.price(rival) - days.price(choice) + math.fsum(rise.values())
+        known = days.assets.price(rival) - days.assets.price(choice) + math.fsum(rise.values())
         bound = known + math.fsum(self._hope(choice, rival, day) - own[day] for day in open_days)
         # A van more or less makes single days erratic, so a few days without any change count as well.
         seen = math.fsum(own[day] for day in tried) + PRIOR_DAYS * math.fsum(own) / len(own)
@@ -149,43 +150,43 @@ class Race:
         estimate = known + rate * at_stake if math.isfinite(known) else known
         return Standing(rival, open_days, len(tried), estimate, doubt, bound)
 
-    def _contenders(self, choice: Stations, rivals: Sequence[Stations]) -> list[Standing]:
+    def _contenders(self, choice: Assets, rivals: Sequence[Assets]) -> list[Standing]:
         """The rivals that have not lost, the most promising first.
 
         A choice that exceeds the limits loses to any set that exceeds them less, whatever its cost.
         """
-        excess = self.ledger.days.excess
+        excess = self.ledger.days.assets.excess
         bar = math.inf if any(excess(choice)) else -LEAST_GAIN * self.ledger.total(choice)
         standings = [self._standing(choice, rival) for rival in rivals]
         standings = [one for one in standings if one.bound < (bar if one.open_days else max(bar, 0.0))]
-        return sorted(standings, key=lambda one: (excess(one.stations), one.estimate))
+        return sorted(standings, key=lambda one: (excess(one.assets), one.estimate))
 
-    def _next_jobs(self, choice: Stations, standings: Sequence[Standing]) -> list[Job]:
+    def _next_jobs(self, choice: Assets, standings: Sequence[Standing]) -> list[Job]:
         """Each of the leading rivals gets as many more days as it has had."""
-        excess = self.ledger.days.excess
+        excess = self.ledger.days.assets.excess
         if any(excess(choice)):
-            standings = [one for one in standings if excess(one.stations) == excess(standings[0].stations)]
+            standings = [one for one in standings if excess(one.assets) == excess(standings[0].assets)]
         elif not self.is_thorough:
             standings = [one for one in standings if one.estimate < one.doubt]
         jobs: list[Job] = []
         for standing in standings:
             days = standing.open_days[: max(1, standing.num_tried)]
-            jobs += [self._trial(choice, standing.stations, day) for day in days]
+            jobs += [self._trial(choice, standing.assets, day) for day in days]
             if len(jobs) >= self.width:
                 break
         return jobs
 
-    def _trial(self, choice: Stations, rival: Stations, day: int) -> Job:
+    def _trial(self, choice: Assets, rival: Assets, day: int) -> Job:
         start = self.ledger.best(day, choice)
         assert start is not None
         job = self._job(rival, start, self.effort)
         # Against a choice that is not allowed, all that counts is whether the rival has a plan.
-        return replace(job, is_strict=any(self.ledger.days.excess(choice)))
+        return replace(job, is_strict=any(self.ledger.days.assets.excess(choice)))
 
-    def _job(self, stations: Stations, start: DayPlan, effort: float) -> Job:
+    def _job(self, assets: Assets, start: DayPlan, effort: float) -> Job:
         return Job(
             days=[start.day],
-            built=stations,
+            built=assets,
             iterations=math.ceil(effort * self.ledger.days.orders([start.day])),
             effort=effort,
             hot=MENDING_HEAT,

@@ -11,15 +11,17 @@ from bsslrp.model.instance import Instance
 from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.translation import is_timed, make_problem
-from bsslrp.search.evidence import Evidence, paid
+from bsslrp.search.evidence import Evidence
 from bsslrp.search.params import FEW_CANDIDATES
 from bsslrp.search.records import Records
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite, ElitePool
 from bsslrp.search.strategy.operators import Operator, Operators
 from bsslrp.search.strategy.survey import Survey
+from bsslrp.siting.assets import stations_of
 from bsslrp.siting.budget import Budget
 from bsslrp.siting.contest import Contest
+from bsslrp.siting.days import assets_of
 from bsslrp.siting.dispatch import Dispatcher, Helper
 from bsslrp.siting.jobs import Job, Result, Workshop
 from bsslrp.siting.ledger import Ledger
@@ -39,7 +41,7 @@ def needs_contest(instance: Instance) -> bool:
     layout = Layout(instance)
     if len(layout.days) > 1:
         return True
-    has_few = 0 < int(np.count_nonzero(instance.station_cost)) <= FEW_CANDIDATES
+    has_few = 0 < int(np.count_nonzero(instance.station_price)) <= FEW_CANDIDATES
     return has_few and is_timed(layout) and Survey(layout, make_problem(layout)).vehicles_dominate
 
 
@@ -129,7 +131,11 @@ class LeadingSearcher:
     @property
     def over_budget(self) -> frozenset[int] | None:
         choice = self._contest.choice
-        return choice if math.isfinite(self._cost) and any(self._shop.days.excess(choice)) else None
+        return (
+            stations_of(choice)
+            if math.isfinite(self._cost) and any(self._shop.days.assets.excess(choice))
+            else None
+        )
 
     @property
     def evidence(self) -> Evidence:
@@ -160,8 +166,9 @@ class LeadingSearcher:
         self._budget.start()
         days = self._shop.days
         for elite in reversed(self.pool.elites):
-            self._contest.choice = paid(days.instance, elite.stations)
-            for plan in days.split(elite):
+            plans = days.split(elite)
+            self._contest.choice = assets_of(plans)
+            for plan in plans:
                 self._ledger.add(plan)
         self._steps = self._contest.run(self._start, self._until_settled)
         self._next_round()

@@ -7,7 +7,7 @@ import numpy as np
 from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.records import OperatorRow
 from bsslrp.search.strategy.operators import BUILT_IN, Operators
-from bsslrp.siting.days import Stations
+from bsslrp.siting.assets import Assets
 from bsslrp.siting.ledger import Ledger
 from bsslrp.siting.log import Log
 from bsslrp.siting.rounds import Step
@@ -19,13 +19,13 @@ class Turns:
 
     def take(
         self,
-        choice: Stations,
+        choice: Assets,
         rng: np.random.Generator,
-        anneal: Callable[[Sequence[IndexedRoute]], Step[Stations]],
-    ) -> Step[Stations]:
+        anneal: Callable[[Sequence[IndexedRoute]], Step[Assets]],
+    ) -> Step[Assets]:
         """`anneal` makes the pass from some routes, or from none, and returns the choice after it."""
         ledger, log, operators = self._ledger, self._log, self._operators
-        if not operators.functions or any(ledger.days.excess(choice)):
+        if not operators.functions or any(ledger.days.assets.excess(choice)):
             return (yield from anneal(()))
         name, parent = operators.draw(rng), ledger.days.joined(ledger.plans(choice), log.leader, log.restart)
         choice = yield from anneal(() if name == BUILT_IN else operators.functions[name](parent, rng))

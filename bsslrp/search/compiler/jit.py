@@ -90,7 +90,8 @@ class entry(Generic[Arguments]):
         """Its machine code, which is kept on disk."""
         run, index = _compile(self.program, variant), self.program.index(self.py_func)
 
-        def call(*arguments: Arguments.args, **_: Arguments.kwargs) -> None:
+        def call(*arguments: Arguments.args, **named: Arguments.kwargs) -> None:
+            assert not named, "an entry takes its arguments by position"
             words = [getattr(argument, "_address", argument) for argument in arguments]
             run(index, *words, *[0] * (3 - len(words)))
 

@@ -29,7 +29,7 @@ def clear(problem: Problem, plan: LinkedPlan) -> None:
     for vehicle in range(problem.num_vehicles):
         plan.in_use[vehicle] = 0
     plan.num_routes = plan.num_used = plan.num_faulty = plan.num_built = 0
-    plan.routing_cost = plan.station_cost = plan.fine = 0.0
+    plan.routing_cost = plan.station_cost = plan.building_cost = plan.fine = 0.0
     plan.next_swap_node, plan.free_swap_node = plan.first_swap_node, NONE
     count_carriage(problem, plan)
 
@@ -138,9 +138,10 @@ def _count_swap(problem: Problem, plan: LinkedPlan, route: int, site: int, chang
     plan.record[route].swaps += change
     if plan.uses[site] == 0 or plan.uses[site] + change == 0:
         plan.station_cost += change * problem.station_cost[site]
-        if problem.has_budget and problem.station_cost[site] > 0:
+        if problem.has_budget and problem.building_cost[site] > 0:
             plan.num_built += change
-            plan.fine = fine_for(problem, plan.station_cost, plan.num_built)
+            plan.building_cost += change * problem.building_cost[site]
+            plan.fine = fine_for(problem, plan.building_cost, plan.num_built)
     plan.uses[site] += change
 
 
@@ -245,3 +246,4 @@ def drive_route(problem: Problem, plan: LinkedPlan, route: int) -> None:
             go_to_stop(problem, vehicle, label, arc)
     record.shortfall += max(0.0, used - vehicle.range)
     record.run = with_load(label.run, load) if problem.has_trips else label.run
+    record.tolls = label.tolls

@@ -7,7 +7,7 @@ minutes lie between two segments, the one up to the charger and the one since, s
 
 from bsslrp.search.compiler.bundle import Bundle
 from bsslrp.search.compiler.jit import inline, kernel, kernel_if
-from bsslrp.search.core.problem import NONE, Problem, charge_rate, stop_minutes
+from bsslrp.search.core.problem import NONE, Problem, charge_rate, stop_minutes, toll
 from bsslrp.search.core.segment import NO_LEG, Leg, Segment, gate, join, leg_of, pause, ready, totals, visit
 from bsslrp.search.core.vehicle_type import SLACK, VehicleType
 
@@ -15,6 +15,7 @@ from bsslrp.search.core.vehicle_type import SLACK, VehicleType
 class Label(Bundle):
     run: Segment = pause(0.0)  # from the depot to here
     used: float = 0.0  # the energy that the battery lacks
+    tolls: float = 0.0
     choice: int = NONE  # its latest choice of swaps
     # The latest station, if it gives part charges. The fields after `room` count only while that is above 0.
     room: float = 0.0  # the energy that it could still have given
@@ -27,6 +28,7 @@ class Label(Bundle):
 @inline
 def depart(label: Label, home: Segment) -> None:
     label.run, label.used, label.room, label.choice = home, 0.0, 0.0, NONE
+    label.tolls = 0.0
 
 
 @inline
@@ -115,3 +117,11 @@ def go_to_station(problem: Problem, vehicle: VehicleType, label: Label, arc: tup
     stop = pause(stop_minutes(problem, vehicle, arc[1]))
     drive(label, leg_of(problem, vehicle, *arc), stop, vehicle.range, problem.has_clock)
     refill(label, charge_rate(problem, vehicle, arc[1]), problem.is_partial)
+    if problem.has_fees:
+        label.tolls += toll(problem, vehicle, arc[1])
+
+
+@inline
+def length_of(problem: Problem, label: Label) -> float:
+    """With its tolls."""
+    return label.run.distance + label.tolls if problem.has_fees else label.run.distance

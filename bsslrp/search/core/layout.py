@@ -50,7 +50,8 @@ class Layout:
         self.day: Ints = np.zeros(self.num_sites, dtype=np.int64)
         self.day[1 : ends[-1]] = np.repeat(np.arange(len(places)), np.diff(ends))
         self.weights = np.array([sum(instance.calendar[day].weight for day in days) for days in self.days])
-        self.station_cost = instance.station_cost[self.place]
+        self.station_cost = instance.station_price[self.place]
+        self.relief = float(np.ptp(instance.elevation)) if instance.has_heights else 0.0  # in metres
         self._site = np.full((len(places), instance.num_sites), -1)  # by day and place
         for day, orders in enumerate(self.orders_on):
             sites = np.array([*self.depots, *orders, *self.candidates])
@@ -105,6 +106,28 @@ class Layout:
         costs[is_offered] *= self.weights[self.day[is_offered]]
         return costs
 
+    @cached_property
+    def purchase(self) -> Floats:
+        """By day and kind, a route's share of its vehicle's price. That is exact only for a single day."""
+        shares = self.weights if self.weights.any() else np.ones(len(self.days))
+        return np.outer(shares / shares.sum(), [kind.purchase_cost for kind in self.instance.vehicles])
+
+    @cached_property
+    def charge_times(self) -> Floats:
+        """By kind and place."""
+        return np.array([self.instance.charge_times(kind) for kind in self.instance.vehicles])
+
+    @cached_property
+    def driving_prices(self) -> list[float]:
+        """By kind, about what a unit of distance costs with the wage for driving it."""
+        instance, prices = self.instance, []
+        for kind in instance.vehicles:
+            lengths = instance.distances(kind.depot, instance.visited)
+            is_road = np.isfinite(lengths)
+            hours = instance.minutes(kind.depot, instance.visited[is_road], kind).sum() / 60
+            prices.append(kind.cost_per_distance + kind.cost_per_hour * hours / (lengths[is_road].sum() or 1))
+        return prices
+
     def distances(self, origins: ArrayLike, targets: ArrayLike) -> Floats:
         """Between the search's sites, which broadcast."""
         return self.instance.distances(self.place[np.asarray(origins)], self.place[np.asarray(targets)])
@@ -122,7 +145,8 @@ class Layout:
         vehicle, length = self.instance.vehicles[kind], self.length(route)
         if math.isinf(length):  # a missing road, even if driving is free
             return length
-        return float(self.weights[day] * (vehicle.fixed_cost + vehicle.cost_per_distance * length))
+        daily = vehicle.fixed_cost + self.driving_prices[kind] * length
+        return float(self.weights[day] * daily + self.purchase[day, kind])
 
     def itineraries(self, routes: Sequence[IndexedRoute]) -> list[Itinerary]:
         """Stops that are no order of their day are left out. Of equal days, the best planned one counts."""

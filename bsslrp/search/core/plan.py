@@ -31,6 +31,8 @@ class RouteRecord(Bundle):
     # These are as last measured.
     cost: float  # penalties included, stations not
     detour: float  # what its swaps add to its distance
+    delay: float  # and to its busy minutes, where those are paid
+    tolls: float  # of its swaps
     shortfall: float  # the energy that its stretches need beyond the range
     faults: int  # a bit for each broken rule
     stamp: int  # two plans with the same stamp have the same route
@@ -58,10 +60,11 @@ class LinkedPlan(Bundle):
     num_routes: int = 0  # later routes are empty, and some earlier ones may be
     num_used: int = 0  # routes that have customers
     num_faulty: int = 0
-    num_built: int = 0  # stations in use that are not free
+    num_built: int = 0  # stations in use that cost money to build
     last_stamp: int = 0
     routing_cost: float = 0.0
     station_cost: float = 0.0  # of the stations in use
+    building_cost: float = 0.0  # of those, if there is a budget
     carriage: float = 0.0  # what carriers ask for the absent customers
     fine: float = 0.0  # for stations beyond the budget
 
@@ -71,8 +74,9 @@ def make_plan(problem: Problem) -> LinkedPlan:
     reloads = 2 * customers * problem.can_reload
     first_swap = first_reload + reloads
     # The pool holds twice the swaps of a route per customer, where any two hops in a row exceed the range.
-    shortest = min(vehicle.range for vehicle in problem.vehicles)
-    hops = min(problem.num_sites - customers, 2 + int(2 * problem.longest_leg / shortest))
+    relief = float(np.ptp(problem.height))
+    batteries = max((problem.longest_leg + one.climb * relief) / one.range for one in problem.vehicles)
+    hops = min(problem.num_sites - customers, 2 + int(2 * batteries))
     swaps = (4 * customers + reloads) * hops + 4 * problem.num_sites
     nodes, sizes = first_swap + swaps, [1, customers, problem.max_routes, reloads, swaps]
     return LinkedPlan(

@@ -4,11 +4,12 @@ Every price in the search is `route_cost`, or a bound or an estimate that is mad
 """
 
 from bsslrp.search.compiler.bundle import Bundle
-from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.cargo import excess
 from bsslrp.search.core.edits import count_carriage, drive_route, fine_for
 from bsslrp.search.core.plan import (
     LinkedPlan,
+    RouteRecord,
     depot_node,
     direct_leg,
     mark_changed,
@@ -16,7 +17,7 @@ from bsslrp.search.core.plan import (
     num_arcs,
     vehicle_of,
 )
-from bsslrp.search.core.problem import Problem
+from bsslrp.search.core.problem import Problem, toll, travel_minutes
 from bsslrp.search.core.segment import Segment
 from bsslrp.search.core.vehicle_type import SLACK, VehicleType
 
@@ -37,7 +38,7 @@ class Penalties(Bundle):
 
 @inline
 def route_cost(vehicle: VehicleType, penalties: Penalties, run: Segment) -> float:
-    """Of a route whose battery lasts. One that is stranded pays `stranding_cost` on top."""
+    """Without `fee_cost`, and for a battery that lasts. A stranded route pays `stranding_cost` on top."""
     standing = standing_cost(vehicle, penalties, run.load)
     return standing + driving_cost(vehicle, run.distance) + time_cost(vehicle, penalties, run)
 
@@ -65,8 +66,27 @@ def distance_within(vehicle: VehicleType, cost: float) -> float:
 
 
 @inline
+def fee_cost(problem: Problem, vehicle: VehicleType, tolls: float, reloads: int) -> float:
+    """For swaps with these tolls, and for the refills that come with reloads."""
+    if not problem.has_fees:
+        return 0.0
+    return driving_cost(vehicle, tolls + reloads * vehicle.refills * toll(problem, vehicle, vehicle.depot))
+
+
+@inline
 def time_cost(vehicle: VehicleType, penalties: Penalties, run: Segment) -> float:
-    return penalties.minutes * lateness(vehicle, run)
+    return wages(vehicle, run.duration) + penalties.minutes * lateness(vehicle, run)
+
+
+@inline
+def wages(vehicle: VehicleType, minutes: float) -> float:
+    return vehicle.wage * minutes if vehicle.has_wages else 0.0
+
+
+@inline
+def swap_burden(vehicle: VehicleType, record: RouteRecord) -> float:
+    """All that a route's swaps cost, as a distance."""
+    return record.detour + record.tolls + distance_within(vehicle, wages(vehicle, record.delay))
 
 
 @inline
@@ -76,9 +96,9 @@ def lateness(vehicle: VehicleType, run: Segment) -> float:
 
 
 @inline
-def least_charging(problem: Problem, vehicle: VehicleType, needed: float) -> float:
+def least_charging(vehicle: VehicleType, needed: float) -> float:
     """The fewest minutes in which any stations could supply what one battery lacks of this energy."""
-    return max(0.0, needed - vehicle.range) * vehicle.drain * problem.least_rate
+    return max(0.0, needed - vehicle.range) * vehicle.least_rate
 
 
 @inline
@@ -88,7 +108,8 @@ def least_time_cost(problem: Problem, vehicle: VehicleType, penalties: Penalties
     if run.energy <= vehicle.range:
         return cost
     day = min(vehicle.max_minutes, problem.latest[vehicle.depot] - problem.earliest[vehicle.depot] + SLACK)
-    return max(cost, penalties.minutes * (run.busy + least_charging(problem, vehicle, run.energy) - day))
+    busy = run.busy + least_charging(vehicle, run.energy)
+    return max(cost, wages(vehicle, busy) + penalties.minutes * max(0.0, busy - day))
 
 
 @inline
@@ -107,8 +128,21 @@ def measure(problem: Problem, plan: LinkedPlan, penalties: Penalties, route: int
         direct += direct_leg(problem, plan, node)
         node = next_stop(plan, node)
     record.detour = max(0.0, record.run.distance - direct)
+    if problem.has_wages:
+        record.delay = max(0.0, record.run.busy - _direct_minutes(problem, plan, route))
     mark_changed(plan, route)
     _update_cost(problem, plan, penalties, route)
+
+
+@kernel_if("has_wages")
+def _direct_minutes(problem: Problem, plan: LinkedPlan, route: int) -> float:
+    """A route's busy minutes without its swaps."""
+    vehicle, node, minutes = vehicle_of(problem, plan, route), depot_node(problem, route), 0.0
+    for _ in range(num_arcs(plan, route)):
+        origin, length, node = plan.site[node], direct_leg(problem, plan, node), next_stop(plan, node)
+        minutes += travel_minutes(problem, vehicle, origin, plan.site[node], length)
+        minutes += problem.service[plan.site[node]]
+    return minutes
 
 
 @kernel
@@ -117,6 +151,7 @@ def _update_cost(problem: Problem, plan: LinkedPlan, penalties: Penalties, route
     cost, faults = 0.0, 0
     if record.size > 0:
         cost = route_cost(vehicle, penalties, record.run)
+        cost += fee_cost(problem, vehicle, record.tolls, record.reloads)
         cost += stranding_cost(problem, vehicle, penalties, record.shortfall)
         faults = OVERLOADED * (record.run.load > vehicle.capacity) + STRANDED * (record.shortfall > 0)
         faults += LATE * (lateness(vehicle, record.run) > 0)
@@ -137,8 +172,8 @@ def reprice_plan(problem: Problem, plan: LinkedPlan, penalties: Penalties) -> in
     plan.routing_cost = total
     count_carriage(problem, plan)
     if problem.has_budget:  # a budget may be met to the cent, which a running total cannot tell
-        plan.station_cost = 0.0
+        plan.building_cost = 0.0
         for site in range(problem.num_customers + 1, problem.candidates_end):
-            plan.station_cost += problem.station_cost[site] * (plan.uses[site] > 0)
-        plan.fine = fine_for(problem, plan.station_cost, plan.num_built)
+            plan.building_cost += problem.building_cost[site] * (plan.uses[site] > 0)
+        plan.fine = fine_for(problem, plan.building_cost, plan.num_built)
     return faults

@@ -40,8 +40,16 @@ class Problem(Bundle, constant=True):
     has_carriers: bool
     is_optional: Ints  # a carrier would take the order
     carrier_cost: Floats  # 0 for the others
+    # Hills, wages and fees.
+    has_hills: bool
+    height: Floats
+    has_wages: bool
+    has_fees: bool
+    fee: Floats  # for a refill, in the instance's money
+    dearest_stops: float  # about the most that wages and fees add to a route for one customer
     # Stations.
-    station_cost: Floats
+    station_cost: Floats  # with the upkeep
+    building_cost: Floats  # the part of that which the budget covers
     can_swap: Ints
     has_range: bool  # some battery could run out
     has_swaps: bool  # some swap could be of use
@@ -56,9 +64,8 @@ class Problem(Bundle, constant=True):
     earliest: Floats
     latest: Floats
     swap_minutes: Floats  # below 0 for the vehicle's own
-    charge_rate: Floats  # minutes per unit of range
+    charge_rate: Floats  # [kind * num_sites + site]: minutes per unit of range
     is_partial: bool  # a charger may give any amount
-    least_rate: float
     are_stations_alike: bool  # a stop takes as long at any of them
     # Distances.
     is_symmetric: bool
@@ -117,8 +124,15 @@ def _arc_length(problem: Problem, flat_squared: float, dz: float) -> float:
 
 @inline
 def energy(problem: Problem, vehicle: VehicleType, origin: int, target: int, length: float) -> float:
-    """What a leg of this length takes out of the battery. The unit is a unit of distance on the day."""
-    return length
+    """What a leg of this length takes out of the battery. The unit is a unit of level road on the day.
+
+    A descent gives back less than the climb takes. So no drive of that length between the two sites takes
+    less, whatever it passes.
+    """
+    if not problem.has_hills:
+        return length
+    rise = problem.height[target] - problem.height[origin]
+    return float(max(0.0, length + max(rise * vehicle.climb, rise * vehicle.descent)))
 
 
 @inline
@@ -127,9 +141,9 @@ def energy_between(problem: Problem, vehicle: VehicleType, origin: int, target: 
 
 
 @inline
-def least_energy(vehicle: VehicleType, length: float) -> float:
-    """A lower bound for any drive of this length."""
-    return length
+def is_nearest_best(problem: Problem) -> bool:
+    """Whether the nearest station takes the least energy to reach, and costs the least."""
+    return not (problem.has_hills or problem.has_fees)
 
 
 @inline
@@ -150,7 +164,13 @@ def stop_minutes(problem: Problem, vehicle: VehicleType, station: int) -> float:
 @inline
 def charge_rate(problem: Problem, vehicle: VehicleType, station: int) -> float:
     """The minutes of charging that a unit of energy needs; 0 at a swap station."""
-    return float(problem.charge_rate[station] * vehicle.drain) if problem.has_clock else 0.0
+    return float(problem.charge_rate[vehicle.rates + station] * vehicle.drain) if problem.has_clock else 0.0
+
+
+@inline
+def toll(problem: Problem, vehicle: VehicleType, station: int) -> float:
+    """The fee for a refill, as the distance that would cost as much. So the shortest way is the cheapest."""
+    return float(problem.fee[station] * vehicle.toll_rate) if problem.has_fees else 0.0
 
 
 @inline
@@ -177,6 +197,12 @@ def has_kinds(problem: Problem) -> bool:
 def is_small_and_odd(problem: Problem) -> bool:
     """Whether a detour may be a shortcut, and the instance is small enough to look for every one."""
     return not problem.is_metric and problem.num_customers <= FEW_CUSTOMERS
+
+
+@inline
+def are_detours_slower(problem: Problem) -> bool:
+    """Than the direct road. Only on small odd matrices, and where roads are missing, is that not assumed."""
+    return not (is_small_and_odd(problem) or problem.has_gaps)
 
 
 @inline

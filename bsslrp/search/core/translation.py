@@ -11,7 +11,7 @@ from bsslrp.search.compiler.bundle import Floats, Ints, Rows, floats, ints
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.neighbours import nearest, points
 from bsslrp.search.core.problem import DEPOT, Problem
-from bsslrp.search.core.vehicle_type import HUGE, SLACK, TOKEN, VehicleType, vehicle_types
+from bsslrp.search.core.vehicle_type import HUGE, SLACK, TOKEN, VehicleType, farthest_hop, vehicle_types
 from bsslrp.search.params import NEAR_CUSTOMERS, NEAR_STATIONS, PLANE_TABLE_SITES, SPHERE_TABLE_SITES
 
 _COMPUTED = ("euclidean", "euclidean-rounded", "haversine")  # the distances that kernels can work out
@@ -19,13 +19,15 @@ _COMPUTED = ("euclidean", "euclidean-rounded", "haversine")  # the distances tha
 
 def is_timed(layout: Layout) -> bool:
     has_deadline = bool(np.isfinite(layout.hours[1]).any())
-    return has_deadline or any(math.isfinite(kind.max_duration) for kind in layout.instance.vehicles)
+    has_duration = any(math.isfinite(kind.max_duration) for kind in layout.instance.vehicles)
+    return has_deadline or has_duration or has_wages(layout)
 
 
 def has_clock(layout: Layout) -> bool:
     earliest, latest = layout.hours
     has_windows = bool(earliest.any() or np.isfinite(latest).any())
-    return has_trips(layout) or (is_timed(layout) and (has_windows or "chargers" in layout.instance.rules))
+    has_chargers = bool(layout.charge_times[:, layout.instance.swaps].any())
+    return has_trips(layout) or (is_timed(layout) and (has_windows or has_chargers))
 
 
 def has_trips(layout: Layout) -> bool:
@@ -34,6 +36,18 @@ def has_trips(layout: Layout) -> bool:
 
 def has_carriers(layout: Layout) -> bool:
     return bool(np.isfinite(layout.carrier_cost).any())
+
+
+def has_hills(layout: Layout) -> bool:
+    return layout.relief > 0 and any(kind.climb for kind in layout.instance.vehicles)
+
+
+def has_wages(layout: Layout) -> bool:
+    return any(kind.cost_per_hour for kind in layout.instance.vehicles)
+
+
+def has_fees(layout: Layout) -> bool:
+    return bool(layout.instance.stop_cost[layout.instance.swaps].any())
 
 
 def has_classes(layout: Layout) -> bool:
@@ -48,11 +62,11 @@ def make_problem(layout: Layout) -> Problem:
     longest = float(table.max(where=np.isfinite(table), initial=0)) if len(table) else _span(instance)
     longest = longest or 1.0
     unit = _cost_unit(layout, longest)
-    most_legs = max(map(len, layout.orders_on)) * (2 if layout.reloads else 1) + 2
-    vehicles = vehicle_types(layout, unit, longest * most_legs, is_timed(layout))
+    vehicles = vehicle_types(layout, unit, longest, is_timed(layout))
     if has_gaps:
-        table = np.where(np.isinf(table), 2 * max(vehicle.range for vehicle in vehicles) + longest, table)
+        table = np.where(np.isinf(table), 2 * farthest_hop(layout, vehicles) + longest, table)
     minutes = _minutes_table(layout)
+    dearest = _dearest_stops(layout, vehicles, longest, minutes)
     is_metric = instance.distance in ("euclidean", "haversine") and not len(minutes) and not has_gaps
     is_symmetric = _is_symmetric(table) if instance.distance == "matrix" or has_gaps else True
     transposed = table if is_symmetric else table.T if len(table) <= SPHERE_TABLE_SITES else floats(0)
@@ -80,7 +94,14 @@ def make_problem(layout: Layout) -> Problem:
         has_carriers=has_carriers(layout),
         is_optional=np.isfinite(layout.carrier_cost).astype(np.int64),
         carrier_cost=_carrier_prices(layout) / unit,
+        has_hills=has_hills(layout),
+        height=np.nan_to_num(instance.elevation)[layout.place],
+        has_wages=has_wages(layout),
+        has_fees=has_fees(layout),
+        fee=instance.stop_cost[layout.place],
+        dearest_stops=dearest,
         station_cost=layout.station_cost / unit,
+        building_cost=instance.station_cost[layout.place] / unit,
         can_swap=_can_swap(layout),
         has_range=has_range,
         has_swaps=bool(instance.swaps.any()) and (has_range or not is_metric),
@@ -101,7 +122,7 @@ def make_problem(layout: Layout) -> Problem:
         x=x,
         y=y,
         z=z,
-        **_budget(layout, vehicles, unit, longest),
+        **_budget(layout, vehicles, unit, longest, dearest),
         **_minutes(layout),
         **_neighbours(layout),
     )
@@ -120,12 +141,30 @@ def _can_swap(layout: Layout) -> Ints:
 
 def _cost_unit(layout: Layout, longest: float) -> float:
     vehicles, weight = layout.instance.vehicles, float(layout.weights.mean())
-    price = weight * float(np.mean([kind.cost_per_distance for kind in vehicles]))
-    dearest = max(weight * max(kind.fixed_cost for kind in vehicles), float(layout.station_cost.max()))
-    return price or TOKEN * (max(dearest, float(_carrier_prices(layout).max())) or 1.0) / longest
+    price = weight * float(np.mean(layout.driving_prices))
+    daily = max(layout.instance.stop_cost.max(), *(kind.fixed_cost + kind.cost_per_hour for kind in vehicles))
+    dearest = max(layout.station_cost.max(), layout.purchase.max(), _carrier_prices(layout).max())
+    return price or TOKEN * (float(max(dearest, weight * daily)) or 1.0) / longest
 
 
-def _budget(layout: Layout, vehicles: list[VehicleType], unit: float, longest: float) -> dict[str, Any]:
+def _dearest_stops(layout: Layout, vehicles: list[VehicleType], longest: float, minutes: Floats) -> float:
+    """About the most that wages and fees add to a route for one customer, with a refill after each leg."""
+    instance = layout.instance
+    waiting = max(layout.hours[0].max(), layout.release.max()) + layout.values("service_time").max()
+    own_swap, rate = np.nan_to_num(instance.swap_time).max(), layout.charge_times.max()
+
+    def cost(vehicle: VehicleType) -> float:
+        stop = max(own_swap, vehicle.swap_minutes) + rate * vehicle.range * vehicle.drain
+        leg = max(longest * vehicle.pace, minutes.max(initial=0)) if vehicle.wage else 0.0
+        fee = instance.stop_cost.max() * vehicle.toll_rate * vehicle.cost_per_distance
+        return float(vehicle.wage * (waiting + 4 * (leg + stop)) + 4 * fee)
+
+    return max(map(cost, vehicles))
+
+
+def _budget(
+    layout: Layout, vehicles: list[VehicleType], unit: float, longest: float, stops: float
+) -> dict[str, Any]:
     instance = layout.instance
     has_budget = math.isfinite(instance.budget) or instance.max_stations is not None
     dearest_route = max(vehicle.fixed_cost + 4 * longest * vehicle.cost_per_distance for vehicle in vehicles)
@@ -134,17 +173,16 @@ def _budget(layout: Layout, vehicles: list[VehicleType], unit: float, longest: f
         "has_budget": has_budget,
         "budget": min((instance.budget + SLACK) / unit, HUGE),
         "max_built": layout.num_sites if instance.max_stations is None else instance.max_stations,
-        "fine": has_budget * (len(layout.orders) * dearest_route + prices / unit),
+        "fine": has_budget * (len(layout.orders) * (dearest_route + stops) + prices / unit),
     }
 
 
 def _minutes(layout: Layout) -> dict[str, Any]:
     instance, timed = layout.instance, is_timed(layout)
     own_minutes = np.nan_to_num(instance.swap_time, nan=-1.0) * timed
-    rates = instance.charge_time * timed
+    rates = layout.charge_times * timed
     service = layout.values("service_time")
     service[layout.reloads] = [reload_minutes(instance, kind) for kind in instance.vehicles if layout.reloads]
-    refills_meanwhile = instance.swaps[layout.place[layout.reloads]].any()  # that may take no time at all
     return {
         "is_timed": timed,
         "has_clock": has_clock(layout),
@@ -152,10 +190,9 @@ def _minutes(layout: Layout) -> dict[str, Any]:
         "earliest": layout.hours[0],
         "latest": np.minimum(layout.hours[1], HUGE),
         "swap_minutes": own_minutes[layout.place],
-        "charge_rate": rates[layout.place],
+        "charge_rate": rates[:, layout.place].ravel(),
         "is_partial": instance.charging == "partial",
-        "least_rate": 0.0 if refills_meanwhile else rates[instance.swaps].min(initial=rates.max()),
-        "are_stations_alike": all(len(set(part[instance.swaps])) < 2 for part in (own_minutes, rates)),
+        "are_stations_alike": all(len(set(part[instance.swaps])) < 2 for part in (own_minutes, *rates)),
     }
 
 

@@ -40,7 +40,7 @@ class Elite:
         ]
 
     def indexed_routes(self, instance: Instance) -> list[IndexedRoute]:
-        if instance.charging == "full" or "chargers" not in instance.rules:
+        if instance.charging == "full" or not instance.is_charger.any():
             return self.bare_routes(instance)
         from bsslrp.search.swaps.charges import with_charges  # it loads Numba
 

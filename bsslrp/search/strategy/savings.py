@@ -50,15 +50,21 @@ def _share_of_cost(layout: Layout, problem: Problem, index: int, customers: Ints
     back = np.maximum(arrival, problem.earliest[customers]) + minutes[1]
     is_able &= back <= problem.latest[vehicle.depot] + SLACK
     is_able &= (arrival <= problem.latest[customers] + SLACK) & (sum(minutes) <= vehicle.max_minutes)
+    used = _round_trips(layout, index, home, places)
     if problem.num_near_stations:
-        nearest = problem.near_stations[customers * problem.num_near_stations]
-        swap = layout.distances(nearest, customers) + layout.distances(customers, nearest)
-        is_able &= np.minimum(trip, swap) <= vehicle.range
-    else:
-        is_able &= trip <= vehicle.range
+        nearest = layout.place[problem.near_stations[customers * problem.num_near_stations]]
+        used = np.minimum(used, _round_trips(layout, index, nearest, places))
+    is_able &= used <= vehicle.range * vehicle.drain
     load = max(min(vehicle.capacity, layout.demand[customers].sum()), SLACK)
     costs: Floats = (vehicle.fixed_cost + vehicle.cost_per_distance * trip) / load + _UNABLE * ~is_able
     return costs
+
+
+def _round_trips(layout: Layout, index: int, origins: Ints, places: Ints) -> Floats:
+    """The range that a vehicle uses from some places to others and back."""
+    instance, (day, kind) = layout.instance, divmod(index, layout.num_kinds)
+    terms = instance.vehicles[kind], instance.calendar[layout.days[day][0]]
+    return instance.range_used(origins, places, *terms) + instance.range_used(places, origins, *terms)
 
 
 def savings(

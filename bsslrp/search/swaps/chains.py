@@ -5,6 +5,7 @@ A tree holds the chains from all stations to one root, or with FROM_HOME those f
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, Rows, ints
 from bsslrp.search.compiler.jit import inline, kernel
+from bsslrp.search.core.pricing import distance_within, wages
 from bsslrp.search.core.problem import (
     NONE,
     Problem,
@@ -12,6 +13,7 @@ from bsslrp.search.core.problem import (
     distance,
     energy,
     stop_minutes,
+    toll,
     travel_minutes,
 )
 from bsslrp.search.core.segment import leg_of
@@ -19,9 +21,9 @@ from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.params import HOME_TREES, OTHER_TREES
 from bsslrp.search.swaps.network import Network, is_open, open_near
 
-# A chain's aim is SHORTEST or QUICKEST, plus FROM_HOME or TO_HOME if its root is an end of the route and
-# not a swap. DIRECT is no chain: one station, or two with one hop between.
-SHORTEST, QUICKEST, FROM_HOME, TO_HOME, DIRECT = 0, 1, 2, 4, 6
+# A chain's aim is SHORTEST, QUICKEST or CHEAPEST with the wages, plus FROM_HOME or TO_HOME if its root is an
+# end of the route and not a swap. DIRECT is no chain: one station, or two with one hop between.
+SHORTEST, QUICKEST, CHEAPEST, FROM_HOME, TO_HOME, DIRECT = 0, 1, 2, 4, 8, 12
 
 
 class Tree(Bundle):
@@ -36,7 +38,7 @@ class Link(Bundle):
 
     stamp: int  # the tree's once it is reached, and one more once its chain is final
     onward: int  # the next site towards the root
-    length: float
+    length: float  # with the toll at the end of each hop
     minutes: float  # driving, and the stop at the end of each hop
     waiting: int  # not about this station: an entry in the list of the slots that are reached but not final
 
@@ -67,6 +69,19 @@ def hop_minutes(problem: Problem, vehicle: VehicleType, origin: int, station: in
     return leg.minutes + stop
 
 
+@inline
+def num_aims(problem: Problem, vehicle: VehicleType) -> int:
+    """Of SHORTEST, QUICKEST and CHEAPEST, those that may differ and matter."""
+    return 1 + problem.is_timed + vehicle.has_wages
+
+
+@inline
+def _measure(vehicle: VehicleType, aim: int, length: float, minutes: float) -> float:
+    if aim & QUICKEST:
+        return minutes
+    return length + distance_within(vehicle, wages(vehicle, minutes)) if aim & CHEAPEST else length
+
+
 @kernel
 def find_chain(
     problem: Problem, vehicle: VehicleType, chains: Chains, root: int, station: int, aim: int
@@ -75,7 +90,7 @@ def find_chain(
     network = chains.network
     code = (vehicle.battery * problem.num_sites + root) * DIRECT + aim
     is_home = aim >= FROM_HOME
-    index = (4 * vehicle.battery + aim) % HOME_TREES if is_home else HOME_TREES + code % OTHER_TREES
+    index = (7 * vehicle.battery + aim) % HOME_TREES if is_home else HOME_TREES + code % OTHER_TREES
     tree, offset = chains.trees[index], index * network.count
     if tree.code != code or tree.version != network.version:
         chains.last_stamp += 2
@@ -88,7 +103,7 @@ def find_chain(
     while chains.links[row].stamp != tree.stamp + 1:
         if tree.num_waiting == 0:
             return NONE
-        slot = _take_nearest(chains, tree, offset, aim)
+        slot = _take_nearest(vehicle, chains, tree, offset, aim)
         link = chains.links[offset + slot]
         link.stamp += 1
         _reach_from(problem, vehicle, chains, index, network.sites[slot], (link.length, link.minutes), aim)
@@ -96,11 +111,11 @@ def find_chain(
 
 
 @inline
-def _take_nearest(chains: Chains, tree: Tree, offset: int, aim: int) -> int:
+def _take_nearest(vehicle: VehicleType, chains: Chains, tree: Tree, offset: int, aim: int) -> int:
     nearest, least = 0, HUGE
     for place in range(tree.num_waiting):
         link = chains.links[offset + chains.links[offset + place].waiting]
-        measure = link.minutes if aim & QUICKEST else link.length
+        measure = _measure(vehicle, aim, link.length, link.minutes)
         if measure < least:
             nearest, least = place, measure
     slot = chains.links[offset + nearest].waiting
@@ -134,10 +149,11 @@ def _reach_from(
             minutes += travel_minutes(problem, vehicle, origin, target, hop)
         else:
             minutes += hop_minutes(problem, vehicle, origin, target, hop)
+            length += toll(problem, vehicle, target)
         if link.stamp != tree.stamp:
             chains.links[offset + tree.num_waiting].waiting = network.slot[other]
             tree.num_waiting += 1
-        elif (link.minutes - minutes if aim & QUICKEST else link.length - length) <= 1e-9:
+        elif _measure(vehicle, aim, link.length - length, link.minutes - minutes) <= 1e-9:
             continue  # the margin keeps a station that merely lies on the way out of the chain
         link.stamp, link.onward, link.length, link.minutes = tree.stamp, site, length, minutes
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import RELOAD, IndexedRoute, places_of
 from bsslrp.search.core.label import Label, close_charge, depart, drive, refill_meanwhile
-from bsslrp.search.core.segment import NO_LEG, Leg, Segment, gate, pause
+from bsslrp.search.core.segment import NO_LEG, Leg, Segment, gate, join, pause
 from bsslrp.search.core.translation import reload_minutes, swap_minutes
 from bsslrp.search.core.vehicle_type import HUGE, SLACK
 
@@ -14,10 +14,11 @@ from bsslrp.search.core.vehicle_type import HUGE, SLACK
 def with_charges(instance: Instance, route: IndexedRoute) -> IndexedRoute:
     """A route of an instance with partial charging, with the range that it takes at each charger."""
     sites = places_of(instance, route)
-    if not instance.charge_time[sites[1:-1]].any():
+    vehicle, day = instance.vehicles[route.vehicle], instance.calendar[route.day]
+    if not instance.charge_times(vehicle)[sites[1:-1]].any():
         return route
-    vehicle, factor = instance.vehicles[route.vehicle], instance.calendar[route.day].range_factor
-    legs = instance.distances(sites[:-1], sites[1:]).tolist()
+    factor = day.range_factor
+    legs = (factor * instance.range_used(sites[:-1], sites[1:], vehicle, day)).tolist()
     amounts = _amounts_taken(instance, route, sites, legs)
     _trim(amounts, instance.swaps[sites].tolist(), legs, vehicle.usable_range * factor)
     return route._replace(
@@ -25,22 +26,36 @@ def with_charges(instance: Instance, route: IndexedRoute) -> IndexedRoute:
     )
 
 
+def least_minutes(instance: Instance, route: IndexedRoute) -> float:
+    """The duration of a route that has its charges, at the best departure."""
+    sites, vehicle = places_of(instance, route), instance.vehicles[route.vehicle]
+    minutes, rates = instance.minutes(sites[:-1], sites[1:], vehicle).tolist(), instance.charge_times(vehicle)
+    releases, charges = _releases(instance, route), route.charge or ()
+    run = gate(max(instance.hours(vehicle)[0], releases[0]))
+    for at, stop in enumerate(_stops(instance, route), 1):
+        if at <= len(charges) and (amount := charges[at - 1]):
+            charging = swap_minutes(instance, vehicle, sites[at]) + rates.item(sites[at]) * amount
+            stop = pause(max(stop.busy, charging))
+        run = join(join(run, Leg(0.0, 0.0, minutes[at - 1]), stop), NO_LEG, gate(releases.get(at, -HUGE)))
+    return run.duration
+
+
 def _amounts_taken(
     instance: Instance, route: IndexedRoute, sites: list[int], legs: list[float]
 ) -> dict[int, float]:
-    """The distance put in at each charger, by position, as the search's label decides it."""
+    """What the search's label puts in at each charger, by position. That and `legs` are energy."""
     vehicle, factor = instance.vehicles[route.vehicle], instance.calendar[route.day].range_factor
     reach, label = (vehicle.usable_range + SLACK) * factor, Label.uncompiled()
     minutes = instance.minutes(sites[:-1], sites[1:], vehicle).tolist()
     amounts: dict[int, float] = {}
-    releases = _releases(instance, route)
+    releases, rates = _releases(instance, route), instance.charge_times(vehicle)
     depart(label, gate(max(instance.hours(vehicle)[0], releases[0])))
     charger, lacking = 0, 0.0  # the latest station, and what the battery would lack with nothing from it
     for at, (site, stop) in enumerate(zip(sites[1:], _stops(instance, route), strict=True), 1):
-        drive(label, Leg(legs[at - 1], legs[at - 1], minutes[at - 1]), stop, reach, True)
+        drive(label, Leg(0.0, legs[at - 1], minutes[at - 1]), stop, reach, True)
         lacking += legs[at - 1]
         if instance.swaps[site] or at == len(legs):
-            rate = instance.charge_time.item(site) / factor if at < len(legs) else 0.0
+            rate = rates.item(site) / factor if at < len(legs) else 0.0
             close_charge(label, rate)
             if charger:
                 amounts[charger] = max(0.0, lacking - label.used)

@@ -7,7 +7,7 @@ from bsslrp.search.params import MOST_WAYS
 
 
 class Way(Bundle):
-    length: float
+    length: float  # with its tolls
     energy_in: float  # to the first station
     energy_out: float  # from the last
     minutes: float  # for a vehicle that sets off with a full battery and fills it at every station
@@ -19,17 +19,18 @@ class Way(Bundle):
 class Frontier(Bundle):
     ways: Rows[Way]  # the row at `room` is the way on offer
     room: int
-    start: int = 0  # of the ways of the arc that is being worked out
+    rates: int = 0  # as of the vehicle for which an arc is being worked out
+    start: int = 0  # of that arc's ways
     end: int = 0
 
 
 @inline
-def _beats(problem: Problem, one: Way, other: Way) -> bool:
+def _beats(problem: Problem, frontier: Frontier, one: Way, other: Way) -> bool:
     if one.length > other.length or one.energy_in > other.energy_in or one.energy_out > other.energy_out:
         return False
     if problem.has_clock:  # a charger's minutes depend on the battery, so only equal rates can be compared
-        rate = problem.charge_rate
-        if rate[one.first] != rate[other.first] or rate[one.last] != rate[other.last]:
+        rate, at = problem.charge_rate, frontier.rates
+        if rate[at + one.first] != rate[at + other.first] or rate[at + one.last] != rate[at + other.last]:
             return False
     return one.minutes <= other.minutes
 
@@ -37,8 +38,8 @@ def _beats(problem: Problem, one: Way, other: Way) -> bool:
 @inline
 def is_beaten(problem: Problem, frontier: Frontier) -> bool:
     offer = frontier.ways[frontier.room]
-    for index in range(frontier.start, frontier.end):  # noqa: SIM110 (no generators in compiled code)
-        if _beats(problem, frontier.ways[index], offer):
+    for index in range(frontier.start, frontier.end):
+        if _beats(problem, frontier, frontier.ways[index], offer):
             return True
     return False
 
@@ -50,7 +51,7 @@ def keep_offer(problem: Problem, frontier: Frontier) -> None:
         return
     ways, offer, end = frontier.ways, frontier.ways[frontier.room], frontier.start
     for index in range(frontier.start, frontier.end):
-        if not _beats(problem, offer, ways[index]):
+        if not _beats(problem, frontier, offer, ways[index]):
             ways[end] = ways[index]
             end += 1
     frontier.end = min(end + 1, frontier.start + MOST_WAYS)

@@ -9,6 +9,7 @@ from bsslrp.search.core.plan import LinkedPlan, depot_node, next_stop, vehicle_o
 from bsslrp.search.core.pricing import (
     distance_within,
     driving_cost,
+    fee_cost,
     measure,
     standing_cost,
     stranding_cost,
@@ -17,7 +18,7 @@ from bsslrp.search.core.pricing import (
 from bsslrp.search.core.problem import NO_LIMIT, NONE
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.swaps.chains import list_chain
-from bsslrp.search.swaps.placer import Placer, least_length, list_choices, take_up
+from bsslrp.search.swaps.placer import Placer, least_length, least_wages, list_choices, take_up
 from bsslrp.search.swaps.shortest import shortest_placement
 from bsslrp.search.swaps.timely import drive_placement, may_save_time, timely_placement
 
@@ -35,8 +36,11 @@ def price_route(placer: Placer, plan: LinkedPlan, route: int, limit: float) -> f
 def price_stops(placer: Placer, vehicle: VehicleType, limit: float) -> float:
     """The cost of the route that was taken up, with its best swaps. Above `limit` it may be given as HUGE."""
     problem, penalties = placer.problem, placer.penalties
-    standing = standing_cost(vehicle, penalties, placer.load)
-    longest = min(distance_within(vehicle, limit - standing), NO_LIMIT)
+    standing = standing_cost(vehicle, penalties, placer.load) + fee_cost(
+        problem, vehicle, 0.0, placer.reloads
+    )
+    unavoidable = least_wages(placer, vehicle) if vehicle.has_wages else 0.0
+    longest = min(distance_within(vehicle, limit - standing - unavoidable), NO_LIMIT)
     placer.best_choice = NONE
     if least_length(placer, vehicle) > longest:
         return HUGE
@@ -48,9 +52,9 @@ def price_stops(placer: Placer, vehicle: VehicleType, limit: float) -> float:
         stranding = stranding_cost(problem, vehicle, penalties, placer.shortfall)
     timing = time_cost(vehicle, penalties, drive_placement(placer, vehicle)) if problem.is_timed else 0.0
     cost = driving_cost(vehicle, length) + timing
-    # Mostly the shortest placement is also in time, and then no other can be cheaper.
+    # Mostly the shortest placement is also in time and adds no wages, and then no other can be cheaper.
     has_choice = problem.has_swaps and (placer.best_choice != NONE or may_save_time(placer, vehicle))
-    if timing > 0 and stranding == 0 and has_choice:
+    if timing > unavoidable and stranding == 0 and has_choice:
         timely = timely_placement(placer, vehicle, min(limit - standing, cost * (1 + 1e-9) + 1e-9))
         if timely < HUGE or standing + cost > limit:
             return min(standing + timely, HUGE)

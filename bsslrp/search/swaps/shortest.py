@@ -1,7 +1,7 @@
 """The shortest placement of swaps, whatever its minutes: a shortest path with labels.
 
-A label stands for one way of arriving at a customer: its length so far, and the energy used since the last
-full battery. Only labels that no other beats on both are kept.
+A label stands for one way of arriving at a customer: its length so far with its tolls, and the energy used
+since the last full battery. Only labels that no other beats on both are kept.
 """
 
 from bsslrp.search.compiler.jit import inline, kernel

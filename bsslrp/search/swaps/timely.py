@@ -1,7 +1,8 @@
 """The cheapest placement of swaps and charges when minutes count too: a shortest path with full labels.
 
-This is exact for swaps and full charges. With part charges every result is valid, but where rates differ
-or a duration meets windows, a cheaper placement may be missed. Costs here leave out the standing cost.
+This is exact for swaps and full charges. With part charges every result is valid, but where rates differ,
+or a duration or a wage meets windows, a cheaper placement may be missed. Costs here leave out the standing
+cost and the fees of reloads.
 """
 
 from bsslrp.search.compiler.jit import inline, kernel
@@ -12,21 +13,21 @@ from bsslrp.search.core.label import (
     go_to_station,
     go_to_stop,
     idle_minutes,
+    length_of,
     spare_minutes,
 )
-from bsslrp.search.core.pricing import driving_cost, least_charging, time_cost
+from bsslrp.search.core.pricing import driving_cost, least_charging, time_cost, wages
 from bsslrp.search.core.problem import (
     NONE,
-    Problem,
+    are_detours_slower,
     charge_rate,
     distance,
+    energy,
     has_reloads,
     is_customer,
-    is_small_and_odd,
-    least_energy,
     travel_minutes,
 )
-from bsslrp.search.core.segment import Segment, ready, visit
+from bsslrp.search.core.segment import NO_LEG, Segment, join, ready, visit
 from bsslrp.search.core.vehicle_type import HUGE, SLACK, VehicleType
 from bsslrp.search.params import MOST_LABELS
 from bsslrp.search.swaps.chains import DIRECT, list_chain
@@ -66,13 +67,7 @@ def may_save_time(placer: Placer, vehicle: VehicleType) -> bool:
     """Whether a needless swap could, as a shortcut or by sparing a slow charge at a reload."""
     problem = placer.problem
     charges = has_reloads(problem) and vehicle.refills and charge_rate(problem, vehicle, vehicle.reload) > 0
-    return charges or not _are_detours_slower(problem)
-
-
-@inline
-def _are_detours_slower(problem: Problem) -> bool:
-    """Than the direct road. Only on small odd matrices, and where roads are missing, is that not assumed."""
-    return not (is_small_and_odd(problem) or problem.has_gaps)
+    return charges or not are_detours_slower(problem)
 
 
 @kernel
@@ -90,7 +85,10 @@ def _drive_way(placer: Placer, vehicle: VehicleType, position: int, way: tuple[i
 
 @kernel
 def timely_placement(placer: Placer, vehicle: VehicleType, limit: float) -> float:
-    """The least cost of the driving and the minutes, or HUGE if that is above `limit`."""
+    """The least cost of the driving, the swaps and the minutes, or HUGE if that is above `limit`.
+
+    `least_length` must have been called, and `least_wages` where there are any.
+    """
     problem, labels, here, count = placer.problem, placer.labels, 0, 1
     _bound_minutes(placer, vehicle)
     depart(labels[0], visit(problem, vehicle.depot))
@@ -130,9 +128,10 @@ def _try_ways(
     """Extend a label by each way. `at` is the arc's position and the range of the labels at its end."""
     position, there, end = at
     scratch, minute = placer.labels[_SCRATCH], placer.penalties.minutes
+    length, paid = length_of(placer.problem, label), _wages_ahead(placer, vehicle, label, position)
     for row in range(bucket.start, bucket.end):
         way = placer.ways.frontier.ways[row]
-        driving = driving_cost(vehicle, label.run.distance + way.length + placer.rest[position + 1])
+        driving = paid + driving_cost(vehicle, length + way.length + placer.rest[position + 1])
         if driving + minute * label.run.warp > limit:
             break
         is_too_far = label.used - label.room + way.energy_in > vehicle.range
@@ -153,7 +152,7 @@ def _try_ways(
 @kernel
 def _bound_minutes(placer: Placer, vehicle: VehicleType) -> None:
     problem, rest, deadline = placer.problem, 0.0, HUGE
-    is_sure = _are_detours_slower(problem)
+    is_sure = are_detours_slower(problem)
     for position in range(placer.num_arcs, 0, -1):
         placer.rest_minutes[position], placer.deadline[position] = rest, deadline
         stop = visit(problem, placer.stop[position])
@@ -166,7 +165,7 @@ def _bound_minutes(placer: Placer, vehicle: VehicleType) -> None:
 def _least_delay(placer: Placer, vehicle: VehicleType, label: Label, way: Way, position: int) -> float:
     """How late a way gets to the stop at this position, by its drive alone or with its full charges."""
     problem, stop = placer.problem, visit(placer.problem, placer.stop[position])
-    minutes = way.length * vehicle.pace * (not problem.has_minutes_table)
+    minutes = way.length * vehicle.pace * (not (problem.has_minutes_table or problem.has_fees))
     if not problem.is_partial:
         minutes = way.minutes + charge_rate(problem, vehicle, way.first) * label.used
     due = min(stop.latest, placer.deadline[position] - stop.busy) + 2 * SLACK
@@ -177,22 +176,39 @@ def _least_delay(placer: Placer, vehicle: VehicleType, label: Label, way: Way, p
 def _least_cost(placer: Placer, vehicle: VehicleType, label: Label, position: int) -> float:
     """A lower bound on the cost at which a label at this position gets home, and at home that cost."""
     problem, run = placer.problem, label.run
-    rest, to_come = placer.rest[position], placer.rest_minutes[position]
+    length, rest, to_come = length_of(problem, label), placer.rest[position], placer.rest_minutes[position]
     if position == placer.num_arcs:
-        return driving_cost(vehicle, run.distance) + time_cost(vehicle, placer.penalties, run)
+        return driving_cost(vehicle, length) + time_cost(vehicle, placer.penalties, run)
     late = 0.0
     if problem.has_clock:
-        to_come += least_charging(problem, vehicle, label.used + least_energy(vehicle, rest))
+        to_come += least_charging(vehicle, label.used + _least_energy(placer, vehicle, position))
         idle = idle_minutes(label) if label.room > 0 else 0.0
         late = ready(run) - min(placer.deadline[position], problem.latest[vehicle.depot] - to_come + idle)
         late = run.warp + max(0.0, late - 2 * SLACK)
     late += max(0.0, run.busy + to_come - vehicle.max_minutes - SLACK)
-    return float(driving_cost(vehicle, run.distance + rest) + placer.penalties.minutes * late)
+    paid = max(_wages_ahead(placer, vehicle, label, position), wages(vehicle, run.busy + to_come))
+    return float(driving_cost(vehicle, length + rest) + placer.penalties.minutes * late + paid)
+
+
+@inline
+def _least_energy(placer: Placer, vehicle: VehicleType, position: int) -> float:
+    """Of the rest of the route. Tolls hide how short a shortcut is, so then nothing is known."""
+    problem, rest = placer.problem, placer.rest[position]
+    is_known = problem.is_metric or not problem.has_fees
+    return energy(problem, vehicle, placer.stop[position], vehicle.depot, rest) * is_known
+
+
+@inline
+def _wages_ahead(placer: Placer, vehicle: VehicleType, label: Label, position: int) -> float:
+    """For the whole route, if it needs no further swap."""
+    if not vehicle.has_wages:
+        return 0.0
+    return wages(vehicle, join(label.run, NO_LEG, placer.remainder[position].run).duration)
 
 
 @inline
 def _cost_so_far(placer: Placer, vehicle: VehicleType, label: Label) -> float:
-    return driving_cost(vehicle, label.run.distance) + placer.penalties.minutes * label.run.warp
+    return driving_cost(vehicle, length_of(placer.problem, label)) + placer.penalties.minutes * label.run.warp
 
 
 @inline
@@ -210,7 +226,8 @@ def _beats(placer: Placer, vehicle: VehicleType, one: Label, other: Label) -> bo
         if is_slower or _least_used(one, HUGE) > _least_used(other, HUGE):
             return False
         busy += one.rate * max(0.0, one.used - other.used) * (one.room > 0)
-    return vehicle.max_minutes == HUGE or (busy <= other.run.busy and one.run.latest >= other.run.latest)
+    is_duration_free = vehicle.max_minutes == HUGE and not vehicle.has_wages
+    return is_duration_free or (busy <= other.run.busy and one.run.latest >= other.run.latest)
 
 
 @inline

@@ -2,13 +2,20 @@
 
 Only ways that no other beats on all of energy in, energy out, length and minutes are kept. There are
 seldom more than three. They are cached by arc and by the open stations near its ends.
-
-The shortcuts that go by the nearest station assume that the shorter of two legs also takes less energy.
 """
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, Rows
 from bsslrp.search.compiler.jit import inline, kernel
-from bsslrp.search.core.problem import NONE, Problem, distance, distance_to, energy, is_customer, least_energy
+from bsslrp.search.core.problem import (
+    NONE,
+    Problem,
+    distance,
+    distance_to,
+    energy,
+    is_customer,
+    is_nearest_best,
+    toll,
+)
 from bsslrp.search.core.segment import leg_of
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.params import CACHED_ARCS, FEW_OPEN, MOST_CACHE_BITS, MOST_WAYS
@@ -20,6 +27,7 @@ from bsslrp.search.swaps.chains import (
     find_chain,
     hop_minutes,
     make_chains,
+    num_aims,
 )
 from bsslrp.search.swaps.frontier import Frontier, Way, is_beaten, keep_offer
 from bsslrp.search.swaps.network import Network, key_near, nearest_open, open_near, salts
@@ -89,17 +97,16 @@ def short_ways(
     first, last = nearest_open(problem, ways.network, origin), nearest_open(problem, ways.network, target)
     bucket, row = ways.buckets[ways.num_buckets], ways.frontier.room
     bucket.start, bucket.end, bucket.shortest = row, row, HUGE
-    if first.way_there + last.way_back > most[0] or least_energy(vehicle, first.way_there) > most[1]:
+    if first.way_there + last.way_back > most[0]:
         return bucket
-    if least_energy(vehicle, last.way_back) > vehicle.range:
+    if not problem.has_hills and (first.way_there > most[1] or last.way_back > vehicle.range):
         return bucket
     is_inner = is_customer(problem, origin) and is_customer(problem, target)
-    if not (is_inner and first.station == last.station_back):
+    if not (is_inner and first.station == last.station_back and is_nearest_best(problem)):
         return find_ways(problem, vehicle, ways, origin, target)
     way = ways.frontier.ways[row]
     way.first, way.last, way.aim = first.station, first.station, DIRECT
-    way.energy_in = energy(problem, vehicle, origin, first.station, first.way_there)
-    way.energy_out = energy(problem, vehicle, first.station, target, last.way_back)
+    way.energy_in, way.energy_out = first.way_there, last.way_back
     bucket.end = row + 1
     bucket.shortest = way.length = first.way_there + last.way_back
     return bucket
@@ -129,6 +136,7 @@ def _fill(
         for index in range(ways.num_buckets):
             ways.buckets[index].key = 0
     frontier.start, ways.origin, ways.target, ways.whole_key = frontier.end, origin, target, 0
+    frontier.rates = vehicle.rates
     _work_out(problem, vehicle, ways)
     bucket.start, bucket.end, bucket.whole_key = frontier.start, frontier.end, ways.whole_key
     bucket.shortest = frontier.ways[frontier.start].length if frontier.start < frontier.end else HUGE
@@ -148,7 +156,8 @@ def _work_out(problem: Problem, vehicle: VehicleType, ways: Ways) -> None:
         return
     is_home = ways.origin == vehicle.depot or ways.target == vehicle.depot
     # A station that is the nearest to both ends leaves no use for a chain, nor mostly for another station.
-    has_nearest = ways.firsts[0].site == ways.lasts[0].site and _is_direct_best(problem, ways.network)
+    has_nearest = ways.firsts[0].site == ways.lasts[0].site and is_nearest_best(problem)
+    has_nearest = has_nearest and _is_direct_best(problem, ways.network)
     is_best = has_nearest and problem.are_stations_alike and not problem.has_minutes_table
     for index in range(1 if is_best else num_firsts):
         end = ways.firsts[index]
@@ -209,6 +218,8 @@ def _draft(
     offer, out = ways.frontier.ways[ways.frontier.room], leg_of(problem, vehicle, last, ways.target, way_out)
     offer.first, offer.last, offer.aim = first, last, DIRECT
     offer.length, offer.minutes = way_in + way_out, out.minutes
+    if problem.has_fees and first != ways.origin:
+        offer.length += toll(problem, vehicle, first)
     if problem.is_timed and first != ways.origin:
         offer.minutes += hop_minutes(problem, vehicle, ways.origin, first, way_in)
     # The battery is full at the depot. At the end of the day it is only of interest if it takes time to fill.
@@ -231,7 +242,7 @@ def _offer_chains(
             if _is_direct_best(problem, ways.network):
                 offer = _draft(problem, vehicle, ways, first.site, last.site, first.near, last.near)
                 hop = distance(problem, first.site, last.site)
-                offer.length += hop
+                offer.length += hop + toll(problem, vehicle, last.site)
                 if problem.is_timed:
                     offer.minutes += hop_minutes(problem, vehicle, first.site, last.site, hop)
                 if energy(problem, vehicle, first.site, last.site, hop) <= vehicle.range:
@@ -239,7 +250,7 @@ def _offer_chains(
                     continue
                 if is_beaten(problem, ways.frontier):
                     continue
-            for aim in range(2 if problem.is_timed else 1):
+            for aim in range(num_aims(problem, vehicle)):
                 _draft(problem, vehicle, ways, first.site, last.site, first.near, last.near)
                 _offer_with_chain(problem, vehicle, ways, last.site, first.site, aim)
 
@@ -250,7 +261,7 @@ def _offer_home_chains(problem: Problem, vehicle: VehicleType, ways: Ways, count
     home, leaves = vehicle.depot, ways.origin == vehicle.depot
     for rank in range(count):
         end = ways.lasts[rank] if leaves else ways.firsts[rank]
-        for aim in range(2 if problem.is_timed else 1):
+        for aim in range(num_aims(problem, vehicle)):
             if leaves:
                 _draft(problem, vehicle, ways, home, end.site, 0.0, end.near)
             else:

@@ -12,6 +12,7 @@ from bsslrp.search.compiler.bundle import Ints, ints
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.neighbours import nearest
 from bsslrp.search.core.problem import Problem
+from bsslrp.search.core.vehicle_type import farthest_hop
 from bsslrp.search.params import MOST_NEAR, MOST_ZONES, SITES_PER_ZONE
 
 
@@ -21,7 +22,7 @@ def make_zones(layout: Layout, problem: Problem) -> tuple[Ints, NDArray[np.bool_
     one_zone = ints(len(sites)), np.ones((len(sites), 1), dtype=np.bool_)
     if not problem.has_swaps:
         return one_zone
-    reach = max(vehicle.range for vehicle in problem.vehicles)
+    reach = farthest_hop(layout, problem.vehicles)
     count = min(MOST_ZONES, 1 + layout.instance.num_sites // SITES_PER_ZONE)
     centres = np.sort(np.random.default_rng(0).choice(sites, count, replace=False))
     zone = np.searchsorted(centres, nearest(layout, sites, centres, 1)[:, 0])

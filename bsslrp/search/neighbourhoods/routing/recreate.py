@@ -4,7 +4,7 @@ from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.cargo import cargo_of
 from bsslrp.search.core.plan import vehicle_of
 from bsslrp.search.core.prefixes import direct_run
-from bsslrp.search.core.pricing import driving_cost, least_time_cost, standing_cost
+from bsslrp.search.core.pricing import driving_cost, least_time_cost, standing_cost, wages
 from bsslrp.search.core.problem import distance, has_kinds, is_optional
 from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.core.vehicle_type import HUGE
@@ -105,4 +105,6 @@ def least_change(state: State, ruin: Ruin, done: int) -> float:
         if problem.has_clock and record.size > 0:
             run = direct_run(problem, plan, state.prefixes, route)
             change += least_time_cost(problem, vehicle, state.penalties, run)
+        elif problem.has_wages and record.size > 0:
+            change += wages(vehicle, record.run.busy - record.delay)
     return change

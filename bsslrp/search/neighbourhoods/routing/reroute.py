@@ -77,4 +77,6 @@ def _is_as_before(state: State) -> bool:
         change = abs(now.run.distance - before.run.distance) + abs(now.run.load - before.run.load)
         if change > EPSILON or now.vehicle != before.vehicle or before.faults & by_order:
             return False
+        if state.problem.has_wages and before.run.duration > before.run.busy + EPSILON:
+            return False  # another order of the same trips may wait less
     return abs(move.carriage) <= EPSILON

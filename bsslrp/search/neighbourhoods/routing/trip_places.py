@@ -5,7 +5,7 @@ from bsslrp.search.core.cargo import excess, stack
 from bsslrp.search.core.pieces import NO_RELOAD, RELOAD_AFTER, RELOAD_BEFORE, run_with_piece, trips_with
 from bsslrp.search.core.plan import CUSTOMER, depot_node, vehicle_of
 from bsslrp.search.core.prefixes import direct_run, open_places
-from bsslrp.search.core.pricing import distance_within, driving_cost, least_time_cost, load_penalty
+from bsslrp.search.core.pricing import distance_within, driving_cost, fee_cost, least_time_cost, load_penalty
 from bsslrp.search.core.problem import Problem, distance, distance_to, has_kinds, is_small_and_odd
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
@@ -71,7 +71,7 @@ def _way_round(problem: Problem, vehicle: VehicleType, origin: int, target: int)
 def _consider(state: State, ruin: Ruin, after: int, shape: int, length: float) -> None:
     problem, plan = state.problem, state.plan
     vehicle, base = vehicle_of(problem, plan, plan.route[after]), _load_cost(state, ruin, after, shape)
-    cost = base + driving_cost(vehicle, length)
+    cost = base + driving_cost(vehicle, length) + fee_cost(problem, vehicle, 0.0, shape != NO_RELOAD)
     if _is_blind(state, ruin):
         cost = base - problem.longest_leg * uniform(state.rng)
     elif problem.is_timed and cost < ruin.best_cost:

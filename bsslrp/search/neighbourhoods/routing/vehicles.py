@@ -3,7 +3,7 @@
 from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.move_log import set_vehicle, touch
 from bsslrp.search.core.plan import is_spare, vehicle_of
-from bsslrp.search.core.pricing import driving_cost, standing_cost
+from bsslrp.search.core.pricing import driving_cost, standing_cost, wages
 from bsslrp.search.core.problem import EPSILON, NO_LIMIT, NONE, has_kinds
 from bsslrp.search.core.rng import below
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin
@@ -13,10 +13,10 @@ from bsslrp.search.swaps.placement import price_route
 
 @inline
 def estimate(state: State, index: int, route: int, load: float) -> float:
-    """What a route of its present length would cost with this vehicle and load."""
-    vehicle = state.problem.vehicles[index]
-    length = state.plan.record[route].run.distance
-    return standing_cost(vehicle, state.penalties, load) + driving_cost(vehicle, length)
+    """What a route of its present length and minutes would cost with this vehicle and load."""
+    vehicle, run = state.problem.vehicles[index], state.plan.record[route].run
+    cost = standing_cost(vehicle, state.penalties, load) + driving_cost(vehicle, run.distance)
+    return cost + wages(vehicle, run.busy) if vehicle.has_wages else cost
 
 
 @inline

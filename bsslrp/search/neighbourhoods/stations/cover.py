@@ -1,8 +1,8 @@
 """Keep the open stations a connected cover, for each vehicle.
 
 A customer is covered when the way in from one station and the way out to another fit in one battery, and
-both stations are linked to the vehicle's depot by hops within range. On metric data a cover serves the
-customers in any order, though perhaps too slowly. Elsewhere it is only a guess, and pricing decides.
+both stations are linked to the vehicle's depot by hops within range. On level, metric data a cover serves
+the customers in any order, though perhaps too slowly. Elsewhere it is only a guess, and pricing decides.
 """
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, ints
@@ -17,6 +17,7 @@ from bsslrp.search.core.problem import (
     distance_to,
     energy,
     energy_between,
+    has_kinds,
     is_optional,
 )
 from bsslrp.search.core.rng import below, uniform
@@ -115,10 +116,21 @@ def _repair(state: State, cover: Coverage, vehicle: VehicleType) -> bool:
 
 
 @inline
+def is_cover_needed(problem: Problem) -> bool:
+    """Whether no plan can do without one. Where there are kinds, a route may take another in its place."""
+    return problem.is_metric and not problem.has_hills and not has_kinds(problem)
+
+
+@inline
+def _is_reversible(problem: Problem) -> bool:
+    return problem.is_symmetric and not problem.has_hills
+
+
+@inline
 def _is_hop(problem: Problem, vehicle: VehicleType, one: int, other: int) -> bool:
     if energy_between(problem, vehicle, one, other) > vehicle.range:
         return False
-    return problem.is_symmetric or energy_between(problem, vehicle, other, one) <= vehicle.range
+    return _is_reversible(problem) or energy_between(problem, vehicle, other, one) <= vehicle.range
 
 
 @inline
@@ -165,7 +177,7 @@ def _is_linked(state: State, vehicle: VehicleType, station: int) -> bool:
     problem, chains, home = state.problem, state.placer.ways.chains, vehicle.depot
     if find_chain(problem, vehicle, chains, home, station, TO_HOME) == NONE:
         return False
-    return problem.is_symmetric or find_chain(problem, vehicle, chains, home, station, FROM_HOME) != NONE
+    return _is_reversible(problem) or find_chain(problem, vehicle, chains, home, station, FROM_HOME) != NONE
 
 
 @kernel

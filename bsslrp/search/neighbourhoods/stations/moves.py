@@ -3,7 +3,7 @@
 from bsslrp.search.compiler.jit import kernel, kernel_if
 from bsslrp.search.core.move_log import set_vehicle, touch
 from bsslrp.search.core.plan import is_spare
-from bsslrp.search.core.pricing import OVERLOADED
+from bsslrp.search.core.pricing import OVERLOADED, swap_burden
 from bsslrp.search.core.problem import NONE, distance, near_station
 from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import between, uniform
@@ -102,13 +102,14 @@ def candidate_near(state: State, site: int) -> int:
 
 @kernel
 def needy_customer(state: State) -> int:
-    """Of a few random customers, the one whose route breaks a rule or makes the longest detour."""
+    """Of a few random customers, the one whose route breaks a rule or pays the most for its swaps."""
     plan, chosen, most = state.plan, 1, -1.0
     for _ in range(between(state.rng, NEEDY_DRAWS)):
         customer = draw_customer(state.region, state.rng)
         route = plan.route[customer]
         record = plan.record[state.problem.max_routes if route == NONE else route]
-        need = HUGE if record.faults > OVERLOADED else record.detour
+        vehicle = state.problem.vehicles[record.vehicle]
+        need = HUGE if record.faults > OVERLOADED else swap_burden(vehicle, record)
         if need > most:
             chosen, most = customer, need
     return chosen

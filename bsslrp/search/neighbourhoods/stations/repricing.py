@@ -3,13 +3,13 @@
 from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.edits import fine_for
 from bsslrp.search.core.move_log import touch
-from bsslrp.search.core.plan import depot_node, direct_leg, next_stop, num_arcs
-from bsslrp.search.core.pricing import OVERLOADED
+from bsslrp.search.core.plan import depot_node, direct_leg, next_stop, num_arcs, vehicle_of
+from bsslrp.search.core.pricing import OVERLOADED, swap_burden
 from bsslrp.search.core.problem import EPSILON, NONE, distance, distance_to, has_kinds
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.neighbourhoods.routing.vehicles import choose_vehicle_exactly
-from bsslrp.search.neighbourhoods.stations.cover import cover_touched
+from bsslrp.search.neighbourhoods.stations.cover import cover_touched, is_cover_needed
 from bsslrp.search.neighbourhoods.stations.open_set import Stations
 from bsslrp.search.params import REFIT_RATE
 from bsslrp.search.state import State, price_touched
@@ -21,7 +21,7 @@ def price_change(state: State, stations: Stations, limit: float, repairs: bool) 
     """Touch the routes that the change since `stations.before` bears on, and return its cost or HUGE."""
     problem = state.problem
     touch_routes_of_closed(state)
-    if repairs and not _repair(state, stations) and problem.is_metric and not has_kinds(problem):
+    if repairs and not _repair(state, stations) and is_cover_needed(problem):
         return HUGE
     change = _change_in_stations(state, stations)
     if change < HUGE:
@@ -73,32 +73,35 @@ def _repair(state: State, stations: Stations) -> bool:
 def _change_in_stations(state: State, stations: Stations) -> float:
     """What the stations cost more, if all the new ones are used; HUGE if one of those is barred."""
     problem, plan, network, before = state.problem, state.plan, state.placer.network, stations.before
-    change, count = 0.0, plan.num_built
+    change, spent, count = 0.0, plan.building_cost, plan.num_built
     for index in range(before.count):
         site = before.sites[index]
         if not is_open(network, site) and plan.uses[site] > 0:
-            change, count = change - problem.station_cost[site], count - (problem.station_cost[site] > 0)
+            change -= problem.station_cost[site]
+            spent, count = spent - problem.building_cost[site], count - (problem.building_cost[site] > 0)
     for slot in range(network.count):
         site = network.sites[slot]
         if not before.has[site]:
             if stations.cover.is_barred[site]:
                 return HUGE
-            change, count = change + problem.station_cost[site], count + (problem.station_cost[site] > 0)
+            change += problem.station_cost[site]
+            spent, count = spent + problem.building_cost[site], count + (problem.building_cost[site] > 0)
     if problem.has_budget:
-        change += fine_for(problem, plan.station_cost + change, count) - plan.fine
+        change += fine_for(problem, spent, count) - plan.fine
     return change
 
 
 @kernel
 def _touch_routes_that_pass(state: State, site: int) -> None:
-    """A route can only gain from a station that lies no farther off it than its present detours."""
+    """A route can only gain from a station that lies no farther off it than its present swaps are worth."""
     problem, plan = state.problem, state.plan
     state.placer.network.work += 2 * problem.num_customers
     for route in range(plan.num_routes):
         if plan.record[route].size == 0 or state.move.is_touched[route]:
             continue
         could_gain = plan.record[route].swaps > 0 or not problem.is_metric
-        bar = plan.record[route].detour + (0.0 if problem.are_stations_alike else EPSILON)
+        bar = swap_burden(vehicle_of(problem, plan, route), plan.record[route])
+        bar += 0.0 if problem.are_stations_alike else EPSILON
         if plan.record[route].faults > OVERLOADED or (could_gain and _least_detour(state, route, site) < bar):
             touch(state.move, plan, route)
 

@@ -11,12 +11,13 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.copying import copy_plan
 from bsslrp.search.core.plan import depot_node, next_customer, total_cost
 from bsslrp.search.core.pricing import OVERLOADED
-from bsslrp.search.core.problem import DEPOT, day_weight, has_kinds, num_days
+from bsslrp.search.core.problem import DEPOT, day_weight, num_days
 from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.methods import ROUTING_WHEEL, STATION_WHEEL, change_stations
 from bsslrp.search.neighbourhoods.routing.reroute import reroute
+from bsslrp.search.neighbourhoods.stations.cover import is_cover_needed
 from bsslrp.search.neighbourhoods.stations.moves import candidate_near, needy_customer
 from bsslrp.search.neighbourhoods.stations.open_set import Stations, close_unused, remember, restore
 from bsslrp.search.neighbourhoods.stations.repricing import price_change
@@ -49,8 +50,7 @@ def try_stations(search: Search, method: int, limit: float, last: int) -> float:
     remember(network, stations.before)
     copy_plan(state.problem, state.plan, state.saved)
     change_stations(method - STATION_WHEEL[0], state, stations)
-    # The cover is only a guess on road matrices, and a route may do without it by changing its kind.
-    repairs = (state.problem.is_metric and not has_kinds(state.problem)) or uniform(state.rng) > REFIT_RATE
+    repairs = is_cover_needed(state.problem) or uniform(state.rng) > REFIT_RATE
     first_bar = (method - STATION_WHEEL[0]) * (state.params.trial_stages + 1)
     rise = price_change(state, stations, limit + stations.bars[first_bar], repairs)
     for stage in range(state.params.trial_stages):
