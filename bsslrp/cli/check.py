@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +14,7 @@ from bsslrp.errors import InputError
 
 if TYPE_CHECKING:
     from bsslrp.model.instance import Instance
-    from bsslrp.model.plan import Plan
+    from bsslrp.model.plan import Cost, Plan
 
 
 @click.command("check")
@@ -49,18 +49,15 @@ def command(instance_path: Path, plan_path: Path, sol_path: Path | None, overrid
     verdict = check_plan_file(instance, plan_path)
     for note in verdict.notes:
         click.echo(f"{plan_path}: {note}", err=True)
-    cost, plan = verdict.cost, verdict.plan
-    click.echo(
-        f"Cost {cost.total:.6f} = stations {cost.stations:.6f} + distance {cost.distance:.6f}"
-        f" + vehicles {cost.vehicles:.6f}" + (f" + carriers {cost.carriers:.6f}" if cost.carriers else "")
-    )
+    plan = verdict.plan
+    click.echo("\n".join(_costs(instance, verdict.cost)))
     if plan is None:
         click.echo("\n  ".join([f"The plan has {counted(len(verdict.faults), 'fault')}:", *verdict.faults]))
         raise SystemExit(1)
     click.echo(
         f"The plan is valid: {counted(len(plan.routes), 'route')}, {counted(len(plan.stations), 'station')}."
     )
-    for remarks in (_fleet, _days, _trips, _carriers, _hours, _margins):
+    for remarks in (_fleet, _purchases, _days, _trips, _carriers, _hours, _margins):
         for line in remarks(instance, plan):
             click.echo(f"  {line}")
     for customer in plan.skipped:
@@ -68,6 +65,28 @@ def command(instance_path: Path, plan_path: Path, sol_path: Path | None, overrid
     if sol_path is not None:
         write_sol(instance, plan, sol_path)
         click.echo(f"Wrote {sol_path}")
+
+
+def _costs(instance: "Instance", cost: "Cost") -> Iterator[str]:
+    from bsslrp.report.costs import INVESTED, RUNNING, cost_parts
+    from bsslrp.report.topics import topics_of
+
+    parts = [part for part in cost_parts([instance]) if part != "carriers" or cost.carriers]
+
+    def terms(group: Sequence[str]) -> str:
+        return " + ".join(f"{part} {getattr(cost, part):.6f}" for part in parts if part in group)
+
+    yield f"Cost {cost.total:.6f} = {terms(parts)}"
+    if topics_of(instance).money:
+        yield f"  Investment {cost.investment:.6f} = {terms(INVESTED)}"
+        yield f"  Running cost {cost.running:.6f} = {terms(RUNNING)}"
+
+
+def _purchases(instance: "Instance", plan: "Plan") -> Iterator[str]:
+    if plan.cost.purchases:
+        from bsslrp.report.summary import purchases
+
+        yield f"It buys {purchases(instance, plan)}."
 
 
 def _fleet(instance: "Instance", plan: "Plan") -> Iterator[str]:
@@ -126,12 +145,12 @@ def _hours(instance: "Instance", plan: "Plan") -> Iterator[str]:
 def _margins(instance: "Instance", plan: "Plan") -> Iterator[str]:
     """How the plan stands against the instance's rules on batteries and stations."""
     rules, routes = instance.rules, plan.routes
-    if "chargers" in rules:
+    if (instance.is_charger & instance.swaps).any():
         charges = [
             amount
             for route in routes
             for stop, amount, added in zip(route.stops, route.charge, route.range_added, strict=True)
-            if added is not None and instance.charge_time[instance.index[stop]]
+            if added is not None and instance.is_charger[instance.index[stop]]
         ]
         partial = sum(amount is not None for amount in charges)
         yield f"It has {counted(len(charges), 'stop')} at chargers, {partial} of them for a part charge."
@@ -140,7 +159,8 @@ def _margins(instance: "Instance", plan: "Plan") -> Iterator[str]:
         if kind.reserve and lefts and None not in lefts:
             lowest = min(left for left in lefts if left is not None)
             reserve = kind.reserve * kind.range
-            yield f"The lowest battery of any {kind.label} is {lowest:.6g}; its reserve is {reserve:.6g}."
+            level = f"{lowest:.6g}" + (f" ({lowest * kind.consumption:.4g} kWh)" if kind.consumption else "")
+            yield f"The lowest battery of any {kind.label} is {level}; its reserve is {reserve:.6g}."
     if "budget" in rules:
         yield f"The stations cost {plan.cost.stations:.10g} of a budget of {instance.budget:.10g}."
     if "max_stations" in rules:

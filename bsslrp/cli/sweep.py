@@ -184,7 +184,7 @@ def _search(world: World, cases: Sequence["Case"], settings: Settings, folder: P
 
 def _conclude(cases: Sequence["Case"], folder: Path) -> None:
     from bsslrp.report.folders import load_results
-    from bsslrp.report.results import unsettled_labels
+    from bsslrp.report.results import sweep_remarks, unsettled_labels
     from bsslrp.report.savings import write_steps
     from bsslrp.report.writer import write_sweep_summary
     from bsslrp.sweep.cases import UNFINISHED
@@ -202,6 +202,8 @@ def _conclude(cases: Sequence["Case"], folder: Path) -> None:
         cause = "none found in time" + (", as the sweep was stopped early" if unfinished else "")
         raise NoneFoundError(f"no plan for any of the values: {cause}, so one may exist; see {table}")
     results = load_results(folder)
+    for remark in sweep_remarks(results.variants):
+        click.echo(remark)
     if unsettled := unsettled_labels(results.variants):
         click.echo(f"Not settled under {unsettled}: a longer --time-limit may find better stations.")
     for tested in results.tested_sets:

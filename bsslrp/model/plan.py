@@ -143,8 +143,11 @@ class Plan:
         sizes += f", by carrier={len(self.by_carrier)}" if self.by_carrier else ""
         return f"<Plan for {self.instance!r}: cost={self.cost.total:.10g}, {sizes}>"
 
-    def table(self) -> dict[str, list[Any]]:
-        """A row for each stop, as columns that `pandas.DataFrame` takes. Minutes are since midnight."""
+    def table(self, instance: "Instance | None" = None) -> dict[str, list[Any]]:
+        """A row for each stop, as columns that `pandas.DataFrame` takes. Minutes are since midnight.
+
+        The plan's instance adds the kWh and the elevations, if it has them.
+        """
         columns: dict[str, list[Any]] = {}
         built = set(self.stations)
         for number, route in enumerate(self.routes, 1):
@@ -170,7 +173,7 @@ class Plan:
                     row |= {"trip": route.trip_at(at), "on_board": route.on_board[at]}
                 for name, value in row.items():
                     columns.setdefault(name, []).append(value)
-        return columns
+        return columns | _energy_columns(instance, columns) if instance and columns else columns
 
     def to_json(self) -> str:
         """The text of `solution.json`, with a line per route."""
@@ -202,6 +205,18 @@ class Plan:
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the plan as `solution.json` lays it out."""
         write_text(path, self.to_json())
+
+
+def _energy_columns(instance: "Instance", table: dict[str, list[Any]]) -> dict[str, list[float]]:
+    columns = {}
+    if any(kind.consumption for kind in instance.vehicles):
+        rates = {kind.id: kind.consumption or math.nan for kind in instance.vehicles}
+        for name in ("left", "added"):
+            amounts = zip(table["vehicle"], table[f"range_{name}"], strict=True)
+            columns[f"kwh_{name}"] = [rates[kind] * amount for kind, amount in amounts]
+    if instance.has_heights:
+        columns["elevation"] = [instance.elevation.item(instance.index[stop]) for stop in table["id"]]
+    return columns
 
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bsslrp.formats.tables.spreadsheet import write_csv
-from bsslrp.report.decision import paid_stations
+from bsslrp.report.decision import chosen_stations
 from bsslrp.report.results import Variant
 
 
@@ -28,14 +28,14 @@ class Choice(NamedTuple):
 def station_choices(variants: Sequence[Variant]) -> list[Choice]:
     """Every station that some searched value builds, the most often built first.
 
-    A station that costs nothing under every value exists already, and is no choice.
+    A station that has no price under any value, to build or to keep up, is no choice.
     """
     plans = [None if variant.status == "not searched" else variant.plan for variant in variants]
     counts = Counter(name for plan in plans if plan for name in plan.stations)
     return [
         Choice(name, tuple(name in plan.stations if plan else None for plan in plans))
         for name, _ in counts.most_common()
-        if any(paid_stations(variant.instance, [name]) for variant in variants)
+        if any(chosen_stations(variant.instance, [name]) for variant in variants)
     ]
 
 

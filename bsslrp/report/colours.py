@@ -23,8 +23,12 @@ STREET_COLOUR = "#d5dae0"
 CARRIER_COLOUR = "#8f2d56"
 COST_COLOURS = {
     "stations": "#e6b000",
+    "purchases": "#e8740c",
     "distance": "#1f77b4",
     "vehicles": "#4d6273",
+    "wages": "#7fb2f0",
+    "fees": "#7b5fc9",
+    "upkeep": "#2a9d48",
     "carriers": CARRIER_COLOUR,
 }
 GOLDEN_TURN = 0.381966

@@ -25,7 +25,11 @@ class StationUse(NamedTuple):
     id: str
     is_depot: bool
     is_charger: bool
-    cost: float
+    power: float | None  # kW
+    cost: float  # of building it
+    upkeep: float  # this and `fees` are over the period
+    fees: float
+    kwh_a_day: float | None  # None unless every vehicle that calls has a battery
     visits: int  # summed over the days, without their weights
     visits_a_day: float  # the mean over the days, by their weights
     days: tuple[str, ...]  # empty for an instance without days
@@ -42,6 +46,10 @@ class FleetRow(NamedTuple):
     busiest_days: tuple[str, ...]
     most_trips: int  # of one vehicle on one day
     fullest_load: float  # on any trip
+
+    @property
+    def purchases(self) -> float:
+        return self.needed * self.vehicle.purchase_cost
 
 
 class CarrierUse(NamedTuple):
@@ -63,7 +71,7 @@ class DayRow(NamedTuple):
     trips: int
     length: float
     refills: int
-    cost: float
+    cost: float  # with a day's upkeep of the plan's stations, so that the days add up to the running cost
 
 
 @dataclass(frozen=True)
@@ -90,6 +98,11 @@ class Decision:
         return sum(row.needed for row in self.fleet)
 
     @property
+    def bought(self) -> int:
+        """How many of the vehicles have a purchase price."""
+        return sum(row.needed for row in self.fleet if row.purchases)
+
+    @property
     def length(self) -> float:
         """The distance that is driven in the period."""
         return sum(row.day.weight * row.length for row in self.days)
@@ -113,7 +126,8 @@ def day_rows(instance: Instance, plan: Plan, timetables: Sequence[Timetable]) ->
     for timetable in timetables:
         by_day[timetable.day.id].append(timetable)
     days = zip(instance.calendar, carried_by_day(instance, plan), strict=True)
-    return [_day_row(instance, day, by_day[day.id], carried) for day, carried in days]
+    upkeep = sum(instance.daily_cost.item(instance.index[name]) for name in plan.stations)
+    return [_day_row(instance, day, by_day[day.id], carried, upkeep) for day, carried in days]
 
 
 def carried_orders(instance: Instance, plan: Plan) -> float:
@@ -127,8 +141,13 @@ def paid_stations(instance: Instance, stations: Sequence[str]) -> tuple[str, ...
     return tuple(name for name in stations if instance.station_cost[instance.index[name]] > 0)
 
 
+def chosen_stations(instance: Instance, stations: Sequence[str]) -> tuple[str, ...]:
+    """Those of the stations that are a choice, because using them at all has a price: building or upkeep."""
+    return tuple(name for name in stations if instance.station_price[instance.index[name]] > 0)
+
+
 def _day_row(
-    instance: Instance, day: Day, timetables: Sequence[Timetable], carried: Sequence[Carried]
+    instance: Instance, day: Day, timetables: Sequence[Timetable], carried: Sequence[Carried], upkeep: float
 ) -> DayRow:
     driving = sum(sum(running_costs(instance, [timetable.route])) for timetable in timetables)
     return DayRow(
@@ -139,7 +158,7 @@ def _day_row(
         trips=sum(len(timetable.route.reloads) + 1 for timetable in timetables),
         length=sum(timetable.route.length for timetable in timetables),
         refills=sum(len(timetable.refills) for timetable in timetables),
-        cost=driving + sum(order.cost for order in carried),
+        cost=driving + upkeep + sum(order.cost for order in carried),
     )
 
 
@@ -174,8 +193,12 @@ def _station_uses(instance: Instance, timetables: Sequence[Timetable], period: f
         StationUse(
             id=instance.ids[site],
             is_depot=site in instance.depots,
-            is_charger=bool(instance.charge_time[site] > 0),
+            is_charger=bool(instance.is_charger[site]),
+            power=instance.power.item(site) if instance.power[site] > 0 else None,
             cost=float(instance.station_cost[site]),
+            upkeep=instance.upkeep.item(site),
+            fees=sum(timetable.day.weight * stop.fee for timetable, stop in calls),
+            kwh_a_day=_kwh_a_day(calls, period),
             visits=len(calls),
             visits_a_day=sum(timetable.day.weight for timetable, _ in calls) / (period or 1),
             days=tuple(
@@ -187,6 +210,15 @@ def _station_uses(instance: Instance, timetables: Sequence[Timetable], period: f
         for site, calls in sorted(visits.items())
     ]
     return sorted(uses, key=lambda use: -use.visits_a_day)
+
+
+def _kwh_a_day(calls: Sequence[tuple[Timetable, Stop]], period: float) -> float | None:
+    total = 0.0
+    for timetable, stop in calls:
+        if (kwh := timetable.kwh(stop.range_added)) is None:
+            return None
+        total += timetable.day.weight * kwh
+    return total / (period or 1)
 
 
 def _rush(calls: Sequence[tuple[Timetable, Stop]]) -> Rush | None:

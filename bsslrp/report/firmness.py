@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
-from bsslrp.report.decision import paid_stations
+from bsslrp.report.decision import chosen_stations
 from bsslrp.storage.run_file import Run
 
 NEAR = 0.01
@@ -15,7 +15,7 @@ class Alternative(NamedTuple):
     """Another set of stations to build, told by how it differs from the plan's."""
 
     cost: float
-    investment: float
+    investment: float  # in stations; its vehicles are not recorded
     added: tuple[str, ...]
     dropped: tuple[str, ...]
 
@@ -40,13 +40,13 @@ def firmness_of(
     instance: Instance, plan: Plan, station_sets: Sequence[tuple[float, Sequence[str]]]
 ) -> Firmness | None:
     """None if no search recorded its sets, or if no station costs anything."""
-    if not station_sets or not instance.station_cost.any():
+    if not station_sets or not instance.station_price.any():
         return None
-    own = paid_stations(instance, plan.stations)
-    # Sets that differ only in existing stations are the same investment.
+    own = chosen_stations(instance, plan.stations)
+    # Sets that differ only in free stations are the same choice.
     others: dict[frozenset[str], Alternative] = {}
     for cost, stations in sorted(station_sets, key=lambda found: found[0]):
-        paid = paid_stations(instance, stations)
+        paid = chosen_stations(instance, stations)
         investment = float(sum(instance.station_cost[instance.index[name]] for name in paid))
         added = tuple(name for name in paid if name not in own)
         dropped = tuple(name for name in own if name not in paid)

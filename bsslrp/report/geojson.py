@@ -40,6 +40,8 @@ def _route(instance: Instance, timetable: Timetable, roads: RoadMap | None) -> s
         details |= {"trips": len(route.reloads) + 1, "reloads": route.reloads}
     if has.trips or has.pickups:
         details |= {"on_board": route.on_board, "fullest_loads": timetable.fullest_loads}
+    if has.kwh:
+        details["kwh"] = timetable.kwh_used
     details |= _times(instance, earliest=vehicle.earliest or None, latest=vehicle.latest)
     times = _times(instance, departure=timetable.stops[0].departure, arrival=timetable.stops[-1].arrival)
     return _feature(*shape, kind="route", route=timetable.number, **details, **_labels(timetable), **times)
@@ -53,21 +55,28 @@ def _sites(instance: Instance, decision: Decision) -> Iterator[str]:
         for site, visit in _visits(instance, row):
             visits.setdefault(site, []).append(visit)
     uses = {use.id: use for use in decision.stations}
+    has = topics_of(instance)
     for site, name in enumerate(instance.ids):
         position, use = _position(*instance.coordinates[site].tolist()), uses.get(name)
+        height = {"elevation": instance.elevation.item(site)} if has.heights else {}
         if site in instance.customers:
             for visit in visits.get(site, [{}]):
-                yield _feature("Point", position, id=name, kind="customer", **visit)
+                yield _feature("Point", position, id=name, kind="customer", **visit, **height)
             continue
         details: dict[str, Any] = {"kind": "depot", "swaps": use.visits if use else 0}
         if site in instance.stations:
             cost = float(instance.station_cost[site])
             details |= {"kind": "station", "built": use is not None, "cost": cost, "existing": cost == 0}
-        if instance.charge_time.any():
-            details["charger"] = bool(instance.charge_time[site] > 0)
+        if instance.is_charger.any():
+            details["charger"] = bool(instance.is_charger[site])
+        for key in ("power", "stop_cost", "daily_cost"):
+            if (value := getattr(instance, key).item(site)) > 0:
+                details[key] = value
+        if has.kwh:
+            details["kwh_a_day"] = use.kwh_a_day if use else 0
         if instance.days:
             details |= {"days": use.days if use else (), "swaps_a_day": use.visits_a_day if use else 0}
-        yield _feature("Point", position, id=name, **details)
+        yield _feature("Point", position, id=name, **details, **height)
 
 
 def _visits(instance: Instance, row: DayRow) -> Iterator[tuple[int, dict[str, Any]]]:

@@ -9,8 +9,7 @@ from bsslrp.model.plan import Plan
 from bsslrp.report import curves
 from bsslrp.report.curves import Curve, TakeUp
 from bsslrp.report.firmness import quotable_sets
-from bsslrp.report.topics import topics_of
-from bsslrp.report.words import count, some
+from bsslrp.report.words import count, some, units_of
 from bsslrp.storage.run_file import Run
 
 RUN_FACTS = ("state", "ranks", "preset", "seed", "seconds", "iterations")
@@ -46,10 +45,18 @@ class Variant:
         return self.label.partition("=")[2]
 
 
-def cost_parts(variants: Sequence[Variant]) -> list[str]:
-    """The parts of the total that a chart of these variants shows."""
-    has_carriers = any(topics_of(variant.instance).carriers for variant in variants)
-    return ["stations", "distance", "vehicles", *["carriers"] * has_carriers]
+def sweep_remarks(variants: Sequence[Variant]) -> list[str]:
+    """What a reader cannot tell from the labels of a sweep's values."""
+    kinds = [kind for variant in variants for kind in variant.instance.vehicles]
+    remarks = []
+    if variants[0].parameter in ("range", "battery") and any(kind.consumption for kind in kinds):
+        remarks.append(
+            "Range and battery change together, at the same consumption. "
+            "A vehicle's mass and price stay as they are."
+        )
+    if any(kind.purchase_cost for kind in kinds):
+        remarks.append("Each value buys its own fleet, which is part of its investment.")
+    return remarks
 
 
 def unsettled_labels(variants: Sequence[Variant]) -> str:
@@ -126,11 +133,12 @@ class Step(NamedTuple):
     higher: Variant
     added: Sequence[str]
     dropped: Sequence[str]
-    investment: float  # how much more
+    investment: float  # how much more, in stations and vehicles
     running_saving: float
     saving: float  # in total, so after the investment
     settled: bool | None  # at both ends
     more_by_carrier: float  # orders in the period
+    more_purchases: float  # the vehicles' share of `investment`
 
     @property
     def label(self) -> str:
@@ -144,10 +152,13 @@ class Step(NamedTuple):
     def change(self) -> str:
         parts = (("adds", self.added), ("drops", self.dropped))
         changes = [f"{verb} {some(names, NAMED_STATIONS)}" for verb, names in parts if names]
-        stations = "; ".join(changes) or "the same stations"
-        if not (more := self.more_by_carrier):
-            return stations
-        return f"{stations}; {count(abs(more), 'more order' if more > 0 else 'fewer order')} by carrier"
+        changes = changes or ["the same stations"]
+        if more := self.more_purchases:
+            amount = units_of(self.lower.instance).money(abs(more))
+            changes.append(f"{amount} {'more' if more > 0 else 'less'} for vehicles")
+        if more := self.more_by_carrier:
+            changes.append(f"{count(abs(more), 'more order' if more > 0 else 'fewer order')} by carrier")
+        return "; ".join(changes)
 
 
 class Savings(NamedTuple):

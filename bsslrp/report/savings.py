@@ -46,7 +46,7 @@ def _limit(variant: Variant) -> float:
 
 def _step(lower: Variant, before: Plan, higher: Variant, after: Plan) -> Step:
     old, new = paid_stations(lower.instance, before.stations), paid_stations(higher.instance, after.stations)
-    investment, saving = after.cost.stations - before.cost.stations, before.cost.total - after.cost.total
+    investment, saving = after.cost.investment - before.cost.investment, before.cost.total - after.cost.total
     return Step(
         lower=lower,
         higher=higher,
@@ -59,6 +59,7 @@ def _step(lower: Variant, before: Plan, higher: Variant, after: Plan) -> Step:
         more_by_carrier=_amount(
             carried_orders(higher.instance, after) - carried_orders(lower.instance, before)
         ),
+        more_purchases=_amount(after.cost.purchases - before.cost.purchases),
     )
 
 

@@ -30,6 +30,7 @@ class Stop(NamedTuple):
     range_left: float | None  # this and `battery_percent` are on arrival
     battery_percent: float | None
     range_added: float | None
+    fee: float  # for the swap or charge
 
 
 class Carried(NamedTuple):
@@ -82,6 +83,17 @@ class Timetable:
         return sum(stop.wait for stop in self.stops)
 
     @property
+    def kwh_used(self) -> float | None:
+        if (left := self.stops[-1].range_left) is None:
+            return None
+        return self.kwh(self.vehicle.range - left + sum(stop.range_added or 0 for stop in self.stops))
+
+    def kwh(self, amount: float | None) -> float | None:
+        """An amount of range as energy, if the vehicle has a battery."""
+        consumption = self.vehicle.consumption
+        return None if amount is None or consumption is None else amount * consumption
+
+    @property
     def lowest_battery(self) -> float | None:
         """In per cent of a full one."""
         return min((s.battery_percent for s in self.stops if s.battery_percent is not None), default=None)
@@ -127,11 +139,13 @@ def _by_day(instance: Instance, items: Sequence[Route | CarriedOrder]) -> list[l
 
 
 def _refill(instance: Instance, route: Route, at: int) -> str | None:
-    """A reload counts as a swap or a charge only if a battery gains by it."""
-    added = route.range_added[at]
-    if added is None or (at in route.reloads and (not added or route.range_left[at] is None)):
+    """A reload counts as a swap or a charge only if a battery gains by it, or a fee is paid for it."""
+    if (added := route.range_added[at]) is None:
         return None
-    return "charge" if instance.charge_time[instance.index[route.stops[at]]] > 0 else "swap"
+    site = instance.index[route.stops[at]]
+    if at in route.reloads and (not added or route.range_left[at] is None) and not instance.stop_cost[site]:
+        return None
+    return "charge" if instance.is_charger[site] else "swap"
 
 
 def _stops(instance: Instance, route: Route, vehicle: Vehicle, orders: Mapping[int, Order]) -> list[Stop]:
@@ -161,6 +175,7 @@ def _stops(instance: Instance, route: Route, vehicle: Vehicle, orders: Mapping[i
                 range_left=left,
                 battery_percent=100 * left / vehicle.range if left is not None and vehicle.range else None,
                 range_added=route.range_added[at] if refill else None,
+                fee=instance.stop_cost.item(site) if refill else 0.0,
             )
         )
     return stops

@@ -51,6 +51,9 @@ def _header(instance: Instance) -> list[str]:
         "pickup": has.pickups,
         "release": has.releases,
         "carrier_cost": has.carriers,
+        "kwh_left kwh_added": has.kwh,
+        "elevation": has.heights,
+        "stop_cost": has.fees,
     }
     return [name for names, is_shown in groups.items() if is_shown for name in names.split()]
 
@@ -69,6 +72,7 @@ def _order_cells(instance: Instance, day: Day, visit: Stop | Carried) -> Cells:
     x, y = (None, None) if instance.coordinates is None else instance.coordinates[visit.site].tolist()
     return {
         **{"day": day.id, "id": visit.id, "x": x, "y": y, "lon": x, "lat": y},
+        "elevation": _rounded(instance.elevation.item(visit.site), 1) if instance.has_heights else None,
         "demand": _rounded(order.demand, 3),
         "pickup": _rounded(order.pickup, 3),
         "earliest": _time(order.earliest or None),
@@ -92,6 +96,9 @@ def _stop_cells(timetable: Timetable, stop: Stop) -> Cells:
         "range_left": _rounded(stop.range_left, 2),
         "battery_percent": _rounded(stop.battery_percent, 1),
         "charge": _rounded(stop.range_added, 2),
+        "kwh_left": _rounded(timetable.kwh(stop.range_left), 2),
+        "kwh_added": _rounded(timetable.kwh(stop.range_added), 2),
+        "stop_cost": _rounded(stop.fee, 2) if stop.refill else None,
         "arrival": _time(stop.arrival),
         "wait_minutes": _rounded(stop.wait, 1),
         "departure": _time(stop.departure),

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from bsslrp.model.fleet import fleet_of, fleet_size
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
+from bsslrp.report.costs import INVESTED, RUNNING, cost_parts
 from bsslrp.report.decision import carried_orders, paid_stations
 from bsslrp.report.schedule import routes_by_day
 from bsslrp.report.topics import topics_of
@@ -22,26 +23,14 @@ _NO_CHOICE = "yes: there are no stations to choose"
 
 def plan_lines(instance: Instance, plan: Plan) -> list[str]:
     """The cost by part, the stations to build and those that exist, the vehicles to buy, and the days."""
-    days, units = list(zip(instance.calendar, routes_by_day(instance, plan), strict=True)), units_of(instance)
-    length = sum(day.weight * sum(plan.routes[at - 1].length for at in routes) for day, routes in days)
-    cost, built, has = plan.cost, paid_stations(instance, plan.stations), topics_of(instance)
-    width = len(f"{cost.total:.2f}")
-    period = f" in {count(sum(day.weight for day, _ in days), 'day')}" if instance.days else ""
-    driven = f"{length:.2f} {units.distance}".rstrip()
-    lines = [
-        f"Total cost  {cost.total:.2f} {units.currency}".rstrip(),
-        f"  stations  {cost.stations:{width}.2f}  ({len(built)} built)",
-        f"  distance  {cost.distance:{width}.2f}  ({driven} driven{period})",
-        f"  vehicles  {cost.vehicles:{width}.2f}  ({fleet_size(plan)} used)",
-    ]
-    if has.carriers:
-        orders = count(carried_orders(instance, plan), "order")
-        lines.append(f"  carriers  {cost.carriers:{width}.2f}  ({orders}{period})")
+    days = zip(instance.calendar, routes_by_day(instance, plan), strict=True)
+    built, has = paid_stations(instance, plan.stations), topics_of(instance)
+    lines = _cost_lines(instance, plan)
     lines.append(_listing("Stations", built))
     if existing := [name for name in plan.stations if name not in built]:
         lines.append(_listing("Existing", existing))
     if plan.settled is not None:
-        lines.append(f"Settled     {_VERDICTS[plan.settled] if instance.station_cost.any() else _NO_CHOICE}")
+        lines.append(f"Settled     {_VERDICTS[plan.settled] if instance.station_price.any() else _NO_CHOICE}")
     lines.append(_listing("Vehicles", _fleet(instance, plan)))
     if has.trips and plan.routes:
         lines.append(f"Trips       {_trips(plan)}")
@@ -53,6 +42,58 @@ def plan_lines(instance: Instance, plan: Plan) -> list[str]:
     if plan.skipped:
         lines.append(_listing("Not served", [customer.id for customer in plan.skipped]))
     return lines
+
+
+def purchases(instance: Instance, plan: Plan) -> str:
+    """How many vehicles of each kind are bought."""
+    fleet = fleet_of(plan)
+    kinds = [kind for kind in instance.vehicles if kind.purchase_cost and fleet[kind.id]]
+    return some([f"{fleet[kind.id]} x {kind.id or 'vehicle'}" for kind in kinds], LISTED_IDS) or "none"
+
+
+def _cost_lines(instance: Instance, plan: Plan) -> list[str]:
+    cost, parts, remarks = plan.cost, cost_parts([instance]), _remarks(instance, plan)
+    width = len(f"{cost.total:.2f}")
+
+    def line(title: str, part: str) -> str:
+        remark = f"  ({remarks[part]})" if part in remarks else ""
+        return f"{title}{getattr(cost, part):{width}.2f}{remark}"
+
+    currency = f" {instance.currency or ''}".rstrip()
+    if not topics_of(instance).money:
+        return [line("Total cost  ", "total") + currency, *(line(f"  {part:10}", part) for part in parts)]
+    lines = [line(f"{'Total cost':15}", "total") + currency]
+    for subtotal, group in (("investment", INVESTED), ("running", RUNNING)):
+        lines.append(line(f"  {subtotal:13}", subtotal))
+        lines += [line(f"    {part:11}", part) for part in parts if part in group]
+    return lines
+
+
+def _remarks(instance: Instance, plan: Plan) -> dict[str, str]:
+    """By part of the cost, what it pays for."""
+    days = zip(instance.calendar, routes_by_day(instance, plan), strict=True)
+    routes = [(day.weight, plan.routes[at - 1]) for day, numbers in days for at in numbers]
+    length = sum(weight * route.length for weight, route in routes)
+    hours = sum(weight * route.minutes for weight, route in routes) / 60
+    paid = sum(
+        weight
+        for weight, route in routes
+        for stop, added in zip(route.stops, route.range_added, strict=True)
+        if added is not None and instance.stop_cost[instance.index[stop]]
+    )
+    kept = sum(bool(instance.daily_cost[instance.index[name]]) for name in plan.stations)
+    period = f" in {count(sum(day.weight for day in instance.days), 'day')}" if instance.days else ""
+    driven = f"{length:.2f} {units_of(instance).distance}".rstrip()
+    return {
+        "stations": f"{len(paid_stations(instance, plan.stations))} built",
+        "purchases": purchases(instance, plan),
+        "distance": f"{driven} driven{period}",
+        "vehicles": f"{fleet_size(plan)} used",
+        "wages": f"{count(hours, 'hour')} out{period}",
+        "fees": f"{count(paid, 'refill')}{period}",
+        "upkeep": count(kept, "station"),
+        "carriers": f"{count(carried_orders(instance, plan), 'order')}{period}",
+    }
 
 
 def _fleet(instance: Instance, plan: Plan) -> list[str]:

@@ -10,8 +10,14 @@ _RULES = {
     "releases": {"site.release", "order.release"},
     "shifts": {"vehicle.earliest", "vehicle.latest"},
     "windows": {"windows", "order.earliest", "order.latest"},
-    "chargers": {"chargers"},
+    "chargers": {"chargers", "site.power"},
     "carriers": {"site.carrier_cost"},
+    "heights": {"site.elevation"},
+    "kwh": {"vehicle.battery"},
+    "wages": {"vehicle.cost_per_hour"},
+    "fees": {"site.stop_cost"},
+    "upkeep": {"site.daily_cost"},
+    "purchases": {"vehicle.purchase_cost"},
 }
 RULES_WITH_A_TOPIC = frozenset().union(*_RULES.values())
 
@@ -26,6 +32,17 @@ class Topics(NamedTuple):
     windows: bool
     chargers: bool
     carriers: bool
+    heights: bool
+    kwh: bool
+    wages: bool
+    fees: bool
+    upkeep: bool
+    purchases: bool
+
+    @property
+    def money(self) -> bool:
+        """Whether the total has so many parts that it is shown as an investment and a running cost."""
+        return self.wages or self.fees or self.upkeep or self.purchases
 
     @property
     def clock(self) -> bool:

@@ -44,6 +44,15 @@ def decimals(value: float, least: int) -> int:
     return max(least, 1 - math.floor(math.log10(abs(value)))) if 1e-9 < abs(value) < 1 else least
 
 
+def span(values: set[float]) -> str:
+    """`5`, or `5 to 8`."""
+    return " to ".join(dict.fromkeys((number(min(values)), number(max(values)))))
+
+
+def kwh(value: float) -> str:
+    return f"{rounded(value, 1)}\N{NO-BREAK SPACE}kWh"
+
+
 def count(amount: float, thing: str) -> str:
     figure = number(amount)
     return f"{figure} {thing}{'' if figure == '1' else 's'}"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bsslrp.model.checker import Verdict, check_stops
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Cost, Plan
-from bsslrp.report.decision import paid_stations
+from bsslrp.report.decision import chosen_stations
 from bsslrp.sweep.values import Value
 
 LISTED_FAULTS = 2
@@ -55,8 +55,8 @@ class Case:
         return "; ".join(filter(None, (UNFINISHED.get(self.status), found)))
 
     def built_by(self, plan: Plan) -> Stations:
-        """The plan's stations that cost something under this value."""
-        return frozenset(paid_stations(self.instance, plan.stations))
+        """The plan's stations that cost something under this value, to build or to keep up."""
+        return frozenset(chosen_stations(self.instance, plan.stations))
 
 
 def one_line(reason: str) -> str:
@@ -101,7 +101,7 @@ def _under(instance: Instance, plan: Plan) -> Verdict:
     Part charges that were sized for another battery may not fit this one.
     """
     checked = check_stops(instance, plan.routes)
-    if checked.plan is None and "chargers" in instance.rules:
+    if checked.plan is None and instance.is_charger.any():
         filled = [replace(route, charge=(None,) * len(route.stops)) for route in plan.routes]
         return min(checked, check_stops(instance, filled), key=lambda verdict: len(verdict.faults))
     return checked

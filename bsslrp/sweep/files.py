@@ -8,6 +8,7 @@ from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.fleet import fleet_size
 from bsslrp.report.decision import paid_stations
 from bsslrp.report.savings import truth
+from bsslrp.report.topics import topics_of
 from bsslrp.storage.folder import PLAN_FILE
 from bsslrp.storage.notes import write_notes
 from bsslrp.sweep.cases import Case, one_line
@@ -21,6 +22,15 @@ COLUMNS = (
     *("parameter", "value", "cost", "stations", "vehicles", "station_cost", "distance_cost", "vehicle_cost"),
     *("status", "folder", "note", "new_stations", "saving", "settled", "carrier_cost"),
 )
+# These follow if some value has wages, fees, upkeep or purchases. Each holds the named part of a `Cost`.
+MONEY_COLUMNS = {
+    "wage_cost": "wages",
+    "fee_cost": "fees",
+    "upkeep_cost": "upkeep",
+    "purchase_cost": "purchases",
+    "investment": "investment",
+    "running_cost": "running",
+}
 SAFE_COLUMNS = (
     "set",
     "stations",
@@ -47,8 +57,10 @@ def write_sweep(folder: Path, cases: Sequence[Case], written: set[Path]) -> None
             case.plan.write(own / PLAN_FILE)
     history = [(case.value.label, *point) for case in cases for point in case.history]
     write_csv(folder / "history.csv", ("method", "seconds", "cost"), history)
+    has_money = any(topics_of(case.instance).money for case in cases)
+    columns = (*COLUMNS, *MONEY_COLUMNS) if has_money else COLUMNS
     write_csv(
-        folder / TABLE_FILE, COLUMNS, ([row.get(name) for name in COLUMNS] for row in sweep_rows(cases))
+        folder / TABLE_FILE, columns, ([row.get(name) for name in columns] for row in sweep_rows(cases))
     )
 
 
@@ -72,6 +84,7 @@ def sweep_rows(cases: Sequence[Case]) -> list[dict[str, Any]]:
                 "new_stations": len(paid_stations(case.instance, plan.stations)),
                 "settled": truth(plan.settled),
             }
+            row |= {column: getattr(plan.cost, part) for column, part in MONEY_COLUMNS.items()}
             if before and before.plan and before.status == case.status == "solved":
                 row["saving"] = round(before.plan.cost.total - plan.cost.total, 6)
         rows.append(row)

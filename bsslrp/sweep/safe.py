@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bsslrp.errors import InfeasibleError
 from bsslrp.model.diagnosis import require_feasible
-from bsslrp.model.instance import TOLERANCE
+from bsslrp.model.instance import TOLERANCE, Floats
 from bsslrp.model.plan import Plan
 from bsslrp.parallel import signals
 from bsslrp.parallel.world import World
@@ -24,7 +24,7 @@ class Trial(NamedTuple):
     stations: Stations
     case: Case
     status: str  # works, impossible, none found or not tested
-    cost: float | None = None  # with every station of the set paid for, used or not
+    cost: float | None = None  # with every station of the set built and kept up, used or not
     note: str = ""
 
 
@@ -32,7 +32,7 @@ def try_sets(world: World, cases: Sequence[Case], settings: Settings) -> list[Tr
     """Try the stations that most values build. If they fail somewhere, try a set that is known to serve."""
     solved = [case for case in cases if case.plan is not None]
     choices = frozenset(
-        case.instance.ids[site] for case in cases for site in case.instance.station_cost.nonzero()[0]
+        case.instance.ids[site] for case in cases for site in case.instance.station_price.nonzero()[0]
     )
     # A limit on stations is the user's own choice and not an uncertainty, so no set needs to hold under all
     # values.
@@ -77,13 +77,15 @@ class _Trier:
             return self.priced(trial)
         instance = case.instance.without(case.instance.index[other] for other in self.choices - stations)
         # The set is paid for already, so using it costs nothing more.
-        instance = replace(instance, station_cost=0 * instance.station_cost)
+        instance = replace(
+            instance, station_cost=0 * instance.station_cost, daily_cost=0 * instance.daily_cost
+        )
         try:
             require_feasible(instance)
         except InfeasibleError as error:
             return trial._replace(status="impossible", note=str(error))
         fitting = (plan for plan in case.offers if self._fits(plan, stations))
-        start = min(fitting, key=lambda plan: plan.cost.running, default=case.plan)
+        start = min(fitting, key=_beyond_stations, default=case.plan)
         outcome = lead_search(self.world, instance, self.settings, start)
         self.is_stopped = outcome.interrupted
         if outcome.plan is not None:
@@ -116,19 +118,24 @@ class _Trier:
         return self.choices.intersection(plan.stations) <= stations
 
     def _cost(self, stations: Stations, case: Case) -> float | None:
-        running = [plan.cost.running for plan in case.offers if self._fits(plan, stations)]
-        return (
-            sum(_prices(stations, case)) + min(running) if running and not _excess(stations, case) else None
-        )
+        rests = [_beyond_stations(plan) for plan in case.offers if self._fits(plan, stations)]
+        if not rests or _excess(stations, case):
+            return None
+        return sum(_prices(stations, case, case.instance.station_price)) + min(rests)
 
 
-def _prices(stations: Stations, case: Case) -> list[float]:
-    return [float(case.instance.station_cost[case.instance.index[name]]) for name in sorted(stations)]
+def _beyond_stations(plan: Plan) -> float:
+    """What a plan costs where its stations are built and kept up already."""
+    return plan.cost.running - plan.cost.upkeep + plan.cost.purchases
+
+
+def _prices(stations: Stations, case: Case, by_site: Floats) -> list[float]:
+    return [by_site.item(case.instance.index[name]) for name in sorted(stations)]
 
 
 def _excess(stations: Stations, case: Case) -> str:
     """Why the value does not allow all of the stations to be built; empty if it does."""
-    instance, prices = case.instance, _prices(stations, case)
+    instance, prices = case.instance, _prices(stations, case, case.instance.station_cost)
     if sum(prices) > instance.budget + TOLERANCE:
         return f"the stations cost {sum(prices):.10g}, which is over the budget"
     if instance.max_stations is not None and sum(price > 0 for price in prices) > instance.max_stations:

@@ -10,9 +10,11 @@ import numpy as np
 from bsslrp.errors import InputError
 from bsslrp.formats.limits import MAX_NUMBER
 from bsslrp.formats.tables.night import minute_of
-from bsslrp.model.instance import TOLERANCE, Instance
+from bsslrp.model.instance import TOLERANCE, Instance, Vehicle
 from bsslrp.model.keys import Unit
 from bsslrp.sweep import PARAMETERS, VEHICLE_PARAMETERS
+
+_UNSET = (None, math.inf)
 
 
 class Value(NamedTuple):
@@ -83,6 +85,7 @@ def _amount(word: str, unit: Unit) -> float:
 def varied(base: Instance, value: Value, existing: Collection[str] = ()) -> Instance:
     """The base instance with this one value changed. Whatever was derived from the old value stays.
 
+    Only range and battery change together, since they are one thing in two units.
     The stations in `existing` stay free.
     """
     try:
@@ -103,21 +106,53 @@ def _varied(base: Instance, value: Value, existing: Collection[str]) -> Instance
     if name in ("budget", "max_stations"):
         (change,) = _changes(value, name, [base])
         return replace(base, **change)
-    if name == "speed" and base.duration_matrix is not None:
-        raise InputError("the speed has no effect, since the duration matrix gives the minutes")
+    if reason := _why_idle(base, name):
+        raise InputError(reason)
     changes = _changes(value, VEHICLE_PARAMETERS[value.parameter].name, base.vehicles)
-    kinds = (replace(kind, **change) for kind, change in zip(base.vehicles, changes, strict=True))
+    kinds = (_changed(kind, change) for kind, change in zip(base.vehicles, changes, strict=True))
     return replace(base, vehicles=tuple(kinds))
+
+
+def _why_idle(base: Instance, name: str) -> str:
+    """Why all values of a vehicle's key would give the same plan; empty if they may not."""
+    if name == "speed" and base.duration_matrix is not None:
+        return "the speed has no effect, since the duration matrix gives the minutes"
+    if name == "battery" and not any(kind.consumption for kind in base.vehicles):
+        return "the consumption is not known; give --battery, the kWh that the present range stands for"
+    if name in ("mass", "recovery") and not base.has_heights:
+        return "it has no effect, since no site has an elevation"
+    if name == "recovery" and not any(kind.mass for kind in base.vehicles):
+        return "it has no effect without a mass; add --mass"
+    if name == "max_power" and np.isnan(base.power).all():
+        return "it has no effect, since no site has a power"
+    return ""
+
+
+def _changed(kind: Vehicle, change: dict[str, Any]) -> Vehicle:
+    """The kind with a new value, at its old consumption.
+
+    A longer range on the same kWh would be a thriftier van, which charges faster and suffers more on hills.
+    """
+    if "battery" in change and not kind.consumption:
+        return kind
+    new = replace(kind, **change)
+    if kind.battery is None or not (kind.consumption and new.battery and 0 < new.range < math.inf):
+        return new
+    if "range" in change:
+        return replace(new, battery=kind.battery * new.range / kind.range)
+    return replace(new, range=kind.range * new.battery / kind.battery) if "battery" in change else new
 
 
 def _changes(value: Value, name: str, owners: Sequence[object]) -> list[dict[str, Any]]:
     """The new value of the field `name` for each owner. A multiple of no limit is still no limit."""
-    amounts = [value.amount] * len(owners)
+    amounts: list[float | None] = [value.amount] * len(owners)
     if value.is_multiple:
         present = [getattr(owner, name) for owner in owners]
-        amounts = [math.inf if own in (None, math.inf) else own * value.amount for own in present]
-        if all(map(math.isinf, amounts)):
+        amounts = [own if own in _UNSET else own * value.amount for own in present]
+        if all(own in _UNSET for own in present):
             raise InputError(f"the instance sets no {value.parameter} to multiply")
     if PARAMETERS[value.parameter].is_whole:
-        return [{name: None if math.isinf(each) else math.floor(each + TOLERANCE)} for each in amounts]
+        amounts = [
+            None if each is None or math.isinf(each) else math.floor(each + TOLERANCE) for each in amounts
+        ]
     return [{name: each} for each in amounts]

@@ -26,6 +26,7 @@ from bsslrp.storage.notes import write_notes
 from bsslrp.storage.run_file import load_run
 from many_days import many_days
 from rule_samples import at, instance_of
+from small_hills import PLUG, write_hills
 from small_plan import BUILT, FAR, NAME, NEAR, NORTH, on_earth, small_instance, write_folder
 from small_shifts import REMOTE, shifts_instance, shifts_plan
 from small_week import week_instance, week_plan
@@ -348,3 +349,23 @@ def test_the_page_says_whether_the_choice_has_settled(open_report, tmp_path, set
         assert "bsslrp run --resume --until-settled --out DIR" in said[0]
     box = page.locator("#assumptions").bounding_box()
     assert box["y"] + box["height"] < 800
+
+
+def test_the_page_splits_the_money_and_draws_height_and_battery(open_report, tmp_path):
+    page = open_report(write_hills(tmp_path))
+    verdict = "Build 1 station for 500.00 EUR, buy 1 vehicle for 3,000.00 EUR, and run 1 more."
+    assert page.inner_text(".verdict") == verdict
+    cards = ["3,500.00 EUR", "3,651.64 EUR", "2 vehicles", "7,151.64 EUR"]
+    assert page.locator(".cards strong").all_inner_texts() == cards
+    rented = [f"{PLUG} 18 kW charger", "20.00 EUR", "40.00 EUR", "1", "24.9"]
+    assert page.locator("#existing td").all_inner_texts()[:5] == rented
+    assert "or pay" not in page.inner_text("#answer")
+
+    page.click("#routes >> text=Route 1")
+    assert page.locator("#routes tbody td:last-child").all_inner_texts() == ["30.0", "5.1", "24.0", "10.9"]
+    hints = page.locator(".profile .battery title").all_text_contents()
+    assert hints == ["depot: 100 %", f"{PLUG}: 17 %", f"{PLUG}: 100 %", "inn: 80 %", "depot: 36 %"]
+    points = page.get_attribute(".profile .height polyline", "points").split()
+    x, y = np.array([point.split(",") for point in points], dtype=float).T
+    assert (x - x[0]) / np.ptp(x) == pytest.approx([0, 1 / 3, 1 / 2, 1], abs=0.001)
+    assert y[1] == y[2] < y[0] == y[3]

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from bsslrp.report.colours import COST_COLOURS, INK, is_dashed, line_colour
+from bsslrp.report.costs import cost_parts
 from bsslrp.report.curves import Curve, cost_window
-from bsslrp.report.results import Results, Variant, cost_parts
+from bsslrp.report.results import Results, Variant
 
 Spec = dict[str, Any]
 
@@ -50,7 +51,7 @@ def parts_chart(variants: Sequence[Variant]) -> Spec:
     """Each variant's cost by part."""
     labels = [plain(variant.label) for variant in variants]
     traces = []
-    for part in cost_parts(variants):
+    for part in cost_parts(variant.instance for variant in variants):
         costs = [getattr(variant.plan.cost, part) if variant.plan else None for variant in variants]
         traces.append(
             {

@@ -26,6 +26,7 @@ COLUMNS = (
     *("site", "action", "trip", "note", "wait", "time", "driven", "load", "battery", "demand"),
     *("at", "waits", "stays"),
 )
+PROFILE_COLUMNS = ("along", "refilled", "kwh")  # for an instance with heights or kWh
 
 
 def days_data(
@@ -42,6 +43,10 @@ def days_data(
         "hours": wording.hours,
         "hasClock": wording.has.clock,
         "hasKinds": len(instance.vehicles) > 1,
+        "hasProfiles": wording.has_profiles,
+        "heights": [round(height) for height in instance.elevation.tolist()]
+        if instance.has_heights
+        else None,
         "unit": wording.units.distance,
         "days": [packed(json.dumps(day, separators=(",", ":"))) for day in days],
     }
@@ -53,13 +58,17 @@ class _Wording:
     def __init__(self, instance: Instance, axis: TimeAxis | None) -> None:
         self.instance, self.axis, self.units = instance, axis, words.units_of(instance)
         self.has = topics_of(instance)
+        self.has_profiles = self.has.heights or self.has.kwh
         self.clock = words.clock if self.has.clock else words.hours_and_minutes
         self.hours = list(map(words.hours, instance.earliest.tolist(), instance.latest.tolist()))
 
     def day(self, row: DayRow) -> dict[str, Any]:
         """The stops of all routes stand in columns, because like values pack best."""
-        stops = [self._stop(stop, trip) for table in row.timetables for trip in table.trips for stop in trip]
-        columns = dict(zip(COLUMNS, zip(*stops, strict=True), strict=True)) if stops else {}
+        stops = [
+            self._stop(table, stop, trip) for table in row.timetables for trip in table.trips for stop in trip
+        ]
+        names = COLUMNS + PROFILE_COLUMNS * self.has_profiles
+        columns = dict(zip(names, zip(*stops, strict=True), strict=True)) if stops else {}
         return {
             "routes": [self._route(timetable) for timetable in row.timetables],
             "stops": columns,
@@ -91,6 +100,7 @@ class _Wording:
             "kind": kind,
             "origin": f"{kind} from {timetable.route.depot}:" if kind or self.instance.num_depots > 1 else "",
             "summary": ", ".join(self._facts(timetable)),
+            **({"reserve": 100 * vehicle.reserve} if self.has_profiles else {}),
         } | (
             {"shift": [self.axis.place(minute) for minute in shift]} if self.axis and self.has.shifts else {}
         )
@@ -105,6 +115,11 @@ class _Wording:
         if timetable.pickup:
             yield f"collects{NO_BREAK}{words.number(timetable.pickup)}"
         yield self.units.length(timetable.route.length)
+        if self.has.heights:
+            rises = np.diff(self.instance.elevation[[stop.site for stop in timetable.stops]])
+            yield f"climbs{NO_BREAK}{rises[rises > 0].sum():,.0f}{NO_BREAK}m"
+        if (used := timetable.kwh_used) is not None:
+            yield words.kwh(used)
         leaves, returns = timetable.stops[0].departure, timetable.stops[-1].arrival
         if leaves is not None and returns is not None:
             hours = f"{self.clock(leaves)}\N{EN DASH}{self.clock(returns)}"
@@ -116,12 +131,12 @@ class _Wording:
         if (lowest := timetable.lowest_battery) is not None:
             yield f"lowest battery{NO_BREAK}{lowest:.0f}{NO_BREAK}%"
 
-    def _stop(self, stop: Stop, trip: Sequence[Stop]) -> tuple[object, ...]:
+    def _stop(self, timetable: Timetable, stop: Stop, trip: Sequence[Stop]) -> tuple[object, ...]:
         return (
             stop.site,
             stop.action,
             stop.trip,
-            ", ".join(self._notes(stop, trip)),
+            ", ".join(self._notes(timetable, stop, trip)),
             f"waits {_duration(stop.wait)}" if stop.wait >= 0.5 else "",
             "" if stop.arrival is None else self.clock(stop.arrival),
             f"{stop.distance:,.1f}",
@@ -129,21 +144,26 @@ class _Wording:
             "" if stop.battery_percent is None else f"{stop.battery_percent:.0f}",
             words.number(stop.order.demand) if stop.action == "deliver" else "",
             *(self.axis.spans(stop) if self.axis else (0, 0, 0)),
+            *(_profile(timetable, stop) if self.has_profiles else ()),
         )
 
-    def _notes(self, stop: Stop, trip: Sequence[Stop]) -> Iterator[str]:
+    def _notes(self, timetable: Timetable, stop: Stop, trip: Sequence[Stop]) -> Iterator[str]:
         if stop.action == "reload" or stop.refill:
-            yield self._stay(stop)
+            yield self._stay(timetable, stop)
+        if stop.fee:
+            yield f"fee {self.units.money(stop.fee)}"
         # A trip is loaded when the last of its goods are ready.
         is_loading = stop is trip[0]
         yield from self._about(
             Order(release=max(s.order.release for s in trip)) if is_loading else stop.order
         )
 
-    def _stay(self, stop: Stop) -> str:
+    def _stay(self, timetable: Timetable, stop: Stop) -> str:
         doings = [f"loads trip {stop.trip}"] if stop.action == "reload" else []
         if stop.refill and stop.range_added is not None:
-            doings += [stop.refill, f"+{self.units.length(stop.range_added)}"]
+            added = timetable.kwh(stop.range_added)
+            energy = "" if added is None else f" ({words.kwh(added)})"
+            doings += [stop.refill, f"+{self.units.length(stop.range_added)}{energy}"]
         if stop.arrival is None or stop.departure is None:
             return ", ".join(doings)
         return f"{', '.join(doings)} in {_duration(stop.departure - stop.arrival - stop.wait)}"
@@ -153,6 +173,15 @@ class _Wording:
             yield f"pickup {words.number(order.pickup)}"
         if order.release:
             yield f"goods ready at {self.clock(order.release)}"
+
+
+def _profile(timetable: Timetable, stop: Stop) -> tuple[int, str, str]:
+    """The thousandths of the route that are driven, the per cent after a refill, and the kWh on arrival."""
+    along, refilled = round(1000 * stop.distance / (timetable.route.length or 1)), ""
+    if stop.battery_percent is not None and stop.range_added is not None:
+        refilled = f"{stop.battery_percent + 100 * stop.range_added / timetable.vehicle.range:.0f}"
+    left = timetable.kwh(stop.range_left)
+    return along, refilled, "" if left is None else f"{left:,.1f}"
 
 
 def _duration(minutes: float) -> str:

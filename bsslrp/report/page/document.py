@@ -12,6 +12,7 @@ from plotly.offline import get_plotlyjs
 from bsslrp.model.fleet import fleet_size
 from bsslrp.report import words
 from bsslrp.report.choices import station_choices
+from bsslrp.report.costs import RUNNING
 from bsslrp.report.decision import carried_orders, decision_of, paid_stations
 from bsslrp.report.firmness import firmness_of
 from bsslrp.report.layout import map_layout
@@ -22,7 +23,7 @@ from bsslrp.report.page.map_chart import map_chart
 from bsslrp.report.page.packing import packed
 from bsslrp.report.page.timeline import time_axis
 from bsslrp.report.pictures.routes import days_by_weight, thumbnail_png
-from bsslrp.report.results import Results, Variant
+from bsslrp.report.results import Results, Variant, sweep_remarks
 from bsslrp.report.schedule import Timetable, timetables_of
 from bsslrp.report.tiles import Tiles
 from bsslrp.report.topics import topics_of
@@ -59,8 +60,10 @@ def report_html(
         assumptions=assumptions(instance),
         firmness=firmness_of(instance, plan, results.station_sets),
         choices=station_choices(results.variants) if results.kind == "sweep" else [],
+        remarks=sweep_remarks(results.variants) if results.kind == "sweep" else [],
         methods=IN_WORDS,
         has=topics_of(instance),
+        running_parts=RUNNING,
         first_day=days_by_weight(instance)[0],
         time_axis=axis,
         schedule=days_data(instance, decision, shape, axis),
@@ -84,6 +87,7 @@ def _environment(results: Results) -> Environment:
     units = words.units_of(results.instance)
     environment.filters |= {
         "number": words.number,
+        "kwh": words.kwh,
         "counted": words.count,
         "some": words.some,
         "clock": words.clock if topics_of(results.instance).clock else words.hours_and_minutes,

@@ -13,7 +13,7 @@ from bsslrp.report.colours import INK
 from bsslrp.report.decision import DayRow
 from bsslrp.report.layout import FAINT, MANY_ROUTES, MapLayout
 from bsslrp.report.page.charts import Spec, chart_of, plain
-from bsslrp.report.words import count, short, units_of
+from bsslrp.report.words import count, number, short, units_of
 
 MOST_CANDIDATES = 1000
 DIGITS = 5  # of a coordinate, after the first of the map's width
@@ -57,7 +57,7 @@ def day_on_map(instance: Instance, shape: MapLayout, day: int, row: DayRow) -> S
         ),
         "depotOpacity": FAINT if len(lines) > MANY_ROUTES else 1,
         "refills": {
-            site: count(times, "charge" if instance.charge_time[site] else "swap") + when
+            site: count(times, "charge" if instance.is_charger[site] else "swap") + when
             for site, times in visits.items()
         },
     }
@@ -131,6 +131,15 @@ def _details(instance: Instance, shape: MapLayout) -> dict[int, list[str]]:
     roles = {"candidate, not used": shape.unbuilt, "existing": shape.existing, "to build": shape.built}
     for role, members in roles.items():
         for site in members:
-            kind = "charger" if instance.charge_time[site] else "swap station"
+            kind = "charger" if instance.is_charger[site] else "swap station"
             details[site] = [f"{kind}: {role}", f"cost {units.money(instance.station_cost[site])}"]
+    for site, lines in details.items():
+        if instance.power[site] > 0:
+            lines.append(f"{number(instance.power.item(site))} kW")
+        for price, when in (
+            (instance.daily_cost, "upkeep {} a day"),
+            (instance.stop_cost, "fee {} a refill"),
+        ):
+            if price[site]:
+                lines.append(when.format(units.money(price[site])))
     return details

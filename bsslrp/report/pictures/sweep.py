@@ -10,9 +10,10 @@ from matplotlib.ticker import StrMethodFormatter
 
 from bsslrp.report.choices import station_choices
 from bsslrp.report.colours import BUILT_COLOUR, COST_COLOURS, EXISTING_COLOUR, INK
+from bsslrp.report.costs import cost_parts
 from bsslrp.report.pictures.canvas import picture
 from bsslrp.report.pictures.routes import headline
-from bsslrp.report.results import Savings, Variant, cost_parts
+from bsslrp.report.results import Savings, Variant
 from bsslrp.report.savings import savings_of
 from bsslrp.report.words import Units, short, units_of
 
@@ -51,7 +52,7 @@ def _tick(variant: Variant) -> str:
 def _draw_costs(axes: Axes, variants: Sequence[Variant]) -> None:
     plans = {place: variant.plan for place, variant in enumerate(variants) if variant.plan}
     bottom = np.zeros(len(plans))
-    parts = {part: COST_COLOURS[part] for part in cost_parts(variants)}
+    parts = {part: COST_COLOURS[part] for part in cost_parts(variant.instance for variant in variants)}
     for part, colour in parts.items():
         costs = [getattr(plan.cost, part) for plan in plans.values()]
         bars = axes.bar(list(plans), costs, 0.6, bottom, color=colour)

@@ -59,6 +59,7 @@ function stopsTable(schedule, route) {
     [schedule.unit ? `Driven (${schedule.unit})` : "Driven", (stop) => [stop.driven]],
     ["Load", (stop) => [stop.load]],
     start.battery && ["Battery", (stop) => [`${stop.battery} %`]],
+    start.kwh && ["kWh", (stop) => [stop.kwh]],
   ].filter(Boolean);
   return tableOf(columns, route.stops);
 }
@@ -75,7 +76,7 @@ function carrierEntry(schedule, day) {
 
 function routeEntry(schedule, route) {
   const summary = element("summary", "", ...routeName(route), ` ${route.origin} `, element("span", "quiet", route.summary));
-  return element("details", "", summary, stopsTable(schedule, route));
+  return element("details", "", summary, routeProfile(schedule, route), stopsTable(schedule, route));
 }
 
 // An SVG path for each activity of a route, in the order of drawing.

@@ -6,7 +6,7 @@ const MOST_SITES_IN_A_HOVER = 4;
 const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 function visitDetails(schedule, route, at) {
-  const { trip, demand, note, time, hours, battery } = route.stops[at];
+  const { trip, demand, note, time, hours, battery, kwh, site } = route.stops[at];
   const ofTrip = route.stops.at(-1).trip > 1 ? `, trip ${trip}` : "";
   return [
     `route ${route.number}${schedule.hasKinds ? ` (${route.kind})` : ""}${ofTrip}, stop ${at + 1}`,
@@ -14,7 +14,8 @@ function visitDetails(schedule, route, at) {
     note,
     time && (schedule.hasClock ? `arrives at ${time}` : `arrives ${time} after leaving`),
     hours && `open ${hours}`,
-    battery && `battery ${battery} %`,
+    battery && `battery ${battery} %${kwh ? `, ${kwh} kWh` : ""}`,
+    schedule.heights && `elevation ${schedule.heights[site].toLocaleString("en")} m`,
   ].filter(Boolean);
 }
 

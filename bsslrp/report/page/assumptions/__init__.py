@@ -8,12 +8,16 @@ from numpy.typing import NDArray
 
 from bsslrp.model.instance import Instance, Vehicle
 from bsslrp.model.parts import SITE_KEYS
-from bsslrp.model.rules import keys_in_use
+from bsslrp.model.rules import HILL_RULES, POWER_RULES, keys_in_use
+from bsslrp.report.page.assumptions.energy import hills, refilling, vehicle_energy
+from bsslrp.report.page.assumptions.money import payments, vehicle_prices
 from bsslrp.report.topics import RULES_WITH_A_TOPIC, topics_of
-from bsslrp.report.words import Units, count, duration, hours, number, some, units_of
+from bsslrp.report.words import Units, count, duration, hours, number, some, span, units_of
 
 MOST_KINDS = 4
-_WORDED = RULES_WITH_A_TOPIC | {"vehicle.reload_time", "order.service_time"}
+_WORDED = RULES_WITH_A_TOPIC | {
+    *("vehicle.reload_time", "order.service_time", "site.recharge_time", *HILL_RULES, *POWER_RULES)
+}
 _ROUNDING = {
     "euclidean-rounded": " Each is rounded to a whole number.",
     "euclidean-truncated": " Each is cut to one decimal.",
@@ -25,10 +29,11 @@ def assumptions(instance: Instance) -> list[tuple[str, str]]:
     """Each assumption as a short lead and the sentences that follow it."""
     units = units_of(instance)
     found = [_distances(instance), _period(instance)]
-    found += [_vehicle(kind, units) for kind in instance.vehicles[:MOST_KINDS]]
+    found += [_vehicle(instance, kind, units) for kind in instance.vehicles[:MOST_KINDS]]
     if others := [kind.id for kind in instance.vehicles[MOST_KINDS:]]:
         found.append(("More kinds:", f"{some(others, 8)}. The fleet's table has their limits."))
-    found += [("Batteries.", " ".join(_refilling(instance, units))), ("Hours.", " ".join(_hours(instance)))]
+    found += [("Batteries.", " ".join(refilling(instance, units))), ("Hills.", " ".join(hills(instance)))]
+    found += [("Money.", " ".join(payments(instance, units))), ("Hours.", " ".join(_hours(instance)))]
     found.append(("Orders.", " ".join(_orders(instance, units))))
     found += [("Limits.", " ".join(_limits(instance, units))), ("Units.", " ".join(_units(units)))]
     found.append(("Further rules.", " ".join(_further_rules(instance))))
@@ -51,6 +56,11 @@ def _distances(instance: Instance) -> tuple[str, str]:
 
 
 def _period(instance: Instance) -> tuple[str, str]:
+    if not instance.days and topics_of(instance).purchases:
+        return "The period is one day.", (
+            "The whole price of vehicles and stations is set against one day's driving. "
+            "Plan again with --horizon and the days that they last."
+        )
     if not instance.days and not instance.station_cost.any():
         return "The period is one day.", "Every customer is visited once."
     if not instance.days:
@@ -68,7 +78,7 @@ def _period(instance: Instance) -> tuple[str, str]:
     )
 
 
-def _vehicle(kind: Vehicle, units: Units) -> tuple[str, str]:
+def _vehicle(instance: Instance, kind: Vehicle, units: Units) -> tuple[str, str]:
     load = "any load" if math.isinf(kind.capacity) else f"a load of {number(kind.capacity)}"
     reach = (
         "has no limit on its range"
@@ -80,10 +90,8 @@ def _vehicle(kind: Vehicle, units: Units) -> tuple[str, str]:
         text += f", of which {number(100 * kind.reserve)}% stays in reserve"
     elif math.isfinite(kind.range):
         text += ", with no reserve"
-    price = f"{number(kind.cost_per_distance)} {units.currency}".rstrip()
-    text += f". It costs {price} per {units.distance or 'distance unit'}"
-    text += f" and {units.money(kind.fixed_cost)} a day" if kind.fixed_cost else ""
-    return f"Each {kind.id or 'vehicle'}", f"{text}.{_trips(kind)}"
+    sentences = [f"{text}.", *vehicle_energy(instance, kind, units), *vehicle_prices(kind, units)]
+    return f"Each {kind.id or 'vehicle'}", " ".join(sentences) + _trips(kind)
 
 
 def _trips(kind: Vehicle) -> str:
@@ -94,29 +102,10 @@ def _trips(kind: Vehicle) -> str:
     return f" It makes {trips} trips a day, each with that load{reload}."
 
 
-def _refilling(instance: Instance, units: Units) -> Iterator[str]:
-    if all(math.isinf(kind.range) for kind in instance.vehicles):
-        return
-    at_depots = int(instance.swaps[instance.depots].sum())
-    where = "the depot" if instance.num_depots == 1 else count(at_depots, "depot")
-    yield "Vans leave full" + (f", and may refill at {where} for free." if at_depots else ".")
-    if topics_of(instance).trips:
-        yield "They do so while they reload there." if at_depots else "A reload adds no range."
-    own = instance.swap_time[instance.swaps & (instance.charge_time == 0)]
-    times = {*own[~np.isnan(own)].tolist()}
-    times |= {kind.swap_time for kind in instance.vehicles} if np.isnan(own).any() else set()
-    if times and instance.has_times:
-        yield f"A swap takes {_span(times)} min."
-    if rates := {*instance.charge_time[instance.swaps].tolist()} - {0}:
-        amount = "always fills the battery" if instance.charging == "full" else "may give a part charge"
-        yield f"A charger {amount}, at {_span(rates)} min per {units.distance or 'distance unit'}."
-    yield "No van ever queues."
-
-
 def _hours(instance: Instance) -> Iterator[str]:
     speeds = {kind.speed for kind in instance.vehicles if kind.speed is not None}
     if speeds and instance.duration_matrix is None:
-        yield f"Vans drive {_span(speeds)} {instance.unit or 'distance units'} an hour."
+        yield f"Vans drive {span(speeds)} {instance.unit or 'distance units'} an hour."
     limits = {kind.max_duration for kind in instance.vehicles}
     if math.isfinite(max(limits)) and len(limits) == 1:
         yield f"A route takes at most {duration(max(limits))}."
@@ -151,7 +140,7 @@ def _orders(instance: Instance, units: Units) -> Iterator[str]:
     if late := int(_on_any_day(instance, "release").sum()):
         yield f"For {count(late, 'customer')}, a trip cannot leave until the goods are ready."
     if len(prices := instance.carrier_cost[np.isfinite(instance.carrier_cost)]):
-        price = f"{_span(set(prices.tolist()))} {units.currency}".rstrip()
+        price = f"{span(set(prices.tolist()))} {units.currency}".rstrip()
         yield f"A carrier may take the orders of {count(len(prices), 'customer')}, at {price} each."
 
 
@@ -164,6 +153,8 @@ def _on_any_day(instance: Instance, name: str) -> NDArray[np.bool_]:
 def _limits(instance: Instance, units: Units) -> Iterator[str]:
     if math.isfinite(instance.budget):
         yield f"The budget for stations is {units.money(instance.budget)}."
+        if topics_of(instance).money:
+            yield "It covers only building them."
     if instance.max_stations is not None:
         yield f"At most {count(instance.max_stations, 'station')} may be built."
     if len(instance.vehicles) == 1 and instance.vehicle.max_count is not None:
@@ -184,7 +175,3 @@ def _units(units: Units) -> Iterator[str]:
     ]
     if unnamed:
         yield f"{', '.join(unnamed).capitalize()} and loads are in the input's own units."
-
-
-def _span(values: set[float]) -> str:
-    return number(min(values)) + (f" to {number(max(values))}" if len(values) > 1 else "")

@@ -1,0 +1,123 @@
+"""Sweeps under the rules of energy and money."""
+
+import csv
+import math
+from dataclasses import replace
+
+import pytest
+
+from bsslrp.errors import InputError
+from bsslrp.model.checker import checked_plan
+from bsslrp.model.plan import IndexedRoute
+from bsslrp.parallel.world import World
+from bsslrp.report.folders import load_results
+from bsslrp.report.page.document import report_html
+from bsslrp.report.results import Variant
+from bsslrp.report.savings import savings_of
+from bsslrp.search.settings import Settings
+from bsslrp.sweep.cases import Case, offer
+from bsslrp.sweep.files import write_sweep
+from bsslrp.sweep.safe import try_sets
+from bsslrp.sweep.values import parse_values, varied
+from rule_samples import at, instance_of
+from small_hills import VAN, hills_instance, hills_plan
+from small_plan import small_instance
+
+
+def cases_of(base, text):
+    return [Case(value, varied(base, value), "solved") for value in parse_values(text)]
+
+
+def kinds_under(base, text):
+    return cases_of(base, text)[0].instance.vehicles
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("range=200", [(200, 60), (200, 80)]),
+        ("battery=60", [(200, 60), (150, 60)]),
+        ("battery=0.5x", [(50, 15), (25, 10)]),
+        ("range=inf", [(math.inf, 30), (math.inf, 20)]),
+        ("mass=2x", [(100, 30), (50, 20)]),
+    ],
+)
+def test_range_and_battery_change_together(text, expected):
+    assert [(kind.range, kind.battery) for kind in kinds_under(hills_instance(), text)] == expected
+
+
+@pytest.mark.parametrize("text", ["battery=2x", "battery=60"])
+def test_a_kind_without_a_battery_gets_none(text):
+    base = hills_instance(vehicles=[VAN, {"id": "diesel", "speed": 60}])
+    assert [(kind.range, kind.battery) for kind in kinds_under(base, text)] == [(200, 60), (math.inf, None)]
+
+
+@pytest.mark.parametrize("name", ["mass", "recovery", "max-power", "cost-per-hour", "purchase-cost"])
+def test_every_other_key_changes_alone(name):
+    base = hills_instance()
+    assert kinds_under(base, f"{name}=0.25")[0] == replace(base.vehicles[0], **{name.replace("-", "_"): 0.25})
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [("battery=40", "give --battery"), ("mass=9", "elevation"), ("max-power=9", "a power")]
+)
+def test_a_key_that_could_change_nothing_is_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        cases_of(small_instance(), text)
+
+
+def test_a_lent_plan_is_costed_by_part_under_each_value(tmp_path):
+    base = hills_instance()
+    cases = cases_of(base, "battery=1x,2x")
+    offer(hills_plan(base), cases[0], cases)
+    base.write(tmp_path / "instance.json")
+    write_sweep(tmp_path, cases, set())
+    for row in csv.DictReader((tmp_path / "sweep.csv").read_text(encoding="utf-8-sig").splitlines()):
+        parts = [
+            float(cell) for name, cell in row.items() if name.endswith("_cost") and name != "running_cost"
+        ]
+        # At the same consumption the same routes charge for as long, so the wages are the same too.
+        assert sum(parts) == pytest.approx(float(row["cost"])) == 7151.64
+        assert (float(row["investment"]), float(row["running_cost"])) == pytest.approx((3500, 3651.64))
+    page = report_html(load_results(tmp_path))
+    assert "at the same consumption" in page and '"Investment">3,500.00 EUR' in page
+
+
+def test_a_part_charge_in_kw_is_filled_up_where_it_does_not_fit():
+    base = instance_of(
+        vehicle={"range": 100, "battery": 30}, customers=[at("a", 60)], stations=[at("plug", 50, power=20)]
+    )
+    cases = cases_of(base, "range=100,80")
+    offer(checked_plan(base, [IndexedRoute([2, 1], charge=[20, None])]), cases[0], cases)
+    assert [case.plan.routes[0].range_added[1] for case in cases] == [20, 50]
+
+
+def test_the_safe_set_pays_for_vehicles_and_for_upkeep_even_where_it_is_idle():
+    base = instance_of(
+        vehicle={"range": 100, "purchase_cost": 1000},
+        customers=[at("a", 60)],
+        stations=[at("rented", 50, daily_cost=30)],
+    )
+    cases = cases_of(base, "range=90,100,200")
+    offer(checked_plan(base, [[2, 1]]), cases[0], cases)
+    offer(checked_plan(cases[2].instance, [[1]]), cases[2], cases)
+    assert [case.plan.cost.total for case in cases] == [1150, 1150, 1120]
+    trials = try_sets(World(), cases, Settings(iterations=1, seed=1))
+    assert [(trial.stations, trial.cost) for trial in trials] == [({"rented"}, 1150)] * 3
+
+
+def test_a_station_that_saves_a_vehicle_lowers_the_investment():
+    base = instance_of(
+        depot=at("depot", 0, swaps=False),
+        vehicle={"range": 100, "purchase_cost": 1000},
+        customers=[at("a", 40), at("b", -40)],
+        stations=[at("s", 0, cost=300, daily_cost=5)],
+    )
+    cases = cases_of(base, "max-stations=0,1")
+    variants = [
+        Variant(case.value.label, "", case.instance, checked_plan(case.instance, routes), "", status="solved")
+        for case, routes in zip(cases, ([[1], [2]], [[1, 3, 2]]), strict=True)
+    ]
+    (step,) = savings_of(variants).steps
+    assert (step.investment, step.running_saving, step.saving) == (-700, -5, 695)
+    assert step.change == "adds s; 1,000.00 less for vehicles"
