@@ -1,5 +1,6 @@
 """Which of the optional rules a report must show. An instance without one gets no columns or words for it."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from bsslrp.model.instance import Instance
@@ -51,4 +52,9 @@ class Topics(NamedTuple):
 
 
 def topics_of(instance: Instance) -> Topics:
-    return Topics(**{topic: not rules.isdisjoint(instance.rules) for topic, rules in _RULES.items()})
+    return _topics(instance.rules)
+
+
+@lru_cache  # it is asked for at every stop of a year
+def _topics(in_use: tuple[str, ...]) -> Topics:
+    return Topics(**{topic: not rules.isdisjoint(in_use) for topic, rules in _RULES.items()})

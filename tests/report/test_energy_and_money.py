@@ -116,7 +116,7 @@ def test_the_assumptions_name_every_key_and_what_is_left_out():
     expected = {
         "Each van": ("30 kWh per 100 km", "at most 50 kW", "3,600 kg", "4.3 km of range", "recovery is 50%"),
         "Batteries.": ("1 to 1.33 min per km", "18 kW", "recharge time of 90 min"),
-        "Hills.": ("500 to 1,500 m", "a pass between two stops", "load on board", "hired has no mass"),
+        "Hills.": ("500 to 1,500 m", "a pass between two stops", "load on board", "given for hired"),
         "Money.": ("bought once", "waiting", "fee of 4 EUR", "2 to 5 EUR on every day"),
     }
     assert [text for lead, texts in expected.items() for text in texts if text not in said[lead]] == []

@@ -7,7 +7,7 @@ import numpy as np
 
 from bsslrp.model.instance import Instance, Vehicle
 from bsslrp.report.topics import topics_of
-from bsslrp.report.words import Units, count, number, span
+from bsslrp.report.words import Units, count, number, some, span
 
 
 def vehicle_energy(instance: Instance, kind: Vehicle, units: Units) -> Iterator[str]:
@@ -65,6 +65,5 @@ def hills(instance: Instance) -> Iterator[str]:
             "is left out. So is the load on board: a van always has its loaded mass. "
             "A descent at best makes its leg free, and stores nothing for the next."
         )
-    for kind in limited:
-        if not kind.mass:
-            yield f"The {kind.id or 'vehicle'} has no mass, so hills cost it nothing."
+    if weightless := [kind.id or "the vehicle" for kind in limited if not kind.mass]:
+        yield f"No mass is given for {some(weightless, 8)}, so there hills take no range."

@@ -23,6 +23,8 @@ def payments(instance: Instance, units: Units) -> Iterator[str]:
         yield "A vehicle is bought once, for as many as are out on that kind's busiest day, and never resold."
     if has.wages:
         yield "Wages run from leaving to coming back, waiting and refills included."
+    if has.kwh:
+        yield "A kWh has no price of its own, so the cost of distance must include the energy."
     if has.fees:
         places, fees = _priced(instance.stop_cost, "site", units)
         yield f"Each refill at {places} costs a fee of {fees}, however much it puts in."

@@ -1,6 +1,6 @@
 // A route's height and battery against the distance driven, as a small drawing.
 
-const PROFILE = { width: 440, left: 52, right: 432, panel: 46, gap: 22 };
+const PROFILE = { width: 440, left: 58, right: 432, panel: 46, gap: 26 };
 const FLATTEST = 100; // metres that the height's panel spans at least, or a kerb would look like a hill
 
 function shape(tag, attributes, ...children) {
