@@ -362,7 +362,7 @@ def test_the_page_splits_the_money_and_draws_height_and_battery(open_report, tmp
     assert "or pay" not in page.inner_text("#answer")
 
     page.click("#routes >> text=Route 1")
-    assert page.locator("#routes tbody td:last-child").all_inner_texts() == ["30.0", "5.1", "24.0", "10.9"]
+    assert page.locator("#routes .kwh").all_inner_texts() == ["30.0 kWh", "5.1 kWh", "24.0 kWh", "10.9 kWh"]
     hints = page.locator(".profile .battery title").all_text_contents()
     assert hints == ["depot: 100 %", f"{PLUG}: 17 %", f"{PLUG}: 100 %", "inn: 80 %", "depot: 36 %"]
     points = page.get_attribute(".profile .height polyline", "points").split()

@@ -19,6 +19,7 @@ from bsslrp.sweep.cases import Case, offer
 from bsslrp.sweep.files import write_sweep
 from bsslrp.sweep.safe import try_sets
 from bsslrp.sweep.values import parse_values, varied
+from in_process import invoke
 from rule_samples import at, instance_of
 from small_hills import VAN, hills_instance, hills_plan
 from small_plan import small_instance
@@ -121,3 +122,17 @@ def test_a_station_that_saves_a_vehicle_lowers_the_investment():
     (step,) = savings_of(variants).steps
     assert (step.investment, step.running_saving, step.saving) == (-700, -5, 695)
     assert step.change == "adds s; 1,000.00 less for vehicles"
+
+
+def test_a_charger_wins_at_a_low_wage_and_a_swap_station_at_a_high_one(tmp_path):
+    """The way is 120, and at 50 the van puts 50 back in: in no time by a swap, or in 50 minutes at 18 kW."""
+    stations = [at("plug", 50, cost=10, power=18), at("swap", 50, cost=40, stop_cost=5)]
+    vehicle = {"range": 100, "battery": 30}
+    base = instance_of(vehicle=vehicle, customers=[at("a", 60)], stations=stations, charging="full")
+    base.write(tmp_path / "wages.json")
+    words = ("--vary", "cost-per-hour=0,6,60", "--iterations", 200, "--seed", 1, "--out", tmp_path / "out")
+    invoke("sweep", tmp_path / "wages.json", *words)
+    results = load_results(tmp_path / "out")
+    assert [variant.plan.cost.total for variant in results.variants] == pytest.approx([130, 147, 285])
+    (vote,) = results.tested_sets
+    assert (vote.stations, [row.cost for row in vote.outcomes]) == ("plug", pytest.approx([130, 147, 300]))

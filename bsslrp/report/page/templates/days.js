@@ -58,8 +58,8 @@ function stopsTable(schedule, route) {
     start.time && [schedule.hasClock ? "Arrives" : "After", (stop) => [stop.time]],
     [schedule.unit ? `Driven (${schedule.unit})` : "Driven", (stop) => [stop.driven]],
     ["Load", (stop) => [stop.load]],
-    start.battery && ["Battery", (stop) => [`${stop.battery} %`]],
-    start.kwh && ["kWh", (stop) => [stop.kwh]],
+    // A column of their own for the kWh would leave a phone no room for the stop.
+    start.battery && ["Battery", ({ battery, kwh }) => [`${battery} %`, kwh && element("small", "kwh", `${kwh} kWh`)]],
   ].filter(Boolean);
   return tableOf(columns, route.stops);
 }
