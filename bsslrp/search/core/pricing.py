@@ -84,6 +84,12 @@ def wages(vehicle: VehicleType, minutes: float) -> float:
 
 
 @inline
+def least_added_wages(vehicle: VehicleType, run: Segment, minutes: float) -> float:
+    """For so many more busy minutes in a route, whose waiting may absorb them."""
+    return wages(vehicle, max(0.0, minutes + run.busy - run.duration))
+
+
+@inline
 def swap_burden(vehicle: VehicleType, record: RouteRecord) -> float:
     """All that a route's swaps cost, as a distance."""
     return record.detour + record.tolls + distance_within(vehicle, wages(vehicle, record.delay))

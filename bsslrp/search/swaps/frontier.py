@@ -11,6 +11,7 @@ class Way(Bundle):
     energy_in: float  # to the first station
     energy_out: float  # from the last
     minutes: float  # for a vehicle that sets off with a full battery and fills it at every station
+    least_minutes: float  # a lower bound, however little it charges
     first: int
     last: int
     aim: int  # which chain joins them

@@ -129,15 +129,19 @@ def _try_ways(
     position, there, end = at
     scratch, minute = placer.labels[_SCRATCH], placer.penalties.minutes
     length, paid = length_of(placer.problem, label), _wages_ahead(placer, vehicle, label, position)
+    busy = (
+        label.run.busy + placer.problem.service[placer.stop[position + 1]] + placer.rest_minutes[position + 1]
+    )
     for row in range(bucket.start, bucket.end):
         way = placer.ways.frontier.ways[row]
-        driving = paid + driving_cost(vehicle, length + way.length + placer.rest[position + 1])
-        if driving + minute * label.run.warp > limit:
+        cost = driving_cost(vehicle, length + way.length + placer.rest[position + 1])
+        if cost + paid + minute * label.run.warp > limit:
             break
         is_too_far = label.used - label.room + way.energy_in > vehicle.range
         if is_too_far or placer.num_choices == placer.max_choices:
             continue
-        if driving + minute * _least_delay(placer, vehicle, label, way, position + 1) > limit:
+        cost += max(paid, wages(vehicle, busy + way.least_minutes))
+        if cost + minute * max(0.0, _least_delay(placer, vehicle, label, way, position + 1)) > limit:
             continue
         placer.network.work += 25
         placer.labels[_SCRATCH] = label
@@ -163,9 +167,9 @@ def _bound_minutes(placer: Placer, vehicle: VehicleType) -> None:
 
 @inline
 def _least_delay(placer: Placer, vehicle: VehicleType, label: Label, way: Way, position: int) -> float:
-    """How late a way gets to the stop at this position, by its drive alone or with its full charges."""
+    """How late a way gets to the stop at this position, without charging or with its full charges."""
     problem, stop = placer.problem, visit(placer.problem, placer.stop[position])
-    minutes = way.length * vehicle.pace * (not (problem.has_minutes_table or problem.has_fees))
+    minutes = way.least_minutes
     if not problem.is_partial:
         minutes = way.minutes + charge_rate(problem, vehicle, way.first) * label.used
     due = min(stop.latest, placer.deadline[position] - stop.busy) + 2 * SLACK

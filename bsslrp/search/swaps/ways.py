@@ -9,12 +9,15 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.problem import (
     NONE,
     Problem,
+    are_detours_slower,
     distance,
     distance_to,
     energy,
     is_customer,
     is_nearest_best,
+    stop_minutes,
     toll,
+    travel_minutes,
 )
 from bsslrp.search.core.segment import leg_of
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
@@ -217,15 +220,21 @@ def _draft(
     """Make the offer a way through two stations, as yet without what lies between them."""
     offer, out = ways.frontier.ways[ways.frontier.room], leg_of(problem, vehicle, last, ways.target, way_out)
     offer.first, offer.last, offer.aim = first, last, DIRECT
-    offer.length, offer.minutes = way_in + way_out, out.minutes
+    offer.length, offer.minutes, offer.least_minutes = way_in + way_out, out.minutes, out.minutes
     if problem.has_fees and first != ways.origin:
         offer.length += toll(problem, vehicle, first)
     if problem.is_timed and first != ways.origin:
-        offer.minutes += hop_minutes(problem, vehicle, ways.origin, first, way_in)
+        _add_hop_minutes(problem, vehicle, offer, (ways.origin, first, way_in))
     # The battery is full at the depot. At the end of the day it is only of interest if it takes time to fill.
     offer.energy_in = energy(problem, vehicle, ways.origin, first, way_in) * (ways.origin != vehicle.depot)
     offer.energy_out = out.energy * (ways.target != vehicle.depot or problem.has_clock)
     return offer
+
+
+@inline
+def _add_hop_minutes(problem: Problem, vehicle: VehicleType, offer: Way, hop: tuple[int, int, float]) -> None:
+    offer.minutes += hop_minutes(problem, vehicle, *hop)
+    offer.least_minutes += travel_minutes(problem, vehicle, *hop) + stop_minutes(problem, vehicle, hop[1])
 
 
 @kernel
@@ -244,7 +253,7 @@ def _offer_chains(
                 hop = distance(problem, first.site, last.site)
                 offer.length += hop + toll(problem, vehicle, last.site)
                 if problem.is_timed:
-                    offer.minutes += hop_minutes(problem, vehicle, first.site, last.site, hop)
+                    _add_hop_minutes(problem, vehicle, offer, (first.site, last.site, hop))
                 if energy(problem, vehicle, first.site, last.site, hop) <= vehicle.range:
                     keep_offer(problem, ways.frontier)
                     continue
@@ -271,6 +280,13 @@ def _offer_home_chains(problem: Problem, vehicle: VehicleType, ways: Ways, count
             )
 
 
+@inline
+def _least_chain_minutes(problem: Problem, vehicle: VehicleType, offer: Way) -> float:
+    """Those of the direct road between its ends."""
+    ends = offer.first, offer.last, distance(problem, offer.first, offer.last)
+    return are_detours_slower(problem) * travel_minutes(problem, vehicle, *ends)
+
+
 @kernel
 def _offer_with_chain(
     problem: Problem, vehicle: VehicleType, ways: Ways, root: int, station: int, aim: int
@@ -282,5 +298,6 @@ def _offer_with_chain(
         offer = ways.frontier.ways[ways.frontier.room]
         offer.length += ways.chains.links[row].length
         offer.minutes += ways.chains.links[row].minutes
+        offer.least_minutes += _least_chain_minutes(problem, vehicle, offer)
         offer.aim = aim
         keep_offer(problem, ways.frontier)

@@ -12,7 +12,14 @@ from bsslrp.search.core.plan import (
     vehicle_of,
 )
 from bsslrp.search.core.prefixes import direct_run, open_places, run_with
-from bsslrp.search.core.pricing import distance_within, driving_cost, least_time_cost, time_cost
+from bsslrp.search.core.pricing import (
+    distance_within,
+    driving_cost,
+    least_added_wages,
+    least_time_cost,
+    time_cost,
+    wages,
+)
 from bsslrp.search.core.problem import (
     EPSILON,
     NONE,
@@ -129,22 +136,24 @@ def _list_places(state: State, ruin: Ruin, customer: int, route: int, base: floa
     """Estimate each place as if the route had no swaps."""
     problem, plan, penalties = state.problem, state.plan, state.penalties
     vehicle, node = vehicle_of(problem, plan, route), depot_node(problem, route)
-    count, before = plan.record[route].size + 1, 0.0
+    count, before, paid = plan.record[route].size + 1, 0.0, 0.0
     if problem.has_clock:
         run = direct_run(problem, plan, state.prefixes, route)
         before = least_time_cost(problem, vehicle, penalties, run)
-        late = (before + ruin.best_cost - base) / penalties.minutes
+        paid = least_added_wages(vehicle, run, problem.service[customer])
+        late = (before - wages(vehicle, run.duration) - paid + ruin.best_cost - base) / penalties.minutes
         node, count = open_places(problem, plan, state.prefixes, visit(problem, customer), route, late)
     arrive = distance_to(problem, customer, plan.site[node])
     for _ in range(count):
         following = next_stop(plan, node)
         leave = distance(problem, customer, plan.site[following])
         cost = base + driving_cost(vehicle, arrive + leave - direct_leg(problem, plan, node))
-        if problem.has_clock and cost < ruin.best_cost:
-            longer = run_with(problem, plan, state.prefixes, customer, (node, arrive, leave))
-            cost += least_time_cost(problem, vehicle, penalties, longer) - before
-        if cost < ruin.best_cost and not blinks(state, ruin):
-            note_place(ruin, cost, base, node, NO_RELOAD)
+        if cost + paid < ruin.best_cost:
+            if problem.has_clock:
+                longer = run_with(problem, plan, state.prefixes, customer, (node, arrive, leave))
+                cost += least_time_cost(problem, vehicle, penalties, longer) - before
+            if cost < ruin.best_cost and not blinks(state, ruin):
+                note_place(ruin, cost, base, node, NO_RELOAD)
         node = following
         arrive = leave if problem.is_symmetric else distance_to(problem, customer, plan.site[node])
 

@@ -5,8 +5,23 @@ from bsslrp.search.core.cargo import excess, stack
 from bsslrp.search.core.pieces import NO_RELOAD, RELOAD_AFTER, RELOAD_BEFORE, run_with_piece, trips_with
 from bsslrp.search.core.plan import CUSTOMER, depot_node, vehicle_of
 from bsslrp.search.core.prefixes import direct_run, open_places
-from bsslrp.search.core.pricing import distance_within, driving_cost, fee_cost, least_time_cost, load_penalty
-from bsslrp.search.core.problem import Problem, distance, distance_to, has_kinds, is_small_and_odd
+from bsslrp.search.core.pricing import (
+    distance_within,
+    driving_cost,
+    fee_cost,
+    least_added_wages,
+    least_time_cost,
+    load_penalty,
+    wages,
+)
+from bsslrp.search.core.problem import (
+    Problem,
+    distance,
+    distance_to,
+    has_kinds,
+    is_small_and_odd,
+    travel_minutes,
+)
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, blinks, note_place
@@ -24,25 +39,52 @@ def scan_trips(state: State, ruin: Ruin, route: int) -> None:
     ruin.time_cost = least_time_cost(problem, vehicle, state.penalties, run)
     may_reload = plan.record[route].reloads < vehicle.most_reloads
     relief = HUGE if _is_blind(state, ruin) else load_penalty(vehicle, state.penalties, run.load) * may_reload
-    late = (ruin.time_cost + relief + ruin.best_cost) / state.penalties.minutes
+    room = relief - least_added_wages(vehicle, run, piece.run.busy)
+    late = (ruin.time_cost - wages(vehicle, run.duration) + room + ruin.best_cost) / state.penalties.minutes
     node, count = open_places(problem, plan, prefixes, piece.run, route, late)
-    bar = distance_within(vehicle, ruin.best_cost + relief)
+    bar = distance_within(vehicle, ruin.best_cost + room)
     for _ in range(count):
         following = prefixes[node].following
         length = distance_to(problem, piece.first, plan.site[node]) - prefixes[node].leg.distance
         length += distance(problem, piece.last, plan.site[following])
         if length < bar:  # a reload could only make it longer
-            _consider(state, ruin, node, NO_RELOAD, length)
-            if may_reload and plan.kind[node] == CUSTOMER:
-                detour = _way_round(problem, vehicle, node, piece.first)
-                if length + detour < bar:
-                    _consider(state, ruin, node, RELOAD_BEFORE, length + detour)
-            if may_reload and plan.kind[following] == CUSTOMER:
-                detour = _way_round(problem, vehicle, piece.last, following)
-                if length + detour < bar:
-                    _consider(state, ruin, node, RELOAD_AFTER, length + detour)
-            bar = distance_within(vehicle, ruin.best_cost + relief)
+            minutes = _added_minutes(state, ruin, node) if vehicle.has_wages else 0.0
+            if (
+                driving_cost(vehicle, length) + least_added_wages(vehicle, run, minutes)
+                < ruin.best_cost + relief
+            ):
+                _consider(state, ruin, node, NO_RELOAD, length)
+                if may_reload:
+                    paid = least_added_wages(vehicle, run, minutes + problem.service[vehicle.reload])
+                    _consider_reloads(state, ruin, node, length, relief - paid)
+                bar = distance_within(vehicle, ruin.best_cost + room)
         node = following
+
+
+@inline
+def _consider_reloads(state: State, ruin: Ruin, after: int, length: float, room: float) -> None:
+    """`room` is the most by which a place may be cheaper than its distance."""
+    problem, plan, following = state.problem, state.plan, state.prefixes[after].following
+    vehicle = vehicle_of(problem, plan, plan.route[after])
+    most = distance_within(vehicle, ruin.best_cost + room) - length
+    if most > 0 and plan.kind[after] == CUSTOMER:
+        detour = _way_round(problem, vehicle, after, ruin.piece.first)
+        if detour < most:
+            _consider(state, ruin, after, RELOAD_BEFORE, length + detour)
+    if most > 0 and plan.kind[following] == CUSTOMER:
+        detour = _way_round(problem, vehicle, ruin.piece.last, following)
+        if detour < most:
+            _consider(state, ruin, after, RELOAD_AFTER, length + detour)
+
+
+@inline
+def _added_minutes(state: State, ruin: Ruin, after: int) -> float:
+    """Of the piece's visits and its detour. They give a bound far sooner than a join would."""
+    problem, plan, prefix, piece = state.problem, state.plan, state.prefixes[after], ruin.piece
+    vehicle, minutes = vehicle_of(problem, plan, plan.route[after]), piece.run.busy - prefix.leg.minutes
+    there, onward = (plan.site[after], piece.first), (piece.last, plan.site[prefix.following])
+    minutes += travel_minutes(problem, vehicle, there[0], there[1], distance(problem, *there))
+    return minutes + travel_minutes(problem, vehicle, onward[0], onward[1], distance(problem, *onward))
 
 
 @inline
