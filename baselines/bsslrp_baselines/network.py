@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bsslrp.model.geometry import block_rows
-from bsslrp.model.instance import TOLERANCE, Floats, Instance, Vehicle
+from bsslrp.model.instance import TOLERANCE, Day, Floats, Instance, Vehicle
 from bsslrp_baselines.progress import Clock, GaveUpError
 
 Ints = NDArray[np.int64]
@@ -22,10 +23,11 @@ class Link(NamedTuple):
 
     length: float
     minutes: float  # travel and swaps
-    head: float  # distance driven on the battery that the vehicle leaves with
-    tail: float  # distance driven on the battery that it arrives with
+    head: float  # range taken from the battery that the vehicle leaves with
+    tail: float  # range taken from the battery that it arrives with
     swaps: tuple[int, ...]
     rate: float = 0.0  # further minutes, at the first swap, for each unit of range used before the link
+    fees: float = 0.0
 
 
 def swap_sites(instance: Instance) -> Ints:
@@ -35,7 +37,13 @@ def swap_sites(instance: Instance) -> Ints:
 
 def reach(instance: Instance) -> float:
     """The longest stretch that the checker accepts. It is finite, so that a missing road exceeds it."""
-    return min(max(kind.usable_range for kind in instance.vehicles) + TOLERANCE, 1e300)
+    fall = float(np.ptp(instance.elevation)) if instance.has_heights else 0.0
+    return min(max(kind.usable_range + fall * kind.descent for kind in instance.vehicles) + TOLERANCE, 1e300)
+
+
+def drains(instance: Instance, kind: int) -> Callable[[ArrayLike, ArrayLike], Floats]:
+    """What legs take out of a kind's battery, on an instance without days."""
+    return partial(instance.range_used, vehicle=instance.vehicles[kind], day=Day())
 
 
 def fewest_vehicles(instance: Instance, kind: int = 0) -> int:
@@ -55,6 +63,10 @@ def refill_minutes(instance: Instance, kind: int) -> Floats:
     return np.where(np.isnan(instance.swap_time), instance.vehicles[kind].swap_time, instance.swap_time)
 
 
+def has_chargers(instance: Instance) -> bool:
+    return bool(instance.is_charger[instance.swaps].any())
+
+
 def has_hours(instance: Instance) -> bool:
     """Whether the time of day matters, on an instance without days."""
     return not {"windows", "site.release", "vehicle.earliest", "vehicle.latest"}.isdisjoint(instance.rules)
@@ -63,6 +75,11 @@ def has_hours(instance: Instance) -> bool:
 def is_timed(instance: Instance) -> bool:
     """Whether minutes can decide if a route is allowed."""
     return has_hours(instance) or any(math.isfinite(kind.max_duration) for kind in instance.vehicles)
+
+
+def counts_minutes(instance: Instance, kind: int) -> bool:
+    """Whether minutes can decide if a route of this kind is allowed, or what it costs."""
+    return is_timed(instance) or instance.vehicles[kind].cost_per_hour > 0
 
 
 def table(

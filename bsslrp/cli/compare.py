@@ -27,6 +27,10 @@ _FIGURES = (
     ("cost_distance", "of distance", ".2f"),
     ("cost_vehicles", "of vehicles", ".2f"),
     ("cost_carriers", "of carriers", ".2f"),
+    ("cost_wages", "of wages", ".2f"),
+    ("cost_fees", "of fees", ".2f"),
+    ("cost_upkeep", "of upkeep", ".2f"),
+    ("cost_purchases", "of purchases", ".2f"),
     ("stations", "stations", "d"),
     ("vehicles", "vehicles", "d"),
     ("seconds", "seconds", ".1f"),
@@ -103,10 +107,11 @@ def _lead(world: World, job: Job, methods: list[str]) -> None:
 
 def _print_table(results: Sequence["MethodResult"]) -> None:
     from bsslrp.bench.summary import figure, markdown_table
-    from bsslrp.solvers.files import comparison_rows
+    from bsslrp.solvers.files import LATER_PARTS, comparison_rows
 
     rows = comparison_rows(results)
-    shown = [item for item in _FIGURES if item[0] != "cost_carriers" or any(row.get(item[0]) for row in rows)]
+    unused = [f"cost_{part}" for part in LATER_PARTS if not any(row.get(f"cost_{part}") for row in rows)]
+    shown = [item for item in _FIGURES if item[0] not in unused]
     cells = [[row["method"], *(figure(row.get(name), style) for name, _, style in shown)] for row in rows]
     click.echo(markdown_table(["method", *(heading for _, heading, _ in shown)], cells))
     click.echo("The gap is how much dearer a plan is than the cheapest one here.")

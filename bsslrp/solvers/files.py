@@ -19,6 +19,7 @@ from bsslrp.storage.notes import write_notes
 
 INSTANCE_FILE = "instance.json"
 TABLE_FILE = "comparison.csv"
+LATER_PARTS = ("carriers", "wages", "fees", "upkeep", "purchases")  # of a cost, which many plans lack
 COLUMNS = (
     "method",
     "cost",
@@ -33,7 +34,7 @@ COLUMNS = (
     "lower_bound",
     "reason",
     "remark",
-    "cost_carriers",  # last, so that the earlier columns keep their places
+    *(f"cost_{part}" for part in LATER_PARTS),  # last, so that the earlier columns keep their places
 )
 
 
@@ -112,7 +113,7 @@ def comparison_rows(results: Sequence[MethodResult]) -> list[dict[str, Any]]:
         if result.lower_bound is not None and math.isfinite(result.lower_bound):
             row["lower_bound"] = result.lower_bound
         if plan := result.plan:
-            parts = asdict(plan.cost) | {"carriers": plan.cost.carriers}
+            parts = asdict(plan.cost) | {part: getattr(plan.cost, part) for part in LATER_PARTS}
             row |= {"cost": parts.pop("total"), "stations": len(plan.stations), "vehicles": fleet_size(plan)}
             row |= {f"cost_{part}": cost for part, cost in parts.items()}
             if best or not plan.cost.total:

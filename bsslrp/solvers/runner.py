@@ -11,7 +11,7 @@ from bsslrp.parallel import signals
 from bsslrp.parallel.world import World
 from bsslrp.search.settings import DEFAULT_SECONDS, Settings
 from bsslrp.solvers import METHODS, SEARCHES
-from bsslrp_baselines.exact import SUPPORTED_RULES, require_supported
+from bsslrp_baselines.exact import require_supported
 from bsslrp_baselines.progress import Clock
 
 _EASY_CUSTOMERS = 8  # up to here, with as few candidates, a proof is quicker than loading the search
@@ -104,7 +104,11 @@ def _refusal(name: str, error: InputError) -> MethodResult:
 
 
 def _exact_models(instance: Instance) -> bool:
-    return set(instance.rules) <= set(SUPPORTED_RULES)
+    try:
+        require_supported(instance)
+    except InputError:
+        return False
+    return True
 
 
 def _run_alone(name: str, instance: Instance, seconds: float, avns_plan: Plan | None) -> MethodResult:
@@ -127,14 +131,13 @@ def run_baseline(
     report: Callable[[str], None] = lambda line: None,
 ) -> MethodResult:
     """OR-Tools routing with these stations, or those of a greedy cover if None."""
+    from bsslrp_baselines.routing.caveats import caveats
     from bsslrp_baselines.routing.solve import solve_baseline
 
     clock = Clock(seconds, signals.stop_requested)
     result = solve_baseline(instance, stations, clock, report=report)
     remark = f"stations offered {result.stations}, station copies {result.copies}"
     remark += f", start {result.strategy or 'none'}"
-    if "chargers" in instance.rules and instance.charging == "partial":
-        remark += "; it fills the battery at every charger, though a part charge might be cheaper"
     return MethodResult(
         method=name,
         plan=result.plan,
@@ -142,7 +145,7 @@ def run_baseline(
         seconds=clock.elapsed,
         history=result.history,
         interrupted=signals.stop_requested(),
-        remark=remark,
+        remark="; ".join([remark, *caveats(instance, is_cover=stations is None)]),
     )
 
 

@@ -2,8 +2,9 @@
 
 from bsslrp.model.instance import Instance
 from bsslrp.model.rules import DISTANCE_RULES, require_only
+from bsslrp_baselines.prices import FOLDED_RULES
 
-SUPPORTED_RULES = ("reserve", *DISTANCE_RULES)  # besides those of version 1
+SUPPORTED_RULES = ("reserve", *DISTANCE_RULES, *FOLDED_RULES)  # besides those of version 1
 
 
 def require_supported(instance: Instance) -> None:

@@ -18,6 +18,7 @@ from bsslrp_baselines.exact.radial import radial_bound, vehicles_bound
 from bsslrp_baselines.exact.relaxation import Relaxation, relaxations
 from bsslrp_baselines.exact.routes import MAX_CUSTOMERS, RouteList
 from bsslrp_baselines.exact.stations import StationBound, station_bound, station_sets
+from bsslrp_baselines.prices import folded
 from bsslrp_baselines.progress import Clock, GaveUpError, Incumbent
 from bsslrp_baselines.routing.solve import solve_baseline
 
@@ -79,6 +80,7 @@ class _Proof:
 
     def __init__(self, instance: Instance, clock: Clock, cores: int, report: Callable[[str], None]) -> None:
         self.best = Incumbent(instance, clock)
+        instance = folded(instance)
         self.bound = vehicles_bound(instance)
         self._instance, self._clock, self._cores, self._report = instance, clock, cores, report
         self._stations = StationBound()

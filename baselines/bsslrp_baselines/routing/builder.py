@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bsslrp.model.instance import TOLERANCE, Instance, Vehicle
-from bsslrp_baselines.network import Ints
+from bsslrp.model.instance import TOLERANCE, Floats, Instance, Vehicle
+from bsslrp_baselines.network import Ints, drains, table
 from bsslrp_baselines.progress import Clock
 from bsslrp_baselines.routing.graph import Graph
 
@@ -56,6 +56,12 @@ class Builder:
         """The library's indices at which a trip can begin."""
         starts = map(self.routing.Start, range(len(self.kinds)))
         return [*starts, *map(self.manager.NodeToIndex, self.graph.reloads)]
+
+    def drains(self, kind: int) -> Floats:
+        """What each arc takes out of a kind's battery."""
+        if not self.instance.has_heights:
+            return self.graph.lengths
+        return table(drains(self.instance, kind), self.graph.sites, self.graph.sites, self.clock)
 
     def add_gauge(self, name: str, transits: Sequence[int], top: int, resets: Iterable[int]) -> Any:
         """Add a count that starts again at the nodes `resets`. Their transits must take off what they give.

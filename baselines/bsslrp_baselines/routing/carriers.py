@@ -13,8 +13,8 @@ def worth_building(instance: Instance, cover: Collection[int], singles: SingleTr
     trips = {order: trip for order in singles.orders if (trip := singles.trip(order, stations))}
     if any(math.isinf(order.price) and order not in trips for order in singles.orders):
         return sorted(stations)  # An order without a trip of its own may need any of them.
-    for site in sorted(cover, key=lambda site: -instance.station_cost[site]):
-        if not instance.station_cost[site]:
+    for site in sorted(cover, key=lambda site: -instance.station_price[site]):
+        if not instance.station_price[site]:
             break
         fewer = stations - {site}
         tried = {
@@ -32,7 +32,7 @@ def worth_building(instance: Instance, cover: Collection[int], singles: SingleTr
 
 def _investment(instance: Instance, trips: Mapping[Order, Trip]) -> float:
     visited = {site for trip in trips.values() for site in trip.stations}
-    return math.fsum(instance.station_cost[list(visited)])
+    return math.fsum(instance.station_price[list(visited)])
 
 
 def _worth(instance: Instance, lost: Mapping[Order, Trip], remaining: Mapping[Order, Trip]) -> float:

@@ -1,11 +1,13 @@
 """Choose stations before routing, as a planner would: a greedy connected cover."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from bsslrp.model.diagnosis.hills import slope_of
 from bsslrp.model.instance import TOLERANCE, Floats, Instance
 from bsslrp_baselines.network import Bools, is_available, linked, table
 from bsslrp_baselines.progress import Clock, GaveUpError
@@ -18,7 +20,10 @@ def affordable_cover(instance: Instance, clock: Clock) -> list[int]:
     cover = greedy_cover(instance, clock)
     if not (cause := excess(instance, cover)):
         return cover
-    by_number = greedy_cover(replace(instance, station_cost=np.sign(instance.station_cost)), clock)
+    counted = replace(
+        instance, station_cost=np.sign(instance.station_cost), daily_cost=0 * instance.daily_cost
+    )
+    by_number = greedy_cover(counted, clock)
     trips = SingleTrips(instance, clock)
     for start in (cover, by_number, instance.stations):
         stations = set(start)
@@ -43,7 +48,7 @@ def excess(instance: Instance, stations: Collection[int]) -> str:
 def greedy_cover(instance: Instance, clock: Clock) -> list[int]:
     """Stations with which a vehicle could serve any one order, unless its carrier is cheaper.
 
-    Free stations are always among them.
+    A station counts with its upkeep. Those that cost nothing at all are always among them.
     """
     groups = _kinds_to_rely_on(instance)
     if not groups:
@@ -51,21 +56,18 @@ def greedy_cover(instance: Instance, clock: Clock) -> list[int]:
     depots = sorted({instance.vehicles[kind].depot for kind in groups[0]})
     sites = np.array([*depots, *(site for site in np.flatnonzero(instance.swaps) if site not in depots)])
     sources = np.arange(len(sites)) < len(depots)
-    usable = max(instance.vehicles[kind].usable_range for kind in groups[0])
+    vehicle = max((instance.vehicles[kind] for kind in groups[0]), key=lambda kind: kind.usable_range)
     coldest = np.full(instance.num_sites, np.inf)
     for day in instance.calendar:
         np.minimum.at(coldest, instance.orders(day)[0], day.range_factor)
     customers = np.flatnonzero(np.isfinite(coldest))
-    reach = np.minimum(usable * coldest[customers] + TOLERANCE, 1e300)
-    trips = table(
-        lambda site, customer: instance.distances(site, customer) + instance.distances(customer, site),
-        sites,
-        customers,
-        clock,
-    )
-    hops = table(instance.distances, sites, sites, clock) <= reach.min(initial=1e300)
+    reach = np.minimum(vehicle.usable_range * coldest[customers] + TOLERANCE, 1e300)
+    legs: Callable[..., Floats] = partial(slope_of(instance, vehicle, coldest.min()).legs, instance)
+    trips = table(lambda site, customer: legs(site, customer) + legs(customer, site), sites, customers, clock)
+    hops = table(legs, sites, sites, clock) <= reach.min(initial=1e300)
     # Among equally good sites, take the one that is nearest to the customers as a whole.
-    price = instance.station_cost[sites] * (1 + 1e-9 * np.argsort(np.argsort(trips.sum(axis=1))) / len(sites))
+    remoteness = np.argsort(np.argsort(trips.sum(axis=1))) / len(sites)
+    price = instance.station_price[sites] * (1 + 1e-9 * remoteness)
     built = _connected_cover(trips <= reach, hops & hops.T, price, sources, clock)
     stations = {site for site in sites[built].tolist() if site in instance.stations}
     singles = SingleTrips(instance, clock)

@@ -40,7 +40,7 @@ class Fleet:
         return len(self._required.difference(*(route.sites for route in routes)))
 
     def drive(self, sequences: Sequence[IndexedRoute]) -> tuple[list[IndexedRoute], list[float]]:
-        """Routes with their swaps, and their lengths. Customers for whom no vehicle is left are left out."""
+        """Routes with their swaps, and their costs. Customers for whom no vehicle is left are left out."""
         used = Counter(sequence.vehicle for sequence in sequences)
         pieces = [piece for sequence in sequences for piece in self._pieces(sequence, used)]
         pieces.sort(key=lambda piece: -len(piece.way.stops))
@@ -51,7 +51,7 @@ class Fleet:
         for customer in sorted(wanted.difference(*(way.stops for way, _ in kept))):
             if not self._keep_any((customer,), self._quick, kept):
                 self._keep_any((customer,), self._thorough, kept)
-        return [IndexedRoute(way.stops, kind) for way, kind in kept], [way.length for way, _ in kept]
+        return [IndexedRoute(way.stops, kind) for way, kind in kept], list(map(self._cost, kept))
 
     def _pieces(self, sequence: IndexedRoute, used: Counter[int]) -> list[Placed]:
         """The sequence in one piece, with another kind of vehicle if need be, or else cut up."""
@@ -100,8 +100,7 @@ class Fleet:
                 yield self._cost(route) - self._cost(host), at, route
 
     def _cost(self, piece: Placed) -> float:
-        vehicle = self._instance.vehicles[piece.kind]
-        return vehicle.fixed_cost + vehicle.cost_per_distance * piece.way.length
+        return self._instance.vehicles[piece.kind].fixed_cost + piece.way.cost
 
     def _is_idle(self, kind: int, kept: Sequence[Placed]) -> bool:
         return sum(piece.kind == kind for piece in kept) < self.counts[kind]

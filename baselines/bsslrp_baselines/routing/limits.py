@@ -1,4 +1,4 @@
-"""The costs of a routing model, and its limits on loads, trips and the battery."""
+"""The limits of a routing model on loads, trips and the battery."""
 
 import math
 from typing import Any
@@ -7,29 +7,6 @@ import numpy as np
 
 from bsslrp_baselines.network import Ints
 from bsslrp_baselines.routing.builder import Builder, Units
-
-_TYPICAL_ARC = 10**5
-_NO_ROAD = 10**14
-
-
-def add_costs(model: Builder) -> float:
-    """Price the arcs and the vehicles, and return the library's cost for one unit of money."""
-    roads = np.isfinite(model.graph.lengths)
-    lengths = np.where(roads, model.graph.lengths, 0)
-    # The median is used because some users mark a closed road by a huge distance, which would spoil a mean.
-    sample = lengths[:50][lengths[:50] > 0]
-    typical = float(np.median(sample) if len(sample) else lengths.max())
-    dearest = max(max(typical * v.cost_per_distance, v.fixed_cost / 1000) for v in model.vehicles)
-    scale = _TYPICAL_ARC / (dearest or 1)
-
-    def arcs(kind: int) -> Ints:
-        costs = np.rint(lengths * (model.instance.vehicles[kind].cost_per_distance * scale))
-        return np.where(roads, np.minimum(costs, _NO_ROAD), _NO_ROAD).astype(np.int64)
-
-    for number, matrix in enumerate(model.register_each(arcs, lambda kind: kind.cost_per_distance)):
-        model.routing.SetArcCostEvaluatorOfVehicle(matrix, number)
-        model.routing.SetFixedCostOfVehicle(round(model.vehicles[number].fixed_cost * scale), number)
-    return scale
 
 
 def add_loads(model: Builder) -> None:
@@ -81,16 +58,16 @@ def add_trips(model: Builder) -> None:
 
 
 def add_battery(model: Builder) -> None:
-    """Count the distance since a full battery, so that the count is at the top when the battery is empty."""
+    """Count the range used since a full battery, so that the count is at the top when it is empty."""
     graph = model.graph
     units = Units(max((v.usable_range for v in model.vehicles if math.isfinite(v.range)), default=0))
 
     def drain(kind: int) -> Ints:
         usable = model.instance.vehicles[kind].usable_range
-        used = units.uses(graph.lengths) * math.isfinite(usable)
+        used = units.uses(model.drains(kind)) * math.isfinite(usable)
         used[model.instance.depots] += units.top - units.limit(usable)
         used[graph.refills] -= units.limit(usable)
         return used
 
-    transits = model.register_each(drain, lambda kind: kind.usable_range)
+    transits = model.register_each(drain, lambda kind: (kind.usable_range, kind.climb, kind.descent))
     model.add_gauge("battery", transits, units.top, graph.refills)

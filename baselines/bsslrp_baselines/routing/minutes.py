@@ -7,18 +7,26 @@ from typing import Any
 import numpy as np
 
 from bsslrp.model.instance import Floats
-from bsslrp_baselines.network import has_hours, refill_minutes, table
+from bsslrp_baselines.network import Ints, has_chargers, has_hours, refill_minutes, table
 from bsslrp_baselines.routing.builder import Builder, Units
 
 
-def add_minutes(model: Builder) -> None:
-    """Add the time of day as a dimension. Its slack stands for waiting or charging."""
-    instance, graph, by_clock = model.instance, model.graph, has_hours(model.instance)
-    units = Units(_last_minute(model))
+def charges(model: Builder) -> bool:
+    """Whether the model counts minutes of charging."""
+    return not model.graph.is_relaxed and bool(_rates(model)[:, model.graph.refills].any())
+
+
+def add_minutes(model: Builder) -> dict[int, Any]:
+    """Add the time of day as a dimension, whose slack stands for waiting or charging.
+
+    Return the least slack of each charger, by the library's index.
+    """
+    instance, by_clock = model.instance, has_hours(model.instance)
+    units = Units(last_minute(model))
     matrices = model.register_each(
-        lambda kind: units.uses(_arc_minutes(model, kind)), lambda kind: (kind.speed, kind.swap_time)
+        lambda kind: units.uses(arc_minutes(model, kind)), lambda kind: (kind.speed, kind.swap_time)
     )
-    slack = units.top if by_clock or "chargers" in instance.rules else 0
+    slack = units.top if by_clock or has_chargers(instance) else 0
     ends = [units.limit(instance.hours(v)[1] if by_clock else v.max_duration) for v in model.vehicles]
     model.routing.AddDimensionWithVehicleTransitAndCapacity(matrices, slack, ends, not by_clock, "minutes")
     minutes = model.routing.GetDimensionOrDie("minutes")
@@ -31,8 +39,7 @@ def add_minutes(model: Builder) -> None:
                 minutes.SetSpanUpperBoundForVehicle(units.limit(vehicle.max_duration), number)
     if instance.release.any():
         _add_releases(model, minutes, units)
-    if not graph.is_relaxed and instance.charge_time[graph.sites[graph.refills]].any():
-        _add_charging(model, minutes, units)
+    return _add_charging(model, minutes, units) if charges(model) else {}
 
 
 def _add_windows(model: Builder, minutes: Any, units: Units, last: int) -> None:
@@ -64,19 +71,24 @@ def _add_releases(model: Builder, minutes: Any, units: Units) -> None:
         model.routing.solver().Add(minutes.CumulVar(index) + spare.SlackVar(index) >= units.top - stay)
 
 
-def _add_charging(model: Builder, minutes: Any, time_units: Units) -> None:
+def _add_charging(model: Builder, minutes: Any, time_units: Units) -> dict[int, Any]:
     """A charger takes time for the range used since the last refill, which is counted exactly here."""
     graph, routing, refills = model.graph, model.routing, set(model.graph.refills)
-    rates = model.instance.charge_time[graph.sites]
-    longest = _longest(graph.lengths) * (len(graph.sites) + 1)
+    rates = _rates(model)
+    longest = max(_longest(model.drains(kind)) for kind in set(model.kinds)) * (len(graph.sites) + 1)
     longest = min(max(vehicle.usable_range for vehicle in model.vehicles), longest) + 1
     # Both the distances and the minutes for a unit of them round up. This scale balances the two errors.
     scale = math.sqrt(10 * time_units.scale * rates.max() / longest)
     top = math.ceil(longest * scale) + len(graph.sites)
-    used = np.minimum(np.ceil(graph.lengths * scale), top + 1).astype(np.int64)
-    used[graph.refills] -= top
-    routing.AddDimension(model.register(used), top, top, True, "used")
-    counter = routing.GetDimensionOrDie("used")
+
+    def drain(kind: int) -> Ints:
+        used: Ints = np.minimum(np.ceil(model.drains(kind) * scale), top + 1).astype(np.int64)
+        used[graph.refills] -= top
+        return used
+
+    transits = model.register_each(drain, lambda kind: (kind.climb, kind.descent))
+    routing.AddDimensionWithVehicleTransits(transits, top, top, True, "used")
+    counter, charging = routing.GetDimensionOrDie("used"), {}
     for index in range(routing.Size()):
         node, slack, count = (
             model.manager.IndexToNode(index),
@@ -87,10 +99,26 @@ def _add_charging(model: Builder, minutes: Any, time_units: Units) -> None:
             slack.SetValue(0)
             continue
         routing.solver().Add(slack == top - count)
-        if rates[node]:
-            charging = count * math.ceil(rates[node] * time_units.scale / scale)
+        if rates[:, node].any():
+            rate = _of_visitor(
+                model, index, [math.ceil(r * time_units.scale / scale) for r in rates[:, node]]
+            )
             free = math.floor(_free_minutes(model, node) * time_units.scale)
-            routing.solver().Add(minutes.SlackVar(index) + free >= charging)
+            charging[index] = count * rate - free
+            routing.solver().Add(minutes.SlackVar(index) >= charging[index])
+    return charging
+
+
+def _rates(model: Builder) -> Floats:
+    """By vehicle and node, the minutes for each unit of range."""
+    return np.array([model.instance.charge_times(vehicle)[model.graph.sites] for vehicle in model.vehicles])
+
+
+def _of_visitor(model: Builder, index: int, values: list[int]) -> Any:
+    """The value of the vehicle that visits a node. A node that is left out has the vehicle -1."""
+    if len(set(values)) == 1:
+        return values[0]
+    return model.routing.solver().Element([0, *values], (model.routing.VehicleVar(index) + 1).Var())
 
 
 def _free_minutes(model: Builder, node: int) -> float:
@@ -107,7 +135,7 @@ def _reload_minutes(model: Builder, kind: int) -> float:
     return max(vehicle.reload_time, refill)
 
 
-def _arc_minutes(model: Builder, kind: int) -> Floats:
+def arc_minutes(model: Builder, kind: int) -> Floats:
     """The minutes of each arc: the stop at its origin, and then the drive."""
     instance, graph, sites = model.instance, model.graph, model.graph.sites
     stay = instance.service_time[sites]
@@ -120,7 +148,7 @@ def _arc_minutes(model: Builder, kind: int) -> Floats:
     return result
 
 
-def _last_minute(model: Builder) -> float:
+def last_minute(model: Builder) -> float:
     """A time by which any route can be over."""
     instance, graph, lasts = model.instance, model.graph, []
     opened = max(instance.earliest.max(), instance.release.max(), *(v.earliest for v in model.vehicles))
@@ -128,7 +156,8 @@ def _last_minute(model: Builder) -> float:
         vehicle = instance.vehicles[kind]
         last = min(instance.hours(vehicle)[1], opened + vehicle.max_duration)
         if math.isinf(last):
-            leg = _longest(_arc_minutes(model, kind)) + _longest(graph.lengths) * instance.charge_time.max()
+            charge = _longest(model.drains(kind)) * instance.charge_times(vehicle).max()
+            leg = _longest(arc_minutes(model, kind)) + charge
             last = opened + leg * (len(graph.sites) + 1)
         lasts.append(last)
     return float(max(opened, *lasts))

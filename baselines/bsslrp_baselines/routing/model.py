@@ -9,12 +9,14 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import RELOAD, IndexedRoute
-from bsslrp_baselines.network import is_timed
+from bsslrp_baselines.network import has_hours, is_timed
 from bsslrp_baselines.progress import Clock, GaveUpError
 from bsslrp_baselines.routing.builder import Builder
+from bsslrp_baselines.routing.costs import add_costs
 from bsslrp_baselines.routing.graph import Graph, has_battery
-from bsslrp_baselines.routing.limits import add_battery, add_costs, add_loads, add_trips
-from bsslrp_baselines.routing.minutes import add_minutes
+from bsslrp_baselines.routing.limits import add_battery, add_loads, add_trips
+from bsslrp_baselines.routing.minutes import add_minutes, charges
+from bsslrp_baselines.routing.wages import add_idle_wages
 
 Routes = list[IndexedRoute]
 
@@ -49,7 +51,7 @@ class Model:
         self._routing = pywrapcp.RoutingModel(self._manager)
         builder = Builder(instance, graph, self._kinds, self._manager, self._routing, clock)
         scale = add_costs(builder)
-        _add_limits(builder)
+        _add_rules(builder, scale)
         self._required = []
         for customer in self._customers:
             if math.isinf(price := instance.carrier_cost[customer]):
@@ -132,12 +134,16 @@ class Model:
         return routes
 
 
-def _add_limits(model: Builder) -> None:
+def _add_rules(model: Builder, scale: float) -> None:
     if any(math.isfinite(vehicle.capacity) for vehicle in model.vehicles):
         add_loads(model)
     if model.graph.reloads:
         add_trips(model)
-    if is_timed(model.instance):
-        add_minutes(model)
+    has_wages = any(vehicle.cost_per_hour for vehicle in model.vehicles)
+    pays_idle_time = has_wages and (has_hours(model.instance) or charges(model))
+    if is_timed(model.instance) or pays_idle_time:
+        charging = add_minutes(model)
+        if pays_idle_time:
+            add_idle_wages(model, scale, charging)
     if has_battery(model.instance) and not model.graph.is_relaxed:
         add_battery(model)

@@ -23,7 +23,7 @@ class Order(NamedTuple):
 
 class Trip(NamedTuple):
     stations: frozenset[int]
-    cost: float  # of its distance
+    cost: float  # of its distance, fees and wages
 
 
 class SingleTrips:
@@ -78,7 +78,7 @@ class SingleTrips:
             if order.load <= vehicles[kind].capacity + TOLERANCE:
                 placer = self._placer(self._first_alike[order.day], kind, offered, nearest)
                 if way := placer.place((order.customer,)):
-                    yield Trip(offered.intersection(way.stops), vehicles[kind].cost_per_distance * way.length)
+                    yield Trip(offered.intersection(way.stops), way.cost)
 
     def _make_placer(self, day: int, kind: int, stations: frozenset[int], nearest: int) -> SwapPlacer:
         depots = [depot for depot in self._instance.depots if self._instance.swaps[depot]]

@@ -5,13 +5,17 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
+from bsslrp.model.checker import running_costs
 from bsslrp.model.diagnosis import unreachable
-from bsslrp.model.instance import Instance
+from bsslrp.model.driving import Findings, Stop, drive, orders_on
+from bsslrp.model.instance import Day, Instance
 from bsslrp.model.plan import RELOAD, IndexedRoute, places_of
 from bsslrp_baselines.network import fewest_vehicles, is_timed, swap_sites
+from bsslrp_baselines.prices import folded
 from bsslrp_baselines.progress import Clock, GaveUpError, Incumbent
 from bsslrp_baselines.routing.fleet import Fleet
 from bsslrp_baselines.routing.graph import Graph, customer_graph, full_graph, has_battery, with_reloads
@@ -38,12 +42,14 @@ class Stages:
     """Hands the best routes, complete or not, from each stage to the next."""
 
     def __init__(self, instance: Instance, clock: Clock, improve: bool) -> None:
-        self.instance, self.best = instance, Incumbent(instance, clock)
+        self.instance, self.best = folded(instance), Incumbent(instance, clock)
         self.copies, self.strategy, self.obstacle = 0, "", "the time ran out"
         self._clock = Clock(
             clock.left, lambda: clock.interrupted() or (not improve and self.best.plan is not None)
         )
-        self._fleet = Fleet(instance, self._clock)
+        self._fleet = Fleet(self.instance, self._clock)
+        self._orders = orders_on(instance, Day())
+        self._cost = lru_cache(maxsize=20_000)(self._find_cost)
         self._routes: Routes = []
         self._score = (instance.num_customers, 0.0)  # customers left out, then cost
 
@@ -142,20 +148,22 @@ class Stages:
 
     def _offer_solution(self, routes: Routes) -> None:
         routes = [route._replace(sites=chained(trips_of(route.sites))) for route in routes]
-        lengths = list(map(self._length, routes))
-        if math.isfinite(sum(lengths)):
-            self._offer(routes, lengths)
+        costs = list(map(self._cost, routes))
+        if math.isfinite(sum(costs)):
+            self._offer(routes, costs)
 
-    def _length(self, route: IndexedRoute) -> float:
-        places = places_of(self.instance, route)
-        return float(self.instance.distances(places[:-1], places[1:]).sum())
+    def _find_cost(self, route: IndexedRoute) -> float:
+        """What a route of the library truly costs; inf if it breaks a rule, as by taking a missing road."""
+        instance, found, sites = self.instance, Findings(), (None, *route.sites, None)
+        places = zip(places_of(instance, route), sites, strict=True)
+        stops = [Stop(place, "", None, reloads=site == RELOAD) for place, site in places]
+        driven = drive(instance, "", stops, instance.vehicles[route.vehicle], Day(), self._orders, found)
+        return math.inf if found.faults else sum(running_costs(instance, [driven]))
 
-    def _offer(self, driven: Routes, lengths: Sequence[float]) -> bool:
+    def _offer(self, driven: Routes, costs: Sequence[float]) -> bool:
         """Keep the routes if they are the best so far, less any whose orders are no dearer by carrier."""
         instance, routes, cost = self.instance, [], 0.0
-        for route, length in zip(driven, lengths, strict=True):
-            vehicle = instance.vehicles[route.vehicle]
-            running = vehicle.fixed_cost + vehicle.cost_per_distance * length
+        for route, running in zip(driven, costs, strict=True):
             if running < carriers_price(instance, route.sites):
                 routes.append(route)
                 cost += running

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bsslrp.model.instance import TOLERANCE, Instance
 from bsslrp.model.plan import RELOAD
-from bsslrp_baselines.network import Ints, Link, has_hours, is_timed, refill_minutes, swap_sites
+from bsslrp_baselines.network import Ints, Link, counts_minutes, has_hours, refill_minutes, swap_sites
 from bsslrp_baselines.progress import Clock
 from bsslrp_baselines.routing.links import Links
 from bsslrp_baselines.routing.trips import Sites, chained, heaviest_load, trips_of
@@ -20,8 +20,9 @@ _MARGIN = TOLERANCE / 2
 class Way(NamedTuple):
     """A feasible route, or the start of one."""
 
+    cost: float  # of its distance and fees, and once it is complete of its wages
     length: float
-    used: float  # distance since the last full battery
+    used: float  # range since the last full battery
     minutes: float  # without waiting
     clock: float  # the time of day, if the vehicle left as early as it may
     last_start: float  # the latest departure that keeps every window so far
@@ -29,7 +30,7 @@ class Way(NamedTuple):
 
 
 class SwapPlacer:
-    """Finds one kind's shortest feasible route for a sequence of customers, by extending labels."""
+    """Finds one kind's cheapest feasible route for a sequence of customers, by extending labels."""
 
     def __init__(
         self,
@@ -43,9 +44,10 @@ class SwapPlacer:
         self._instance, self._clock, self._kind = instance, clock, kind
         self._vehicle = instance.vehicles[kind]
         self._links = Links(instance, kind, swap_sites(instance) if sites is None else sites, nearest, clock)
-        self._is_timed, self._has_hours = is_timed(instance), has_hours(instance)
+        self._is_timed, self._has_hours = counts_minutes(instance, kind), has_hours(instance)
         self._opens, self._closes = instance.hours(self._vehicle)
         self._depot_refill = refill_minutes(instance, kind).item(self._vehicle.depot)
+        self._depot_rate = instance.charge_times(self._vehicle).item(self._vehicle.depot)
         # Local search changes only two routes at a time, so the results for all others are cached.
         self.place = lru_cache(maxsize=20_000)(self._place)
 
@@ -70,20 +72,18 @@ class SwapPlacer:
             return None
         targets = [site for trip in trips for site in (*trip, depot)]
         origins = [depot, *targets[:-1]]
-        legs = instance.distances(origins, targets)
-        if (instance.is_metric and legs.sum() <= self._links.reach) or not len(self._links.sites):
+        used = self._links.drains(origins, targets)
+        if (instance.is_metric and used.sum() <= self._links.reach) or not len(self._links.sites):
             # No swap is needed or possible, and a detour cannot be a shortcut, so only direct links are
             # tried.
-            minutes = instance.minutes(origins, targets, self._kind).tolist()
-            direct = [
-                [Link(leg, time, leg, leg, ())] for leg, time in zip(legs.tolist(), minutes, strict=True)
-            ]
-            return self._shortest(trips, direct)
-        return self._shortest(trips, map(self._links.between, origins, targets))
+            legs = instance.distances(origins, targets), instance.minutes(origins, targets, self._kind), used
+            rows = zip(*(column.tolist() for column in legs), strict=True)
+            return self._cheapest(trips, ([Link(leg, time, taken, taken, ())] for leg, time, taken in rows))
+        return self._cheapest(trips, map(self._links.between, origins, targets))
 
-    def _shortest(self, trips: Sequence[Sites], choices: Iterable[list[Link]]) -> Way | None:
+    def _cheapest(self, trips: Sequence[Sites], choices: Iterable[list[Link]]) -> Way | None:
         releases = (float(self._instance.release[list(trip)].max()) for trip in trips)
-        ways = [Way(0.0, 0.0, 0.0, max(self._opens, next(releases)), math.inf, ())]
+        ways = [Way(0.0, 0.0, 0.0, 0.0, max(self._opens, next(releases)), math.inf, ())]
         for target, links in zip((*chained(trips), self._vehicle.depot), choices, strict=True):
             extended, ways = self._extend(ways, links, target), []
             if target == RELOAD:
@@ -93,7 +93,11 @@ class SwapPlacer:
                     ways.append(way)
             if not ways:
                 return None
-        return ways[0]._replace(stops=ways[0].stops[:-1])
+        return min(map(self._completed, ways))
+
+    def _completed(self, way: Way) -> Way:
+        wages = self._vehicle.cost_per_hour * max(way.minutes, way.clock - way.last_start) / 60
+        return way._replace(cost=way.cost + wages, stops=way.stops[:-1])
 
     def _visit(self, target: int) -> tuple[float, float, float]:
         """When a stop opens and closes, and its minutes of service."""
@@ -110,6 +114,7 @@ class SwapPlacer:
         reach, day = self._links.reach, self._vehicle.max_duration + _MARGIN
         opens, closes, service = self._visit(target)
         for link in links:
+            cost = self._links.cost(link)
             for way in ways:
                 travel = link.minutes + link.rate * way.used
                 if way.used + link.head > reach or way.clock + travel > closes + _MARGIN:
@@ -119,23 +124,24 @@ class SwapPlacer:
                 if max(minutes, clock - last_start) <= day:
                     used = link.tail if link.swaps else way.used + link.tail
                     stops = (*way.stops, *link.swaps, target)
-                    yield Way(way.length + link.length, used, minutes, clock, last_start, stops)
+                    yield Way(
+                        way.cost + cost, way.length + link.length, used, minutes, clock, last_start, stops
+                    )
 
     def _reload(self, ways: Iterable[Way], release: float) -> Iterator[Way]:
         """Load at the depot, refill meanwhile if it has a station, and wait for the goods."""
         depot = self._vehicle.depot
         for way in ways:
-            used, stay = way.used, self._vehicle.reload_time
+            cost, used, stay = way.cost, way.used, self._vehicle.reload_time
             if self._instance.swaps[depot]:
-                used, stay = (
-                    0.0,
-                    max(stay, self._depot_refill + self._instance.charge_time.item(depot) * used),
-                )
-            yield way._replace(used=used, minutes=way.minutes + stay, clock=max(way.clock + stay, release))
+                stay = max(stay, self._depot_refill + self._depot_rate * used)
+                cost, used = cost + self._instance.stop_cost.item(depot), 0.0
+            clock = max(way.clock + stay, release)
+            yield way._replace(cost=cost, used=used, minutes=way.minutes + stay, clock=clock)
 
-    def _is_as_good(self, shorter: Way, other: Way) -> bool:
-        if shorter.used > other.used or (self._is_timed and shorter.minutes > other.minutes):
+    def _is_as_good(self, cheaper: Way, other: Way) -> bool:
+        if cheaper.used > other.used or (self._is_timed and cheaper.minutes > other.minutes):
             return False
         return not self._has_hours or (
-            shorter.clock <= other.clock and shorter.last_start >= other.last_start
+            cheaper.clock <= other.clock and cheaper.last_start >= other.last_start
         )
