@@ -1,4 +1,4 @@
-"""Hills, plugs in kW and the prices of version 3, drawn at random onto a tiny instance."""
+"""Hills and plugs in kW, drawn at random onto a tiny instance."""
 
 import math
 from dataclasses import replace
@@ -27,16 +27,4 @@ def with_energy(instance, rng):
         each_kind(instance, change),
         elevation=rng.uniform(-50, rng.choice([300, 1500]), size).round(),
         power=np.where(is_plug, rng.choice([22, 50, 150], size), math.nan),
-    )
-
-
-def with_money(instance, rng):
-    def change(kind):
-        return {"cost_per_hour": float(rng.choice([0, 25])), "purchase_cost": float(rng.choice([0, 150]))}
-
-    size = instance.num_sites
-    return replace(
-        each_kind(instance, change),
-        stop_cost=rng.choice([0, 3, 20], size) * instance.swaps,
-        daily_cost=rng.choice([0, 2, 15], size) * np.isin(range(size), instance.stations),
     )

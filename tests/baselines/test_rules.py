@@ -15,11 +15,10 @@ from bsslrp.solvers.runner import run_alone, run_baseline
 from bsslrp_baselines.exact.solve import solve_exact
 from bsslrp_baselines.network import swap_sites
 from bsslrp_baselines.progress import Clock, GaveUpError
-from bsslrp_baselines.routing.graph import full_graph
-from bsslrp_baselines.routing.model import Model
 from bsslrp_baselines.routing.solve import solve_baseline
 from bsslrp_baselines.routing.swaps import SwapPlacer
 from enumeration import optimal_cost
+from library_runs import first_plan, library_solutions
 from random_rules import rules_instance
 
 MIXES = [
@@ -48,23 +47,6 @@ def fork(**changes):
         "coordinates": [[0, 0], [60, 0], [50, 0], [50, 0]],
     }
     return Instance(**values | changes)
-
-
-def first_plan(instance, stations=None):
-    return solve_baseline(instance, stations, Clock(60), improve=False).plan
-
-
-def library_solutions(instance, start, copies, most):
-    seen, clock, number = [], Clock(60), count(1)
-
-    def visit(routes):
-        seen.append(routes)
-        if next(number) == most:
-            raise GaveUpError
-
-    counts = [1 + sum(trip.vehicle == kind for trip in start) for kind in range(len(instance.vehicles))]
-    Model(instance, full_graph(instance, copies, clock), counts, clock).improve(start, visit)
-    return seen
 
 
 @pytest.mark.parametrize("mix", MIXES, ids=lambda mix: "-".join(mix))

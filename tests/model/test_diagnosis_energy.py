@@ -10,6 +10,8 @@ import pytest
 
 from bsslrp.model.checker import IndexedRoute, check_stops, checked_plan
 from bsslrp.model.diagnosis import investment, roads, unreachable
+from enumeration import optimal_cost
+from random_money import random_money_instance
 from random_rules import FLEET, each_kind, rules_instance
 from random_terrain import with_energy
 from rule_samples import at, complaint, instance_of
@@ -78,6 +80,12 @@ def test_a_plan_that_only_just_fits_is_never_ruled_out(monkeypatch, seeds=range(
     monkeypatch.setattr(roads, "MAX_CLOSURE_SITES", 0)  # as if the instances were large
     monkeypatch.setattr(investment, "MAX_ENUMERATED", -1)
     assert [instance.name for instance in tight if complaint(instance)] == []
+
+
+def test_whatever_is_refused_has_no_plan(seeds=range(60)):
+    refused = [instance for instance in map(random_money_instance, seeds) if complaint(instance)]
+    assert len(refused) > len(seeds) / 10
+    assert [instance.name for instance in refused if optimal_cost(instance) is not None] == []
 
 
 def test_the_advised_range_is_the_least_that_will_do(seeds=range(25)):
