@@ -132,6 +132,21 @@ def test_a_station_beyond_the_range_is_reached_downhill():
     assert "peak: " in complaint(peak(-1000, stations[0], x=110))
 
 
+def test_a_part_charge_may_be_least_on_the_way_home():
+    """Out takes 50 - 20, and home 40 and then 10 + 52.8. The other way round, the steep descent is wasted."""
+
+    def lasting(minutes):
+        return instance_of(
+            depot=at("depot", 0, elevation=1000),
+            customers=[at("valley", 50, elevation=0)],
+            stations=[at("plug", 10, elevation=0, charge_time=1)],
+            vehicle=VAN | {"max_duration": minutes},
+        )
+
+    assert not complaint(lasting(100 + 32.8))
+    assert "at least 132.8 minutes" in complaint(lasting(132))
+
+
 @pytest.mark.parametrize("rows", [1, 8])
 def test_a_climb_forces_a_station_that_the_budget_lacks(rows):
     stations = [at(f"s{y}", 20, y, elevation=900, cost=10 + y) for y in range(rows)]
