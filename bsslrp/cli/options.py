@@ -29,6 +29,8 @@ _FLAGS = (
     ("--depot", "X,Y", "Place the depot; on a map, longitude,latitude."),
     ("--depot-hours", "FROM-TO", "When vans may leave and return, such as 6:00-18:00."),
     ("--depot-swaps", "yes|no", "Whether vans can swap at the depot, at no cost."),
+    ("--depot-elevation", "N", "The depot's metres above the sea."),
+    ("--elevation", "FILE", "The sites' heights: an SRTM tile, a GeoTIFF, or their folder. May repeat."),
     ("--round", None, "Round straight-line distances to whole numbers."),
     ("--distance-matrix", "FILE", "Road distances: a table, or a routing service's JSON."),
     ("--duration-matrix", "FILE", "Driving minutes: a table, or a routing service's JSON."),
@@ -56,7 +58,7 @@ _FLAGS = (
     ("--decimal-mark", "point|comma", "How a table writes decimals, where it does not show."),
 )
 _MAX_LISTED = 8
-_REPEATED = ("--column", "--ignore-column", "--skip-rows")
+_REPEATED = ("--column", "--ignore-column", "--skip-rows", "--elevation")
 
 
 def instance_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -111,7 +113,7 @@ def load_instance(path: str | os.PathLike[str] | None, overrides: Mapping[str, A
         *_period(instance),
     ]
     if settings := [
-        f"{name} {value}"
+        f"{name} {' '.join(map(str, value)) if name == 'elevation' else value}"
         for name, value in config.overrides.items()
         if name not in overrides or name in LISTS
     ]:
@@ -160,8 +162,13 @@ def _sites(instance: "Instance") -> str:
     for name in ("pickup", "release", "carrier_cost"):
         if number := _customers_with(instance, name):
             parts.append(f"a {name} for {counted(number, 'customer')}")
-    if chargers := int((instance.charge_time > 0).sum()):
+    if chargers := int(instance.is_charger.sum()):
         parts.append(f"{counted(chargers, 'charger')} with {instance.charging} charging")
+    for name in ("stop_cost", "daily_cost", "recharge_time"):
+        if number := int((~SITE_KEYS[name].is_default(getattr(instance, name))).sum()):
+            parts.append(f"a {name} at {counted(number, 'site')}")
+    if instance.has_heights:
+        parts.append(f"elevations from {instance.elevation.min():,.0f} to {instance.elevation.max():,.0f} m")
     if dry := [instance.ids[depot] for depot in instance.depots if not instance.swaps[depot]]:
         parts.append(f"no swaps at {'the depot' if instance.num_depots == 1 else ', '.join(dry)}")
     return ", ".join(parts)

@@ -49,7 +49,7 @@ def road_options(function: Callable[..., Any]) -> Callable[..., Any]:
     return gathered
 
 
-@click.command("roads", short_help="Give an instance the distances and minutes of real roads.")
+@click.command("roads", short_help="Give an instance real roads, and its sites their heights.")
 @click.argument(
     "paths", metavar="[INSTANCE] OUT.json", nargs=-1, required=True, type=click.Path(path_type=Path)
 )
@@ -62,18 +62,23 @@ def command(
     """Write the instance as a native file with road distances and minutes from OSRM.
 
     The sites need latitude and longitude. The result is an ordinary instance, which can be solved where
-    there is no OSRM. With no INSTANCE it takes the one in bsslrp.toml.
+    there is no OSRM. With no INSTANCE it takes the one in bsslrp.toml. --elevation gives the sites their
+    heights, with or without roads.
 
     \b
     Examples:
       bsslrp roads sites.xlsx city.json --capacity 900 --range 90 --osm region.osm.pbf
       bsslrp roads sites.xlsx city.json --capacity 900 --range 90 --osrm http://localhost:5000
+      bsslrp roads sites.xlsx city.json --vehicles vans.csv --osm region.osm.pbf --elevation N42E001.hgt.zip
     """
+    from bsslrp.formats.config import read_config
+
     if len(paths) > 2:
         raise click.UsageError("give one instance and one file to write")
-    if roads is None:
+    if roads is None and "elevation" not in read_config().under(overrides):
         raise click.UsageError(
-            "give --osm FILE, a map extract, or --osrm URL, your own server; there is no default"
+            "give --osm FILE, a map extract, or --osrm URL, your own server; there is no default. "
+            "For heights alone, give --elevation FILE"
         )
     source, out = paths if len(paths) == 2 else (None, paths[0])
     if out.suffix.lower() != ".json" or out.is_dir() or not out.parent.is_dir():

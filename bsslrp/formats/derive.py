@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from bsslrp.errors import InputError
-from bsslrp.formats.draft import Draft, Site
+from bsslrp.formats.draft import Draft, Site, period_of
 from bsslrp.formats.faults import listed, shown
+from bsslrp.formats.heights import settle_heights
 from bsslrp.formats.limits import MAX_MATRIX_SITES
 from bsslrp.formats.overrides import Overrides, flag
 from bsslrp.formats.tables.night import window_of
@@ -32,6 +33,7 @@ def finish(draft: Draft, overrides: Overrides, source: object) -> Instance:
         _override_depots(draft, overrides)
         _override_distances(draft, overrides)
         _override_limits(draft, overrides)
+        settle_heights(draft, overrides)
         _settle_vehicles(draft, overrides)
         _settle_stations(draft, overrides)
         instance = draft.freeze()
@@ -69,6 +71,8 @@ def _move_depot(draft: Draft, overrides: Overrides) -> None:
     has_matrix = draft.distance_matrix is not None or draft.duration_matrix is not None
     if has_matrix and draft.depots[0].point != overrides["depot"]:
         raise InputError("--depot cannot move the depot, since a matrix gives the roads to and from it")
+    if draft.depots[0].point != overrides["depot"]:
+        draft.depots[0].values.pop("elevation", None)
     draft.depots[0].point = overrides["depot"]
 
 
@@ -79,7 +83,7 @@ def _override_depots(draft: Draft, overrides: Overrides) -> None:
         if "depot_hours" in overrides:
             depot["earliest"], depot["latest"] = window_of(overrides["depot_hours"])
         if not depot.swaps and "depot_swaps" in overrides:
-            depot.values = {name: depot[name] for name in ("earliest", "latest")}
+            depot.values = depot.keeping("customer").values  # what has nothing to do with a refill
 
 
 def _override_distances(draft: Draft, overrides: Overrides) -> None:
@@ -144,6 +148,7 @@ def _settle_vehicles(draft: Draft, overrides: Overrides) -> None:
     for kind in kinds:
         if draft.is_table:
             _require_limits(kind)
+        _require_battery(kind, draft)
         values = {name: defaults.get(name, key.default) for name, key in VEHICLE_KEYS.items() if key.is_basic}
         spelt = ", ".join(f"{name} {_spelt(value)}" for name, value in values.items() if name not in kind)
         defaulted.setdefault(spelt, []).append(kind.get("id"))
@@ -163,6 +168,20 @@ def _require_limits(kind: dict[str, Any]) -> None:
         raise InputError(
             f"no table gives the {' and '.join(missing)} of {who}: fill in its cell in the vehicle table, or "
             f"add {' '.join(f'{flag(name)} N' for name in missing)}, or the same in bsslrp.toml"
+        )
+
+
+def _require_battery(kind: dict[str, Any], draft: Draft) -> None:
+    """The model refuses this too, but cannot say how to mend it."""
+    if kind.get("battery") is not None or math.isinf(kind.get("range", math.inf)):
+        return
+    charger = next((site.id for site in (*draft.depots, *draft.stations) if site["power"] > 0), None)
+    if kind.get("mass") or charger:
+        name, cause = ("mass", "it has a mass") if kind.get("mass") else ("power", f"{charger!r} has a power")
+        who = f"vehicle {shown(kind['id'])}" if kind.get("id") else "the vehicle"
+        raise InputError(
+            f"{who} needs a battery, the kWh of its range, because {cause}: add --battery N, or a battery or "
+            f"a consumption to the vehicle table, or leave the {name} out"
         )
 
 
@@ -208,7 +227,7 @@ def _settle_stations(draft: Draft, overrides: Overrides) -> None:
         for station in draft.stations:
             station["cost"] = 0.0 if station.existing else cost
     elif daily := [station for station in draft.stations if station.has_daily_cost]:
-        period = overrides.get("horizon") or math.fsum(day.get("weight", 1) for day in draft.days or [{}])
+        period = period_of(draft.days, overrides)
         for station in daily:
             station["cost"] *= period
         if period != 1:
@@ -219,7 +238,7 @@ def _settle_stations(draft: Draft, overrides: Overrides) -> None:
 
 def _add_stations_at_customers(draft: Draft) -> None:
     sites = draft.sites
-    added = [Site(f"s{customer.id}", customer.point) for customer in draft.customers]
+    added = [Site(f"s{one.id}", one.point, {"elevation": one["elevation"]}) for one in draft.customers]
     if taken := sorted({site.id for site in sites} & {site.id for site in added}):
         raise InputError(f"--stations-at-customers needs the ids {listed(taken)}, which are in use")
     rows = np.r_[: len(sites), len(draft.depots) : len(draft.depots) + len(added)]

@@ -6,21 +6,25 @@ from dataclasses import replace
 
 import numpy as np
 
+from bsslrp.formats.faults import listed
 from bsslrp.formats.overrides import Overrides, flag
+from bsslrp.formats.tables.conversions import LIGHTEST_VEHICLE
 from bsslrp.model.instance import Instance
 
 _IDLE_RANGE = 3  # a range of this many diagonals of the whole area never matters
 _DWARFS = 5  # A station that costs this many times all the driving suggests that the horizon was forgotten.
 _LONGEST_SAMPLE = 31  # Weights that add up to more days than this already state a period.
 _SAMPLE_SITES = 20
+_USUAL_SPEED = 40
 
 
 def with_doubts(instance: Instance, overrides: Overrides) -> Instance:
     """The instance with a warning among its notes for each doubt."""
     found = list(_degrees(instance))
     if not found and "horizon" not in overrides:
-        found += _dear_stations(instance)
+        found += _dear_investments(instance)
     found += _bare_hours(overrides)
+    found += _idle_energy(instance, overrides)
     fresh = [note for note in found if note not in instance.notes]
     return replace(instance, notes=(*instance.notes, *fresh)) if fresh else instance
 
@@ -32,6 +36,28 @@ def _bare_hours(overrides: Overrides) -> Iterator[str]:
                 f"warning: {flag(name)} is {minute:g} minutes after midnight. If an hour is meant, write it "
                 f"as {int(minute)}:00"
             )
+
+
+def _idle_energy(instance: Instance, overrides: Overrides) -> Iterator[str]:
+    """Keys that do nothing without another."""
+    electric = [kind for kind in instance.vehicles if math.isfinite(kind.range)]
+    weightless = [kind.id for kind in electric if not kind.mass]
+    if instance.has_heights and weightless:
+        who = "no vehicle has a" if len(weightless) == len(electric) else f"{listed(weightless)} have no"
+        yield (
+            f"warning: the sites have elevations, but {who} mass, so hills cost them nothing. Give --mass KG "
+            "and --battery KWH, or those columns in the vehicle table"
+        )
+    elif not instance.has_heights and len(weightless) < len(electric):
+        yield (
+            "warning: the mass has no effect, since the sites have no elevations. Give a column elevation, "
+            "or --elevation FILE"
+        )
+    if 0 < overrides.get("mass", 0) < LIGHTEST_VEHICLE:
+        yield f"warning: --mass is {overrides['mass']:g} kilograms. If tonnes are meant, multiply it by 1000"
+    if len(chargers := np.flatnonzero(instance.is_charger & ~np.isnan(instance.recharge_time))):
+        names = listed(instance.ids[site] for site in chargers)
+        yield f"warning: a charger holds no packs, so the recharge_time has no effect at {names}"
 
 
 def _degrees(instance: Instance) -> Iterator[str]:
@@ -53,10 +79,12 @@ def _degrees(instance: Instance) -> Iterator[str]:
         )
 
 
-def _dear_stations(instance: Instance) -> Iterator[str]:
-    costs = instance.station_cost[instance.station_cost > 0]
+def _dear_investments(instance: Instance) -> Iterator[str]:
+    what, costs = "station", instance.station_cost[instance.station_cost > 0]
+    if not len(costs):
+        what, costs = "vehicle", np.array([kind.purchase_cost for kind in instance.vehicles])
     period = math.fsum(day.weight for day in instance.calendar)
-    if not len(costs) or period > _LONGEST_SAMPLE:
+    if not costs.any() or period > _LONGEST_SAMPLE:
         return
     running = math.fsum(
         day.weight * _running_cost(instance, *instance.orders(day)) for day in instance.calendar
@@ -64,9 +92,9 @@ def _dear_stations(instance: Instance) -> Iterator[str]:
     if 0 < _DWARFS * running < (usual := float(np.median(costs))):
         when = "one day" if period == 1 else f"{period:g} days"
         yield (
-            f"warning: a station costs about {usual:,.0f}, but the driving is counted for {when} only, at "
-            f"roughly {float(f'{running:.2g}'):,.10g}. The plan will accept long detours to save a station. "
-            "Give --horizon DAYS, the days of driving that the stations' costs cover"
+            f"warning: a {what} costs about {usual:,.0f}, but the driving is counted for {when} only, at "
+            f"roughly {float(f'{running:.2g}'):,.10g}. The plan will accept long detours to save a {what}. "
+            f"Give --horizon DAYS, the days of driving that the {what}s' costs cover"
         )
 
 
@@ -82,5 +110,6 @@ def _running_cost(instance: Instance, sites: np.ndarray, demands: np.ndarray) ->
     for kind in instance.vehicles:
         routes = max(1.0, float(demands.sum()) / kind.capacity if kind.capacity else 1)
         length = 2 * max(routes * float(radii.mean()), float(radii.max())) + len(sites) * float(legs.mean())
-        costs.append(kind.cost_per_distance * length + kind.fixed_cost * routes)
+        wage = kind.cost_per_hour / (kind.speed or _USUAL_SPEED)  # for each unit of distance
+        costs.append((kind.cost_per_distance + wage) * length + kind.fixed_cost * routes)
     return min(costs)

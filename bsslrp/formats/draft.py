@@ -63,6 +63,7 @@ class Draft:
     derives_range: bool = False
     derives_stations: bool = False
     is_table: bool = False
+    has_site_rows: bool = False  # Some of the sites come from a table.
 
     @property
     def sites(self) -> list[Site]:
@@ -117,6 +118,11 @@ def _limit_days(days: list[dict[str, Any]], customers: int) -> None:
                 f"{count:,} {what} are above the limit of {limit:,}; let fewer days stand for all, by their "
                 "weights"
             )
+
+
+def period_of(days: list[dict[str, Any]], overrides: dict[str, Any]) -> float:
+    """The days of driving that an investment covers."""
+    return float(overrides.get("horizon") or math.fsum(day.get("weight", 1) for day in days or [{}]))
 
 
 def claim_id(site_id: str, place: str, places: dict[str, str], faults: Faults) -> None:

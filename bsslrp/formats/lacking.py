@@ -24,17 +24,17 @@ LACKING_SITE_COLUMNS = vocabulary(
     an_order_among_visits="precedence predecessor successor precede precedes",
     visit_frequencies="frequency frecuencia visitsperweek",
     split_deliveries="split",
-    prices_per_swap_or_kilowatt_hour="perswap perkwh swapcost swapfee swapprice",
+    prices_per_kilowatt_hour="perkwh porkwh permwh",
 )
 LACKING_VEHICLE_COLUMNS = vocabulary(
     breaks=_BREAKS,
     skills=_SKILLS,
     routes_that_end_elsewhere="enddepot endlocation openroute oneway",
     routes_that_do_not_return="returntodepot returnstodepot returntobase returntostart roundtrip",
-    costs_per_hour="perhour hourly wage overtime unitdurationcost porhora",
+    overtime="overtime",
     a_limit_on_stops="maxstops maxtasks maxorders maxorder maxcustomers maxdrops maxjobs",
     a_limit_on_a_whole_route_beside_the_range="maxdistance maxkm",
-    a_charging_rate_for_each_vehicle="chargetime chargingtime",
+    a_charging_time_for_each_vehicle="chargetime chargingtime",
     compartments="compartment compartments",
 )
 LACKING_DAY_COLUMNS = vocabulary(

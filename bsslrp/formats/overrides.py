@@ -11,7 +11,7 @@ from bsslrp.formats.faults import Faults, shown, suggestion
 from bsslrp.formats.limits import MAX_NUMBER
 from bsslrp.formats.tables.clock import DAY
 from bsslrp.formats.tables.night import across_midnight, minute_of, window_of
-from bsslrp.model.keys import AMOUNT, LIMIT, POSITIVE, WHOLE_LIMIT, Bounds, Key, Unit
+from bsslrp.model.keys import AMOUNT, FINITE, LIMIT, POSITIVE, WHOLE_LIMIT, Bounds, Key, Unit
 from bsslrp.model.parts import VEHICLE_KEYS
 
 Overrides = dict[str, Any]
@@ -86,6 +86,12 @@ def _file(value: Any) -> Path:
     return Path(value)
 
 
+def _files(value: Any) -> tuple[Path, ...]:
+    if not (files := tuple(map(_file, [value] if isinstance(value, str | os.PathLike) else value))):
+        raise ValueError
+    return files
+
+
 def _text(value: Any) -> str:
     if not isinstance(value, str) or not value.strip() or not value.strip().isprintable():
         raise ValueError
@@ -148,6 +154,8 @@ OVERRIDES: dict[str, tuple[Callable[[Any], Any], str]] = {
     "max_vehicles": _number(replace(WHOLE_LIMIT, wanted="a whole number of at least 1", least=1)),
     "station_cost": _number(AMOUNT),
     "depot": (_point, "two numbers, X,Y"),
+    "depot_elevation": _number(FINITE),
+    "elevation": (_files, "the name of a file, or a list of names"),
     "round": _SWITCH,
     "distance_matrix": _FILE,
     "duration_matrix": _FILE,

@@ -20,7 +20,7 @@ from bsslrp.formats.foreign import at_hand
 from bsslrp.formats.matrices import by_labels, hold_against_lines
 from bsslrp.formats.native import draft_of
 from bsslrp.formats.overrides import check_overrides
-from bsslrp.formats.tables.fleet_table import read_vehicles
+from bsslrp.formats.tables.fleet_table import count_owned_days, read_vehicles
 from bsslrp.formats.tables.frames import cell_of, is_series, is_tabular, table_of
 from bsslrp.formats.tables.geography import doubts
 from bsslrp.formats.tables.grid import as_text
@@ -145,6 +145,9 @@ def build_instance(
     for key, matrix in (("distance_matrix", distance_matrix), ("duration_matrix", duration_matrix)):
         document[key] = _matrix(by_labels(key, at_hand(matrix), ids, reading.notes))
     draft = draft_of(document, str(name), Faults(_SOURCE))
+    if fleet_table := book.others.get("vehicles"):
+        count_owned_days(fleet_table, draft.vehicles, draft.days)
+    draft.has_site_rows = bool(tabled.places)
     draft.notes += reading.notes
     daily = {site.id for site in tabled.groups["station"] if site.has_daily_cost}
     for station in draft.stations:
@@ -212,7 +215,8 @@ def _site_records(
 def _record(site: Site, site_type: str) -> dict[str, Any]:
     point = dict(zip("xy", site.point or (), strict=False))
     # The table has already noted the defaults of the basic keys, so they are spelt out here.
-    values = {name: key.default for name, key in site_keys(site_type).items() if key.is_basic} | site.values
+    values = {name: key.default for name, key in site_keys(site_type).items() if key.is_basic}
+    values |= {name: value for name, value in site.values.items() if value == value}  # NaN is no value
     swaps = {"swaps": site.swaps} if site_type == "depot" else {}
     record: dict[str, Any] = _plain({"id": site.id, **point, **swaps, **values})
     return record

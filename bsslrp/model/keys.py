@@ -34,6 +34,7 @@ class Unit(Enum):
     MASS = auto()  # kilograms
     ENERGY = auto()  # kilowatt hours
     POWER = auto()  # kilowatts
+    CONSUMPTION = auto()  # kilowatt hours for each unit of distance
 
     @property
     def is_running_cost(self) -> bool:
@@ -109,6 +110,11 @@ class Key:
     def field(self) -> Any:
         """The field of a dataclass that holds this key. Validation fills in a site's array."""
         return dataclasses.field(default=None if self.owners else self.default, metadata={"key": self})
+
+    @property
+    def explained(self) -> str:
+        """The name with the first sentence of the meaning, for a message."""
+        return f"{self.name} ({self.meaning[0].lower()}{self.meaning[1:].partition('.')[0]})"
 
     @property
     def null(self) -> float | None:

@@ -115,7 +115,8 @@ class SiteValues:
     charge_time: "Floats" = Key(
         "For a charger, the minutes for each unit of range that it puts in.",
         Unit.MINUTES_PER_RANGE, AMOUNT, default=0.0, version=2, owners=("station", "depot"),
-        headings="chargingtime rechargetime tiempodecarga tiempoderecarga",
+        headings="chargingtime tiempodecarga",
+        qualifiers="recharge time tiempo recarga",
         mistaken_for="charge_rate charging_time",
     ).field()
     pickup: "Floats" = Key(
@@ -155,25 +156,40 @@ class SiteValues:
     elevation: "Floats" = Key(
         "Metres above the sea. Give it for every site or for none.",
         Unit.HEIGHT, FINITE, default=math.nan, version=3, owners=SITE_TYPES,
-        headings="altitude altitud elevacion",
+        headings="altitude altitud elevacion heightabovesea alturasobreelnivel",
+        weak_headings="alt elev ele z masl msnm",
+        qualifiers="above sea level asl s l amsl msl masl msnm mar ground terrain",
+        mistaken_for="z height altitude alt ele",
     ).field()
     power: "Floats" = Key(
         "For a charger, its kW.",
         Unit.POWER, POSITIVE, default=math.nan, version=3, owners=("station", "depot"),
         headings="potencia",
+        qualifiers=f"{_MOST} charger charging charge dc ac rated nominal output rate speed carga cargador",
+        mistaken_for="kw power_kw charging_power max_power",
     ).field()
     stop_cost: "Floats" = Key(
         "What each swap or charge at this station costs, as a fee or as wear.",
         Unit.COST, AMOUNT, default=0.0, version=3, owners=("station", "depot"),
+        headings="stopfee swapcost swapfee swapprice sessioncost sessionfee",
+        weak_headings="perswap perstop persession perrefill porcambio porparada",
+        qualifiers=f"{_PRICES} swap stop session refill battery operator",
+        mistaken_for="fee swap_cost swap_fee cost_per_swap",
     ).field()
     daily_cost: "Floats" = Key(
         "A station's upkeep for each day of the period, if any route uses it.",
         Unit.COST, AMOUNT, default=0.0, version=3, owners=("station",),
+        headings="upkeep opex maintenance rent operatingcost operatingcosts runningcost runningcosts "
+        "mantenimiento alquiler",
+        qualifiers="cost costs costo coste fixed station site",
+        mistaken_for="upkeep opex rent operating_cost cost_per_day",
         adds_up=True,
     ).field()
     recharge_time: "Floats" = Key(
         "Minutes until a pack that was swapped out is full again. It limits no plan.",
         Unit.MINUTES, AMOUNT, default=math.nan, version=3, owners=("station", "depot"),
+        headings="packrecharge batteryrecharge tiempoderecarga",
+        qualifiers="time pack battery bateria",
     ).field()
     # fmt: on
 
@@ -186,7 +202,7 @@ class Vehicle:
     capacity: float = Key(
         "Load of one vehicle.",
         Unit.LOAD, LIMIT, default=math.inf, version=1,
-        headings="payload netpayload maxload loadcapacity capacidad",
+        headings="payload netpayload maxload loadcapacity payloadmass loadmass cargomass capacidad",
         weak_headings="load weight volume kg carga",
         qualifiers=f"{_MOST} usable cargo carrying loading useful util",
         mistaken_for="max_load max_weight payload load capacities",
@@ -257,7 +273,8 @@ class Vehicle:
         "Share of the battery that is never used, such as 0.1.",
         Unit.SHARE, BELOW_ONE, default=0.0, version=2,
         headings="batteryreserve reserva minsoc minimumsoc socmin minstateofcharge minimumstateofcharge "
-        "minbattery minimumbattery mincharge minimumcharge",
+        "minbattery minimumbattery mincharge minimumcharge leastsoc leaststateofcharge lowestsoc "
+        "loweststateofcharge",
         qualifiers="min minimum battery soc safety share fraction level",
         mistaken_for="min_battery min_charge min_soc buffer",
     ).field()
@@ -303,27 +320,49 @@ class Vehicle:
     battery: float | None = Key(
         "The kWh that the whole range stands for.",
         Unit.ENERGY, POSITIVE, default=None, version=3,
+        headings="batterycapacity bateria capacidaddebateria capacidaddelabateria",
+        qualifiers="usable useable net neta util capacity capacidad size pack energy",
+        mistaken_for="kwh battery_kwh battery_capacity energy_capacity consumption",
     ).field()
     max_power: float = Key(
         "Most kW that a vehicle takes from a charger; inf for no limit.",
         Unit.POWER, POSITIVE_LIMIT, default=math.inf, version=3,
+        headings="maximumpower maxkw chargingpower chargepower chargingkw chargekw dcpower dccharging "
+        "dccharge dckw fastcharging potenciadecarga",
+        weak_headings="chargerate chargingrate chargingspeed",
+        qualifiers=f"{_MOST} peak dc fast charge charging power rate speed",
+        mistaken_for="power max_kw charging_power",
     ).field()
     mass: float = Key(
         "Kilograms of a loaded vehicle. Without them, hills cost it nothing.",
         Unit.MASS, AMOUNT, default=0.0, version=3,
+        headings="grossweight grossvehicleweight gvw gvwr gvm loadedweight ladenweight masa mma pesobruto",
+        qualifiers=f"{_MOST} gross loaded laden fully when permissible rating autorizada vehicular",
+        mistaken_for="weight gross_weight gvw",
     ).field()
     recovery: float = Key(
         "Share of a descent's energy that a vehicle regains, such as 0.5.",
         Unit.SHARE, UP_TO_ONE, default=0.5, version=3,
+        headings="recuperation regeneration regen regenerativebraking recuperacion",
+        qualifiers="energy braking downhill share fraction efficiency rate factor",
+        mistaken_for="regeneration regen recuperation",
     ).field()
     cost_per_hour: float = Key(
         "Wage for each hour from leaving to coming back.",
         Unit.COST_PER_HOUR, AMOUNT, default=0.0, version=3,
+        headings="wage wages salario",
+        qualifiers="cost costs costo coste rate pay driver drivers labour labor crew time conductor",
+        mistaken_for="wage per_hour hourly_cost hourly_rate unit_duration_cost",
         needs_times=True,
     ).field()
     purchase_cost: float = Key(
         "Price of each vehicle owned, paid once for the whole period.",
         Unit.INVESTMENT, AMOUNT, default=0.0, version=3,
+        headings="purchaseprice acquisitioncost acquisitionprice listprice capex investment preciodecompra "
+        "costodecompra costedecompra inversion",
+        qualifiers="cost costs price net initial upfront one off once vehicle van",
+        hints="lease leasing depreciation",
+        mistaken_for="purchase_price capex",
     ).field()
     # fmt: on
     id: str | None = None  # The only kind of an instance needs none.

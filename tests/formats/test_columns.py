@@ -59,7 +59,7 @@ def test_a_harmless_column_is_only_noted(tmp_path, title):
         (with_column("Station capacity", station="20"), "Station capacity", "capacity of stations"),
         (with_column("reload", depot="yes"), "reload", "--reload-time"),
         (with_column("Required skills", customer="fridge"), "Required skills", "only some vehicles"),
-        (with_column("Power kW", station="50"), "Power kW", "charge_time"),
+        (with_column("Grid kW", station="50"), "Grid kW", "a charger's kW"),
         (with_column("Active", customer="no"), "Active", "rows with 'no' be left out"),
         (with_column("Cita", customer="8:00"), "Cita", "it holds times"),
         (with_column("demand peak", customer="5"), "demand peak", "another day"),

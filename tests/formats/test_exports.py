@@ -18,7 +18,7 @@ def each(rows):
     return pytest.mark.parametrize("row", rows, ids=lambda row: row["about"])
 
 
-@each([row for row in ROWS if row["topic"] in ("tables", "trips")])
+@each(ROWS)
 def test_row(monkeypatch, row):
     monkeypatch.chdir(FOLDER)
     flags = shlex.split(row["flags"])
@@ -34,10 +34,3 @@ def test_row(monkeypatch, row):
     assert "0" in row["exit"]
     plan = bsslrp.solve(instance, iterations=2000, seed=1)
     assert plan.cost.total == pytest.approx(float(row["cost"]), abs=1e-6)
-
-
-@each([row for row in ROWS if row["topic"] == "energy"])
-def test_a_rule_that_the_model_lacks_is_not_passed_over(monkeypatch, row):
-    monkeypatch.chdir(FOLDER)
-    with pytest.raises(bsslrp.InputError, match="likeliest answers"):
-        read_instance(row["file"], **parse_overrides(shlex.split(row["flags"])))

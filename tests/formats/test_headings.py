@@ -77,10 +77,7 @@ def test_a_stations_cost_is_that_of_the_whole_period(tmp_path):
     ("table", "title", "cell"),
     [
         *(("vans", title, 130) for title in ("TopSpeed_KmH", "max speed", "SeatCount", "available hours")),
-        *(
-            ("vans", title, 9)
-            for title in ("charging duration", "MaxPallets", "Purchase price", "lease cost")
-        ),
+        *(("vans", title, 9) for title in ("charging duration", "MaxPallets", "Resale price", "lease cost")),
         *(
             ("vans", "speed (min/km)", 2),
             ("vans", "cost (km/EUR)", 2),
@@ -96,7 +93,7 @@ def test_a_stations_cost_is_that_of_the_whole_period(tmp_path):
             ("orders", "depot", ["A", "A", "B"]),
             ("orders", "Liefertag", ["3.3.2031", "4.3.2031", "3.3.2031"]),
         ),
-        *(("stations", title, 5) for title in ("annual opex", "Rent (EUR/month)", "max vans at once")),
+        *(("stations", title, 5) for title in ("annual insurance", "Toll (EUR/month)", "max vans at once")),
     ],
 )
 def test_a_column_that_points_to_a_rule_or_a_cost_is_asked_about(tmp_path, table, title, cell):
@@ -111,7 +108,7 @@ def test_a_column_that_points_to_a_rule_or_a_cost_is_asked_about(tmp_path, table
         ("orders", "kg", "weekly demand"),
         ("orders", "kg", "weight per unit"),
         ("orders", "lat", "billing latitude"),
-        ("vans", "capacity", "Battery capacity (kWh)"),
+        ("vans", "capacity", "Tank capacity (kWh)"),
         ("vans", "range", "winter range"),
         ("stations", "cost", "cost per charge"),
     ],
@@ -127,7 +124,7 @@ def test_a_needed_column_with_an_unknown_word_is_asked_about(tmp_path, table, na
             ("vans", title, True)
             for title in (
                 "Vehicle weight (kg)",
-                "kWh per km",
+                "Motor (kW)",
                 "Mileage (km)",
                 "City speed",
                 "h/km",

@@ -56,6 +56,12 @@ class Case(NamedTuple):
             "vehicle": {"capacity": 900, "range": 90, "speed": 50},
             "day": {"id": "Mon"},
         }
+        inn = {"id": "Inn", "x": 500, "y": 0, "demand": 1}
+        if self.key.name in ("mass", "power"):  # These need the kWh of the range.
+            parts["vehicle"]["battery"] = 30
+        if self.key.name == "elevation":  # Every site has one, or none.
+            for site in (inn, *(parts[site_type] for site_type in self.key.owners)):
+                site["elevation"] = 7
         if self.owner == "order":
             parts["day"][self.key.name] = {"Mill": value}
         else:
@@ -63,7 +69,7 @@ class Case(NamedTuple):
         return {
             "name": "case",
             "depot": parts["depot"],
-            "customers": [{"id": "Inn", "x": 500, "y": 0, "demand": 1}, parts["customer"]],
+            "customers": [inn, parts["customer"]],
             "stations": [parts["station"]],
             "vehicle": parts["vehicle"],
         } | ({"days": [parts["day"]]} if self.owner in ("day", "order") else {})
@@ -168,7 +174,7 @@ def test_its_headings_mean_nothing_else(case):
 
 @each(CASES)
 def test_a_method_refuses_a_later_key_that_it_does_not_list(case):
-    if case.key.version <= 2:
+    if case.key.version <= 2 or case.key.name in ("battery", "recharge_time"):  # These two change no plan.
         require_only(case.instance(), VERSION_2_RULES, "it")
     else:
         with pytest.raises(InputError, match=f"does not model {case.key.name} "):

@@ -120,7 +120,7 @@ def test_a_vehicle_table_in_a_planners_words(tmp_path):
     assert (light.id, light.capacity, light.reserve, light.max_count) == ("light", 1350, 0.1, 2)
     assert (light.range, light.cost_per_distance, light.max_duration) == (pytest.approx(160.9344), 0.25, 450)
     assert (heavy.max_count, heavy.max_duration, heavy.speed, heavy.swap_time) == (None, 480, 50, 15)
-    assert "'Battery kWh'" in instance.warnings[0]
+    assert (light.battery, heavy.battery, instance.warnings) == (50, 90, ())
     assert fleet(tmp_path, text, distance_unit="mi").vehicles[0].range == 100
 
 

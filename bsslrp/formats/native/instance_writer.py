@@ -129,7 +129,7 @@ def _settings(instance: Instance) -> Document:
             "distance_unit": instance.distance_unit,
             "currency": instance.currency,
             "charging": instance.charging
-            if instance.charge_time.any() or instance.charging == "full"
+            if instance.is_charger.any() or instance.charging == "full"
             else None,
             "budget": _exact(instance.budget),
             "max_stations": _exact(instance.max_stations),

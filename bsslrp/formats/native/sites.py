@@ -40,7 +40,7 @@ def read_sites(
         notes.append("warning: only some sites have coordinates, so there will be no map")
     for depot in sites["depots"]:
         if not depot.swaps and any(
-            "station" in key.owners and not key.is_default(depot[name])
+            "customer" not in key.owners and not key.is_default(depot[name])
             for name, key in _KEYS["depots"].items()
         ):
             notes.append(

@@ -23,6 +23,7 @@ _MEANINGS = (*((key.name, key.mistaken_for) for key in ALL_KEYS), *_OTHER_NAMES.
 _CAUTIONS = {
     "range": " That is the distance on one battery; nothing limits the length of a route",
     "charge_time": " That is the minutes for each unit of range",
+    "battery": " That is the kWh of the whole range: the range times the consumption",
     **dict.fromkeys("xy", ' Degrees also need "distance": "haversine"'),
 }
 # A file that has all the keys of an entry is that program's. The first entry that fits is taken.

@@ -50,11 +50,33 @@ def choose_columns(table: Table, names: Collection[str]) -> None:
         is_sure = sureness < DOUBTFUL or name == "type"
         is_plain = sureness < AMONG_WORDS or not table.schema.lacks(title)
         # A word such as "pickup" also heads a yes or a date, which its hint will bring up as a question.
-        is_fit = (sureness == USUAL and not table.schema.hinted(title)) or fits(table, name, position)
+        is_usual = sureness == USUAL and not table.schema.hinted(title)
+        is_fit = (is_usual and not _only_describes(table, name, position)) or fits(table, name, position)
         if name not in table.columns and is_sure and is_plain and is_fit:
             found.setdefault(name, {}).setdefault(sureness, []).append(position)
     for name, by_sureness in found.items():
         _take_one(table, name, by_sureness[min(by_sureness)])
+
+
+def _only_describes(table: Table, name: str, position: int) -> bool:
+    """Whether the everyday word of a later key heads mere words, as "Battery" may head "LFP"."""
+    key, cells = table.key(name), list(filter(says_something, table.cells(position)))
+    if key is None or key.version < 3 or key.needs_times or not cells:
+        return False
+    return not any(is_unlimited(cell) or any(map(str.isdigit, as_text(cell))) for cell in cells)
+
+
+def take_upkeep(table: Table) -> None:
+    """Beside a station's cost that is paid once, its cost for a period is the upkeep."""
+    once = [table.columns["cost"]] if "cost" in table.columns else []
+    periodic: list[int] = []
+    for position in table.unused():
+        meaning = SITES.meaning(title := table.titles[position])
+        if meaning and meaning.name == "cost" and meaning.sureness < DOUBTFUL:
+            (periodic if measure_of(SITES.words(title), Unit.COST).below else once).append(position)
+    has_own = any(SITES.name_of(table.titles[position]) == "daily_cost" for position in table.unused())
+    if once and len(periodic) == 1 and not has_own and fits(table, "daily_cost", periodic[0]):
+        table.columns.setdefault("daily_cost", periodic[0])
 
 
 def ask_if_hours_twice(table: Table) -> None:

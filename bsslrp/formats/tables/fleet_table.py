@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from bsslrp.formats.draft import claim_id
+from bsslrp.formats.draft import claim_id, period_of
 from bsslrp.formats.faults import listed, shown, suggestion
+from bsslrp.formats.tables.consumption import apply_consumption
 from bsslrp.formats.tables.hours import given_ends, read_windows
 from bsslrp.formats.tables.key_cells import is_given, key_value
 from bsslrp.formats.tables.roster import as_kinds, is_roster
@@ -12,8 +13,10 @@ from bsslrp.formats.tables.terms import HOURS
 from bsslrp.formats.tables.workbook import Row
 
 
-def read_vehicles(table: Table, depots: list[str]) -> list[dict[str, Any]]:
-    """Of each kind, the values that the table gives."""
+def read_vehicles(
+    table: Table, depots: list[str], inherited: dict[str, Any] | None = None
+) -> list[dict[str, Any]]:
+    """Of each kind, the values that the table gives. `inherited` holds where it leaves one open."""
     table.refuse_untrusted_cells()
     kinds: list[dict[str, Any]] = [
         {
@@ -25,6 +28,8 @@ def read_vehicles(table: Table, depots: list[str]) -> list[dict[str, Any]]:
         | given_ends(table, row, shift)
         for row, shift in zip(table.rows, read_windows(table), strict=True)
     ]
+    for row, kind in zip(table.rows, kinds, strict=True):
+        apply_consumption(table, row, kind, inherited or {})
     places: dict[str, str] = {}
     if is_roster(table):
         kinds = as_kinds(table, kinds)
@@ -39,6 +44,19 @@ def read_vehicles(table: Table, depots: list[str]) -> list[dict[str, Any]]:
             f"no depot is given for {listed(homeless)}, so they start from the first, {shown(depots[0])}"
         )
     return kinds
+
+
+def count_owned_days(table: Table, kinds: list[dict[str, Any]], days: list[dict[str, Any]]) -> None:
+    """A purchase_cost for a period, such as a lease, was read as a day's. It is owed on every day."""
+    if "purchase_cost" not in table.columns or table.measure("purchase_cost").below is None:
+        return
+    period = period_of(days, table.reading.overrides)
+    for kind in kinds:
+        if "purchase_cost" in kind:
+            kind["purchase_cost"] *= period
+    table.reading.notes.append(
+        f"derived: a purchase_cost is that of a day, times the period's {period:g} days"
+    )
 
 
 def _value(table: Table, row: Row, name: str, depots: list[str]) -> Any:

@@ -33,6 +33,7 @@ def read_geojson(path: Path) -> Grid:
     records = [_record(f"feature {number}", feature, faults) for number, feature in enumerate(originals, 1)]
     faults.raise_any()
     _add_ids(records, [as_cell(_entry(feature, "id")) for feature in originals])
+    _add_heights(records, originals)
     titles = list(dict.fromkeys(title for record in records for title in record))
     if len(titles) > MAX_COLUMNS:
         faults.stop("", f"more properties than the limit of {MAX_COLUMNS:,}")
@@ -53,17 +54,32 @@ def _add_ids(records: list[dict[str, Cell]], ids: list[Cell]) -> None:
             record["id"] = feature_id
 
 
+def _add_heights(records: list[dict[str, Cell]], features: list[Any]) -> None:
+    """A third coordinate is the elevation, unless a property is. Many programs write 0 for an unknown one."""
+    points = (_point(feature) for feature in features)
+    heights = [as_cell(point[2]) if point and len(point) == 3 else "" for point in points]
+    meanings = filter(None, map(SITES.meaning, {title for record in records for title in record}))
+    if any(heights) and not any(one.name == "elevation" and one.sureness <= AMONG_WORDS for one in meanings):
+        for record, height in zip(records, heights, strict=True):
+            record["elevation"] = height
+
+
 def _entry(item: Any, key: str) -> Any:
     entries = item.items() if isinstance(item, dict) else ()
     return next((value for name, value in entries if name.strip().lower() == key), None)
 
 
-def _record(place: str, feature: Any, faults: Faults) -> dict[str, Cell]:
-    geometry, properties = _entry(feature, "geometry"), _entry(feature, "properties") or {}
+def _point(feature: Any) -> list[Any] | None:
+    geometry = _entry(feature, "geometry")
     kind, point = str(_entry(geometry, "type")).lower(), _entry(geometry, "coordinates")
     if kind == "multipoint" and isinstance(point, list) and len(point) == 1:
         kind, point = "point", point[0]
-    if kind != "point" or not isinstance(point, list) or len(point) not in (2, 3):
+    return point if kind == "point" and isinstance(point, list) and len(point) in (2, 3) else None
+
+
+def _record(place: str, feature: Any, faults: Faults) -> dict[str, Cell]:
+    geometry, properties = _entry(feature, "geometry"), _entry(feature, "properties") or {}
+    if (point := _point(feature)) is None:
         faults.add(
             place, f"expected a Point with longitude and latitude, not {shown(_entry(geometry, 'type'))}"
         )

@@ -34,6 +34,12 @@ _OWN_UNITS = {
     Unit.MINUTES_PER_RANGE: "minutes/{length}",
     Unit.COST: "a day",
     Unit.COST_PER_DISTANCE: "per {length}",
+    Unit.COST_PER_HOUR: "an hour",
+    Unit.HEIGHT: "m",
+    Unit.MASS: "kg",
+    Unit.ENERGY: "kWh",
+    Unit.POWER: "kW",
+    Unit.CONSUMPTION: "kWh/{length}",
 }
 
 
@@ -112,6 +118,10 @@ def _with_unit(table: Table, name: str, value: float) -> str:
         return _on_the_clock(value)
     if name == "carrier_cost":
         return "no carrier" if value == math.inf else f"{value:.10g} an order"
+    if name == "stop_cost":
+        return f"{value:.10g} a stop"
+    if key and key.unit is Unit.INVESTMENT and table.measure(name).below:
+        return f"{value:.10g} a day"
     unit = _OWN_UNITS.get(key.unit if key else Unit.PLAIN, "").format(
         length=_LENGTHS.get(standard.length.name if standard.length else "", "unit"),
         load=standard.load.name.replace("_", " ") if standard.load else "",

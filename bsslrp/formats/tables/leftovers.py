@@ -20,6 +20,7 @@ from bsslrp.model.keys import Key, Unit
 Rule = Callable[[Table, int], bool]  # says whether it has dealt with the column at a position
 
 _LABELS = ("id", "name", "type", "day", *AXES)
+_CHARGING = {"charge_time", "power"}
 _NUMBERING = ("no", "nr", "num", "number", "id", "code", "name", "m")
 _POINTERS = vocabulary(
     limit="max maximum maximo maxima minimum minimo minima limit limits limite restriction restrictions "
@@ -121,17 +122,16 @@ def _hinted_key(table: Table, position: int) -> bool:
         return False
     name, is_given = key.name, key.name in table.columns or (key.name in HOURS and "window" in table.columns)
     is_text = not mostly(cells, lambda cell: is_amount(cell) or looks_like_time(cell) or switch_of(cell))
-    about = f"{name} ({key.meaning[0].lower()}{key.meaning[1:].partition('.')[0]})"
-    if is_text and (is_given or key.unit is Unit.COST):  # it only names a shift or a carrier
+    if is_text and (is_given or key.unit in (Unit.COST, Unit.INVESTMENT)):  # it only names a shift or a firm
         return False
     if table.key(name) is None:
         table.ask(position, f"bsslrp takes {name} from the vehicle table, or as {flag(key.option)}")
     elif is_given:
         table.ask(position, f"it may be about the {name}, which another column gives already")
     elif fits(table, name, position) and (name not in HOURS or mostly(cells, looks_like_time)):
-        table.ask_if(position, name, f"is this the {about}?", is_likely=False)
+        table.ask_if(position, name, f"is this the {key.explained}?", is_likely=False)
     else:
-        table.ask(position, f"it may be about the {about}, but its cells are no such values")
+        table.ask(position, f"it may be about the {key.explained}, but its cells are no such values")
     return True
 
 
@@ -142,7 +142,8 @@ def _hint_of(table: Table, title: str) -> Key | None:
     ):
         return None
     of_vans = VEHICLES.hinted(title)
-    return table.schema.hinted(title) or (of_vans if of_vans and of_vans.name not in HOURS else None)
+    is_of_vans = of_vans and of_vans.name not in HOURS and of_vans.unit is not Unit.INVESTMENT
+    return table.schema.hinted(title) or (of_vans if is_of_vans else None)
 
 
 def _ask_for(table: Table, name: str) -> None:
@@ -204,8 +205,8 @@ def _what_is_lost(table: Table, position: int, pointers: set[str]) -> str | None
     if "depot" in pointers and _names_depots(table, position):
         has_choice = table.labels.count("depot") > 1 or len({c for c in cells if not is_nothing(c)}) > 1
         return "bsslrp chooses each customer's depot itself" if has_choice else None
-    if "power" in pointers and "station" in _types(table) and "charge_time" not in table.columns:
-        return "bsslrp takes a charger's speed as charge_time, the minutes for each unit of range"
+    if "power" in pointers and "station" in _types(table) and not table.columns.keys() & _CHARGING:
+        return f"if these are a charger's kW, give {table.reading.to_name('power', table.titles[position])}"
     if name and name not in table.columns and _is_flagged(table, name) and not is_about_customers:
         return None
     if ("cost" in pointers or ("price" in pointers and not is_about_customers)) and mostly(cells, is_amount):

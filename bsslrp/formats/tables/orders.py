@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from bsslrp.formats.tables.workbook import Row
-from bsslrp.model.parts import ORDER_KEYS, SITE_KEYS
+from bsslrp.model.parts import ORDER_KEYS, site_keys
 
 Values = dict[str, float]  # by the name of a key
 
-_DEFAULTS = {name: key.default or 0.0 for name, key in SITE_KEYS.items() if "customer" in key.owners}
+# The elevation belongs to the place, and to no order.
+_DEFAULTS = {name: key.default or 0.0 for name, key in site_keys("customer").items() if name != "elevation"}
 _AMOUNTS = [name for name, key in ORDER_KEYS.items() if key.adds_up]
 _FIXED = [name for name in _DEFAULTS if name not in ORDER_KEYS]  # No day can replace these.
 _WINDOW = ("earliest", "latest")

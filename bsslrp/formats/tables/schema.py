@@ -22,7 +22,7 @@ _HARMLESS = vocabulary(
     "area areacode note notes comment comments remark remarks description notas observaciones costcentre "
     "costcenter centrodecosto centrodecostos account cuenta invoice factura vat taxid taxno taxnumber nit "
     "servicelevel rating "
-    "created updated added modified exported elevation altitude fid objectid osmid unnamed url website "
+    "created updated added modified exported fid objectid osmid unnamed url website "
     "plate registration vin matricula placa colour color modelyear creditlimit"
 )
 
@@ -138,16 +138,20 @@ def _meanings(schema: Schema, words: tuple[str, ...]) -> Iterator[tuple[Meaning,
             if spelling in known and (found := _accounted(schema, words, term, known[spelling], sureness)):
                 yield found, len(term)
     for name, key in schema.keys.items():
-        if _is_named_by_its_unit(words, key.unit) and (
-            found := _accounted(schema, words, range(0), name, WEAK)
-        ):
+        # The kW of a vehicle's data sheet are mostly those of its motor.
+        is_named = name != "max_power" and _is_named_by_its_unit(words, key.unit)
+        if is_named and (found := _accounted(schema, words, range(0), name, WEAK)):
             yield found, 0
 
 
 def _is_named_by_its_unit(words: tuple[str, ...], unit: Unit) -> bool:
-    """A rate needs no term, as in "km/h" and "EUR per 100 km"."""
+    """Some numbers need no term, as in "km/h", "EUR per 100 km" and "kWh"."""
     measure = measure_of(words, unit)
-    if unit is Unit.COST_PER_DISTANCE:
+    if unit in (Unit.ENERGY, Unit.POWER):
+        return measure.above in (SIZES["kwh"], SIZES["kw"])  # "WH" may be a warehouse, and "W" a Wednesday
+    if unit is Unit.CONSUMPTION:
+        return measure.is_ratio
+    if unit in (Unit.COST_PER_DISTANCE, Unit.COST_PER_HOUR):
         is_money = measure.above or not _MONEY.isdisjoint(words) or words[:1] == ("per",)
         return bool(measure.below and is_money)
     is_rate = unit is Unit.SPEED or (unit is Unit.MINUTES_PER_RANGE and not {"per", "/"}.isdisjoint(words))

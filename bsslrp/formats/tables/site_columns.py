@@ -4,8 +4,16 @@ import math
 
 from bsslrp.formats.tables.cells import rough_numbers
 from bsslrp.formats.tables.clock import date_of
-from bsslrp.formats.tables.columns import ask_if_hours_twice, ask_if_misspelt, choose_columns, choose_id, fits
+from bsslrp.formats.tables.columns import (
+    ask_if_hours_twice,
+    ask_if_misspelt,
+    choose_columns,
+    choose_id,
+    fits,
+    take_upkeep,
+)
 from bsslrp.formats.tables.day_columns import take_day_columns
+from bsslrp.formats.tables.former_meanings import ask_about_former_meanings
 from bsslrp.formats.tables.grid import as_text
 from bsslrp.formats.tables.headings import meaning_of, unit_of, words_of
 from bsslrp.formats.tables.questions import ignoring, naming
@@ -23,7 +31,9 @@ def choose_site_columns(table: Table, day_ids: list[str]) -> None:
         known = {text: meaning_of(text, TYPES) for text in {table.text(row, "type") for row in table.rows}}
         table.labels = [known[table.text(row, "type")] for row in table.rows]
     take_day_columns(table, day_ids)
+    take_upkeep(table)
     choose_columns(table, set(SITES.names) - {"type", "id", "name", "x", "y"})
+    ask_about_former_meanings(table)
     flat = {meaning.name for at in table.unused() if (meaning := SITES.meaning(table.titles[at]))} & {
         "x",
         "y",

@@ -14,13 +14,11 @@ from bsslrp.formats.tables.hours import given_ends, read_windows
 from bsslrp.formats.tables.key_cells import is_given, key_value
 from bsslrp.formats.tables.orders import Order, customers_of, lends_hours
 from bsslrp.formats.tables.releases import read_releases
-from bsslrp.formats.tables.table import Table
+from bsslrp.formats.tables.table import SLOWEST_CHARGE, Table
 from bsslrp.formats.tables.terms import HOURS, OWNERS, type_of
 from bsslrp.formats.tables.workbook import Row
 from bsslrp.model.keys import SITE_TYPES
 from bsslrp.model.parts import ORDER_KEYS, SITE_KEYS
-
-_SLOWEST_CHARGE = 10  # minutes for a unit of range; a household socket needs about five for a kilometre
 
 
 @dataclass
@@ -122,7 +120,7 @@ class _RowReader:
                 )
             for number, customer in enumerate(customers_of(orders)):
                 site = self._twin(first, number + 1, customer.rows[0]) if number else first
-                site.values = customer.own
+                site.values = customer.own | {"elevation": first["elevation"]}
                 for day, key, value in customer.by_day():
                     self._orders(day, key).setdefault(site.id, value)
                 if len(customer.rows) > len(customer.visits):
@@ -246,9 +244,10 @@ class _RowReader:
             table.faults.add(table.place(row, "day"), "the order has no day")
         elif looks_like_time(cell) and split_date(cell)[0].strip("0:"):
             self._doubt("warning: only the date of a day counts, and not its time, for {}", site)
+        values = {name: value for name, value in site.values.items() if name != "elevation"}
         for day in days_in(table.text(row, "day")):
             self._orders(day, "demand")  # the days keep the order of the rows
-            self._listed.setdefault(site.id, []).append(Order(row, self._day(day), site.values))
+            self._listed.setdefault(site.id, []).append(Order(row, self._day(day), values))
 
     def _read_day_column(self, row: Row, site: Site, name: str) -> None:
         table, (key, _, day) = self._table, name.partition(" ")
@@ -276,15 +275,7 @@ class _RowReader:
         def has(name: str) -> bool:
             return not is_nothing(table.cell(row, name))
 
-        if site["charge_time"] > _SLOWEST_CHARGE:
-            self._doubt(
-                "warning: charge_time is minutes for each unit of range, not for a whole charge; check {}",
-                site,
-            )
-        elif label == "charger" and not has("charge_time"):
-            table.faults.add(
-                table.place(row), "a charger needs a charge_time, the minutes for each unit of range"
-            )
+        self._check_charger(row, site, label)
         if site_type == "depot":
             site.swaps = not has("swaps") or table.switch(row, "swaps")
             return
@@ -306,11 +297,32 @@ class _RowReader:
         elif "station_cost" not in table.reading.overrides:
             self._default("cost", site)
 
+    def _check_charger(self, row: Row, site: Site, label: str | None) -> None:
+        table, has_power = self._table, site["power"] > 0
+        if has_power and site["charge_time"]:
+            advice = table.reading.to_ignore(table.title("power"))
+            table.fault(row, "power", f"stands beside a charge_time; empty one of the two, or give {advice}")
+        elif has_power and label != "charger":
+            self._doubt("a site with a power is a charger, and swaps no batteries: {}", site)
+        elif site["charge_time"] > SLOWEST_CHARGE:
+            self._doubt(
+                "warning: charge_time is minutes for each unit of range, not for a whole charge; check {}",
+                site,
+            )
+        elif label == "charger" and not has_power and is_nothing(table.cell(row, "charge_time")):
+            table.faults.add(
+                table.place(row),
+                "a charger needs a charge_time, the minutes for each unit of range, or a power in kW",
+            )
+
     def _check_place(self, row: Row, first: Site, again: Site) -> None:
-        if again.point not in (None, first.point):
+        height = again.values.get("elevation")
+        is_level = height is None or first.values.setdefault("elevation", height) == height
+        if again.point not in (None, first.point) or not is_level:
             place = self._sites.places[first.id].removeprefix(f"{self._table.grid.source}, ")
+            what = "elevation" if again.point in (None, first.point) else "coordinates"
             self._table.faults.add(
                 self._table.place(row),
-                f"this order differs in its coordinates from that in {place}, but a customer has the same on "
+                f"this order differs in its {what} from that in {place}, but a customer has the same on "
                 "every day; make them agree, or give this order an id of its own",
             )

@@ -13,7 +13,7 @@ from bsslrp.formats.faults import Faults, listed
 from bsslrp.formats.tables.cells import is_amount, mostly
 from bsslrp.formats.tables.day_columns import in_order
 from bsslrp.formats.tables.day_table import read_days
-from bsslrp.formats.tables.fleet_table import read_vehicles
+from bsslrp.formats.tables.fleet_table import count_owned_days, read_vehicles
 from bsslrp.formats.tables.geography import doubts
 from bsslrp.formats.tables.questions import Answer
 from bsslrp.formats.tables.reading import Reading
@@ -50,11 +50,15 @@ def _ask_for_depot(path: Path, book: Book, reading: Reading) -> None:
 
 def _ask_for_limits(path: Path, table: Table | None, reading: Reading) -> None:
     given = {*reading.overrides, *(table.columns if table else ())}
+    if {"battery", "consumption"} <= given:
+        given.add("range")
     missing = [name for name, key in VEHICLE_KEYS.items() if key.table_needs_it and name not in given]
     if not missing:
         return
     guess = [Answer(name, "N") for name in missing]
     text = f"no table gives the {' and '.join(missing)} of the vehicle: add {reading.spelt(*guess)}"
+    if "range" in missing and given & {"battery", "consumption"}:
+        text += ", or both a battery and a consumption"
     for title in list(_may_hold(table, missing[0]))[:1] if table else ():
         text += f", or name its column, as with {reading.to_name(missing[0], title)}"
     reading.ask(table.grid.source if table else path, text, *guess)
@@ -92,11 +96,13 @@ def read_site_table(path: Path, reading: Reading) -> Draft:
         geographic=bool(sites.geographic),
         file_order=list(sites.places),
         is_table=True,
+        has_site_rows=True,
     )
     Faults(path).limit_sites("", len(draft.sites))
     depots = [depot.id for depot in draft.depots]
     if "vehicles" in others:
         draft.vehicles = read_vehicles(others["vehicles"], depots)
+        count_owned_days(others["vehicles"], draft.vehicles, draft.days)
     elif len(depots) > 1:
         draft.vehicles = fleet_at_each(depots, reading)
     _doubt_long_shifts(draft.vehicles, reading)
@@ -139,15 +145,16 @@ def add_tables(draft: Draft, path: Path, reading: Reading) -> None:
     reading.insist()
     if "candidates" in tables:
         _add_candidates(draft, tables["candidates"], needs_points)
+    if "days" in tables:
+        draft.days = read_days(tables["days"], draft.days, has_own_demands=True)
     if "vehicles" in tables:
         own = draft.vehicles[0] if len(draft.vehicles) == 1 else {}
         inherited = {name: value for name, value in own.items() if name not in ("id", "depot", "max_count")}
-        kinds = read_vehicles(tables["vehicles"], [depot.id for depot in draft.depots])
+        kinds = read_vehicles(tables["vehicles"], [depot.id for depot in draft.depots], inherited)
+        count_owned_days(tables["vehicles"], kinds, draft.days)
         if kept := [name for name in inherited if any(name not in kind for kind in kinds)]:
             reading.notes.append(f"from the instance's own vehicle: {', '.join(kept)}")
         draft.vehicles = [inherited | kind for kind in kinds]
-    if "days" in tables:
-        draft.days = read_days(tables["days"], draft.days, has_own_demands=True)
 
 
 def _add_candidates(draft: Draft, table: Table, needs_points: bool) -> None:
@@ -172,8 +179,10 @@ def _add_candidates(draft: Draft, table: Table, needs_points: bool) -> None:
         )
     if known:
         reading.notes.append(f"{source} gives the values of the instance's own stations {listed(known)}")
+    for name in known:  # The instance may have had its heights from tiles since.
+        given[name].values.setdefault("elevation", own[name]["elevation"])
     draft.stations = [*(given.get(name, site) for name, site in own.items()), *new]
-    draft.derives_stations = False
+    draft.derives_stations, draft.has_site_rows = False, True
     if draft.file_order:
         draft.file_order += [site.id for site in new]
 

@@ -22,6 +22,7 @@ from bsslrp.model.keys import Key, Unit
 
 AXES = ("x", "y", "lat", "lon")
 LONGEST_STOP = 240  # minutes; a longer one is probably written in another unit
+SLOWEST_CHARGE = 10  # minutes for a unit of range; a household socket needs about five for a kilometre
 
 _HEADER_ROWS = 100
 
@@ -197,7 +198,7 @@ class Table:
                 self.fault(row, name, f"is not a number, nor in a unit that suits this {key.name}")
             measure = own.over(measure)
         value = self._numerals[name].read(self.place(row, name), cell, signed=key.bounds.least < 0)
-        return value * standard.factor(measure, key.unit)
+        return standard.converted(value, measure, key.unit)
 
     def time_of_day(self, row: Row, name: str) -> float | None:
         """Minutes since midnight, or None for a word such as "any". `hours.py` reads time windows."""

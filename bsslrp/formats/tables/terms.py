@@ -6,6 +6,7 @@ Spellings are without accents, spaces or underscores.
 from bsslrp.formats.lacking import LACKING_DAY_COLUMNS, LACKING_SITE_COLUMNS, LACKING_VEHICLE_COLUMNS
 from bsslrp.formats.tables.headings import vocabulary
 from bsslrp.formats.tables.schema import Schema
+from bsslrp.model.keys import POSITIVE, Key, Unit
 from bsslrp.model.parts import DAY_KEYS, SITE_KEYS, VEHICLE_KEYS
 
 HOURS = ("earliest", "latest", "window")
@@ -66,9 +67,20 @@ OWNERS = {
     "existing": ("station",),
     "swaps": ("depot",),
 }
+# Only tables have this key. It gives whichever of the range and the battery a row leaves open.
+CONSUMPTION = Key(
+    "Optional: with its unit in the heading, such as kWh/100 km, it stands in for the range or the battery.",
+    Unit.CONSUMPTION,
+    POSITIVE,
+    default=None,
+    version=3,
+    name="consumption",
+    headings="energyuse energyusage consumo",
+    qualifiers="energy electric electricity power efficiency economy rate combined wltp epa real world rated",
+)
 VEHICLES = Schema.of(
     "vehicle table",
-    VEHICLE_KEYS,
+    {**VEHICLE_KEYS, CONSUMPTION.name: CONSUMPTION},
     usual=vocabulary(
         id="id vehicleid code codigo",
         name="name vehiclename nombre",

@@ -43,7 +43,10 @@ _OTHER_UNITS = vocabulary(
     GBP="gbp",
     money="dollar dollars pesos currency",
     kWh="kwh",
+    Wh="wh",
     kW="kw",
+    watts="w watt watts",
+    megawatts="mw",
     **{code.upper(): code for code in ("usd", "cop", "mxn", "chf", "cad", "aud", "inr", "brl", "sek", "pln")},
 )
 _CONVERTIBLE = {
@@ -52,6 +55,8 @@ _CONVERTIBLE = {
     "mass": {"kilograms": 1.0, "grams": 0.001, "tonnes": 1000.0, "pounds": 0.45359237},
     "volume": {"litres": 1.0, "hectolitres": 100.0, "cubic_metres": 1000.0, "cubic_feet": 28.316846592},
     "year": {"year": 1.0, "month": 1 / 12, "week": 1 / 52},
+    "energy": {"kWh": 1.0, "Wh": 0.001},
+    "power": {"kW": 1.0, "watts": 0.001, "megawatts": 1000.0},
     "money": {name: 1.0 for name in _OTHER_UNITS.values() if name.isupper() or name == "money"},
 }
 
@@ -107,6 +112,20 @@ _SHAPES = {
     Unit.INVESTMENT: _Shape(["money"], ["day", "year"], "station site"),
     Unit.COST: _Shape(["money"], ["day", "year"], "route shift vehicle van"),
     Unit.COST_PER_DISTANCE: _Shape(["money"], ["length"]),
+    Unit.COST_PER_HOUR: _Shape(["money"], ["time"]),
+    Unit.HEIGHT: _Shape(["length"]),
+    Unit.MASS: _Shape(["mass"]),
+    Unit.ENERGY: _Shape(["energy"]),
+    Unit.POWER: _Shape(["power"]),
+    Unit.CONSUMPTION: _Shape(["energy", "length"], ["energy", "length"]),
+}
+# These numbers have one unit in every instance, whatever its distances and loads are in.
+_FIXED_SIZES = {
+    Unit.HEIGHT: SIZES["m"],
+    Unit.MASS: SIZES["kg"],
+    Unit.ENERGY: SIZES["kwh"],
+    Unit.POWER: SIZES["kw"],
+    Unit.CONSUMPTION: SIZES["kwh"],
 }
 _AMOUNT = re.compile(r"([A-Za-z]{3} )?([-+$€£ ]*[\d.,][\d.,' \u00a0\u202f]*)([^\d.,:-].{0,24})?")
 
@@ -127,6 +146,11 @@ class Measure:
     def __str__(self) -> str:
         parts = [f"{self.scale:g} x" * (self.scale != 1), self.above.name if self.above else ""]
         return " ".join(filter(None, [*parts, self.below and f"per {self.below.name}"])).replace("_", " ")
+
+    @property
+    def is_ratio(self) -> bool:
+        """Whether it has different dimensions above and below the line."""
+        return bool(self.above and self.below and self.above.dimension != self.below.dimension)
 
     def over(self, other: "Measure") -> "Measure":
         """This, as far as it goes, and otherwise the other."""
@@ -200,15 +224,23 @@ class Standard:
     days_per_year: float = 1.0
 
     def factor(self, measure: Measure, unit: Unit) -> float:
-        """A cost for a period becomes that of a day, and a speed is by the hour."""
-        below = self._count(measure.below) / (60 if unit is Unit.SPEED and measure.below else 1)
-        return measure.scale * self._count(measure.above) / below
+        """A cost for a period becomes that of a day, and a speed or a wage is by the hour."""
+        is_hourly = unit in (Unit.SPEED, Unit.COST_PER_HOUR) and measure.below
+        below = self._count(measure.below, unit) / (60 if is_hourly else 1)
+        return measure.scale * self._count(measure.above, unit) / below
 
-    def _count(self, size: Size | None) -> float:
+    def converted(self, value: float, measure: Measure, unit: Unit) -> float:
+        """A consumption may also be given the other way up, as in "km per kWh"."""
+        value *= self.factor(measure, unit)
+        is_inverse = unit is Unit.CONSUMPTION and measure.below and measure.below.dimension == "energy"
+        return 1 / value if is_inverse and value else value
+
+    def _count(self, size: Size | None, unit: Unit) -> float:
         """How many of the instance's units make this one."""
         if size is None:
             return 1.0
         if size.dimension in ("time", "day", "year"):
             return size.factor * (self.days_per_year if size.dimension == "year" else 1)
-        alike = (own for own in (self.length, self.load) if own and own.dimension == size.dimension)
+        sizes = (_FIXED_SIZES.get(unit), self.length, self.load)
+        alike = (own for own in sizes if own and own.dimension == size.dimension)
         return size.factor / next(alike, _size(size.name.split()[-1])).factor

@@ -7,6 +7,7 @@ import numpy as np
 
 from bsslrp.formats.tables.clock import clock_text
 from bsslrp.formats.tables.night import after_midnight
+from bsslrp.formats.tables.terms import CONSUMPTION
 from bsslrp.model.instance import Instance
 from bsslrp.model.keys import SITE_TYPES, Key, Keys, Unit
 from bsslrp.model.parts import DAY_KEYS, ORDER_KEYS, SITE_KEYS, VEHICLE_KEYS, Day, Vehicle
@@ -22,6 +23,7 @@ GUIDE: Written = (
         ("sites", "existing", "Yes for a station that stands already, and so costs nothing."),
         ("vehicles", "id, depot", "A row for each kind of vehicle: its name, and the id of its depot."),
         *(("vehicles", name, key.meaning) for name, key in VEHICLE_KEYS.items()),
+        ("vehicles", CONSUMPTION.name, CONSUMPTION.meaning),
         ("days", "id", "A row for each day that differs from the others. No rows means one day."),
         *(("days", name, key.meaning) for name, key in DAY_KEYS.items()),
     ],
@@ -104,6 +106,8 @@ def _needed(keys: Keys, records: Sequence[Vehicle | Day], whole: bool) -> list[K
 
 def _heading(key: Key) -> str:
     """A bare number could be read as a time on the clock, so the heading of a time of day has a unit."""
+    if key.name == "recharge_time":  # On its own, this heading once meant the charge_time.
+        return "recharge_time (min per pack)"
     return f"{key.name} (min)" if key.unit is Unit.TIME_OF_DAY else key.name
 
 
