@@ -343,14 +343,16 @@ class Vehicle:
     recovery: float = Key(
         "Share of a descent's energy that a vehicle regains, such as 0.5.",
         Unit.SHARE, UP_TO_ONE, default=0.5, version=3,
-        headings="recuperation regeneration regen regenerativebraking recuperacion",
+        headings="recuperation regeneration regenerativebraking recuperacion",
+        weak_headings="regen",
         qualifiers="energy braking downhill share fraction efficiency rate factor",
         mistaken_for="regeneration regen recuperation",
     ).field()
     cost_per_hour: float = Key(
         "Wage for each hour from leaving to coming back.",
         Unit.COST_PER_HOUR, AMOUNT, default=0.0, version=3,
-        headings="wage wages salario",
+        headings="salario",
+        weak_headings="wage wages",
         qualifiers="cost costs costo coste rate pay driver drivers labour labor crew time conductor",
         mistaken_for="wage per_hour hourly_cost hourly_rate unit_duration_cost",
         needs_times=True,
@@ -359,7 +361,8 @@ class Vehicle:
         "Price of each vehicle owned, paid once for the whole period.",
         Unit.INVESTMENT, AMOUNT, default=0.0, version=3,
         headings="purchaseprice acquisitioncost acquisitionprice listprice capex investment preciodecompra "
-        "costodecompra costedecompra inversion",
+        "costodecompra costedecompra",
+        weak_headings="inversion",
         qualifiers="cost costs price net initial upfront one off once vehicle van",
         hints="lease leasing depreciation",
         mistaken_for="purchase_price capex",

@@ -47,7 +47,7 @@ def test_a_mass_is_in_kilograms_whatever_the_loads_are_in(tmp_path, title, cell)
     assert "mass has no effect" in instance.warnings[0]
 
 
-@pytest.mark.parametrize("title", ["Kerb weight (kg)", "Motor power (kW)", "Purchase year", "WH"])
+@pytest.mark.parametrize("title", ["Kerb weight (kg)", "Motor power (kW)", "Purchase year", "WH", "Age"])
 def test_other_figures_of_a_data_sheet_are_not_taken(tmp_path, title):
     instance = planned(tmp_path, vans={title: 2020, "Battery": "LFP"})
     assert instance.vehicle == planned(tmp_path).vehicle and title in instance.warnings[0]
@@ -65,6 +65,7 @@ def test_any_two_of_range_battery_and_consumption_give_the_third(tmp_path):
     message = asked(tmp_path, vans={"battery": 30, "kWh/100 km": 30})
     assert "row 2 (van)" in message and "a range of 100, not 300" in message
     assert "both a battery and a consumption" in asked(tmp_path, vans={"range": None, "battery": 30})
+    assert "row 2 (van): a battery" in asked(tmp_path, vans={"range": None, "battery": 30, "consumption": ""})
     assert "limited range" in planned(tmp_path, vans={"range": ["inf"], "Wh/km": 200}).warnings[0]
 
 

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from bsslrp.formats.tables.cells import is_nothing
 from bsslrp.formats.tables.table import Table
 from bsslrp.formats.tables.workbook import Row
 
@@ -15,10 +16,15 @@ def apply_consumption(table: Table, row: Row, kind: dict[str, Any], inherited: d
 
     If the row has neither a range nor a battery, a flag or else the instance's own vehicle may give one.
     """
-    if (consumption := kind.pop("consumption", None)) is None:
-        return
-    reading = table.reading
+    reading, consumption = table.reading, kind.pop("consumption", None)
     sources = (kind, reading.overrides, inherited)
+    if consumption is None:
+        is_open = "consumption" in table.columns and is_nothing(table.cell(row, "consumption"))
+        if is_open and "battery" in kind and not any("range" in one for one in sources):
+            table.faults.add(
+                table.place(row), "a battery gives no range without a consumption; fill in either"
+            )
+        return
     known = next((one for one in sources if any(one.get(name) is not None for name in _PAIR)), {})
     reach, battery = map(known.get, _PAIR)
     if reach is None and battery is not None:

@@ -6,6 +6,7 @@ from bsslrp.formats.tables.columns import own_cells
 from bsslrp.formats.tables.headings import terms_in, vocabulary
 from bsslrp.formats.tables.questions import naming
 from bsslrp.formats.tables.table import SLOWEST_CHARGE, Table
+from bsslrp.formats.tables.units import SIZES
 from bsslrp.model.parts import SITE_KEYS
 
 _FORMER_KEYS = {"recharge_time": "charge_time", "daily_cost": "cost", "stop_cost": "cost"}
@@ -29,7 +30,7 @@ def ask_about_former_meanings(table: Table) -> None:
         is_former = (
             former == "charge_time"
             and any(value <= SLOWEST_CHARGE for value in rough_numbers(cells))
-            and table.measure(name).above is None
+            and table.measure(name).above in (None, SIZES["min"])
         )
         new, old = naming(name, title), naming(former, title)
         if title == name and not is_former:

@@ -120,8 +120,9 @@ def _with_unit(table: Table, name: str, value: float) -> str:
         return "no carrier" if value == math.inf else f"{value:.10g} an order"
     if name == "stop_cost":
         return f"{value:.10g} a stop"
-    if key and key.unit is Unit.INVESTMENT and table.measure(name).below:
-        return f"{value:.10g} a day"
+    if key and key.unit in (Unit.COST, Unit.INVESTMENT) and (period := table.measure(name).below):
+        is_yearly = period.dimension == "year" and "days_per_year" not in table.reading.overrides
+        return f"{value:.10g} a {'year' if is_yearly else 'day'}"
     unit = _OWN_UNITS.get(key.unit if key else Unit.PLAIN, "").format(
         length=_LENGTHS.get(standard.length.name if standard.length else "", "unit"),
         load=standard.load.name.replace("_", " ") if standard.load else "",

@@ -26,7 +26,7 @@ _POINTERS = vocabulary(
     limit="max maximum maximo maxima minimum minimo minima limit limits limite restriction restrictions "
     "allowed permitted forbidden only must requires needs",
     cost="cost costs costo coste opex capex fee fees tariff tarifa rent lease leasing upkeep maintenance "
-    "insurance salary toll tolls surcharge",
+    "insurance salary wage wages toll tolls surcharge",
     price="price precio tax eur usd gbp dollar",
     power="kw power potencia",
     depot="depot warehouse bodega deposito almacen",
