@@ -181,6 +181,12 @@ def test_a_method_refuses_a_later_key_that_it_does_not_list(case):
             require_only(case.instance(), VERSION_2_RULES, "it")
 
 
+def with_effect(instance):
+    """With trips, hills and a charger, since a sweep that could change nothing is refused."""
+    vehicle = replace(instance.vehicle, max_trips=2, battery=30, mass=2000)
+    return replace(instance, vehicle=vehicle, elevation=[0, 5, 9, 7], power=[math.nan] * 3 + [50])
+
+
 @each(VEHICLE_CASES)
 def test_a_vehicles_key_is_a_flag_a_setting_and_a_parameter_to_sweep(tmp_path, case):
     option, path = case.key.option.replace("_", "-"), tmp_path / "case.json"
@@ -191,9 +197,12 @@ def test_a_vehicles_key_is_a_flag_a_setting_and_a_parameter_to_sweep(tmp_path, c
         read_config(tmp_path / "bsslrp.toml").overrides,
     ):
         assert_same(read_instance(path, **overrides), case.instance())
-    trips = {"max_trips": 2} if option == "reload-time" else {}  # with one trip, such a sweep is refused
-    swept = varied(read_instance(path, **trips), *parse_values(f"{option}={case.good}"))
-    assert_same(swept, replace(case.instance(), vehicle=replace(case.instance().vehicle, **trips)))
+    swept = varied(with_effect(read_instance(path)), *parse_values(f"{option}={case.good}"))
+    expected = with_effect(case.instance())
+    changes = {case.key.name: case.good}
+    if option == "battery":  # A sweep keeps the consumption, so the range grows with the battery.
+        changes["range"] = 90 * case.good / 30
+    assert_same(swept, replace(expected, vehicle=replace(expected.vehicle, **changes)))
     assert f"--{option} " in invoke("convert", "--help").stdout
     for value in case.bad:
         with pytest.raises(InputError, match=option):
