@@ -28,7 +28,7 @@ from bsslrp.siting.first_plan import first_plan
 from bsslrp.siting.jobs import Job, Workshop
 from bsslrp.siting.ledger import Ledger
 from bsslrp.siting.race import Race
-from bsslrp.siting.rivals import neighbouring_sets, other_offers, proposed_sets
+from bsslrp.siting.rivals import other_fleets, other_stations, proposed_sets, trades
 from bsslrp.siting.rounds import Round, Step
 from bsslrp.siting.turns import Turns
 
@@ -104,10 +104,15 @@ class Contest:
         while days.assets.all:
             choice = self.choice
             share = partial(self._share_for_stations, math.inf if is_thorough else self._patience())
-            rivals = neighbouring_sets(ledger, choice)
-            winner = yield from race.run(choice, rivals, share)
-            if winner == choice and share() > 0:
-                offers = other_offers(days.assets, choice)
+            # Another fleet is tried on few days and may save much, so those rivals go first.
+            rivals, winner = other_stations(ledger, choice), choice
+            if fleets := other_fleets(days.assets, choice):
+                winner = yield from race.run(choice, fleets, share)
+            if winner == choice:
+                rivals += trades(days.assets, choice, rivals) if is_thorough else []
+                winner = yield from race.run(choice, rivals, share)
+            if winner == choice and share() > 0 and (stations := days.assets.stations):
+                offers = [stations, *(stations - {site} for site in sorted(stations_of(choice)))]
                 most = min(PROPOSAL_SHARE, share())
                 proposed = yield from proposed_sets(
                     self._shop, ledger, self._rng, choice, offers, effort, most

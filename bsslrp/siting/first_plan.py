@@ -20,7 +20,7 @@ from bsslrp.siting.budget import Budget
 from bsslrp.siting.days import assets_of
 from bsslrp.siting.jobs import Job, Workshop
 from bsslrp.siting.ledger import Ledger
-from bsslrp.siting.rivals import Offer, proposed_sets
+from bsslrp.siting.rivals import proposed_sets
 from bsslrp.siting.rounds import Round, Step
 
 
@@ -39,7 +39,7 @@ def first_plan(
     elif ledger.plans(choice):  # of a run that is resumed
         return choice
     elif days.assets.all:
-        offers = [Offer(frozenset(), days.assets.all)] * budget.free_copies
+        offers = [days.assets.all] * budget.free_copies
         # Planning every day on a set that is not allowed costs more than a few further proposals.
         for _ in range(FIRST_PROPOSALS):
             sets = yield from proposed_sets(

@@ -12,8 +12,9 @@ from bsslrp.search.params import (
     MELTING_EFFORT,
     MENDING_HEAT,
     PRIOR_DAYS,
+    SETTLING_EFFORT,
 )
-from bsslrp.siting.assets import Assets
+from bsslrp.siting.assets import Assets, stations_of, vehicles_of
 from bsslrp.siting.days import DayPlan, routes_in
 from bsslrp.siting.jobs import Job
 from bsslrp.siting.ledger import Ledger
@@ -63,6 +64,8 @@ class Race:
             if not jobs and (winners := [one for one in standings if not one.open_days]):
                 return winners[0].assets
             jobs += self._next_jobs(choice, standings)
+            if not jobs and is_allowed:
+                jobs, contenders = self._second_chances(choice, rivals), rivals
             if not jobs and self.is_thorough and is_allowed:
                 jobs, contenders = self._rematches(choice, rivals), rivals
             if not jobs:
@@ -120,6 +123,20 @@ class Race:
                 if best and is_open and ledger.cost(day, rival) - self._hope(choice, rival, day) > needed:
                     self._rematched.add((rival, day))
                     jobs.append(self._job(rival, best, max(self.effort, MELTING_EFFORT)))
+        return jobs
+
+    def _second_chances(self, choice: Assets, rivals: Sequence[Assets]) -> list[Job]:
+        """A day that fails for want of a station is mostly hopeless. One that lacks a vehicle may be tight."""
+        ledger, jobs, effort = self.ledger, [], MELTING_EFFORT if self.is_thorough else SETTLING_EFFORT
+        for rival in rivals:
+            is_smaller = ledger.days.assets.price(rival) < ledger.days.assets.price(choice)
+            if not (is_smaller and stations_of(rival) == stations_of(choice) and effort > self.effort):
+                continue
+            for day in sorted(self._tried.get(rival, ())):
+                start = ledger.best(day, choice)
+                if start and not ledger.best(day, rival) and (rival, day) not in self._rematched:
+                    self._rematched.add((rival, day))
+                    jobs.append(self._job(rival, start, effort))
         return jobs
 
     def _hope(self, choice: Assets, rival: Assets, day: int) -> float:
@@ -181,7 +198,7 @@ class Race:
         assert start is not None
         job = self._job(rival, start, self.effort)
         # Against a choice that is not allowed, all that counts is whether the rival has a plan.
-        return replace(job, is_strict=any(self.ledger.days.assets.excess(choice)))
+        return replace(job, is_strict=job.is_strict or any(self.ledger.days.assets.excess(choice)))
 
     def _job(self, assets: Assets, start: DayPlan, effort: float) -> Job:
         return Job(
@@ -192,4 +209,5 @@ class Race:
             hot=MENDING_HEAT,
             start=[routes_in(start)],
             parent_rank=start.rank,
+            is_strict=not vehicles_of(start.assets) <= assets,  # it begins with broken rules
         )

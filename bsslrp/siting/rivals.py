@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import permutations
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,32 +16,17 @@ from bsslrp.siting.ledger import Ledger
 from bsslrp.siting.rounds import Round, Step
 
 
-class Offer(NamedTuple):
-    """What a proposal may use."""
-
-    built: Assets
-    for_sale: Assets
-
-
-def neighbouring_sets(ledger: Ledger, choice: Assets) -> list[Assets]:
-    """Other stations for the same fleet, and other fleets for the same stations."""
-    fleets = _other_fleets(ledger.days.assets, choice)
-    return _other_stations(ledger, choice) + [stations_of(choice) | fleet for fleet in fleets]
-
-
-def _other_fleets(catalogue: Catalogue, choice: Assets) -> list[Assets]:
+def other_fleets(catalogue: Catalogue, choice: Assets) -> list[Assets]:
     """Sell a vehicle, buy one, or exchange one or two for one or two of another kind."""
     counts, kinds = catalogue.counts(choice), catalogue.owned_kinds
     steps = [{kind: step} for kind in kinds for step in (-1, 1)]
     for one, other in permutations(kinds, 2):
         steps += [{one: -1, other: 1}, {one: -2, other: 1}, {one: -1, other: 2}]
     fleets = (catalogue.fleet({kind: counts[kind] + step.get(kind, 0) for kind in kinds}) for step in steps)
-    return [
-        fleet for fleet in dict.fromkeys(fleets) if fleet <= catalogue.all and fleet != vehicles_of(choice)
-    ]
+    return [stations_of(choice) | fleet for fleet in fleets if fleet <= catalogue.all]
 
 
-def _other_stations(ledger: Ledger, choice: Assets) -> list[Assets]:
+def other_stations(ledger: Ledger, choice: Assets) -> list[Assets]:
     """Drop a station, add one, or exchange one for any of the nearest candidates.
 
     The same site with another technology is at no distance, and so always among those.
@@ -71,14 +55,15 @@ def _within_limits(ledger: Ledger, choice: Assets) -> Assets:
     return kept
 
 
-def other_offers(catalogue: Catalogue, choice: Assets) -> list[Offer]:
-    """All candidates, all but one that is built, and all for each neighbouring fleet."""
-    stations, fleet = catalogue.stations, vehicles_of(choice)
-    offers = [
-        Offer(fleet, stations),
-        *(Offer(fleet, stations - {site}) for site in sorted(stations_of(choice))),
+def trades(catalogue: Catalogue, choice: Assets, sets: Sequence[Assets]) -> list[Assets]:
+    """Dearer stations for a cheaper fleet, and the reverse, from `sets` that have the choice's fleet."""
+    price, own = catalogue.price, catalogue.price(choice)
+    return [
+        stations_of(one) | vehicles_of(fleet)
+        for fleet in other_fleets(catalogue, choice)
+        for one in sets
+        if (price(one) - own) * (price(fleet) - own) < 0
     ]
-    return offers + [Offer(other, stations) for other in _other_fleets(catalogue, choice) if stations]
 
 
 def proposed_sets(
@@ -86,11 +71,11 @@ def proposed_sets(
     ledger: Ledger,
     rng: np.random.Generator,
     choice: Assets,
-    offers: Sequence[Offer],
+    offers: Sequence[Assets],
     effort: float,
     share: float,
 ) -> Step[list[Assets]]:
-    """For each offer, anneal a few days together with their stations. The best set is first.
+    """For each offer of assets, anneal a few days together with their stations. The best set is first.
 
     This finds what no single step does, such as two chargers in place of a swap station.
     """
@@ -99,7 +84,7 @@ def proposed_sets(
     scale = math.fsum(days.weights) / (math.fsum(days.weights[day] for day in sample) or 1.0) or 1.0
     job = Job(
         days=sample,
-        built=frozenset(),
+        built=vehicles_of(choice),
         iterations=math.ceil(effort * days.orders(sample)),
         effort=effort,
         hot=shop.schedule.hot,
@@ -108,10 +93,10 @@ def proposed_sets(
         is_strict=not plans,
         is_needed=not plans,
     )
-    results = yield Round([replace(job, built=built, for_sale=for_sale) for built, for_sale in offers], share)
+    results = yield Round([replace(job, for_sale=offer - job.built) for offer in offers], share)
     costs = {
-        offer.built | _bought(days.assets, result.plans): sum(plan.cost for plan in result.plans)
-        for offer, result in zip(offers, results, strict=True)
+        job.built | _bought(days.assets, result.plans): sum(plan.cost for plan in result.plans)
+        for result in results
         if result.plans
     }
     return sorted(
