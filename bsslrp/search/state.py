@@ -15,8 +15,9 @@ from bsslrp.search.core.rng import Rng, uniform
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.params import Params
 from bsslrp.search.swaps.network import make_network
+from bsslrp.search.swaps.outlook import least_wages
 from bsslrp.search.swaps.placement import place_swaps, price_route
-from bsslrp.search.swaps.placer import Placer, least_length, least_wages, make_placer, take_up
+from bsslrp.search.swaps.placer import Placer, least_length, make_placer, take_up
 
 
 class KernelParams(Bundle, Params, constant=True):

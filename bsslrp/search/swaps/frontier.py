@@ -12,6 +12,7 @@ class Way(Bundle):
     energy_out: float  # from the last
     minutes: float  # for a vehicle that sets off with a full battery and fills it at every station
     least_minutes: float  # a lower bound, however little it charges
+    rate: float  # of its quickest station, or 0 if that may be a swap
     first: int
     last: int
     aim: int  # which chain joins them

@@ -18,7 +18,8 @@ from bsslrp.search.core.pricing import (
 from bsslrp.search.core.problem import NO_LIMIT, NONE
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.swaps.chains import list_chain
-from bsslrp.search.swaps.placer import Placer, least_length, least_wages, list_choices, take_up
+from bsslrp.search.swaps.outlook import least_wages
+from bsslrp.search.swaps.placer import Placer, least_length, list_choices, take_up
 from bsslrp.search.swaps.shortest import shortest_placement
 from bsslrp.search.swaps.timely import drive_placement, may_save_time, timely_placement
 

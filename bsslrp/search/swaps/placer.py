@@ -5,17 +5,15 @@ from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.cargo import NO_CARGO, cargo_of, stack, with_trip
 from bsslrp.search.core.label import Label
 from bsslrp.search.core.plan import LinkedPlan, depot_node, direct_leg, next_stop, num_arcs, vehicle_of
-from bsslrp.search.core.pricing import Penalties, wages
+from bsslrp.search.core.pricing import Penalties
 from bsslrp.search.core.problem import (
     NONE,
     Problem,
-    are_detours_slower,
     distance,
     energy,
     is_customer,
-    travel_minutes,
 )
-from bsslrp.search.core.segment import NO_LEG, Leg, Segment, gate, join, pause, visit
+from bsslrp.search.core.segment import Segment
 from bsslrp.search.core.vehicle_type import VehicleType
 from bsslrp.search.params import MOST_LABELS
 from bsslrp.search.swaps.frontier import Way
@@ -41,8 +39,18 @@ class ShortLabel(Bundle):
     choice: int
 
 
-class Remainder(Bundle):
-    run: Segment  # from leaving a stop to the end of the route, without swaps
+class Outlook(Bundle):
+    """Lower bounds on the route from leaving one of its stops."""
+
+    run: Segment  # without swaps; only where wages are paid
+    deadline: float  # a vehicle that leaves later misses some window
+    length: float  # this and `minutes` count the swaps after the next refill, but not those before it
+    minutes: float
+    # What a stop before the next refill adds.
+    detour: float
+    swapping_stop: float  # minutes
+    charging_stop: float  # minutes, without the charging
+    rate: float  # of the charging
 
 
 class Placer(Bundle):
@@ -57,9 +65,7 @@ class Placer(Bundle):
     direct_energy: Floats  # its energy, up to the next reload that refills
     release: Floats  # where a trip begins, that of its goods
     rest: Floats  # a lower bound on the distance still to drive, since a station may be a shortcut
-    rest_minutes: Floats  # a lower bound on the minutes still to spend after this stop
-    deadline: Floats  # a vehicle that leaves this stop later misses some window
-    remainder: Rows[Remainder]  # only where wages are paid
+    outlook: Rows[Outlook]
     chosen: Ints  # the choice on the arc that starts here, or NONE
     # The labels at the present stop and those at the next take turns in the two halves.
     short_labels: Rows[ShortLabel]
@@ -89,9 +95,7 @@ def make_placer(problem: Problem, plan: LinkedPlan, penalties: Penalties, networ
         direct_energy=floats(stops),
         release=floats(stops),
         rest=floats(stops),
-        rest_minutes=floats(stops),
-        deadline=floats(stops),
-        remainder=Rows(Remainder, stops),
+        outlook=Rows(Outlook, stops),
         chosen=ints(stops),
         short_labels=Rows(ShortLabel, 2 * MOST_LABELS),
         labels=Rows(Label, 2 * MOST_LABELS + 1),
@@ -185,21 +189,6 @@ def least_length(placer: Placer, vehicle: VehicleType) -> float:
             placer.shortfall, used = placer.shortfall + max(0.0, used - vehicle.range), 0.0
     placer.shortfall += max(0.0, used - vehicle.range)
     return rest
-
-
-@kernel_if("has_wages")
-def least_wages(placer: Placer, vehicle: VehicleType) -> float:
-    """Fill in `remainder`. Return wages that no placement can beat."""
-    problem, run = placer.problem, pause(0.0)
-    for position in range(placer.num_arcs - 1, -1, -1):
-        placer.remainder[position + 1].run = run
-        origin, target, length = arc_at(placer, position)
-        minutes = are_detours_slower(problem) * travel_minutes(problem, vehicle, origin, target, length)
-        is_loading = problem.has_trips and not is_customer(problem, origin)
-        start = gate(placer.release[position]) if is_loading else pause(0.0)
-        run = join(start, Leg(0.0, 0.0, minutes), join(visit(problem, target), NO_LEG, run))
-    placer.remainder[0].run = run
-    return wages(vehicle, join(visit(problem, vehicle.depot), NO_LEG, run).duration)
 
 
 @inline

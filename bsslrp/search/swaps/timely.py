@@ -16,23 +16,22 @@ from bsslrp.search.core.label import (
     length_of,
     spare_minutes,
 )
-from bsslrp.search.core.pricing import driving_cost, least_charging, time_cost, wages
+from bsslrp.search.core.pricing import driving_cost, time_cost, wages
 from bsslrp.search.core.problem import (
     NONE,
     are_detours_slower,
     charge_rate,
     distance,
-    energy,
     has_reloads,
     is_customer,
-    travel_minutes,
 )
 from bsslrp.search.core.segment import NO_LEG, Segment, join, ready, visit
 from bsslrp.search.core.vehicle_type import HUGE, SLACK, VehicleType
 from bsslrp.search.params import MOST_LABELS
 from bsslrp.search.swaps.chains import DIRECT, list_chain
 from bsslrp.search.swaps.frontier import Way
-from bsslrp.search.swaps.placer import Placer, arc_at, list_choices, note_choice
+from bsslrp.search.swaps.outlook import least_refilling, look_ahead
+from bsslrp.search.swaps.placer import Placer, arc_at, list_choices, note_choice, refills_at
 from bsslrp.search.swaps.ways import Bucket, find_ways
 
 _SCRATCH = 2 * MOST_LABELS
@@ -90,9 +89,11 @@ def timely_placement(placer: Placer, vehicle: VehicleType, limit: float) -> floa
     `least_length` must have been called, and `least_wages` where there are any.
     """
     problem, labels, here, count = placer.problem, placer.labels, 0, 1
-    _bound_minutes(placer, vehicle)
+    look_ahead(placer, vehicle)
     depart(labels[0], visit(problem, vehicle.depot))
     placer.num_choices, placer.best_choice, tries_all = 0, NONE, may_save_time(placer, vehicle)
+    if _least_cost(placer, vehicle, labels[0], 0) > limit:
+        return HUGE
     for position in range(placer.num_arcs):
         there = end = MOST_LABELS - here
         for index in range(here, here + count):
@@ -128,13 +129,12 @@ def _try_ways(
     """Extend a label by each way. `at` is the arc's position and the range of the labels at its end."""
     position, there, end = at
     scratch, minute = placer.labels[_SCRATCH], placer.penalties.minutes
-    length, paid = length_of(placer.problem, label), _wages_ahead(placer, vehicle, label, position)
-    busy = (
-        label.run.busy + placer.problem.service[placer.stop[position + 1]] + placer.rest_minutes[position + 1]
-    )
+    ahead, paid = placer.outlook[position + 1], _wages_ahead(placer, vehicle, label, position)
+    length = length_of(placer.problem, label) + ahead.length
+    busy = label.run.busy + placer.problem.service[placer.stop[position + 1]] + ahead.minutes
     for row in range(bucket.start, bucket.end):
         way = placer.ways.frontier.ways[row]
-        cost = driving_cost(vehicle, length + way.length + placer.rest[position + 1])
+        cost = driving_cost(vehicle, length + way.length)
         if cost + paid + minute * label.run.warp > limit:
             break
         is_too_far = label.used - label.room + way.energy_in > vehicle.range
@@ -153,18 +153,6 @@ def _try_ways(
     return end
 
 
-@kernel
-def _bound_minutes(placer: Placer, vehicle: VehicleType) -> None:
-    problem, rest, deadline = placer.problem, 0.0, HUGE
-    is_sure = are_detours_slower(problem)
-    for position in range(placer.num_arcs, 0, -1):
-        placer.rest_minutes[position], placer.deadline[position] = rest, deadline
-        stop = visit(problem, placer.stop[position])
-        minutes = is_sure * travel_minutes(problem, vehicle, *arc_at(placer, position - 1))
-        rest += minutes + stop.busy
-        deadline = min(deadline - stop.busy, stop.latest) - minutes
-
-
 @inline
 def _least_delay(placer: Placer, vehicle: VehicleType, label: Label, way: Way, position: int) -> float:
     """How late a way gets to the stop at this position, without charging or with its full charges."""
@@ -172,34 +160,28 @@ def _least_delay(placer: Placer, vehicle: VehicleType, label: Label, way: Way, p
     minutes = way.least_minutes
     if not problem.is_partial:
         minutes = way.minutes + charge_rate(problem, vehicle, way.first) * label.used
-    due = min(stop.latest, placer.deadline[position] - stop.busy) + 2 * SLACK
+    due = min(stop.latest, placer.outlook[position].deadline - stop.busy) + 2 * SLACK
     return float(ready(label.run) + minutes - due)
 
 
 @inline
 def _least_cost(placer: Placer, vehicle: VehicleType, label: Label, position: int) -> float:
     """A lower bound on the cost at which a label at this position gets home, and at home that cost."""
-    problem, run = placer.problem, label.run
-    length, rest, to_come = length_of(problem, label), placer.rest[position], placer.rest_minutes[position]
+    problem, run, outlook = placer.problem, label.run, placer.outlook[position]
+    length = length_of(problem, label)
     if position == placer.num_arcs:
         return driving_cost(vehicle, length) + time_cost(vehicle, placer.penalties, run)
-    late = 0.0
+    used = 0.0 if refills_at(placer, vehicle, position) else label.used
+    charger = label.room, label.rate if label.room > 0 else HUGE
+    detour, refilling = least_refilling(placer, vehicle, position, used, charger)
+    late, to_come = 0.0, outlook.minutes + refilling
     if problem.has_clock:
-        to_come += least_charging(vehicle, label.used + _least_energy(placer, vehicle, position))
         idle = idle_minutes(label) if label.room > 0 else 0.0
-        late = ready(run) - min(placer.deadline[position], problem.latest[vehicle.depot] - to_come + idle)
+        late = ready(run) - min(outlook.deadline, problem.latest[vehicle.depot] - to_come + idle)
         late = run.warp + max(0.0, late - 2 * SLACK)
     late += max(0.0, run.busy + to_come - vehicle.max_minutes - SLACK)
     paid = max(_wages_ahead(placer, vehicle, label, position), wages(vehicle, run.busy + to_come))
-    return float(driving_cost(vehicle, length + rest) + placer.penalties.minutes * late + paid)
-
-
-@inline
-def _least_energy(placer: Placer, vehicle: VehicleType, position: int) -> float:
-    """Of the rest of the route. Tolls hide how short a shortcut is, so then nothing is known."""
-    problem, rest = placer.problem, placer.rest[position]
-    is_known = problem.is_metric or not problem.has_fees
-    return energy(problem, vehicle, placer.stop[position], vehicle.depot, rest) * is_known
+    return driving_cost(vehicle, length + outlook.length + detour) + placer.penalties.minutes * late + paid
 
 
 @inline
@@ -207,7 +189,7 @@ def _wages_ahead(placer: Placer, vehicle: VehicleType, label: Label, position: i
     """For the whole route, if it needs no further swap."""
     if not vehicle.has_wages:
         return 0.0
-    return wages(vehicle, join(label.run, NO_LEG, placer.remainder[position].run).duration)
+    return wages(vehicle, join(label.run, NO_LEG, placer.outlook[position].run).duration)
 
 
 @inline

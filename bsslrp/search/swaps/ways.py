@@ -10,6 +10,7 @@ from bsslrp.search.core.problem import (
     NONE,
     Problem,
     are_detours_slower,
+    charge_rate,
     distance,
     distance_to,
     energy,
@@ -42,6 +43,10 @@ class Bucket(Bundle):
     start: int
     end: int
     shortest: float
+    # The least of the ways that only charge, and of the others.
+    charging_minutes: float
+    rate: float
+    swapping_minutes: float
 
 
 class End(Bundle):
@@ -143,6 +148,14 @@ def _fill(
     _work_out(problem, vehicle, ways)
     bucket.start, bucket.end, bucket.whole_key = frontier.start, frontier.end, ways.whole_key
     bucket.shortest = frontier.ways[frontier.start].length if frontier.start < frontier.end else HUGE
+    bucket.charging_minutes = bucket.rate = bucket.swapping_minutes = HUGE
+    for row in range(frontier.start, frontier.end if problem.is_timed else 0):
+        way = frontier.ways[row]
+        if way.rate > 0:
+            bucket.charging_minutes = min(bucket.charging_minutes, way.least_minutes)
+            bucket.rate = min(bucket.rate, way.rate)
+        else:
+            bucket.swapping_minutes = min(bucket.swapping_minutes, way.least_minutes)
 
 
 @inline
@@ -221,6 +234,7 @@ def _draft(
     offer, out = ways.frontier.ways[ways.frontier.room], leg_of(problem, vehicle, last, ways.target, way_out)
     offer.first, offer.last, offer.aim = first, last, DIRECT
     offer.length, offer.minutes, offer.least_minutes = way_in + way_out, out.minutes, out.minutes
+    offer.rate = min(charge_rate(problem, vehicle, first), charge_rate(problem, vehicle, last))
     if problem.has_fees and first != ways.origin:
         offer.length += toll(problem, vehicle, first)
     if problem.is_timed and first != ways.origin:
@@ -282,9 +296,10 @@ def _offer_home_chains(problem: Problem, vehicle: VehicleType, ways: Ways, count
 
 @inline
 def _least_chain_minutes(problem: Problem, vehicle: VehicleType, offer: Way) -> float:
-    """Those of the direct road between its ends."""
+    """Those of the direct road between its ends, and of the stop at its last station."""
     ends = offer.first, offer.last, distance(problem, offer.first, offer.last)
-    return are_detours_slower(problem) * travel_minutes(problem, vehicle, *ends)
+    stop = 0.0 if offer.aim & TO_HOME else stop_minutes(problem, vehicle, offer.last)
+    return are_detours_slower(problem) * travel_minutes(problem, vehicle, *ends) + stop
 
 
 @kernel
@@ -298,6 +313,7 @@ def _offer_with_chain(
         offer = ways.frontier.ways[ways.frontier.room]
         offer.length += ways.chains.links[row].length
         offer.minutes += ways.chains.links[row].minutes
-        offer.least_minutes += _least_chain_minutes(problem, vehicle, offer)
         offer.aim = aim
+        offer.least_minutes += _least_chain_minutes(problem, vehicle, offer)
+        offer.rate *= ways.chains.links[row].onward == root
         keep_offer(problem, ways.frontier)
