@@ -163,6 +163,12 @@ class Engine:
     def set_penalties(self, is_strict: bool) -> None:
         reset_penalties(self.state.penalties, self.survey, is_strict)
 
+    def turn_strict(self) -> None:
+        """Go on from the best plan if the present one has faults, since a sudden mending would spoil it."""
+        self.set_penalties(is_strict=True)
+        if self.state.plan.num_faulty:
+            self.state.last_improvement = -sys.maxsize // 2
+
     def cool_to(self, temperature: float) -> None:
         """In typical legs."""
         self.state.temperature = temperature * self.survey.typical_leg

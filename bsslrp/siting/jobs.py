@@ -14,8 +14,7 @@ from bsslrp.search.cooling import Cooling
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.problem import has_reloads
 from bsslrp.search.engine import Engine, variant_for
-from bsslrp.search.params import COOLING_STEPS, SOFT_SHARE, Params, Schedule, tuning
-from bsslrp.search.penalties import haste
+from bsslrp.search.params import COOLING_STEPS, MOST_HASTE, SOFT_SHARE, Params, Schedule, tuning
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.restarts import Restart, melting
 from bsslrp.siting.assets import Assets, stations_of
@@ -83,7 +82,7 @@ class Anneal:
             part.instance, params, schedule.without, known=start, variant=shop.variant
         )
         engine.take_weights(job.weights)
-        engine.hasten_penalties(haste(job.effort, ranks=1))
+        engine.hasten_penalties(MOST_HASTE)
         rng = np.random.default_rng([*shop.seed, job.number])
         if job.is_hurried and not start:
             engine.build_by_insertion(rng)
@@ -117,7 +116,7 @@ class Anneal:
         """Search briefly."""
         share = self.share
         if share > self._strict_from:
-            self._engine.set_penalties(is_strict=True)
+            self._engine.turn_strict()
             self._strict_from = 1.0
         self._cooling.cool(share)
         self._engine.advance(

@@ -18,6 +18,7 @@ class Ledger:
     def __init__(self, days: Days) -> None:
         self.days = days
         self.failures: Counter[int] = Counter()  # by day: the jobs that found no plan
+        self._failed: list[dict[Assets, float]] = [{} for _ in days.all]  # the greatest effort in vain
         self._plans: list[list[DayPlan]] = [[] for _ in days.all]  # the cheapest first
 
     def add(self, plan: DayPlan) -> None:
@@ -29,6 +30,13 @@ class Ledger:
             ]
             plans.append(plan)
             plans.sort(key=_rank)
+
+    def add_failure(self, day: int, assets: Assets, effort: float) -> None:
+        self._failed[day][assets] = max(effort, self._failed[day].get(assets, 0.0))
+
+    def has_failed(self, day: int, assets: Assets, effort: float) -> bool:
+        """Whether as much effort has found no plan with these assets, or with more."""
+        return any(assets <= other and effort <= spent for other, spent in self._failed[day].items())
 
     def best(self, day: int, assets: Assets) -> DayPlan | None:
         return next((plan for plan in self._plans[day] if plan.assets <= assets), None)
@@ -54,9 +62,9 @@ class Ledger:
     def by_hardness(self, rng: np.random.Generator) -> list[int]:
         """The days on which most jobs have failed come first, and the others in random order.
 
-        Where vehicles are owned, the heaviest of the others come first, since those decide their number.
+        Where vehicles are owned, the heaviest day leads the others, since it may decide their number.
         """
         days = rng.permutation(self.days.all).tolist()
         if self.days.assets.owned_kinds:
-            days.sort(key=lambda day: -self.days.loads[day])
+            days.sort(key=lambda day: self.days.loads[day] < max(self.days.loads))
         return sorted(days, key=lambda day: -self.failures[day])

@@ -12,9 +12,8 @@ from bsslrp.search.params import (
     MELTING_EFFORT,
     MENDING_HEAT,
     PRIOR_DAYS,
-    SETTLING_EFFORT,
 )
-from bsslrp.siting.assets import Assets, stations_of, vehicles_of
+from bsslrp.siting.assets import Assets, stations_of
 from bsslrp.siting.days import DayPlan, routes_in
 from bsslrp.siting.jobs import Job
 from bsslrp.siting.ledger import Ledger
@@ -64,10 +63,9 @@ class Race:
             if not jobs and (winners := [one for one in standings if not one.open_days]):
                 return winners[0].assets
             jobs += self._next_jobs(choice, standings)
-            if not jobs and is_allowed:
-                jobs, contenders = self._second_chances(choice, rivals), rivals
             if not jobs and self.is_thorough and is_allowed:
-                jobs, contenders = self._rematches(choice, rivals), rivals
+                jobs = self._second_chances(choice, rivals) or self._rematches(choice, rivals)
+                contenders = rivals
             if not jobs:
                 return choice
             yield from self._try(jobs, share)
@@ -93,10 +91,19 @@ class Race:
             yield from self._try([self._trial(choice, rival, day) for day in days], share)
 
     def _try(self, jobs: Sequence[Job], share: Share) -> Step[None]:
-        results = yield Round(jobs, share())
-        for job, result in zip(jobs, results, strict=True):
+        """Only a thorough race repeats a trial that has found no plan before."""
+        ledger, new = self.ledger, []
+        for job in jobs:
+            if self.is_thorough or not ledger.has_failed(job.days[0], job.built, job.effort):
+                new.append(job)
+            else:
+                self._tried.setdefault(job.built, set()).update(job.days)
+        results = (yield Round(new, share())) if new else []
+        for job, result in zip(new, results, strict=True):
             if result.iterations >= job.iterations:  # else the budget has cut it short
                 self._tried.setdefault(job.built, set()).update(job.days)
+                if not ledger.best(job.days[0], job.built):
+                    ledger.add_failure(job.days[0], job.built, job.effort)
 
     def _lent_back(self, choice: Assets) -> list[Job]:
         """A rival's cheaper day may owe nothing to its assets, so the choice may mend those routes too."""
@@ -126,17 +133,17 @@ class Race:
         return jobs
 
     def _second_chances(self, choice: Assets, rivals: Sequence[Assets]) -> list[Job]:
-        """A day that fails for want of a station is mostly hopeless. One that lacks a vehicle may be tight."""
-        ledger, jobs, effort = self.ledger, [], MELTING_EFFORT if self.is_thorough else SETTLING_EFFORT
+        """A day that fails for want of a station is mostly hopeless. One short of a vehicle is tight."""
+        ledger, jobs = self.ledger, []
         for rival in rivals:
             is_smaller = ledger.days.assets.price(rival) < ledger.days.assets.price(choice)
-            if not (is_smaller and stations_of(rival) == stations_of(choice) and effort > self.effort):
+            if not (is_smaller and stations_of(rival) == stations_of(choice)):
                 continue
             for day in sorted(self._tried.get(rival, ())):
                 start = ledger.best(day, choice)
                 if start and not ledger.best(day, rival) and (rival, day) not in self._rematched:
                     self._rematched.add((rival, day))
-                    jobs.append(self._job(rival, start, effort))
+                    jobs.append(self._job(rival, start, max(self.effort, MELTING_EFFORT)))
         return jobs
 
     def _hope(self, choice: Assets, rival: Assets, day: int) -> float:
@@ -198,7 +205,7 @@ class Race:
         assert start is not None
         job = self._job(rival, start, self.effort)
         # Against a choice that is not allowed, all that counts is whether the rival has a plan.
-        return replace(job, is_strict=job.is_strict or any(self.ledger.days.assets.excess(choice)))
+        return replace(job, is_strict=any(self.ledger.days.assets.excess(choice)))
 
     def _job(self, assets: Assets, start: DayPlan, effort: float) -> Job:
         return Job(
@@ -209,5 +216,4 @@ class Race:
             hot=MENDING_HEAT,
             start=[routes_in(start)],
             parent_rank=start.rank,
-            is_strict=not vehicles_of(start.assets) <= assets,  # it begins with broken rules
         )

@@ -102,19 +102,21 @@ def lateness(vehicle: VehicleType, run: Segment) -> float:
 
 
 @inline
-def least_charging(vehicle: VehicleType, needed: float) -> float:
-    """The fewest minutes in which any stations could supply what one battery lacks of this energy."""
-    return max(0.0, needed - vehicle.range) * vehicle.least_rate
+def least_charging(vehicle: VehicleType, needed: float, reloads: int) -> float:
+    """The fewest minutes in which any stations could supply what a battery and the reloads leave lacking."""
+    return max(0.0, needed - vehicle.range - reloads * vehicle.free_energy) * vehicle.least_rate
 
 
 @inline
-def least_time_cost(problem: Problem, vehicle: VehicleType, penalties: Penalties, run: Segment) -> float:
+def least_time_cost(
+    problem: Problem, vehicle: VehicleType, penalties: Penalties, run: Segment, reloads: int
+) -> float:
     """Of a route that has no swaps yet. Wherever they go, its day must also hold the charging."""
     cost = time_cost(vehicle, penalties, run)
     if run.energy <= vehicle.range:
         return cost
     day = min(vehicle.max_minutes, problem.latest[vehicle.depot] - problem.earliest[vehicle.depot] + SLACK)
-    busy = run.busy + least_charging(vehicle, run.energy)
+    busy = run.busy + least_charging(vehicle, run.energy, reloads)
     return max(cost, wages(vehicle, busy) + penalties.minutes * max(0.0, busy - day))
 
 

@@ -6,12 +6,20 @@ from typing import Any
 import numpy as np
 
 from bsslrp.model.geometry import in_blocks
-from bsslrp.model.instance import Instance, Vehicle
+from bsslrp.model.instance import Instance
 from bsslrp.search.compiler.bundle import Floats, Ints, Rows, floats, ints
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.neighbours import nearest, points
 from bsslrp.search.core.problem import DEPOT, Problem
-from bsslrp.search.core.vehicle_type import HUGE, SLACK, TOKEN, VehicleType, farthest_hop, vehicle_types
+from bsslrp.search.core.vehicle_type import (
+    HUGE,
+    SLACK,
+    TOKEN,
+    VehicleType,
+    farthest_hop,
+    reload_minutes,
+    vehicle_types,
+)
 from bsslrp.search.params import NEAR_CUSTOMERS, NEAR_STATIONS, PLANE_TABLE_SITES, SPHERE_TABLE_SITES
 
 _COMPUTED = ("euclidean", "euclidean-rounded", "haversine")  # the distances that kernels can work out
@@ -194,17 +202,6 @@ def _minutes(layout: Layout) -> dict[str, Any]:
         "is_partial": instance.charging == "partial",
         "are_stations_alike": all(len(set(part[instance.swaps])) < 2 for part in (own_minutes, *rates)),
     }
-
-
-def swap_minutes(instance: Instance, vehicle: Vehicle, place: int) -> float:
-    own = instance.swap_time.item(place)
-    return vehicle.swap_time if math.isnan(own) else own
-
-
-def reload_minutes(instance: Instance, vehicle: Vehicle) -> float:
-    """Without any charging that lasts longer."""
-    refills = instance.swaps[vehicle.depot]
-    return max(vehicle.reload_time, swap_minutes(instance, vehicle, vehicle.depot) if refills else 0.0)
 
 
 def _neighbours(layout: Layout) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from bsslrp.model.instance import TOLERANCE, Vehicle
+from bsslrp.model.instance import TOLERANCE, Instance, Vehicle
 from bsslrp.search.compiler.bundle import Bundle, Floats
 from bsslrp.search.core.layout import Layout
 
@@ -31,6 +31,7 @@ class VehicleType(Bundle, constant=True):
     descent: float  # and that a metre downhill gives back
     rates: int  # where its kind's entries of `Problem.charge_rate` begin
     least_rate: float  # minutes per unit of energy, at the quickest station
+    free_energy: float  # the most that a reload gives without taking any longer for it
     max_minutes: float
     swap_minutes: float
     pace: float  # minutes per unit of distance
@@ -73,7 +74,8 @@ def vehicle_types(layout: Layout, unit: float, longest: float, timed: bool) -> l
                 fewest=fewest,
                 capacity=min(kind.capacity + SLACK, HUGE) if has_fleet else -1.0,
                 rates=index * layout.num_sites,
-                least_rate=_least_rate(layout, rates) / factor,
+                least_rate=float(rates[instance.swaps].min(initial=rates.max())) / factor,
+                free_energy=min(battery["range"], _free_range(layout, kind, rates) * factor),
                 max_minutes=min(kind.max_duration + SLACK, HUGE),
                 weight=max(weight / mean_weight, TOKEN) if mean_weight else 1.0,
                 fixed_cost=(weight * kind.fixed_cost + layout.purchase[day, index]) / unit,
@@ -94,6 +96,17 @@ def farthest_hop(layout: Layout, vehicles: Iterable[VehicleType]) -> float:
     return max(vehicle.range + vehicle.descent * layout.relief for vehicle in vehicles)
 
 
+def swap_minutes(instance: Instance, vehicle: Vehicle, place: int) -> float:
+    own = instance.swap_time.item(place)
+    return vehicle.swap_time if math.isnan(own) else own
+
+
+def reload_minutes(instance: Instance, vehicle: Vehicle) -> float:
+    """Without any charging that lasts longer."""
+    refills = instance.swaps[vehicle.depot]
+    return max(vehicle.reload_time, swap_minutes(instance, vehicle, vehicle.depot) if refills else 0.0)
+
+
 def _battery(
     layout: Layout, kind: Vehicle, factor: float, legs: tuple[int, float], timed: bool
 ) -> dict[str, float]:
@@ -110,10 +123,11 @@ def _battery(
     }
 
 
-def _least_rate(layout: Layout, rates: Floats) -> float:
-    swaps = layout.instance.swaps
-    refills_meanwhile = swaps[layout.place[layout.reloads]].any()  # that may take no time at all
-    return 0.0 if refills_meanwhile else float(rates[swaps].min(initial=rates.max()))
+def _free_range(layout: Layout, kind: Vehicle, rates: Floats) -> float:
+    if not layout.instance.swaps[kind.depot]:
+        return 0.0
+    spare = reload_minutes(layout.instance, kind) - swap_minutes(layout.instance, kind, kind.depot)
+    return spare / float(rates[kind.depot]) if rates[kind.depot] else HUGE
 
 
 def _fewest_routes(layout: Layout, orders: range) -> int:

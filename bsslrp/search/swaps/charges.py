@@ -7,8 +7,7 @@ from bsslrp.model.instance import Instance
 from bsslrp.model.plan import RELOAD, IndexedRoute, places_of
 from bsslrp.search.core.label import Label, close_charge, depart, drive, refill_meanwhile
 from bsslrp.search.core.segment import NO_LEG, Leg, Segment, gate, join, pause
-from bsslrp.search.core.translation import reload_minutes, swap_minutes
-from bsslrp.search.core.vehicle_type import HUGE, SLACK
+from bsslrp.search.core.vehicle_type import HUGE, SLACK, reload_minutes, swap_minutes
 
 
 def with_charges(instance: Instance, route: IndexedRoute) -> IndexedRoute:

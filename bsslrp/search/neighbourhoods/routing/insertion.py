@@ -94,7 +94,7 @@ def _round_trip_cost(state: State, ruin: Ruin, customer: int, vehicle: VehicleTy
         home = visit(problem, vehicle.depot)
         run = join(home, leg_of(problem, vehicle, vehicle.depot, customer, out), visit(problem, customer))
         run = join(run, leg_of(problem, vehicle, customer, vehicle.depot, back), home)
-        cost += least_time_cost(problem, vehicle, state.penalties, run)
+        cost += least_time_cost(problem, vehicle, state.penalties, run, 0)
     return cost
 
 

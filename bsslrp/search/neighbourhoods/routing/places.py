@@ -126,9 +126,9 @@ def _added_time_cost(state: State, customer: int, place: tuple[int, float, float
         after = previous_stop(plan, plan.next[after])
         arrive = distance(problem, plan.site[after], customer)
         place = after, arrive, distance(problem, customer, plan.site[next_stop(plan, after)])
-    before = least_time_cost(problem, vehicle, penalties, direct_run(problem, plan, state.prefixes, route))
+    before = least_time_cost(problem, vehicle, penalties, direct_run(problem, plan, state.prefixes, route), 0)
     longer = run_with(problem, plan, state.prefixes, customer, place)
-    return least_time_cost(problem, vehicle, penalties, longer) - before
+    return least_time_cost(problem, vehicle, penalties, longer, 0) - before
 
 
 @kernel
@@ -139,7 +139,7 @@ def _list_places(state: State, ruin: Ruin, customer: int, route: int, base: floa
     count, before, paid = plan.record[route].size + 1, 0.0, 0.0
     if problem.has_clock:
         run = direct_run(problem, plan, state.prefixes, route)
-        before = least_time_cost(problem, vehicle, penalties, run)
+        before = least_time_cost(problem, vehicle, penalties, run, 0)
         paid = least_added_wages(vehicle, run, problem.service[customer])
         late = (before - wages(vehicle, run.duration) - paid + ruin.best_cost - base) / penalties.minutes
         node, count = open_places(problem, plan, state.prefixes, visit(problem, customer), route, late)
@@ -151,7 +151,7 @@ def _list_places(state: State, ruin: Ruin, customer: int, route: int, base: floa
         if cost + paid < ruin.best_cost:
             if problem.has_clock:
                 longer = run_with(problem, plan, state.prefixes, customer, (node, arrive, leave))
-                cost += least_time_cost(problem, vehicle, penalties, longer) - before
+                cost += least_time_cost(problem, vehicle, penalties, longer, 0) - before
             if cost < ruin.best_cost and not blinks(state, ruin):
                 note_place(ruin, cost, base, node, NO_RELOAD)
         node = following

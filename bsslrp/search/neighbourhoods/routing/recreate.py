@@ -104,7 +104,7 @@ def least_change(state: State, ruin: Ruin, done: int) -> float:
         change += driving_cost(vehicle, record.run.distance - record.detour)
         if problem.has_clock and record.size > 0:
             run = direct_run(problem, plan, state.prefixes, route)
-            change += least_time_cost(problem, vehicle, state.penalties, run)
+            change += least_time_cost(problem, vehicle, state.penalties, run, record.reloads)
         elif problem.has_wages and record.size > 0:
             change += wages(vehicle, record.run.busy - record.delay)
     return change

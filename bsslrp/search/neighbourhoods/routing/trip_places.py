@@ -36,7 +36,7 @@ def scan_trips(state: State, ruin: Ruin, route: int) -> None:
     vehicle, run = vehicle_of(problem, plan, route), direct_run(problem, plan, prefixes, route)
     if vehicle.most_reloads == 0 and _least_overload(state, ruin, route) >= ruin.best_cost:
         return
-    ruin.time_cost = least_time_cost(problem, vehicle, state.penalties, run)
+    ruin.time_cost = least_time_cost(problem, vehicle, state.penalties, run, plan.record[route].reloads)
     may_reload = plan.record[route].reloads < vehicle.most_reloads
     relief = HUGE if _is_blind(state, ruin) else load_penalty(vehicle, state.penalties, run.load) * may_reload
     room = relief - least_added_wages(vehicle, run, piece.run.busy)
@@ -118,7 +118,8 @@ def _consider(state: State, ruin: Ruin, after: int, shape: int, length: float) -
         cost = base - problem.longest_leg * uniform(state.rng)
     elif problem.is_timed and cost < ruin.best_cost:
         run = run_with_piece(problem, plan, state.prefixes, ruin.piece, after, shape)
-        cost += least_time_cost(problem, vehicle, state.penalties, run) - ruin.time_cost
+        reloads = plan.record[plan.route[after]].reloads + (shape != NO_RELOAD)
+        cost += least_time_cost(problem, vehicle, state.penalties, run, reloads) - ruin.time_cost
     if cost < ruin.best_cost and not blinks(state, ruin):
         note_place(ruin, cost, base, after, shape)
 

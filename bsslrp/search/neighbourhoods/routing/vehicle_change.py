@@ -15,13 +15,18 @@ from bsslrp.search.state import State
 
 @kernel_if("has_classes")
 def change_vehicle(state: State, ruin: Ruin, seed: int) -> None:
-    """If no vehicle of the new kind is spare, the route trades with one that has it."""
+    """If no vehicle of the new kind is spare, the route trades with one that has it.
+
+    A route that reloads is left alone. Each of its trips would shed customers, which all but never pays.
+    """
     problem, plan = state.problem, state.plan
     usual_strings(state, ruin, seed)
     if state.move.num_touched == 0:  # a carrier has all the orders nearby
         return
     route = state.move.touched[0]
     own, vehicle = plan.record[route].vehicle, other_kind(state, route)
+    if plan.record[route].reloads > 0:
+        return
     ruin.keeps_vehicles = True
     if plan.record[route].size == 0:
         return
@@ -29,8 +34,9 @@ def change_vehicle(state: State, ruin: Ruin, seed: int) -> None:
         _give(state, ruin, ruin.gaps[route], vehicle)
     elif plan.in_use[vehicle] > 0:
         other = _route_with(state, vehicle)
-        _give(state, ruin, ruin.gaps[route], vehicle)
-        _give(state, ruin, depot_node(problem, other), own)
+        if plan.record[other].reloads == 0:
+            _give(state, ruin, ruin.gaps[route], vehicle)
+            _give(state, ruin, depot_node(problem, other), own)
 
 
 @kernel_if("has_classes")
