@@ -25,14 +25,17 @@ def full_cost(engine):
     for van, count in Counter(route.vehicle for route in routes).items():
         most = instance.vehicles[van % layout.num_kinds].max_count
         assert most is None or count <= most
-    prices = layout.station_cost[list({site for route in routes for site in route.stops})]
-    cost = (prices.sum() + carriers + sum(map(layout.cost, routes))) / problem.cost_unit
+    used = list({int(layout.place[site]) for route in routes for site in route.stops})
+    prices, upkeep = instance.station_cost[used], instance.daily_cost[used].sum() * layout.weights.sum()
+    cost = (prices.sum() + upkeep + carriers) / problem.cost_unit
     cost += problem.fine * _stations_too_many(instance, prices[prices > 0])
     for stops, van in routes:
         day, kind = divmod(van, layout.num_kinds)
         assert all(site in layout.orders_on[day] for site in stops if site in layout.orders)
+        weight, purchase = layout.weights[day], layout.purchase[day, kind]
         vehicle, day = instance.vehicles[kind], layout.days[day][0]
         sites = [RELOAD if site in layout.reloads else int(layout.place[site]) for site in stops]
+        cost += (weight * daily_cost(instance, vehicle, day, sites) + purchase) / problem.cost_unit
         late, shortfall = drive(instance, vehicle, day, sites)
         trips = trips_of(instance, sites)
         assert len(trips) == sites.count(RELOAD) + 1 <= (vehicle.max_trips or math.inf)
@@ -42,6 +45,15 @@ def full_cost(engine):
         cost += penalties.minutes * late
         cost += penalties.stranded * (1 + shortfall / (vehicle.usable_range + SLACK)) * (shortfall > 0)
     return cost
+
+
+def daily_cost(instance, vehicle, day, sites):
+    """Of a route, without any penalty."""
+    stops = [vehicle.depot if site == RELOAD else site for site in sites]
+    length = instance.distances([vehicle.depot, *stops], [*stops, vehicle.depot]).sum()
+    fees = instance.stop_cost[stops] @ instance.swaps[stops]
+    hours = _replay(instance, vehicle, day, sites)[2] / 60
+    return vehicle.fixed_cost + vehicle.cost_per_distance * length + vehicle.cost_per_hour * hours + fees
 
 
 def trips_of(instance, sites):
@@ -62,7 +74,12 @@ def _stations_too_many(instance, prices):
 
 
 def drive(instance, vehicle, day, sites):
-    """The minutes by which a route is late, and the range by which its batteries fall short.
+    """The minutes by which a route is late, and the range by which its batteries fall short."""
+    return _replay(instance, vehicle, day, sites)[:2]
+
+
+def _replay(instance, vehicle, day, sites):
+    """As `drive`, and the route's duration.
 
     A van that misses a window pays for those minutes and goes on from the window's end. Its day lasts
     as long as its driving, its stops and the waiting that no later departure would save.
@@ -76,7 +93,7 @@ def drive(instance, vehicle, day, sites):
     used = shortfall = late = busy = 0.0
     for position, (origin, site) in enumerate(pairwise(places)):
         minutes, is_home = float(instance.minutes(origin, site, vehicle)), position == len(sites)
-        used += float(instance.distances(origin, site)) / instance.calendar[day].range_factor
+        used += float(instance.range_used(origin, site, vehicle, instance.calendar[day]))
         clock, busy, stay = clock + minutes, busy + minutes, 0.0
         if site in instance.customers or is_home:
             if clock > latest[site] + SLACK:
@@ -85,11 +102,12 @@ def drive(instance, vehicle, day, sites):
             clock, stay = max(clock, earliest[site]), service[site]
         elif instance.swaps[site]:
             stay = vehicle.swap_time if math.isnan(instance.swap_time[site]) else instance.swap_time[site]
-            stay += instance.charge_time[site] * used
+            stay += instance.charge_times(vehicle)[site] * used
         if instance.swaps[site] or is_home:
             shortfall, used = shortfall + max(0, used - vehicle.usable_range - SLACK), 0.0
         if not is_home and sites[position] == RELOAD:
             stay = max(stay, vehicle.reload_time)
             clock = max(clock, next(releases) - stay)
         clock, busy = clock + stay, busy + stay
-    return late + max(0, max(busy, clock + late - last_departure) - vehicle.max_duration - SLACK), shortfall
+    duration = max(busy, clock + late - last_departure)
+    return late + max(0, duration - vehicle.max_duration - SLACK), shortfall, duration

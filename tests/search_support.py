@@ -123,6 +123,26 @@ def with_carriers(instance, seed=0):
     return replace(instance, carrier_cost=np.where(is_offered, rng.uniform(0, 50, size), math.inf))
 
 
+def with_money(instance, seed=0):
+    """Adds hills, wages, fees, upkeep and purchases to `with_all_rules`, and rates its chargers in kW."""
+    rng, size = np.random.default_rng(seed), instance.num_sites
+    kinds = [
+        replace(kind, battery=battery, mass=mass, cost_per_hour=wage, purchase_cost=price)
+        for kind, battery, mass, wage, price in zip(
+            instance.vehicles, (25, 40, 8), (2500, 5000, 0), (20, 35, 0), (60, 0, 10), strict=True
+        )
+    ]
+    return replace(
+        instance,
+        vehicles=tuple(kinds),
+        elevation=rng.uniform(0, 250, size),
+        power=np.where(instance.charge_time > 0, rng.choice([50, 120], size), math.nan),
+        charge_time=np.zeros(size),
+        stop_cost=rng.choice([0, 3, 12], size) * instance.swaps,
+        daily_cost=rng.choice([0, 2], size) * (instance.station_cost > 0),
+    )
+
+
 def engine_with(instance, routes, *, opened=(), seed=0, **params):
     """An engine that has read these routes: plain lists of the search's sites, or a `Itinerary` each."""
     routes = [route if isinstance(route, Itinerary) else Itinerary(route) for route in routes]

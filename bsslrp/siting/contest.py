@@ -105,7 +105,8 @@ class Contest:
             choice = self.choice
             share = partial(self._share_for_stations, math.inf if is_thorough else self._patience())
             # Another fleet is tried on few days and may save much, so those rivals go first.
-            rivals, winner = other_stations(ledger, choice), choice
+            rivals = other_stations(ledger, choice)
+            winner: Assets | None = choice
             if fleets := other_fleets(days.assets, choice):
                 winner = yield from race.run(choice, fleets, share)
             if winner == choice:

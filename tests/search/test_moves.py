@@ -34,6 +34,7 @@ from search_support import (
     scattered,
     with_all_rules,
     with_carriers,
+    with_money,
     with_trips,
 )
 
@@ -41,6 +42,7 @@ PLAIN = ["symmetric", "asymmetric", "symmetric-timed", "asymmetric-timed"]
 # Without windows, minutes are a plain sum and take another path through the search.
 RULED = ["symmetric-rules", "asymmetric-rules", "symmetric-rules-without-windows", "asymmetric-few"]
 RULED += ["symmetric-trips", "asymmetric-trips-carriers", "symmetric-carriers-without-windows"]
+RULED += ["asymmetric-trips-money", "symmetric-money-without-windows"]
 
 
 def sample(name):
@@ -50,6 +52,7 @@ def sample(name):
     instance = with_all_rules(instance, has_clock="without" not in name) if name in RULED else instance
     instance = with_trips(instance) if "trips" in name else instance
     instance = with_carriers(instance) if "carriers" in name else instance
+    instance = with_money(instance) if "money" in name else instance
     assert (count_orders(instance) <= FEW_CUSTOMERS) == ("few" in name)
     return instance
 
@@ -170,8 +173,8 @@ def test_a_station_move_changes_the_cost_by_its_price(name, method):
         keep_touched(state)
         # The price counts every open station; the plan pays only for those that it uses.
         unused = [site for site in network.sites[: network.count] if not plan.uses[site]]
-        saved = engine.problem.station_cost[unused]
-        cost_of_all, count = plan.station_cost + saved.sum(), plan.num_built + np.count_nonzero(saved)
+        saved, unbuilt = engine.problem.station_cost[unused], engine.problem.building_cost[unused]
+        cost_of_all, count = plan.building_cost + unbuilt.sum(), plan.num_built + np.count_nonzero(unbuilt)
         unpaid = saved.sum() + fine_for(engine.problem, cost_of_all, count) - plan.fine
         assert full_cost(engine) + unpaid == pytest.approx(cost + price, rel=1e-9, abs=1e-4)
         made += 1

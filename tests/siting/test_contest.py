@@ -171,6 +171,14 @@ def test_the_ledger_keeps_the_same_plans_in_whatever_order_they_come():
     assert ledger.total(frozenset({3})) == math.inf  # the other days have no plan
 
 
+def test_a_failure_counts_against_fewer_assets_and_less_effort_on_that_day():
+    ledger = Ledger(Days(three_days()))
+    ledger.add_failure(0, frozenset({3, 4}), 30)
+    trials = [(0, {3}, 30), (0, {3, 4}, 5), (0, {3}, 31), (0, {3, 5}, 5), (1, {3}, 5)]
+    found = [ledger.has_failed(day, frozenset(sites), effort) for day, sites, effort in trials]
+    assert found == [True, True, False, False, False]
+
+
 def test_one_day_has_a_contest_only_where_vehicles_dominate_and_candidates_are_few():
     day = generate(Recipe(month=True, customers=60, days=1, seed=1))
     cheap = tuple(replace(kind, fixed_cost=0.0) for kind in day.vehicles)
