@@ -29,6 +29,7 @@ if __name__ == "__main__":
     install("mpich", "test")
     if sys.version_info >= (3, 12):  # OSRM has no wheels for earlier ones
         install("roads", optional=True)
+    install("geotiff", optional=True)
     os.chdir(ROOT)
     compile_search()
     become("pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *sys.argv[1:])

@@ -108,7 +108,7 @@ FEASIBLE_SHARE = 0.5  # of the time, for which the plan should keep each rule
 STRICT = 1000.0  # times the usual penalty, where faults are all but forbidden
 FLEET_PENALTY = 3.0  # times the usual penalty, while the number of vehicles is lowered
 SOFT_SHARE = 0.7  # of a contest's job, after which it is strict, so that its faults are mended in time
-ADAPTING_EFFORT, MOST_HASTE = 600, 20.0  # a shorter anneal adapts its penalties faster, up to so many times
+ADAPTING_EFFORT, MOST_HASTE = 600, 20.0  # penalties adapt faster in a shorter anneal, and fastest in a job
 
 # Restarts and their pool.
 POOL_SIZE = 12

@@ -86,7 +86,7 @@ def lasts(instance, route):
 
 def test_placement_takes_the_cheapest_swaps_and_full_charges_rather_than_the_shortest():
     longer = 0
-    for seed in range(25):
+    for seed in range(40):
         instance = paid_errand(seed)
         engine, routes = engine_with(instance, [[1, 2]]), valid_routes(instance)
         state = engine.state

@@ -39,12 +39,11 @@ def read_sites(
     if len({site.point is None for group in sites.values() for site in group}) > 1:
         notes.append("warning: only some sites have coordinates, so there will be no map")
     for depot in sites["depots"]:
-        if not depot.swaps and any(
-            "customer" not in key.owners and not key.is_default(depot[name])
-            for name, key in _KEYS["depots"].items()
-        ):
+        keys = (key for key in _KEYS["depots"].values() if "customer" not in key.owners)
+        if not depot.swaps and (unused := [key.name for key in keys if not key.is_default(depot[key.name])]):
             notes.append(
-                f"warning: no van refills at {depot.id}, whose swaps is false, so its times are unused"
+                f"warning: no van refills at {depot.id}, whose swaps is false, so its {' and '.join(unused)} "
+                f"{'is' if len(unused) == 1 else 'are'} unused"
             )
     return list(sites.values())
 
