@@ -7,6 +7,7 @@ An *effort* is in iterations for each order. A temperature is in typical legs, a
 *unit* of budget is about the iterations that one good anneal takes; see `unit_of`.
 """
 
+from collections.abc import Container
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -28,7 +29,7 @@ class Params:
     split_rate: float = 0.5  # of the strings, which spare a run in their middle
     drop_stops_rate: float = 0.3  # of the moves, which also remove the swaps and reloads within their strings
     exact_rate: float = 0.9  # of the moves, which insert with exact swaps where estimates fail
-    exact_trips_rate: float = 0.1  # the same where vans reload, since such long routes are slow to price
+    exact_trips_rate: float = 0.03  # the same where vans reload, since such long routes are slow to price
     any_vehicle_rate: float = 0.3  # of the moves, in which a route may get a slower or shorter-ranged kind
     # Changing the stations.
     station_share: float = 0.55  # of the work
@@ -62,6 +63,8 @@ PRESET_CHANGES: dict[str, dict[str, Any]] = {
     "thesis-avns": _THESIS,
     "thesis-vns": _THESIS | {"reaction": 0.0},
 }
+# Where vans reload, each customer takes long to put back, so smaller moves pay.
+RELOAD_CHANGES = {"string": 5, "drop_stops_rate": 0.1}
 
 NEW_BEST, BETTER, ACCEPTED, REJECTED = 9.0, 3.0, 1.0, 0.0  # the thesis's scores for the adaptive weights
 
@@ -172,9 +175,10 @@ def unit_of(orders: int) -> int:
     return orders * max(orders, 100)
 
 
-def tuning(settings: Settings, **changes: Any) -> tuple[Params, Schedule]:
-    """The preset's numbers, with the user's parameters and then any `changes` by field name."""
+def tuning(settings: Settings, rules: Container[str] = (), **changes: Any) -> tuple[Params, Schedule]:
+    """The preset's numbers for an instance's rules, with the user's parameters and then any `changes`."""
+    base = RELOAD_CHANGES if "vehicle.max_trips" in rules else {}
     chosen = {PARAMETERS[name].field: value for name, value in settings.params.items()}
-    values: dict[str, Any] = PRESET_CHANGES[settings.preset] | chosen | changes
+    values: dict[str, Any] = base | PRESET_CHANGES[settings.preset] | chosen | changes
     between = {item.name: values.pop(item.name) for item in fields(Schedule) if item.name in values}
     return Params(**values), Schedule(**between)

@@ -60,7 +60,7 @@ class Searcher:
         self.evidence = Evidence()
         self._known = known or Evidence()
         self._settings, self._rank, self._ranks, self._epoch = settings, rank, ranks, epoch
-        params, self._schedule = tuning(settings, **changes or {})
+        params, self._schedule = tuning(settings, instance.rules, **changes or {})
         self._engine = Engine(instance, params, self._schedule.without)
         self._engine.take_weights(weights or {})
         self._start = self._engine.layout.itineraries(start) if start else None

@@ -27,7 +27,7 @@ from bsslrp.siting.days import routes_in
 from bsslrp.siting.first_plan import first_plan
 from bsslrp.siting.jobs import Job, Workshop
 from bsslrp.siting.ledger import Ledger
-from bsslrp.siting.race import Race
+from bsslrp.siting.race import Pass, Race
 from bsslrp.siting.rivals import other_fleets, other_stations, proposed_sets, trades
 from bsslrp.siting.rounds import Round, Step
 from bsslrp.siting.turns import Turns
@@ -46,7 +46,7 @@ class Contest:
         self.choice = yield from first_plan(self._shop, ledger, self._budget, self._rng, self.choice, start)
         if math.isinf(ledger.total(self.choice)):
             return
-        yield from self._challenge(SCOUTING_EFFORT, math.inf)
+        yield from self._challenge(SCOUTING_EFFORT, math.inf, Pass())
         yield from self._choose(until_settled)
         while self._budget.progress < 1 and not (until_settled and self._has_settled):
             yield from self._improve_days(math.inf, 1.0)
@@ -65,7 +65,7 @@ class Contest:
         effort, last_trial = max(FAIR_EFFORT, RESUMED_SHARE * budget.past_iterations / orders), 0.0
         converged, quiet = (1 - CONVERGED_GAIN) * ledger.total(self.choice), 0.0
         while self._days.assets.all and self._share_for_stations() > 0:
-            before = budget.iterations
+            before, total = budget.iterations, ledger.total(self.choice)
             yield from self._improve_days(effort, self._share_for_stations())
             quiet += (budget.iterations - before) / orders
             if ledger.total(self.choice) < converged:
@@ -74,7 +74,8 @@ class Contest:
             is_settling = not self.evidence.unbeaten and not any(self._days.assets.excess(self.choice))
             trial = min(effort / 2, SETTLING_EFFORT) if is_settling else effort / 2
             if quiet >= CONFIRMING_EFFORT or trial > last_trial:
-                yield from self._challenge(trial, converged if quiet >= CONFIRMING_EFFORT else math.inf)
+                last = Pass(effort, total - ledger.total(self.choice))
+                yield from self._challenge(trial, converged if quiet >= CONFIRMING_EFFORT else math.inf, last)
             if until_settled and self._has_settled:
                 return
             effort, last_trial = 2 * effort, trial
@@ -92,7 +93,7 @@ class Contest:
         progress = self._budget.progress
         return max(2 * progress, (progress + CONTEST_SHARE) / 2)
 
-    def _challenge(self, effort: float, converged: float) -> Step[None]:
+    def _challenge(self, effort: float, converged: float, last: Pass) -> Step[None]:
         """Go from winner to winner, until one has beaten its neighbours and what annealing proposes.
 
         That settles the choice unless its total has fallen below `converged`.
@@ -119,6 +120,8 @@ class Contest:
                     self._shop, ledger, self._rng, choice, offers, effort, most
                 )
                 winner, rivals = (yield from race.run(choice, proposed, share)), rivals + proposed
+            if winner == choice and last.gain > 0 and not is_thorough:
+                winner, last = (yield from race.play_off(choice, last, share)), Pass()
             if winner is None:
                 return
             self.choice = ledger.used(winner)

@@ -65,7 +65,7 @@ class Workshop:
     @classmethod
     def of(cls, instance: Instance, settings: Settings, rank: int, seed: Sequence[int]) -> "Workshop":
         days = Days(instance)
-        params, schedule = tuning(settings)
+        params, schedule = tuning(settings, instance.rules)
         return cls(days, params, schedule, variant_for(Layout(instance), False), seed, rank)
 
 

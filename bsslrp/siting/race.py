@@ -33,6 +33,13 @@ class Standing(NamedTuple):
     bound: float  # if the open days go as well as they could
 
 
+class Pass(NamedTuple):
+    """What the choice has had over its rivals."""
+
+    effort: float = 0.0
+    gain: float = 0.0
+
+
 @dataclass
 class Race:
     """A *thorough* race ends when every rival has lost. Any other ends when none is likely to win."""
@@ -73,17 +80,22 @@ class Race:
 
     def fair_sets(self, choice: Assets, rivals: Sequence[Assets], share: Share) -> Step[list[Assets]]:
         """The losers that were tried on every day. The closest is, to give a cost to compare with."""
-        standings = [
-            self._standing(choice, one)
-            for one in rivals
-            if one in self._tried and self.ledger.used(one) != choice
-        ]
-        standings = [one for one in standings if math.isfinite(one.estimate)]
+        standings = self._losers(choice, rivals)
         if standings:
-            yield from self._try_everywhere(
-                choice, min(standings, key=lambda one: one.estimate).assets, share
-            )
+            yield from self._try_everywhere(choice, standings[0].assets, share)
         return [one.assets for one in standings if not self._open_days(choice, one.assets)]
+
+    def play_off(self, choice: Assets, last: Pass, share: Share) -> Step[Assets | None]:
+        """The closest loser races again at the last pass's effort, if it lost by less than that gained."""
+        close = [one.assets for one in self._losers(choice, self._tried) if one.estimate < last.gain]
+        race = Race(self.ledger, last.effort, False, self.order, self.width)
+        return (yield from race.run(choice, close[:1], share))
+
+    def _losers(self, choice: Assets, rivals: Iterable[Assets]) -> list[Standing]:
+        """Those that were tried and have failed on no day, the closest first."""
+        tried = (one for one in rivals if one in self._tried and self.ledger.used(one) != choice)
+        standings = (self._standing(choice, one) for one in tried)
+        return sorted((one for one in standings if math.isfinite(one.estimate)), key=lambda one: one.estimate)
 
     def _try_everywhere(self, choice: Assets, rival: Assets, share: Share) -> Step[None]:
         days = [day for day in self.order if day not in self._tried.get(rival, ())]
