@@ -50,6 +50,13 @@ def test_the_search_matches_enumeration_on_cost_and_on_infeasibility(first):
         assert (searcher.best and checked_cost(instance, searcher)) == pytest.approx(optimum), seed
 
 
+@pytest.mark.parametrize("seed", [161, 200])
+def test_where_only_hours_are_paid_a_longer_plan_may_be_the_cheapest(seed):
+    instance = random_money_instance(seed)
+    assert not any(kind.cost_per_distance for kind in instance.vehicles)
+    assert checked_cost(instance, search(instance, 8000)) == pytest.approx(optimal_cost(instance))
+
+
 def paid_errand(seed):
     """Two customers in the hills, and three free stations that differ in their fees and their power."""
     rng = np.random.default_rng(seed)

@@ -50,7 +50,7 @@ def vehicle_types(layout: Layout, unit: float, longest: float, timed: bool) -> l
     mean_weight = float(layout.weights.mean())
     has_fleet = any(kind.max_count != 0 for kind in instance.vehicles)
     prices = np.outer(layout.weights, [kind.cost_per_distance for kind in instance.vehicles]) / unit
-    token = TOKEN if prices.any() else 1.0
+    token = TOKEN if np.outer(layout.weights, layout.driving_prices).any() else 1.0
     most_legs = max(map(len, layout.orders_on)) * (2 if layout.reloads else 1) + 2
     batteries: dict[tuple[object, ...], int] = {}
     for day, (equals, orders) in enumerate(zip(layout.days, layout.orders_on, strict=True)):
