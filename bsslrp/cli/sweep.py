@@ -36,7 +36,8 @@ if TYPE_CHECKING:
     multiple=True,
     metavar="NAME=V,V,...",
     help=f"NAME is one of {', '.join(PARAMETERS)}. "
-    "A value is a number, inf for no limit, or a multiple of the instance's own such as 2x.",
+    "A value is a number, inf for no limit, or a multiple of the instance's own such as 2x. "
+    "A vehicle's key may name one kind, as in max-vehicles:truck.",
 )
 @click.option(
     "--time-limit", type=float, metavar="S", help=f"Seconds for each value.  [default: {DEFAULT_SECONDS:g}]"
@@ -74,6 +75,7 @@ def command(
     Examples:
       bsslrp sweep --vary range=80,100,120 --time-limit 5
       bsslrp sweep week.json --vary max-stations=1,2,3,4 --horizon 1250
+      bsslrp sweep week.json --vary demand=1x,1.1x,1.25x
       mpirun -n 16 bsslrp sweep city.json --vary station-cost=0.5x,1x,2x --out costs
     """
     if len(vary) > 1:
@@ -82,6 +84,7 @@ def command(
     relaunch(ranks)
     with signals.deferred():
         from bsslrp.sweep.cases import Case
+        from bsslrp.sweep.files import remove_value, value_folders
         from bsslrp.sweep.ranks import follow_searches
         from bsslrp.sweep.values import parse_values, varied
 
@@ -98,7 +101,10 @@ def command(
             raise InputError(f"--vary {vary[0]}: it has no effect while max_trips is 1; add --max-trips")
         existing = _existing(instance, overrides) if values[0].parameter == "station-cost" else set()
         cases = [Case(value, varied(base, value, existing)) for value in values]
+        earlier = value_folders(out) if out and overwrite else []
         with claim(out, f"{base.name}-sweep", overwrite=overwrite) as folder:
+            for path in earlier:
+                remove_value(path)
             _prepare(folder, base, values, overwrite)
             _search(world, cases, settings, folder)
             _conclude(cases, folder)
@@ -112,7 +118,7 @@ def _stand_in(path: Path | None, values: Sequence["Value"], overrides: dict[str,
     name = values[0].parameter
     key = VEHICLE_PARAMETERS.get(name)
     may_lack = name == "horizon" or (key is not None and key.table_needs_it and _is_refused(path, overrides))
-    if may_lack and not any(value.is_multiple for value in values):
+    if may_lack and values[0].kind is None and not any(value.is_multiple for value in values):
         return {name.replace("-", "_"): max(value.amount for value in values)}
     return {}
 

@@ -11,4 +11,6 @@ PARAMETERS = {
     "budget": LIMIT,
     "max-stations": WHOLE_LIMIT,
     "horizon": POSITIVE,
+    "range-factor": POSITIVE,
+    "demand": POSITIVE,
 }

@@ -1,6 +1,8 @@
 """The tables and plans in a sweep's folder."""
 
+import csv
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +11,8 @@ from bsslrp.model.fleet import fleet_size
 from bsslrp.report.decision import paid_stations
 from bsslrp.report.savings import truth
 from bsslrp.report.topics import topics_of
-from bsslrp.storage.folder import PLAN_FILE
-from bsslrp.storage.notes import write_notes
+from bsslrp.storage.folder import PLAN_FILE, claim
+from bsslrp.storage.notes import NOTES_FILE, write_notes
 from bsslrp.sweep.cases import Case, one_line
 from bsslrp.sweep.safe import Trial
 
@@ -64,12 +66,34 @@ def write_sweep(folder: Path, cases: Sequence[Case], written: set[Path]) -> None
     )
 
 
+def value_folders(folder: Path) -> list[Path]:
+    """The subfolders that the folder's present table lists."""
+    try:
+        with (folder / TABLE_FILE).open(encoding="utf-8-sig", newline="") as file:
+            names = {row.get("folder") for row in csv.DictReader(file)}
+    except (OSError, ValueError, csv.Error):
+        return []
+    return [
+        path for path in folder.iterdir() if path.name in names and path.is_dir() and not path.is_symlink()
+    ]
+
+
+def remove_value(folder: Path) -> None:
+    """Remove what a sweep and a report wrote for one value. The folder stays if it holds anything else."""
+    with claim(folder, "", overwrite=True):
+        for name in ("instance.json", NOTES_FILE, "instance.distances-*.npy", "instance.durations-*.npy"):
+            for path in folder.glob(name):
+                path.unlink()
+    with suppress(OSError):
+        folder.rmdir()
+
+
 def sweep_rows(cases: Sequence[Case]) -> list[dict[str, Any]]:
     """The rows of `sweep.csv`, by column name."""
     rows = []
     for before, case in zip([None, *cases], cases, strict=False):
         value, plan = case.value, case.plan
-        row: dict[str, Any] = {"parameter": value.parameter, "value": value.text}
+        row: dict[str, Any] = {"parameter": value.name, "value": value.text}
         row |= {"status": case.status, "note": one_line(case.note)}
         if plan is not None:
             row |= {
@@ -99,5 +123,5 @@ def write_trials(folder: Path, trials: Sequence[Trial]) -> None:
         above = round(max(100 * (cost / best - 1), 0), 4) if cost is not None and best else None
         listed = ", ".join(sorted(stations, key=case.instance.index.__getitem__))
         value, settled = case.value, truth(case.plan.settled if case.plan else None)
-        rows.append([name, listed, value.parameter, value.text, status, cost, above, one_line(note), settled])
+        rows.append([name, listed, value.name, value.text, status, cost, above, one_line(note), settled])
     write_csv(folder / SAFE_FILE, SAFE_COLUMNS, rows)

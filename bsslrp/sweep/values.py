@@ -1,16 +1,18 @@
 """The values of `--vary`, and the instance under each."""
 
 import math
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bsslrp.errors import InputError
+from bsslrp.formats.faults import shown, suggestion
 from bsslrp.formats.limits import MAX_NUMBER
 from bsslrp.formats.tables.night import minute_of
-from bsslrp.model.instance import TOLERANCE, Instance, Vehicle
+from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
 from bsslrp.model.keys import Unit
 from bsslrp.sweep import PARAMETERS, VEHICLE_PARAMETERS
 
@@ -23,6 +25,12 @@ class Value(NamedTuple):
     parameter: str
     amount: float
     is_multiple: bool
+    kind: str | None = None  # the only kind of vehicle that changes
+
+    @property
+    def name(self) -> str:
+        """As in `--vary`."""
+        return self.parameter if self.kind is None else f"{self.parameter}:{self.kind}"
 
     @property
     def text(self) -> str:
@@ -30,24 +38,28 @@ class Value(NamedTuple):
 
     @property
     def label(self) -> str:
-        return f"{self.parameter}={self.text}"
+        return f"{self.name}={self.text}"
 
     @property
     def folder(self) -> str:
-        return f"{self.parameter}-{self.text}"
+        return re.sub(r"[^\w.-]+", "-", self.name)[:100] + f"-{self.text}"
 
 
 def parse_values(text: str) -> list[Value]:
-    """Read `--vary`, such as `range=80,100,inf` or `station-cost=1x,2x`."""
-    name, _, listed = text.partition("=")
+    """Read `--vary`, such as `range=80,100,inf`, `station-cost=1x,2x` or `max-vehicles:truck=1,2`."""
+    name, _, listed = text.rpartition("=")
+    name, has_kind, kind = name.partition(":")
     parameter = name.strip().lower().replace("_", "-")
     if parameter not in PARAMETERS or not listed.strip():
         raise InputError(
             f"--vary {text}: expected NAME=VALUE,VALUE,... with NAME one of {', '.join(PARAMETERS)}"
         )
+    if has_kind and parameter not in VEHICLE_PARAMETERS:
+        raise InputError(f"--vary {text}: {parameter} is no key of a vehicle, so it takes no kind")
     values: dict[str, Value] = {}
     for word in listed.split(","):
         value = _parse_value(parameter, word.strip().lower(), f"--vary {text}")
+        value = value._replace(kind=kind.strip() if has_kind else None)
         if value.text in values:
             raise InputError(f"--vary {text}: {value.text} is listed twice")
         values[value.text] = value
@@ -57,9 +69,13 @@ def parse_values(text: str) -> list[Value]:
 def _parse_value(parameter: str, word: str, place: str) -> Value:
     is_multiple = word.endswith("x")
     bounds, key = PARAMETERS[parameter], VEHICLE_PARAMETERS.get(parameter)
-    amount = _amount(word, Unit.PLAIN if key is None else key.unit)
+    amount = _amount(word, key.unit if key else Unit.SHARE if parameter == "range-factor" else Unit.PLAIN)
     if not amount >= 0:
         raise InputError(f"{place}: {word!r} is neither a number of at least 0 nor a multiple such as 2x")
+    if parameter == "demand" and not is_multiple:
+        raise InputError(
+            f"{place}: give the demand as a multiple, such as 1.2x for a fifth more in every order"
+        )
     is_lifted = math.isinf(amount) and not is_multiple and bounds.is_limit
     if amount > MAX_NUMBER and not is_lifted:
         raise InputError(f"{place}: {word!r} must be finite, and at most {MAX_NUMBER:g}")
@@ -103,14 +119,43 @@ def _varied(base: Instance, value: Value, existing: Collection[str]) -> Instance
     if name == "horizon":
         period = math.fsum(day.weight for day in base.calendar)
         return base.with_horizon(value.amount * (period if value.is_multiple else 1))
+    if name == "range_factor":
+        return _colder(base, value)
+    if name == "demand":
+        return _grown(base, value.amount)
     if name in ("budget", "max_stations"):
         (change,) = _changes(value, name, [base])
         return replace(base, **change)
     if reason := _why_idle(base, name):
         raise InputError(reason)
-    changes = _changes(value, VEHICLE_PARAMETERS[value.parameter].name, base.vehicles)
-    kinds = (_changed(kind, change) for kind, change in zip(base.vehicles, changes, strict=True))
-    return replace(base, vehicles=tuple(kinds))
+    kinds = [kind for kind in base.vehicles if value.kind in (None, kind.id)]
+    if not kinds:
+        known = [kind.id for kind in base.vehicles if kind.id is not None]
+        advice = suggestion(value.kind or "", known) if known else "the only kind has no id, so leave it out"
+        raise InputError(f"there is no kind {shown(value.kind)}; {advice}")
+    changes = _changes(value, VEHICLE_PARAMETERS[value.parameter].name, kinds)
+    changed = {kind.id: _changed(kind, change) for kind, change in zip(kinds, changes, strict=True)}
+    return replace(base, vehicles=tuple(changed.get(kind.id, kind) for kind in base.vehicles))
+
+
+def _colder(base: Instance, value: Value) -> Instance:
+    if all(math.isinf(kind.range) for kind in base.vehicles):
+        raise InputError("it has no effect, since no vehicle's range is limited")
+    days = base.days or (Day("day"),)
+    changes = _changes(value, "range_factor", days)
+    return replace(
+        base, days=tuple(replace(day, **change) for day, change in zip(days, changes, strict=True))
+    )
+
+
+def _grown(base: Instance, factor: float) -> Instance:
+    """Every order's demand and pickup grow. The customers stay the same."""
+
+    def grown(loads: Mapping[str, float] | None) -> dict[str, float] | None:
+        return None if loads is None else {name: factor * load for name, load in loads.items()}
+
+    days = tuple(replace(day, demand=grown(day.demand), pickup=grown(day.pickup)) for day in base.days)
+    return replace(base, days=days, demand=factor * base.demand, pickup=factor * base.pickup)
 
 
 def _why_idle(base: Instance, name: str) -> str:

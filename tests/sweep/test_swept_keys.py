@@ -23,6 +23,7 @@ from in_process import invoke
 from rule_samples import at, instance_of
 from small_hills import VAN, hills_instance, hills_plan
 from small_plan import small_instance
+from small_week import week_instance
 
 
 def cases_of(base, text):
@@ -136,3 +137,42 @@ def test_a_charger_wins_at_a_low_wage_and_a_swap_station_at_a_high_one(tmp_path)
     assert [variant.plan.cost.total for variant in results.variants] == pytest.approx([130, 147, 285])
     (vote,) = results.tested_sets
     assert (vote.stations, [row.cost for row in vote.outcomes]) == ("plug", pytest.approx([130, 147, 300]))
+
+
+def test_the_cold_the_demand_and_one_kinds_number_can_vary():
+    def under(text, base=None):
+        return cases_of(base or week_instance(), text)[0].instance
+
+    assert [day.range_factor for day in under("range-factor=80%").days] == [0.8, 0.8]
+    assert under("range-factor=0.5x", under("range-factor=0.8")).days[0].range_factor == 0.4
+    assert under("range-factor=0.8", small_instance()).calendar[0].range_factor == 0.8
+    grown = under("demand=1.5x")
+    assert [grown.orders(day)[1].tolist() for day in grown.days] == [[6, 9, 45], [13.5]]
+    assert [kind.max_count for kind in under("max-vehicles:truck=3").vehicles] == [None, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("demand=2", "as a multiple"),
+        ("range-factor=0", "must be above 0"),
+        ("max-vehicles:truk=1", "there is no kind 'truk'; did you mean"),
+        ("budget:truck=1", "takes no kind"),
+    ],
+)
+def test_what_those_cannot_mean_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        cases_of(week_instance(), text)
+
+
+def test_overwriting_removes_the_values_that_are_dropped_but_no_file_of_the_user(tmp_path):
+    van, truck = week_instance().vehicles
+    week_instance(vehicles=(replace(van, id="../a=b"), truck)).write(tmp_path / "week.json")
+    out = tmp_path / "out"
+    words = ("sweep", tmp_path / "week.json", "--iterations", 200, "--out", out, "--overwrite", "--vary")
+    invoke(*words, "max-vehicles:../a=b=1,2,3")
+    assert [variant.value for variant in load_results(out).variants] == ["1", "2", "3"]
+    (kept := out / "max-vehicles-..-a-b-3" / "mine.txt").write_text("mine")
+    invoke(*words, "demand=1x")
+    assert {path.name for path in out.iterdir() if path.is_dir()} == {"demand-1x", kept.parent.name}
+    assert list(kept.parent.iterdir()) == [kept]
