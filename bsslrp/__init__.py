@@ -13,6 +13,7 @@ from bsslrp.version import __version__
 
 __all__ = [
     "BsslrpError",
+    "Evaluation",
     "InfeasibleError",
     "InputError",
     "Instance",
@@ -21,31 +22,38 @@ __all__ = [
     "Plan",
     "Progress",
     "Run",
+    "Sizing",
     "Verdict",
     "__version__",
     "baseline",
     "build_instance",
     "check",
+    "evaluate",
     "load_run",
     "plot",
     "plot_convergence",
     "read",
+    "size",
     "solve",
 ]
 
 _MODULES = {
+    "Evaluation": "evaluation.verdicts",
     "Instance": "model.instance",
     "Plan": "model.plan",
     "Progress": "parallel.progress",
     "Run": "storage.run_file",
+    "Sizing": "sizing.sizes",
     "Verdict": "model.checker",
     "baseline": "api",
     "build_instance": "api",
     "check": "api",
+    "evaluate": "api",
     "load_run": "storage.run_file",
     "plot": "report.plots",
     "plot_convergence": "report.plots",
     "read": "api",
+    "size": "api",
     "solve": "api",
 }
 
@@ -59,12 +67,14 @@ def _write_instance(instance: "Instance", path: str | PathLike[str]) -> None:
 _writer.write_instance = _write_instance
 
 if TYPE_CHECKING:
-    from bsslrp.api import baseline, build_instance, check, read, solve
+    from bsslrp.api import baseline, build_instance, check, evaluate, read, size, solve
+    from bsslrp.evaluation.verdicts import Evaluation
     from bsslrp.model.checker import Verdict
     from bsslrp.model.instance import Instance
     from bsslrp.model.plan import Plan
     from bsslrp.parallel.progress import Progress
     from bsslrp.report.plots import plot, plot_convergence
+    from bsslrp.sizing.sizes import Sizing
     from bsslrp.storage.run_file import Run, load_run
 else:
 

@@ -1,4 +1,4 @@
-"""`solve(ranks=N)`: the program of each rank. `bsslrp.api.ranks` describes the conversation."""
+"""`ranks=N` in Python: the program of each rank. `bsslrp.api.ranks` describes the conversation."""
 
 import os
 import signal
@@ -7,7 +7,7 @@ import threading
 from contextlib import suppress
 from multiprocessing.connection import Client, Connection
 
-from bsslrp.api.request import Request
+from bsslrp.api.ranks import Work
 from bsslrp.errors import BsslrpError, InputError
 from bsslrp.parallel import signals
 from bsslrp.parallel.ending import conclude
@@ -22,9 +22,9 @@ def main() -> None:
         if world.rank == 0:
             _lead(world, sys.argv[1])
         else:
-            request: Request | None = broadcast_shared(world, None)
+            request: Work[object] | None = broadcast_shared(world, None)
             assert request is not None
-            request.job().follow(world)
+            request.follow(world)
 
 
 def _lead(world: World, address: str) -> None:
@@ -39,7 +39,7 @@ def _lead(world: World, address: str) -> None:
             line.send(message)
 
     try:
-        request: Request = broadcast_shared(world, line.recv())
+        request: Work[object] = broadcast_shared(world, line.recv())
         threading.Thread(target=_stop_when_told, args=(line,), daemon=True).start()
         tell(request.lead(world, tell, tell))
     except EOFError:

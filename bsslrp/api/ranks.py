@@ -1,4 +1,4 @@
-"""The caller's side of `solve(ranks=N)`. MPI starts `bsslrp.api.child`, so no script is run twice.
+"""The caller's side of `ranks=N`. MPI starts `bsslrp.api.child`, so no script is run twice.
 
 Rank 0 connects to a socket in a private folder. It is sent the request, and answers with progress and then
 the outcome or an error. Any further message, or the caller's death, tells it to save and stop.
@@ -14,27 +14,42 @@ from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
+from typing import Protocol, TypeVar, cast
 
-from bsslrp.api.request import Request
 from bsslrp.errors import BsslrpError, InputError
-from bsslrp.model.plan import Plan
 from bsslrp.parallel import environment
 from bsslrp.parallel.mpirun import mpirun_command
 from bsslrp.parallel.progress import Progress
 from bsslrp.parallel.shared_memory import pickled
+from bsslrp.parallel.world import World
 
 POLL_SECONDS = 0.1
 STOP_SECONDS = 15.0  # for the ranks to save and leave, before they are ended by force
 LONGEST_SOCKET_PATH = 100  # bytes; the system's limit is little more
 
 
-def solve_on_ranks(
-    request: Request, ranks: int, progress: Callable[[Progress], object] | None, warn: Callable[[str], None]
-) -> Plan:
+T_co = TypeVar("T_co", covariant=True)
+
+
+class Work(Protocol[T_co]):
+    """A request that can be sent to the ranks."""
+
+    def lead(
+        self, world: World, progress: Callable[[Progress], object] | None, warn: Callable[[str], None]
+    ) -> T_co: ...
+
+    def follow(self, world: World) -> object: ...
+
+
+def on_ranks(
+    request: Work[T_co],
+    ranks: int,
+    progress: Callable[[Progress], object] | None,
+    warn: Callable[[str], None],
+) -> T_co:
     """Run the request in child processes, and end them whatever happens here."""
     if environment.is_launched():
         raise InputError(f"ranks={ranks} starts MPI itself, so start this program without mpirun or srun")
-    request = request.packed()
     command = [*mpirun_command(ranks), sys.executable, "-m", "bsslrp.api.child"]
     launcher = None
     try:
@@ -73,10 +88,10 @@ def _start(command: list[str]) -> "subprocess.Popen[bytes]":
 def _converse(
     line: Connection,
     launcher: "subprocess.Popen[bytes]",
-    request: Request,
+    request: Work[T_co],
     progress: Callable[[Progress], object] | None,
     warn: Callable[[str], None],
-) -> Plan:
+) -> T_co:
     try:
         line.send_bytes(pickled(request))
     except OSError:
@@ -87,12 +102,12 @@ def _converse(
             message = line.recv()
         except (EOFError, OSError):
             raise _lost(launcher) from None
-        if isinstance(message, Plan):
-            return message
         if isinstance(message, BsslrpError):
             raise message
         if isinstance(message, str):
             warn(message)
+        elif not isinstance(message, Progress):
+            return cast(T_co, message)
         elif progress is not None and progress(message) is True:
             with suppress(OSError):  # the search may be over already
                 line.send(None)

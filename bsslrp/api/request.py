@@ -62,6 +62,9 @@ class Request:
         with claim(self.out, name, overwrite=self.overwrite) if self.out else nullcontext() as folder:
             return job.lead(world, folder, warn=warn, progress=progress, catch_signals=False).require_plan()
 
+    def follow(self, world: World) -> None:
+        self.job().follow(world)
+
 
 def _pack(name: str, function: object) -> bytes:
     import cloudpickle

@@ -62,9 +62,8 @@ def solve(
         params=dict(params or {}),
         until_settled=bool(until_settled),
     )
-    if not isinstance(ranks, Integral) or ranks < 1:
-        raise InputError(f"ranks must be a whole number of at least 1, not {ranks!r}")
-    _require_instance(instance)
+    require_ranks(ranks)
+    require_instance(instance)
     if stations is not None:
         instance = instance.without(set(instance.stations) - _candidates(instance, stations))
     settings.require_supported(instance)
@@ -86,14 +85,19 @@ def solve(
         overwrite=overwrite,
     )
     if ranks == 1:
-        return request.lead(World(), progress, _warn)
+        return request.lead(World(), progress, warn)
 
-    from bsslrp.api.ranks import solve_on_ranks
+    from bsslrp.api.ranks import on_ranks
 
-    return solve_on_ranks(request, int(ranks), progress, _warn)
+    return on_ranks(request.packed(), int(ranks), progress, warn)
 
 
-def _require_instance(instance: object) -> None:
+def require_ranks(ranks: object) -> None:
+    if not isinstance(ranks, Integral) or int(ranks) < 1:
+        raise InputError(f"ranks must be a whole number of at least 1, not {ranks!r}")
+
+
+def require_instance(instance: object) -> None:
     if not isinstance(instance, Instance):
         kind = type(instance).__name__
         raise InputError(f"expected an Instance, as `read` and `build_instance` give, not a {kind}")
@@ -107,5 +111,5 @@ def _candidates(instance: Instance, ids: Iterable[str | int] | Plan) -> set[int]
     return named_candidates(instance, [ids] if isinstance(ids, str) else ids, "stations")
 
 
-def _warn(message: str) -> None:
+def warn(message: str) -> None:
     warnings.warn(message.removeprefix("Warning: "), RuntimeWarning, stacklevel=2)

@@ -17,6 +17,8 @@ COMMANDS = (
     "convert",
     "roads",
     "report",
+    "size",
+    "evaluate",
     "sweep",
     "baseline",
     "exact",

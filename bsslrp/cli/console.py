@@ -1,7 +1,7 @@
 """What commands show: results on standard output, notes and progress on standard error."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -28,6 +28,14 @@ def print_plan(instance: "Instance", plan: "Plan", files: Iterable[Path | str] =
     from bsslrp.report.summary import plan_lines
 
     click.echo("\n".join([*plan_lines(instance, plan), *(f"Wrote       {file}" for file in files)]))
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """The first and the last column hold text, and the others figures."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for first, *figures, last in (header, *rows):
+        cells = (cell.rjust(width) for cell, width in zip(figures, widths[1:], strict=False))
+        click.echo("  ".join([first.ljust(widths[0]), *cells, last]).rstrip())
 
 
 @contextmanager

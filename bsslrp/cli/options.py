@@ -30,6 +30,7 @@ _FLAGS = (
     ("--depot-hours", "FROM-TO", "When vans may leave and return, such as 6:00-18:00."),
     ("--depot-swaps", "yes|no", "Whether vans can swap at the depot, at no cost."),
     ("--depot-elevation", "N", "The depot's metres above the sea."),
+    ("--depot-recharge-time", "N", "Minutes until a pack that was swapped out at the depot is full again."),
     ("--elevation", "FILE", "The sites' heights: an SRTM tile, a GeoTIFF, or their folder. May repeat."),
     ("--round", None, "Round straight-line distances to whole numbers."),
     ("--distance-matrix", "FILE", "Road distances: a table, or a routing service's JSON."),

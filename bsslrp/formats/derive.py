@@ -84,6 +84,11 @@ def _override_depots(draft: Draft, overrides: Overrides) -> None:
             depot["earliest"], depot["latest"] = window_of(overrides["depot_hours"])
         if not depot.swaps and "depot_swaps" in overrides:
             depot.values = depot.keeping("customer").values  # what has nothing to do with a refill
+    if "depot_recharge_time" in overrides:
+        if not (swapping := [depot for depot in draft.depots if depot.swaps]):
+            raise InputError("--depot-recharge-time has no effect, since vans cannot swap at any depot")
+        for depot in swapping:
+            depot["recharge_time"] = overrides["depot_recharge_time"]
 
 
 def _override_distances(draft: Draft, overrides: Overrides) -> None:

@@ -167,6 +167,7 @@ OVERRIDES: dict[str, tuple[Callable[[Any], Any], str]] = {
     "skip_rows": (_filters, "HEADING=VALUE, such as 'status=Cancelled'"),
     "days_per_year": _number(replace(POSITIVE, wanted="a number from 1 to 366", least=1, most=366)),
     "depot_swaps": (_yes_or_no, "yes or no"),
+    "depot_recharge_time": _number(AMOUNT),
     "depot_hours": (_hours, "a span of time, such as 6:00-18:00"),
     "candidates": _FILE,
     "vehicles": _FILE,

@@ -202,7 +202,9 @@ def _follow(
     stops = _known_stops(instance, name, stated, _reloads(name, stated, depot, found.faults), found.faults)
     # The limits of a route whose kind or day is unknown cannot be judged, so only its length is kept.
     judged = Findings() if kind is None or day is None else found
-    route = drive(instance, name, stops, vehicle, instance.calendar[day or 0], orders[day or 0], judged)
+    departure = stated.departure if isinstance(stated, StatedRoute) else None
+    when = instance.calendar[day or 0]
+    route = drive(instance, name, stops, vehicle, when, orders[day or 0], judged, departure)
     return _Driven(number, route, kind, day)
 
 

@@ -91,8 +91,9 @@ def drive(
     day: Day,
     orders: Mapping[int, Order],
     found: Findings,
+    departure: float | None = None,
 ) -> Route:
-    """Follow one route stop by stop. `orders` are those of its day."""
+    """Follow one route stop by stop, from this departure or the best. `orders` are those of its day."""
     ids = tuple(instance.ids[stop.site] for stop in stops)
     if len(stops) < 2:
         return Route(ids, 0.0, 0.0, 0.0, (), (), vehicle.id, day.id)
@@ -107,7 +108,7 @@ def drive(
     if vehicle.max_trips is not None and len(reloads) >= vehicle.max_trips:
         found.faults.append(f"{name}: makes {len(reloads) + 1} trips, but max_trips is {vehicle.max_trips}")
 
-    departure = _best_departure(instance, name, stops, vehicle, found.faults)
+    departure = _departure(instance, name, stops, vehicle, departure, found.faults)
     clock = _Gauge(name, "duration", "max_duration", vehicle.max_duration)
     arrivals, waits = [0.0], [0.0]
     for stop in stops[1:]:
@@ -218,14 +219,22 @@ def _refill(instance: Instance, place: str, stop: Stop, vehicle: Vehicle, found:
     return added
 
 
-def _best_departure(
-    instance: Instance, name: str, stops: Sequence[Stop], vehicle: Vehicle, faults: list[str]
+def _departure(
+    instance: Instance,
+    name: str,
+    stops: Sequence[Stop],
+    vehicle: Vehicle,
+    stated: float | None,
+    faults: list[str],
 ) -> float:
-    """Report the stops that even the earliest start reaches too late, and choose when to leave.
+    """Report the stops that even the earliest start reaches too late, and choose when to leave unless stated.
 
     Leaving later takes away waiting, until either none is left or some stop is reached only just in time.
     """
     first = max(instance.hours(vehicle)[0], stops[0].opens)
+    if stated is not None and stated < first - TOLERANCE:
+        faults.append(f"{name}: it leaves at {clock_time(stated)}, but cannot before {clock_time(first)}")
+    first = first if stated is None else stated
     back_by = min(instance.latest.item(stops[-1].site), vehicle.latest)
     now, waited, can_delay, is_late = first, 0.0, math.inf, False
     for stop in stops[1:]:
@@ -242,4 +251,4 @@ def _best_departure(
         can_delay = min(can_delay, waited + closes - now)
         waited += max(stop.opens - now, 0.0)
         now = max(now, stop.opens) + stop.stay
-    return first if is_late else first + max(min(waited, can_delay), 0.0)
+    return first if is_late or stated is not None else first + max(min(waited, can_delay), 0.0)

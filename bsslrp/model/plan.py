@@ -50,6 +50,7 @@ class StatedRoute:
     charge: Sequence[float | None] | None = None
     number: int | None = None  # for messages, where the file numbers its routes
     reloads: Sequence[int] = ()  # positions in `stops`
+    departure: float | None = None  # in place of the best one
 
 
 class CarriedOrder(NamedTuple):
@@ -105,7 +106,7 @@ class Route:
     vehicle: str | None = None  # this and `day` are None where the instance gives no id
     day: str | None = None
     depot: str | None = None
-    departure_minute: float = 0.0  # since midnight: the earliest of those that make the route shortest
+    departure_minute: float = 0.0  # since midnight: unless sized, the earliest that makes it shortest
     charge: tuple[float | None, ...] = ()  # the range that a part charge puts in, else None
     waiting_minutes: tuple[float, ...] = ()  # for the customer to open, or at a reload for the goods
     stop_minutes: tuple[float, ...] = ()  # of service, reloading, swapping or charging, after any waiting
@@ -193,12 +194,14 @@ class Plan:
         if self.settled is not None:
             head["settled"] = self.settled
         lines = "".join(f' "{key}": {_dump(value)},\n' for key, value in head.items())
-        routes = ",\n".join(f"  {_dump(self._route_object(route))}" for route in self.routes)
+        has_departures = any(route.departure_minute for route in self.routes)
+        routes = ",\n".join(f"  {_dump(self._route_object(route, has_departures))}" for route in self.routes)
         return f'{{\n{lines} "routes": [\n{routes}\n ]\n}}\n'
 
-    def _route_object(self, route: Route) -> dict[str, Any]:
+    def _route_object(self, route: Route, has_departures: bool) -> dict[str, Any]:
         if self.version == 1:
-            return {key: getattr(route, key) for key in _VERSION_1_KEYS}
+            keys = (*_VERSION_1_KEYS, "departure_minute") if has_departures else _VERSION_1_KEYS
+            return {key: getattr(route, key) for key in keys}
         values = {"day": None, "vehicle": None, "depot": None} | vars(route)
         return _given(values if self.version >= 3 else values | dict.fromkeys(_VERSION_3_KEYS))
 

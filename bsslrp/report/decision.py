@@ -1,22 +1,13 @@
 """What a plan asks of its owner: the stations to build, the fleet to buy, and what each day costs."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from bsslrp.model.checker import running_costs
-from bsslrp.model.instance import TOLERANCE, Day, Instance, Vehicle
+from bsslrp.model.instance import Day, Instance, Vehicle
 from bsslrp.model.plan import Plan
 from bsslrp.report.schedule import Carried, Stop, Timetable, carried_by_day
-
-
-class Rush(NamedTuple):
-    """The sixty minutes in which the most vehicles arrive at a station."""
-
-    day: str | None
-    minute: float
-    visits: int
 
 
 class StationUse(NamedTuple):
@@ -29,11 +20,9 @@ class StationUse(NamedTuple):
     cost: float  # of building it
     upkeep: float  # this and `fees` are over the period
     fees: float
-    kwh_a_day: float | None  # None unless every vehicle that calls has a battery
     visits: int  # summed over the days, without their weights
     visits_a_day: float  # the mean over the days, by their weights
     days: tuple[str, ...]  # empty for an instance without days
-    rush: Rush | None  # None where times are not known
     routes: tuple[int, ...]
 
 
@@ -198,37 +187,13 @@ def _station_uses(instance: Instance, timetables: Sequence[Timetable], period: f
             cost=float(instance.station_cost[site]),
             upkeep=instance.upkeep.item(site),
             fees=sum(timetable.day.weight * stop.fee for timetable, stop in calls),
-            kwh_a_day=_kwh_a_day(calls, period),
             visits=len(calls),
             visits_a_day=sum(timetable.day.weight for timetable, _ in calls) / (period or 1),
             days=tuple(
                 dict.fromkeys(timetable.day.id for timetable, _ in calls if timetable.day.id is not None)
             ),
-            rush=_rush(calls),
             routes=tuple(dict.fromkeys(timetable.number for timetable, _ in calls)),
         )
         for site, calls in sorted(visits.items())
     ]
     return sorted(uses, key=lambda use: -use.visits_a_day)
-
-
-def _kwh_a_day(calls: Sequence[tuple[Timetable, Stop]], period: float) -> float | None:
-    total = 0.0
-    for timetable, stop in calls:
-        if (kwh := timetable.kwh(stop.range_added)) is None:
-            return None
-        total += timetable.day.weight * kwh
-    return total / (period or 1)
-
-
-def _rush(calls: Sequence[tuple[Timetable, Stop]]) -> Rush | None:
-    arrivals: dict[str | None, list[float]] = {}
-    for timetable, stop in calls:
-        if stop.arrival is not None:
-            arrivals.setdefault(timetable.day.id, []).append(stop.arrival)
-    hours = []
-    for day, minutes in arrivals.items():
-        minutes.sort()
-        for place, minute in enumerate(minutes):
-            hours.append(Rush(day, minute, bisect_left(minutes, minute + 60 - TOLERANCE) - place))
-    return max(hours, key=lambda hour: hour.visits, default=None)

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from bsslrp.errors import InputError, NoPlanError
+from bsslrp.evaluation.files import SERVED, read_evaluation
 from bsslrp.formats.limits import MAX_BYTES
 from bsslrp.formats.native import instance_from_json
 from bsslrp.formats.native.json_text import parse_json
@@ -22,7 +23,7 @@ from bsslrp.report import curves
 from bsslrp.report.curves import Curve
 from bsslrp.report.results import Outcome, Results, TestedSet, Variant, run_results, unsettled_labels
 from bsslrp.report.savings import STATION_LIMITS, savings_of
-from bsslrp.storage.folder import PLAN_FILE, RUN_FILE
+from bsslrp.storage.folder import EVALUATION_FILE, PLAN_FILE, RUN_FILE
 from bsslrp.storage.notes import with_notes
 from bsslrp.storage.run_file import load_run
 
@@ -30,11 +31,13 @@ CHECKED = "It keeps every rule, and its costs were worked out afresh."
 
 
 def load_results(folder: Path) -> Results:
-    """The results of `run`, `baseline`, `exact`, `compare` or `sweep`, or of one method or value."""
+    """The results in a command's `--out`, or in the subfolder of one method or value."""
     if folder.suffix == ".h5" and folder.is_file():
         return _run(folder)
     if (folder / RUN_FILE).is_file():
         return _with_plan_file(_run(folder / RUN_FILE), folder)
+    if (folder / EVALUATION_FILE).is_file():
+        return _evaluation(folder)
     if (folder / "sweep.csv").is_file():
         return _sweep(folder)
     if (folder / "comparison.csv").is_file():
@@ -92,6 +95,17 @@ def _single_plan(folder: Path) -> Results:
     return Results(kind="plan", instance=instance, plan=plan, notices=notices, costs=_history(folder))
 
 
+def _evaluation(folder: Path) -> Results:
+    if not (folder / SERVED / PLAN_FILE).exists():
+        raise NoPlanError(
+            f"{folder}: no order is served, so there are no routes; unserved.csv gives the reasons"
+        )
+    results = _single_plan(folder / SERVED)
+    return replace(
+        results, kind="evaluation", evaluation=read_evaluation(folder, results.instance, results.plan)
+    )
+
+
 def _comparison(folder: Path) -> Results:
     instance, table = _instance(folder), folder / "comparison.csv"
     variants, notices = [], []
@@ -99,7 +113,8 @@ def _comparison(folder: Path) -> Results:
         method = row["method"]
         plan, edits = _plan(instance, folder / method, f"{method}/") if row["cost"] else (None, [])
         note = row.get("reason") or row.get("remark", "")
-        variants.append(Variant(method, method, instance, plan, note, _optional(row["seconds"], table)))
+        seconds, cores = (_optional(row.get(name, ""), table) for name in ("seconds", "cores"))
+        variants.append(Variant(method, method, instance, plan, note, seconds, cores=cores))
         notices += edits
     by_cost = sorted(variants, key=lambda variant: round(variant.plan.cost.total, 6) if variant.plan else 0)
     return replace(_side_by_side("comparison", folder, variants, by_cost), notices=notices)

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -14,15 +14,18 @@ from bsslrp.report.schedule import Timetable, timetables_of
 from bsslrp.report.topics import topics_of
 from bsslrp.report.words import hours_and_minutes
 from bsslrp.roads.shapes import RoadMap
+from bsslrp.sizing.sizes import SiteSize
 
 Position = list[float]
 
 
-def plan_geojson(instance: Instance, plan: Plan, roads: RoadMap | None = None) -> str:
+def plan_geojson(
+    instance: Instance, plan: Plan, roads: RoadMap | None = None, sizes: Sequence[SiteSize] = ()
+) -> str:
     """The file's text, with a line per feature. The instance must be geographic."""
     timetables = timetables_of(instance, plan)
     features = [_route(instance, timetable, roads) for timetable in timetables]
-    features += _sites(instance, decision_of(instance, plan, timetables))
+    features += _sites(instance, decision_of(instance, plan, timetables), {size.id: size for size in sizes})
     credit = f'"attribution": {json.dumps(roads.credit, ensure_ascii=False)}, ' if roads else ""
     return f'{{"type": "FeatureCollection", {credit}"features": [\n' + ",\n".join(features) + "\n]}\n"
 
@@ -47,7 +50,7 @@ def _route(instance: Instance, timetable: Timetable, roads: RoadMap | None) -> s
     return _feature(*shape, kind="route", route=timetable.number, **details, **_labels(timetable), **times)
 
 
-def _sites(instance: Instance, decision: Decision) -> Iterator[str]:
+def _sites(instance: Instance, decision: Decision, sizes: Mapping[str, SiteSize]) -> Iterator[str]:
     """A customer has a point for each day on which it is visited, and a bare one if there is none."""
     assert instance.coordinates is not None
     visits: dict[int, list[dict[str, Any]]] = {}
@@ -72,8 +75,10 @@ def _sites(instance: Instance, decision: Decision) -> Iterator[str]:
         for key in ("power", "stop_cost", "daily_cost"):
             if (value := getattr(instance, key).item(site)) > 0:
                 details[key] = value
+        if size := sizes.get(name):
+            details |= {"bays": size.bays, "packs": size.packs, "peak_kw": size.peak_kw}
         if has.kwh:
-            details["kwh_a_day"] = use.kwh_a_day if use else 0
+            details["kwh_a_day"] = size.kwh_per_day if size else 0
         if instance.days:
             details |= {"days": use.days if use else (), "swaps_a_day": use.visits_a_day if use else 0}
         yield _feature("Point", position, id=name, **details, **height)

@@ -68,6 +68,7 @@ class MapLayout:
     credit: str  # for the roads, if any are drawn
     built: list[int]
     existing: list[int]  # the stations that cost nothing and are used
+    idle: list[int]  # those that cost nothing and are not
     unbuilt: list[int]
     carried: list[list[int]]  # for each day, the customers that a carrier serves
     scale: float  # of markers and lines: 1 on a sparse map, less on a crowded one
@@ -127,6 +128,7 @@ def map_layout(instance: Instance, plan: Plan, roads: RoadMap | None = None) -> 
     if roads:
         ways = {(a, b): _near(home, roads.leg(ids[a], ids[b])) for a, b in dict.fromkeys(_all_legs(days))}
     used = [instance.index[station] for station in plan.stations]
+    unused = sorted(set(instance.stations) - set(used))
     most_stops = max(sum(len(sites) - 2 for sites in routes.values()) for routes in days)
     return MapLayout(
         points=points,
@@ -138,7 +140,8 @@ def map_layout(instance: Instance, plan: Plan, roads: RoadMap | None = None) -> 
         credit=roads.credit if roads else "",
         built=[site for site in used if instance.station_cost[site] > 0],
         existing=[site for site in used if instance.station_cost[site] == 0],
-        unbuilt=sorted(set(instance.stations) - set(used)),
+        idle=[site for site in unused if instance.station_cost[site] == 0],
+        unbuilt=[site for site in unused if instance.station_cost[site] > 0],
         carried=[[order.site for order in day] for day in carried_by_day(instance, plan)],
         scale=min(1, max(0.3, (100 / max(most_stops, 1)) ** 0.3)),
     )

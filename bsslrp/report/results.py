@@ -1,15 +1,18 @@
 """What a report shows: one shape for the results of every command."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from bsslrp.evaluation.verdicts import Evaluation
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import Plan
 from bsslrp.report import curves
 from bsslrp.report.curves import Curve, TakeUp
 from bsslrp.report.firmness import quotable_sets
-from bsslrp.report.words import count, some, units_of
+from bsslrp.report.payback import Payback
+from bsslrp.report.words import Units, count, some, units_of
+from bsslrp.sizing.sizes import NO_PRICES, Prices, Sizing, size_plan
 from bsslrp.storage.run_file import Run
 
 RUN_FACTS = ("state", "ranks", "preset", "seed", "seconds", "iterations")
@@ -27,6 +30,11 @@ class Variant:
     note: str  # why there is no plan, or where it came from
     seconds: float | None = None
     status: str = ""  # as in sweep.csv
+    cores: float | None = None
+
+    @property
+    def units(self) -> Units:
+        return units_of(self.instance, self.plan.cost.total if self.plan else 0)
 
     @property
     def is_cut_short(self) -> bool:
@@ -38,18 +46,20 @@ class Variant:
 
     @property
     def parameter(self) -> str:
-        return self.label.partition("=")[0]
+        return self.label.rpartition("=")[0]
 
     @property
     def value(self) -> str:
-        return self.label.partition("=")[2]
+        return self.label.rpartition("=")[2]
 
 
 def sweep_remarks(variants: Sequence[Variant]) -> list[str]:
     """What a reader cannot tell from the labels of a sweep's values."""
     kinds = [kind for variant in variants for kind in variant.instance.vehicles]
     remarks = []
-    if variants[0].parameter in ("range", "battery") and any(kind.consumption for kind in kinds):
+    if variants[0].parameter.partition(":")[0] in ("range", "battery") and any(
+        kind.consumption for kind in kinds
+    ):
         remarks.append(
             "Range and battery change together, at the same consumption. "
             "A vehicle's mass and price stay as they are."
@@ -154,7 +164,7 @@ class Step(NamedTuple):
         changes = [f"{verb} {some(names, NAMED_STATIONS)}" for verb, names in parts if names]
         changes = changes or ["the same stations"]
         if more := self.more_purchases:
-            amount = units_of(self.lower.instance).money(abs(more))
+            amount = self.lower.units.money(abs(more))
             changes.append(f"{amount} {'more' if more > 0 else 'less'} for vehicles")
         if more := self.more_by_carrier:
             changes.append(f"{count(abs(more), 'more order' if more > 0 else 'fewer order')} by carrier")
@@ -173,7 +183,7 @@ class Savings(NamedTuple):
 class Results:
     """The plan to show in full, and whatever else the folder holds."""
 
-    kind: str  # run, plan, comparison or sweep
+    kind: str  # run, plan, comparison, sweep or evaluation
     instance: Instance
     plan: Plan
     notices: Sequence[str] = ()  # what the reader must know about where the plan comes from
@@ -186,6 +196,20 @@ class Results:
     take_ups: Sequence[TakeUp] = ()
     weights: Sequence[Curve] = ()
     facts: dict[str, object] = field(default_factory=dict)  # how the run was made
+    evaluation: Evaluation | None = None
+    sizing: Sizing | None = None
+    payback: Payback | None = None
+
+    @property
+    def units(self) -> Units:
+        return units_of(self.instance, self.evaluation.total if self.evaluation else self.plan.cost.total)
+
+    def sized(self, prices: Prices = NO_PRICES, known: Mapping[int, float] | None = None) -> "Results":
+        """These results with the stations' sizes, and the departures that keep to them."""
+        if self.sizing:
+            return self
+        sizing = size_plan(self.instance, self.plan, prices, known=known)
+        return replace(self, plan=sizing.plan, sizing=sizing)
 
 
 def run_results(run: Run) -> Results:

@@ -12,7 +12,7 @@ from bsslrp.formats.tables.spreadsheet import write_csv
 from bsslrp.model.plan import Plan
 from bsslrp.report.decision import carried_orders, paid_stations
 from bsslrp.report.results import Savings, Step, Variant, unsettled_labels
-from bsslrp.report.words import count, units_of
+from bsslrp.report.words import count
 
 STATION_LIMITS = ("budget", "max-stations")
 STEP_COLUMNS = (
@@ -69,7 +69,7 @@ def _amount(difference: float) -> float:
 
 
 def _verdict(enough: Variant, plan: Plan, loosest: Variant, steps: Sequence[Step]) -> str:
-    money = units_of(enough.instance).money
+    money = enough.units.money
     built = count(len(paid_stations(enough.instance, plan.stations)), "new station")
     builds = f"builds {built} for {money(plan.cost.stations)}"
     if enough is not loosest:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from bsslrp.model.driving import Order, orders_on
 from bsslrp.model.instance import Day, Instance, Vehicle
 from bsslrp.model.plan import CarriedOrder, Plan, Route
+from bsslrp.model.refills import refill_at
 
 _NO_ORDER = Order()
 
@@ -24,7 +25,7 @@ class Stop(NamedTuple):
     order: Order
     load: float  # on board when leaving
     distance: float  # since the start of the route
-    arrival: float | None  # minutes since midnight; without any time of day, every vehicle leaves at 0
+    arrival: float | None  # minutes since midnight; without any time of day, the day begins at 0
     wait: float
     departure: float | None
     range_left: float | None  # this and `battery_percent` are on arrival
@@ -138,16 +139,6 @@ def _by_day(instance: Instance, items: Sequence[Route | CarriedOrder]) -> list[l
     return days
 
 
-def _refill(instance: Instance, route: Route, at: int) -> str | None:
-    """A reload counts as a swap or a charge only if a battery gains by it, or a fee is paid for it."""
-    if (added := route.range_added[at]) is None:
-        return None
-    site = instance.index[route.stops[at]]
-    if at in route.reloads and (not added or route.range_left[at] is None) and not instance.stop_cost[site]:
-        return None
-    return "charge" if instance.is_charger[site] else "swap"
-
-
 def _stops(instance: Instance, route: Route, vehicle: Vehicle, orders: Mapping[int, Order]) -> list[Stop]:
     sites = [instance.index[stop] for stop in route.stops]
     driven = [0.0, *instance.distances(sites[:-1], sites[1:]).cumsum().tolist()]
@@ -155,7 +146,7 @@ def _stops(instance: Instance, route: Route, vehicle: Vehicle, orders: Mapping[i
     at_depot = {0: "start", len(sites) - 1: "end"} | dict.fromkeys(route.reloads, "reload")
     stops = []
     for at, site in enumerate(sites):
-        refill = _refill(instance, route, at)
+        refill = refill_at(instance, route, at)
         arrival, wait = route.departure_minute + route.arrival_minutes[at], route.waiting_minutes[at]
         left = route.range_left[at]
         stops.append(

@@ -21,7 +21,8 @@ class StopsTable:
     """The rows, which are worked out once for both files. A day's orders by carrier follow its routes."""
 
     def __init__(self, instance: Instance, days: Sequence[DayRow]) -> None:
-        self.header = _header(instance)
+        is_staggered = any(table.route.departure_minute for day in days for table in day.timetables)
+        self.header = _header(instance, is_staggered)
         self.rows = [tuple(map(row.get, self.header)) for day in days for row in _rows(instance, day)]
 
     def write(self, path: Path) -> None:
@@ -37,7 +38,7 @@ def write_stops(path: Path, instance: Instance, plan: Plan) -> None:
     StopsTable(instance, day_rows(instance, plan, timetables_of(instance, plan))).write(path)
 
 
-def _header(instance: Instance) -> list[str]:
+def _header(instance: Instance, is_staggered: bool) -> list[str]:
     """The columns that every plan has come first, so that they keep their places. Only `day` leads them."""
     has = topics_of(instance)
     groups = {
@@ -54,6 +55,7 @@ def _header(instance: Instance) -> list[str]:
         "kwh_left kwh_added": has.kwh,
         "elevation": has.heights,
         "stop_cost": has.fees,
+        "arrival departure": is_staggered and not has.clock,
     }
     return [name for names, is_shown in groups.items() if is_shown for name in names.split()]
 

@@ -10,10 +10,9 @@ from bsslrp.report.costs import INVESTED, RUNNING, cost_parts
 from bsslrp.report.decision import carried_orders, paid_stations
 from bsslrp.report.schedule import routes_by_day
 from bsslrp.report.topics import topics_of
-from bsslrp.report.words import count, number, some, units_of
+from bsslrp.report.words import DAYS_A_WEEK, count, number, some, span, units_of
 
 LISTED_IDS = 40
-LISTED_DAYS = 10
 _VERDICTS = {
     True: "yes: the rival sets of stations had a fair trial and lost",
     False: "no: some rival sets of stations have not had a fair trial, and may be cheaper",
@@ -36,9 +35,12 @@ def plan_lines(instance: Instance, plan: Plan) -> list[str]:
         lines.append(f"Trips       {_trips(plan)}")
     if plan.by_carrier:
         lines.append(_listing("By carrier", list(dict.fromkeys(order.id for order in plan.by_carrier))))
-    if len(instance.days) > 1:
+    if len(instance.days) > DAYS_A_WEEK:
+        sizes = span({len(routes) for _, routes in days})
+        lines.append(f"Days        {len(instance.days):,}, with {sizes} routes each")
+    elif len(instance.days) > 1:
         listed = [f"{day.id} x {number(day.weight)} ({count(len(routes), 'route')})" for day, routes in days]
-        lines.append(_listing("Days", listed, LISTED_DAYS))
+        lines.append(_listing("Days", listed))
     if plan.skipped:
         lines.append(_listing("Not served", [customer.id for customer in plan.skipped]))
     return lines
@@ -111,8 +113,8 @@ def _trips(plan: Plan) -> str:
     return f"{sum(trips):,} on {count(len(trips), 'route')}, and at most {max(trips)} on one"
 
 
-def _listing(title: str, items: Sequence[str], most: int = LISTED_IDS) -> str:
-    text = some(items, most) or "none"
+def _listing(title: str, items: Sequence[str]) -> str:
+    text = some(items, LISTED_IDS) or "none"
     return textwrap.fill(
         text, 100, initial_indent=f"{title:12}", subsequent_indent=" " * 12, break_on_hyphens=False
     )

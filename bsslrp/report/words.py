@@ -7,7 +7,8 @@ from typing import NamedTuple
 from bsslrp.model.instance import Instance
 
 MINUTES_A_DAY = 1440
-WITHOUT_CENTS = 10_000  # from this amount on, cents only get in the way
+DAYS_A_WEEK = 7
+WITHOUT_CENTS = 10_000  # from this total on, cents only get in the way
 
 
 class Units(NamedTuple):
@@ -15,17 +16,23 @@ class Units(NamedTuple):
 
     distance: str
     currency: str
+    has_cents: bool = True
 
     def length(self, value: float, digits: int = 1) -> str:
         return f"{rounded(value, digits)} {self.distance or 'distance units'}"
 
-    def money(self, value: float, *, exact: bool = False) -> str:
-        digits = 2 if exact or abs(value) < WITHOUT_CENTS else 0
-        return f"{value:,.{digits}f} {self.currency}".rstrip()
+    def money(self, value: float) -> str:
+        """A sum. All that belong to one total have the same precision."""
+        return f"{value:,.{2 * self.has_cents}f} {self.currency}".rstrip()
+
+    def price(self, value: float) -> str:
+        """An amount as it was given, which is never rounded to a whole."""
+        return self._replace(has_cents=self.has_cents or round(value, 2) % 1 > 0).money(value)
 
 
-def units_of(instance: Instance) -> Units:
-    return Units(instance.unit or "", instance.currency or "")
+def units_of(instance: Instance, total: float = 0.0) -> Units:
+    """`total` is the cost of the plan that the sums belong to."""
+    return Units(instance.unit or "", instance.currency or "", total < WITHOUT_CENTS)
 
 
 def number(value: float | None) -> str:
@@ -56,6 +63,10 @@ def kwh(value: float) -> str:
 def count(amount: float, thing: str) -> str:
     figure = number(amount)
     return f"{figure} {thing}{'' if figure == '1' else 's'}"
+
+
+def years(value: float) -> str:
+    return count(round(value, decimals(value, 1)), "year")
 
 
 def hours_and_minutes(minute: float) -> str:
@@ -89,6 +100,13 @@ def some(names: Sequence[object], most: int) -> str:
     """The first names of a list, and how many more there are."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(str, names[:most])) + more
+
+
+def which_days(days: Sequence[str | None], total: int) -> str:
+    """Those of a week are named. Over more, a reader can use only their number."""
+    if len(days) == total > 1:
+        return "every day"
+    return f"{len(days):,} of {total:,} days" if days and total > DAYS_A_WEEK else ", ".join(map(str, days))
 
 
 def short(name: str, most: int = 28) -> str:

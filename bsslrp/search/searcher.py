@@ -261,7 +261,7 @@ class Searcher:
         )
 
 
-def require_usable(operators: Mapping[str, Operator], settings: Settings) -> None:
+def require_usable(operators: Mapping[str, object], settings: Settings) -> None:
     if operators and settings.preset != "default":
         raise InputError(f"the preset {settings.preset} makes a single run, so it cannot use an operator")
     for name in operators:

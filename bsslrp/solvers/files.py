@@ -74,11 +74,14 @@ class ResultFolder:
         write_csv(self.path / TABLE_FILE, COLUMNS, rows)
         return self.path / TABLE_FILE
 
-    def _write_context(self, results: Sequence[MethodResult]) -> None:
+    def write_instance(self) -> None:
         if not self._has_instance:
             self._instance.write(self.path / INSTANCE_FILE)
             self._has_instance = True
         write_notes(self.path, self._instance)
+
+    def _write_context(self, results: Sequence[MethodResult]) -> None:
+        self.write_instance()
         rows = [
             (result.method, round(seconds, 4), cost) for result in results for seconds, cost in result.history
         ]

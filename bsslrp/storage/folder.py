@@ -3,7 +3,7 @@
 import os
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -13,8 +13,24 @@ from bsslrp.storage.lease import Lease
 
 RUN_FILE = "run.h5"
 PLAN_FILE = "solution.json"
-RESULT_FILES = (RUN_FILE, PLAN_FILE, "comparison.csv", "sweep.csv", "results.csv", "bench.json")
-REPORT_FILES = ("report.html", "routes.png", "convergence.png", "stops.csv", "stops.xlsx", "plan.geojson")
+SIZING_FILE = "sizing.json"
+EVALUATION_FILE = "evaluation.json"
+RESULT_FILES = (
+    *(RUN_FILE, PLAN_FILE, "comparison.csv", "sweep.csv", "results.csv", "bench.json"),
+    *(SIZING_FILE, EVALUATION_FILE),
+)
+REPORT_FILES = (
+    *("report.html", "routes.png", "convergence.png", "stops.csv", "stops.xlsx", "plan.geojson"),
+    "payback.png",
+)
+# Users give their own tables such names too, so ours are told by how they begin.
+SIZE_TABLES = {
+    "stations.csv": "id,bays,",
+    "loads.csv": "id,day,time,minute,",
+    "overnight.csv": "depot,kwh_per_day,",
+}
+EVALUATION_TABLES = {"days.csv": "day,holds,", "unserved.csv": "day,id,demand,proven,"}
+_TABLES = SIZE_TABLES | EVALUATION_TABLES
 
 
 @contextmanager
@@ -46,6 +62,25 @@ def claim(
                 folder.rmdir()  # succeeds only if nothing was written
 
 
+def is_foreign(path: Path) -> bool:
+    """Whether something that bsslrp did not write has the name of one of its tables."""
+    try:
+        with path.open(encoding="utf-8-sig", errors="replace") as file:
+            return file.read(len(_TABLES[path.name])) != _TABLES[path.name]
+    except OSError as error:
+        return not isinstance(error, FileNotFoundError | NotADirectoryError)
+
+
+def refuse_to_replace(out: Path | None, plan: Path | None, tables: Iterable[str]) -> None:
+    """A command that reads a plan replaces neither that nor a user's own table, whatever the flags."""
+    if out is None:
+        return
+    if plan is not None and plan.resolve() in (out.resolve(), (out / PLAN_FILE).resolve()):
+        raise InputError(f"{out}: holds the plan that is read; give another --out")
+    for path in filter(is_foreign, (out / name for name in tables)):
+        raise InputError(f"{path}: bsslrp did not write it, and would replace it; give another --out")
+
+
 def _new_folder(parent: Path, name: str) -> Path:
     stem = re.sub(r"[^\w.-]+", "-", name)[:50].strip(".-") or "run"
     stem += time.strftime("-%Y%m%d-%H%M%S")
@@ -70,6 +105,7 @@ def _make_room(folder: Path, overwrite: bool, resume: bool) -> None:
     if overwrite and earlier:
         report = REPORT_FILES if (folder / REPORT_FILES[0]).exists() else ()
         stale += [folder / name for name in (*earlier, *report)]
+        stale += [folder / name for name in _TABLES if not is_foreign(folder / name)]
     for path in stale:
         try:
             path.unlink(missing_ok=True)

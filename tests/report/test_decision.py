@@ -1,5 +1,6 @@
 """The figures behind the report's first screen and the terminal's summary."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -7,18 +8,16 @@ import pytest
 from scipy.spatial import cKDTree
 
 from bsslrp.errors import InputError
-from bsslrp.model.checker import checked_plan
 from bsslrp.model.fleet import fleet_size
 from bsslrp.model.instance import Day
 from bsslrp.report.colours import route_colours
-from bsslrp.report.decision import Rush, decision_of
+from bsslrp.report.decision import decision_of
 from bsslrp.report.firmness import firmness_of
 from bsslrp.report.page.assumptions import assumptions
 from bsslrp.report.schedule import timetables_of
 from bsslrp.report.summary import plan_lines
 from bsslrp.report.tiles import Tiles
-from bsslrp.report.words import clock, duration, number
-from small_plan import BUILT, small_instance
+from bsslrp.report.words import clock, duration, number, which_days
 from small_week import week_instance, week_plan
 
 
@@ -36,11 +35,17 @@ def test_stations_are_counted_by_the_days_weights():
     assert week.vehicles == fleet_size(week_plan()) == 2  # of three routes
 
 
-def test_the_busiest_hour_is_any_sixty_minutes():
-    """Route 1 reaches the station after 130 and 265 minutes, and route 2 after 120."""
-    instance = small_instance()
-    (station,) = decision(instance, checked_plan(instance, [[1, 4, 2, 4], [4, 0, 3]])).to_build
-    assert (station.id, station.visits, station.rush) == (BUILT, 3, Rush(None, 120, 2))
+@pytest.mark.parametrize(
+    ("days", "total", "text"),
+    [("ab", 2, "every day"), ("ab", 7, "a, b"), ("ab", 22, "2 of 22 days"), ("", 22, "")],
+)
+def test_the_days_of_a_week_are_named_and_those_of_a_month_counted(days, total, text):
+    assert which_days(days, total) == text
+
+
+def test_a_chargers_fixed_minutes_are_among_the_assumptions():
+    instance = week_instance(swap_time=[math.nan] * 5 + [3, 5, 5])
+    assert "Each stop at a charger takes a further 3 min." in dict(assumptions(instance))["Batteries."]
 
 
 def test_the_terminal_tells_new_stations_from_existing_and_counts_each_kind():

@@ -18,6 +18,7 @@ from bsslrp.report.results import Variant
 from bsslrp.report.schedule import timetables_of
 from bsslrp.report.stops_file import write_stops
 from bsslrp.report.summary import plan_lines
+from bsslrp.sizing.sizes import size_plan
 from in_process import invoke
 from rule_samples import at, instance_of
 from small_hills import PLUG, VAN, hills_instance, hills_plan, write_hills
@@ -59,7 +60,7 @@ def test_the_days_the_stations_and_the_chart_add_up():
     decision, cost = decision_of(INSTANCE, PLAN, timetables_of(INSTANCE, PLAN)), PLAN.cost
     assert sum(row.day.weight * row.cost for row in decision.days) == pytest.approx(cost.running)
     assert [(use.upkeep, use.fees) for use in decision.stations] == [(20, 40), (50, 0)]
-    assert [use.kwh_a_day for use in decision.stations] == pytest.approx([0.3 * 83.164, 0.4 * 15 / 10])
+    assert size_plan(INSTANCE, PLAN).table()["kwh_per_day"] == pytest.approx([0.3 * 83.164, 0.4 * 15 / 10])
     assert sum(row.purchases for row in decision.fleet) == cost.purchases
     bars = parts_chart([Variant("a", "a", INSTANCE, PLAN, "")])["data"]
     assert sum(bar["x"][0] for bar in bars) == pytest.approx(cost.total)
@@ -94,7 +95,7 @@ def test_a_kind_without_a_limit_on_its_range_has_no_kwh():
     instance = hills_instance(vehicles=[VAN, {"id": "hired", "speed": 60}])
     plan = hills_plan(instance)
     assert math.isnan(plan.table(instance)["kwh_left"][-1])
-    assert decision_of(instance, plan, timetables_of(instance, plan)).stations[1].kwh_a_day is None
+    assert size_plan(instance, plan).sites[1].kwh_per_day is None
 
 
 def test_the_features_carry_heights_prices_and_kwh():

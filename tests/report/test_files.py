@@ -106,6 +106,7 @@ def test_the_command_writes_every_file_without_a_warning(tmp_path):
         "convergence.png",
         "stops.csv",
         "stops.xlsx",
+        *("stations.csv", "loads.csv", "overnight.csv"),
         "plan.geojson",
     ]
     for name in ("routes.png", "convergence.png"):

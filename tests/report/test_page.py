@@ -35,7 +35,9 @@ from support import run_cli
 DASH = "\N{EN DASH}"
 # Where a point of the map is on the screen, by Plotly's own account.
 TO_SCREEN = """([x, y]) => {
-  const map = document.getElementById("map"), box = map.getBoundingClientRect();
+  const map = document.getElementById("map");
+  map.scrollIntoView({block: "nearest"});
+  const box = map.getBoundingClientRect();
   const {xaxis, yaxis} = map._fullLayout;
   return [box.left + xaxis._offset + xaxis.d2p(x), box.top + yaxis._offset + yaxis.d2p(y)];
 }"""
@@ -68,7 +70,7 @@ def open_report(browser):
 
     yield visit
     assert problems == []
-    assert [url for url in requests if not url.startswith("data:")] == [page.url]
+    assert {url for url in requests if not url.startswith("data:")} == {page.url}
     assert page.evaluate("window.harm") is None
     page.close()
 
@@ -92,7 +94,7 @@ def test_the_answer_and_the_names_are_shown_as_text(open_report, tmp_path):
         BUILT,
         "100.00",
         "2",
-        f"1 swap, 02:10{DASH}03:10",
+        "1",
         "1",
     ]
     assert set(page.locator("#routes td.text span").all_text_contents()) == {"depot", NEAR, FAR, NORTH, BUILT}
@@ -126,7 +128,17 @@ def test_without_coordinates_there_is_everything_but_the_map(open_report, tmp_pa
     matrix = small_instance().distances(sites[:, None], sites)
     write_folder(tmp_path, small_instance(coordinates=None, distance="matrix", distance_matrix=matrix))
     written = write_report(load_results(tmp_path), tmp_path)
-    assert [path.name for path in written] == ["report.html", "convergence.png", "stops.csv", "stops.xlsx"]
+    assert [path.name for path in written] == [
+        *(
+            "report.html",
+            "convergence.png",
+            "stops.csv",
+            "stops.xlsx",
+            "stations.csv",
+            "loads.csv",
+            "overnight.csv",
+        )
+    ]
     page = open_report(tmp_path)
     page.click("#routes >> text=Route 2")
     assert page.locator("#map").count() == 0
@@ -153,6 +165,13 @@ def test_a_comparison_shows_its_methods_side_by_side(open_report, tmp_path):
     assert {"avns", "ortools-cover"} <= set(page.locator("#variants td:first-child").all_inner_texts())
     assert "OR-Tools" in page.locator("#variants tr", has_text="ortools-cover").inner_text()
     assert "avns 360.00" in page.locator("figcaption").all_inner_texts()
+    assert not page.locator("#cores").count()
+    results = load_results(tmp_path / "out")
+    page = open_report(
+        tmp_path / "out", variants=[replace(results.variants[0], cores=16), *results.variants[1:]]
+    )
+    assert page.locator("#variants td[data-label=Cores]").all_inner_texts() == ["16", "1", "1"]
+    assert "not have the same number of cores" in page.inner_text("#cores")
     assert load_results(tmp_path / "out" / "avns").plan.cost.total == pytest.approx(360)
 
 
@@ -170,10 +189,51 @@ def test_a_sweep_shows_its_values_reasons_and_safe_stations(open_report, tmp_pat
         cwd=tmp_path,
     )
     page = open_report(tmp_path / "out")
+    assert page.locator("#variants tbody tr").first.bounding_box()["height"] < 40
+    page.click("#values summary")
     impossible = page.locator("#variants tbody tr").first.inner_text()
     assert "range=50" in impossible and "no plan" in impossible and FAR in impossible
     assert page.locator("#choices td").all_inner_texts() == [BUILT, "2 of 3", "built", "built", ""]
     assert page.inner_text(".tested.safe p").startswith(f"{BUILT}.\nSafe")
+
+
+def test_an_existing_station_that_is_idle_is_no_candidate_and_its_hover_can_be_read(open_report, tmp_path):
+    page = open_report(write_folder(tmp_path, small_instance(station_cost=[0, 0, 0, 0, 100, 0])))
+    legend = page.locator("#map .legendtext").all_text_contents()
+    assert "existing, not used" in legend and "candidate, not used" not in legend
+    page.mouse.move(*page.evaluate(TO_SCREEN, (60, 30)))
+    page.locator("#map .hovertext").filter(has_text="existing, not used").wait_for()
+    assert page.locator("#map .hovertext path").evaluate("path => path.style.fill") == "rgb(255, 255, 255)"
+
+
+def test_a_station_at_a_customer_is_named_after_it_and_money_has_one_precision(open_report, tmp_path):
+    instance = instance_of(
+        customers=[at("Inn", 40)],
+        stations=[at("sInn", 40, cost=25_000.4)],
+        vehicle={"range": 50, "fixed_cost": 7.25},
+    )
+    page = open_report(write_plan(tmp_path, instance, checked_plan(instance, [[1, 2]])))
+    assert page.locator("#stations td").all_inner_texts()[:2] == ["at Inn sInn", "25,000"]
+    assert page.locator("#map .textpoint").all_text_contents() == ["at Inn"]
+    assert page.locator(".cards strong").all_inner_texts() == ["25,000", "87", "1 vehicle", "25,088"]
+    assert "7.25 a day" in page.inner_text("#assumptions") and "25,087.65" in page.inner_text("footer")
+
+
+def test_on_a_phone_a_tapped_route_comes_into_view(open_report, tmp_path):
+    page = open_report(write_folder(tmp_path, small_instance()))
+    page.set_viewport_size({"width": 360, "height": 560})
+    page.reload()
+    click_map(page, (45, 0))
+    box = page.locator("details[open] table").bounding_box()
+    assert box["y"] > 0 and box["y"] + box["height"] <= 561
+
+
+def test_in_print_no_table_runs_into_the_assumptions(open_report, tmp_path):
+    page = open_report(write_hills(tmp_path))
+    page.set_viewport_size({"width": 690, "height": 1000})
+    page.emulate_media(media="print")
+    fleet, assumed = (page.locator(part).bounding_box() for part in ("#fleet", "#assumptions"))
+    assert fleet["x"] + fleet["width"] <= 690 and fleet["y"] + fleet["height"] < assumed["y"]
 
 
 def write_week(folder):
@@ -189,7 +249,7 @@ def test_the_first_screen_of_a_week_is_the_decision(open_report, tmp_path):
     assert page.inner_text(".verdict") == "Build 1 station for 2,000.00 EUR, and run 2 vehicles."
     assert "over 40 days\n7,800.00 EUR" in page.inner_text(".cards")
     assert page.locator("#stations td").all_inner_texts() == [
-        *("plug charger", "2,000.00 EUR", "0.75", f"1 charge, Mon 09:10{DASH}10:10", "Mon")
+        *("plug charger", "2,000.00 EUR", "0.75", "1", "Mon")
     ]
     assert page.locator("#existing .name").all_inner_texts() == ["old swap"]
     assert "Distances are straight lines" in page.inner_text("#assumptions")
@@ -357,8 +417,8 @@ def test_the_page_splits_the_money_and_draws_height_and_battery(open_report, tmp
     assert page.inner_text(".verdict") == verdict
     cards = ["3,500.00 EUR", "3,651.64 EUR", "2 vehicles", "7,151.64 EUR"]
     assert page.locator(".cards strong").all_inner_texts() == cards
-    rented = [f"{PLUG} 18 kW charger", "20.00 EUR", "40.00 EUR", "1", "24.9"]
-    assert page.locator("#existing td").all_inner_texts()[:5] == rented
+    rented = [f"{PLUG} 18 kW charger", "20.00 EUR", "40.00 EUR", "1", "1", "0", "24.9", "18.0"]
+    assert page.locator("#existing td").all_inner_texts()[:8] == rented
     assert "or pay" not in page.inner_text("#answer")
 
     page.click("#routes >> text=Route 1")

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import openpyxl
 import pytest
+from matplotlib.figure import Figure
 
 import bsslrp
 from bsslrp.model.checker import checked_plan
@@ -113,13 +114,13 @@ def test_the_assumptions_name_every_rule():
 def test_a_plan_without_a_route_gets_every_file(tmp_path):
     instance = instance_of(customers=[at(REMOTE, 10, demand=2, carrier_cost=45)], vehicle={"max_trips": 2})
     plan = checked_plan(instance, [])
-    assert len(write_report(Results(kind="plan", instance=instance, plan=plan), tmp_path)) == 5
+    assert len(write_report(Results(kind="plan", instance=instance, plan=plan), tmp_path)) == 8
     assert plan_lines(instance, plan)[-2:] == ["Vehicles    0", f"By carrier  {REMOTE}"]
     header, row = openpyxl.load_workbook(tmp_path / "stops.xlsx")["stops"].values
     assert {name: cell for name, cell in zip(header, row, strict=True) if cell is not None} == {
         **{"id": REMOTE, "action": "carrier", "demand": 2, "x": 10, "y": 0, "carrier_cost": 45}
     }
-    assert "by carrier" in bsslrp.plot(instance, plan).get_legend_handles_labels()[1]
+    assert "by carrier" in bsslrp.plot(instance, plan, Figure().subplots()).get_legend_handles_labels()[1]
 
 
 def test_a_sweep_counts_carriers_in_the_running_cost():

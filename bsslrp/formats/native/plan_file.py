@@ -10,9 +10,11 @@ from typing import Any
 
 from bsslrp.errors import InputError
 from bsslrp.formats.faults import Faults, listed, shown, suggestion
+from bsslrp.formats.limits import MAX_BYTES, MAX_NUMBER
 from bsslrp.formats.native.json_text import Document, check_format, json_number, parse_json, read_json
 from bsslrp.formats.native.values import entries, id_matcher, read_skipped, whole_number
 from bsslrp.formats.public.solution import is_sol_file, read_sol
+from bsslrp.formats.text import read_text
 from bsslrp.model.checker import Verdict, check_stops
 from bsslrp.model.diagnosis import unreachable
 from bsslrp.model.instance import Instance, Skipped
@@ -61,15 +63,41 @@ def read_stops(path: str | os.PathLike[str]) -> list[list[str]]:
 def plan_from_json(instance: Instance, text: str, source: object) -> Plan:
     """The checked plan in the text of a plan file. A broken rule is bad input."""
     stated = _matched(instance, _stated(parse_json(text, source), source))
-    verdict = _check_routes(instance, stated)
+    plan = require_valid(_check_routes(instance, stated), source)
+    return replace(plan, lower_bound=stated.lower_bound, optimal=stated.optimal, settled=stated.settled)
+
+
+def read_plan(instance: Instance, path: str | os.PathLike[str]) -> Plan:
+    """The checked plan of the routes that `read_routes` reads. A broken rule is bad input."""
+    if is_sol_file(file := _plan_path(path)):
+        return require_valid(check_stops(instance, read_sol(instance, file)[0]), file)
+    return plan_from_json(instance, read_text(file, MAX_BYTES), file)
+
+
+def read_departures(path: str | os.PathLike[str]) -> dict[int, float]:
+    """By route, from 0, the departures that the file of a valid plan states. No rule is judged by them."""
+    file = _plan_path(path)
+    routes = [] if is_sol_file(file) else read_json(file)["routes"]
+    stated = enumerate(route.get("departure_minute") for route in routes)
+    return {
+        at: minute for at, minute in stated if isinstance(minute, int | float) and abs(minute) < MAX_NUMBER
+    }
+
+
+def read_stations(instance: Instance, path: str | os.PathLike[str]) -> list[str]:
+    """The stations that a plan file lists, unchecked."""
+    file = _plan_path(path)
+    return [] if is_sol_file(file) else _matched(instance, _stated(read_json(file), file)).stations or []
+
+
+def require_valid(verdict: Verdict, source: object) -> Plan:
+    """The verdict's plan. A broken rule is bad input."""
     faults = Faults(source)
     for fault in verdict.faults:
         faults.add("", fault)
     faults.raise_any()
     assert verdict.plan is not None
-    return replace(
-        verdict.plan, lower_bound=stated.lower_bound, optimal=stated.optimal, settled=stated.settled
-    )
+    return verdict.plan
 
 
 def check_plan_file(instance: Instance, path: str | os.PathLike[str]) -> Verdict:

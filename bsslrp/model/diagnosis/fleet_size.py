@@ -18,7 +18,13 @@ _MAX_NEIGHBOUR_SITES = 3000  # finding every customer's nearest neighbour takes 
 _MAX_GROUPS = 32  # of kinds, on one day
 
 
-def fleet_faults(roads: Roads) -> Iterator[str]:
+def fleet_faults(roads: Roads) -> list[str]:
+    """The shortages, each with the key that would mend it."""
+    how = "--max-vehicles" if len(roads.instance.vehicles) == 1 else "max_count, or --max-vehicles"
+    return [f"{shortage} ({how})" for shortage in fleet_shortages(roads)]
+
+
+def fleet_shortages(roads: Roads) -> Iterator[str]:
     """For each day, a group of kinds that is too small for the orders that no other kind can serve."""
     instance = roads.instance
     kinds = available_kinds(instance)
@@ -41,8 +47,7 @@ def fleet_faults(roads: Roads) -> Iterator[str]:
                     if group.all()
                     else f"only {names} can serve {theirs.sum()} of the customers; of those, "
                 )
-                how = "--max-vehicles" if len(instance.vehicles) == 1 else "max_count, or --max-vehicles"
-                yield f"{on_day(orders.day)}{only}{cause} ({how})"
+                yield f"{on_day(orders.day)}{only}{cause}"
                 break
 
 

@@ -107,6 +107,10 @@ def chart_of(traces: list[Spec], x_title: str, y_title: str) -> Spec:
             "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
             "font": {"family": "system-ui, sans-serif", "color": INK},
             "hovermode": "closest",
+            "hoverlabel": {
+                "bgcolor": "white",
+                "font": {"color": INK},
+            },  # a trace's own colour may hide the text
             "showlegend": True,
         },
     }

@@ -15,6 +15,7 @@ from bsslrp.model.instance import Day, Instance
 from bsslrp.report import words
 from bsslrp.report.decision import DayRow, Decision
 from bsslrp.report.layout import MapLayout
+from bsslrp.report.names import site_name
 from bsslrp.report.page.map_chart import day_on_map
 from bsslrp.report.page.packing import packed
 from bsslrp.report.page.timeline import TimeAxis
@@ -30,16 +31,16 @@ PROFILE_COLUMNS = ("along", "refilled", "kwh")  # for an instance with heights o
 
 
 def days_data(
-    instance: Instance, decision: Decision, shape: MapLayout | None, axis: TimeAxis | None
+    instance: Instance, decision: Decision, shape: MapLayout | None, axis: TimeAxis | None, units: words.Units
 ) -> dict[str, Any]:
     """What all days share, and a packed text for each."""
-    wording = _Wording(instance, axis)
+    wording = _Wording(instance, axis, units)
     days = (
         wording.day(row) | (day_on_map(instance, shape, day, row) if shape else {})
         for day, row in enumerate(decision.days)
     )
     return {
-        "ids": instance.ids,
+        "ids": [site_name(instance, site) for site in range(instance.num_sites)],
         "hours": wording.hours,
         "hasClock": wording.has.clock,
         "hasKinds": len(instance.vehicles) > 1,
@@ -55,8 +56,8 @@ def days_data(
 class _Wording:
     """Routes and stops in the instance's units and times."""
 
-    def __init__(self, instance: Instance, axis: TimeAxis | None) -> None:
-        self.instance, self.axis, self.units = instance, axis, words.units_of(instance)
+    def __init__(self, instance: Instance, axis: TimeAxis | None, units: words.Units) -> None:
+        self.instance, self.axis, self.units = instance, axis, units
         self.has = topics_of(instance)
         self.has_profiles = self.has.heights or self.has.kwh
         self.clock = words.clock if self.has.clock else words.hours_and_minutes
@@ -88,7 +89,7 @@ class _Wording:
             "site": carried.site,
             "demand": words.number(carried.order.demand),
             "note": ", ".join(self._about(carried.order)),
-            "cost": self.units.money(carried.cost),
+            "cost": self.units.price(carried.cost),
         }
 
     def _route(self, timetable: Timetable) -> dict[str, Any]:
@@ -123,7 +124,7 @@ class _Wording:
         leaves, returns = timetable.stops[0].departure, timetable.stops[-1].arrival
         if leaves is not None and returns is not None:
             hours = f"{self.clock(leaves)}\N{EN DASH}{self.clock(returns)}"
-            yield hours if self.has.clock else _duration(timetable.route.minutes)
+            yield hours if self.has.clock or leaves else _duration(timetable.route.minutes)
         if shift := words.hours(timetable.vehicle.earliest, timetable.vehicle.latest):
             yield f"shift {shift}"
         if (waiting := timetable.waiting) >= 0.5:
@@ -151,7 +152,7 @@ class _Wording:
         if stop.action == "reload" or stop.refill:
             yield self._stay(timetable, stop)
         if stop.fee:
-            yield f"fee {self.units.money(stop.fee)}"
+            yield f"fee {self.units.price(stop.fee)}"
         # A trip is loaded when the last of its goods are ready.
         is_loading = stop is trip[0]
         yield from self._about(

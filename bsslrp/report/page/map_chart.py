@@ -12,14 +12,15 @@ from bsslrp.report import colours
 from bsslrp.report.colours import INK
 from bsslrp.report.decision import DayRow
 from bsslrp.report.layout import FAINT, MANY_ROUTES, MapLayout
+from bsslrp.report.names import site_name
 from bsslrp.report.page.charts import Spec, chart_of, plain
-from bsslrp.report.words import count, number, short, units_of
+from bsslrp.report.words import Units, count, number, short
 
 MOST_CANDIDATES = 1000
 DIGITS = 5  # of a coordinate, after the first of the map's width
 
 
-def map_chart(instance: Instance, shape: MapLayout) -> Spec:
+def map_chart(instance: Instance, shape: MapLayout, units: Units) -> Spec:
     """The figure with what is the same on every day."""
     streets = _backdrop("main streets", shape.streets, shape, color=colours.STREET_COLOUR, width=1.2)
     chart = chart_of(streets, *shape.axes)
@@ -40,7 +41,7 @@ def map_chart(instance: Instance, shape: MapLayout) -> Spec:
         # The page holds a road once, however many routes and days drive it.
         "roads": {f"{a} {b}": _short(leg, shape).ravel().tolist() for (a, b), leg in shape.roads.items()},
         "markers": _markers(instance, shape),
-        "details": list(_details(instance, shape).items()),
+        "details": list(_details(instance, shape, units).items()),
         "lineWidth": 2 * max(shape.scale, 0.5),
     }
 
@@ -91,7 +92,7 @@ def _markers(instance: Instance, shape: MapLayout) -> list[Spec]:
 
     def named(trace: Spec, members: Sequence[int]) -> Spec:
         sides = ["top center" if shape.has_room_above(site) else "bottom center" for site in members]
-        texts = [plain(short(instance.ids[site])) for site in members]
+        texts = [plain(short(site_name(instance, site))) for site in members]
         return trace | {
             "mode": "markers+text",
             "text": texts,
@@ -113,6 +114,13 @@ def _markers(instance: Instance, shape: MapLayout) -> list[Spec]:
     traces = [unbuilt, sites("customer", [], size=7 * small)]
     traces.append(sites("by carrier", [], symbol="x", size=10 * small, color=colours.CARRIER_COLOUR))
 
+    idle = {
+        "symbol": "triangle-up-open",
+        "size": 12 * small,
+        "color": colours.IDLE_COLOUR,
+        "line": {"width": 2},
+    }
+    traces.append(sites("existing, not used", shape.idle, **idle))
     outline = {"color": INK, "width": 1}
     for name, members, colour in (
         ("existing station", shape.existing, colours.EXISTING_COLOUR),
@@ -124,11 +132,11 @@ def _markers(instance: Instance, shape: MapLayout) -> list[Spec]:
     return [*traces, named(depots, instance.depots) if instance.num_depots > 1 else depots]
 
 
-def _details(instance: Instance, shape: MapLayout) -> dict[int, list[str]]:
+def _details(instance: Instance, shape: MapLayout, units: Units) -> dict[int, list[str]]:
     """What a hover says of each depot and station, on any day."""
     details = {site: ["depot"] for site in instance.depots}
-    units = units_of(instance)
     roles = {"candidate, not used": shape.unbuilt, "existing": shape.existing, "to build": shape.built}
+    roles["existing, not used"] = shape.idle
     for role, members in roles.items():
         for site in members:
             kind = "charger" if instance.is_charger[site] else "swap station"
@@ -141,5 +149,5 @@ def _details(instance: Instance, shape: MapLayout) -> dict[int, list[str]]:
             (instance.stop_cost, "fee {} a refill"),
         ):
             if price[site]:
-                lines.append(when.format(units.money(price[site])))
+                lines.append(when.format(units.price(price[site])))
     return details

@@ -18,6 +18,7 @@ from bsslrp.report import colours
 from bsslrp.report.colours import INK
 from bsslrp.report.decision import carried_orders, paid_stations
 from bsslrp.report.layout import MapLayout, line_layers, map_layout
+from bsslrp.report.names import site_name
 from bsslrp.report.pictures.canvas import PRINT_DPI, picture
 from bsslrp.report.words import count, number, short, units_of
 from bsslrp.roads.shapes import RoadMap
@@ -84,7 +85,7 @@ def days_by_weight(instance: Instance) -> list[int]:
 def headline(instance: Instance, plan: Plan) -> list[str]:
     """A plan's cost, its new stations, its vehicles and any orders by carrier."""
     built = count(len(paid_stations(instance, plan.stations)), "new station")
-    parts = [units_of(instance).money(plan.cost.total, exact=True), built, count(fleet_size(plan), "vehicle")]
+    parts = [units_of(instance).money(plan.cost.total), built, count(fleet_size(plan), "vehicle")]
     return parts + [f"{number(carried_orders(instance, plan))} by carrier"] * bool(plan.by_carrier)
 
 
@@ -114,6 +115,7 @@ def draw_map(axes: Axes, instance: Instance, shape: MapLayout, day: int, size: f
     small, large = scale**2, (size * max(shape.scale, 0.7)) ** 2
     layers = (
         ("candidate, not used", shape.unbuilt, "^", 42 * small, "none", colours.UNBUILT_COLOUR),
+        ("existing, not used", shape.idle, "^", 42 * small, "none", colours.IDLE_COLOUR),
         ("customer", list(served), "o", 18 * small, list(served.values()), "none"),
         ("by carrier", shape.carried[day], "X", 36 * small, colours.CARRIER_COLOUR, "none"),
         ("existing station", shape.existing, "^", 80 * large, colours.EXISTING_COLOUR, INK),
@@ -122,10 +124,10 @@ def draw_map(axes: Axes, instance: Instance, shape: MapLayout, day: int, size: f
     )
     for order, (label, sites, marker, area, face, edge) in enumerate(layers):
         if sites:
-            width = 0.8 * (scale if order == 0 else size)
+            width = 0.8 * (scale if face == "none" else size)
             x, y = shape.points[sites].T
             axes.scatter(
-                x, y, area, marker=marker, fc=face, ec=edge, lw=width, label=label, zorder=1.5 + order
+                x, y, area, marker=marker, fc=face, ec=edge, lw=width, label=label, zorder=0.75 + order
             )
     if shape.credit:
         axes.text(0.995, 0.005, shape.credit, transform=axes.transAxes, ha="right", va="bottom", size=6)
@@ -142,7 +144,7 @@ def label_stations(axes: Axes, instance: Instance, shape: MapLayout, size: float
         above, below = size, -1.75 * size
         for rise in (above, below) if shape.has_room_above(site) else (below, above):
             label = axes.annotate(
-                short(instance.ids[site]),
+                short(site_name(instance, site)),
                 tuple(shape.points[site]),
                 (0, rise),
                 textcoords="offset points",

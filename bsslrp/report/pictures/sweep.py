@@ -15,7 +15,7 @@ from bsslrp.report.pictures.canvas import picture
 from bsslrp.report.pictures.routes import headline
 from bsslrp.report.results import Savings, Variant
 from bsslrp.report.savings import savings_of
-from bsslrp.report.words import Units, short, units_of
+from bsslrp.report.words import short, units_of
 
 MOST_STATION_ROWS = 30
 
@@ -76,7 +76,7 @@ def _draw_costs(axes: Axes, variants: Sequence[Variant]) -> None:
 
 
 def _draw_savings(axes: Axes, savings: Savings) -> None:
-    steps, units = savings.steps, units_of(savings.enough.instance)
+    steps, units = savings.steps, savings.enough.units
     series = (
         ("more\ninvestment", COST_COLOURS["stations"], [step.investment for step in steps]),
         ("saves in\nrunning cost", COST_COLOURS["distance"], [step.running_saving for step in steps]),
@@ -84,7 +84,7 @@ def _draw_savings(axes: Axes, savings: Savings) -> None:
     )
     for place, (label, colour, amounts) in enumerate(series):
         bars = axes.bar(np.arange(len(steps)) + 0.27 * (place - 1), amounts, 0.27, color=colour, label=label)
-        figures = [Units("", "").money(amount) if amount else "0" for amount in amounts]
+        figures = [units._replace(currency="").money(amount) if amount else "0" for amount in amounts]
         axes.bar_label(bars, figures, padding=2, fontsize=7, rotation=90)
     ticks = [
         f"{step.lower.value}\nto {step.higher.value}" + ("\n(not settled)" if step.settled is False else "")

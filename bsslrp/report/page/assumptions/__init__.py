@@ -12,7 +12,7 @@ from bsslrp.model.rules import HILL_RULES, POWER_RULES, keys_in_use
 from bsslrp.report.page.assumptions.energy import hills, refilling, vehicle_energy
 from bsslrp.report.page.assumptions.money import payments, vehicle_prices
 from bsslrp.report.topics import RULES_WITH_A_TOPIC, topics_of
-from bsslrp.report.words import Units, count, duration, hours, number, some, span, units_of
+from bsslrp.report.words import Units, count, duration, hours, number, some, span, units_of, which_days
 
 MOST_KINDS = 4
 _WORDED = RULES_WITH_A_TOPIC | {
@@ -25,9 +25,9 @@ _ROUNDING = {
 }
 
 
-def assumptions(instance: Instance) -> list[tuple[str, str]]:
-    """Each assumption as a short lead and the sentences that follow it."""
-    units = units_of(instance)
+def assumptions(instance: Instance, total: float = 0.0) -> list[tuple[str, str]]:
+    """Each assumption as a short lead and the sentences that follow it. The total sets their precision."""
+    units = units_of(instance, total)
     found = [_distances(instance), _period(instance)]
     found += [_vehicle(instance, kind, units) for kind in instance.vehicles[:MOST_KINDS]]
     if others := [kind.id for kind in instance.vehicles[MOST_KINDS:]]:
@@ -70,7 +70,11 @@ def _period(instance: Instance) -> tuple[str, str]:
         )
     days = instance.days
     text = "Every day is the same." if len(days) == 1 else f"It is made of {len(days)} kinds of day."
-    cold = [f"{100 * day.range_factor:.0f}% on {day.id}" for day in days if day.range_factor != 1]
+    factors = {f"{100 * day.range_factor:.0f}%": day.range_factor for day in days if day.range_factor != 1}
+    cold = [
+        f"{share} on {which_days([day.id for day in days if day.range_factor == factor], len(days))}"
+        for share, factor in factors.items()
+    ]
     text += f" The range is {some(cold, 4)}." if cold else ""
     return (
         f"The period is {count(sum(day.weight for day in days), 'day')}.",
@@ -152,7 +156,7 @@ def _on_any_day(instance: Instance, name: str) -> NDArray[np.bool_]:
 
 def _limits(instance: Instance, units: Units) -> Iterator[str]:
     if math.isfinite(instance.budget):
-        yield f"The budget for stations is {units.money(instance.budget)}."
+        yield f"The budget for stations is {units.price(instance.budget)}."
         if topics_of(instance).money:
             yield "It covers only building them."
     if instance.max_stations is not None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bsslrp.model.instance import Instance, Vehicle
 from bsslrp.report.topics import topics_of
@@ -31,15 +32,18 @@ def refilling(instance: Instance, units: Units) -> Iterator[str]:
     yield "Vans leave full" + (f", and may refill at {where}{price}." if at_depots else ".")
     if topics_of(instance).trips:
         yield "They do so while they reload there." if at_depots else "A reload adds no range."
-    own = instance.swap_time[instance.swaps & ~instance.is_charger]
-    times = {*own[~np.isnan(own)].tolist()}
-    times |= {kind.swap_time for kind in instance.vehicles} if np.isnan(own).any() else set()
-    if times and instance.has_times:
+    if (times := _fixed_minutes(instance, ~instance.is_charger)) and instance.has_times:
         yield f"A swap takes {span(times)} min."
     yield from _charging(instance, units)
     if recharges := {time for time in instance.recharge_time.tolist() if not math.isnan(time)}:
         yield f"A pack's recharge time of {span(recharges)} min limits no plan: a full one is always ready."
-    yield "No van ever queues."
+    yield "No van ever queues, so each site needs its bays."
+
+
+def _fixed_minutes(instance: Instance, sites: NDArray[np.bool_]) -> set[float]:
+    own = instance.swap_time[instance.swaps & sites]
+    usual = {kind.swap_time for kind in instance.vehicles} if np.isnan(own).any() else set()
+    return {*own[~np.isnan(own)].tolist(), *usual}
 
 
 def _charging(instance: Instance, units: Units) -> Iterator[str]:
@@ -48,6 +52,8 @@ def _charging(instance: Instance, units: Units) -> Iterator[str]:
     if rates := rates - {0}:
         amount = "always fills the battery" if instance.charging == "full" else "may give a part charge"
         yield f"A charger {amount}, at {span(rates)} min per {units.distance or 'distance unit'}."
+    if any(times := _fixed_minutes(instance, instance.is_charger)):
+        yield f"Each stop at a charger takes a further {span(times)} min."
     if powers := {*instance.power[chargers & (instance.power > 0)].tolist()}:
         yield f"A power of {span(powers)} kW holds until the battery is full."
 

@@ -9,12 +9,12 @@ from bsslrp.report.words import Units, count, number, span
 
 def vehicle_prices(kind: Vehicle, units: Units) -> Iterator[str]:
     price = f"{number(kind.cost_per_distance)} {units.currency}".rstrip()
-    daily = f" and {units.money(kind.fixed_cost)} a day" if kind.fixed_cost else ""
+    daily = f" and {units.price(kind.fixed_cost)} a day" if kind.fixed_cost else ""
     yield f"It costs {price} per {units.distance or 'distance unit'}{daily}."
     if kind.cost_per_hour:
-        yield f"Wages are {units.money(kind.cost_per_hour)} an hour."
+        yield f"Wages are {units.price(kind.cost_per_hour)} an hour."
     if kind.purchase_cost:
-        yield f"Its purchase costs {units.money(kind.purchase_cost)}."
+        yield f"Its purchase costs {units.price(kind.purchase_cost)}."
 
 
 def payments(instance: Instance, units: Units) -> Iterator[str]:

@@ -127,7 +127,10 @@ async function drawMap(figure, config, schedule, firstDay) {
     const picked = routeAt(map, day.routes, event);
     if (picked === null) return;
     pick(picked);
-    if (picked >= 0) list.scrollTop = entries()[picked].offsetTop;
+    if (picked < 0) return;
+    // On a phone the list lies below the map and does not scroll by itself.
+    if (list.offsetTop < map.offsetTop + map.offsetHeight) list.scrollTop = entries()[picked].offsetTop;
+    else entries()[picked].scrollIntoView({ block: "nearest" });
   });
   list.addEventListener("click", (event) => {
     const entry = event.target.closest("summary")?.parentElement;

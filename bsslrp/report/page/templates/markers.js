@@ -12,7 +12,7 @@ function visitDetails(schedule, route, at) {
     `route ${route.number}${schedule.hasKinds ? ` (${route.kind})` : ""}${ofTrip}, stop ${at + 1}`,
     `demand ${demand}`,
     note,
-    time && (schedule.hasClock ? `arrives at ${time}` : `arrives ${time} after leaving`),
+    time && (schedule.hasClock ? `arrives at ${time}` : `arrives ${time} after the day begins`),
     hours && `open ${hours}`,
     battery && `battery ${battery} %${kwh ? `, ${kwh} kWh` : ""}`,
     schedule.heights && `elevation ${schedule.heights[site].toLocaleString("en")} m`,

@@ -1,0 +1,1 @@
+"""Whether a plan's stations and fleet also serve other days."""
