@@ -7,19 +7,18 @@ from pathlib import Path
 
 import pytest
 
-import bsslrp
 from in_process import invoke
-from manual_pages import blocks, commands, read_page
+from manual_pages import blocks, commands, read_page, replaced
 from support import DATA, needs_data
 
 PAGE = read_page("input.md")
 SHORT = ("--iterations", 20_000, "--seed", 1)  # enough for the choice of stations to settle
-FIRST, STRAIGHT, *ON_ROADS = commands(PAGE)
+TABLES = ("orders", "candidates", "vans", "diesel", "next")
 
 
 def follow(line):
     _, command, *words = shlex.split(line)
-    result = invoke(command, *words, *(SHORT if command in ("run", "sweep") else ()))
+    result = invoke(command, *words, *(() if command == "report" else SHORT))
     assert not result.return_value, result.output
     return result
 
@@ -28,31 +27,27 @@ def follow(line):
 def tables(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    for name, text in zip(("orders", "candidates", "vans"), blocks(PAGE, "csv"), strict=True):
+    for name, text in zip(TABLES, blocks(PAGE, "csv"), strict=True):
         Path(f"{name}.csv").write_text(text, encoding="utf-8")
-
-
-def write_settings():
     Path("bsslrp.toml").write_text(blocks(PAGE, "toml")[0], encoding="utf-8")
 
 
-def test_the_steps_on_straight_lines():
-    assert "--horizon" in follow(FIRST).stderr
-    write_settings()
-    result = follow(STRAIGHT)
-    assert "warning" not in result.stderr
-    assert "(0 built)" in result.stdout and "1 x small, 1 x large" in result.stdout
+def test_the_steps_on_flat_straight_lines():
+    Path("bsslrp.toml").write_text(replaced(blocks(PAGE, "toml")[0], 'elevation = "N42E001.hgt.zip"', ""))
+    run, _, report, verdict, _ = (
+        follow(line.replace("--osm andorra.osm.pbf", "")) for line in commands(PAGE)
+    )
+    assert "(0 built)" in run.stdout and "pays back" in report.stderr and "1 of 2" in verdict.stdout
 
 
 @needs_data
 @pytest.mark.skipif(not importlib.util.find_spec("osrm"), reason="the extra 'roads' is not installed")
-def test_the_steps_on_roads():
-    shutil.copy(DATA / "roads" / "andorra.osm.pbf", ".")
-    write_settings()
-    follow(STRAIGHT)
-    run, _, sweep = map(follow, ON_ROADS)
-    assert blocks(PAGE, "text")[0] in run.stdout
-    assert Path("plan/report.html").exists()
+def test_the_steps_on_roads_and_hills():
+    for name in ("andorra.osm.pbf", "N42E001.hgt.zip"):
+        shutil.copy(DATA / "roads" / name, ".")
+    run, _, report, verdict, sweep = results = list(map(follow, commands(PAGE)))
+    assert not any("warning" in result.stderr for result in results)
+    for shown, result in zip(blocks(PAGE, "text"), (run, report, verdict), strict=True):
+        assert " ".join(shown.split()) in " ".join(result.output.split())
+    assert Path("electric/report.html").exists()
     assert "Canillo" in sweep.stdout and "Safe" in sweep.stdout
-    faults = bsslrp.check(bsslrp.load_run("plan").instance, "straight/solution.json").faults
-    assert any("range" in str(fault) for fault in faults)
