@@ -49,7 +49,7 @@ class DayTrial:
         assert plan is not None
         self._plan = plan
         self.extra: Counter[int] | None = None  # by kind, once some further vehicles are known to do
-        self.is_short = False  # A search that failed has had too few iterations for a fair trial.
+        self.answered: set[Question] = set()  # by a search that was long enough for a fair trial
 
     @property
     def routes(self) -> Sequence[Route]:

@@ -30,7 +30,7 @@ _ROUNDS = (
 class _Found(NamedTuple):
     trial: int
     routes: Sequence[Route] | None
-    is_short: bool
+    is_fair: bool
 
 
 @dataclass(frozen=True)
@@ -72,9 +72,8 @@ class _Rounds:
             return False
         self.left, self._round = self.left - budget, self._round + 1
         largest = sorted(trials, key=lambda trial: -trial.instance.num_customers)
-        own = (largest * math.ceil(world.size / len(trials)))[: max(world.size, len(trials))][
-            world.rank :: world.size
-        ]
+        places = range(world.rank, max(world.size, len(trials)), world.size)
+        own = [largest[place % len(trials)] for place in places]
         instances = [trial.instance_for(question) for trial in own]
         # Compiling is no part of the time limit.
         self.is_stopped = not warm_up(world, instances[0] or own[0].instance, self._settings)
@@ -82,8 +81,9 @@ class _Rounds:
             found = self._search_own(question, own, instances, budget)
             for results, is_stopped in world.allgather((found, signals.stop_requested())):
                 self.is_stopped |= is_stopped
-                for at, routes, is_short in results:
-                    self._trials[at].is_short |= is_short
+                for at, routes, is_fair in results:
+                    if is_fair and not is_stopped:
+                        self._trials[at].answered.add(question)
                     if routes is not None:
                         self._trials[at].take(question, routes)
         return True
@@ -107,7 +107,7 @@ class _Rounds:
                 iterations = math.ceil((limits.iterations or sys.maxsize) * budget * own / orders)
                 shop = Workshop.of(instance, limits, self._world.rank, seed)
                 routes, done = _anneal(shop, trial.start_for(question), iterations, seconds)
-                found.append(_Found(self._trials.index(trial), routes, done < FAIR_EFFORT * own))
+                found.append(_Found(self._trials.index(trial), routes, done >= FAIR_EFFORT * own))
         return found
 
 

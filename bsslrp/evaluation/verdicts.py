@@ -61,7 +61,7 @@ class Evaluation:
     investment: float  # in all of them, whether these days use them or not
     instance: Instance | None  # less the orders that stay unserved; this and `plan` are None if all do
     plan: Plan | None
-    is_short: bool = False  # A day that fails without proof had too little time for a fair trial.
+    is_short: bool = False  # Some day's unserved orders come from too short a search.
 
     @property
     def holding(self) -> int:
@@ -124,7 +124,7 @@ def evaluation_of(instance: Instance, trials: Sequence[DayTrial], *, is_stopped:
         investment=investment_in(instance),
         instance=served,
         plan=require_valid(check_stops(served, routes), "internal error") if served else None,
-        is_short=any(by_day[day.day].is_short for day in days if day.verdict == NOT_FOUND),
+        is_short=any(one.is_open(Question.MOST) and Question.MOST not in one.answered for one in trials),
     )
 
 

@@ -28,7 +28,7 @@ def evaluation_remarks(evaluation: Evaluation) -> Iterator[str]:
         if number := sum(day.verdict == verdict for day in days):
             yield text.format(count(number, "day"))
     if evaluation.is_short:
-        yield "The time was too short for some of them, so raise --time-limit before you buy anything."
+        yield "The search was too short, so far fewer orders may need to stay unserved; raise --time-limit."
     if most := max((day.extra_vehicles or 0 for day in failing), default=0):
         yield f"The orders within reach were served with at most {count(most, 'more vehicle')} on a day."
     if beyond := sum(day.beyond_reach for day in days):

@@ -83,6 +83,12 @@ def test_a_failure_without_a_proof_is_only_not_found(files):
     assert "may exist" in day.reason
 
 
+@pytest.mark.parametrize(("iterations", "is_short"), [(10, True), (5000, False)])
+def test_too_short_a_search_is_named(files, tmp_path, iterations, is_short):
+    result = invoke("evaluate", *files, "--iterations", iterations, "--out", tmp_path / "out")
+    assert ("too short" in result.stdout) == is_short
+
+
 def test_an_order_that_a_carrier_takes_is_served_at_its_price(files):
     instance = other_days({"remote": DAYS["remote"]})
     prices = [25 if name == "north" else float("inf") for name in instance.ids]
