@@ -110,7 +110,7 @@ def test_each_kind_is_bought_for_its_own_busiest_day():
 @pytest.mark.parametrize(
     ("station", "van", "words"),
     [
-        ({"elevation": 5}, {}, "elevation of 'depot' must be given"),
+        ({"elevation": 5}, {}, "elevation of 'depot', 'a' must be given"),
         ({"power": 22, "charge_time": 1}, VAN, "charge_time of 's' must be left out beside a power"),
         ({"power": 22}, {"range": 100}, "needs a battery"),
         ({}, {"range": 100, "mass": 1}, "needs a battery"),
