@@ -9,7 +9,7 @@ import click
 from bsslrp.cli.console import note, print_table
 from bsslrp.cli.options import counted, instance_options
 from bsslrp.cli.roads import keep_road_source, load_on_roads, road_options
-from bsslrp.cli.run import PATH
+from bsslrp.cli.run import PATH, folder_options
 from bsslrp.cli.size import instance_and_plan
 from bsslrp.parallel import signals
 from bsslrp.parallel.seed import draw_seed
@@ -37,8 +37,7 @@ LISTED_DAYS = 25
 @click.option("--iterations", type=int, metavar="N", help="Iterations per rank, for all days together.")
 @click.option("--seed", type=int, metavar="N", help="Seed of the searches.  [default: drawn and printed]")
 @click.option("--ranks", type=click.IntRange(min=1), metavar="N", help="Start MPI with N ranks.")
-@click.option("--out", type=PATH, metavar="DIR", help="Output folder.  [default: a new one under runs/]")
-@click.option("--overwrite", is_flag=True, help="Replace an earlier result in --out.")
+@folder_options
 @road_options
 @instance_options
 def command(

@@ -74,6 +74,16 @@ def search_options(function: F) -> F:
     return function
 
 
+def folder_options(function: F) -> F:
+    """Add --out and --overwrite."""
+    out = click.option(
+        "--out", type=PATH, metavar="DIR", help="Output folder.  [default: a new one under runs/]"
+    )
+    return out(
+        click.option("--overwrite", is_flag=True, help="Replace an earlier result in --out.")(function)
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class Request:
     """The command line."""
@@ -98,8 +108,7 @@ class Request:
 @click.argument("instance", type=PATH, required=False)
 @search_options
 @click.option("--ranks", type=click.IntRange(min=1), metavar="N", help="Start MPI with N ranks.")
-@click.option("--out", type=PATH, metavar="DIR", help="Output folder.  [default: a new one under runs/]")
-@click.option("--overwrite", is_flag=True, help="Replace an earlier result in --out.")
+@folder_options
 @road_options
 @instance_options
 def command(ranks: int | None, roads: Source | None, **flags: Any) -> None:

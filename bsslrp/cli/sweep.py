@@ -11,7 +11,7 @@ import click
 from bsslrp.cli.console import note
 from bsslrp.cli.options import EXAMPLE, counted, instance_options, keep_stations
 from bsslrp.cli.roads import keep_road_source, load_on_roads, road_options
-from bsslrp.cli.run import PATH
+from bsslrp.cli.run import PATH, folder_options
 from bsslrp.errors import InfeasibleError, InputError, NoneFoundError
 from bsslrp.parallel import signals
 from bsslrp.parallel.seed import draw_seed
@@ -46,8 +46,7 @@ if TYPE_CHECKING:
 @click.option("--seed", type=int, metavar="N", help="Seed of every search.  [default: drawn and printed]")
 @click.option("--stations", metavar="IDS", help="Use only these candidates, separated by commas.")
 @click.option("--ranks", type=click.IntRange(min=1), metavar="N", help="Start MPI with N ranks.")
-@click.option("--out", type=PATH, metavar="DIR", help="Output folder.  [default: a new one under runs/]")
-@click.option("--overwrite", is_flag=True, help="Replace an earlier result in --out.")
+@folder_options
 @road_options
 @instance_options
 def command(

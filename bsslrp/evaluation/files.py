@@ -15,9 +15,8 @@ from bsslrp.model.plan import Plan
 from bsslrp.storage.folder import EVALUATION_FILE, PLAN_FILE, claim
 from bsslrp.storage.notes import write_notes
 
-SERVED = (
-    "served"  # the subfolder with the routes. A plan that leaves orders out must not pass for a whole one.
-)
+# The routes get a subfolder, since a plan that leaves orders out must not pass for a whole one.
+SERVED = "served"
 _FORMAT, _VERSION = "bsslrp-evaluation", 1
 _FACTS = ("stations", "fleet", "investment", "is_short")
 

@@ -83,7 +83,7 @@ def _dear_investments(instance: Instance) -> Iterator[str]:
     what, costs = "station", instance.station_cost[instance.station_cost > 0]
     if not len(costs):
         what, costs = "vehicle", np.array([kind.purchase_cost for kind in instance.vehicles])
-    period = math.fsum(day.weight for day in instance.calendar)
+    period = instance.period
     if not costs.any() or period > _LONGEST_SAMPLE:
         return
     running = math.fsum(

@@ -120,6 +120,11 @@ class Instance(SiteValues):
         return self.days or (Day(),)
 
     @property
+    def period(self) -> float:
+        """The number of days that the stations' costs cover."""
+        return math.fsum(day.weight for day in self.calendar)
+
+    @property
     def has_times(self) -> bool:
         """Whether travel minutes are known for every kind of vehicle."""
         return self.duration_matrix is not None or all(kind.speed is not None for kind in self.vehicles)
@@ -141,7 +146,7 @@ class Instance(SiteValues):
     @cached_property
     def upkeep(self) -> Floats:
         """By site, the daily_cost of the whole period."""
-        return _read_only(self.daily_cost * math.fsum(day.weight for day in self.calendar))
+        return _read_only(self.daily_cost * self.period)
 
     @cached_property
     def station_price(self) -> Floats:
@@ -232,7 +237,7 @@ class Instance(SiteValues):
     def with_horizon(self, horizon: float) -> "Instance":
         """This instance with weights that sum to `horizon`. Without days it gets one, named `day`."""
         days = self.days or (Day("day"),)
-        if not (total := math.fsum(day.weight for day in days)):
+        if not (total := self.period):
             raise InputError("--horizon cannot scale days whose weights are all 0")
         return replace(self, days=tuple(replace(day, weight=day.weight * horizon / total) for day in days))
 

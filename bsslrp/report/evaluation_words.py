@@ -42,5 +42,5 @@ def evaluation_remarks(evaluation: Evaluation) -> Iterator[str]:
 
 
 def remedy(day: DayVerdict) -> str:
-    """The further vehicles that would serve a day's unserved orders."""
-    return "not known" if day.extra is None else day.extra_kinds or ("" if day.holds else "none would help")
+    """The further vehicles that would serve the unserved orders of a day that fails."""
+    return "not known" if day.extra is None else day.extra_kinds or "none would help"

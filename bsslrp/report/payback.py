@@ -44,7 +44,7 @@ class Payback:
     @property
     def period(self) -> float:
         """In days."""
-        return _period(self.own.instance)
+        return self.own.instance.period
 
     def yearly(self, amount: float) -> float:
         """An amount over the period as one a year."""
@@ -113,18 +113,14 @@ class Payback:
 def require_comparable(one: Instance, other: Instance, source: str) -> None:
     if difference := next(_differences(one, other), None):
         raise InputError(f"{source} cannot be compared: {difference}")
-    if not _period(one):
+    if not one.period:
         raise InputError(f"{source}: all days have the weight 0, so there is no cost a year")
-
-
-def _period(instance: Instance) -> float:
-    return math.fsum(day.weight for day in instance.calendar)
 
 
 def _differences(one: Instance, other: Instance) -> Iterator[str]:
     """In the orders, the period and the currency. Vehicles, stations and the cold may differ."""
-    if not math.isclose(_period(one), _period(other)):
-        periods = f"{number(_period(one))} and {number(_period(other))} days"
+    if not math.isclose(one.period, other.period):
+        periods = f"{number(one.period)} and {number(other.period)} days"
         yield f"their periods differ, with {periods}; plan both with the same --horizon"
     if one.currency and other.currency and one.currency != other.currency:
         yield f"their currencies differ, with {shown(one.currency)} and {shown(other.currency)}"

@@ -150,8 +150,8 @@ def _kwh_rates(instance: Instance) -> dict[str | None, float]:
 
 def _shares(instance: Instance) -> dict[str | None, float]:
     """By day, its share of the period."""
-    period = math.fsum(day.weight for day in instance.calendar)
-    return {day.id: day.weight / (period or 1) for day in instance.calendar}
+    period = instance.period or 1
+    return {day.id: day.weight / period for day in instance.calendar}
 
 
 def _refilled_kwh(instance: Instance, plan: Plan) -> dict[int, float]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from bsslrp.model.driving import Order, orders_on
@@ -41,6 +41,12 @@ class Outing:
     uses: Sequence[Use]
 
 
+class _Stop(NamedTuple):
+    busy: float  # the minutes to it, without any waiting
+    opens: float  # for its customer, or for the goods of its trip
+    closes: float
+
+
 def outings_by_day(instance: Instance, plan: Plan) -> list[list[Outing]]:
     """For each day of the calendar, the routes that refill. The plan has the checker's own departures."""
     kinds = {kind.id: kind for kind in instance.vehicles}
@@ -48,49 +54,43 @@ def outings_by_day(instance: Instance, plan: Plan) -> list[list[Outing]]:
     outings: dict[str | None, list[Outing]] = {day: [] for day in days}
     for index, route in enumerate(plan.routes):
         vehicle, (day, orders) = kinds[route.vehicle], days[route.day]
-        first, last = _departures(instance, route, vehicle, day, orders)
-        if uses := list(_uses(instance, route, vehicle, orders, first)):
+        stops = _stops(instance, route, orders)
+        first, last = _departures(instance, route, vehicle, day, stops)
+        if uses := list(_uses(instance, route, vehicle, stops, first)):
             outings[route.day].append(Outing(index, route.departure_minute, first, last, uses))
     return list(outings.values())
 
 
 def _departures(
-    instance: Instance, route: Route, vehicle: Vehicle, day: Day, orders: Mapping[int, Order]
+    instance: Instance, route: Route, vehicle: Vehicle, day: Day, stops: Sequence[_Stop]
 ) -> tuple[float, float]:
     """Each minute sooner than the usual departure is a minute more of waiting. Later never adds any."""
     usual, (opens, closes) = route.departure_minute, instance.hours(vehicle)
     is_paid = vehicle.cost_per_hour * day.weight > 0
     spare = 0.0 if is_paid else vehicle.max_duration - route.minutes
-    first = max(opens, _openings(instance, route, orders)[0], usual - spare)
+    first = max(opens, stops[0].opens, usual - spare)
     # Without a closing time, the van must still be back for its next day.
-    deadlines = [orders.get(instance.index[stop], Order()).latest for stop in route.stops[:-1]]
-    deadlines.append(closes if math.isfinite(closes) else opens + MINUTES_A_DAY)
-    last = min(deadline - busy for deadline, busy in zip(deadlines, _busy_minutes(route), strict=True))
+    back_by = closes if math.isfinite(closes) else opens + MINUTES_A_DAY
+    last = min(back_by - stops[-1].busy, *(stop.closes - stop.busy for stop in stops))
     return min(first, usual), max(last, usual)
 
 
-def _busy_minutes(route: Route) -> list[float]:
-    """To each stop, without any waiting."""
+def _stops(instance: Instance, route: Route, orders: Mapping[int, Order]) -> list[_Stop]:
+    own = [orders.get(instance.index[stop], Order()) for stop in route.stops]
+    openings = [order.earliest for order in own]
+    for start, end in pairwise([0, *route.reloads, len(own)]):
+        openings[start] = max(order.release for order in own[start:end]) - route.stop_minutes[start]
     waited = accumulate(route.waiting_minutes[:-1], initial=0.0)
-    return [arrival - before for arrival, before in zip(route.arrival_minutes, waited, strict=True)]
-
-
-def _openings(instance: Instance, route: Route, orders: Mapping[int, Order]) -> list[float]:
-    """The minute before which each stop cannot begin, for its customer or for the goods of its trip."""
-    stops = [orders.get(instance.index[stop], Order()) for stop in route.stops]
-    openings = [order.earliest for order in stops]
-    for start, end in zip((0, *route.reloads), (*route.reloads, len(stops)), strict=True):
-        openings[start] = max(order.release for order in stops[start:end]) - route.stop_minutes[start]
-    return openings
+    busy = (arrival - before for arrival, before in zip(route.arrival_minutes, waited, strict=True))
+    return list(map(_Stop, busy, openings, (order.latest for order in own)))
 
 
 def _uses(
-    instance: Instance, route: Route, vehicle: Vehicle, orders: Mapping[int, Order], first: float
+    instance: Instance, route: Route, vehicle: Vehicle, stops: Sequence[_Stop], first: float
 ) -> Iterator[Use]:
     """A van holds its bay for the whole stop. A figure whose inputs are missing gets no use."""
     rates, start = instance.charge_times(vehicle), first
-    stops = zip(_busy_minutes(route), _openings(instance, route, orders), strict=True)
-    for at, (busy, opens) in enumerate(stops):
+    for at, (busy, opens, _) in enumerate(stops):
         start = max(start, opens - busy)  # the departure that would get here without waiting
         if not (refill := refill_at(instance, route, at)):
             continue

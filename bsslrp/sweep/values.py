@@ -117,8 +117,7 @@ def _varied(base: Instance, value: Value, existing: Collection[str]) -> Instance
         alike[[site for site in base.stations if base.ids[site] in existing]] = 0
         return replace(base, station_cost=value.amount * (base.station_cost if value.is_multiple else alike))
     if name == "horizon":
-        period = math.fsum(day.weight for day in base.calendar)
-        return base.with_horizon(value.amount * (period if value.is_multiple else 1))
+        return base.with_horizon(value.amount * (base.period if value.is_multiple else 1))
     if name == "range_factor":
         return _colder(base, value)
     if name == "demand":
