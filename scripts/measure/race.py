@@ -4,8 +4,9 @@ A round runs every case with a new seed, on one rank, for the case's seconds of 
 difference in cost, in points (per cent), with its 99 % confidence interval. Above 0, a challenger is dearer.
 
 Checkouts and settings are paired with this search by case and seed. Each stops when its interval lies clear
-of 0, or within the resolution of it. Parts are raced in groups: each run lacks a random third of them, and a
-regression tells their effects apart. So every run counts for every part.
+of 0, or within the resolution of it. Stopping there overstates a difference, so confirm it on other seeds
+with a resolution of 0, which never stops early. Parts are raced in groups: each run lacks a random third of
+them, and a regression tells their effects apart. So every run counts for every part.
 
 A setting may name any field or constant of params.py. One with a constant has the search compiled anew.
 """
@@ -88,7 +89,7 @@ class Entrant:
 
     def is_decided(self, resolution: float) -> bool:
         mean, half = self.result()
-        return abs(mean) > half or abs(mean) + half < resolution
+        return resolution > 0 and (abs(mean) > half or abs(mean) + half < resolution)
 
     def row(self, suite: str = "") -> list[str]:
         pairs = sum(len(points) for key, points in self.points.items() if suite in ("", key[0]))
