@@ -14,7 +14,7 @@ from bsslrp.model.plan import Route, StatedRoute
 from bsslrp.parallel import signals
 from bsslrp.parallel.warmup import warm_up
 from bsslrp.parallel.world import World
-from bsslrp.search.params import EXACT_SPEED, FAIR_EFFORT
+from bsslrp.search.params import EVALUATING_SPEED, FAIR_EFFORT
 from bsslrp.search.settings import Settings
 from bsslrp.siting.jobs import Anneal, Job, Workshop
 from bsslrp.storage.start import usable_routes
@@ -120,7 +120,7 @@ def _anneal(
         days=[0],
         built=frozenset(),
         iterations=iterations,
-        effort=max(1.0, min(iterations, seconds * EXACT_SPEED) / instance.num_customers),
+        effort=max(1.0, min(iterations, seconds * EVALUATING_SPEED) / instance.num_customers),
         hot=shop.schedule.hot,
         start=[routes] if (routes := usable_routes(instance, start)) else (),
     )

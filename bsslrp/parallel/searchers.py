@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import IndexedRoute
+from bsslrp.parallel.shared_memory import host_memory
 from bsslrp.parallel.world import World
 from bsslrp.search.evidence import Evidence
 from bsslrp.search.searcher import Searcher
@@ -66,6 +68,7 @@ def searcher_of(
             operators=operators,
             weights=weights,
             known=past.evidence,
+            connect=partial(host_memory, world) if len(team) > 1 and settings.preset == "default" else None,
         )
     else:
         shop = Workshop.of(instance, settings, rank, seed=(settings.seed, past.epoch, team[0]))

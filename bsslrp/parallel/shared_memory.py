@@ -1,6 +1,6 @@
-"""Send a value to all ranks so that the ranks of one host share its large arrays, such as a road matrix.
+"""Memory that the ranks of one host share: for a crew's log, and for large arrays such as a road matrix.
 
-The arrays live in a file that has no name once the ranks have opened it. The system frees it when the last of
+It lies in a file that has no name once the ranks have opened it. The system frees it when the last of
 them ends, however that happens.
 """
 
@@ -46,6 +46,14 @@ def broadcast_shared(world: World, value: T) -> T:
     return shared
 
 
+def host_memory(world: World, size: int) -> tuple[mmap.mmap, int, int]:
+    """Zeroed memory of so many bytes for each rank that shares it, their number, and which this is."""
+    host = socket.gethostname()
+    memory, owner = _host_memory(world, size * world.allgather(host).count(host))
+    owners = world.allgather(owner)
+    return memory, owners.count(owner), owners[: world.rank].count(owner)
+
+
 def pickled(value: object, is_copied: Callable[[pickle.PickleBuffer], bool] | None = None) -> bytes:
     """A pickle in which read-only arrays stay so, since only those can be shared."""
     stream = io.BytesIO()
@@ -65,8 +73,8 @@ class _Pickler(pickle.Pickler):
 def _spread(world: World, sizes: Sequence[int], sources: Sequence[memoryview]) -> list[memoryview]:
     """Copy rank 0's arrays into each host's memory."""
     *starts, total = accumulate((size + -size % ALIGNMENT for size in sizes), initial=0)
-    memory, is_mine = _host_memory(world, total)
-    view = memoryview(memory)
+    memory, owner = _host_memory(world, total)
+    view, is_mine = memoryview(memory), owner == world.rank
     arrays = [view[start : start + size] for start, size in zip(starts, sizes, strict=True)]
     if world.rank == 0:
         for array, source in zip(arrays, sources, strict=True):
@@ -81,8 +89,8 @@ def _spread(world: World, sizes: Sequence[int], sources: Sequence[memoryview]) -
     return [array.toreadonly() for array in arrays]
 
 
-def _host_memory(world: World, size: int) -> tuple[mmap.mmap, bool]:
-    """The memory that this rank will read, and whether it is the one to fill it."""
+def _host_memory(world: World, size: int) -> tuple[mmap.mmap, int]:
+    """The memory that this rank will use, and the first of the ranks that use it."""
     host = socket.gethostname()
     first = world.allgather(host).index(host)
     name, memory, path = f"bsslrp-{uuid.uuid4().hex}", None, None
@@ -98,8 +106,8 @@ def _host_memory(world: World, size: int) -> tuple[mmap.mmap, bool]:
                     memory = mmap.mmap(file.fileno(), size)
         is_shared = world.allgather(memory is not None)[first]
     if memory is None or not is_shared:
-        return mmap.mmap(-1, size), True  # a copy of its own costs memory, but works anywhere
-    return memory, world.rank == first
+        return mmap.mmap(-1, size), world.rank  # a copy of its own costs memory, but works anywhere
+    return memory, first
 
 
 @contextmanager

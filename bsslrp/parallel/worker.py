@@ -89,7 +89,8 @@ class Worker:
             self._relay.send()
         if self._report_timer.is_due() and self._world.backlog(0) < MAX_BACKLOG:
             self._hand_in(self._report())
-        return not (self._sharing.must_wait or self._searcher.role.waiting) or self._must_stop()
+        role = self._searcher.role
+        return not (self._sharing.must_wait or (role and role.waiting)) or self._must_stop()
 
     def _read_messages(self) -> None:
         arrivals, role = [], self._searcher.role
@@ -100,9 +101,9 @@ class Worker:
                 self._relay.offer(message.plan)
             elif isinstance(message, Report | Stop):
                 self._take(sender, message)
-            else:
+            elif role:
                 role.receive(sender, message)
-        while role.outbox:
+        while role and role.outbox:
             self._world.send(*role.outbox.pop(0))
         self._sharing.exchange(arrivals)
 

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,9 +30,8 @@ from bsslrp.search.core.translation import (
     make_problem,
 )
 from bsslrp.search.core.vehicle_type import HUGE
-from bsslrp.search.crew.grafting import graft
-from bsslrp.search.crew.patch import make_patch
-from bsslrp.search.crew.sketch import make_sketch, write_sketch
+from bsslrp.search.crew.host import set_once
+from bsslrp.search.crew.turns import leave_turns
 from bsslrp.search.methods import NAMES, methods_for
 from bsslrp.search.params import FLEET_PENALTY, STEPS, THESIS_STEPS, USUAL_ROUTE, Params
 from bsslrp.search.penalties import reset_penalties
@@ -51,7 +49,7 @@ THESIS: Variant = (*_SIMPLE, ("has_classes", False), ("has_clock", False), ("is_
 GENERAL: Variant = (*_SIMPLE, ("is_thesis", False))
 FULL: Variant = (("is_thesis", False),)
 
-link(loop.advance, tours.read_tour, tours.write_tour, write_sketch, graft)
+link(loop.advance, tours.read_tour, tours.write_tour, leave_turns, set_once)
 
 
 def variant_for(layout: Layout, is_thesis: bool) -> Variant:
@@ -65,14 +63,6 @@ def variant_for(layout: Layout, is_thesis: bool) -> Variant:
 def compile_variant(variant: Variant) -> None:
     """Compile the search, or load it from the cache."""
     loop.advance.compiled(variant)
-
-
-class Conditions(NamedTuple):
-    """What the ranks of a crew must agree on, beside the plan."""
-
-    load_penalty: float
-    minute_penalty: float
-    barred: Sequence[int]
 
 
 class Engine:
@@ -101,9 +91,6 @@ class Engine:
         self._has_tokens = any(vehicle.token for vehicle in self.problem.vehicles)
         pays_for_charging = self.problem.has_wages and bool(self.problem.charge_rate.any())
         self._trims_wages = pays_for_charging and self.problem.is_partial
-        self._sketch = make_sketch(self.problem, self.state.best)
-        self._patch = make_patch(self.problem, self.state.best)
-        self._barred: Sequence[int] = ()
         self.focus_on(np.asarray(self.layout.orders))
         compile_variant(self.variant)
 
@@ -148,7 +135,7 @@ class Engine:
         return math.inf if any(record.faults & STRANDED for record in records) else self.current_cost
 
     def _bar(self, stations: Sequence[int]) -> None:
-        self._barred, is_barred = stations, self.search.stations.cover.is_barred
+        is_barred = self.search.stations.cover.is_barred
         is_barred[:] = 0
         is_barred[list(stations)] = 1
 
@@ -178,26 +165,10 @@ class Engine:
         steps = max(1, int(min(iterations, self._steps)))
         loop.advance.compiled(self.variant)(self.search, steps, int(min(last, sys.maxsize)))
 
-    def sketch(self) -> Ints:
-        write_sketch.compiled(self.variant)(self.problem, self.state.plan, self._sketch)
-        return self._sketch.entries.astype(np.int32)
-
-    def graft(self, changes: Ints, is_forced: bool = False) -> None:
-        """Make the changes between two sketches, as far as they fit and are accepted."""
-        patch = self._patch
-        size = patch.size = changes.shape[1]
-        patch.index[:size], patch.old[:size], patch.new[:size] = changes
-        graft.compiled(self.variant)(self.search, patch, is_forced)
-
     @property
-    def conditions(self) -> Conditions:
-        return Conditions(self.state.penalties.load, self.state.penalties.minutes, self._barred)
-
-    @conditions.setter
-    def conditions(self, conditions: Conditions) -> None:
-        self.state.penalties.load, self.state.penalties.minutes, barred = conditions
-        if barred != self._barred:
-            self._bar(barred)
+    def is_waiting(self) -> bool:
+        """For its turn in a crew. The next `advance` goes on with the same batch."""
+        return self.search.member.is_waiting
 
     @property
     def is_lowering_fleet(self) -> bool:

@@ -5,6 +5,7 @@ from bsslrp.search.compiler.jit import entry, inline, kernel_if
 from bsslrp.search.core.plan import total_cost
 from bsslrp.search.core.problem import day_weight
 from bsslrp.search.core.vehicle_type import HUGE
+from bsslrp.search.crew.exchange import take_turn
 from bsslrp.search.fleet import lower_fleet
 from bsslrp.search.methods import ROUTING_WHEEL, STATION_WHEEL
 from bsslrp.search.neighbourhoods.routing.reroute import draw_seed, reroute
@@ -19,10 +20,18 @@ from bsslrp.search.workspace import Search
 
 @entry
 def advance(search: Search, steps: int, last: int) -> None:
-    """Take about so many steps at the state's temperature. A trial may run on until iteration `last`."""
-    state, fleet, end = search.state, search.fleet, search.state.iterations + steps
-    state.placer.network.work = 0
-    for _ in range(steps):
+    """Take about so many steps at the state's temperature. A trial may run on until iteration `last`.
+
+    A batch that had to wait for the crew is taken up where it stopped, so that waiting changes no result.
+    """
+    state, fleet, member, network = search.state, search.fleet, search.member, search.state.placer.network
+    if not member.is_waiting:
+        search.batch_end, network.work = state.iterations + steps, 0
+    while True:
+        if member.is_on and state.iterations >= member.next_turn:
+            take_turn(state, search.stations, member)
+        if member.is_waiting or state.iterations >= search.batch_end or network.work > BATCH_WORK:
+            return
         if state.params.is_thesis:
             thesis_step(state, search.shaker, search.roulette)
         elif fleet.is_on or (fleet.is_wanted and state.best_cost < HUGE):
@@ -32,8 +41,6 @@ def advance(search: Search, steps: int, last: int) -> None:
         if state.iterations >= search.next_adaptation:
             search.next_adaptation = state.iterations + state.params.segment
             adapt(search.roulette)
-        if state.iterations >= end or state.placer.network.work > BATCH_WORK:
-            return
 
 
 @kernel_if("is_thesis", False)
@@ -54,8 +61,9 @@ def _select(search: Search) -> tuple[int, int, float]:
     """A method, the customer around which it is to work, and the most by which the cost may rise."""
     state = search.state
     seed, limit = draw_seed(state, state.best_cost == HUGE), allowance(state)
-    if search.station_credit > 0 and search.stations.num_movable > 0:
+    if search.station_credit > 0 and search.stations.num_movable > 0 and not search.member.has_moved:
         return spin(search.roulette, state.rng, STATION_WHEEL), seed, limit
+    search.member.has_moved = search.member.is_on
     return spin(search.roulette, state.rng, ROUTING_WHEEL), seed, limit * day_weight(state.problem, seed)
 
 

@@ -129,8 +129,8 @@ POLISH_SHARE, POLISH_HEAT = 0.015, 0.05  # of each of the two cool children afte
 MELTING_EFFORT = 300  # a shorter anneal begins cooler, since it could not undo the disorder of a hot start
 FAIR_EFFORT = 30  # with less, routes are not yet mended for their stations
 CONVERGED_GAIN = 0.003  # while the best plan still gains more, no choice of stations has settled
-NOMINAL_SPEED, EXACT_SPEED = 200_000, 40_000  # iterations a second until measured; the second if exact
-SLOWING_ORDERS, MOST_SLOWDOWN = 1000, 8  # a cautious guess adds an iteration's time for each so many orders
+PROBE_SHARE = 0.01  # of a time limit, for a first restart that measures the speed
+EVALUATING_SPEED = 40_000  # iterations a second, by which an evaluation chooses the heat of its jobs
 BATCH_SECONDS = 0.01  # of search, between two looks at signals and messages
 STEPS, THESIS_STEPS, USUAL_ROUTE = 100, 4, 100  # at one temperature; fewer if routes have more customers
 COOLING_STEPS = 20  # the fewest temperatures of a contest's job
@@ -139,10 +139,9 @@ OPERATOR_REACTION, OPERATOR_LEAST_WEIGHT = 0.2, 0.15  # for the roulette of a us
 # Crews.
 SOLO_BUDGET, CREW_BUDGET = 0.7, 3.0  # the units that a rank needs to search alone, and that a crew aims at
 MOST_CREW, LEAST_REGION = 32, 25  # the ranks of a crew, and the customers for each
-ROUND_EFFORT, ROUND_LIMITS = 1.6, (100, 1000)  # of a crew between two exchanges, and a rank's iterations
 REGION_TURNS = 200  # how often the regions rotate, over the whole budget
-CREW_HASTE = 0.5  # for each rank, as a factor on the steps of the penalties
-GRAFT_HEAT = 5.0  # a leader judges changes as if so many times hotter, since they have passed one test
+STALE_ENTRIES, LONGEST_STRIDE = 12, 16  # of the log, and in iterations, between a rank's turns in lock-step
+OFFERS = 3  # of one change, before it is given up
 
 # The contest of stations.
 FEW_CANDIDATES = 12  # with more, one day cannot afford a trial of every rival

@@ -7,7 +7,6 @@ from bsslrp.search.core.pricing import LATE, MOST_PENALTY, OVERLOADED, Penalties
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.params import (
     ADAPTING_EFFORT,
-    CREW_HASTE,
     FEASIBLE_SHARE,
     MOST_HASTE,
     PENALTY_PERIOD,
@@ -26,9 +25,9 @@ def reset_penalties(penalties: Penalties, survey: Survey, is_strict: bool) -> No
     penalties.least_minutes = penalties.minutes if is_strict else 1e-6
 
 
-def haste(effort: float, ranks: int) -> float:
-    """How many times faster the penalties must adapt, in a short anneal or as a crew changes its plan."""
-    return max(1.0, min(MOST_HASTE, ADAPTING_EFFORT / max(effort, 1.0)), CREW_HASTE * ranks)
+def haste(effort: float) -> float:
+    """How many times faster the penalties must adapt in a short anneal."""
+    return max(1.0, min(MOST_HASTE, ADAPTING_EFFORT / max(effort, 1.0)))
 
 
 @kernel

@@ -45,6 +45,16 @@ class OperatorRow(NamedTuple):
     best_cost: float
 
 
+class MovesRow(NamedTuple):
+    """The changes that a rank has offered to its crew in one restart, and how many of them were kept."""
+
+    rank: int
+    restart: int
+    offered: int
+    kept: int
+    seconds: float  # of CPU time, that the exchange has taken
+
+
 @dataclass
 class Records:
     """Rows since they were last taken. A later row for a restart replaces the earlier one."""
@@ -52,4 +62,5 @@ class Records:
     trajectory: list[TrajectoryRow] = field(default_factory=list)
     restarts: list[RestartRow] = field(default_factory=list)
     weights: list[WeightsRow] = field(default_factory=list)
+    moves: list[MovesRow] = field(default_factory=list)
     operators: list[OperatorRow] = field(default_factory=list)

@@ -14,28 +14,33 @@ from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.cooling import Cooling
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.problem import has_kinds
-from bsslrp.search.crew.roles import role_of
+from bsslrp.search.crew.crew import Crew
+from bsslrp.search.crew.host import Connect
+from bsslrp.search.crew.member import make_host
 from bsslrp.search.engine import Engine, compile_variant, variant_for
 from bsslrp.search.evidence import Evidence
 from bsslrp.search.methods import NAMES
 from bsslrp.search.params import BATCH_SECONDS, FAIR_EFFORT, WARM, tuning
 from bsslrp.search.penalties import haste
-from bsslrp.search.records import OperatorRow, Records, RestartRow, TrajectoryRow, WeightsRow
+from bsslrp.search.records import MovesRow, OperatorRow, Records, RestartRow, TrajectoryRow, WeightsRow
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite, ElitePool
 from bsslrp.search.strategy.operators import BUILT_IN, Operator, Operators
-from bsslrp.search.strategy.restarts import Restart, Situation, default_restart, thesis_restart
+from bsslrp.search.strategy.restarts import Restart, Situation, default_restart, probe, thesis_restart
+from bsslrp.search.strategy.team import crew_of, fills_pool
 
 
 class Searcher:
     """Signals, files and other ranks are the caller's business, between calls of `step`.
 
-    The caller also carries the letters of `role`, and does not step while that is waiting.
+    Ranks can form crews if `connect` gives them shared memory. All must be made before any of them steps.
     Without a time limit, the result depends only on the seed, the rank, the epoch (how often the run was
     resumed) and what `pool` holds when each restart begins. `start` may be partial or infeasible.
     `known` is the evidence of earlier searches, whose trials need not be repeated.
     `changes` sets any field of `Params` or `Schedule`, for experiments.
     """
+
+    role = None  # unlike the ranks of a contest, it exchanges no letters
 
     def __init__(
         self,
@@ -50,6 +55,7 @@ class Searcher:
         weights: Mapping[str, float] | None = None,
         operators: Mapping[str, Operator] | None = None,
         known: Evidence | None = None,
+        connect: Connect | None = None,
         changes: Mapping[str, Any] | None = None,
     ) -> None:
         settings.require_supported(instance)
@@ -57,6 +63,7 @@ class Searcher:
         self.pool = ElitePool()
         self.restart = first_restart  # the number of the one under way, or of the next
         self.done = False
+        self.seconds = 0.0
         self.evidence = Evidence()
         self._known = known or Evidence()
         self._settings, self._rank, self._ranks, self._epoch = settings, rank, ranks, epoch
@@ -72,10 +79,13 @@ class Searcher:
         self._under_way: Restart | None = None
         self._first_progress, self._first_iteration, self._start_cost = 0.0, 0, math.inf
         self._next_sample = 0.0
-        budget, in_step = self._budget(self._engine.survey.cautious_speed), settings.time_limit is None
-        before = time.monotonic()
-        self.role = role_of(self._engine, rank, ranks, budget, self._schedule.least_budget, in_step)
-        self.seconds = time.monotonic() - before  # the choice of a role may have built the first routes
+        engine, bars = self._engine, self._engine.search.stations.bars
+        self._host = make_host(connect, engine.state.plan, len(bars)) if connect else None
+        self._crew: Crew | None = None
+        self._must_probe = settings.time_limit is not None and not engine.is_thesis
+        self._probed: Elite | None = None
+        self._speed, self._search_began = math.inf, 0.0
+        self._has_pool: bool | None = None  # it is decided once
 
     @property
     def between_restarts(self) -> bool:
@@ -120,20 +130,30 @@ class Searcher:
         self._read_clock()
         until = self.seconds + BATCH_SECONDS
         restart = self._under_way or self._begin_restart()
-        role, last = self.role, self._last_iteration(restart)
-        while self.progress < restart.end and self.seconds < until and not role.is_due(last):
-            self._cooling.cool((self.progress - self._first_progress) / (restart.end - self._first_progress))
-            role.advance(last)
-            self._read_clock()
-        if role.is_due(last):
-            role.end_round(self.progress)
-        elif self.progress >= restart.end:
+        last = self._last_iteration(restart)
+        while not self._is_over(restart) and self.seconds < until:
+            self._advance(restart, last)
+            if self._engine.is_waiting:
+                break
+        if self._is_over(restart):
             self.done = self.progress >= 1
             self._sample()
             return self._end_restart(restart)
         if self.seconds >= self._next_sample:
             self._sample()
         return None
+
+    def _is_over(self, restart: Restart) -> bool:
+        return self.progress >= restart.end and not self._engine.is_waiting
+
+    def _advance(self, restart: Restart, last: float) -> None:
+        engine, progress = self._engine, self.progress
+        if not engine.is_waiting:
+            self._cooling.cool((progress - self._first_progress) / (restart.end - self._first_progress))
+        if self._crew:
+            self._crew.prepare(progress)
+        engine.advance(last - engine.iterations, last)
+        self._read_clock()
 
     def _last_iteration(self, restart: Restart) -> float:
         """The first with which `progress` reaches the restart's end, rounding and all."""
@@ -150,8 +170,7 @@ class Searcher:
     def take_records(self) -> Records:
         records, self._records = self._records, Records()
         if self._under_way:
-            records.restarts.append(self._restart_row(self._under_way))
-            records.weights.append(self._weights_row())
+            self._record(self._under_way, records)
         return records
 
     def _read_clock(self) -> None:
@@ -159,15 +178,43 @@ class Searcher:
         self._began = self._began or now - self.seconds
         self.seconds = now - self._began
 
-    def _budget(self, speed: float) -> float:
-        """A rank's iterations, at so many a second."""
-        return min(self._settings.iterations or math.inf, (self._settings.time_limit or math.inf) * speed)
-
     def _begin_restart(self) -> Restart:
-        settings, engine, crew = self._settings, self._engine, self.role.crew
-        done = self.role.leaders_iterations  # so that a crew's ranks plan alike
-        speed = done / self.seconds if done and self.seconds else engine.survey.nominal_speed
-        now = Situation(
+        settings, engine, progress = self._settings, self._engine, self.progress
+        rng = np.random.default_rng([settings.seed, self._epoch, self._rank, self.restart])
+        if self._must_probe:
+            restart, effort = probe(engine.survey, self._start, self.pool.elites), math.inf
+        else:
+            now = self._situation(rng)
+            restart = thesis_restart(now) if engine.is_thesis else default_restart(now, self._schedule)
+            effort, self._start, self._probed = (restart.end - progress) * now.effort, None, None
+        if restart.parent and self._operators.functions and not self._must_probe:
+            restart = self._with_operator(restart, restart.parent, rng)
+        # Left to the search, the faults of a fresh start would go to a vehicle that needs no stations.
+        has_choice = has_kinds(engine.problem) and engine.problem.has_swaps
+        engine.begin(
+            restart, rng.spawn(1)[0], mends=self._best is None or (has_choice and not restart.parent)
+        )
+        engine.hasten_penalties(haste(effort))
+        self._read_clock()
+        if self._must_probe:  # its share begins once it has been set up
+            restart, self._search_began = (
+                replace(restart, end=min(1.0, self.progress + restart.end)),
+                self.seconds,
+            )
+        self._under_way, self._start_cost = restart, engine.current_cost
+        self._first_progress, self._first_iteration = progress, self.iterations
+        self._cooling = Cooling(engine, restart, self._schedule)
+        self._sample()
+        return restart
+
+    def _situation(self, rng: np.random.Generator) -> Situation:
+        settings, engine = self._settings, self._engine
+        is_first = self._has_pool is None
+        speed = self._speed if is_first or not self.iterations else self.iterations / self.seconds
+        budget = min(settings.iterations or math.inf, (settings.time_limit or math.inf) * speed)
+        if is_first:
+            self._choose_team(budget)
+        return Situation(
             survey=engine.survey,
             start=self._start,
             elites=self.pool.elites,
@@ -175,28 +222,28 @@ class Searcher:
             begin_without=engine.begin_without,
             is_resumed=self._epoch > 0,
             until_settled=settings.until_settled,
-            crews=crew.num_crews,
+            probed=self._probed,
+            has_pool=bool(self._has_pool),
+            ranks=self._ranks,
             restart=self.restart,
             progress=self.progress,
-            iterations=self._budget(speed) * self._ranks / crew.num_crews,
-            rng=np.random.default_rng([settings.seed, self._epoch, crew.leader, self.restart]),
+            iterations=budget * (self._crew.size if self._crew else 1),
+            rng=rng,
         )
-        restart = thesis_restart(now) if engine.is_thesis else default_restart(now, self._schedule)
-        if restart.parent and self._operators.functions:
-            restart = self._with_operator(restart, restart.parent, now.rng)
-        # Left to the search, the faults of a fresh start would go to a vehicle that needs no stations.
-        has_choice = has_kinds(engine.problem) and engine.problem.has_swaps
-        rng = now.rng.spawn(len(crew.ranks))[self._rank - crew.leader]
-        engine.begin(restart, rng, mends=self._best is None or (has_choice and not restart.parent))
-        effort = (restart.end - now.progress) * now.effort
-        engine.hasten_penalties(haste(effort, len(crew.ranks)))
-        self.role.begin_restart()
-        self._under_way, self._start, self._start_cost = restart, None, engine.current_cost
-        self._first_progress, self._first_iteration = now.progress, self.iterations
-        self._cooling = Cooling(engine, restart, self._schedule)
-        self._read_clock()
-        self._sample()
-        return restart
+
+    def _choose_team(self, budget: float) -> None:
+        engine, host = self._engine, self._host
+        self._has_pool = fills_pool(engine.survey, budget, self._ranks, self._schedule.least_budget)
+        if host and not self._has_pool:
+            mates = crew_of(engine.survey, budget, host.rank, host.size)
+            if len(mates) > 1:
+                self._crew = Crew(engine, host, mates, in_step=self._settings.time_limit is None)
+
+    def _end_probe(self, elite: Elite | None) -> None:
+        """Its plan is too poor for the pool."""
+        speed = max(1, self.iterations) / max(self.seconds - self._search_began, 1e-6)
+        self._speed = self._host.agree_on(speed, self._engine.variant) if self._host else speed
+        self._must_probe, self._probed = False, elite
 
     def _untried(self) -> list[int]:
         """The best plan's stations that are owed a trial, as the search's sites."""
@@ -222,36 +269,44 @@ class Searcher:
     def _end_restart(self, restart: Restart) -> Elite | None:
         elite = self._engine.best(self._rank, self.restart)
         best_before = min((plan.cost for plan in self.pool.elites), default=math.inf)
-        is_elite = elite is not None and self.pool.add(elite)
+        is_probe = self._must_probe and not self.done
+        if is_probe:
+            self._end_probe(elite)
+        is_elite = elite is not None and not is_probe and self.pool.add(elite)
         if restart.operator and restart.parent:
             self._judge_operator(restart.operator, restart.parent, best_before, is_elite)
         self._note_overspending()
         self._note_trial(restart, elite, best_before)
         if elite:
             self._best = min(self._best or elite, elite, key=lambda plan: plan.cost)
-        self._records.restarts.append(self._restart_row(restart))
-        self._records.weights.append(self._weights_row())
-        self._under_way = None
+        self._record(restart, self._records)
+        if self._crew:
+            self._crew.leave()
+        self._under_way, self._crew = None, None
         self.restart += 1
-        return elite
+        return None if is_probe else elite
 
     def _note_trial(self, restart: Restart, elite: Elite | None, best_before: float) -> None:
         """A restart is a fair trial of its stations if it was long enough, and has cooled to its end."""
-        effort = (self.iterations - self._first_iteration) * len(self.role.crew.ranks)
+        effort = (self.iterations - self._first_iteration) * (self._crew.size if self._crew else 1)
         is_long = effort >= FAIR_EFFORT * len(self._engine.layout.orders)
         if is_long and self.progress >= restart.end and restart.hot >= WARM:
             tried = dict.fromkeys(self._engine.layout.place[list(restart.on_trial)].tolist(), best_before)
             self.evidence |= Evidence(fair={elite.stations: elite.cost} if elite else {}, tried=tried)
 
-    def _restart_row(self, restart: Restart) -> RestartRow:
-        iterations, best_cost = self.iterations - self._first_iteration, self._engine.best_cost
-        parent_rank = restart.parent.rank if restart.parent else -1
-        return RestartRow(self._rank, self.restart, parent_rank, self._start_cost, best_cost, iterations)
-
-    def _weights_row(self) -> WeightsRow:
-        return WeightsRow(
-            self._rank, self.iterations, self.seconds, self._engine.weights | self._operators.weights
+    def _record(self, restart: Restart, records: Records) -> None:
+        """The restart's rows as it stands."""
+        engine, key = self._engine, (self._rank, self.restart)
+        parent_rank, length = (
+            restart.parent.rank if restart.parent else -1,
+            self.iterations - self._first_iteration,
         )
+        records.restarts.append(RestartRow(*key, parent_rank, self._start_cost, engine.best_cost, length))
+        weights = engine.weights | self._operators.weights
+        records.weights.append(WeightsRow(self._rank, self.iterations, self.seconds, weights))
+        if self._crew:
+            member = self._crew.member
+            records.moves.append(MovesRow(*key, member.offered, member.kept, member.watch.seconds))
 
     def _sample(self) -> None:
         self._next_sample = self.seconds + BATCH_SECONDS

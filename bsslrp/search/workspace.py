@@ -3,6 +3,7 @@
 from bsslrp.search.compiler.bundle import Bundle
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.problem import Problem
+from bsslrp.search.crew.member import Member
 from bsslrp.search.fleet import Fleet, make_fleet
 from bsslrp.search.methods import STATIONS
 from bsslrp.search.neighbourhoods.routing.ruin import Ruin, make_ruin
@@ -20,6 +21,8 @@ class Search(Bundle):
     fleet: Fleet
     stations: Stations
     shaker: Shaker
+    member: Member  # of a crew
+    batch_end: int = 0  # an iteration
     station_credit: float = 0.0  # the work that is owed to station moves
     next_adaptation: int  # an iteration
 
@@ -34,5 +37,6 @@ def make_search(layout: Layout, problem: Problem, params: Params, methods: list[
         fleet=make_fleet(problem),
         stations=make_stations(problem, ruin, len(STATIONS) * (params.trial_stages + 1)),
         shaker=make_shaker(problem, state.plan),
+        member=Member.blank(),
         next_adaptation=params.segment,
     )

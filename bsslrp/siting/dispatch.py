@@ -21,7 +21,7 @@ class Dismissal:
 
 
 class Helper:
-    """Any other rank does what it is assigned. The caller carries the letters, as for a crew's roles."""
+    """Any other rank does what it is assigned. The caller carries the letters."""
 
     def __init__(self, shop: Workshop) -> None:
         self.outbox: list[tuple[list[int], object]] = []

@@ -74,7 +74,7 @@ def checkpoint_of(run: Run, folder: Path) -> Checkpoint:
             pooled = [elite for elite in elites if not isinstance(elite, WithCharges)]
             elites = [as_elite(instance, plan, best.rank, best.restart), *pooled]
     sets = (station_set(cost, (instance.index[name] for name in ids)) for cost, ids in run.station_sets)
-    tables = Tables(run.trajectory, run.restarts, run.weights, run.operators)
+    tables = Tables(run.trajectory, run.restarts, run.weights, run.operators, run.moves)
     return Checkpoint(
         elites=tuple(elites), station_sets=tuple(sets), evidence=_evidence(run), tables=tables, **counters
     )

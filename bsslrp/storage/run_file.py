@@ -16,11 +16,11 @@ from bsslrp.formats.native.plan_file import plan_from_json
 from bsslrp.model.instance import Floats, Instance
 from bsslrp.model.parts import NEWEST_VERSION
 from bsslrp.model.plan import Plan
-from bsslrp.search.records import RestartRow, TrajectoryRow
+from bsslrp.search.records import MovesRow, RestartRow, TrajectoryRow
 from bsslrp.storage.folder import RUN_FILE
 from bsslrp.storage.run_layout import RUN_FORMAT
 from bsslrp.storage.station_sets import cheapest_sets, station_set, stations_of
-from bsslrp.storage.tables import OPERATORS_KEYS, WEIGHTS_KEYS, Table, no_operators, take
+from bsslrp.storage.tables import OPERATORS_KEYS, WEIGHTS_KEYS, Table, no_moves, no_operators, take
 from bsslrp.version import __version__
 
 COLUMNS = {
@@ -29,9 +29,10 @@ COLUMNS = {
     "weights": WEIGHTS_KEYS,
     "elite": ("cost", "rank", "restart", "tour"),
     "operators": OPERATORS_KEYS,
+    "moves": MovesRow._fields,
     "station_sets": ("cost", "stations"),
 }
-NEWER_TABLES = ("operators", "station_sets")  # the first release wrote neither
+NEWER_TABLES = ("operators", "station_sets", "moves")  # the first release wrote none of these
 MATRICES = ("distance_matrix", "duration_matrix")
 ATTEMPTS = 3
 DAMAGE = (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError)
@@ -53,6 +54,7 @@ class Run:
     weights: Table
     elite: Table
     operators: Table = field(default_factory=no_operators)
+    moves: Table = field(default_factory=no_moves)
     station_sets: tuple[tuple[float, tuple[str, ...]], ...] = ()
     fair_sets: tuple[tuple[float, tuple[str, ...]], ...] = ()
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bsslrp.search.records import Records, RestartRow, TrajectoryRow
+from bsslrp.search.records import MovesRow, Records, RestartRow, TrajectoryRow
 
 Table = dict[str, NDArray[Any]]
 Rows = NDArray[np.intp]
@@ -22,6 +22,8 @@ COLUMN_TYPES = {  # the others are floats
     "parent_rank": np.int32,
     "iteration": np.int64,
     "iterations": np.int64,
+    "offered": np.int64,
+    "kept": np.int64,
 }
 
 
@@ -30,14 +32,20 @@ def no_operators() -> Table:
     return _columns(OPERATORS_KEYS, [])
 
 
+def no_moves() -> Table:
+    """The table of a run without crews."""
+    return _columns(MovesRow._fields, [])
+
+
 @dataclass(frozen=True)
 class Tables:
-    """The trajectory, restarts and weights of some ranks, and the restarts that users' operators began."""
+    """What some ranks have recorded. `records.py` says what each table holds."""
 
     trajectory: Table
     restarts: Table
     weights: Table
     operators: Table = field(default_factory=no_operators)
+    moves: Table = field(default_factory=no_moves)
 
     @classmethod
     def of(cls, records: Records) -> "Tables":
@@ -51,6 +59,7 @@ class Tables:
             _columns(RestartRow._fields, records.restarts),
             _columns((*WEIGHTS_KEYS, *methods), weights),
             _columns(OPERATORS_KEYS, records.operators),
+            _columns(MovesRow._fields, records.moves),
         )
 
     @classmethod
@@ -58,11 +67,13 @@ class Tables:
         """All the rows of some tables, but only the latest for each restart."""
         restarts = _concatenate([part.restarts for part in parts])
         operators = _concatenate([part.operators for part in parts])
+        moves = _concatenate([part.moves for part in parts])
         return cls(
             _concatenate([part.trajectory for part in parts]),
             _latest(restarts, restarts["iterations"]),
             _concatenate([part.weights for part in parts]),
             _latest(operators, -operators["best_cost"]),
+            _latest(moves, moves["offered"]),
         )
 
     def thinned(self, samples: int = sys.maxsize, weights: int = sys.maxsize) -> "Tables":
@@ -79,11 +90,11 @@ class Tables:
     def with_cheapest_restarts(self, count: int) -> "Tables":
         """Forget all but so many restarts."""
         restarts = take(self.restarts, np.sort(np.argsort(self.restarts["best_cost"], kind="stable")[:count]))
-        trajectory, operators = (
+        trajectory, operators, moves = (
             take(table, np.flatnonzero(np.isin(_restart_keys(table), _restart_keys(restarts))))
-            for table in (self.trajectory, self.operators)
+            for table in (self.trajectory, self.operators, self.moves)
         )
-        return Tables(trajectory, restarts, self.weights, operators)
+        return Tables(trajectory, restarts, self.weights, operators, moves)
 
     def history(self) -> list[tuple[float, float]]:
         """Seconds and cost whenever the best plan of all ranks improved."""

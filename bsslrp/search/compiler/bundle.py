@@ -104,8 +104,17 @@ class Bundle:
                 array = self._references[name] = np.ascontiguousarray(value, _ARRAYS[kind].name).ravel()
                 self._words[word] = array.ctypes.data
             else:
-                self._references[name] = value
-                self._words[word] = value._address
+                self.attach(name, value)
+
+    def attach(self, name: str, value: "Bundle | Rows[Any]") -> None:
+        """Have a field refer to another bundle. Compiled code cannot do this."""
+        self._references[name] = value
+        self._words[LAYOUTS[self._numba_type_.name][name][0]] = value._address
+
+    @classmethod
+    def blank(cls) -> Self:
+        """A stand-in whose values are all zero. Its arrays and bundles must not be used."""
+        return Rows(cls, 1)[0]
 
     @classmethod
     def uncompiled(cls) -> Self:
@@ -160,6 +169,7 @@ class Rows(Generic[Row]):
         row = object.__new__(self._kind)
         row._words = self._words[index]
         row._reals = row._words.view(np.float64)
+        row._address = self._address + index * self._words.strides[0]
         return row
 
     def __setitem__(self, index: int, row: Row) -> None:

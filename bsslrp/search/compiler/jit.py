@@ -50,6 +50,23 @@ def kernel_if(switch: str, is_on: bool = True) -> Callable[[Function], Function]
     return lambda function: _register(function, condition=(switch, is_on))
 
 
+def builtin(lower: Callable[..., Any]) -> Callable[[Function], Function]:
+    """A function whose code `lower` writes. That is given LLVM's builder, and the arguments."""
+
+    def register(function: Function) -> Function:
+        signature = _signature(function)
+
+        def resolve(*given: Any) -> Any:
+            return signature
+
+        resolve.pysig = inspect.signature(function)  # type: ignore[attr-defined]
+        type_callable(function)(lambda _: resolve)
+        lower_builtin(function, types.VarArg(types.Any))(lambda _, builder, __, given: lower(builder, *given))
+        return function
+
+    return register
+
+
 def one_of(kernels: Sequence[Action], like: Action | None = None) -> Action:
     """A kernel that calls one of these. Its first argument says which.
 

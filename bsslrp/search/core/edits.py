@@ -113,7 +113,7 @@ def _count_stop(problem: Problem, plan: LinkedPlan, node: int, after: int, added
     plan.record[route].run = plus(plan.record[route].run, added, sign)
     plan.record[route].is_stale = True
     if plan.kind[node] == CUSTOMER:
-        _count_customer(plan, route, sign)
+        count_customers(plan, route, sign)
         plan.stretch[plan.origin[after]] += sign * added.energy
         if problem.has_carriers:
             plan.carriage -= sign * problem.carrier_cost[node]
@@ -121,20 +121,22 @@ def _count_stop(problem: Problem, plan: LinkedPlan, node: int, after: int, added
     if problem.has_trips and plan.kind[node] == RELOAD:
         plan.record[route].reloads += sign
     else:
-        _count_swap(problem, plan, route, plan.site[node], sign)
+        count_swap(problem, plan, route, plan.site[node], sign)
     measure_stretch(problem, plan, plan.origin[after])
 
 
 @inline
-def _count_customer(plan: LinkedPlan, route: int, change: int) -> None:
-    if plan.record[route].size == 0 or plan.record[route].size + change == 0:
-        plan.in_use[plan.record[route].vehicle] += change
-        plan.num_used += change
-    plan.record[route].size += change
+def count_customers(plan: LinkedPlan, route: int, change: int) -> None:
+    record = plan.record[route]
+    if record.size == 0 or record.size + change == 0:
+        more = int(record.size + change > 0) - int(record.size > 0)
+        plan.in_use[record.vehicle] += more
+        plan.num_used += more
+    record.size += change
 
 
 @inline
-def _count_swap(problem: Problem, plan: LinkedPlan, route: int, site: int, change: int) -> None:
+def count_swap(problem: Problem, plan: LinkedPlan, route: int, site: int, change: int) -> None:
     plan.record[route].swaps += change
     if plan.uses[site] == 0 or plan.uses[site] + change == 0:
         plan.station_cost += change * problem.station_cost[site]
@@ -168,16 +170,23 @@ def measure_stretch(problem: Problem, plan: LinkedPlan, start: int) -> None:
 @kernel
 def add_swap(problem: Problem, plan: LinkedPlan, site: int, after: int) -> int:
     """Link a new swap node and return it. With the pool used up, return `after`: the route is stranded."""
+    node = new_swap(plan)
+    if node == NONE:
+        return after
+    plan.site[node] = site
+    link(problem, plan, node, after)
+    return node
+
+
+@inline
+def new_swap(plan: LinkedPlan) -> int:
+    """Take a swap node from the pool, or NONE if that is used up."""
     node = plan.free_swap_node
     if node != NONE:
         plan.free_swap_node = plan.next[node]
     elif plan.next_swap_node < plan.num_nodes:
         node = plan.next_swap_node
         plan.next_swap_node += 1
-    else:
-        return after
-    plan.site[node] = site
-    link(problem, plan, node, after)
     return node
 
 

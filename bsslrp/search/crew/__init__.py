@@ -1,1 +1,1 @@
-"""Several ranks that anneal one plan together, each around its own customers."""
+"""Several ranks of one host that anneal one plan together, and share each move through one ordered log."""

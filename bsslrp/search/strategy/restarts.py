@@ -1,4 +1,4 @@
-"""How a crew's budget is cut into restarts, and what each begins from.
+"""How a rank's budget is cut into restarts, and what each begins from.
 
 A restart's end depends on the budget alone, so with a budget in iterations all ranks keep in step.
 """
@@ -23,6 +23,7 @@ from bsslrp.search.params import (
     MELTING_EFFORT,
     POLISH_HEAT,
     POLISH_SHARE,
+    PROBE_SHARE,
     REHEAT,
     THESIS_SHARE,
     WARM,
@@ -57,10 +58,12 @@ class Situation:
     begin_without: Callable[[Sequence[int], Sequence[Itinerary]], float]  # as the engine's
     is_resumed: bool
     until_settled: bool
-    crews: int  # a rank that searches alone counts as one
+    probed: Elite | None  # the plan of the restart that measured the speed
+    has_pool: bool  # the budget fills one
+    ranks: int
     restart: int
     progress: float
-    iterations: float  # the crew's whole budget, estimated where it is given in seconds
+    iterations: float  # the whole budget of the rank and its crew, estimated where it is given in seconds
     rng: np.random.Generator = field(repr=False)
 
     @property
@@ -68,9 +71,17 @@ class Situation:
         return self.iterations / len(self.survey.layout.orders)
 
 
+def probe(survey: Survey, start: Sequence[Itinerary] | None, elites: Sequence[Elite]) -> Restart:
+    """Under a time limit, the first restart measures the speed, on which the course of the rest depends."""
+    routes = start or (survey.routes_of(elites[0]) if elites else survey.savings)
+    return Restart(
+        routes=routes, end=PROBE_SHARE, hot=WARM, parent=elites[0] if elites and not start else None
+    )
+
+
 def thesis_restart(now: Situation) -> Restart:
     """The thesis's single run. Several ranks pause now and then to go on from the best plan of all."""
-    end = _end(now, 1.0 if now.crews == 1 else THESIS_SHARE)
+    end = _end(now, 1.0 if now.ranks == 1 else THESIS_SHARE)
     if now.elites and not now.start:
         return Restart(routes=now.survey.routes_of(now.elites[0]), end=end, parent=now.elites[0])
     return Restart(routes=now.start or now.survey.savings, end=end)
@@ -78,8 +89,7 @@ def thesis_restart(now: Situation) -> Restart:
 
 def default_restart(now: Situation, schedule: Schedule) -> Restart:
     survey, units = now.survey, now.iterations / now.survey.unit
-    has_pool = units * now.crews >= schedule.least_budget
-    restart = _with_pool(now, schedule, units) if has_pool else _with_small_budget(now, schedule, units)
+    restart = _with_pool(now, schedule, units) if now.has_pool else _with_small_budget(now, schedule, units)
     if not survey.vehicles_dominate:
         return restart
     # A child is close to a good plan, and so the likeliest to do with a vehicle less. Late ones only polish.
@@ -89,8 +99,8 @@ def default_restart(now: Situation, schedule: Schedule) -> Restart:
 
 
 def _with_pool(now: Situation, schedule: Schedule, units: float) -> Restart:
-    """Fresh starts fill the pool, and children of its plans improve it. All are sized for all crews."""
-    unit = math.sqrt(max(1.0, units * now.crews / AMPLE_BUDGET)) / units
+    """Fresh starts fill the pool, and children of its plans improve it. All are sized for all ranks."""
+    unit = math.sqrt(max(1.0, units * now.ranks / AMPLE_BUDGET)) / units
     # The short first stages of `--until-settled` leave only one plan's kin, which would confirm each other.
     needs_fresh = now.until_settled or not now.is_resumed
     is_fresh = now.start or (now.progress < FRESH_SHARE and needs_fresh)
@@ -104,7 +114,7 @@ def _with_pool(now: Situation, schedule: Schedule, units: float) -> Restart:
 
 
 def _with_small_budget(now: Situation, schedule: Schedule, units: float) -> Restart:
-    """Too little for a pool: one long anneal, and then two cool children of the crews' best plans."""
+    """Too little for a pool: one long anneal, and then two cool children of the ranks' best plans."""
     end = 1 - 2 * POLISH_SHARE
     if now.progress >= end:
         end = _end(now, POLISH_SHARE)
@@ -112,12 +122,18 @@ def _with_small_budget(now: Situation, schedule: Schedule, units: float) -> Rest
     is_early = not now.elites or (now.progress < FRESH_SHARE and not now.is_resumed)
     # Less than one unit could not mend all the overloads that soft penalties allow, so it stays strict.
     if now.start or (is_early and units < 1):
-        return _fresh(now, schedule, end)
+        return _long(now, schedule, end)
     if is_early:  # stations pin the routes that swap often, so those take more heat to melt
-        restart, heat = _fresh(now, schedule, end), schedule.far_heat if now.survey.swaps_often else 1.0
+        restart, heat = _long(now, schedule, end), schedule.far_heat if now.survey.swaps_often else 1.0
         return replace(restart, hot=heat * restart.hot, is_strict=False)
     best, hot = now.elites[0], melting(now.effort) * REHEAT
     return Restart(routes=now.survey.routes_of(best), end=end, hot=hot, parent=best)
+
+
+def _long(now: Situation, schedule: Schedule, end: float) -> Restart:
+    """A fresh start, which need not repeat the probe's work on a large instance."""
+    restart = _fresh(now, schedule, end)
+    return replace(restart, routes=now.survey.routes_of(now.probed)) if now.probed else restart
 
 
 def melting(effort: float) -> float:
@@ -126,12 +142,12 @@ def melting(effort: float) -> float:
 
 
 def _fresh(now: Situation, schedule: Schedule, end: float) -> Restart:
+    heat = melting(now.effort * (end - now.progress))
     if now.start:
-        return Restart(routes=now.start, end=end, hot=melting(now.effort) * REHEAT)
-    hot = melting(now.effort) * schedule.hot
+        return Restart(routes=now.start, end=end, hot=heat * REHEAT)
     is_random = len(now.survey.layout.orders) <= FEW_CUSTOMERS and now.progress > 0
     routes = _random_routes(now) if is_random else now.survey.savings
-    return Restart(routes=routes, end=end, hot=hot)
+    return Restart(routes=routes, end=end, hot=heat * schedule.hot)
 
 
 def _random_routes(now: Situation) -> list[Itinerary]:

@@ -11,14 +11,10 @@ from bsslrp.search.core.problem import Problem
 from bsslrp.search.core.vehicle_type import HUGE, VehicleType
 from bsslrp.search.params import (
     DOMINANCE,
-    EXACT_SPEED,
     FAR_BATTERIES,
     LOAD_MARGIN,
-    MOST_SLOWDOWN,
-    NOMINAL_SPEED,
     PENALTY_LEGS,
     POOL_SIZE,
-    SLOWING_ORDERS,
     unit_of,
 )
 from bsslrp.search.strategy.elite import Elite
@@ -47,16 +43,6 @@ class Survey:
     @cached_property
     def unit(self) -> int:
         return sum(unit_of(len(orders)) for orders in self.layout.orders_on)
-
-    @property
-    def nominal_speed(self) -> float:
-        """Iterations a second, until the true speed is known."""
-        return EXACT_SPEED if self.problem.has_clock and self.problem.has_swaps else NOMINAL_SPEED
-
-    @property
-    def cautious_speed(self) -> float:
-        """A lower guess, for choices that cannot be revised. Large instances have long, slow routes."""
-        return self.nominal_speed / min(1 + len(self.layout.orders) / SLOWING_ORDERS, MOST_SLOWDOWN)
 
     @cached_property
     def typical_leg(self) -> float:

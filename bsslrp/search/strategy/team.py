@@ -1,42 +1,34 @@
-"""How ranks form crews, and how a crew divides the customers."""
+"""Whether ranks make restarts around a pool or anneal in crews, and how a crew divides the orders."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from bsslrp.search.compiler.bundle import Floats, Ints
 from bsslrp.search.core.layout import Layout
-from bsslrp.search.params import CREW_BUDGET, LEAST_REGION, MOST_CREW, ROUND_EFFORT, ROUND_LIMITS, SOLO_BUDGET
+from bsslrp.search.params import CREW_BUDGET, LEAST_REGION, MOST_CREW, SOLO_BUDGET
 from bsslrp.search.strategy.survey import Survey
 
 
-class Crew(NamedTuple):
-    """The ranks that anneal one plan together. It may be a single one."""
-
-    ranks: range
-    num_crews: int
-    round: float  # iterations between two exchanges
-
-    @property
-    def leader(self) -> int:
-        return self.ranks[0]
+def fills_pool(survey: Survey, iterations: float, ranks: int, least_budget: float) -> bool:
+    """Whether ranks of so many iterations should. It does not depend on their hosts, so all of them agree."""
+    units = iterations / survey.unit
+    return units * ranks >= least_budget and (units >= SOLO_BUDGET or _largest_crew(survey) == 1)
 
 
-def crew_of(rank: int, ranks: int, iterations: float, survey: Survey, least_budget: float) -> Crew:
-    """Ranks of so many iterations join up until they have the budget for a good anneal."""
-    orders = len(survey.layout.orders)
-    # Doing with a vehicle less is a matter of luck, so there each rank has its own try.
-    most = 1 if survey.vehicles_dominate else min(MOST_CREW, orders // LEAST_REGION)
-    budget = iterations / survey.unit
-    is_enough = budget >= SOLO_BUDGET and budget * ranks >= least_budget
-    needed = 1.0 if is_enough else max(1.0, CREW_BUDGET / budget)
-    count = max(int(ranks / needed), math.ceil(ranks / max(1, most)))
+def crew_of(survey: Survey, iterations: float, rank: int, ranks: int) -> range:
+    """The ranks of a host join up until they have the budget for a good anneal."""
+    needed = max(1.0, CREW_BUDGET * survey.unit / iterations)
+    count = max(int(ranks / needed), math.ceil(ranks / _largest_crew(survey)))
     number = rank * count // ranks
-    mates = range(math.ceil(number * ranks / count), math.ceil((number + 1) * ranks / count))
-    # The more that a crew changes between two exchanges, the more of its changes clash.
-    length = np.clip(ROUND_EFFORT * orders // len(mates), *ROUND_LIMITS)
-    return Crew(mates, count, float(length) if len(mates) > 1 else math.inf)
+    return range(math.ceil(number * ranks / count), math.ceil((number + 1) * ranks / count))
+
+
+def _largest_crew(survey: Survey) -> int:
+    """Doing with a vehicle less is a matter of luck, so there each rank has its own try."""
+    return (
+        1 if survey.vehicles_dominate else max(1, min(MOST_CREW, len(survey.layout.orders) // LEAST_REGION))
+    )
 
 
 def regions(layout: Layout, orders: Ints, count: int) -> list[Ints]:

@@ -35,12 +35,6 @@ def price_change(state: State, stations: Stations, limit: float, repairs: bool) 
 
 
 @kernel
-def touch_for_change(state: State, stations: Stations) -> None:
-    touch_routes_of_closed(state)
-    _touch_routes_by_opened(state, stations)
-
-
-@kernel
 def _touch_routes_by_opened(state: State, stations: Stations) -> None:
     network = state.placer.network
     for slot in range(network.count):

@@ -15,6 +15,7 @@ from bsslrp.search.core.problem import DEPOT, day_weight, num_days
 from bsslrp.search.core.region import draw_customer
 from bsslrp.search.core.rng import uniform
 from bsslrp.search.core.vehicle_type import HUGE
+from bsslrp.search.crew.turns import postpone
 from bsslrp.search.methods import ROUTING_WHEEL, STATION_WHEEL, change_stations
 from bsslrp.search.neighbourhoods.routing.reroute import reroute
 from bsslrp.search.neighbourhoods.stations.cover import is_cover_needed
@@ -53,6 +54,7 @@ def try_stations(search: Search, method: int, limit: float, last: int) -> float:
     repairs = is_cover_needed(state.problem) or uniform(state.rng) > REFIT_RATE
     first_bar = (method - STATION_WHEEL[0]) * (state.params.trial_stages + 1)
     rise = price_change(state, stations, limit + stations.bars[first_bar], repairs)
+    unmended = rise
     for stage in range(state.params.trial_stages):
         if rise <= limit or not _passes(state, stations, first_bar + stage, rise - limit):
             break
@@ -61,6 +63,8 @@ def try_stations(search: Search, method: int, limit: float, last: int) -> float:
             keep_touched(state)
         steps = int(num_days(state.problem) * TRIAL_STEPS * TRIAL_GROWTH**stage)
         rise = _mend(search, min(steps, last - state.iterations - 1), limit)
+    if rise <= limit < unmended:
+        search.member.recovered = max(search.member.recovered, unmended)
     return rise
 
 
@@ -104,6 +108,8 @@ def _mend(search: Search, steps: int, limit: float) -> float:
         if keep_or_undo(state, reroute(state, search.ruin, method, seed, allowed), allowed):
             note_best(state)
         state.iterations += 1
+        if search.member.is_on:  # so that the crew does not wait for the trial's end
+            postpone(search.member.turns, state.iterations)
         if _rise(state, search.stations) <= limit:
             break
     return _rise(state, search.stations)
