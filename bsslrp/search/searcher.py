@@ -14,9 +14,7 @@ from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.cooling import Cooling
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.problem import has_kinds
-from bsslrp.search.crew.crew import Crew
 from bsslrp.search.crew.host import Connect
-from bsslrp.search.crew.member import make_host
 from bsslrp.search.engine import Engine, compile_variant, variant_for
 from bsslrp.search.evidence import Evidence
 from bsslrp.search.methods import NAMES
@@ -27,7 +25,7 @@ from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite, ElitePool
 from bsslrp.search.strategy.operators import BUILT_IN, Operator, Operators
 from bsslrp.search.strategy.restarts import Restart, Situation, default_restart, probe, thesis_restart
-from bsslrp.search.strategy.team import crew_of, fills_pool
+from bsslrp.search.teamwork import Teamwork
 
 
 class Searcher:
@@ -66,7 +64,7 @@ class Searcher:
         self.seconds = 0.0
         self.evidence = Evidence()
         self._known = known or Evidence()
-        self._settings, self._rank, self._ranks, self._epoch = settings, rank, ranks, epoch
+        self._settings, self._rank, self._epoch = settings, rank, epoch
         params, self._schedule = tuning(settings, instance.rules, **changes or {})
         self._engine = Engine(instance, params, self._schedule.without)
         self._engine.take_weights(weights or {})
@@ -79,13 +77,9 @@ class Searcher:
         self._under_way: Restart | None = None
         self._first_progress, self._first_iteration, self._start_cost = 0.0, 0, math.inf
         self._next_sample = 0.0
-        engine, bars = self._engine, self._engine.search.stations.bars
-        self._host = make_host(connect, engine.state.plan, len(bars)) if connect else None
-        self._crew: Crew | None = None
-        self._must_probe = settings.time_limit is not None and not engine.is_thesis
-        self._probed: Elite | None = None
-        self._speed, self._search_began = math.inf, 0.0
-        self._has_pool: bool | None = None  # it is decided once
+        self._team = Teamwork(self._engine, settings, ranks, connect)
+        self._probed: Elite | None = None  # the probe's plan, until the next restart
+        self._set_up = 0.0  # the second at which the restart under way was ready to search
 
     @property
     def between_restarts(self) -> bool:
@@ -150,8 +144,8 @@ class Searcher:
         engine, progress = self._engine, self.progress
         if not engine.is_waiting:
             self._cooling.cool((progress - self._first_progress) / (restart.end - self._first_progress))
-        if self._crew:
-            self._crew.prepare(progress)
+        if self._team.crew:
+            self._team.crew.prepare(progress)
         engine.advance(last - engine.iterations, last)
         self._read_clock()
 
@@ -175,75 +169,50 @@ class Searcher:
 
     def _read_clock(self) -> None:
         now = time.monotonic()
-        self._began = self._began or now - self.seconds
+        self._began = self._began or now
         self.seconds = now - self._began
 
     def _begin_restart(self) -> Restart:
-        settings, engine, progress = self._settings, self._engine, self.progress
-        rng = np.random.default_rng([settings.seed, self._epoch, self._rank, self.restart])
-        if self._must_probe:
-            restart, effort = probe(engine.survey, self._start, self.pool.elites), math.inf
-        else:
-            now = self._situation(rng)
-            restart = thesis_restart(now) if engine.is_thesis else default_restart(now, self._schedule)
-            effort, self._start, self._probed = (restart.end - progress) * now.effort, None, None
-        if restart.parent and self._operators.functions and not self._must_probe:
-            restart = self._with_operator(restart, restart.parent, rng)
+        engine, self._first_progress, self._first_iteration = self._engine, self.progress, self.iterations
+        rng = np.random.default_rng([self._settings.seed, self._epoch, self._rank, self.restart])
+        is_probe = self._team.must_probe
+        restart = probe(engine.survey, self._start, self.pool.elites) if is_probe else self._next_restart(rng)
         # Left to the search, the faults of a fresh start would go to a vehicle that needs no stations.
         has_choice = has_kinds(engine.problem) and engine.problem.has_swaps
-        engine.begin(
-            restart, rng.spawn(1)[0], mends=self._best is None or (has_choice and not restart.parent)
-        )
-        engine.hasten_penalties(haste(effort))
+        engine.begin(restart, rng.spawn(1)[0], self._best is None or (has_choice and not restart.parent))
         self._read_clock()
-        if self._must_probe:  # its share begins once it has been set up
-            restart, self._search_began = (
-                replace(restart, end=min(1.0, self.progress + restart.end)),
-                self.seconds,
-            )
-        self._under_way, self._start_cost = restart, engine.current_cost
-        self._first_progress, self._first_iteration = progress, self.iterations
+        if is_probe:  # its share begins once it has been set up
+            restart = replace(restart, end=min(1.0, self.progress + restart.end))
+        self._under_way, self._start_cost, self._set_up = restart, engine.current_cost, self.seconds
         self._cooling = Cooling(engine, restart, self._schedule)
         self._sample()
         return restart
 
-    def _situation(self, rng: np.random.Generator) -> Situation:
-        settings, engine = self._settings, self._engine
-        is_first = self._has_pool is None
-        speed = self._speed if is_first or not self.iterations else self.iterations / self.seconds
-        budget = min(settings.iterations or math.inf, (settings.time_limit or math.inf) * speed)
-        if is_first:
-            self._choose_team(budget)
-        return Situation(
+    def _next_restart(self, rng: np.random.Generator) -> Restart:
+        engine, team = self._engine, self._team
+        iterations = team.begin_restart(self.seconds, self._schedule.least_budget)
+        now = Situation(
             survey=engine.survey,
             start=self._start,
             elites=self.pool.elites,
             untried=self._untried(),
             begin_without=engine.begin_without,
             is_resumed=self._epoch > 0,
-            until_settled=settings.until_settled,
-            probed=self._probed,
-            has_pool=bool(self._has_pool),
-            ranks=self._ranks,
+            until_settled=self._settings.until_settled,
+            probed=engine.survey.routes_of(self._probed) if self._probed else None,
+            has_pool=bool(team.has_pool),
+            ranks=team.ranks,
             restart=self.restart,
             progress=self.progress,
-            iterations=budget * (self._crew.size if self._crew else 1),
+            iterations=iterations,
             rng=rng,
         )
-
-    def _choose_team(self, budget: float) -> None:
-        engine, host = self._engine, self._host
-        self._has_pool = fills_pool(engine.survey, budget, self._ranks, self._schedule.least_budget)
-        if host and not self._has_pool:
-            mates = crew_of(engine.survey, budget, host.rank, host.size)
-            if len(mates) > 1:
-                self._crew = Crew(engine, host, mates, in_step=self._settings.time_limit is None)
-
-    def _end_probe(self, elite: Elite | None) -> None:
-        """Its plan is too poor for the pool."""
-        speed = max(1, self.iterations) / max(self.seconds - self._search_began, 1e-6)
-        self._speed = self._host.agree_on(speed, self._engine.variant) if self._host else speed
-        self._must_probe, self._probed = False, elite
+        self._start = self._probed = None
+        restart = thesis_restart(now) if engine.is_thesis else default_restart(now, self._schedule)
+        engine.hasten_penalties(haste((restart.end - now.progress) * now.effort))
+        if restart.parent and self._operators.functions:
+            return self._with_operator(restart, restart.parent, rng)
+        return restart
 
     def _untried(self) -> list[int]:
         """The best plan's stations that are owed a trial, as the search's sites."""
@@ -269,9 +238,10 @@ class Searcher:
     def _end_restart(self, restart: Restart) -> Elite | None:
         elite = self._engine.best(self._rank, self.restart)
         best_before = min((plan.cost for plan in self.pool.elites), default=math.inf)
-        is_probe = self._must_probe and not self.done
+        is_probe = self._team.must_probe and not self.done  # its plan is too poor for the pool
         if is_probe:
-            self._end_probe(elite)
+            self._team.end_probe(self.seconds - self._set_up)
+            self._probed = elite
         is_elite = elite is not None and not is_probe and self.pool.add(elite)
         if restart.operator and restart.parent:
             self._judge_operator(restart.operator, restart.parent, best_before, is_elite)
@@ -280,15 +250,14 @@ class Searcher:
         if elite:
             self._best = min(self._best or elite, elite, key=lambda plan: plan.cost)
         self._record(restart, self._records)
-        if self._crew:
-            self._crew.leave()
-        self._under_way, self._crew = None, None
+        self._team.end_restart()
+        self._under_way = None
         self.restart += 1
         return None if is_probe else elite
 
     def _note_trial(self, restart: Restart, elite: Elite | None, best_before: float) -> None:
         """A restart is a fair trial of its stations if it was long enough, and has cooled to its end."""
-        effort = (self.iterations - self._first_iteration) * (self._crew.size if self._crew else 1)
+        effort = (self.iterations - self._first_iteration) * self._team.size
         is_long = effort >= FAIR_EFFORT * len(self._engine.layout.orders)
         if is_long and self.progress >= restart.end and restart.hot >= WARM:
             tried = dict.fromkeys(self._engine.layout.place[list(restart.on_trial)].tolist(), best_before)
@@ -297,15 +266,13 @@ class Searcher:
     def _record(self, restart: Restart, records: Records) -> None:
         """The restart's rows as it stands."""
         engine, key = self._engine, (self._rank, self.restart)
-        parent_rank, length = (
-            restart.parent.rank if restart.parent else -1,
-            self.iterations - self._first_iteration,
-        )
+        parent_rank = restart.parent.rank if restart.parent else -1
+        length = self.iterations - self._first_iteration
         records.restarts.append(RestartRow(*key, parent_rank, self._start_cost, engine.best_cost, length))
         weights = engine.weights | self._operators.weights
         records.weights.append(WeightsRow(self._rank, self.iterations, self.seconds, weights))
-        if self._crew:
-            member = self._crew.member
+        if self._team.crew:
+            member = self._team.crew.member
             records.moves.append(MovesRow(*key, member.offered, member.kept, member.watch.seconds))
 
     def _sample(self) -> None:

@@ -1,78 +1,95 @@
-"""Mean gaps at equal iterations per rank: by number of ranks, and with and without sharing.
+"""Measure what ranks are worth: their mean gaps, and what a crew's exchange keeps and costs.
 
-A gap is to the best plan known: the table's reference, or a cheaper plan from any of these runs.
-Runs that --out already holds are not repeated.
+Run it once for each number of ranks, as in:
+mpirun -n 16 python scripts/measure/parallel_gaps.py benchmarks/suites.csv --iterations 50000
 """
 
-import argparse
+import math
 import statistics
-import subprocess
-import sys
-from collections import defaultdict
+import time
 from pathlib import Path
+from typing import NamedTuple
 
-from bsslrp.bench.results import Row, load_results
+import click
+
 from bsslrp.bench.summary import markdown_table
+from bsslrp.bench.table import read_cases
+from bsslrp.cli.options import parse_overrides
+from bsslrp.model.instance import Instance
+from bsslrp.parallel.ending import conclude
+from bsslrp.parallel.launcher import search
+from bsslrp.parallel.warmup import warm_up
+from bsslrp.parallel.world import World, join
+from bsslrp.search.settings import Settings
+from bsslrp.storage.checkpoint import Checkpoint
+
+HEADINGS = ["Case", "Gap, %", "CPU seconds", "Exchange, % of those", "Offered", "Kept, %"]
 
 
-def bench(options: argparse.Namespace, ranks: int, share: bool) -> list[Row]:
-    out = options.out / f"{ranks}-ranks{'' if share else '-no-share'}"
-    command = [
-        sys.executable,
-        "-m",
-        "bsslrp",
-        "bench",
-        options.table,
-        "--suite",
-        options.suite,
-        "--case",
-        options.case,
+class Measured(NamedTuple):
+    cost: float
+    cpu: float  # seconds of all ranks
+    exchange: float
+    offered: float
+    kept: float
+
+
+def measure(world: World, instance: Instance, settings: Settings, share: bool) -> Measured | None:
+    """Only rank 0 gets the result."""
+    saves: list[Checkpoint] = []
+    warm_up(world, instance, settings)
+    began = time.process_time()
+    outcome = search(world, instance, settings, share=share, save=saves.append)
+    cpu = sum(world.allgather(time.process_time() - began))
+    if outcome is None:
+        return None
+    sums = (float(saves[-1].tables.moves[name].sum()) for name in ("seconds", "offered", "kept"))
+    return Measured(outcome.require_plan().cost.total, cpu, *sums)
+
+
+def row(name: str, gaps: list[list[float]], runs: list[Measured]) -> list[str]:
+    """`gaps` is by case. The standard error leaves out the differences between cases."""
+    error = math.sqrt(statistics.fmean(map(statistics.variance, gaps)) / len(runs))
+    mean = Measured(*map(statistics.fmean, zip(*runs, strict=True)))
+    return [
+        name,
+        f"{statistics.fmean(map(statistics.fmean, gaps)):.2f} ± {error:.2f}",
+        f"{mean.cpu:.1f}",
+        f"{100 * mean.exchange / mean.cpu:.0f}",
+        f"{mean.offered:,.0f}",
+        f"{100 * mean.kept / mean.offered:.0f}" if mean.offered else "",
     ]
-    command += [f"--seeds={options.seeds}", f"--iterations={options.iterations}", f"--ranks={ranks}"]
-    command += ["--out", out, *([] if share else ["--no-share"]), *(["--resume"] if out.exists() else [])]
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-    return load_results(out).in_order()
 
 
-def best_known(rows: list[Row]) -> dict[str, float]:
-    costs: defaultdict[str, list[float]] = defaultdict(list)
-    for row in rows:
-        costs[row.name] += [cost for cost in (row.cost, row.reference) if cost is not None]
-    return {name: min(values) for name, values in costs.items()}
-
-
-def describe(rows: list[Row], best: dict[str, float]) -> list[str]:
-    """The mean gap, its standard error over the seeds, and the runs without a plan."""
-    by_seed = defaultdict(list)
-    for row in rows:
-        if row.cost is not None:
-            by_seed[row.seed].append(100 * (row.cost / best[row.name] - 1))
-    means = [statistics.fmean(gaps) for gaps in by_seed.values()]
-    error = f" ± {statistics.stdev(means) / len(means) ** 0.5:.3f}" if len(means) > 1 else ""
-    return [f"{statistics.fmean(means):.3f}{error} %", str(sum(row.cost is None for row in rows))]
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", type=Path)
-    parser.add_argument("--suite", default="short-range")
-    parser.add_argument("--case", default="*")
-    parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--iterations", type=int, default=50_000)
-    parser.add_argument(
-        "--ranks", type=int, nargs="+", default=[1, 2, 4, 8, 16], help="the last also runs unshared"
-    )
-    parser.add_argument("--out", type=Path, default=Path("runs/parallel-gaps"))
-    options = parser.parse_args()
-    setups = [*((ranks, True) for ranks in options.ranks), (options.ranks[-1], False)]
-    results = {setup: bench(options, *setup) for setup in setups}
-    best = best_known([row for rows in results.values() for row in rows])
-    lines = [
-        [str(ranks), "on" if share else "off", *describe(results[ranks, share], best)]
-        for ranks, share in setups
-    ]
-    print(markdown_table(["Ranks", "Sharing", "Mean gap", "Runs without a plan"], lines, text_columns=2))
+@click.command(help=__doc__, context_settings={"show_default": True})
+@click.argument("table", type=click.Path(exists=True, path_type=Path))
+@click.option("--suite", "suites", multiple=True, default=["short-range", "networks"])
+@click.option("--case", "names", multiple=True, help="Only the cases of this name, which may have wildcards.")
+@click.option("--iterations", type=int, help="Of each rank. Without them, a run has a time limit.")
+@click.option("--seconds", type=float, help="That time limit, in place of the case's own.")
+@click.option("--seeds", type=click.IntRange(2), default=5)
+@click.option("--share/--no-share", default=True)
+def main(
+    table: Path,
+    suites: tuple[str, ...],
+    names: tuple[str, ...],
+    iterations: int | None,
+    seconds: float | None,
+    seeds: int,
+    share: bool,
+) -> None:
+    world, rows, gaps, runs = join(), [], [], []
+    for case in read_cases(table, suites, names):
+        instance, limit = case.read(table, parse_overrides), None if iterations else seconds or case.seconds
+        settings = [Settings(seed=seed + 1, iterations=iterations, time_limit=limit) for seed in range(seeds)]
+        if own := [run for one in settings if (run := measure(world, instance, one, share))]:
+            reference = case.reference or min(run.cost for run in own)
+            gaps.append([100 * (run.cost / reference - 1) for run in own])
+            runs += own
+            rows.append(row(case.name, gaps[-1:], own))
+    if rows:
+        click.echo(markdown_table(HEADINGS, [*rows, row("All", gaps, runs)]))
 
 
 if __name__ == "__main__":
-    main()
+    conclude(lambda: main(standalone_mode=False))

@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -20,6 +21,7 @@ from support import BIN, ROOT, run_cli
 NOTE_PID = 'echo $$ > "pid-$PMI_RANK"; exec "$@"'
 # On the bundled example every rank finds the best plan at once, and has no use for the others'.
 INSTANCE = ROOT / "instances" / "uniform-100-tight-s12.json"
+LARGE = ROOT / "instances" / "uniform-1000-tight-s20.json"
 QUICK = (INSTANCE, "--iterations", 20_000, "--seed", 7)
 
 
@@ -175,7 +177,6 @@ def test_an_impossible_instance_is_refused_once_and_leaves_nothing(tmp_path):
 
 
 def test_a_crew_repeats_in_step_and_beats_independent_ranks(tmp_path):
-    large = ROOT / "instances" / "uniform-1000-tight-s20.json"
     for out, more in {
         "first": (),
         "again": (),
@@ -183,10 +184,61 @@ def test_a_crew_repeats_in_step_and_beats_independent_ranks(tmp_path):
         "timed": ("--time-limit", 600),
     }.items():
         result = run_cli(
-            "run", large, "--iterations", 4000, "--seed", 1, "--out", out, *more, cwd=tmp_path, ranks=5
+            "run", LARGE, "--iterations", 4000, "--seed", 1, "--out", out, *more, cwd=tmp_path, ranks=5
         )
         assert result.returncode == 0, result.stderr
     first, again, apart, timed = (saved(tmp_path / out) for out in ("first", "again", "apart", "timed"))
     assert first.plan == again.plan
     assert first.plan.cost.total < apart.plan.cost.total
     assert first.attributes["iterations"] == timed.attributes["iterations"] == 20_000
+    for moves in (first.moves, timed.moves):
+        assert moves["rank"].tolist() == [0, 1, 2, 3, 4]
+        assert np.all((moves["kept"] > 0) & (moves["kept"] <= moves["offered"]) & (moves["seconds"] > 0))
+    assert np.array_equal(first.moves["kept"], again.moves["kept"])
+    assert len(apart.moves["rank"]) == 0
+
+
+def kept_by(folder, rank):
+    moves = bsslrp.load_run(folder).moves
+    return moves["kept"][moves["rank"] == rank].sum()
+
+
+def test_a_crew_goes_on_while_one_rank_is_suspended_and_takes_it_back(tmp_path):
+    out = tmp_path / "out"
+    flags = ("--iterations", 600_000, "--time-limit", 600, "--seed", 1)
+    with started(*on_ranks(2), LARGE, *flags, cwd=tmp_path) as job:
+        assert sleep_until(lambda: kept_by(out, 1) > 0, 120)
+        signal_rank(tmp_path, 1, signal.SIGSTOP)
+        before = kept_by(out, 0)
+        assert sleep_until(lambda: kept_by(out, 0) > before + 5000, 120)
+        before = kept_by(out, 1)
+        signal_rank(tmp_path, 1, signal.SIGCONT)
+        assert sleep_until(lambda: kept_by(out, 1) > before + 5000, 120)
+        signal_rank(tmp_path, 1, signal.SIGKILL)
+        job.wait(60)
+    assert saved(out).plan.routes
+
+
+def test_a_signal_ends_a_crew_in_step_though_one_rank_holds_it_up(tmp_path):
+    with started(*on_ranks(3), LARGE, "--iterations", 900_000, cwd=tmp_path) as job:
+        signal_rank(tmp_path, 1, signal.SIGSTOP)
+        signal_rank(tmp_path, 2, signal.SIGUSR1)
+        assert job.wait(60) == 0
+    assert saved(tmp_path / "out").attributes["state"] == "interrupted"
+
+
+def test_crews_form_within_each_host_and_still_repeat(tmp_path):
+    program = (
+        "import os, runpy, socket; socket.gethostname = lambda: 'abaab'[int(os.environ['PMI_RANK'])]; "
+        "runpy.run_module('bsslrp', run_name='__main__')"
+    )
+    for out in ("first", "again"):
+        command = [BIN / "mpirun", "-n", 5, sys.executable, "-c", program, "run", LARGE, "--out", out]
+        command += ["--iterations", 2000, "--seed", 1]
+        subprocess.run([*map(str, command)], cwd=tmp_path, check=True, capture_output=True, timeout=300)
+    first, again = saved(tmp_path / "first"), saved(tmp_path / "again")
+    assert first.plan == again.plan
+    assert np.all(first.moves["kept"] > 0)
+    a, b, *others = first.restarts["best_cost"][first.restarts["restart"] == 0]
+    assert others == pytest.approx([a, a, b], rel=2e-4)
+    assert a != pytest.approx(b, rel=2e-4)

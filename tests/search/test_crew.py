@@ -225,6 +225,19 @@ def test_a_rank_that_has_missed_entries_gets_the_whole_plan_and_sets_nobody_back
     assert routes_with_vehicles(suspended) == routes_with_vehicles(busy) == routes
 
 
+def test_a_rank_that_was_held_up_takes_the_temperature_of_the_others():
+    cold, late = (random_plan(scattered(1), seed) for seed in (1, 2))
+    crews = join(cold, late)
+    cold.cool_to(0.1)
+    late.cool_to(5)
+    for engine in (cold, late):
+        take_turn(engine)
+    assert late.state.temperature == cold.state.temperature == 0.1 * cold.survey.typical_leg
+    late.cool_to(4)
+    crews[1].prepare(0.5)
+    assert late.state.temperature == cold.state.temperature
+
+
 def test_a_rank_that_dies_while_it_writes_leaves_nothing_in_the_way():
     instance = scattered(1, customers=100)
     engines = [random_plan(instance, seed) for seed in range(3)]

@@ -1,9 +1,11 @@
 """A rank's time in a crew, which is one long anneal."""
 
+import math
+
 import numpy as np
 
 from bsslrp.search.crew.host import Host
-from bsslrp.search.crew.member import Member, make_member
+from bsslrp.search.crew.member import TEMPERATURE, Member, make_member
 from bsslrp.search.crew.turns import leave_turns
 from bsslrp.search.engine import Engine
 from bsslrp.search.params import REGION_TURNS
@@ -24,6 +26,8 @@ class Crew:
         """For the next batch. The regions rotate, so that a slow rank leaves none of them unsearched."""
         self._host.renew_deadline()
         if not self.member.is_waiting:
+            state = self._engine.state
+            state.temperature = min(state.temperature, self.member.known_levels[TEMPERATURE] or math.inf)
             self._engine.focus_on(self._regions[(self._place + int(REGION_TURNS * progress)) % self.size])
 
     def leave(self) -> None:

@@ -5,10 +5,10 @@ from bsslrp.search.compiler.atomics import load, store
 from bsslrp.search.compiler.jit import inline, kernel, kernel_if
 from bsslrp.search.core.copying import copy_plan
 from bsslrp.search.core.plan import total_cost
-from bsslrp.search.core.pricing import MOST_PENALTY, reprice_plan
 from bsslrp.search.core.problem import NONE
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.crew.grafting import graft
+from bsslrp.search.crew.levels import share_levels
 from bsslrp.search.crew.log import MISSED, NOTHING, append, fetch
 from bsslrp.search.crew.member import Member
 from bsslrp.search.crew.patch import find_changes
@@ -46,7 +46,7 @@ def _adapt_stride(state: State, member: Member, entries: int) -> None:
 
 @inline
 def _exchange(state: State, stations: Stations, member: Member) -> None:
-    _share_levels(state, stations, member)
+    share_levels(state, stations, member)
     if member.recovered > 0 and not member.is_lost and _has_fewer_stations(state, member):
         # Such a trial needs all of its routes as they are. It is rare, and worth what the others lose by it.
         member.offered += 1
@@ -136,26 +136,3 @@ def _open_those_in_use(state: State, stations: Stations) -> None:
     for node in range(plan.first_swap_node, plan.next_swap_node):
         if plan.route[node] != NONE:
             open_station(state.placer.network, plan.site[node])
-
-
-@inline
-def _share_levels(state: State, stations: Stations, member: Member) -> None:
-    own = state.penalties
-    before = member.known_levels[0], member.known_levels[1]
-    own.load = _level(member, 0, own.load, own.least_load)
-    own.minutes = _level(member, 1, own.minutes, own.least_minutes)
-    for index in range(2, member.num_levels):
-        stations.bars[index - 2] = _level(member, index, stations.bars[index - 2], 0.0)
-    if (own.load, own.minutes) != before:
-        reprice_plan(state.problem, state.plan, own)
-        reprice_plan(state.problem, member.plan, own)
-
-
-@inline
-def _level(member: Member, index: int, own: float, least: float) -> float:
-    """The crew's, times the steps that this rank has taken. A step that is lost in a race does no harm."""
-    known, level = member.known_levels[index], member.levels[index]
-    if level == 0 or (known > 0 and own != known):
-        level = member.levels[index] = max(least, min(MOST_PENALTY, level * own / known)) if level else own
-    member.known_levels[index] = level
-    return float(level)

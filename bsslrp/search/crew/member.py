@@ -12,13 +12,15 @@ from bsslrp.search.crew.stopwatch import Stopwatch, make_stopwatch
 from bsslrp.search.crew.turns import Turns
 from bsslrp.search.swaps.network import salts
 
+TEMPERATURE, LOAD_PENALTY, MINUTE_PENALTY, BARS = range(4)  # the bars are those of the trials
+
 
 class Member(Bundle):
     log: Log
     turns: Turns
     # In shared memory.
     is_plan_wanted: Ints  # one word: some rank has missed entries, and needs the whole plan
-    levels: Floats  # the two penalties and the trials' bars, which the ranks steer together; 0 at first
+    levels: Floats  # what the ranks steer together, as the constants above number it; 0 at first
     # The crew's plan, as far as this rank has read the log.
     plan: LinkedPlan
     changed_at: Ints  # by route: the position of the last entry that changed it
@@ -42,7 +44,7 @@ class Member(Bundle):
 
 def make_host(connect: Connect, plan: LinkedPlan, num_bars: int) -> Host:
     """No node of a plan takes more than three words of an entry."""
-    return Host(connect, largest_entry=3 * plan.num_nodes + 8, num_levels=2 + num_bars)
+    return Host(connect, largest_entry=3 * plan.num_nodes + 8, num_levels=BARS + num_bars)
 
 
 def make_member(problem: Problem, host: Host, crew: range, in_step: bool) -> Member:

@@ -58,7 +58,7 @@ class Situation:
     begin_without: Callable[[Sequence[int], Sequence[Itinerary]], float]  # as the engine's
     is_resumed: bool
     until_settled: bool
-    probed: Elite | None  # the plan of the restart that measured the speed
+    probed: Sequence[Itinerary] | None  # the routes that the probe has just ended with
     has_pool: bool  # the budget fills one
     ranks: int
     restart: int
@@ -73,10 +73,9 @@ class Situation:
 
 def probe(survey: Survey, start: Sequence[Itinerary] | None, elites: Sequence[Elite]) -> Restart:
     """Under a time limit, the first restart measures the speed, on which the course of the rest depends."""
-    routes = start or (survey.routes_of(elites[0]) if elites else survey.savings)
-    return Restart(
-        routes=routes, end=PROBE_SHARE, hot=WARM, parent=elites[0] if elites and not start else None
-    )
+    if elites and not start:
+        return Restart(routes=survey.routes_of(elites[0]), end=PROBE_SHARE, hot=WARM, parent=elites[0])
+    return Restart(routes=start or survey.savings, end=PROBE_SHARE, hot=WARM)
 
 
 def thesis_restart(now: Situation) -> Restart:
@@ -133,7 +132,7 @@ def _with_small_budget(now: Situation, schedule: Schedule, units: float) -> Rest
 def _long(now: Situation, schedule: Schedule, end: float) -> Restart:
     """A fresh start, which need not repeat the probe's work on a large instance."""
     restart = _fresh(now, schedule, end)
-    return replace(restart, routes=now.survey.routes_of(now.probed)) if now.probed else restart
+    return replace(restart, routes=now.probed or restart.routes)
 
 
 def melting(effort: float) -> float:
@@ -144,7 +143,7 @@ def melting(effort: float) -> float:
 def _fresh(now: Situation, schedule: Schedule, end: float) -> Restart:
     heat = melting(now.effort * (end - now.progress))
     if now.start:
-        return Restart(routes=now.start, end=end, hot=heat * REHEAT)
+        return Restart(routes=now.probed or now.start, end=end, hot=heat * REHEAT)
     is_random = len(now.survey.layout.orders) <= FEW_CUSTOMERS and now.progress > 0
     routes = _random_routes(now) if is_random else now.survey.savings
     return Restart(routes=routes, end=end, hot=heat * schedule.hot)

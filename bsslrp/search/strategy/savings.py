@@ -11,7 +11,7 @@ from bsslrp.search.core.cargo import Cargo, cargo_of, stack
 from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.core.pricing import lateness
 from bsslrp.search.core.problem import Problem, distance
-from bsslrp.search.core.segment import NO_LEG, Leg, Segment, gate, join, leg_of, visit
+from bsslrp.search.core.segment import NO_LEG, Leg, Segment, gate, join, leg_of, ready, visit
 from bsslrp.search.core.vehicle_type import SLACK, VehicleType
 from bsslrp.search.params import NEAR_CUSTOMERS, SAVINGS_NEIGHBOURS
 
@@ -101,7 +101,9 @@ def _join_runs(layout: Layout, problem: Problem, index: int, customers: Ints) ->
         return leg_of(problem, vehicle, origin, target, distance(problem, origin, target))
 
     first, second, _ = savings(layout, problem, vehicle, customers)
-    for i, j in zip(first.tolist(), second.tolist(), strict=True):
+    ends = layout.place[first], layout.place[second], index % layout.num_kinds
+    drives = layout.instance.minutes(*ends) if is_timed else np.zeros(len(first))
+    for i, j, minutes in zip(first.tolist(), second.tolist(), drives.tolist(), strict=True):
         a, b = run_of[i], run_of[j]
         if a is b or a.segment.load + b.segment.load > capacity:
             continue
@@ -110,6 +112,8 @@ def _join_runs(layout: Layout, problem: Problem, index: int, customers: Ints) ->
         if can_turn and b.stops[-1] == j:
             b.stops.reverse()
         if a.stops[-1] != i or b.stops[0] != j:
+            continue
+        if ready(a.segment) + minutes > b.segment.latest + SLACK:  # most pairs fail so, and joins are slow
             continue
         joined, cargo = join(a.segment, leg(i, j), b.segment), stack(a.cargo, b.cargo)
         if cargo.peak > capacity:
