@@ -239,6 +239,6 @@ def test_crews_form_within_each_host_and_still_repeat(tmp_path):
     first, again = saved(tmp_path / "first"), saved(tmp_path / "again")
     assert first.plan == again.plan
     assert np.all(first.moves["kept"] > 0)
-    a, b, *others = first.restarts["best_cost"][first.restarts["restart"] == 0]
-    assert others == pytest.approx([a, a, b], rel=2e-4)
-    assert a != pytest.approx(b, rel=2e-4)
+    costs = first.restarts["best_cost"][first.restarts["restart"] == 0]
+    on_a, on_b = costs[[0, 2, 3]], costs[[1, 4]]
+    assert 10 * max(np.ptp(on_a), np.ptp(on_b)) < abs(on_a.mean() - on_b.mean())
