@@ -141,7 +141,7 @@ def melting(effort: float) -> float:
 
 
 def _fresh(now: Situation, schedule: Schedule, end: float) -> Restart:
-    heat = melting(now.effort * (end - now.progress))
+    heat = melting(now.effort)
     if now.start:
         return Restart(routes=now.probed or now.start, end=end, hot=heat * REHEAT)
     is_random = len(now.survey.layout.orders) <= FEW_CUSTOMERS and now.progress > 0
