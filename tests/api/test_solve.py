@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -192,7 +193,7 @@ def test_ranks_share_a_large_matrix_and_a_callback_stops_them():
         return now.cost is not None
 
     plan = bsslrp.solve(instance, time_limit=3600, ranks=2, progress=stop)
-    assert len(names) == 2 and names[0] == names[1]
+    assert sorted(Counter(names).values()) == [2, 2]  # both ranks map the one matrix, and the one log
     assert not bsslrp.check(instance, plan).faults
 
 

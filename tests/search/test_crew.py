@@ -253,14 +253,24 @@ def test_a_rank_that_dies_while_it_writes_leaves_nothing_in_the_way():
 
 
 @pytest.mark.parametrize("kind", INSTANCES)
-def test_a_crew_in_step_repeats_whoever_is_slow_and_beats_its_ranks_alone(kind):
+def test_a_crew_in_step_repeats_whoever_is_slow(kind):
     instance, settings = INSTANCES[kind](), Settings(seed=1, iterations=2000)
     first, again = (search_together(instance, 4, settings, np.random.default_rng(turns)) for turns in (1, 2))
     assert all(searcher.take_records().moves[-1].kept > 0 for searcher in first)
     assert [searcher.iterations for searcher in first] == [2000] * 4
     costs = [checked_cost(instance, searcher) for searcher in first]
     assert costs == [checked_cost(instance, searcher) for searcher in again]
-    assert min(costs) < np.mean([search(instance, 2000, rank=rank).best_cost for rank in range(4)])
+
+
+@pytest.mark.parametrize("kind", INSTANCES)
+def test_a_crew_beats_its_ranks_alone(kind):
+    """On average over seeds, since single runs this short vary by about as much as a crew gains."""
+    instance, together, alone = INSTANCES[kind](), [], []
+    for seed in range(1, 6):
+        team = search_together(instance, 4, Settings(seed=seed, iterations=2000), np.random.default_rng(0))
+        together.append(min(checked_cost(instance, searcher) for searcher in team))
+        alone += [search(instance, 2000, seed=seed, rank=rank).best_cost for rank in range(4)]
+    assert np.mean(together) < np.mean(alone)
 
 
 @pytest.mark.parametrize("kind", INSTANCES)
