@@ -34,7 +34,7 @@ class Mailbox:
 
     def is_delivered(self) -> bool:
         """Whether nothing is on its way from this rank, or half way to it."""
-        return not self._receiving and not any(map(self.backlog, self._sending))
+        return not self._receiving and sum(map(self.backlog, self._sending)) == 0
 
     def receive(self) -> list[tuple[int, Any]]:
         """The messages that have arrived in full, each with its sender."""

@@ -55,7 +55,8 @@ class World:
         self._post(self.parents, GATHERING, values)
         values |= self._gather_from(self.parents)
         self._post(self.children, GATHERING, values)
-        sleep_until(lambda: not any(map(self.backlog, self.children)))  # MPI sends only while it is called
+        # MPI sends only while it is called, and a call may handle just one packet. So every child is asked.
+        sleep_until(lambda: sum(map(self.backlog, self.children)) == 0)
         return [values[rank] for rank in range(self.size)]
 
     def barrier(self) -> None:
