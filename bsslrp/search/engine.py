@@ -34,7 +34,7 @@ from bsslrp.search.crew.host import set_once
 from bsslrp.search.crew.turns import leave_turns
 from bsslrp.search.methods import NAMES, methods_for
 from bsslrp.search.params import FLEET_PENALTY, STEPS, THESIS_STEPS, USUAL_ROUTE, Params
-from bsslrp.search.penalties import reset_penalties
+from bsslrp.search.penalties import pace, reset_penalties
 from bsslrp.search.strategy.elite import Elite, as_tour, join_tour, split_tour
 from bsslrp.search.strategy.restarts import Restart
 from bsslrp.search.strategy.survey import Survey
@@ -92,6 +92,7 @@ class Engine:
         pays_for_charging = self.problem.has_wages and bool(self.problem.charge_rate.any())
         self._trims_wages = pays_for_charging and self.problem.is_partial
         self.focus_on(np.asarray(self.layout.orders))
+        self.hasten_penalties(1.0)
         compile_variant(self.variant)
 
     @cached_property
@@ -145,7 +146,7 @@ class Engine:
         region.customers[: len(orders)], region.size = orders, len(orders)
 
     def hasten_penalties(self, factor: float) -> None:
-        self.state.penalties.haste = factor
+        self.state.penalties.pace = pace(factor, self.problem.num_customers)
 
     def set_penalties(self, is_strict: bool) -> None:
         reset_penalties(self.state.penalties, self.survey, is_strict)

@@ -31,6 +31,11 @@ def haste(effort: float) -> float:
     return max(1.0, min(MOST_HASTE, ADAPTING_EFFORT / max(effort, 1.0)))
 
 
+def pace(haste: float, orders: int) -> float:
+    """A fault is mended only when a move comes its way. Quicker steps would swing far past their level."""
+    return haste / max(1.0, orders / PENALTY_ORDERS)
+
+
 @kernel
 def steer_penalties(state: State) -> None:
     """Every so often, raise the price of each rule that the plan breaks, and lower that of the others."""
@@ -39,9 +44,7 @@ def steer_penalties(state: State) -> None:
         return
     penalties.next_update = state.iterations + PENALTY_PERIOD
     faults = penalties.faults = reprice_plan(state.problem, state.plan, penalties)
-    # A fault is mended only when a move comes its way. Quicker steps would swing far past their level.
-    delay = max(1.0, state.problem.num_customers / PENALTY_ORDERS)
-    step = state.params.penalty_step * penalties.haste / delay
+    step = state.params.penalty_step * penalties.pace
     up = math.exp(step * FEASIBLE_SHARE) if state.best_cost < HUGE else RESCUE_RISE
     down = math.exp(-step * (1 - FEASIBLE_SHARE))
     load = penalties.load * (up if faults & OVERLOADED else down)

@@ -31,11 +31,12 @@ def copy_plan(problem: Problem, source: LinkedPlan, target: LinkedPlan) -> None:
 @kernel
 def _count_uses(problem: Problem, plan: LinkedPlan, route: int, change: int) -> None:
     """It goes back from stretch to stretch, and so passes over the customers."""
-    node = depot_node(problem, route)
-    for _ in range(plan.record[route].swaps + plan.record[route].reloads):
+    node, swaps = depot_node(problem, route), plan.record[route].swaps
+    while swaps > 0:
         node = plan.origin[plan.previous[node]]
         if plan.kind[node] == SWAP:
             plan.uses[plan.site[node]] += change
+            swaps -= 1
 
 
 @kernel

@@ -31,7 +31,7 @@ class Penalties(Bundle):
     least_load: float = 0.0
     minutes: float = 1.0  # per minute past a window or above the duration
     least_minutes: float = 0.0
-    haste: float = 1.0  # a factor on the steps by which they adapt
+    pace: float = 1.0  # a factor on the steps by which they adapt
     faults: int = 0  # of the plan at the last update
     next_update: int = 0  # an iteration
 

@@ -106,9 +106,10 @@ def _with_pool(now: Situation, schedule: Schedule) -> Restart:
     # Its length may not depend on whether a station is untried, since ranks in lock-step differ in that.
     is_rival = now.restart % schedule.rival_period == 0 and not now.start
     end = _end(now, min(FRESH_SHARE, (FRESH_LENGTH if is_fresh or is_rival else CHILD_LENGTH) * unit))
-    restart = _fresh(now, schedule, end) if is_fresh or not now.elites else _child(now, end, WARM)
     if is_fresh and not now.start:  # large orders may need far more heat, but most draws stay near the usual
-        restart = replace(restart, hot=restart.hot * schedule.heat_spread ** (now.rng.random() ** 2))
+        restart = _fresh(now, schedule, end, heat=schedule.heat_spread ** (now.rng.random() ** 2))
+    else:
+        restart = _fresh(now, schedule, end) if is_fresh or not now.elites else _child(now, end, WARM)
     if is_rival and now.untried:
         restart = _as_rival(now, restart)
     return replace(restart, is_strict=now.rng.random() < schedule.strict_rate)
@@ -124,8 +125,8 @@ def _with_small_budget(now: Situation, schedule: Schedule) -> Restart:
         return _fresh(now, schedule, end)
     if not now.elites or (now.progress < FRESH_SHARE and not now.is_resumed):
         # Stations pin the routes that swap often, so those take more heat to melt.
-        restart, heat = _fresh(now, schedule, end), schedule.far_heat if now.survey.swaps_often else 1.0
-        return replace(restart, hot=heat * restart.hot, is_strict=False)
+        heat = schedule.far_heat if now.survey.swaps_often else 1.0
+        return replace(_fresh(now, schedule, end, heat), is_strict=False)
     best, hot = now.elites[0], melting(now.effort) * REHEAT
     return Restart(routes=now.survey.routes_of(best), end=end, hot=hot, parent=best)
 
@@ -135,11 +136,12 @@ def melting(effort: float) -> float:
     return math.sqrt(min(1.0, effort / MELTING_EFFORT))
 
 
-def _fresh(now: Situation, schedule: Schedule, end: float) -> Restart:
+def _fresh(now: Situation, schedule: Schedule, end: float, heat: float = 1.0) -> Restart:
     """The first goes on from the probe, whose work would take long to repeat on a large instance."""
     is_random = len(now.survey.layout.orders) <= FEW_CUSTOMERS and now.progress > 0
     routes = now.probed or now.start or (_random_routes(now) if is_random else now.survey.savings)
-    return Restart(routes=routes, end=end, hot=melting(now.effort) * (REHEAT if now.start else schedule.hot))
+    hot = melting(now.effort) * (REHEAT if now.start else schedule.hot)
+    return Restart(routes=routes, end=end, hot=heat * hot)
 
 
 def _random_routes(now: Situation) -> list[Itinerary]:
