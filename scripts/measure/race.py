@@ -8,7 +8,7 @@ of 0, or within the resolution of it. Stopping there overstates a difference, so
 with a resolution of 0, which never stops early. Parts are raced in groups: each run lacks a random third of
 them, and a regression tells their effects apart. So every run counts for every part.
 
-A setting may name any field or constant of params.py. One with a constant has the search compiled anew.
+A setting may name any field or constant of params.py. Most constants have the search compiled anew.
 """
 
 import math
@@ -21,7 +21,7 @@ from ast import literal_eval
 from collections import ChainMap
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import compress, count, takewhile
@@ -39,8 +39,12 @@ _Z = 2.58  # 99 %, because a race looks at its result after every round
 _LEAST_ROUNDS = 5
 _MOST_POINTS = 3.0  # of one pair; one vehicle more or less would otherwise drown all other pairs
 
+# No kernel reads these constants, so they can change from run to run as fields do.
+_UNCOMPILED = {"ADAPTING_EFFORT", "AMPLE_BUDGET", "MELTING_EFFORT", "POLISH_SHARE", "PROBE_SHARE"}
+
 # What switches each part off, and the suites in which it acts.
 _ALL = ("stations", "routing", "kinds", "chargers", "days", "pool")
+_SHORT = _ALL[:4]  # their runs are one long anneal
 _STATIONS = ("stations", "chargers", "days", "pool")
 PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
     "tail-exchange": ({"without": ("tail-exchange",)}, _ALL),
@@ -57,6 +61,9 @@ PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
     "pool": ({"least_budget": math.inf}, ("pool",)),
     "rival restarts": ({"rival_period": 10**9}, ("pool",)),
     "soft restarts": ({"strict_rate": 1.0}, ("pool",)),
+    "cooler short anneals": ({"MELTING_EFFORT": 1}, (*_SHORT, "days")),
+    "quicker penalties": ({"ADAPTING_EFFORT": 1}, (*_SHORT, "pool")),
+    "cool children": ({"POLISH_SHARE": 0.0}, _SHORT),
     "adaptive weights": ({"reaction": 0.0}, _ALL),
 }
 Key = tuple[str, str]  # a case's suite and name
@@ -72,11 +79,11 @@ class Entrant:
 
     @property
     def build(self) -> Build:
-        return self.checkout, tuple((name, value) for name, value in self.changes.items() if name.isupper())
+        return self.checkout, tuple(item for item in self.changes.items() if item[0] not in self.fields)
 
     @property
     def fields(self) -> dict[str, Any]:
-        return {name: value for name, value in self.changes.items() if not name.isupper()}
+        return {name: value for name, value in self.changes.items() if name.islower() or name in _UNCOMPILED}
 
     def result(self, suite: str = "") -> tuple[float, float]:
         """The mean, and half its interval. Differences between cases are no noise, so they are left out."""
@@ -257,17 +264,31 @@ def _instance(table: Path, suite: str, name: str) -> Any:
 
 def _cost(table: Path, case: Key, seed: int, changes: dict[str, Any]) -> float:
     """`solve` checks its plan, and every version has it."""
-    from unittest.mock import patch
-
     import bsslrp
-    from bsslrp.search import params
 
     instance, seconds = _instance(table, *case)
-    with patch.dict(params.PRESET_CHANGES["default"] if changes else {}, changes):
+    with _changed(changes):
         try:
             return bsslrp.solve(instance, time_limit=seconds, seed=seed).cost.total
         except bsslrp.NoneFoundError:
             return math.inf
+
+
+def _changed(changes: dict[str, Any]) -> ExitStack:
+    """A constant must change in the module that has imported it."""
+    from unittest.mock import patch
+
+    patches = ExitStack()
+    if changes:
+        from bsslrp.search import params, penalties
+        from bsslrp.search.strategy import restarts
+
+        fields = {name: value for name, value in changes.items() if name.islower()}
+        patches.enter_context(patch.dict(params.PRESET_CHANGES["default"], fields))
+        for module in (penalties, restarts):
+            for name in _UNCOMPILED & changes.keys() & vars(module).keys():
+                patches.enter_context(patch.object(module, name, changes[name]))
+    return patches
 
 
 if __name__ == "__main__":

@@ -16,8 +16,9 @@ def race(folder, *words):
     return subprocess.run(command, capture_output=True, text=True, timeout=280, check=True).stdout
 
 
-def test_a_race_tells_that_station_moves_pay(tmp_path):
-    output = race(tmp_path, "--set", "station_share=0")
+@pytest.mark.parametrize("setting", ["station_share=0", "MELTING_EFFORT=1e12"])
+def test_a_race_tells_that_station_moves_and_heat_pay(tmp_path, setting):
+    output = race(tmp_path, "--set", setting)
     mean, half = map(float, re.search(r"all \|.*\|\s+(\S+) ± (\S+)", output).groups())
     assert mean - half > 0
 
