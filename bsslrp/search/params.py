@@ -138,7 +138,7 @@ OPERATOR_REACTION, OPERATOR_LEAST_WEIGHT = 0.2, 0.15  # for the roulette of a us
 
 # Crews.
 SOLO_BUDGET, CREW_BUDGET = 0.7, 3.0  # the units that a rank needs to search alone, and that a crew aims at
-MOST_CREW, LEAST_REGION = 32, 25  # the ranks of a crew, and the customers for each
+MOST_CREW = 32  # ranks
 REGION_TURNS = 200  # how often the regions rotate, over the whole budget
 STALE_ENTRIES, LONGEST_STRIDE = 6, 32  # of the log, and in iterations, between a rank's turns in lock-step
 OFFERS = 3  # of one change, before it is given up

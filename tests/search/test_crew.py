@@ -295,6 +295,15 @@ def test_under_a_time_limit_nobody_waits(kind):
         assert searcher.take_records().moves[-1].kept > 0
 
 
+@pytest.mark.parametrize("customers", [1, 5])
+def test_a_crew_may_have_more_ranks_than_customers(customers):
+    instance = scattered(1, customers=customers)
+    team = search_together(instance, 8, Settings(seed=1, iterations=30 * customers), np.random.default_rng(0))
+    assert all(searcher.take_records().moves for searcher in team)
+    best = min(checked_cost(instance, searcher) for searcher in team)
+    assert best <= search(instance, 30 * customers).best_cost + 1e-6
+
+
 def test_the_ranks_of_a_host_go_by_the_speed_that_the_first_has_measured():
     engine = random_plan(scattered(1), 1)
     hosts = [make_host(connect, engine.state.plan, 0) for connect in connections(2)]
@@ -318,7 +327,7 @@ def test_all_ranks_agree_on_the_crews(ranks, iterations):
     crews = [crew_of(survey, iterations, rank, ranks) for rank in range(ranks)]
     assert all(crews[mate] == crew for crew in crews for mate in crew)
     assert all(rank in crew for rank, crew in enumerate(crews))
-    assert max(map(len, crews)) <= (1 if iterations == 10**7 else 8)
+    assert max(map(len, crews)) <= (1 if iterations == 10**7 else 32)
     assert fills_pool(survey, iterations, ranks, Schedule().least_budget) == (iterations == 10**7)
 
 

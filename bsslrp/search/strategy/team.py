@@ -6,7 +6,7 @@ import numpy as np
 
 from bsslrp.search.compiler.bundle import Floats, Ints
 from bsslrp.search.core.layout import Layout
-from bsslrp.search.params import CREW_BUDGET, LEAST_REGION, MOST_CREW, SOLO_BUDGET
+from bsslrp.search.params import CREW_BUDGET, MOST_CREW, SOLO_BUDGET
 from bsslrp.search.strategy.survey import Survey
 
 
@@ -26,9 +26,7 @@ def crew_of(survey: Survey, iterations: float, rank: int, ranks: int) -> range:
 
 def _largest_crew(survey: Survey) -> int:
     """Doing with a vehicle less is a matter of luck, so there each rank has its own try."""
-    return (
-        1 if survey.vehicles_dominate else max(1, min(MOST_CREW, len(survey.layout.orders) // LEAST_REGION))
-    )
+    return 1 if survey.vehicles_dominate else MOST_CREW
 
 
 def regions(layout: Layout, orders: Ints, count: int) -> list[Ints]:
