@@ -1,5 +1,6 @@
 """Each plan in benchmarks/records is valid, and beats the published value of its case."""
 
+import csv
 from dataclasses import replace
 
 import pytest
@@ -15,6 +16,9 @@ CASES = {
     for table in ("suites.csv", "suites-rules.csv")
     for case in read_cases(BENCHMARKS / table, ())
 }
+# The references of these cases are our own, so their published values are listed apart.
+ROWS = csv.DictReader((BENCHMARKS / "records/evrp/published.csv").read_text().splitlines())
+PUBLISHED = {row["name"]: float(row["published"]) for row in ROWS}
 
 
 @needs_data
@@ -24,4 +28,4 @@ def test_a_record_holds(record):
     case = replace(case, path=case.path.removeprefix("public/"))
     verdict = bsslrp.check(case.read(DATA / "suites.csv", parse_overrides), record)
     assert verdict.faults == ()
-    assert verdict.cost.total < case.reference - 0.01  # published values have two decimals
+    assert verdict.cost.total < PUBLISHED.get(case.name, case.reference) - 0.01  # those have two decimals
