@@ -15,7 +15,7 @@ from bsslrp.search.core.segment import Segment
 from bsslrp.search.core.vehicle_type import VehicleType
 
 # The kinds of stop. A charge counts as a swap, and so does one at a depot that is no reload.
-HOME, CUSTOMER, RELOAD, SWAP = range(4)
+SWAP, RELOAD, CUSTOMER, HOME = range(4)
 
 
 class RouteRecord(Bundle):
@@ -78,13 +78,13 @@ def make_plan(problem: Problem) -> LinkedPlan:
     batteries = max((problem.longest_leg + one.climb * relief) / one.range for one in problem.vehicles)
     hops = min(problem.num_sites - customers, 2 + int(2 * batteries))
     swaps = (4 * customers + reloads) * hops + 4 * problem.num_sites
-    nodes, sizes = first_swap + swaps, [1, customers, problem.max_routes, reloads, swaps]
+    nodes, sizes = first_swap + swaps, [1, customers, problem.max_routes, reloads]
     return LinkedPlan(
-        kind=np.repeat([HOME, CUSTOMER, HOME, RELOAD, SWAP], sizes),
-        site=np.concatenate([np.arange(customers + 1), ints(nodes - customers - 1)]),
+        kind=_padded(np.repeat([HOME, CUSTOMER, HOME, RELOAD], sizes), nodes),  # SWAP is 0
+        site=_padded(np.arange(customers + 1), nodes),
         next=ints(nodes),
         previous=ints(nodes),
-        route=np.concatenate([ints(first_swap, NONE), ints(swaps)]),
+        route=_padded(ints(first_swap, NONE), nodes),
         leg=floats(nodes),
         origin=ints(nodes),
         stretch=floats(nodes),
@@ -97,6 +97,13 @@ def make_plan(problem: Problem) -> LinkedPlan:
         first_swap_node=first_swap,
         next_swap_node=first_swap,
     )
+
+
+def _padded(head: Ints, size: int) -> Ints:
+    """Zeros take no memory until they are written, and most of the pool of swaps never is."""
+    values = ints(size)
+    values[: len(head)] = head
+    return values
 
 
 @inline
@@ -172,7 +179,7 @@ def previous_stop(plan: LinkedPlan, node: int) -> int:
 def next_customer(plan: LinkedPlan, node: int) -> int:
     """DEPOT at the end of the route."""
     node = plan.next[node]
-    while plan.kind[node] >= RELOAD:
+    while plan.kind[node] <= RELOAD:
         node = plan.next[node]
     return int(node) if plan.kind[node] == CUSTOMER else DEPOT
 

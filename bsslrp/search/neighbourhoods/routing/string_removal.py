@@ -48,10 +48,10 @@ def _remove_string(state: State, ruin: Ruin, customer: int) -> None:
             spared += 1
     first_spared = 1 + below(rng, size - 1)
     node = _window_start(problem, plan, customer, size + spared, below(rng, size + spared))
-    while drops_stops and plan.kind[plan.previous[node]] >= RELOAD:
+    while drops_stops and plan.kind[plan.previous[node]] <= RELOAD:
         node = plan.previous[node]
     gap, passed = plan.previous[node], 0
-    while passed < size + spared or (drops_stops and plan.kind[node] >= RELOAD):
+    while passed < size + spared or (drops_stops and plan.kind[node] <= RELOAD):
         following = plan.next[node]
         is_spared = first_spared <= passed < first_spared + spared
         if plan.kind[node] == CUSTOMER:
