@@ -15,6 +15,7 @@ from bsslrp.search.core.segment import Segment
 from bsslrp.search.core.vehicle_type import VehicleType
 
 # The kinds of stop. A charge counts as a swap, and so does one at a depot that is no reload.
+# The two that a move may add or drop come first, so `kind <= RELOAD` tells them from the others.
 SWAP, RELOAD, CUSTOMER, HOME = range(4)
 
 
