@@ -10,7 +10,7 @@ from dataclasses import replace
 from bsslrp.model.instance import Instance
 from bsslrp.parallel.progress import Progress
 from bsslrp.search.core.layout import count_orders
-from bsslrp.search.params import MELTING_EFFORT
+from bsslrp.search.params import THOROUGH_EFFORT
 from bsslrp.search.settings import DEFAULT_SECONDS, Settings
 from bsslrp.siting.searchers import needs_contest
 
@@ -21,7 +21,7 @@ class Stages:
     def __init__(self, instance: Instance, settings: Settings, ranks: int) -> None:
         self.iterations, self.seconds = 0, 0.0  # of the stages that have ended
         self._instance, self._settings, self._ranks = instance, settings, ranks
-        self._length: float = math.ceil(MELTING_EFFORT * count_orders(instance) / ranks)
+        self._length: float = math.ceil(THOROUGH_EFFORT * count_orders(instance) / ranks)
 
     def first(self) -> Settings:
         return self._stage() if self._settings.until_settled else self._settings

@@ -127,6 +127,7 @@ FEWER_RATE = 0.3  # of the first children there, that try to do with fewer vehic
 HOPELESS = 2.0  # a station is indispensable if the best plan, mended without it, costs so many times more
 POLISH_SHARE, POLISH_HEAT = 0.015, 0.05  # of each of the two cool children after one long anneal
 MELTING_EFFORT = 300  # a shorter anneal begins cooler, since it could not undo the disorder of a hot start
+THOROUGH_EFFORT = MELTING_EFFORT  # of a rematch, and of the first stage of `--until-settled`
 FAIR_EFFORT = 30  # with less, routes are not yet mended for their stations
 CONVERGED_GAIN = 0.003  # while the best plan still gains more, no choice of stations has settled
 PROBE_SHARE = 0.01  # of a time limit, for a first restart that measures the speed

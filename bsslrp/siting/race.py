@@ -9,9 +9,9 @@ from bsslrp.search.params import (
     DAY_SPREAD,
     LEAST_GAIN,
     LENDING_GAIN,
-    MELTING_EFFORT,
     MENDING_HEAT,
     PRIOR_DAYS,
+    THOROUGH_EFFORT,
 )
 from bsslrp.siting.assets import Assets, stations_of
 from bsslrp.siting.days import DayPlan, routes_in
@@ -141,7 +141,7 @@ class Race:
                 is_open = (rival, day) not in self._rematched
                 if best and is_open and ledger.cost(day, rival) - self._hope(choice, rival, day) > needed:
                     self._rematched.add((rival, day))
-                    jobs.append(self._job(rival, best, max(self.effort, MELTING_EFFORT)))
+                    jobs.append(self._job(rival, best, max(self.effort, THOROUGH_EFFORT)))
         return jobs
 
     def _second_chances(self, choice: Assets, rivals: Sequence[Assets]) -> list[Job]:
@@ -155,7 +155,7 @@ class Race:
                 start = ledger.best(day, choice)
                 if start and not ledger.best(day, rival) and (rival, day) not in self._rematched:
                     self._rematched.add((rival, day))
-                    jobs.append(self._job(rival, start, max(self.effort, MELTING_EFFORT)))
+                    jobs.append(self._job(rival, start, max(self.effort, THOROUGH_EFFORT)))
         return jobs
 
     def _hope(self, choice: Assets, rival: Assets, day: int) -> float:

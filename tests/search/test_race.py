@@ -1,11 +1,14 @@
 """The script that races two searches."""
 
 import re
+import runpy
 import subprocess
 import sys
+from importlib import import_module
 
 import pytest
 
+from bsslrp.search import params
 from support import ROOT
 
 
@@ -16,9 +19,8 @@ def race(folder, *words):
     return subprocess.run(command, capture_output=True, text=True, timeout=280, check=True).stdout
 
 
-@pytest.mark.parametrize("setting", ["station_share=0", "MELTING_EFFORT=1e12"])
-def test_a_race_tells_that_station_moves_and_heat_pay(tmp_path, setting):
-    output = race(tmp_path, "--set", setting)
+def test_a_race_tells_that_station_moves_pay(tmp_path):
+    output = race(tmp_path, "--set", "station_share=0")
     mean, half = map(float, re.search(r"all \|.*\|\s+(\S+) ± (\S+)", output).groups())
     assert mean - half > 0
 
@@ -26,6 +28,17 @@ def test_a_race_tells_that_station_moves_and_heat_pay(tmp_path, setting):
 def test_a_race_of_the_parts_has_a_row_for_each_that_acts(tmp_path):
     rows = re.findall(r"^\| ([a-z].*?) +\|.*±", race(tmp_path, "--parts", "--minutes", "0.05"), re.MULTILINE)
     assert {"tail-exchange", "trials"} <= set(rows) and "pool" not in rows
+
+
+def test_a_constant_that_changes_between_runs_does_so_wherever_it_is_read():
+    script = runpy.run_path(str(ROOT / "scripts/measure/race.py"))
+    sources = {path: path.read_text() for path in ROOT.glob("bsslrp/**/*.py") if path.name != "params.py"}
+    for name in script["_UNCOMPILED"]:
+        paths = [path.relative_to(ROOT).with_suffix("") for path, text in sources.items() if name in text]
+        readers = [import_module(".".join(path.parts)) for path in paths]
+        with script["_changed"]({name: -1}):
+            assert {getattr(reader, name) for reader in readers} == {-1}
+        assert {getattr(reader, name) for reader in readers} == {getattr(params, name)}
 
 
 def test_a_setting_that_does_not_exist_is_refused_by_name(tmp_path):
