@@ -43,3 +43,9 @@ def test_a_bundled_instance_ends_near_its_best_known_cost(name, iterations):
 )
 def test_a_public_instance_ends_near_its_published_cost(path, overrides, published):
     assert mean_gap(bsslrp.read(DATA / path, range=float("inf"), **overrides), 100_000, published) < 1.5
+
+
+@needs_data
+def test_a_route_that_only_the_battery_needs_is_found():
+    """Four routes carry the loads, and their best plan is 2.5 % dearer than the one with five."""
+    assert mean_gap(bsslrp.read(DATA / "barreto/coordGaspelle6.dat"), 100_000, 514.69) < 0.5

@@ -123,7 +123,7 @@ def test_a_thesis_move_changes_the_length_by_its_price_and_can_be_undone(instanc
 @pytest.mark.parametrize(("name", "method"), cases(methods.ROUTING))
 def test_a_routing_move_changes_the_cost_by_its_price_or_is_undone(name, method):
     engine, rng = (
-        random_plan(sample(name), 4, exact_rate=0.25, exact_trips_rate=0.25),
+        random_plan(sample(name), 4, exact_rate=0.25, exact_trips_rate=0.25, new_route_rate=0.25),
         np.random.default_rng(5),
     )
     state, cost, kept = engine.state, full_cost(engine), 0
@@ -138,6 +138,22 @@ def test_a_routing_move_changes_the_cost_by_its_price_or_is_undone(name, method)
             assert routes_with_vehicles(engine) == routes
         assert total_cost(state.plan) == pytest.approx(cost, rel=1e-9, abs=1e-4)
     assert kept >= 3
+
+
+@pytest.mark.parametrize(
+    ("rate", "vehicle", "routes"),
+    [
+        (1.0, {"range": 500}, 2),
+        (0.0, {"range": 500}, 1),
+        (1.0, {}, 1),
+        (1.0, {"range": 500, "max_count": 1}, 1),
+    ],
+)
+def test_a_move_may_begin_a_route_that_no_load_needs_if_the_range_is_limited(rate, vehicle, routes):
+    instance = make_instance([(100, height) for height in range(60)], **vehicle)
+    engine = engine_with(instance, [list(range(1, 61))], new_route_rate=rate)
+    reroute(engine.state, engine.search.ruin, 0, 30, 1e10)
+    assert engine.state.plan.num_used == routes
 
 
 def test_insertion_finds_the_only_route_with_room_however_far_it_is():

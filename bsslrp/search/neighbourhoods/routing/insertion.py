@@ -30,7 +30,9 @@ def insert(state: State, ruin: Ruin, customer: int, bar: float) -> bool:
         begin_piece(problem, ruin.piece, customer)
     consider_new_route(state, ruin, customer)
     cost_alone = ruin.best_cost
-    scan_routes(state, ruin, customer)
+    if not ruin.opens_route or ruin.best_vehicle == NONE:
+        scan_routes(state, ruin, customer)
+    ruin.opens_route = False
     price = price_shortlist(state, ruin, customer, cost_alone) if ruin.is_exact else HUGE
     if ruin.best_place == NONE and ruin.best_vehicle == NONE:
         if bar < HUGE:

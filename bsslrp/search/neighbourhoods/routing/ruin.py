@@ -34,6 +34,7 @@ class Ruin(Bundle):
     boldness: float = 1.0  # an order is inserted at up to so many times what its carrier asks
     is_random: bool = False  # it passes over places at random, and ignores the bounds
     is_exact: bool = False  # each insertion is priced with exact swaps
+    opens_route: bool = False  # the next customer gets a new route, if a vehicle is spare
     takes_any_vehicle: bool = False  # even one that is slower or has less range
     keeps_vehicles: bool = False  # no route changes its kind before all customers are back
     blink_rate: float = 0.0  # the chance of passing over a place
@@ -68,7 +69,7 @@ def begin_ruin(ruin: Ruin) -> None:
     """Take no customer yet, and choose the plainest manner."""
     ruin.count = 0
     ruin.drops_stops = ruin.is_random = ruin.is_exact = ruin.takes_any_vehicle = ruin.keeps_vehicles = False
-    ruin.may_fall, ruin.boldness, ruin.blink_rate = False, 1.0, 0.0
+    ruin.opens_route, ruin.may_fall, ruin.boldness, ruin.blink_rate = False, False, 1.0, 0.0
 
 
 @inline
