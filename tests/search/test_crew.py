@@ -320,14 +320,24 @@ def test_the_measured_speed_chooses_between_a_pool_and_a_crew(speed, has_crew, m
     assert bool(searcher.take_records().moves) == has_crew
 
 
-@pytest.mark.parametrize("ranks", [1, 2, 7, 16, 64, 1000])
-@pytest.mark.parametrize("iterations", [100, 20_000, 10**7])
-def test_all_ranks_agree_on_the_crews(ranks, iterations):
+@pytest.mark.parametrize(
+    ("iterations", "ranks", "sizes"),
+    [
+        (iterations, ranks, sizes)
+        for iterations, row in {
+            100: [{1}, {2}, {7}, {16}, {32}, {31, 32}],
+            20_000: [{1}, {2}, {7}, {8}, {6, 7}, {6, 7}],  # six ranks have the budget that a crew aims at
+            10**7: [{1}] * 6,
+        }.items()
+        for ranks, sizes in zip([1, 2, 7, 16, 64, 1000], row, strict=True)
+    ],
+)
+def test_all_ranks_agree_on_the_crews(iterations, ranks, sizes):
     survey = Engine(scattered(1, customers=200), Params()).survey
     crews = [crew_of(survey, iterations, rank, ranks) for rank in range(ranks)]
     assert all(crews[mate] == crew for crew in crews for mate in crew)
     assert all(rank in crew for rank, crew in enumerate(crews))
-    assert max(map(len, crews)) <= (1 if iterations == 10**7 else 32)
+    assert set(map(len, crews)) == sizes
     assert fills_pool(survey, iterations, ranks, Schedule().least_budget) == (iterations == 10**7)
 
 
