@@ -24,6 +24,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from functools import cache
+from importlib import import_module
 from itertools import compress, count, takewhile
 from multiprocessing import get_context
 from pathlib import Path
@@ -40,7 +41,10 @@ _LEAST_ROUNDS = 5
 _MOST_POINTS = 3.0  # of one pair; one vehicle more or less would otherwise drown all other pairs
 
 # No kernel reads these constants, so they can change from run to run as fields do.
-_UNCOMPILED = {"ADAPTING_EFFORT", "AMPLE_BUDGET", "MELTING_EFFORT", "POLISH_SHARE", "PROBE_SHARE"}
+_UNCOMPILED = {
+    *("ADAPTING_EFFORT", "MELTING_EFFORT", "POLISH_SHARE", "PROBE_SHARE"),
+    *("FEW_CANDIDATES", "FEW_FREE", "MOST_NEAR", "PLANE_TABLE_SITES", "SAVINGS_NEIGHBOURS"),
+}
 
 # What switches each part off, and the suites in which it acts.
 _ALL = ("stations", "routing", "kinds", "chargers", "days", "pool")
@@ -275,17 +279,17 @@ def _cost(table: Path, case: Key, seed: int, changes: dict[str, Any]) -> float:
 
 
 def _changed(changes: dict[str, Any]) -> ExitStack:
-    """A constant must change in the module that has imported it."""
+    """A constant must change in every module that has imported it."""
     from unittest.mock import patch
 
     patches = ExitStack()
     if changes:
-        from bsslrp.search import params, penalties
-        from bsslrp.search.strategy import restarts
+        import_module("bsslrp.parallel.launcher")  # and with it the search, which may not be loaded yet
+        from bsslrp.search import params
 
         fields = {name: value for name, value in changes.items() if name.islower()}
         patches.enter_context(patch.dict(params.PRESET_CHANGES["default"], fields))
-        for module in (penalties, restarts):
+        for module in [module for name, module in sys.modules.items() if name.startswith("bsslrp.")]:
             for name in _UNCOMPILED & changes.keys() & vars(module).keys():
                 patches.enter_context(patch.object(module, name, changes[name]))
     return patches
