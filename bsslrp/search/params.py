@@ -119,7 +119,6 @@ ADAPTING_EFFORT, MOST_HASTE = 600, 20.0  # penalties adapt faster in a shorter a
 POOL_SIZE = 12
 FRESH_SHARE = 0.3  # of the budget, for fresh starts
 FRESH_LENGTH, CHILD_LENGTH = 2.0, 0.5  # in units
-AMPLE_BUDGET = 100.0  # units; beyond it, restarts grow in length as fast as in number
 LEAST_SHARE = 0.002  # of the budget for any restart, so that a run's records stay few
 WARM, REHEAT = 0.3, 0.7  # the first temperature of a child, and of a given or a resumed plan
 FAR_BATTERIES = 2  # the length of the average route, beyond which `far_heat` applies

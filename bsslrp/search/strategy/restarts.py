@@ -11,7 +11,6 @@ import numpy as np
 
 from bsslrp.search.core.layout import Itinerary
 from bsslrp.search.params import (
-    AMPLE_BUDGET,
     CHILD_LENGTH,
     FEW_CUSTOMERS,
     FEW_OPEN,
@@ -97,9 +96,8 @@ def default_restart(now: Situation, schedule: Schedule) -> Restart:
 
 
 def _with_pool(now: Situation, schedule: Schedule) -> Restart:
-    """Fresh starts fill the pool, and children of its plans improve it. All are sized for all ranks."""
-    units = now.iterations / now.survey.unit
-    unit = math.sqrt(max(1.0, units * now.ranks / AMPLE_BUDGET)) / units
+    """Fresh starts fill the pool, and children of its plans improve it."""
+    unit = now.survey.unit / now.iterations  # as a share of the budget
     # The short first stages of `--until-settled` leave only one plan's kin, which would confirm each other.
     needs_fresh = now.until_settled or not now.is_resumed
     is_fresh = now.start or (now.progress < FRESH_SHARE and needs_fresh)
