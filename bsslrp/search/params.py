@@ -28,7 +28,7 @@ class Params:
     string: int = 8  # the most customers in a usual string
     split_rate: float = 0.5  # of the strings, which spare a run in their middle
     drop_stops_rate: float = 0.3  # of the moves, which also remove the swaps and reloads within their strings
-    new_route_rate: float = 0.02  # of the moves, which begin a new route, where the range is limited
+    new_route_rate: float = 0.02  # of the moves, which begin a new route, in case the battery needs it
     exact_rate: float = 0.9  # of the moves, which insert with exact swaps where estimates fail
     exact_trips_rate: float = 0.03  # the same where vans reload, since such long routes are slow to price
     any_vehicle_rate: float = 0.3  # of the moves, in which a route may get a slower or shorter-ranged kind

@@ -156,6 +156,14 @@ def test_a_move_may_begin_a_route_that_no_load_needs_if_the_range_is_limited(rat
     assert engine.state.plan.num_used == routes
 
 
+def test_no_move_begins_a_route_just_to_spare_a_penalty():
+    instance = make_instance([(100, height) for height in range(60)], range=500, capacity=59)
+    engine = engine_with(instance, [list(range(1, 61))], new_route_rate=1.0)
+    engine.state.penalties.load = 1.0
+    reroute(engine.state, engine.search.ruin, 0, 30, 1e10)
+    assert engine.state.plan.num_used == 1
+
+
 def test_insertion_finds_the_only_route_with_room_however_far_it_is():
     town = np.random.default_rng(0).normal((100, 0), 2, (31, 2))
     instance = make_instance([*town, (-100, 0)], capacity=2, max_count=16)

@@ -53,7 +53,9 @@ def _choose_manner(state: State, ruin: Ruin) -> None:
     if _estimates_fail(problem):
         is_slow = has_reloads(problem) and not is_small_and_odd(problem)
         ruin.is_exact = uniform(rng) < (params.exact_trips_rate if is_slow else params.exact_rate)
-    if problem.has_range:  # estimates leave out the battery, so they never ask for a route that it needs
+    elif problem.has_range and state.plan.num_faulty == 0:
+        # Estimates never ask for a route that only the battery needs. In a plan with faults, a new route
+        # would win by sparing their penalties, and its vehicle would be hard to do without again.
         ruin.opens_route = uniform(rng) < params.new_route_rate
     if problem.has_swaps or has_reloads(problem):
         ruin.drops_stops = uniform(rng) < params.drop_stops_rate
