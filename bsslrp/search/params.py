@@ -145,7 +145,7 @@ STALE_ENTRIES, LONGEST_STRIDE = 6, 32  # of the log, and in iterations, between 
 OFFERS = 3  # of one change, before it is given up
 
 # The contest of stations.
-FEW_CANDIDATES = 12  # with more, one day cannot afford a trial of every rival
+NEAR_RIVALS = 11  # the nearest candidates, for which a rival may exchange a built station
 SAMPLE_DAYS = 4  # that a proposal anneals together with their stations
 PROPOSAL_EFFORT, PROPOSAL_SHARE = 100.0, 0.15  # of the first proposal; of the remaining budget, at most
 FIRST_PROPOSALS = 3  # at most, while their stations exceed the limits

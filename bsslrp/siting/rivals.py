@@ -8,7 +8,7 @@ from itertools import permutations
 
 import numpy as np
 
-from bsslrp.search.params import FEW_CANDIDATES, SAMPLE_DAYS
+from bsslrp.search.params import NEAR_RIVALS, SAMPLE_DAYS
 from bsslrp.siting.assets import Assets, Catalogue, stations_of, vehicles_of
 from bsslrp.siting.days import DayPlan, assets_of, routes_in
 from bsslrp.siting.jobs import Job, Workshop
@@ -38,9 +38,7 @@ def other_stations(ledger: Ledger, choice: Assets) -> list[Assets]:
     )
     sets = [_within_limits(ledger, choice), *(choice - {site} for site in built)]
     for site in built:
-        nearest = others[
-            np.argsort(days.instance.distances(site, others), kind="stable")[: FEW_CANDIDATES - 1]
-        ]
+        nearest = others[np.argsort(days.instance.distances(site, others), kind="stable")[:NEAR_RIVALS]]
         sets += [choice - {site} | {other} for other in nearest.tolist()]
     return sets + [choice | {other} for other in others.tolist()]
 

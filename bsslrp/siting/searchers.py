@@ -5,19 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean
 
-import numpy as np
-
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.core.layout import Layout
-from bsslrp.search.core.translation import is_timed, make_problem
 from bsslrp.search.evidence import Evidence
-from bsslrp.search.params import FEW_CANDIDATES
 from bsslrp.search.records import Records
 from bsslrp.search.settings import Settings
 from bsslrp.search.strategy.elite import Elite, ElitePool
 from bsslrp.search.strategy.operators import Operator, Operators
-from bsslrp.search.strategy.survey import Survey
 from bsslrp.siting.assets import stations_of
 from bsslrp.siting.budget import Budget
 from bsslrp.siting.contest import Contest
@@ -33,16 +28,8 @@ _SAMPLE_SECONDS = 0.2
 
 
 def needs_contest(instance: Instance) -> bool:
-    """Whether a change of stations takes longer to judge than a trial within an anneal lasts.
-
-    That is so where it breaks routes on several days. On one day it is so where it must save a whole vehicle
-    to pay, and there a contest can afford every rival only if the candidates are few.
-    """
-    layout = Layout(instance)
-    if len(layout.days) > 1:
-        return True
-    has_few = 0 < int(np.count_nonzero(instance.station_price)) <= FEW_CANDIDATES
-    return has_few and is_timed(layout) and Survey(layout, make_problem(layout)).vehicles_dominate
+    """Where days differ, a change of stations takes longer to judge than a trial within an anneal lasts."""
+    return len(Layout(instance).days) > 1
 
 
 class HelpingSearcher:

@@ -43,7 +43,7 @@ _MOST_POINTS = 3.0  # of one pair; one vehicle more or less would otherwise drow
 # No kernel reads these constants, so they can change from run to run as fields do.
 _UNCOMPILED = {
     *("ADAPTING_EFFORT", "MELTING_EFFORT", "POLISH_SHARE", "PROBE_SHARE"),
-    *("FEW_CANDIDATES", "FEW_FREE", "MOST_NEAR", "PLANE_TABLE_SITES", "SAVINGS_NEIGHBOURS"),
+    *("FEW_FREE", "MOST_NEAR", "PLANE_TABLE_SITES", "SAVINGS_NEIGHBOURS"),
 }
 
 # What switches each part off, and the suites in which it acts.

@@ -179,12 +179,9 @@ def test_a_failure_counts_against_fewer_assets_and_less_effort_on_that_day():
     assert found == [True, True, False, False, False]
 
 
-def test_one_day_has_a_contest_only_where_vehicles_dominate_and_candidates_are_few():
-    day = generate(Recipe(month=True, customers=60, days=1, seed=1))
-    cheap = tuple(replace(kind, fixed_cost=0.0) for kind in day.vehicles)
-    assert needs_contest(day)
-    assert not needs_contest(replace(day, vehicles=cheap))
-    assert not needs_contest(generate(Recipe(month=True, customers=60, days=1, seed=1, candidates=7)))
+def test_there_is_a_contest_only_where_days_differ():
+    assert needs_contest(three_days())
+    assert not needs_contest(generate(Recipe(month=True, customers=60, days=1, seed=1)))
     assert not needs_contest(replace(three_days(), days=(Day("a"), Day("b")), vehicles=(Vehicle(),)))
 
 
