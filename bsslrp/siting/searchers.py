@@ -7,7 +7,7 @@ from statistics import fmean
 
 from bsslrp.model.instance import Instance
 from bsslrp.model.plan import IndexedRoute
-from bsslrp.search.core.layout import Layout
+from bsslrp.search.core.layout import equal_days
 from bsslrp.search.evidence import Evidence
 from bsslrp.search.records import Records
 from bsslrp.search.settings import Settings
@@ -29,7 +29,7 @@ _SAMPLE_SECONDS = 0.2
 
 def needs_contest(instance: Instance) -> bool:
     """Where days differ, a change of stations takes longer to judge than a trial within an anneal lasts."""
-    return len(Layout(instance).days) > 1
+    return len(equal_days(instance)) > 1
 
 
 class HelpingSearcher:
