@@ -42,8 +42,14 @@ _MOST_POINTS = 3.0  # of one pair; one vehicle more or less would otherwise drow
 
 # No kernel reads these constants, so they can change from run to run as fields do.
 _UNCOMPILED = {
-    *("ADAPTING_EFFORT", "MELTING_EFFORT", "POLISH_SHARE", "PROBE_SHARE"),
-    *("FEW_FREE", "MOST_NEAR", "PLANE_TABLE_SITES", "SAVINGS_NEIGHBOURS"),
+    "ADAPTING_EFFORT",
+    "FEW_FREE",
+    "MELTING_EFFORT",
+    "MOST_NEAR",
+    "PLANE_TABLE_SITES",
+    "POLISH_SHARE",
+    "PROBE_SHARE",
+    "SAVINGS_NEIGHBOURS",
 }
 
 # What switches each part off, and the suites in which it acts.
@@ -56,6 +62,7 @@ PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
     "split strings": ({"split_rate": 0.0}, _ALL),
     "dropped swaps": ({"drop_stops_rate": 0.0}, _STATIONS),
     "trials": ({"trial_stages": 0}, _STATIONS),
+    "shifts": ({"shift_rate": 0.0}, _STATIONS),
     "changes of kind": (
         {"without": ("change-vehicle", "equip-route"), "any_vehicle_rate": 0.0},
         ("kinds", "days"),

@@ -14,6 +14,7 @@ from bsslrp.search.neighbourhoods.routing.insertion import insert
 from bsslrp.search.neighbourhoods.routing.reroute import reroute
 from bsslrp.search.neighbourhoods.stations.open_set import close_unused, remember, restore
 from bsslrp.search.neighbourhoods.stations.repricing import price_change
+from bsslrp.search.neighbourhoods.stations.trial import give_up, try_stations
 from bsslrp.search.neighbourhoods.thesis.cyclic_exchange import neighbourhood, shake
 from bsslrp.search.neighbourhoods.thesis.descent import list_route, move_run
 from bsslrp.search.neighbourhoods.thesis.exchanges import apply_trade, price_trade
@@ -144,6 +145,7 @@ def test_a_routing_move_changes_the_cost_by_its_price_or_is_undone(name, method)
     ("rate", "vehicle", "routes"),
     [
         (1.0, {"range": 500}, 2),
+        (1.0, {"range": 500, "capacity": 59}, 1),  # the new route would win just by sparing a penalty
         (0.0, {"range": 500}, 1),
         (1.0, {}, 1),
         (1.0, {"range": 500, "max_count": 1}, 1),
@@ -152,16 +154,9 @@ def test_a_routing_move_changes_the_cost_by_its_price_or_is_undone(name, method)
 def test_a_move_may_begin_a_route_that_no_load_needs_if_the_range_is_limited(rate, vehicle, routes):
     instance = make_instance([(100, height) for height in range(60)], **vehicle)
     engine = engine_with(instance, [list(range(1, 61))], new_route_rate=rate)
-    reroute(engine.state, engine.search.ruin, 0, 30, 1e10)
-    assert engine.state.plan.num_used == routes
-
-
-def test_no_move_begins_a_route_just_to_spare_a_penalty():
-    instance = make_instance([(100, height) for height in range(60)], range=500, capacity=59)
-    engine = engine_with(instance, [list(range(1, 61))], new_route_rate=1.0)
     engine.state.penalties.load = 1.0
     reroute(engine.state, engine.search.ruin, 0, 30, 1e10)
-    assert engine.state.plan.num_used == 1
+    assert engine.state.plan.num_used == routes
 
 
 def test_insertion_finds_the_only_route_with_room_however_far_it_is():
@@ -205,6 +200,20 @@ def test_a_station_move_changes_the_cost_by_its_price(name, method):
         if made == 3:
             break
     assert made == 3
+
+
+@pytest.mark.parametrize("shift_rate", [0.0, 1.0])
+def test_a_trial_shifts_its_new_station_and_giving_up_undoes_that_too(shift_rate):
+    """The cover replaces the built station by the cheapest other, though one nearer to the road is better."""
+    instance = make_instance([(80, 0)], [(50, 0), (50, 2), (50, 30)], cost=[10, 20, 15], range=90)
+    engine = engine_with(instance, [[2, 1, 2]], shift_rate=shift_rate)
+    state, stations, network = engine.state, engine.search.stations, engine.state.placer.network
+    stations.bars[:], cost = 1000.0, full_cost(engine)
+    rise = try_stations(engine.search, methods.NAMES.index("close-station"), 0.0, 1000)
+    assert set(network.sites[: network.count]) - {0} == {3 if shift_rate else 4}
+    assert rise == pytest.approx(full_cost(engine) - cost) and rise > 0
+    give_up(state, stations)
+    assert set(network.sites[: network.count]) - {0} == {2} and full_cost(engine) == pytest.approx(cost)
 
 
 @pytest.mark.parametrize(

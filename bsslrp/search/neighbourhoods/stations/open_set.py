@@ -23,7 +23,8 @@ class StationSet(Bundle):
 class Stations(Bundle):
     cover: Coverage
     ruin: Ruin  # that of the moves on the routes
-    before: StationSet  # as it was before the move in hand
+    before: StationSet  # as it was before the change that is being priced
+    saved: StationSet  # as it was before the trial, which may make several changes
     stays_open: Ints  # by site
     num_movable: int  # candidates that do not simply stay open
     focus: Region  # the customers of the routes that a trial mends
@@ -39,6 +40,7 @@ def make_stations(problem: Problem, ruin: Ruin, num_bars: int) -> Stations:
         cover=make_cover(problem),
         ruin=ruin,
         before=StationSet(sites=ints(problem.num_sites), has=ints(problem.num_sites)),
+        saved=StationSet(sites=ints(problem.num_sites), has=ints(problem.num_sites)),
         stays_open=stays_open,
         focus=make_region(problem),
         bars=floats(num_bars) + FIRST_BAR * min(problem.vehicles[0].range, problem.longest_leg),

@@ -11,9 +11,9 @@ from bsslrp.search.compiler.jit import inline, kernel
 from bsslrp.search.core.copying import copy_plan
 from bsslrp.search.core.plan import depot_node, next_customer, total_cost
 from bsslrp.search.core.pricing import OVERLOADED
-from bsslrp.search.core.problem import DEPOT, day_weight, num_days
+from bsslrp.search.core.problem import DEPOT, NONE, day_weight, num_days
 from bsslrp.search.core.region import draw_customer
-from bsslrp.search.core.rng import uniform
+from bsslrp.search.core.rng import below, uniform
 from bsslrp.search.core.vehicle_type import HUGE
 from bsslrp.search.crew.turns import postpone
 from bsslrp.search.methods import ROUTING_WHEEL, STATION_WHEEL, change_stations
@@ -33,7 +33,7 @@ from bsslrp.search.params import (
 )
 from bsslrp.search.roulette import spin
 from bsslrp.search.state import State, allowance, keep_or_undo, keep_touched
-from bsslrp.search.swaps.network import open_station
+from bsslrp.search.swaps.network import close_station, is_open, open_station
 from bsslrp.search.workspace import Search
 
 
@@ -49,6 +49,7 @@ def try_stations(search: Search, method: int, limit: float, last: int) -> float:
         return -HUGE
     close_unused(state, stations)
     remember(network, stations.before)
+    remember(network, stations.saved)
     copy_plan(state.problem, state.plan, state.saved)
     change_stations(method - STATION_WHEEL[0], state, stations)
     repairs = is_cover_needed(state.problem) or uniform(state.rng) > REFIT_RATE
@@ -102,10 +103,8 @@ def _mend(search: Search, steps: int, limit: float) -> float:
     """Anneal the routes that the change has touched. Return the rise since before that change."""
     state = search.state
     for _ in range(steps if search.stations.focus.size > 0 else 0):
-        method = spin(search.roulette, state.rng, ROUTING_WHEEL)
-        seed = draw_customer(search.stations.focus, state.rng)
-        allowed = allowance(state) * day_weight(state.problem, seed)
-        if keep_or_undo(state, reroute(state, search.ruin, method, seed, allowed), allowed):
+        is_shift = uniform(state.rng) < state.params.shift_rate
+        if _shift_new_station(state, search.stations) if is_shift else _reroute_focus(search):
             note_best(state)
         state.iterations += 1
         if search.member.is_on:  # so that the crew does not wait for the trial's end
@@ -115,13 +114,53 @@ def _mend(search: Search, steps: int, limit: float) -> float:
     return _rise(state, search.stations)
 
 
+@inline
+def _reroute_focus(search: Search) -> bool:
+    state = search.state
+    method = spin(search.roulette, state.rng, ROUTING_WHEEL)
+    seed = draw_customer(search.stations.focus, state.rng)
+    allowed = allowance(state) * day_weight(state.problem, seed)
+    return keep_or_undo(state, reroute(state, search.ruin, method, seed, allowed), allowed)
+
+
+@kernel
+def _shift_new_station(state: State, stations: Stations) -> bool:
+    """Try a new station at a site nearby. Its first site was chosen for routes that have changed since."""
+    network, site = state.placer.network, _draw_new_station(state, stations)
+    if site == NONE:
+        return False
+    target = candidate_near(state, site)
+    if is_open(network, target) or stations.saved.has[target]:
+        return False
+    remember(network, stations.before)
+    close_station(network, site)
+    open_station(network, target)
+    allowed = allowance(state)
+    is_kept = keep_or_undo(state, price_change(state, stations, allowed, False), allowed)
+    if not is_kept:
+        restore(network, stations.before)
+    return is_kept
+
+
+@inline
+def _draw_new_station(state: State, stations: Stations) -> int:
+    """One of those that the trial has opened, or NONE."""
+    network, chosen, seen = state.placer.network, NONE, 0
+    for slot in range(network.count):
+        if not stations.saved.has[network.sites[slot]]:
+            seen += 1
+            if below(state.rng, seen) == 0:
+                chosen = network.sites[slot]
+    return chosen
+
+
 @kernel
 def _rise(state: State, stations: Stations) -> float:
     """A new station counts as paid while it is unused, or the trial would win before it had begun."""
     network, rise = state.placer.network, total_cost(state.plan) - total_cost(state.saved)
     for slot in range(network.count):
         site = network.sites[slot]
-        if state.plan.uses[site] == 0 and not stations.before.has[site]:
+        if state.plan.uses[site] == 0 and not stations.saved.has[site]:
             rise += state.problem.station_cost[site]
     return rise
 
@@ -130,4 +169,4 @@ def _rise(state: State, stations: Stations) -> float:
 def give_up(state: State, stations: Stations) -> None:
     """Go back to the plan and the stations from before the change."""
     copy_plan(state.problem, state.saved, state.plan)
-    restore(state.placer.network, stations.before)
+    restore(state.placer.network, stations.saved)
