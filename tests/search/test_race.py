@@ -8,6 +8,7 @@ from importlib import import_module
 
 import pytest
 
+import bsslrp
 from bsslrp.search import params
 from support import ROOT
 
@@ -39,6 +40,19 @@ def test_a_constant_that_changes_between_runs_does_so_wherever_it_is_read():
         with script["_changed"]({name: -1}):
             assert {getattr(reader, name) for reader in readers} == {-1}
         assert {getattr(reader, name) for reader in readers} == {getattr(params, name)}
+
+
+def test_a_changed_constant_alters_the_search_only_while_it_is_changed():
+    script = runpy.run_path(str(ROOT / "scripts/measure/race.py"))
+    instance = bsslrp.read(ROOT / "instances" / "uniform-100-tight-s12.json")
+
+    def cost():
+        return bsslrp.solve(instance, iterations=3000, seed=1).cost.total
+
+    usual = cost()
+    with script["_changed"]({"MELTING_EFFORT": 1e12}):
+        assert cost() != usual
+    assert cost() == usual
 
 
 def test_a_setting_that_does_not_exist_is_refused_by_name(tmp_path):
