@@ -54,6 +54,7 @@ class Schedule:
     cold: float = 0.015  # the last one of every restart
     fleet_share: float = 0.6  # of a restart, at most, for lowering the number of vehicles
     least_budget: float = 16.0  # the units of all ranks that fill a pool; fewer go into one long anneal
+    crossover_rate: float = 0.7  # of the children
     rival_period: int = 4  # one in so many restarts is a long one, and bars a station that is owed a trial
     strict_rate: float = 0.4  # of a pool's restarts, in which faults are all but forbidden
     without: tuple[str, ...] = ()  # methods that take no part
@@ -122,6 +123,7 @@ FRESH_SHARE = 0.3  # of the budget, for fresh starts
 FRESH_LENGTH, CHILD_LENGTH = 2.0, 0.5  # in units
 LEAST_SHARE = 0.002  # of the budget for any restart, so that a run's records stay few
 WARM, REHEAT = 0.3, 0.7  # the first temperature of a child, and of a given or a resumed plan
+DONOR_SHARE = (0.15, 0.6)  # of its routes, that a second parent gives to a child
 FAR_BATTERIES = 2  # the length of the average route, beyond which `far_heat` applies
 DOMINANCE = 2  # where vehicles cost so many times their driving, their number is lowered first
 FEWER_RATE = 0.3  # of the first children there, that try to do with fewer vehicles than the best plan

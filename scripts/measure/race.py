@@ -70,6 +70,7 @@ PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
     "exact insertion": ({"exact_rate": 0.0}, ("chargers", "days")),
     "lowering the fleet": ({"fleet_share": 0.0}, ("chargers",)),
     "pool": ({"least_budget": math.inf}, ("pool",)),
+    "crossover": ({"crossover_rate": 0.0}, ("pool",)),
     "rival restarts": ({"rival_period": 10**9}, ("pool",)),
     "soft restarts": ({"strict_rate": 1.0}, ("pool",)),
     "cooler short anneals": ({"MELTING_EFFORT": 1}, (*_SHORT, "days")),

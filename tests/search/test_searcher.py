@@ -9,11 +9,12 @@ import pytest
 from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.plan import IndexedRoute
-from bsslrp.search.core.layout import Itinerary
+from bsslrp.search.core.layout import Itinerary, Layout
 from bsslrp.search.engine import Engine
 from bsslrp.search.params import POOL_SIZE, Params, Schedule
 from bsslrp.search.searcher import Searcher
 from bsslrp.search.settings import PRESETS, Settings
+from bsslrp.search.strategy.crossover import regional_child
 from bsslrp.search.strategy.elite import END_OF_ROUTE, Elite, ElitePool
 from enumeration import optimal_cost
 from random_instances import random_instance
@@ -143,6 +144,23 @@ def test_an_elite_travels_without_its_checked_plan():
     assert plan.checked(instance).cost.total == pytest.approx(plan.cost)
     assert len(pickle.dumps(plan)) == size
     assert pickle.loads(pickle.dumps(plan)).routes == plan.routes
+
+
+@pytest.mark.parametrize("max_trips", [1, 3])
+def test_a_regional_child_has_whole_routes_of_both_parents(max_trips):
+    instance = scattered(1, customers=80)
+    instance = replace(instance, vehicle=replace(instance.vehicle, max_trips=max_trips))
+    layout, plans = Layout(instance), (search(instance, 2000, seed=seed).best for seed in (1, 2))
+    base, donor = (layout.itineraries(plan.indexed_routes(instance)) for plan in plans)
+    child = regional_child(layout, base, donor, np.random.default_rng(0))
+    assert len(child) == len(base)
+    assert {(route in base, route in donor) for route in child} >= {(True, False), (False, True)}
+    assert all(route in base or route in donor for route in child)
+
+
+def test_a_parent_may_have_left_every_order_to_a_carrier():
+    layout, routes, rng = Layout(scattered(1)), [Itinerary((1, 2))], np.random.default_rng(0)
+    assert regional_child(layout, routes, [], rng) == regional_child(layout, [], routes, rng) == routes
 
 
 def test_the_fresh_starts_of_a_pool_differ_in_heat():

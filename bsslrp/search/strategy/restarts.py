@@ -28,6 +28,7 @@ from bsslrp.search.params import (
     WARM,
     Schedule,
 )
+from bsslrp.search.strategy.crossover import regional_child
 from bsslrp.search.strategy.elite import Elite
 from bsslrp.search.strategy.survey import Survey
 
@@ -108,6 +109,8 @@ def _with_pool(now: Situation, schedule: Schedule) -> Restart:
         restart = _fresh(now, schedule, end, heat=schedule.heat_spread ** (now.rng.random() ** 2))
     else:
         restart = _fresh(now, schedule, end) if is_fresh or not now.elites else _child(now, end, WARM)
+    if restart.parent and len(now.elites) > 1 and now.rng.random() < schedule.crossover_rate:
+        restart = _crossed(now, restart)
     if is_rival and now.untried:
         restart = _as_rival(now, restart)
     return replace(restart, is_strict=now.rng.random() < schedule.strict_rate)
@@ -157,6 +160,12 @@ def _child(now: Situation, end: float, hot: float) -> Restart:
     """The parent is any elite at first, and the best one in the end."""
     parent = now.elites[int(len(now.elites) * (1 - now.progress) * now.rng.random())]
     return Restart(routes=now.survey.routes_of(parent), end=end, hot=hot, parent=parent)
+
+
+def _crossed(now: Situation, child: Restart) -> Restart:
+    others = [elite for elite in now.elites if elite is not child.parent]
+    donor = now.survey.routes_of(others[now.rng.integers(len(others))])
+    return replace(child, routes=regional_child(now.survey.layout, child.routes, donor, now.rng))
 
 
 def _as_rival(now: Situation, restart: Restart) -> Restart:
