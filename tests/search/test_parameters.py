@@ -43,7 +43,7 @@ def test_a_parameter_works_at_both_its_limits_and_has_an_effect(name):
 
 
 def test_a_users_operator_competes_with_the_built_in_restarts():
-    instance, parents = scattered(2, customers=60), []
+    instance, parents = scattered(2, customers=120), []  # too many for the short search to match by luck
     known = search(instance, 100_000).best
 
     def oracle(parent, rng):
