@@ -73,8 +73,8 @@ def with_load(run: Segment, load: float) -> Segment:
 @inline
 def join(first: Segment, leg: Leg, second: Segment) -> Segment:
     """One run, a drive, and then another run."""
-    shift = first.duration - first.warp + leg.minutes
-    wait, warp = max(0.0, second.earliest - shift - first.latest), first.earliest + shift - second.latest
+    delta = first.duration - first.warp + leg.minutes
+    wait, warp = max(0.0, second.earliest - delta - first.latest), first.earliest + delta - second.latest
     warp = warp if warp > SLACK else 0.0
     return Segment(
         first.distance + leg.distance + second.distance,
@@ -82,8 +82,8 @@ def join(first: Segment, leg: Leg, second: Segment) -> Segment:
         first.load + second.load,
         first.busy + leg.minutes + second.busy,
         first.duration + leg.minutes + wait + second.duration,
-        max(second.earliest - shift, first.earliest) - wait,
-        min(second.latest - shift, first.latest) + warp,
+        max(second.earliest - delta, first.earliest) - wait,
+        min(second.latest - delta, first.latest) + warp,
         first.warp + warp + second.warp,
     )
 

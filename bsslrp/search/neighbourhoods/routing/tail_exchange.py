@@ -33,8 +33,8 @@ def exchange_tails(state: State, ruin: Ruin, seed: int) -> None:
 def _loads_fit(state: State, gap_a: int, gap_b: int) -> bool:
     if state.problem.has_trips:
         return _can_take_tail(state, gap_a, gap_b) and _can_take_tail(state, gap_b, gap_a)
-    shift, route = _load_after(state, gap_b) - _load_after(state, gap_a), state.plan.route
-    return -spare_capacity(state, route[gap_b]) <= shift <= spare_capacity(state, route[gap_a])
+    moved, route = _load_after(state, gap_b) - _load_after(state, gap_a), state.plan.route
+    return -spare_capacity(state, route[gap_b]) <= moved <= spare_capacity(state, route[gap_a])
 
 
 @kernel_if("has_trips")

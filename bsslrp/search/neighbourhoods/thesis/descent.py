@@ -76,8 +76,8 @@ def run_load(state: State, first: int, last: int) -> float:
 def promises_gain(state: State, change: float, route: int, other: int, load: float) -> bool:
     """Is a move worth making that adds `change` and takes `load` from `route` to `other`?"""
     problem, plan, penalties = state.problem, state.plan, state.penalties
-    for changed, shift in ((route, -load), (other, load)):
-        change += load_penalty(problem.vehicles[0], penalties, plan.record[changed].run.load + shift)
+    for changed, added in ((route, -load), (other, load)):
+        change += load_penalty(problem.vehicles[0], penalties, plan.record[changed].run.load + added)
         change -= load_penalty(problem.vehicles[0], penalties, plan.record[changed].run.load)
     # What a move does for the battery or the duration shows only once it is made.
     return change < -EPSILON or max(plan.record[route].faults, plan.record[other].faults) > OVERLOADED
