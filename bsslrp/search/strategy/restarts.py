@@ -107,10 +107,12 @@ def _with_pool(now: Situation, schedule: Schedule) -> Restart:
     end = _end(now, min(FRESH_SHARE, (FRESH_LENGTH if is_fresh or is_rival else CHILD_LENGTH) * unit))
     if is_fresh and not now.start:  # large orders may need far more heat, but most draws stay near the usual
         restart = _fresh(now, schedule, end, heat=schedule.heat_spread ** (now.rng.random() ** 2))
+    elif is_fresh or not now.elites:
+        restart = _fresh(now, schedule, end)
     else:
-        restart = _fresh(now, schedule, end) if is_fresh or not now.elites else _child(now, end, WARM)
-    if restart.parent and len(now.elites) > 1 and now.rng.random() < schedule.crossover_rate:
-        restart = _crossed(now, restart)
+        restart = _child(now, end, WARM)
+        if len(now.elites) > 1 and now.rng.random() < schedule.crossover_rate:
+            restart = _crossed(now, restart)
     if is_rival and now.untried:
         restart = _as_rival(now, restart)
     return replace(restart, is_strict=now.rng.random() < schedule.strict_rate)
