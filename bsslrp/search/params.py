@@ -35,7 +35,7 @@ class Params:
     # Changing the stations.
     station_share: float = 0.55  # of the work
     trial_stages: int = 3
-    shift_rate: float = 0.2  # of a trial's steps, which try one of its new stations at a site nearby
+    slide_rate: float = 0.2  # of a trial's steps, which try one of its new stations at a site nearby
     # The thesis's neighbourhoods, which replace the two groups above.
     is_thesis: bool = False
     k_max: int = 8

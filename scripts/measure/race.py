@@ -62,7 +62,7 @@ PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
     "split strings": ({"split_rate": 0.0}, _ALL),
     "dropped swaps": ({"drop_stops_rate": 0.0}, _STATIONS),
     "trials": ({"trial_stages": 0}, _STATIONS),
-    "shifts": ({"shift_rate": 0.0}, _STATIONS),
+    "slides": ({"slide_rate": 0.0}, _STATIONS),
     "changes of kind": (
         {"without": ("change-vehicle", "equip-route"), "any_vehicle_rate": 0.0},
         ("kinds", "days"),

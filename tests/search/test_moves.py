@@ -202,15 +202,15 @@ def test_a_station_move_changes_the_cost_by_its_price(name, method):
     assert made == 3
 
 
-@pytest.mark.parametrize("shift_rate", [0.0, 1.0])
-def test_a_trial_shifts_its_new_station_and_giving_up_undoes_that_too(shift_rate):
+@pytest.mark.parametrize("slide_rate", [0.0, 1.0])
+def test_a_trial_slides_its_new_station_and_giving_up_undoes_that_too(slide_rate):
     """The cover replaces the built station by the cheapest other, though one nearer to the road is better."""
     instance = make_instance([(80, 0)], [(50, 0), (50, 2), (50, 30)], cost=[10, 20, 15], range=90)
-    engine = engine_with(instance, [[2, 1, 2]], shift_rate=shift_rate)
+    engine = engine_with(instance, [[2, 1, 2]], slide_rate=slide_rate)
     state, stations, network = engine.state, engine.search.stations, engine.state.placer.network
     stations.bars[:], cost = 1000.0, full_cost(engine)
     rise = try_stations(engine.search, methods.NAMES.index("close-station"), 0.0, 1000)
-    assert set(network.sites[: network.count]) - {0} == {3 if shift_rate else 4}
+    assert set(network.sites[: network.count]) - {0} == {3 if slide_rate else 4}
     assert rise == pytest.approx(full_cost(engine) - cost) and rise > 0
     give_up(state, stations)
     assert set(network.sites[: network.count]) - {0} == {2} and full_cost(engine) == pytest.approx(cost)

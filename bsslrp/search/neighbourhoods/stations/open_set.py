@@ -39,13 +39,17 @@ def make_stations(problem: Problem, ruin: Ruin, num_bars: int) -> Stations:
     return Stations(
         cover=make_cover(problem),
         ruin=ruin,
-        before=StationSet(sites=ints(problem.num_sites), has=ints(problem.num_sites)),
-        saved=StationSet(sites=ints(problem.num_sites), has=ints(problem.num_sites)),
+        before=_make_station_set(problem),
+        saved=_make_station_set(problem),
         stays_open=stays_open,
         focus=make_region(problem),
         bars=floats(num_bars) + FIRST_BAR * min(problem.vehicles[0].range, problem.longest_leg),
         num_movable=int((stays_open[candidates] == 0).sum()) if problem.has_swaps else 0,
     )
+
+
+def _make_station_set(problem: Problem) -> StationSet:
+    return StationSet(sites=ints(problem.num_sites), has=ints(problem.num_sites))
 
 
 @kernel

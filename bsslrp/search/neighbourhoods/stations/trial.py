@@ -103,8 +103,8 @@ def _mend(search: Search, steps: int, limit: float) -> float:
     """Anneal the routes that the change has touched. Return the rise since before that change."""
     state = search.state
     for _ in range(steps if search.stations.focus.size > 0 else 0):
-        is_shift = uniform(state.rng) < state.params.shift_rate
-        if _shift_new_station(state, search.stations) if is_shift else _reroute_focus(search):
+        is_slide = uniform(state.rng) < state.params.slide_rate
+        if _slide_new_station(state, search.stations) if is_slide else _reroute_focus(search):
             note_best(state)
         state.iterations += 1
         if search.member.is_on:  # so that the crew does not wait for the trial's end
@@ -124,7 +124,7 @@ def _reroute_focus(search: Search) -> bool:
 
 
 @kernel
-def _shift_new_station(state: State, stations: Stations) -> bool:
+def _slide_new_station(state: State, stations: Stations) -> bool:
     """Try a new station at a site nearby. Its first site was chosen for routes that have changed since."""
     network, site = state.placer.network, _draw_new_station(state, stations)
     if site == NONE:
