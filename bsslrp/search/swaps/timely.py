@@ -204,16 +204,20 @@ def _beats(placer: Placer, vehicle: VehicleType, one: Label, other: Label) -> bo
     busy, head_start = one.run.busy, ready(other.run) - ready(one.run)
     if not placer.problem.has_clock:
         return one.used <= other.used and busy <= other.run.busy
+    is_duration_free = vehicle.max_minutes == HUGE and not vehicle.has_wages
+    # Most pairs differ in their minutes, which are quicker to compare than their batteries.
+    is_as_quick = is_duration_free | ((busy <= other.run.busy) & (one.run.latest >= other.run.latest))
+    if not (is_as_quick & (head_start >= 0)):
+        return False
     # Compare what each battery could hold by the time that the other is ready, and what it could at most.
-    if head_start < 0 or _least_used(one, head_start) > _least_used(other, 0.0):
+    if _least_used(one, head_start) > _least_used(other, 0.0):
         return False
     if one.room > 0 or other.room > 0:
         is_slower = one.room > 0 and other.room > 0 and one.rate > other.rate
         if is_slower or _least_used(one, HUGE) > _least_used(other, HUGE):
             return False
         busy += one.rate * max(0.0, one.used - other.used) * (one.room > 0)
-    is_duration_free = vehicle.max_minutes == HUGE and not vehicle.has_wages
-    return is_duration_free or (busy <= other.run.busy and one.run.latest >= other.run.latest)
+    return is_duration_free or busy <= other.run.busy
 
 
 @inline
@@ -226,7 +230,7 @@ def _least_used(label: Label, delay: float) -> float:
 
 @inline
 def _is_beaten(placer: Placer, vehicle: VehicleType, start: int, end: int) -> bool:
-    for index in range(start, end):
+    for index in range(end - 1, start - 1, -1):  # the newest labels are the most like it
         if _beats(placer, vehicle, placer.labels[index], placer.labels[_SCRATCH]):
             return True
     return False
