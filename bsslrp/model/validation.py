@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -48,8 +49,9 @@ def validate(instance: "Instance") -> None:
 
 def _check_site_values(instance: "Instance") -> None:
     types = np.repeat(SITE_TYPES, (instance.num_depots, instance.num_customers, len(instance.stations)))
+    is_owner = cache(partial(np.isin, types))
     for key in SITE_KEYS.values():
-        _check_site_key(instance, key, np.isin(types, key.owners))
+        _check_site_key(instance, key, is_owner(key.owners))
     _require(instance, "latest", instance.earliest <= instance.latest, "no sooner than its earliest")
 
     swaps = types != "customer"

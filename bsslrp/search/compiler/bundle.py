@@ -76,6 +76,7 @@ class Bundle:
     _numba_type_: ClassVar[BundleType]
     _kinds: ClassVar[dict[str, Any]]
     _defaults: ClassVar[dict[str, Any]]
+    _default_words: ClassVar[Ints]
 
     def __init_subclass__(cls, constant: bool = False) -> None:
         owners = [owner for owner in reversed(cls.__mro__) if owner is not Bundle]
@@ -87,21 +88,25 @@ class Bundle:
         for word, (name, kind) in zip(words, cls._kinds.items(), strict=True):
             layout[name] = word, numba_type(kind)
             setattr(cls, name, _field(name, word, kind))
+        usual = cls.blank()
+        for name, value in cls._defaults.items():
+            setattr(usual, name, value)
+        cls._default_words = usual._words
 
     def __init__(self, **values: Any) -> None:
-        values = self._defaults | values
-        if values.keys() != self._kinds.keys():
-            raise TypeError(f"{type(self).__name__}: missing or unknown {values.keys() ^ self._kinds.keys()}")
-        self._words = ints(self._numba_type_.size)
+        if wrong := (values.keys() | self._defaults.keys()) ^ self._kinds.keys():
+            raise TypeError(f"{type(self).__name__}: missing or unknown {wrong}")
+        self._words = self._default_words.copy()
         self._reals = self._words.view(np.float64)
         self._address = self._words.ctypes.data
         self._references: dict[str, Any] = {}
-        for name, (word, compiled) in LAYOUTS[self._numba_type_.name].items():
-            value, kind = values[name], self._kinds[name]
+        layout = LAYOUTS[self._numba_type_.name]
+        for name, value in values.items():
+            word, compiled = layout[name]
             if is_value(compiled):
                 setattr(self, name, value)
-            elif kind in _ARRAYS:
-                array = self._references[name] = np.ascontiguousarray(value, _ARRAYS[kind].name).ravel()
+            elif isinstance(compiled, types.CPointer):
+                array = self._references[name] = np.ascontiguousarray(value, compiled.dtype.name).ravel()
                 self._words[word] = array.ctypes.data
             else:
                 self.attach(name, value)

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -98,7 +99,10 @@ def _join_runs(layout: Layout, problem: Problem, index: int, customers: Ints) ->
     most_energy = math.inf if problem.has_swaps else vehicle.range
 
     def leg(origin: int, target: int) -> Leg:
-        return leg_of(problem, vehicle, origin, target, distance(problem, origin, target))
+        length = distance(problem, origin, target)
+        return Leg._make(map(float, leg_of(problem, vehicle, origin, target, length)))
+
+    home_leg = cache(leg)  # each is asked for again and again
 
     first, second, _ = savings(layout, problem, vehicle, customers)
     ends = layout.place[first], layout.place[second], index % layout.num_kinds
@@ -120,8 +124,8 @@ def _join_runs(layout: Layout, problem: Problem, index: int, customers: Ints) ->
             continue
         if is_timed or most_energy < math.inf:
             start = join(home, NO_LEG, gate(cargo.release)) if cargo.release else home
-            route = join(start, leg(vehicle.depot, a.stops[0]), joined)
-            route = join(route, leg(b.stops[-1], vehicle.depot), home)
+            route = join(start, home_leg(vehicle.depot, a.stops[0]), joined)
+            route = join(route, home_leg(b.stops[-1], vehicle.depot), home)
             if lateness(vehicle, route) > 0 or route.energy > most_energy:
                 continue
         merged = _merge(a, b, run_of)

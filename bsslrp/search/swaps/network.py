@@ -1,5 +1,7 @@
 """The open stations, in all and by zone. A depot counts as an open station if it has one."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from bsslrp.search.compiler.bundle import Bundle, Ints, Rows, ints
@@ -66,8 +68,9 @@ def make_network(layout: Layout, problem: Problem) -> Network:
     )
 
 
+@lru_cache
 def salts(count: int, stream: int) -> Ints:
-    """Fixed random words for Zobrist hashing."""
+    """Fixed random words for Zobrist hashing. All searches share them, so none may write to them."""
     return np.random.default_rng(stream).integers(1, 2**62, count)
 
 
