@@ -275,7 +275,7 @@ def test_a_crew_in_step_repeats_whoever_is_slow_and_beats_its_ranks_alone(kind):
 @pytest.mark.parametrize("kind", INSTANCES)
 def test_a_crew_also_beats_its_ranks_alone_on_average_over_other_seeds(kind):
     instance, together, alone = INSTANCES[kind](), [], []
-    for seed in range(2, 7):
+    for seed in range(2, 22):  # single runs differ by more than a crew gains
         team = search_together(instance, 4, Settings(seed=seed, iterations=2000), np.random.default_rng(0))
         together.append(min(checked_cost(instance, searcher) for searcher in team))
         alone += [search(instance, 2000, seed=seed, rank=rank).best_cost for rank in range(4)]
