@@ -14,17 +14,9 @@ from bsslrp.search.cooling import Cooling
 from bsslrp.search.core.layout import Layout
 from bsslrp.search.core.problem import has_reloads
 from bsslrp.search.engine import Engine, variant_for
-from bsslrp.search.params import (
-    COOLING_STEPS,
-    MELTING_EFFORT,
-    MOST_HASTE,
-    SOFT_SHARE,
-    Params,
-    Schedule,
-    tuning,
-)
+from bsslrp.search.params import COOLING_STEPS, MOST_HASTE, SOFT_SHARE, Params, Schedule, tuning
 from bsslrp.search.settings import Settings
-from bsslrp.search.strategy.restarts import Restart
+from bsslrp.search.strategy.restarts import Restart, melting
 from bsslrp.siting.assets import Assets, stations_of
 from bsslrp.siting.days import DayPlan, Days
 from bsslrp.siting.part import Part
@@ -101,7 +93,7 @@ class Anneal:
         restart = Restart(
             routes=survey.routes,
             end=1.0,
-            hot=job.hot * math.sqrt(min(1.0, job.effort / MELTING_EFFORT)),
+            hot=job.hot * melting(job.effort),
             is_strict=job.is_strict,
             fleet_goal=survey.fewest_routes if lowers_fleet else (),
         )

@@ -73,7 +73,7 @@ PARTS: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
     "crossover": ({"crossover_rate": 0.0}, ("pool",)),
     "rival restarts": ({"rival_period": 10**9}, ("pool",)),
     "soft restarts": ({"strict_rate": 1.0}, ("pool",)),
-    "cooler short jobs": ({"MELTING_EFFORT": 1}, ("days",)),
+    "cooler short anneals": ({"MELTING_EFFORT": 1}, (*_SHORT, "days")),
     "quicker penalties": ({"ADAPTING_EFFORT": 1}, (*_SHORT, "pool")),
     "cool children": ({"POLISH_SHARE": 0.0}, _SHORT),
     "adaptive weights": ({"reaction": 0.0}, _ALL),

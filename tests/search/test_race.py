@@ -50,7 +50,7 @@ def test_a_changed_constant_alters_the_search_only_while_it_is_changed():
         return bsslrp.solve(instance, iterations=3000, seed=1).cost.total
 
     usual = cost()
-    with script["_changed"]({"POLISH_SHARE": 0.25}):
+    with script["_changed"]({"MELTING_EFFORT": 1e12}):
         assert cost() != usual
     assert cost() == usual
 

@@ -3,6 +3,7 @@
 A restart's end depends on the budget alone, so with a budget in iterations all ranks keep in step.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -18,6 +19,7 @@ from bsslrp.search.params import (
     FRESH_SHARE,
     HOPELESS,
     LEAST_SHARE,
+    MELTING_EFFORT,
     POLISH_HEAT,
     POLISH_SHARE,
     PROBE_SHARE,
@@ -128,14 +130,21 @@ def _with_small_budget(now: Situation, schedule: Schedule) -> Restart:
         # Stations pin the routes that swap often, so those take more heat to melt.
         heat = schedule.far_heat if now.survey.swaps_often else 1.0
         return replace(_fresh(now, schedule, end, heat), is_strict=False)
-    return Restart(routes=now.survey.routes_of(now.elites[0]), end=end, hot=REHEAT, parent=now.elites[0])
+    best, hot = now.elites[0], melting(now.effort) * REHEAT
+    return Restart(routes=now.survey.routes_of(best), end=end, hot=hot, parent=best)
+
+
+def melting(effort: float) -> float:
+    """The share of its usual heat that an anneal of this effort can afford."""
+    return math.sqrt(min(1.0, effort / MELTING_EFFORT))
 
 
 def _fresh(now: Situation, schedule: Schedule, end: float, heat: float = 1.0) -> Restart:
     """The first goes on from the probe, whose work would take long to repeat on a large instance."""
     is_random = len(now.survey.layout.orders) <= FEW_CUSTOMERS and now.progress > 0
     routes = now.probed or now.start or (_random_routes(now) if is_random else now.survey.savings)
-    return Restart(routes=routes, end=end, hot=heat * (REHEAT if now.start else schedule.hot))
+    hot = melting(now.effort) * (REHEAT if now.start else schedule.hot)
+    return Restart(routes=routes, end=end, hot=heat * hot)
 
 
 def _random_routes(now: Situation) -> list[Itinerary]:
