@@ -10,6 +10,7 @@ from bsslrp.generate import Recipe, generate
 from bsslrp.model.checker import checked_plan
 from bsslrp.model.plan import IndexedRoute
 from bsslrp.search.core.layout import Itinerary, Layout
+from bsslrp.search.core.plan import total_cost
 from bsslrp.search.engine import Engine
 from bsslrp.search.params import POOL_SIZE, Params, Schedule
 from bsslrp.search.searcher import Searcher
@@ -170,11 +171,17 @@ def test_the_fresh_starts_of_a_pool_differ_in_heat():
     assert 1 <= min(heats) < 1.1 and schedule.heat_spread / 2 < max(heats) <= schedule.heat_spread
 
 
-def test_soft_penalties_do_not_spoil_a_short_anneal_of_many_routes():
+def test_soft_penalties_do_not_spoil_a_short_anneal_of_many_routes(monkeypatch):
     """At the pace of a small instance they would swing, and each swing would tear routes apart."""
-    sites = np.random.default_rng(0).uniform(-100, 100, (2000, 2))
+    sites, costs, advance = np.random.default_rng(0).uniform(-100, 100, (2000, 2)), [], Engine.advance
+
+    def watched(engine, *arguments):  # the trajectory would not do, since the clock picks its few rows
+        advance(engine, *arguments)
+        if 40_000 < engine.iterations < 58_000:
+            costs.append(total_cost(engine.state.plan))
+
+    monkeypatch.setattr(Engine, "advance", watched)
     searcher = search(make_instance(sites, capacity=10), 60_000)
-    costs = [row.current for row in searcher.take_records().trajectory if 40_000 < row.iteration < 58_000]
     assert np.median(costs) < 1.005 * searcher.best_cost
 
 
